@@ -1,0 +1,8 @@
+"""The onboard unit: odometry, ATP, ATO and the driving modes.
+
+Invariants:
+
+- The unit knows its wires and its own configuration, and never the true position.
+- ATP has the last word: it can only take traction away and add brake.
+- An input that is not `valid` is the most restrictive value that it could have had.
+"""

@@ -1,0 +1,1 @@
+"""The bench: clock, plant, links, safety monitor, monitoring and the command line."""

@@ -1,0 +1,52 @@
+"""The `railhil` command: finds the commands, and turns errors into messages and exit statuses."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import typer
+
+from hil.cli import commands
+from hil.cli.output import print_json
+from railmodel.errors import InputError, RailhilError
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="A hardware-in-the-loop testbed for metro ATO and ATC.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(lambda: None)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        name = found.name.rstrip("_").replace("_", "-")
+        if hasattr(module, "group"):
+            app.add_typer(module.group, name=name)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    """Run one command. Always ends in `SystemExit`."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        build_app()(arguments, prog_name="railhil")
+    except RailhilError as error:
+        _fail(error, "--json" in arguments)
+    except OSError as error:
+        cause = InputError.at("", error.strerror or str(error), str(error.filename or ""))
+        _fail(cause, "--json" in arguments)
+
+
+def _fail(error: RailhilError, as_json: bool) -> None:
+    for problem in error.problems:
+        print(f"error: {problem}", file=sys.stderr)
+    if as_json:
+        print_json({"error": str(error), "problems": [asdict(p) for p in error.problems]})
+    raise SystemExit(error.exit_status)

@@ -1,0 +1,94 @@
+"""Compile step functions with Numba, and keep the compiled code between runs."""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+_T = TypeVar("_T")
+
+_SOURCE_ROOT = Path(__file__).resolve().parent.parent
+_IMPORT = re.compile(rb"^from ([\w.]+) import (\w*)", re.MULTILINE)
+
+
+def kernel(function: _F) -> _F:
+    """Compile `function` on first use.
+
+    A kernel allocates nothing: it works on the records and arrays that it is handed. That lets
+    Numba drop its reference counting, which otherwise costs more than the physics.
+    """
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
+    try:
+        options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cast(_F, numba.njit(cache=True, nogil=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def prepare(function: Callable[..., _T], *example: object) -> Callable[..., _T]:
+    """Compile a kernel now for arguments like `example`, and return its direct entry point.
+
+    The entry point skips Numba's type dispatch, which takes longer than a tick's work. It must
+    only be called with arguments of exactly the example's types.
+    """
+    dispatcher = cast(Any, function)
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Callable[..., _T], dispatcher.compile(tuple(map(numba.typeof, example))))
+
+
+@functools.cache
+def _cache_folder(source: Path) -> Path:
+    """A folder named for `source` and all that it imports.
+
+    Numba notices a change in a kernel's own file only, not in a callee or a constant elsewhere.
+    """
+    digests = sorted(hashlib.sha256(_read(path)).digest() for path in _import_closure(source))
+    return _cache_root() / hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+
+
+@functools.cache
+def _cache_root() -> Path:
+    """Never the installation, which may be read-only."""
+    root = Path(os.environ.get("RAILHIL_CACHE") or platformdirs.user_cache_dir("railhil"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="railhil-"))
+    return root
+
+
+def _import_closure(source: Path) -> set[Path]:
+    found, waiting = {source}, [source]
+    while waiting:
+        imported = _own_imports(waiting.pop()) - found
+        found |= imported
+        waiting += imported
+    return found
+
+
+@functools.cache
+def _own_imports(source: Path) -> frozenset[Path]:
+    own = ("railmodel", "trackside", "controller", "raildesign", "hil")
+    paths = set()
+    for module, name in _IMPORT.findall(_read(source)):
+        parts = module.decode().split(".")
+        if parts[0] in own:
+            stem = _SOURCE_ROOT.joinpath(*parts)
+            paths |= {stem.with_suffix(".py"), stem / f"{name.decode()}.py"}
+    return frozenset(path for path in paths if path.is_file())
+
+
+@functools.cache
+def _read(source: Path) -> bytes:
+    return source.read_bytes()

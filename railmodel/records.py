@@ -1,0 +1,66 @@
+"""Named records that Python and the compiled kernels share, field for field, without copying.
+
+A subclass of `Record` only declares a layout. Its "instances" are NumPy records, which Numba
+passes by reference, so a kernel updates them in place and mypy still checks every field name.
+"""
+
+import inspect
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar, cast, get_args, get_origin
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+_R_co = TypeVar("_R_co", covariant=True)
+_R = TypeVar("_R", bound="Record")
+_SCALARS: dict[type, type] = {float: np.float64, int: np.int64, bool: np.bool_}
+
+
+class Table(Protocol[_R_co]):
+    """An array of records, as a kernel sees it."""
+
+    def __getitem__(self, index: int, /) -> _R_co: ...
+    def __iter__(self) -> Iterator[_R_co]: ...
+    def __len__(self) -> int: ...
+
+
+class Record:
+    """Fields are `float`, `int`, `bool`, another record, or `Annotated[Floats | Ints, length]`."""
+
+    dtype: ClassVar[np.dtype[np.void]]
+
+    def __init_subclass__(cls) -> None:
+        fields = [(name, _layout(kind)) for name, kind in inspect.get_annotations(cls).items()]
+        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
+
+    @classmethod
+    def table(cls, length: int) -> Table[Self]:
+        """`length` records with every field zero."""
+        return cast(Table[Self], np.zeros(length, cls.dtype))
+
+    @classmethod
+    def new(cls, **fields: object) -> Self:
+        """One record with the given fields set and the others zero."""
+        return assign(cls.table(1)[0], **fields)
+
+
+def assign(record: _R, **fields: object) -> _R:
+    """Set several fields of a record. An unknown name raises."""
+    for name, value in fields.items():
+        cast(Any, record)[name] = value
+    return record
+
+
+def columns(table: Table[Record]) -> NDArray[Any]:
+    """The same table as NumPy sees it: `columns(blocks)["end_m"]` is a writable view."""
+    return cast(NDArray[Any], table)
+
+
+def _layout(kind: Any) -> Any:
+    if get_origin(kind) is Annotated:
+        array, length = get_args(kind)
+        return (np.float64 if array == Floats else np.int64, (length,))
+    return _SCALARS.get(kind) or kind.dtype
