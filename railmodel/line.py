@@ -1,12 +1,23 @@
 """A line in one running direction: its stations, limits, gradients, curves and tunnels."""
 
 import math
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from railmodel.schema import Dwell, Model, Name, Position, Speed, out_of_order, reject
+from railmodel.schema import (
+    Dwell,
+    Fault,
+    Model,
+    Name,
+    Position,
+    Speed,
+    across_rows,
+    ascending,
+    number_in,
+)
 
 
 class Station(Model):
@@ -36,11 +47,19 @@ class Span(Model):
     from_m: Position
     to_m: Position
 
-    @model_validator(mode="after")
-    def _has_length(self) -> Self:
-        if self.to_m <= self.from_m:
-            reject([(("to_m",), f"{self.to_m:.10g} must be greater than from_m")])
-        return self
+    @field_validator("to_m")
+    @classmethod
+    def _has_length(cls, to_m: float, info: ValidationInfo) -> float:
+        if to_m <= info.data.get("from_m", -math.inf):
+            raise ValueError(f"{to_m:.10g} must be greater than from_m")
+        return to_m
+
+
+def _overlaps(spans: Sequence[Any]) -> Iterator[Fault]:
+    for index, (before, span) in enumerate(pairwise(spans), start=1):
+        end_m, start_m = number_in(before, "to_m"), number_in(span, "from_m")
+        if end_m is not None and start_m is not None and start_m < end_m:
+            yield (index, "from_m"), f"overlaps the one before it, which ends at {end_m:.10g} m"
 
 
 class Curve(Span):
@@ -57,41 +76,21 @@ class Line(Model):
     format: Literal["railhil-line"] = "railhil-line"
     version: Literal[1] = 1
     name: Name = ""
-    stations: tuple[Station, ...] = Field(min_length=2)
-    limits: tuple[Limit, ...] = Field(min_length=1)
-    gradients: tuple[Gradient, ...] = ()
-    curves: tuple[Curve, ...] = ()
-    tunnels: tuple[Tunnel, ...] = ()
+    stations: Annotated[tuple[Station, ...], Field(min_length=2), ascending("stop_m")]
+    limits: Annotated[tuple[Limit, ...], Field(min_length=1), ascending("from_m")]
+    gradients: Annotated[tuple[Gradient, ...], ascending("from_m")] = ()
+    curves: Annotated[tuple[Curve, ...], across_rows(_overlaps)] = ()
+    tunnels: Annotated[tuple[Tunnel, ...], across_rows(_overlaps)] = ()
     end_m: Position | None = None
     """Where the last gradient ends; by default, at the last stop."""
 
-    @field_validator("stations")
+    @field_validator("end_m")
     @classmethod
-    def _stops_ascend(cls, stations: tuple[Station, ...]) -> tuple[Station, ...]:
-        reject(out_of_order(stations, "stop_m"))
-        return stations
-
-    @field_validator("limits", "gradients")
-    @classmethod
-    def _starts_ascend(cls, rows: tuple[Model, ...]) -> tuple[Model, ...]:
-        reject(out_of_order(rows, "from_m"))
-        return rows
-
-    @field_validator("curves", "tunnels")
-    @classmethod
-    def _spans_follow_each_other(cls, spans: tuple[Span, ...]) -> tuple[Span, ...]:
-        reject(
-            ((index, "from_m"), f"starts before the one above it ends, at {before.to_m:.10g} m")
-            for index, (before, span) in enumerate(pairwise(spans), start=1)
-            if span.from_m < before.to_m
-        )
-        return spans
-
-    @model_validator(mode="after")
-    def _ends_after_the_last_stop(self) -> Self:
-        if self.end_m is not None and self.end_m < self.stations[-1].stop_m:
-            reject([(("end_m",), "lies before the last stop")])
-        return self
+    def _ends_after_the_last_stop(cls, end_m: float | None, info: ValidationInfo) -> float | None:
+        stations = info.data.get("stations")
+        if end_m is not None and stations and end_m < stations[-1].stop_m:
+            raise ValueError("lies before the last stop")
+        return end_m
 
     @property
     def stops_m(self) -> list[float]:

@@ -1,10 +1,10 @@
 """A train as its data sheet describes it."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from railmodel.schema import Model, Name, Speed, out_of_order, reject
+from railmodel.schema import Model, Name, Speed, ascending
 
 Lag = Annotated[float, Field(ge=0, le=5)]
 Rate = Annotated[float, Field(ge=0.05, le=5)]
@@ -21,7 +21,7 @@ class Traction(Model):
     max_force_kn: float = Field(gt=0, le=1e5)
     max_power_kw: float | None = Field(default=None, gt=0)
     """At the wheel."""
-    effort: tuple[EffortPoint, ...] = ()
+    effort: Annotated[tuple[EffortPoint, ...], ascending("speed_kmh")] = ()
     """The motor characteristic, interpolated linearly."""
     max_acceleration_ms2: Rate = 1.0
     """Load weighing scales the effort down so that a light train accelerates no harder."""
@@ -29,12 +29,6 @@ class Traction(Model):
     """The share of the train's weight on driven axles."""
     efficiency: float = Field(default=0.85, gt=0, le=1)
     lag_s: Lag = 0.3
-
-    @field_validator("effort")
-    @classmethod
-    def _speeds_ascend(cls, points: tuple[EffortPoint, ...]) -> tuple[EffortPoint, ...]:
-        reject(out_of_order(points, "speed_kmh"))
-        return points
 
 
 class Brakes(Model):
@@ -45,11 +39,10 @@ class Brakes(Model):
     service_lag_s: Lag = 0.4
     emergency_lag_s: Lag = 0.3
 
-    @model_validator(mode="after")
-    def _emergency_is_stronger(self) -> Self:
-        if self.emergency_ms2 < self.service_ms2:
-            reject([(("emergency_ms2",), "must be at least service_ms2")])
-        return self
+    @field_validator("emergency_ms2")
+    @classmethod
+    def _emergency_is_stronger(cls, rate: float, info: ValidationInfo) -> float:
+        return _at_least("service_ms2", rate, info)
 
 
 class Regeneration(Model):
@@ -92,8 +85,13 @@ class Train(Model):
     adhesion: float = Field(default=0.3, gt=0, le=1)
     auxiliary_kw: float = Field(default=0, ge=0)
 
-    @model_validator(mode="after")
-    def _load_adds_mass(self) -> Self:
-        if self.loaded_mass_t < self.empty_mass_t:
-            reject([(("loaded_mass_t",), "must be at least empty_mass_t")])
-        return self
+    @field_validator("loaded_mass_t")
+    @classmethod
+    def _load_adds_mass(cls, mass_t: float, info: ValidationInfo) -> float:
+        return _at_least("empty_mass_t", mass_t, info)
+
+
+def _at_least(key: str, value: float, info: ValidationInfo) -> float:
+    if value < info.data.get(key, value):
+        raise ValueError(f"must be at least {key}")
+    return value
