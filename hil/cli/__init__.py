@@ -9,6 +9,7 @@ from dataclasses import asdict
 import typer
 
 from hil.cli import commands
+from hil.cli.file_options import add_file_options, reading_files
 from hil.cli.output import print_json
 from railmodel.errors import InputError, RailhilError
 
@@ -35,8 +36,11 @@ def build_app() -> typer.Typer:
 def main(argv: Sequence[str] | None = None) -> None:
     """Run one command. Always ends in `SystemExit`."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    root = typer.main.get_command(build_app())
+    add_file_options(root)
     try:
-        build_app()(arguments, prog_name="railhil")
+        with reading_files():
+            root(arguments, prog_name="railhil")
     except RailhilError as error:
         _fail(error, "--json" in arguments)
     except OSError as error:

@@ -11,9 +11,9 @@ Invariants:
 
 from railmodel.files.document import Document, load_document, load_model
 from railmodel.files.loading import load_line, load_train
-from railmodel.files.options import InputWarning, ReadOptions, reading
 from railmodel.files.text import read_text
 from railmodel.files.writing import atomic_write, save_model, spreadsheet_text, write_csv
+from railmodel.reading import InputWarning, ReadOptions, reading
 
 __all__ = [
     "Document",

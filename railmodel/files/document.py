@@ -1,7 +1,9 @@
 """A YAML or JSON file that can say on which line each of its values stands."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -16,6 +18,7 @@ from railmodel.schema import Fault, Location
 
 M = TypeVar("M", bound=BaseModel)
 Locator = Callable[[Location, str], Problem]
+Preparer = Callable[[Any, Locator], tuple[Any, Locator]]
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,13 @@ class Document:
         place = f"line {node.line}, {path.removeprefix('.')}" if location else ""
         return Problem(place, cause, self.file)
 
-    def parse(self, model: type[M]) -> M:
+    def parse(self, model: type[M], prepare: Preparer | None = None) -> M:
         """The document as a `model`, or an `InputError` with all that is wrong with it."""
         self._check_format(model)
         faults: list[Fault] = []
         data = respell(self.root, shape_of(model), (), faults)
-        return validate(model, data, self.problem, faults, self.duplicates)
+        data, locate = prepare(data, self.problem) if prepare else (data, self.problem)
+        return validate(model, data, locate, [*self.duplicates, *starmap(self.problem, faults)])
 
     def _check_format(self, model: type[BaseModel]) -> None:
         """A file of another kind or of a later version gets that one problem, not one per key."""
@@ -69,24 +73,28 @@ class Document:
             raise InputError([self.problem(("version",), cause)])
 
 
-def validate(
-    model: type[M],
-    data: Any,
-    locate: Locator,
-    faults: Iterable[Fault] = (),
-    earlier: Iterable[Problem] = (),
-) -> M:
-    """`data` as a `model`. Each of `faults` stands for whatever the model says of its place."""
-    found = list(faults)
-    known = {location for location, _ in found}
+def validate(model: type[M], data: Any, locate: Locator, earlier: Iterable[Problem] = ()) -> M:
+    """`data` as a `model`. An `earlier` problem stands for whatever the model says of its place."""
+    problems = list(earlier)
+    known = {(problem.file, problem.place) for problem in problems}
     try:
         parsed = model.model_validate(data)
     except ValidationError as error:
-        found += [fault for fault in explain(error, model, data) if fault[0] not in known]
-    problems = dict.fromkeys([*earlier, *(locate(*fault) for fault in found)])
+        found = starmap(locate, explain(error, model, data))
+        problems += [problem for problem in found if (problem.file, problem.place) not in known]
     if problems:
-        raise InputError(problems)
+        raise InputError(in_file_order(problems))
     return parsed
+
+
+def in_file_order(problems: Iterable[Problem]) -> list[Problem]:
+    """Each problem once, sorted by its line or row."""
+
+    def position(problem: Problem) -> tuple[str, str, int]:
+        found = re.match(r"(.*?)\b(?:line|row) ([0-9]+)", problem.place)
+        return (problem.file, found[1], int(found[2])) if found else (problem.file, "", 0)
+
+    return sorted(dict.fromkeys(problems), key=position)
 
 
 def load_document(source: Source) -> Document:

@@ -3,7 +3,7 @@
 import codecs
 
 from railmodel.errors import InputError
-from railmodel.files.options import read_options
+from railmodel.reading import read_options
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

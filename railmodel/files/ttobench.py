@@ -7,16 +7,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from railmodel.files.document import Document
-from railmodel.files.foreign import Conversion, Foreign
+from railmodel.files.foreign import Conversion, Foreign, build_line, monotonic
 from railmodel.line import Line
-from railmodel.schema import ascending
 
 _METRES = {"m": 1.0, "km": 1000.0}
 _KMH = {"km/h": 1.0, "m/s": 3.6, "mph": 1.609344}
 _PERMILLE = {"permil": 1.0, "‰": 1.0, "percent": 10.0, "%": 10.0}
 
 _Length = Literal["m", "km"]
-_Steps = Annotated[tuple[tuple[float, float], ...], ascending(0)]
+_Limit = Annotated[float, Field(gt=0)]
 _Radius = Annotated[float, Field(allow_inf_nan=True)]
 
 
@@ -26,7 +25,7 @@ class _Metadata(Foreign):
 
 class _Stops(Foreign):
     unit: _Length
-    values: Annotated[tuple[float, ...], Field(min_length=2), ascending()]
+    values: Annotated[tuple[float, ...], Field(min_length=2), monotonic()]
 
 
 class _LimitUnits(Foreign):
@@ -36,7 +35,7 @@ class _LimitUnits(Foreign):
 
 class _Limits(Foreign):
     units: _LimitUnits
-    values: _Steps = Field(min_length=1)
+    values: Annotated[tuple[tuple[float, _Limit], ...], Field(min_length=1), monotonic(0)]
 
 
 class _GradientUnits(Foreign):
@@ -46,7 +45,7 @@ class _GradientUnits(Foreign):
 
 class _Gradients(Foreign):
     units: _GradientUnits
-    values: _Steps
+    values: Annotated[tuple[tuple[float, float], ...], monotonic(0)]
 
 
 class _CurvatureUnits(Foreign):
@@ -57,7 +56,7 @@ class _CurvatureUnits(Foreign):
 
 class _Curvatures(Foreign):
     units: _CurvatureUnits
-    values: Annotated[tuple[tuple[float, _Radius, _Radius], ...], ascending(0)]
+    values: Annotated[tuple[tuple[float, _Radius, _Radius], ...], monotonic(0)]
 
 
 class _Track(Foreign, extra="forbid"):  # or a misspelt "gradients" would make the line level
@@ -75,7 +74,7 @@ def is_line(document: Document) -> bool:
 
 def read_line(document: Document) -> Line:
     track = document.parse(_Track)
-    line = Conversion(document, {"name": track.metadata.id})
+    line = Conversion(document.problem, {"name": track.metadata.id})
     stops_m = [stop * _METRES[track.stops.unit] for stop in track.stops.values]
     for index, stop_m in enumerate(stops_m):
         line.add("stations", ("stops", "values", index), name=f"Stop {index + 1}", stop_m=stop_m)
@@ -86,8 +85,8 @@ def read_line(document: Document) -> Line:
     if track.gradients:
         _add_gradients(line, track.gradients)
     if track.curvatures:
-        _add_curves(line, track.curvatures, stops_m[-1])
-    return line.build(Line)
+        _add_curves(line, track.curvatures, stops_m)
+    return build_line(line)
 
 
 def _add_gradients(line: Conversion, gradients: _Gradients) -> None:
@@ -97,13 +96,14 @@ def _add_gradients(line: Conversion, gradients: _Gradients) -> None:
         line.add("gradients", origin, from_m=start * metres, gradient_permille=slope * permille)
 
 
-def _add_curves(line: Conversion, curvatures: _Curvatures, end_m: float) -> None:
+def _add_curves(line: Conversion, curvatures: _Curvatures, stops_m: list[float]) -> None:
     units, rows = curvatures.units, curvatures.values
-    edges = [*(row[0] * _METRES[units.position] for row in rows), end_m]
+    edges = [*(row[0] * _METRES[units.position] for row in rows), stops_m[-1]]
     for index, (from_m, to_m) in enumerate(pairwise(edges)):
         _, first, last = rows[index]
         radius_m = _mean_radius(first * _METRES[units.start], last * _METRES[units.end])
-        if from_m < to_m and radius_m != math.inf:
+        is_onward = (to_m - from_m) * (stops_m[-1] - stops_m[0]) > 0
+        if is_onward and radius_m != math.inf:
             origin = ("curvatures", "values", index)
             line.add("curves", origin, from_m=from_m, to_m=to_m, radius_m=radius_m)
 

@@ -1,0 +1,121 @@
+"""The options that settle an ambiguous file, defined once and added to every command."""
+
+import copy
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, get_args
+
+import typer
+
+from hil.cli.output import note
+from railmodel import reading
+
+_LISTED_BY = "import"  # the other commands' help only points there
+
+
+def _option(name: str, description: str, metavar: str, convert: Any = str) -> Any:
+    def record(param: typer.CallbackParam, value: Any) -> None:
+        if value:
+            reading.amend_options(**{str(param.name): convert(value)})
+
+    return typer.Option(
+        name, help=description, metavar=metavar, callback=record, expose_value=False
+    )
+
+
+def _choice(name: str, description: str, literal: Any) -> Any:
+    def check(word: str) -> str:
+        if word.lower() not in get_args(literal):
+            raise typer.BadParameter(f"must be one of {', '.join(get_args(literal))}")
+        return word.lower()
+
+    return _option(name, description, "|".join(get_args(literal)), check)
+
+
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise typer.BadParameter("is no encoding; try cp1252, big5, gbk or shift-jis") from None
+    return name
+
+
+def _train_length(text: str) -> float:
+    try:
+        if 1 <= float(text) <= 2000:
+            return float(text)
+    except ValueError:
+        pass
+    raise typer.BadParameter("must be a number of metres from 1 to 2000")
+
+
+_ENCODING = _option("--encoding", "Of text that is not Unicode.", "NAME", _encoding)
+_DECIMAL = _choice("--decimal", "The decimal mark in 1,234 or 1.234.", reading.DecimalMark)
+_LENGTH = _choice("--length-unit", "Of chainage that has no unit.", reading.LengthUnit)
+_SPEED = _choice("--speed-unit", "Of speeds that have no unit.", reading.SpeedUnit)
+_GRADIENT = _choice("--gradient-unit", "Of gradients that have no unit.", reading.GradientUnit)
+_CHAINAGE = _choice("--chainage", "In the direction of travel.", reading.Chainage)
+_TRAIN_LENGTH = _option("--train-length", "Of a train whose file has none.", "M", _train_length)
+_SELECT = _option("--select", "The train or path of a file that has several.", "ID", tuple)
+
+
+def _declaration(
+    encoding: Annotated[str | None, _ENCODING] = None,
+    decimal: Annotated[str | None, _DECIMAL] = None,
+    length_unit: Annotated[str | None, _LENGTH] = None,
+    speed_unit: Annotated[str | None, _SPEED] = None,
+    gradient_unit: Annotated[str | None, _GRADIENT] = None,
+    chainage: Annotated[str | None, _CHAINAGE] = None,
+    train_length_m: Annotated[str | None, _TRAIN_LENGTH] = None,
+    select: Annotated[list[str] | None, _SELECT] = None,
+) -> None:
+    """Never called: Typer makes the options from its parameters, named as in `ReadOptions`."""
+
+
+def add_file_options(root: Any) -> None:
+    """Give the options to each command under `root` that takes a file."""
+    holder = typer.Typer(add_completion=False)
+    holder.command()(_declaration)
+    options: list[Any] = typer.main.get_command(holder).params
+    for command in filter(_takes_a_file, _commands(root)):
+        taken = {flag for param in command.params for flag in param.opts}
+        added = [copy.copy(option) for option in options if taken.isdisjoint(option.opts)]
+        for option in added:
+            option.hidden = command.name != _LISTED_BY
+        command.params += added
+        if command.name != _LISTED_BY:
+            pointer = (
+                f"The options for ambiguous files apply too: see `railhil {_LISTED_BY} --help`."
+            )
+            command.epilog = "\n\n".join(filter(None, [command.epilog, pointer]))
+
+
+def _commands(parent: Any) -> Iterator[Any]:
+    for command in parent.commands.values():
+        yield from _commands(command) if hasattr(command, "commands") else [command]
+
+
+def _takes_a_file(command: Any) -> bool:
+    """Whether any parameter but its output is free text or a path."""
+    inputs = [param for param in command.params if "-o" not in param.opts]
+    return any(param.type.name in {"text", "str", "path", "file"} for param in inputs)
+
+
+@contextmanager
+def reading_files() -> Iterator[None]:
+    """Scope the options to one command, and print each of the readers' warnings once."""
+    said: set[str] = set()
+    with warnings.catch_warnings(), reading.reading(reading.ReadOptions()):
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if category is not reading.InputWarning:
+                show_other(message, category, *where)
+            elif str(message) not in said:
+                said.add(str(message))
+                note(f"warning: {message}")
+
+        warnings.simplefilter("always", reading.InputWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
