@@ -28,7 +28,12 @@ def kernel(function: _F) -> _F:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
     try:
-        options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+        options = {
+            "_nrt": False,
+            "error_model": "numpy",
+            "no_cfunc_wrapper": True,
+            "forceinline": True,
+        }
         return cast(_F, numba.njit(cache=True, nogil=True, **options)(function))
     finally:
         numba.config.CACHE_DIR = previous

@@ -30,16 +30,16 @@ class Table(Protocol[_R_co]):
 class Record:
     """Fields are `float`, `int`, `bool`, another record, or `Annotated[Floats | Ints, length]`."""
 
-    dtype: ClassVar[np.dtype[np.void]]
+    layout: ClassVar[np.dtype[np.void]]
 
     def __init_subclass__(cls) -> None:
         fields = [(name, _layout(kind)) for name, kind in inspect.get_annotations(cls).items()]
-        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
+        cls.layout = np.dtype(fields, align=True)
 
     @classmethod
     def table(cls, length: int) -> Table[Self]:
         """`length` records with every field zero."""
-        return cast(Table[Self], np.zeros(length, cls.dtype))
+        return cast(Table[Self], np.zeros(length, (np.record, cls.layout)))
 
     @classmethod
     def new(cls, **fields: object) -> Self:
@@ -63,4 +63,4 @@ def _layout(kind: Any) -> Any:
     if get_origin(kind) is Annotated:
         array, length = get_args(kind)
         return (np.float64 if array == Floats else np.int64, (length,))
-    return _SCALARS.get(kind) or kind.dtype
+    return _SCALARS.get(kind) or kind.layout

@@ -1,0 +1,70 @@
+"""Turns a wanted force into traction and brake demands, without a jolt and without rolling back."""
+
+from controller.atp import Supervised
+from railmodel.kernel import kernel
+from railmodel.records import Record
+from railmodel.vehicle import Vehicle
+from railmodel.wires import Demands
+
+JERK_MS3 = 0.75  # the comfort limit, less room for a change of gradient
+HOLDING_RATE_MS3 = 3.0  # nobody feels a brake applied at rest
+HOLDING_RESERVE_MS2 = 0.25
+CRAWL_MS = 1.0
+
+
+class Drive(Record):
+    """Forces are per unit of inertial mass."""
+
+    net_ms2: float  # traction less brake
+    grip_ms2: float  # the least that traction and brake may add up to
+    has_moved: bool  # until then the gradient is unknown
+
+
+@kernel
+def hold_still(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
+    """Apply enough brake for this gradient, and no more, so that starting is prompt."""
+    holding_ms2 = vehicle.service_ms2
+    if drive.has_moved:
+        holding_ms2 = min(holding_ms2, abs(train.observer.drift_ms2) + HOLDING_RESERVE_MS2)
+    drive.net_ms2 = _towards(drive.net_ms2, -holding_ms2, HOLDING_RATE_MS3 * dt_s)
+    drive.grip_ms2 = holding_ms2
+
+
+@kernel
+def release_time(drive: Drive, train: Supervised) -> float:
+    """Seconds for the net force to rise to the point where the train starts."""
+    return max(0.0, -drive.net_ms2 - train.observer.drift_ms2) / JERK_MS3
+
+
+@kernel
+def apply_force(
+    drive: Drive, vehicle: Vehicle, train: Supervised, force_ms2: float, dt_s: float
+) -> None:
+    observer = train.observer
+    net_ms2 = _towards(drive.net_ms2, force_ms2, JERK_MS3 * dt_s)
+    drive.net_ms2 = min(max(net_ms2, -vehicle.service_ms2), observer.available_ms2)
+    if not train.odometry.standing:
+        drive.has_moved = drive.has_moved or observer.speed_ms > CRAWL_MS
+        climbing = observer.speed_ms < CRAWL_MS and observer.drift_ms2 < -0.1
+        grip_ms2 = 0.05 - observer.drift_ms2 if climbing else 0.0
+        drive.grip_ms2 = _towards(drive.grip_ms2, grip_ms2, JERK_MS3 * dt_s)
+
+
+@kernel
+def split_demands(drive: Drive, vehicle: Vehicle, train: Supervised, demands: Demands) -> None:
+    """On a start, and at a crawl uphill, traction works against some brake.
+
+    Either of them stops the train rolling back, so their sum is kept up while the net force
+    passes through zero.
+    """
+    available_ms2 = max(train.observer.available_ms2, 1e-6)
+    traction_ms2, brake_ms2 = max(drive.net_ms2, 0.0), max(-drive.net_ms2, 0.0)
+    both_ms2 = (drive.grip_ms2 - abs(drive.net_ms2)) / 2
+    both_ms2 = max(0.0, min(both_ms2, available_ms2 - traction_ms2))
+    demands.traction = min(1.0, (traction_ms2 + both_ms2) / available_ms2)
+    demands.service_brake = min(1.0, (brake_ms2 + both_ms2) / vehicle.service_ms2)
+
+
+@kernel
+def _towards(value: float, goal: float, most: float) -> float:
+    return min(max(goal, value - most), value + most)

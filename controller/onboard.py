@@ -1,0 +1,134 @@
+"""The onboard unit: one step from its input wires to its output wires."""
+
+from controller.ato import Ato, code_speed, cruising_demand, stopping_demand, within_comfort
+from controller.atp import Atp, Supervised, has_signal, step_atp
+from controller.config import OnboardConfig
+from controller.drive import Drive, apply_force, hold_still, release_time, split_demands
+from controller.observer import step_observer
+from controller.odometry import start_odometry, step_odometry
+from controller.station import StationStop, follow_driver, is_berthed, is_due_to_stop, step_dwell
+from railmodel import wires
+from railmodel.kernel import kernel
+from railmodel.records import Record
+from railmodel.units import KMH, PERMILLE, G
+from railmodel.wires import Demands, OnboardInputs, OnboardOutputs
+
+
+class Onboard(Record):
+    """The unit's memory. All zero is a unit that has just been powered up."""
+
+    awake: bool
+    train: Supervised
+    atp: Atp
+    ato: Ato
+    stop: StationStop
+    drive: Drive
+
+
+@kernel
+def step_onboard(
+    unit: Onboard,
+    config: OnboardConfig,
+    inputs: OnboardInputs,
+    outputs: OnboardOutputs,
+    dt_s: float,
+) -> None:
+    """`outputs` still holds the last step's demands on entry."""
+    demands, train = outputs.demands, unit.train
+    if inputs.cab.valid and not inputs.cab.active:
+        unit.awake = False
+    elif not unit.awake:
+        _wake_if_ready(unit, config, inputs)
+    demands.valid = outputs.display.valid = 1
+    if not unit.awake:
+        _demand_emergency_brake(demands, wires.TRIP_STARTING_UP)
+        return
+
+    step_odometry(train.odometry, inputs, dt_s)
+    step_observer(train.observer, config.vehicle, train.odometry, demands, dt_s)
+    step_atp(unit.atp, config, train, inputs, demands, dt_s)
+    if inputs.cab.mode == wires.MODE_ATO and not unit.atp.restricted:
+        _drive_automatically(unit, config, inputs, dt_s)
+    else:
+        _drive_by_hand(unit, config, inputs, dt_s)
+    _protect(unit, config, inputs, demands)
+
+    outputs.display.permitted_kmh = unit.atp.permitted_ms / KMH
+    outputs.display.target_kmh = unit.atp.code_ms / KMH
+    outputs.display.stop_distance_m = train.odometry.to_stop_m if train.odometry.markers else 0.0
+
+
+@kernel
+def _wake_if_ready(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs) -> None:
+    """The emergency brake stays on until every vital input is there and the train is at rest."""
+    on_sight = inputs.cab.mode == wires.MODE_RESTRICTED
+    sensing = inputs.wheel_a.valid and inputs.wheel_b.valid
+    if not (inputs.cab.valid and sensing and (on_sight or has_signal(inputs))):
+        return
+    unit.awake = True
+    unit.atp.trip = wires.TRIP_STARTING_UP
+    unit.atp.code_ms = unit.atp.from_ms = 0.0
+    unit.stop.served_at_marker = 0
+    unit.stop.dwelling = unit.drive.has_moved = False
+    unit.drive.net_ms2 = -config.vehicle.service_ms2
+    unit.drive.grip_ms2 = unit.train.observer.brake_ms2 = config.vehicle.service_ms2
+    unit.train.observer.drift_ms2 = inputs.code.downgrade_permille * PERMILLE * G
+    start_odometry(unit.train.odometry, inputs)
+
+
+@kernel
+def _drive_automatically(
+    unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
+) -> None:
+    vehicle, train = config.vehicle, unit.train
+    step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
+    demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
+    due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
+    if due_to_stop:
+        demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, inputs))
+
+    held = inputs.cab.hold and not due_to_stop
+    waiting = held or unit.stop.dwelling or code_speed(inputs) == 0
+    if train.odometry.standing and (waiting or not inputs.cab.doors_closed):
+        hold_still(unit.drive, vehicle, train, dt_s)
+    else:
+        demand_ms2 = within_comfort(demand_ms2, vehicle, train.observer.speed_ms)
+        apply_force(unit.drive, vehicle, train, demand_ms2 - train.observer.drift_ms2, dt_s)
+
+
+@kernel
+def _drive_by_hand(
+    unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
+) -> None:
+    vehicle, train, handle = config.vehicle, unit.train, inputs.cab.handle
+    follow_driver(unit.stop, train.odometry, inputs)
+    may_start = inputs.cab.doors_closed and unit.atp.code_ms > 0 and not unit.stop.doors_wanted
+    if train.odometry.standing and not (handle > 0 and may_start):
+        hold_still(unit.drive, vehicle, train, dt_s)
+    else:
+        full_ms2 = train.observer.available_ms2 if handle > 0 else vehicle.service_ms2
+        apply_force(unit.drive, vehicle, train, handle * full_ms2, dt_s)
+
+
+@kernel
+def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demands: Demands) -> None:
+    """ATP's last word on brakes, traction and doors."""
+    atp = unit.atp
+    if atp.trip or atp.intervening:
+        unit.drive.net_ms2 = -config.vehicle.service_ms2
+    split_demands(unit.drive, config.vehicle, unit.train, demands)
+    demands.emergency_brake = demands.trip = 0
+    demands.intervening = atp.intervening
+    held = demands.traction == 0 and demands.service_brake > 0
+    demands.door_enable = unit.stop.doors_wanted and held and is_berthed(unit.train.odometry)
+    if not inputs.cab.doors_closed:
+        demands.traction = 0
+    if atp.trip:
+        _demand_emergency_brake(demands, atp.trip)
+
+
+@kernel
+def _demand_emergency_brake(demands: Demands, trip: int) -> None:
+    demands.emergency_brake = demands.service_brake = 1
+    demands.traction = demands.door_enable = 0
+    demands.trip = trip

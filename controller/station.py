@@ -1,0 +1,60 @@
+"""The station stop: berthing, doors and dwell."""
+
+from controller.odometry import Odometry
+from railmodel.kernel import kernel
+from railmodel.records import Record
+from railmodel.wires import OnboardInputs
+
+INCH_BEYOND_M = 0.2  # further short of the mark than this, ATO inches up to it
+DOOR_WINDOW_M = 1.0  # further from the mark than this, the doors stay shut
+GIVE_UP_M = 5.0  # further past the mark than this, the stop is missed
+DOORS_CLOSE_S = 2.5  # assumed, with a little to spare
+DOORS_OPEN_UNTIL_S = 1.0  # however short the dwell
+
+
+class StationStop(Record):
+    served_at_marker: int  # the stop that this marker announced is done with
+    dwelling: bool
+    dwelt_s: float
+    doors_wanted: bool
+
+
+@kernel
+def is_due_to_stop(stop: StationStop, odometry: Odometry, inputs: OnboardInputs) -> bool:
+    announced = odometry.markers > stop.served_at_marker
+    return announced and odometry.to_stop_m > -GIVE_UP_M and not inputs.cab.skip
+
+
+@kernel
+def is_berthed(odometry: Odometry) -> bool:
+    return odometry.standing and odometry.markers > 0 and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
+
+
+@kernel
+def step_dwell(
+    stop: StationStop, odometry: Odometry, inputs: OnboardInputs, release_s: float, dt_s: float
+) -> None:
+    """Time the doors and the brake release so that the train stands for its dwell in all."""
+    if not stop.dwelling:
+        arrived = odometry.standing and odometry.to_stop_m <= INCH_BEYOND_M
+        stop.dwelling = arrived and is_due_to_stop(stop, odometry, inputs)
+        stop.dwelt_s = 0.0
+        stop.doors_wanted = False
+        return
+
+    stop.dwelt_s += dt_s
+    leave_s = inputs.stop.dwell_s - release_s
+    close_s = max(leave_s - DOORS_CLOSE_S, DOORS_OPEN_UNTIL_S)
+    stop.doors_wanted = stop.dwelt_s < close_s or inputs.cab.hold != 0
+    if stop.dwelt_s >= leave_s and not stop.doors_wanted and inputs.cab.doors_closed:
+        stop.dwelling = False
+        stop.served_at_marker = odometry.markers
+
+
+@kernel
+def follow_driver(stop: StationStop, odometry: Odometry, inputs: OnboardInputs) -> None:
+    """In manual modes the driver works the doors, and opening them serves the stop."""
+    stop.dwelling = False
+    stop.doors_wanted = inputs.cab.open_doors != 0
+    if stop.doors_wanted and is_berthed(odometry):
+        stop.served_at_marker = odometry.markers

@@ -1,0 +1,95 @@
+"""Static checks that a train can work a line, and that a layout is safe for it."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+
+from railmodel.braking import design_braking
+from railmodel.errors import InfeasibleError, Problem
+from railmodel.line import Line
+from railmodel.profile import build_profile, lowest_limit
+from railmodel.records import Floats, columns
+from railmodel.train import Train
+from railmodel.units import KMH, PERMILLE, G
+from railmodel.vehicle import build_vehicle, running_resistance, tractive_effort
+from trackside.blocks import Block, may_enter_at, safe_length
+from trackside.layout import Layout, build_layout
+from trackside.plan import PLATFORM_MARGIN_M, Plan
+
+_RESERVE_MS2 = (
+    0.02  # less than this to spare, and a train neither starts nor stops in any useful way
+)
+_LENGTH_TOLERANCE_M = 1e-6
+
+
+def safe_layout(plan: Plan) -> Layout:
+    """The plan's layout, or an `InfeasibleError` with everything that makes it unsafe."""
+    problems = gradient_problems(plan.line, plan.train, plan.load)
+    if not problems:
+        layout = build_layout(plan)
+        if not (problems := layout_problems(layout)):
+            return layout
+    raise InfeasibleError(problems)
+
+
+def gradient_problems(line: Line, train: Train, load: float) -> list[Problem]:
+    """A signal can stop a train anywhere, so it must be able to stop and restart everywhere."""
+    vehicle, profile = build_vehicle(train, load), columns(build_profile(line, train.length_m))
+    permille_n = vehicle.mass_kg * G * PERMILLE
+    spare_n = tractive_effort(vehicle, 0.0) - running_resistance(vehicle, 0.0, 1.0)
+    starts_on = (spare_n - _RESERVE_MS2 * vehicle.inertia_kg) / permille_n
+    stops_on = (design_braking(train).deceleration_ms2 - _RESERVE_MS2) / (G * PERMILLE)
+    holds_on = train.brakes.service_ms2 * vehicle.inertia_kg / permille_n
+
+    x_m, gradient = profile["start_m"], profile["gradient_permille"]
+    return [
+        *_too_steep(x_m, gradient + profile["curve_permille"], starts_on, "start on a climb"),
+        *_too_steep(x_m, -gradient, stops_on, "stop on a fall"),
+        *(_too_steep(x_m, gradient, holds_on, "stand on a climb") if holds_on < starts_on else ()),
+    ]
+
+
+def _too_steep(x_m: Floats, permille: Floats, most: float, action: str) -> Iterator[Problem]:
+    for steep, run in groupby(zip(x_m, permille, strict=True), key=lambda point: point[1] > most):
+        if steep:
+            positions, values = zip(*run, strict=True)
+            place = f"gradient under a train between {positions[0]:.0f} and {positions[-1]:.0f} m"
+            cause = f"the train cannot {action} of {max(values):.1f} ‰; its limit is {most:.1f} ‰"
+            yield Problem(place, cause)
+
+
+def layout_problems(layout: Layout) -> list[Problem]:
+    blocks = list(layout.blocks)
+    return [
+        Problem(layout.block_name(block), cause)
+        for behind, block in pairwise([None, *blocks])
+        if block is not None
+        for cause in (*_code_faults(layout, block), *_length_faults(layout, behind, block))
+    ]
+
+
+def _code_faults(layout: Layout, block: Block) -> Iterator[str]:
+    limit_kmh = lowest_limit(layout.profile, block.start_m, block.end_m) / KMH
+    limit_kmh = min(limit_kmh, layout.plan.train.top_speed_kmh)
+    if block.civil_kmh > limit_kmh + 1e-6:
+        yield f"civil code {block.civil_kmh:g} is above the limit of {limit_kmh:g} km/h"
+    if block.running_kmh > block.civil_kmh:
+        yield f"running code {block.running_kmh:g} is above the civil code {block.civil_kmh:g} km/h"
+
+
+def _length_faults(layout: Layout, behind: Block | None, block: Block) -> Iterator[str]:
+    if behind is None:
+        return
+    length_m, downgrade = block.end_m - block.start_m, block.downgrade_permille
+    safe_m = safe_length(layout.table, layout.braking, downgrade, behind.civil_kmh, block.civil_kmh)
+    if length_m < safe_m - _LENGTH_TOLERANCE_M:
+        yield (
+            f"too short: it is {length_m:.1f} m long, and safe braking needs {safe_m:.1f} m "
+            f"on its fall of {downgrade:.1f} ‰"
+        )
+    elif not may_enter_at(block, layout.profile, layout.braking, behind.civil_kmh):
+        yield f"a train that enters at {behind.civil_kmh:g} km/h cannot brake for a limit in time"
+
+    platform_m = layout.plan.train.length_m + 2 * PLATFORM_MARGIN_M
+    is_platform = block.number < len(layout.blocks) and layout.blocks[block.number].leg != block.leg
+    if is_platform and length_m < platform_m - 0.01:
+        yield f"too short for a platform: it is {length_m:.1f} m long, and needs {platform_m:.1f} m"
