@@ -10,20 +10,32 @@ Invariants:
 """
 
 from railmodel.files.document import Document, load_document, load_model
+from railmodel.files.headings import Column
 from railmodel.files.loading import load_line, load_train
+from railmodel.files.quantities import DURATION, GRADIENT, LENGTH, NUMBER, SPEED
+from railmodel.files.tables import Row, Table, read_table
 from railmodel.files.text import read_text
 from railmodel.files.writing import atomic_write, save_model, spreadsheet_text, write_csv
 from railmodel.reading import InputWarning, ReadOptions, reading
 
 __all__ = [
+    "DURATION",
+    "GRADIENT",
+    "LENGTH",
+    "NUMBER",
+    "SPEED",
+    "Column",
     "Document",
     "InputWarning",
     "ReadOptions",
+    "Row",
+    "Table",
     "atomic_write",
     "load_document",
     "load_line",
     "load_model",
     "load_train",
+    "read_table",
     "read_text",
     "reading",
     "save_model",

@@ -1,27 +1,60 @@
-"""Lines whose chainage falls.
+"""Lines whose chainage descends down the page.
 
-Positions must grow in the direction of travel, so falling chainage is negated, as it is in
-`Line.reversed`. Rows that are merely listed backwards are turned round, but only when asked.
+Either the train runs towards lower chainage, or the rows are merely listed backwards. Positions
+must grow in the direction of travel, so the first kind is negated, as in `Line.reversed`, and the
+second is turned round.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from railmodel.errors import Problem
 from railmodel.files.document import Locator
-from railmodel.reading import read_options, warn
+from railmodel.reading import Chainage, read_options, warn
 from railmodel.schema import Location, number_in
+
+BACKWARDS_HINT = "if the rows are only listed backwards, give --chainage rising"
 
 _LISTS = ("stations", "limits", "gradients", "curves", "tunnels")
 _POSITIONS = ("stop_m", "from_m", "to_m", "end_m")
-_HINT = "; if the rows are listed backwards give --chainage rising, or if the train runs towards "
-_HINT += "lower chainage, --chainage falling"
 
 
-def falls(positions: Sequence[float | None]) -> bool:
+def falls(positions: Iterable[float | None]) -> bool:
     known = [position for position in positions if position is not None]
     return len(known) > 1 and all(after < before for before, after in pairwise(known))
+
+
+def told_chainage(
+    stops: Sequence[float], limits: Sequence[float], others: Iterable[Sequence[float]], file: str
+) -> Chainage | None:
+    """What the user said, or else what descending lists show; None for an ordinary line.
+
+    The limits tell: one of them starts where the train does. Stations alone may have been swapped
+    by mistake, so the other lists must bear them out.
+    """
+    if asked := read_options().chainage:
+        return asked
+    lists = [starts for starts in (limits, *others) if len(starts) > 1]
+    if not (falls(stops) and limits and all(map(falls, lists))):
+        return None
+    short_of_top_m, short_of_bottom_m = max(0, stops[0] - limits[0]), max(0, limits[-1] - stops[-1])
+    if short_of_top_m < short_of_bottom_m:
+        cause = (
+            "chainage descends, so the train is taken to run towards lower chainage, with "
+            "gradients positive uphill that way and positions reported negated; give "
+            f"--chainage falling to confirm, or, {BACKWARDS_HINT}"
+        )
+        warn(Problem("", cause, file))
+        return "falling"
+    if short_of_top_m > short_of_bottom_m and lists:
+        cause = (
+            "chainage descends, and the rows are taken to be listed backwards; give --chainage "
+            "rising to confirm, or --chainage falling if the train runs towards lower chainage"
+        )
+        warn(Problem("", cause, file))
+        return "rising"
+    return None
 
 
 def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
@@ -29,40 +62,23 @@ def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
     if not isinstance(data, dict):
         return data, locate
     lists = {key: data[key] for key in _LISTS if isinstance(data.get(key), list)}
-    asked = read_options().chainage
-    if asked == "falling" or (asked is None and _all_fall(lists, locate)):
-        data = _negated(data) | {key: list(map(_negated, rows)) for key, rows in lists.items()}
-        lists = {key: data[key] for key in lists}
+    stops, limits, *others = (_starts(lists.get(key, [])) for key in _LISTS)
+    chainage = told_chainage(stops, limits, others, locate((), "").file)
+    if chainage == "falling":
+        return _negated(data) | {key: [*map(_negated, rows)] for key, rows in lists.items()}, locate
     backwards = {key: rows for key, rows in lists.items() if falls(_starts(rows))}
-    if asked:
+    if chainage == "rising":
         data = data | {key: rows[::-1] for key, rows in backwards.items()}
 
     def locate_as_listed(location: Location, cause: str) -> Problem:
-        if len(location) > 1 and location[0] in backwards and isinstance(location[1], int):
-            if asked:
-                index = len(backwards[str(location[0])]) - 1 - location[1]
-                location = (location[0], index, *location[2:])
-            elif location[1] == 1 and cause.endswith("before it"):
-                cause += _HINT
+        key, index = (*location, "", "")[:2]
+        if key in backwards and isinstance(index, int) and chainage:
+            location = (key, len(backwards[str(key)]) - 1 - index, *location[2:])
+        elif key in backwards and index == 1 and cause.endswith("before it"):
+            cause += f"; {BACKWARDS_HINT}"
         return locate(location, cause)
 
     return data, locate_as_listed
-
-
-def _all_fall(lists: dict[str, list[Any]], locate: Locator) -> bool:
-    """Stations alone may have been swapped by mistake, so the other rows must bear them out."""
-    stops, limits = _starts(lists.get("stations", [])), _starts(lists.get("limits", []))
-    if not (falls(stops) and limits and limits[0] > (stops[0] + stops[-1]) / 2):
-        return False
-    if not all(falls(_starts(rows)) for rows in lists.values() if len(rows) > 1):
-        return False
-    cause = (
-        "chainage falls, so the train is taken to run towards lower chainage, with gradients "
-        "positive uphill that way, and positions are reported negated; give --chainage falling "
-        "to confirm, or --chainage rising if the rows are only listed backwards"
-    )
-    warn(locate((), cause))
-    return True
 
 
 def _starts(rows: list[Any]) -> list[float]:

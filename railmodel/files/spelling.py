@@ -1,31 +1,60 @@
-"""From what people write to what a model expects."""
+"""From what people write in YAML and JSON to what a model expects."""
 
+import math
 from typing import Any
 
+from railmodel.files import quantities
+from railmodel.files.quantities import Dimension
 from railmodel.files.shapes import Shape
 from railmodel.files.tree import Node, fold
+from railmodel.reading import read_options
 from railmodel.schema import Fault, Location
 
+_DIMENSIONS = {
+    "m": quantities.LENGTH,
+    "kmh": quantities.SPEED,
+    "permille": quantities.GRADIENT,
+    "s": quantities.DURATION,
+}
+_Unit = tuple[Dimension, str]
+_NO_UNIT: _Unit = (quantities.NUMBER, "")
 
-def respell(node: Node, shape: Shape, location: Location, faults: list[Fault]) -> Any:
+
+def respell(
+    node: Node, shape: Shape, location: Location, faults: list[Fault], unit: _Unit = _NO_UNIT
+) -> Any:
     """`node` as plain data in the model's spelling. What cannot be told is added to `faults`."""
     if isinstance(node.value, dict):
         return _mapping(node.value, shape, location, faults)
     if isinstance(node.value, list):
         return [
-            respell(item, shape.child(index), (*location, index), faults)
+            respell(item, shape.child(index), (*location, index), faults, unit)
             for index, item in enumerate(node.value)
         ]
-    if node.value is None:
-        return None
+    try:
+        return None if node.value is None else _scalar(node, shape, unit)
+    except ValueError as error:
+        faults.append((location, str(error)))
+        return node.text
+
+
+def _scalar(node: Node, shape: Shape, unit: _Unit) -> Any:
     for word in shape.words:
         if fold(word) == fold(node.text):
             return word
     if shape.scalars == {str}:
         return node.text  # a station called 007 or 1.10 keeps its name
     if isinstance(node.value, bool) and shape.scalars and shape.scalars <= {int, float}:
-        faults.append((location, f"must be a number, not {node.text}"))
-    return node.value
+        raise ValueError(f"must be a number, not {node.text}")
+    if shape.scalars != {float} or shape.words:
+        return node.value
+    dimension, written = unit
+    try:
+        number = float(node.value)
+    except ValueError:
+        decimal = read_options().decimal if "," in node.text else "point"
+        return quantities.read_quantity(node.text, dimension, written, decimal)
+    return dimension.convert(number, written) if math.isfinite(number) else number
 
 
 def _mapping(
@@ -33,10 +62,29 @@ def _mapping(
 ) -> dict[str, Any]:
     data = {}
     for written, node in nodes.items():
-        key = written
-        if key not in shape.fields:
-            key = next((name for name in shape.fields if fold(name) == fold(written)), written)
+        key, unit = _key(written, shape)
         if key in data:
-            faults.append(((*location, written), "is given twice, in different spellings"))
-        data[key] = respell(node, shape.child(key), (*location, key), faults)
+            faults.append(((*location, written), f"is a second value for {key}"))
+        else:
+            data[key] = respell(node, shape.child(key), (*location, key), faults, unit)
     return data
+
+
+def _key(written: str, shape: Shape) -> tuple[str, _Unit]:
+    """The field that a key stands for, and the unit that it names: `limit_mph` is `limit_kmh`."""
+    folded = fold(written)
+    for name in shape.fields:
+        if name == written or fold(name) == folded:
+            return name, _unit_of(name)
+    for name in shape.fields:
+        dimension, own = _unit_of(name)
+        stem = name.removesuffix(own)
+        if own and folded.startswith(stem) and dimension.knows(folded.removeprefix(stem)):
+            return name, (dimension, folded.removeprefix(stem))
+    return written, _NO_UNIT
+
+
+def _unit_of(name: str) -> _Unit:
+    stem, _, unit = name.rpartition("_")
+    is_simple = stem and unit in _DIMENSIONS and not stem.endswith("_per")
+    return (_DIMENSIONS[unit], unit) if is_simple else _NO_UNIT

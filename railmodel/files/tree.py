@@ -30,13 +30,6 @@ class Node:
     line: int
     text: str = ""  # a scalar as it was written
 
-    def plain(self) -> Any:
-        if isinstance(self.value, dict):
-            return {key: node.plain() for key, node in self.value.items()}
-        if isinstance(self.value, list):
-            return [node.plain() for node in self.value]
-        return self.value
-
     def child(self, step: str | int) -> "Node | None":
         """The item at an index, or the value of a key in any letter case."""
         if isinstance(self.value, dict):

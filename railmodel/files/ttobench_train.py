@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from railmodel.files.document import Document
 from railmodel.files.foreign import Conversion, Foreign, build_train
@@ -35,6 +35,11 @@ def _positive(given: _Quantity) -> _Quantity:
     return given
 
 
+def _unless_loss_table(given: Any) -> Any:
+    """The model has one efficiency, so losses by load and speed count as not stated."""
+    return None if isinstance(given, dict) and "values" in given else given
+
+
 def _newtons_per(speed: str, to_kmh: float) -> dict[str, float]:
     return {f"N/{speed}": 1 / to_kmh, f"kN/{speed}": 1e3 / to_kmh}
 
@@ -48,6 +53,7 @@ _Rate = Annotated[_Quantity, _in({"m/s^2": 1})]
 _Kmh = Annotated[_Quantity, _in({"km/h": 1, "m/s": 3.6, "mph": 1.609344})]
 _Linear = Annotated[_Quantity, _in(_newtons_per("(km/h)", 1) | _newtons_per("(m/s)", 3.6))]
 _Square = Annotated[_Quantity, _in(_newtons_per("(km/h)^2", 1) | _newtons_per("(m/s)^2", 3.6**2))]
+_Efficiency = Annotated[_Share | None, BeforeValidator(_unless_loss_table)]
 
 
 class _Metadata(Foreign):
@@ -58,6 +64,7 @@ class _Train(Foreign, extra="forbid", alias_generator=lambda name: name.replace(
     metadata: _Metadata = _Metadata()
     mass: _Tonnes
     length: _Metres | None = None
+    num_coaches: _Quantity | None = None
     rho: _Share
     max_speed: _Kmh
     max_traction_force: _Kilonewtons
@@ -70,8 +77,8 @@ class _Train(Foreign, extra="forbid", alias_generator=lambda name: name.replace(
     rolling_resistance_r0: _Kilonewtons
     rolling_resistance_r1: _Linear
     rolling_resistance_r2: _Square
-    efficiency_traction: _Share | None = None
-    efficiency_reg_brake: _Share | None = None
+    efficiency_traction: _Efficiency = None
+    efficiency_reg_brake: _Efficiency = None
 
 
 def is_train(document: Document) -> bool:
@@ -100,13 +107,16 @@ def read_train(document: Document) -> Train:
             "c_n_per_kmh2": source.rolling_resistance_r2.value,
         },
     }
+    if source.num_coaches:
+        data["cars"] = source.num_coaches.value
     if source.efficiency_reg_brake:
         data["regeneration"] = {"min_speed_kmh": 0} | _given(
             efficiency=source.efficiency_reg_brake,
             max_force_kn=source.max_reg_braking_force,
             max_power_kw=source.max_reg_braking_power,
         )
-    return build_train(Conversion(document.problem, data), [])
+    assumed = [] if source.efficiency_reg_brake else ["no regeneration"]
+    return build_train(Conversion(document.problem, data), assumed)
 
 
 def _given(**quantities: _Quantity | None) -> dict[str, float]:
