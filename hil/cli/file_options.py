@@ -74,17 +74,17 @@ def _declaration(
 
 
 def add_file_options(root: Any) -> None:
-    """Give the options to each command under `root` that takes a file."""
+    """Give the options to each command under `root`."""
     holder = typer.Typer(add_completion=False)
     holder.command()(_declaration)
     options: list[Any] = typer.main.get_command(holder).params
-    for command in filter(_takes_a_file, _commands(root)):
+    for command in _commands(root):
         taken = {flag for param in command.params for flag in param.opts}
         added = [copy.copy(option) for option in options if taken.isdisjoint(option.opts)]
         for option in added:
             option.hidden = command.name != _LISTED_BY
         command.params += added
-        if command.name != _LISTED_BY:
+        if any(param.metavar in {"LINE", "TRAIN", "PLAN"} for param in command.params):
             pointer = (
                 f"The options for ambiguous files apply too: see `railhil {_LISTED_BY} --help`."
             )
@@ -94,12 +94,6 @@ def add_file_options(root: Any) -> None:
 def _commands(parent: Any) -> Iterator[Any]:
     for command in parent.commands.values():
         yield from _commands(command) if hasattr(command, "commands") else [command]
-
-
-def _takes_a_file(command: Any) -> bool:
-    """Whether any parameter but its output is free text or a path."""
-    inputs = [param for param in command.params if "-o" not in param.opts]
-    return any(param.type.name in {"text", "str", "path", "file"} for param in inputs)
 
 
 @contextmanager
