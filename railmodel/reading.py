@@ -61,3 +61,17 @@ def amend_options(**changes: Any) -> None:
 
 def warn(problem: Problem) -> None:
     warnings.warn(str(problem), InputWarning, stacklevel=2)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """A list that holds the block's `InputWarning`s once it has ended. They are still shown."""
+    messages: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            yield messages
+    finally:
+        messages += dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning)
+        for warning in caught:
+            warnings.warn(warning.message, stacklevel=3)

@@ -1,6 +1,7 @@
 """The `railhil` command: finds the commands, and turns errors into messages and exit statuses."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ def build_app() -> typer.Typer:
 def main(argv: Sequence[str] | None = None) -> None:
     """Run one command. Always ends in `SystemExit`."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show is no crash
     root = typer.main.get_command(build_app())
     add_file_options(root)
     try:

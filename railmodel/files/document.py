@@ -30,6 +30,8 @@ class Document:
     @classmethod
     def from_text(cls, text: str, file: str) -> "Document":
         root, duplicates = parse_tree(text, file)
+        if isinstance(root.value, dict):
+            root.value.pop("$schema", None)  # for editors
         return cls(file, root, tuple(duplicates))
 
     def __contains__(self, key: str) -> bool:

@@ -73,7 +73,7 @@ def build_train(train: Conversion, assumed: list[str]) -> Train:
         assumed.append(f"efficiency {built.traction.efficiency:g}")
     cause = (
         f"assumed, since the file does not say: {'; '.join(assumed)}; adhesion {built.adhesion:g};"
-        " the default lags. To set them, convert it with `railhil import` and edit the result"
+        " the default lags. `railhil import` writes a file in which to set them"
     )
     warn(train.locate_in_source((), cause))
     return built

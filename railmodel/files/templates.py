@@ -22,6 +22,8 @@ _Tables = dict[str, list[Sequence[str | float | None]]]
 
 def write_template(kind: str, path: Path) -> None:
     """Write a bundled example in the form that the suffix of `path` names."""
+    if kind not in _EXAMPLES:
+        raise InputError.at("KIND", f"must be {' or '.join(_EXAMPLES)}, not {kind!r}")
     suffix = path.suffix.lower()
     if suffix in {".yaml", ".yml"}:
         with atomic_write(path) as file:

@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import shutil
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import IO, Any
 
 import yaml
 from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
 
 from railmodel.errors import InputError
 from railmodel.files.text import reason
@@ -67,15 +69,24 @@ def _open(path: Path, mode: str, binary: bool) -> IO[Any]:
     return path.open(f"{mode}b") if binary else path.open(mode, encoding="utf-8", newline="")
 
 
-def save_model(model: BaseModel, path: str | Path) -> None:
-    """Write YAML if `path` ends in .yaml or .yml, and otherwise JSON."""
+def save_model(model: BaseModel, path: str | Path, comments: Iterable[str] = ()) -> None:
+    """Write YAML, under any `comments`, if `path` ends in .yaml or .yml, and otherwise JSON."""
     is_yaml = Path(path).suffix.lower() in {".yaml", ".yml"}
     with atomic_write(path) as file:
-        file.write(yaml_text(model) if is_yaml else json_text(_stored(model)) + "\n")
+        file.write(_yaml_text(model, comments) if is_yaml else _json_text(_stored(model)) + "\n")
 
 
-def yaml_text(model: BaseModel) -> str:
-    return yaml.dump(
+def schema_text(model: type[BaseModel]) -> str:
+    """The JSON Schema of a model's plain form, in which a file may name the schema too."""
+    schema = {"$schema": GenerateJsonSchema.schema_dialect, **model.model_json_schema()}
+    schema["properties"]["$schema"] = {"type": "string"}
+    return _json_text(schema) + "\n"
+
+
+def _yaml_text(model: BaseModel, comments: Iterable[str]) -> str:
+    printable = ("".join(c if c.isprintable() else " " for c in text) for text in comments)
+    heading = "".join(f"# {row}\n" for text in printable for row in textwrap.wrap(text, _WIDTH - 2))
+    return heading + yaml.dump(
         _stored(model),
         Dumper=_Dumper,
         sort_keys=False,
@@ -85,17 +96,17 @@ def yaml_text(model: BaseModel) -> str:
     )
 
 
-def json_text(data: Any, indent: str = "") -> str:
+def _json_text(data: Any, indent: str = "") -> str:
     """JSON with each short value, and each list of plain values, on one line."""
     flat = json.dumps(data, ensure_ascii=False, allow_nan=False)
     inner = indent + "  "
     if len(indent) + len(flat) <= _WIDTH:
         return flat
     if isinstance(data, dict):
-        rows = [f"{inner}{json_text(k)}: {json_text(v, inner)}" for k, v in data.items()]
+        rows = [f"{inner}{_json_text(k)}: {_json_text(v, inner)}" for k, v in data.items()]
         return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
     if isinstance(data, list) and any(isinstance(item, dict | list) for item in data):
-        return "[\n" + ",\n".join(inner + json_text(item, inner) for item in data) + f"\n{indent}]"
+        return "[\n" + ",\n".join(inner + _json_text(item, inner) for item in data) + f"\n{indent}]"
     return flat
 
 
