@@ -6,7 +6,18 @@ passes by reference, so a kernel updates them in place and mypy still checks eve
 
 import inspect
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar, cast, get_args, get_origin
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    Protocol,
+    Self,
+    TypeVar,
+    cast,
+    get_args,
+    get_origin,
+    overload,
+)
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +33,10 @@ _SCALARS: dict[type, type] = {float: np.float64, int: np.int64, bool: np.bool_}
 class Table(Protocol[_R_co]):
     """An array of records, as a kernel sees it."""
 
+    @overload
     def __getitem__(self, index: int, /) -> _R_co: ...
+    @overload
+    def __getitem__(self, rows: slice, /) -> "Table[_R_co]": ...
     def __iter__(self) -> Iterator[_R_co]: ...
     def __len__(self) -> int: ...
 

@@ -9,6 +9,7 @@ from railmodel.records import Record
 
 ODOMETER_WRAP_M = 2**18 / 1000  # wheel counters are 18 bits of millimetres
 LOOK_AHEAD_BLOCKS = 24  # how many neighbours an encoder is told about
+UNRESTRICTED_KMH = 327.67  # the highest restriction that can be sent
 
 MODE_ATO = 0
 MODE_MANUAL = 1  # a driver drives, under ATP
@@ -138,3 +139,13 @@ class OnboardInputs(Record):
 class OnboardOutputs(Record):
     demands: Demands
     display: Display
+
+
+class OnboardWires(Record):
+    inputs: OnboardInputs
+    outputs: OnboardOutputs
+
+
+class EncoderWires(Record):
+    track: Track
+    telegram: Telegram

@@ -24,3 +24,7 @@ TrainOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document, not tables.")]
 LoadOption = Annotated[float, number("--load", "Share of the full load: 0 is empty.", 0, 1)]
+PortOption = Annotated[
+    int | None,
+    typer.Option(min=0, max=65_535, help="Serve the monitoring API; 0 is any free port."),
+]

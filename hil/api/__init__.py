@@ -1,0 +1,1 @@
+"""The monitoring API. It runs in a process of its own, so no client can slow a tick."""

@@ -1,0 +1,138 @@
+"""The bench: the plant, the links to its units, and whoever is listening."""
+
+from collections.abc import Callable, Sequence
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+
+from hil.bench.events import Event, describe_event
+from hil.bench.service import Service
+from hil.bench.tick import is_over, run_ticks
+from hil.bench.world import Sample, build_world
+from hil.links.emulator import Emulator
+from hil.links.link import Link, Transport
+from hil.protocol.native import NativeCodec, Subject
+from hil.protocol.wiring import Units, Wiring
+from raildesign.evaluate import BENCH_STEP_S
+from railmodel.kernel import prepare
+from railmodel.records import Table, columns
+from trackside.layout import Layout
+
+
+class Bench:
+    """Steps in lock-step, as fast as it is asked to. `hil.bench.loop` ties it to a clock."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        services: Sequence[Service],
+        step_s: float = BENCH_STEP_S,
+        seed: int = 0,
+    ) -> None:
+        self.layout, self.services, self.step_s, self.seed = layout, services, float(step_s), seed
+        self.wiring = Wiring(len(services), len(layout.blocks))
+        self.world = build_world(layout, services, self.wiring, self.step_s, seed)
+        self.links: list[Link] = []
+        self.emulators: list[Emulator] = []
+        self.on_event: list[Callable[[Event], None]] = []
+        self._on_samples: list[Callable[[Table[Sample]], None]] = []
+        self._run_ticks = prepare(run_ticks, self.world, 1)
+        self._is_over = prepare(is_over, self.world)
+
+    @property
+    def now_s(self) -> float:
+        return float(self.world.clock.now_s)
+
+    @property
+    def over(self) -> bool:
+        """Whether the last train has left the line, or two have collided."""
+        return self._is_over(self.world)
+
+    @property
+    def every_unit(self) -> Units:
+        trains, blocks = len(self.services), len(self.layout.blocks)
+        return Units(tuple(range(1, trains + 1)), tuple(range(1, blocks + 1)))
+
+    def connect(self, link: Link, units: Units) -> None:
+        """Take `units` off the direct link: from now on they answer over `link`."""
+        self.links.append(link)
+        columns(self.world.trains)["direct"][np.array(units.onboard, int) - 1] = False
+        columns(self.world.sections)["direct"][np.array(units.encoder, int) - 1] = False
+
+    def emulate(self, name: str, units: Units, near: Transport, far: Transport) -> None:
+        """Put emulated `units` at the far end of a pair of transports."""
+        self.connect(Link(name, NativeCodec(self.wiring, units, "bench", self.now_s), near), units)
+        self.emulators.append(Emulator(self.layout, self.world.configs, units, far, self.now_s))
+
+    def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
+        """Hand every 0.1 s sample to `listener`, in batches that it may keep."""
+        self._on_samples.append(listener)
+        self.world.clock.sampling = True
+
+    def announce(self, event: Event) -> None:
+        for listener in self.on_event:
+            listener(event)
+
+    def advance(self, ticks: int) -> None:
+        """Run `ticks` ticks, or until the run is over."""
+        while ticks > 0:
+            done = self._run_linked(ticks) if self.links else self._run_ticks(self.world, ticks)
+            if not self._empty_buffers() and done == 0:
+                return
+            ticks -= done
+
+    def advance_to(self, time_s: float) -> None:
+        self.advance(round(time_s / self.step_s) - int(self.world.clock.tick))
+
+    def close(self) -> None:
+        for link in (*self.links, *(emulator.link for emulator in self.emulators)):
+            link.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def _run_linked(self, ticks: int) -> int:
+        first, step_s = int(self.world.clock.tick) + 1, self.step_s
+        for done in range(ticks):
+            now_s = (first + done) * step_s
+            for link in self.links:
+                for subject in link.receive(now_s):
+                    self._report_silence(link, subject, now_s)
+            if not self._run_ticks(self.world, 1):
+                return done
+            for link in self.links:
+                link.send(now_s)
+            for emulator in self.emulators:
+                emulator.step(now_s, step_s)
+        return ticks
+
+    def _report_silence(self, link: Link, subject: Subject, now_s: float) -> None:
+        """A train that has left the line is meant to fall silent."""
+        onboard, number = subject.message.kind == "onboard", subject.number
+        if onboard and not self.world.trains[number - 1].on_line:
+            return
+        link.timeouts += 1
+        train, block = (number, None) if onboard else (None, number)
+        message = f"link {link.name}: {subject} timed out"
+        self.announce(Event(round(now_s, 3), "time_out", message, train, block))
+
+    def _empty_buffers(self) -> bool:
+        """Returns whether they held anything."""
+        world, clock = self.world, self.world.clock
+        events, samples = int(clock.events), int(clock.samples)
+        if events:
+            clock.events = 0
+            for record in world.events[:events] if self.on_event else ():
+                self.announce(describe_event(record, self.layout.plan.line))
+        if samples:
+            clock.samples = 0
+            batch = columns(world.samples)[:samples].copy()
+            for listener in self._on_samples:
+                listener(batch)
+        return bool(events or samples)

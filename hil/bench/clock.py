@@ -1,0 +1,93 @@
+"""The two clocks. Each tells the loop how many ticks to run next, and when."""
+
+import asyncio
+import math
+import time
+from typing import Any, Protocol
+
+import numpy as np
+
+_SHORTEST_WAIT_S = 0.001
+
+
+class Clock(Protocol):
+    async def next_ticks(self) -> int:
+        """Wait until some ticks are due, and say how many."""
+
+    def timing(self) -> dict[str, Any] | None: ...
+
+
+class LockStep:
+    """Never waits. It only lets the event loop turn, every 20 ms or so."""
+
+    def __init__(self) -> None:
+        self._ticks, self._asked_at = 1, -math.inf
+
+    async def next_ticks(self) -> int:
+        await asyncio.sleep(0)
+        now = time.perf_counter()
+        self._ticks = (
+            min(2 * self._ticks, 20_000) if now - self._asked_at < 0.02 else self._ticks // 2 + 1
+        )
+        self._asked_at = now
+        return self._ticks
+
+    def timing(self) -> None:
+        return None
+
+
+class Histogram:
+    """Durations in bins 2 % wide, so that its size does not grow with the run."""
+
+    _BINS_PER_E = 50
+
+    def __init__(self) -> None:
+        self._counts = [0] * 1000
+
+    def add(self, duration_s: float) -> None:
+        index = int(math.log1p(max(0.0, duration_s) * 1e6) * self._BINS_PER_E)
+        self._counts[min(index, len(self._counts) - 1)] += 1
+
+    def quantile_us(self, share: float) -> float:
+        """The upper edge of the bin that holds the quantile."""
+        counts = np.cumsum(self._counts)
+        index = int(np.searchsorted(counts, share * counts[-1]))
+        return round(math.expm1((index + 1) / self._BINS_PER_E), 1)
+
+
+class RealTime:
+    """Absolute deadlines, so that lateness never accumulates. `speed` above 1 is faster than life.
+
+    An overrun is a step whose work ended after the next was due. The steps after it are run at
+    once, none skipped, until the clock has caught up.
+    """
+
+    def __init__(self, step_s: float, speed: float = 1.0) -> None:
+        self._ticks = math.ceil(_SHORTEST_WAIT_S * speed / step_s - 1e-9)
+        self._period_s = self._ticks * step_s / speed
+        self._deadline: float | None = None
+        self._woke_at = 0.0
+        self._late, self._work = Histogram(), Histogram()
+        self._overruns = self._steps = 0
+
+    async def next_ticks(self) -> int:
+        now = time.perf_counter()
+        if self._deadline is None:
+            self._deadline = now
+        else:
+            self._work.add(now - self._woke_at)
+        self._deadline += self._period_s
+        self._overruns += now > self._deadline
+        await asyncio.sleep(max(0.0, self._deadline - now))
+        self._woke_at = time.perf_counter()
+        self._late.add(self._woke_at - self._deadline)
+        self._steps += 1
+        return self._ticks
+
+    def timing(self) -> dict[str, Any]:
+        return {
+            "steps": self._steps,
+            "late_p99_us": self._late.quantile_us(0.99),
+            "work_p99_us": self._work.quantile_us(0.99),
+            "overruns": self._overruns,
+        }

@@ -1,0 +1,47 @@
+"""What happened during a run, in words."""
+
+from dataclasses import dataclass
+
+from hil.bench.world import EventRecord, Happening
+from railmodel import wires
+from railmodel.line import Line
+
+TRIP_REASONS = {
+    value: name.removeprefix("TRIP_").lower()
+    for name, value in vars(wires).items()
+    if name.startswith("TRIP_")
+}
+_WORDS = {
+    Happening.PLACED: "entered service at {station}",
+    Happening.DEPARTED: "left {station}",
+    Happening.ARRIVED: "arrived at {station}",
+    Happening.RAN_THROUGH: "ran through {station}",
+    Happening.EMERGENCY_BRAKE: "had its emergency brake applied: {reason}",
+    Happening.EMERGENCY_RELEASED: "had its emergency brake released",
+    Happening.INTERVENTION: "was braked by ATP",
+    Happening.WITHDRAWN: "left the line",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    t_s: float
+    kind: str
+    message: str
+    train: int | None = None
+    block: int | None = None
+
+
+def describe_event(record: EventRecord, line: Line) -> Event:
+    happening, value = Happening(record.happening), int(record.value)
+    words = _WORDS[happening].format(
+        station=line.stations[min(value, len(line.stations)) - 1].name,
+        reason=TRIP_REASONS.get(value or -1, "no reason received").replace("_", " "),
+    )
+    return Event(
+        t_s=round(float(record.t_s), 3),
+        kind=happening.name.lower(),
+        message=f"train {record.train} {words}",
+        train=int(record.train),
+        block=int(record.block),
+    )

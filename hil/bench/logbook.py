@@ -1,0 +1,47 @@
+"""Events and samples, written to buffers that the loop empties between ticks."""
+
+from hil.bench.world import Happening, World
+from railmodel.kernel import kernel
+from railmodel.units import KWH
+
+_HAPPENINGS = len(Happening)
+
+
+@kernel
+def has_room_for_a_tick(world: World) -> bool:
+    clock, trains = world.clock, len(world.trains)
+    events_fit = clock.events + _HAPPENINGS * trains <= len(world.events)
+    return events_fit and clock.samples + trains <= len(world.samples)
+
+
+@kernel
+def log_event(world: World, happening: Happening, index: int, value: int) -> None:
+    event = world.events[world.clock.events]
+    world.clock.events += 1
+    event.t_s = world.clock.now_s
+    event.happening = happening.value
+    event.train = index + 1
+    event.block = world.trains[index].head + 1
+    event.value = value
+
+
+@kernel
+def log_sample(world: World, index: int) -> None:
+    """A train is sampled from its first departure until its doors open at the last stop."""
+    train, clock = world.trains[index], world.clock
+    journey, motion = train.journey, train.set.motion
+    if train.traced_to_the_end or (journey.leg == train.from_station and not journey.under_way):
+        return
+    train.traced_to_the_end = journey.leg == len(world.railway.stops_m) - 1
+    sample = world.samples[clock.samples]
+    clock.samples += 1
+    sample.t_s = clock.now_s
+    sample.train = index + 1
+    sample.x_m, sample.v_ms, sample.a_ms2 = motion.x_m, motion.v_ms, motion.a_ms2
+    sample.force_n = motion.force_n
+    sample.block = train.head + 1
+    code = world.encoders[train.head].telegram.code
+    heard = world.onboard[index].inputs.code.block != 0
+    sample.signal_code_kmh = code.signal_kmh if code.valid and heard else 0.0
+    sample.running_code_kmh = world.railway.blocks[train.head].running_kmh
+    sample.energy_kwh = motion.energy.drawn_j / KWH

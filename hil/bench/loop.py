@@ -1,0 +1,49 @@
+"""The one loop that both clocks drive."""
+
+import asyncio
+import math
+from collections.abc import Callable, Sequence
+from typing import Literal
+
+from hil.bench.bench import Bench
+from hil.bench.clock import Clock
+
+Ending = Literal["finished", "duration", "collision", "stalled", "interrupted"]
+STALLED_AFTER_S = 120.0  # with nothing moving, beyond the longest dwell
+_STALL_CHECK_S = 10.0
+
+
+async def run_bench(
+    bench: Bench,
+    clock: Clock,
+    *,
+    duration_s: float = math.inf,
+    between_ticks: Sequence[Callable[[], None]] = (),
+    stop: asyncio.Event | None = None,
+) -> Ending:
+    """Run until the last train has gone, and say why the run ended.
+
+    The functions `between_ticks` are called on a tick boundary each time the clock lets ticks run.
+    They must not wait.
+    """
+    plan, state = bench.layout.plan, bench.world.clock
+    patience_s = STALLED_AFTER_S + max(map(plan.dwell_at, range(len(plan.line.stations))))
+    last_tick = round(min(duration_s, 1e12) / bench.step_s)
+    check_every = round(_STALL_CHECK_S / bench.step_s)
+    bench.advance_to(0.0)
+    tick = int(state.tick)
+    while not bench.over:
+        if tick >= last_tick:
+            return "duration"
+        if stop and stop.is_set():
+            return "interrupted"
+        # Checked on the bench's own time, so that a fast run ends at the same tick every time.
+        if tick % check_every == 0 and bench.now_s - state.last_activity_s > patience_s:
+            return "stalled"
+        bench.advance(
+            min(await clock.next_ticks(), last_tick - tick, check_every - tick % check_every)
+        )
+        for callback in between_ticks:
+            callback()
+        tick = int(state.tick)
+    return "collision" if bench.world.monitor.status.collided else "finished"

@@ -1,0 +1,88 @@
+"""The figures and the verdict of a run."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from hil.bench.bench import Bench
+from hil.bench.loop import Ending
+from hil.monitor.verdict import Violation, violations
+from raildesign.simulation.figures import LegFigures, leg_figures
+from railmodel.records import columns
+from railmodel.units import KWH
+
+
+def run_result(bench: Bench, ending: Ending, *, normal_running: bool = True) -> dict[str, Any]:
+    """A run passes only if it was safe, was seen through, and, unless excused, ran normally.
+
+    Breaches of normal running that are excused are listed as `observations`.
+    """
+    found = [*violations(bench.world.monitor), *_unfinished(bench, ending)]
+    counted = [v for v in found if v.safety or normal_running or v.kind == "interrupted"]
+    return {
+        "verdict": "fail" if counted else "pass",
+        "violations": [asdict(v) for v in counted],
+        "observations": [asdict(v) for v in found if v not in counted],
+        "ended": ending,
+        "duration_s": round(bench.now_s, 3),
+        "min_headway_s": min_headway_s(bench),
+        "trains": [train_result(bench, index) for index in range(len(bench.services))],
+        "links": [link.health() for link in bench.links],
+    }
+
+
+def min_headway_s(bench: Bench) -> float | None:
+    """The least time between two heads entering any one block; None until two have."""
+    least_s = float(columns(bench.world.sections)["min_headway_s"].min())
+    return round(least_s, 3) if least_s < math.inf else None
+
+
+def legs_run(bench: Bench, index: int) -> list[LegFigures]:
+    """The legs that a train has completed."""
+    train, first = bench.world.trains[index], index * len(bench.layout.plan.legs)
+    return leg_figures(
+        list(bench.world.legs[first + train.from_station : first + train.journey.leg])
+    )
+
+
+def train_result(bench: Bench, index: int) -> dict[str, Any]:
+    """Totals up to the last stop, or up to now for a train that is still on its way."""
+    train, legs = bench.world.trains[index], legs_run(bench, index)
+    count = len(bench.layout.plan.legs)
+    finished = bool(train.journey.leg == count)
+    energy = bench.world.legs[(index + 1) * count - 1] if finished else train.set.motion.energy
+    running_time_s = sum(leg.running_time_s for leg in legs)
+    if train.journey.under_way and not finished:
+        running_time_s += (
+            bench.now_s - bench.world.legs[index * count + train.journey.leg].departed_s
+        )
+    return {
+        "train": index + 1,
+        "finished": finished,
+        "energy_kwh": float(energy.drawn_j) / KWH,
+        "regenerated_kwh": float(energy.regenerated_j) / KWH,
+        "auxiliary_kwh": float(energy.auxiliary_j) / KWH,
+        "net_kwh": float(energy.drawn_j - energy.regenerated_j + energy.auxiliary_j) / KWH,
+        "running_time_s": float(running_time_s),
+        "stop_errors_m": [leg.stop_error_m for leg in legs if leg.stop_error_m is not None],
+        "emergency_brakes": int(train.emergency_brakes),
+        "interventions": int(train.interventions),
+        "restricted_s": round(float(train.restricted_s), 3),
+        "legs": [asdict(leg) for leg in legs],
+    }
+
+
+def _unfinished(bench: Bench, ending: Ending) -> list[Violation]:
+    """What makes a run with no finding still no evidence that the equipment works."""
+    now_s = round(bench.now_s, 3)
+    if ending == "interrupted":
+        return [Violation("interrupted", False, now_s, "the run was stopped before its end")]
+    found = []
+    if ending == "stalled":
+        idle_s = now_s - bench.world.clock.last_activity_s
+        found.append(Violation("stalled", False, now_s, f"no train has moved for {idle_s:.0f} s"))
+    for number, train in enumerate(bench.world.trains, start=1):
+        if train.on_line and not train.started_up and now_s - train.placed_s > 1:
+            message = f"train {number} never released its emergency brake"
+            found.append(Violation("not_started", False, now_s, message, number))
+    return found

@@ -1,0 +1,19 @@
+"""Which trains run, and when."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Service:
+    """One train's run. Stations are counted from 0."""
+
+    start_s: float = 0.0  # when it is put in its platform; it moves about two seconds later
+    from_station: int = 0
+    load: float | None = None  # by default, the plan's
+    not_before_s: Mapping[int, float] = field(default_factory=dict)  # departure, by station
+    extra_dwell_s: Mapping[int, float] = field(default_factory=dict)  # by station
+
+
+def regular_service(trains: int, headway_s: float) -> list[Service]:
+    return [Service(start_s=number * headway_s) for number in range(trains)]

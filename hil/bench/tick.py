@@ -1,0 +1,131 @@
+"""One tick of the plant: trains obey, the monitor judges, the trackside follows, trains sense."""
+
+from controller.onboard import step_onboard
+from hil.bench.dispatch import dispatch_due, must_wait, withdraw_finished
+from hil.bench.lineside import follow_wheels, is_code_shunted, step_lineside
+from hil.bench.logbook import has_room_for_a_tick, log_event, log_sample
+from hil.bench.world import SAMPLE_EVERY_S, Happening, World
+from hil.monitor.codes import watch_codes
+from hil.monitor.service import watch_arrival, watch_comfort, watch_emergency_brake
+from hil.monitor.trains import MOVING_MS, watch_train
+from raildesign.simulation.journey import log_journey
+from raildesign.simulation.trainset import obey, pick_up, sense
+from railmodel.kernel import kernel
+from railmodel.wires import Demands
+
+START_UP_S = 3.0  # an emergency brake that is still on this long after placing counts as applied
+
+
+@kernel
+def run_ticks(world: World, ticks: int) -> int:
+    """Returns how many it ran: fewer if a buffer fills, trains collide or the last one has gone."""
+    for done in range(ticks):
+        if is_over(world) or not has_room_for_a_tick(world):
+            return done
+        _tick(world)
+    return ticks
+
+
+@kernel
+def is_over(world: World) -> bool:
+    all_gone = world.clock.on_line == 0 and 0 < len(world.depot) == world.clock.dispatched
+    return all_gone or world.monitor.status.collided
+
+
+@kernel
+def _tick(world: World) -> None:
+    clock, monitor = world.clock, world.monitor
+    clock.tick += 1
+    clock.now_s = clock.tick * clock.dt_s
+    sampling = clock.now_s >= clock.sample_due_s - clock.dt_s / 2
+    for place in range(clock.on_line):
+        _run_train(world, world.roster[place], sampling)
+    if sampling:
+        clock.sample_due_s += SAMPLE_EVERY_S
+
+    withdraw_finished(world)
+    dispatch_due(world)
+    scanning = clock.now_s >= clock.trackside_due_s
+    if scanning:
+        step_lineside(world)
+    if scanning or clock.now_s >= monitor.status.codes_due_s:
+        watch_codes(monitor, world.encoders, clock.now_s)
+    for place in range(clock.on_line):
+        _present_inputs(world, world.roster[place])
+
+
+@kernel
+def _present_inputs(world: World, index: int) -> None:
+    train, inputs = world.trains[index], world.onboard[index].inputs
+    telegram = world.encoders[train.head].telegram
+    sense(train.set, world.railway.markers, inputs)
+    pick_up(telegram.code, telegram.running, inputs)
+    if not telegram.code.valid or is_code_shunted(world, train):
+        inputs.code.block = inputs.code.signal_kmh = inputs.code.absolute_stop = 0
+    if inputs.code.signal_kmh < world.railway.blocks[train.head].running_kmh - 0.005:
+        train.restricted_s += world.clock.dt_s
+
+    waiting = must_wait(world, index)
+    inputs.cab.hold = train.held or waiting
+    if waiting or abs(train.set.motion.v_ms) > MOVING_MS:
+        world.clock.last_activity_s = world.clock.now_s
+
+
+@kernel
+def _run_train(world: World, index: int, sampling: bool) -> None:
+    clock, train, wires = world.clock, world.trains[index], world.onboard[index]
+    vehicle, demands = world.vehicles[index], wires.outputs.demands
+    if train.direct:
+        step_onboard(
+            world.units[index], world.configs[index], wires.inputs, wires.outputs, clock.dt_s
+        )
+    if not demands.valid:
+        demands.emergency_brake, demands.traction, demands.door_enable = 1, 0, 0
+    obey(train.set, vehicle, world.railway.profile, demands, clock.dt_s)
+    follow_wheels(world, train, vehicle.length_m)
+
+    watch_train(world.monitor, index, train.set, wires.inputs.code, clock.now_s)
+    _log_brakes(world, index, demands)
+    _log_journey(world, index)
+    if sampling:
+        watch_comfort(world.monitor, index, train.set.motion, train.emergency)
+        if clock.sampling:
+            log_sample(world, index)
+
+
+@kernel
+def _log_brakes(world: World, index: int, demands: Demands) -> None:
+    train = world.trains[index]
+    overdue = world.clock.now_s - train.placed_s > START_UP_S
+    train.started_up = train.started_up or overdue or not demands.emergency_brake
+    emergency = train.started_up and demands.emergency_brake != 0
+    if emergency and not train.emergency:
+        train.emergency_brakes += 1
+        watch_emergency_brake(world.monitor, index, train.set.motion)
+        log_event(world, Happening.EMERGENCY_BRAKE, index, int(demands.trip))
+    elif train.emergency and not emergency:
+        log_event(world, Happening.EMERGENCY_RELEASED, index, 0)
+    if demands.intervening and not train.intervening:
+        train.interventions += 1
+        log_event(world, Happening.INTERVENTION, index, 0)
+    train.emergency, train.intervening = emergency, demands.intervening != 0
+
+
+@kernel
+def _log_journey(world: World, index: int) -> None:
+    train, cab, stops_m = (
+        world.trains[index],
+        world.onboard[index].inputs.cab,
+        world.railway.stops_m,
+    )
+    journey, legs = train.journey, len(stops_m) - 1
+    leg, was_under_way = journey.leg, journey.under_way
+    logs = world.legs[index * legs : (index + 1) * legs]
+    log_journey(journey, logs, train.set, stops_m, world.clock.now_s)
+    if journey.leg != leg:
+        watch_arrival(world.monitor, index, logs[leg], cab.skip != 0)
+        cab.skip = 0
+        happening = Happening.ARRIVED if logs[leg].stopped else Happening.RAN_THROUGH
+        log_event(world, happening, index, journey.leg + 1)
+    elif journey.under_way and not was_under_way:
+        log_event(world, Happening.DEPARTED, index, leg + 1)

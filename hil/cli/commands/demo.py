@@ -1,0 +1,24 @@
+from typing import Annotated
+
+from hil.cli.options import JsonOption, PortOption, number
+
+_TRAINS = 4
+
+
+def command(
+    speed: Annotated[float, number("--speed", "Times real time.", 0.01, 1e6)] = 20.0,
+    port: PortOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Lay out example:metro, and run four trains on it over CAN."""
+    from hil.bench.service import regular_service
+    from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
+    from hil.cli.sites import open_site
+    from raildesign.equal import design_equal
+    from trackside.safety import safe_layout
+
+    site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+    layout = safe_layout(design_equal(site))
+    services = regular_service(_TRAINS, planned_headway_s(layout))
+    options = RunOptions(link="can", speed=speed, port=port, tell_events=True)
+    report_and_exit(run_services(layout, services, options), as_json)

@@ -1,0 +1,53 @@
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from hil.cli.options import JsonOption, PlanArgument, PortOption, number
+
+
+def command(
+    plan: PlanArgument,
+    trains: Annotated[int, typer.Option(min=1, max=10_000, help="How many trains to run.")] = 1,
+    headway: Annotated[
+        float | None, number("--headway", "Seconds apart [default: the plan's + 10].", 0, 1e6)
+    ] = None,
+    fast: Annotated[bool, typer.Option("--fast", help="Lock-step, with no waiting.")] = False,
+    speed: Annotated[float, number("--speed", "Times real time.", 0.01, 1e4)] = 1.0,
+    link: Annotated[Literal["direct", "can"], typer.Option(help="To the units.")] = "direct",
+    step: Annotated[float, number("--step", "Milliseconds.", 1, 100)] = 10,
+    duration: Annotated[float | None, number("--duration", "Seconds at most.", 0.1, 1e9)] = None,
+    load: Annotated[
+        float | None, number("--load", "0 is empty [default: the plan's].", 0, 1)
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Of the sensors' noise.")] = 0,
+    port: PortOption = None,
+    trace: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Every train, every 0.1 s.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run trains on a plan, and judge the run."""
+    from hil.bench.service import regular_service
+    from hil.cli.plans import blaming, open_layout
+    from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
+    from trackside.safety import safe_layout
+
+    layout = open_layout(plan)
+    if load is not None:
+        with blaming(plan):
+            layout = safe_layout(layout.plan.model_copy(update={"load": load}))
+    if headway is None:
+        with blaming(plan):
+            headway = planned_headway_s(layout) if trains > 1 else 0
+    options = RunOptions(
+        link=link,
+        speed=math.inf if fast else speed,
+        step_s=step / 1000,
+        duration_s=duration or math.inf,
+        seed=seed,
+        port=port,
+        trace=trace,
+    )
+    report_and_exit(run_services(layout, regular_service(trains, headway), options), as_json)

@@ -1,0 +1,132 @@
+"""Running a bench from the command line, and reporting on it."""
+
+import asyncio
+import math
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from hil.bench.bench import Bench
+from hil.bench.clock import Clock, LockStep, RealTime
+from hil.bench.loop import run_bench
+from hil.bench.result import run_result
+from hil.bench.service import Service
+from hil.bench.trace import trace_writer
+from hil.cli.output import note, print_json, print_table
+from hil.links.canbus import virtual_pair
+from raildesign.evaluate import BENCH_STEP_S, evaluate
+from trackside.layout import Layout
+
+HEADWAY_MARGIN_S = 10  # the handbook's least margin of a planned headway over the technical one
+_MOST_VIOLATIONS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    link: str = "direct"
+    speed: float = 1.0  # times real time; infinity is the lock-step clock
+    step_s: float = BENCH_STEP_S
+    duration_s: float = math.inf
+    seed: int = 0
+    port: int | None = None
+    trace: Path | None = None
+    tell_events: bool = False
+
+
+def planned_headway_s(layout: Layout) -> float:
+    return math.ceil(evaluate(layout).headway_s) + HEADWAY_MARGIN_S
+
+
+def run_services(
+    layout: Layout, services: Sequence[Service], options: RunOptions
+) -> dict[str, Any]:
+    with ExitStack() as stack:
+        listener = stack.enter_context(trace_writer(options.trace)) if options.trace else None
+        bench = stack.enter_context(Bench(layout, services, options.step_s, options.seed))
+        if options.link == "can":
+            bench.emulate("can", bench.every_unit, *virtual_pair())
+        if listener:
+            bench.on_samples(listener)
+        if options.tell_events:
+            bench.on_event.append(lambda event: note(f"{event.t_s:8.1f} s  {event.message}"))
+        between_ticks: list[Callable[[], None]] = []
+        if options.port is not None:
+            from hil.api.publisher import monitoring
+
+            publisher = stack.enter_context(monitoring(bench, options.port))
+            between_ticks.append(publisher.publish)
+            note(f"Monitoring at {publisher.address}/api/v1")
+
+        fast = options.speed == math.inf
+        clock: Clock = LockStep() if fast else RealTime(options.step_s, options.speed)
+        with _stop_on_signal() as stop:
+            ending = asyncio.run(
+                run_bench(
+                    bench,
+                    clock,
+                    duration_s=options.duration_s,
+                    between_ticks=between_ticks,
+                    stop=stop,
+                )
+            )
+        result = run_result(bench, ending)
+    return result if fast else {**result, "timing": clock.timing()}
+
+
+@contextmanager
+def _stop_on_signal() -> Iterator[asyncio.Event]:
+    """Ctrl-C and SIGTERM end the run on a tick boundary, with its files and summary complete."""
+    stop = asyncio.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    previous = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
+    try:
+        yield stop
+    finally:
+        for number, handler in zip(numbers, previous, strict=True):
+            signal.signal(number, handler)
+
+
+def report_and_exit(result: dict[str, Any], as_json: bool) -> None:
+    (print_json if as_json else _print_summary)(result)
+    raise typer.Exit(0 if result["verdict"] == "pass" else 1)
+
+
+def _print_summary(result: dict[str, Any]) -> None:
+    header = ["Train", "Stops", "Time s", "Energy kWh", "Regen kWh", "Worst stop m"]
+    rows = [
+        [
+            train["train"],
+            len(train["stop_errors_m"]),
+            train["running_time_s"],
+            train["energy_kwh"],
+            train["regenerated_kwh"],
+            max(train["stop_errors_m"], key=abs, default=None),
+            train["emergency_brakes"],
+            train["restricted_s"],
+        ]
+        for train in result["trains"]
+    ]
+    title = f"{result['duration_s']:.0f} s of running"
+    print_table(title, [*header, "Emergency brakes", "Restricted s"], rows)
+    if result["min_headway_s"] is not None:
+        print(f"Shortest headway measured: {result['min_headway_s']:.1f} s")
+    for link in result["links"]:
+        frames = f"{link['sent']} frames sent, {link['received']} received"
+        print(f"Link {link['name']}: {frames}, {link['timeouts']} time-outs")
+    if timing := result.get("timing"):
+        p99 = f"{timing['late_p99_us']:.0f} µs late, {timing['work_p99_us']:.0f} µs of work"
+        print(f"Timing at the 99th percentile: {p99}; {timing['overruns']} overruns")
+    found = result["violations"]
+    for violation in found[:_MOST_VIOLATIONS_SHOWN]:
+        where = (
+            f" (block {violation['block']})" if violation["train"] and violation["block"] else ""
+        )
+        print(f"{violation['t_s']:8.1f} s  {violation['message']}{where}")
+    if len(found) > _MOST_VIOLATIONS_SHOWN:
+        print(f"and {len(found) - _MOST_VIOLATIONS_SHOWN} more, which --json lists")
+    print(f"Verdict: {result['verdict']}")

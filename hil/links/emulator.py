@@ -1,0 +1,73 @@
+"""Emulated units at the far end of a link. They know nothing but what its frames bring them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.config import OnboardConfig
+from controller.onboard import Onboard, step_onboard
+from hil.links.link import Link, Transport
+from hil.protocol.native import NativeCodec
+from hil.protocol.wiring import Units, Wiring
+from railmodel.kernel import kernel, prepare
+from railmodel.records import Ints, Table
+from railmodel.wires import EncoderWires, OnboardWires
+from trackside.blocks import Blocks
+from trackside.encoder import step_encoder
+from trackside.layout import Layout
+from trackside.signalling import CodeTable
+
+
+class Rack(NamedTuple):
+    """The units' memory, configuration and wires, and the indices of those that are fitted."""
+
+    trains: Ints
+    units: Table[Onboard]
+    configs: Table[OnboardConfig]
+    onboard: Table[OnboardWires]
+    sections: Ints
+    blocks: Blocks
+    table: CodeTable
+    encoders: Table[EncoderWires]
+
+
+@kernel
+def step_rack(rack: Rack, dt_s: float) -> None:
+    """An onboard unit speaks only while it hears its train, so one in the depot loads no bus."""
+    for index in rack.trains:
+        inputs, outputs = rack.onboard[index].inputs, rack.onboard[index].outputs
+        step_onboard(rack.units[index], rack.configs[index], inputs, outputs, dt_s)
+        in_service = inputs.cab.valid or inputs.wheel_a.valid or inputs.wheel_b.valid
+        outputs.demands.valid = outputs.display.valid = in_service
+    for index in rack.sections:
+        wires = rack.encoders[index]
+        step_encoder(rack.blocks[index], rack.table, wires.track, wires.telegram)
+
+
+class Emulator:
+    def __init__(
+        self,
+        layout: Layout,
+        configs: Table[OnboardConfig],
+        units: Units,
+        transport: Transport,
+        start_s: float,
+    ) -> None:
+        self.wiring = Wiring(len(configs), len(layout.blocks))
+        self.link = Link("units", NativeCodec(self.wiring, units, "unit", start_s), transport)
+        self.rack = Rack(
+            trains=np.array(units.onboard, np.int64) - 1,
+            units=Onboard.table(len(configs)),
+            configs=configs,
+            onboard=self.wiring.onboard,
+            sections=np.array(units.encoder, np.int64) - 1,
+            blocks=layout.blocks,
+            table=layout.table,
+            encoders=self.wiring.encoders,
+        )
+        self._step = prepare(step_rack, self.rack, 0.0)
+
+    def step(self, now_s: float, dt_s: float) -> None:
+        self.link.receive(now_s)
+        self._step(self.rack, dt_s)
+        self.link.send(now_s)

@@ -1,0 +1,46 @@
+"""Does each block show no more than the trains ahead of it allow?"""
+
+import math
+
+from hil.monitor.findings import Kind, report
+from hil.monitor.state import Monitor
+from railmodel.kernel import kernel
+from railmodel.records import Table
+from railmodel.wires import EncoderWires
+
+_CODE_TOLERANCE_KMH = 0.011  # the resolution of the wire
+
+
+@kernel
+def watch_codes(monitor: Monitor, encoders: Table[EncoderWires], now_s: float) -> None:
+    """Call whenever a telegram may have changed, and at `status.codes_due_s`.
+
+    A train counts against the codes behind it once it has been in a block for the code change time.
+    """
+    status, rules, top_rank = monitor.status, monitor.status.rules, len(monitor.rank_kmh) - 1
+    status.codes_due_s = math.inf
+    clear = top_rank + rules.overlap  # there is nothing beyond the last block
+    for index in range(len(monitor.blocks) - 1, -1, -1):
+        block, code = monitor.blocks[index], encoders[index].telegram.code
+        if code.valid and code.block and not code.absolute_stop:
+            block.barred_since_s = math.inf
+            rank = min(max(clear - rules.overlap, 0), top_rank)
+            excess_kmh = code.signal_kmh - min(monitor.rank_kmh[rank], block.civil_kmh)
+            if not excess_kmh <= _CODE_TOLERANCE_KMH:
+                _find(monitor, index, now_s, Kind.CODE_TOO_HIGH, excess_kmh)
+            elif clear < rules.overlap:
+                _find(monitor, index, now_s, Kind.ABSOLUTE_STOP_NOT_SHOWN, 0.0)
+        else:
+            block.barred_since_s = min(block.barred_since_s, now_s)
+
+        counts_from_s = block.occupied_since_s + rules.code_change_s
+        if block.trains > 0 and now_s < counts_from_s:
+            status.codes_due_s = min(status.codes_due_s, counts_from_s)
+        clear = 0 if block.trains > 0 and now_s >= counts_from_s else clear + 1
+
+
+@kernel
+def _find(monitor: Monitor, index: int, now_s: float, kind: Kind, value: float) -> None:
+    at = monitor.status.block_at
+    at.block, at.t_s, at.x_m = index + 1, now_s, monitor.blocks[index].start_m
+    report(monitor.status.ledger, monitor.findings, at, kind, value)

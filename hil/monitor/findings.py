@@ -1,0 +1,83 @@
+"""What the monitor can find, and the ledger that it writes in."""
+
+from enum import IntEnum
+
+from railmodel.kernel import kernel
+from railmodel.records import Record, Table
+
+SAME_EPISODE_S = 2.0  # a finding repeated within this time is one finding
+
+
+class Kind(IntEnum):
+    """Breaches of safety, then, from `EMERGENCY_BRAKE` on, breaches of normal running."""
+
+    COLLISION = 0
+    TWO_TRAINS_IN_BLOCK = 1
+    PASSED_ABSOLUTE_STOP = 2
+    OVERSPEED = 3
+    CODE_OVERRUN = 4
+    MOVING_WITH_DOORS_OPEN = 5
+    DOORS_OPEN_OFF_PLATFORM = 6
+    ROLL_BACK = 7
+    CODE_TOO_HIGH = 8
+    ABSOLUTE_STOP_NOT_SHOWN = 9
+    EMERGENCY_BRAKE = 10
+    ACCELERATION = 11
+    JERK = 12
+    STOP_ERROR = 13
+    MISSED_STOP = 14
+
+
+KINDS = len(Kind)
+
+
+class Finding(Record):
+    kind: int
+    train: int  # from 1; 0 for a finding about a block alone
+    block: int
+    t_s: float
+    last_s: float
+    x_m: float
+    value: float  # the worst of the episode
+
+
+class Ledger(Record):
+    """The table of findings is bounded. These counts are not, and they decide the verdict."""
+
+    written: int
+    safety: int
+    service: int
+
+
+class Sighting(Record):
+    """Who is being judged, where and when."""
+
+    train: int
+    block: int
+    t_s: float
+    x_m: float
+
+
+@kernel
+def report(
+    ledger: Ledger, findings: Table[Finding], at: Sighting, kind: Kind, value: float
+) -> None:
+    for index in range(ledger.written - 1, -1, -1):
+        earlier = findings[index]
+        same_subject = earlier.train == at.train and (at.train > 0 or earlier.block == at.block)
+        if earlier.kind == kind.value and same_subject:
+            if at.t_s - earlier.last_s > SAME_EPISODE_S:
+                break
+            earlier.last_s = at.t_s
+            earlier.value = value if abs(value) > abs(earlier.value) else earlier.value
+            return
+
+    is_safety = kind.value < Kind.EMERGENCY_BRAKE.value
+    ledger.safety += is_safety
+    ledger.service += not is_safety
+    if ledger.written < (len(findings) if is_safety else len(findings) // 2):  # room for safety
+        finding = findings[ledger.written]
+        ledger.written += 1
+        finding.kind, finding.train, finding.block = kind.value, at.train, at.block
+        finding.t_s = finding.last_s = at.t_s
+        finding.x_m, finding.value = at.x_m, value

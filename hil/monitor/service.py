@@ -1,0 +1,42 @@
+"""Is the running normal: comfortable, and on the mark at every stop?"""
+
+from hil.monitor.findings import Kind
+from hil.monitor.state import Monitor
+from hil.monitor.trains import find
+from raildesign.simulation.journey import LegLog
+from railmodel.kernel import kernel
+from railmodel.motion import Motion
+from railmodel.units import KMH
+
+MOST_ACCELERATION_MS2 = 1.05  # the comfort limits, with their 5 % tolerance
+MOST_JERK_MS3 = 1.05
+MOST_STOP_ERROR_M = 0.30
+
+
+@kernel
+def watch_comfort(monitor: Monitor, index: int, motion: Motion, emergency: bool) -> None:
+    """Call every 0.1 s. Starting, coming to rest and an emergency stop are not judged."""
+    watched = monitor.trains[index]
+    moving = motion.v_ms > 0 and not emergency
+    if moving and watched.sampled_moving:
+        if abs(motion.a_ms2) > MOST_ACCELERATION_MS2:
+            find(monitor, watched, Kind.ACCELERATION, motion.a_ms2)
+        jerk_ms3 = (motion.a_ms2 - watched.sampled_a_ms2) / (watched.at.t_s - watched.sampled_s)
+        if abs(jerk_ms3) > MOST_JERK_MS3:
+            find(monitor, watched, Kind.JERK, jerk_ms3)
+    watched.sampled_moving = moving
+    watched.sampled_s = watched.at.t_s
+    watched.sampled_a_ms2 = motion.a_ms2
+
+
+@kernel
+def watch_arrival(monitor: Monitor, index: int, log: LegLog, told_to_skip: bool) -> None:
+    if log.stopped and abs(log.stop_error_m) > MOST_STOP_ERROR_M:
+        find(monitor, monitor.trains[index], Kind.STOP_ERROR, log.stop_error_m)
+    elif not log.stopped and not told_to_skip:
+        find(monitor, monitor.trains[index], Kind.MISSED_STOP, 0.0)
+
+
+@kernel
+def watch_emergency_brake(monitor: Monitor, index: int, motion: Motion) -> None:
+    find(monitor, monitor.trains[index], Kind.EMERGENCY_BRAKE, motion.v_ms / KMH)

@@ -1,0 +1,98 @@
+"""The monitor's own picture of the railway."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hil.monitor.findings import Finding, Ledger, Sighting
+from railmodel.records import Floats, Record, Table, assign, columns
+from railmodel.units import KMH
+from trackside.layout import Layout
+
+MOST_FINDINGS = 1000
+
+
+class Rules(Record):
+    overlap: int
+    code_change_s: float
+    top_speed_ms: float
+    length_m: float
+
+
+class Zone(Record):
+    """A line limit."""
+
+    from_m: float
+    limit_ms: float
+
+
+class WatchedBlock(Record):
+    start_m: float
+    end_m: float
+    civil_kmh: float
+    trains: int
+    occupied_since_s: float
+    barred_since_s: float  # since when it has shown absolute stop or nothing; else infinity
+
+
+class WatchedTrain(Record):
+    at: Sighting
+    present: bool
+    on_sight: bool  # authorised to pass stop codes and to share a block
+    head: int
+    tail: int
+    head_zone: int
+    tail_zone: int
+    entered_s: float
+    best_code_kmh: float  # the highest that it has been shown in its present block
+    furthest_m: float
+    doors_were_open: bool
+    sampled_s: float
+    sampled_a_ms2: float
+    sampled_moving: bool
+
+
+class Status(Record):
+    rules: Rules
+    ledger: Ledger
+    block_at: Sighting
+    codes_due_s: float
+    collided: bool
+
+
+class Monitor(NamedTuple):
+    status: Status
+    rank_kmh: Floats
+    stops_m: Floats
+    zones: Table[Zone]
+    blocks: Table[WatchedBlock]
+    trains: Table[WatchedTrain]
+    findings: Table[Finding]
+
+
+def build_monitor(layout: Layout, trains: int) -> Monitor:
+    plan, status = layout.plan, Status.new()
+    assign(
+        status.rules,
+        overlap=plan.signalling.overlap,
+        code_change_s=plan.signalling.code_change_s,
+        top_speed_ms=plan.train.top_speed_kmh * KMH,
+        length_m=plan.train.length_m,
+    )
+    zones = Zone.table(len(plan.line.limits))
+    for zone, limit in zip(zones, plan.line.limits, strict=True):
+        assign(zone, from_m=limit.from_m, limit_ms=limit.limit_kmh * KMH)
+    blocks = WatchedBlock.table(len(layout.blocks))
+    for name in ("start_m", "end_m", "civil_kmh"):
+        columns(blocks)[name] = columns(layout.blocks)[name]
+    columns(blocks)["barred_since_s"] = math.inf
+    return Monitor(
+        status=status,
+        rank_kmh=np.array(plan.signalling.codes_kmh[::-1]),
+        stops_m=np.array(plan.line.stops_m),
+        zones=zones,
+        blocks=blocks,
+        trains=WatchedTrain.table(trains),
+        findings=Finding.table(MOST_FINDINGS),
+    )

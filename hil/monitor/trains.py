@@ -1,0 +1,163 @@
+"""Is each train safe: apart from the others, within its limits, and shut while it moves?"""
+
+import math
+
+from hil.monitor.findings import Kind, report
+from hil.monitor.state import Monitor, WatchedTrain
+from raildesign.simulation.trainset import Trainset
+from railmodel.kernel import kernel
+from railmodel.units import KMH
+from railmodel.wires import Code
+
+OVERSPEED_TOLERANCE_MS = 0.5 * KMH
+CODE_TOLERANCE_MS = 2 * KMH  # on leaving a block, over the best code shown in it
+MOVING_MS = 0.02
+ROLL_BACK_M = 2.0
+OFF_PLATFORM_M = 5.0
+
+
+@kernel
+def find(monitor: Monitor, watched: WatchedTrain, kind: Kind, value: float) -> None:
+    report(monitor.status.ledger, monitor.findings, watched.at, kind, value)
+
+
+@kernel
+def admit(monitor: Monitor, index: int, x_m: float, now_s: float) -> None:
+    """A train has been put on the line."""
+    watched, blocks = monitor.trains[index], monitor.blocks
+    watched.present = True
+    watched.at.train, watched.at.t_s, watched.at.x_m = index + 1, now_s, x_m
+    watched.furthest_m, watched.entered_s = x_m, now_s
+    while x_m >= blocks[watched.head].end_m:
+        watched.head += 1
+    watched.tail = watched.head
+    while watched.tail > 0 and x_m - monitor.status.rules.length_m < blocks[watched.tail].start_m:
+        watched.tail -= 1
+    watched.at.block = watched.head + 1
+    for block in range(watched.tail, watched.head + 1):
+        _occupy(monitor, watched, block)
+
+
+@kernel
+def dismiss(monitor: Monitor, index: int) -> None:
+    """A train has been taken off the line."""
+    watched = monitor.trains[index]
+    watched.present = False
+    for block in range(watched.tail, watched.head + 1):
+        monitor.blocks[block].trains -= 1
+
+
+@kernel
+def watch_train(monitor: Monitor, index: int, train: Trainset, code: Code, now_s: float) -> None:
+    """`code` is what was in the rails under the train's head during the step just made."""
+    watched, motion = monitor.trains[index], train.motion
+    watched.at.t_s, watched.at.x_m = now_s, motion.x_m
+    if code.valid and code.block:
+        watched.best_code_kmh = max(watched.best_code_kmh, code.signal_kmh)
+    _follow_blocks(monitor, watched, motion.v_ms)
+    if monitor.blocks[watched.head].trains > 1:
+        _check_collision(monitor, watched, motion.v_ms)
+
+    excess_ms = abs(motion.v_ms) - _limit_ms(monitor, watched)
+    if not excess_ms <= OVERSPEED_TOLERANCE_MS:  # so written that NaN is caught too
+        find(monitor, watched, Kind.OVERSPEED, excess_ms / KMH)
+    watched.furthest_m = max(watched.furthest_m, motion.x_m)
+    if motion.v_ms < 0 and watched.furthest_m - motion.x_m > ROLL_BACK_M:
+        find(monitor, watched, Kind.ROLL_BACK, watched.furthest_m - motion.x_m)
+    if train.doors_open > 0:
+        _check_open_doors(monitor, watched, motion.v_ms)
+    watched.doors_were_open = train.doors_open > 0
+
+
+@kernel
+def _follow_blocks(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
+    blocks, head_m = monitor.blocks, watched.at.x_m
+    tail_m = head_m - monitor.status.rules.length_m
+    while watched.head + 1 < len(blocks) and head_m >= blocks[watched.head].end_m:
+        _enter_next_block(monitor, watched, v_ms)
+    while watched.tail < watched.head and tail_m >= blocks[watched.tail].end_m:
+        blocks[watched.tail].trains -= 1
+        watched.tail += 1
+    while watched.tail > 0 and tail_m < blocks[watched.tail].start_m:
+        watched.tail -= 1
+        _occupy(monitor, watched, watched.tail)
+    while watched.head > watched.tail and head_m < blocks[watched.head].start_m:
+        blocks[watched.head].trains -= 1
+        watched.head -= 1
+        watched.at.block = watched.head + 1
+
+
+@kernel
+def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
+    """A block is barred by a train in its overlap, or by an absolute stop shown in good time."""
+    blocks = monitor.blocks
+    excess_ms = v_ms - watched.best_code_kmh * KMH
+    if excess_ms > CODE_TOLERANCE_MS and not watched.on_sight:
+        find(monitor, watched, Kind.CODE_OVERRUN, excess_ms / KMH)
+
+    watched.head += 1
+    watched.at.block = watched.head + 1
+    barred = blocks[watched.head].barred_since_s <= watched.entered_s
+    for ahead in range(
+        watched.head, min(len(blocks), watched.head + monitor.status.rules.overlap + 1)
+    ):
+        barred = barred or blocks[ahead].trains > 0
+    if barred and not watched.on_sight:
+        find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
+    watched.entered_s = watched.at.t_s
+    watched.best_code_kmh = 0.0
+    _occupy(monitor, watched, watched.head)
+
+
+@kernel
+def _occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
+    block, status = monitor.blocks[index], monitor.status
+    block.trains += 1
+    if block.trains == 1:
+        block.occupied_since_s = watched.at.t_s
+        status.codes_due_s = min(status.codes_due_s, watched.at.t_s + status.rules.code_change_s)
+    elif not watched.on_sight:
+        find(monitor, watched, Kind.TWO_TRAINS_IN_BLOCK, 0.0)
+
+
+@kernel
+def _check_collision(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
+    for other in monitor.trains:
+        gap_m = other.at.x_m - watched.at.x_m
+        another = other.present and other.at.train != watched.at.train
+        if another and 0 <= gap_m <= monitor.status.rules.length_m:
+            find(monitor, watched, Kind.COLLISION, v_ms / KMH)
+            monitor.status.collided = True
+
+
+@kernel
+def _limit_ms(monitor: Monitor, watched: WatchedTrain) -> float:
+    """The lowest limit under any part of the train."""
+    rules, head_m = monitor.status.rules, watched.at.x_m
+    watched.head_zone = _zone_at(monitor, head_m, watched.head_zone)
+    watched.tail_zone = _zone_at(monitor, head_m - rules.length_m, watched.tail_zone)
+    limit_ms = rules.top_speed_ms
+    for zone in range(watched.tail_zone, watched.head_zone + 1):
+        limit_ms = min(limit_ms, monitor.zones[zone].limit_ms)
+    return limit_ms
+
+
+@kernel
+def _zone_at(monitor: Monitor, x_m: float, zone: int) -> int:
+    while zone + 1 < len(monitor.zones) and monitor.zones[zone + 1].from_m <= x_m:
+        zone += 1
+    while zone > 0 and monitor.zones[zone].from_m > x_m:
+        zone -= 1
+    return zone
+
+
+@kernel
+def _check_open_doors(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
+    if abs(v_ms) > MOVING_MS:
+        find(monitor, watched, Kind.MOVING_WITH_DOORS_OPEN, v_ms / KMH)
+    elif not watched.doors_were_open:
+        nearest_m = math.inf
+        for stop_m in monitor.stops_m:
+            nearest_m = min(nearest_m, abs(watched.at.x_m - stop_m))
+        if nearest_m > OFF_PLATFORM_M:
+            find(monitor, watched, Kind.DOORS_OPEN_OFF_PLATFORM, nearest_m)

@@ -1,0 +1,56 @@
+"""The monitor's findings, in words."""
+
+from dataclasses import dataclass
+
+from hil.monitor.findings import Finding, Kind
+from hil.monitor.state import Monitor
+
+_WORDS = {
+    Kind.COLLISION: "ran into the train ahead at {:.1f} km/h",
+    Kind.TWO_TRAINS_IN_BLOCK: "entered a block that held another train",
+    Kind.PASSED_ABSOLUTE_STOP: "passed an absolute stop at {:.1f} km/h",
+    Kind.OVERSPEED: "ran {:.1f} km/h over the limit",
+    Kind.CODE_OVERRUN: "left a block {:.1f} km/h over its code",
+    Kind.MOVING_WITH_DOORS_OPEN: "moved at {:.1f} km/h with its doors open",
+    Kind.DOORS_OPEN_OFF_PLATFORM: "opened its doors {:.1f} m from the nearest stop",
+    Kind.ROLL_BACK: "rolled back {:.1f} m",
+    Kind.CODE_TOO_HIGH: "showed a code {:.2f} km/h higher than occupancy and its civil code allow",
+    Kind.ABSOLUTE_STOP_NOT_SHOWN: "did not show absolute stop behind a train",
+    Kind.EMERGENCY_BRAKE: "had its emergency brake applied at {:.1f} km/h",
+    Kind.ACCELERATION: "accelerated at {:.2f} m/s²",
+    Kind.JERK: "jerked at {:.2f} m/s³",
+    Kind.STOP_ERROR: "stopped {:+.2f} m from the mark",
+    Kind.MISSED_STOP: "ran through a stop",
+}
+
+
+@dataclass(frozen=True)
+class Violation:
+    kind: str
+    safety: bool  # False for a breach of normal running
+    t_s: float
+    message: str
+    train: int | None = None
+    block: int | None = None
+    x_m: float | None = None
+    value: float | None = None
+
+
+def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
+    """Everything found so far, in order of time, from the `first` on."""
+    return [_describe(monitor.findings[i]) for i in range(first, monitor.status.ledger.written)]
+
+
+def _describe(finding: Finding) -> Violation:
+    kind = Kind(finding.kind)
+    subject = f"train {finding.train}" if finding.train else f"block {finding.block}"
+    return Violation(
+        kind=kind.name.lower(),
+        safety=kind < Kind.EMERGENCY_BRAKE,
+        t_s=round(float(finding.t_s), 3),
+        message=f"{subject} {_WORDS[kind].format(finding.value)}",
+        train=int(finding.train) or None,
+        block=int(finding.block),
+        x_m=float(finding.x_m),
+        value=float(finding.value),
+    )

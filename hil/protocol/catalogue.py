@@ -1,0 +1,96 @@
+"""The messages of the shipped DBC, and the wires that each one carries."""
+
+import functools
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+import cantools
+
+from hil.protocol.wiring import UnitKind
+
+_WIRES: dict[str, tuple[UnitKind, str]] = {
+    "Demands": ("onboard", "outputs.demands"),
+    "Display": ("onboard", "outputs.display"),
+    "WheelA": ("onboard", "inputs.wheel_a"),
+    "WheelB": ("onboard", "inputs.wheel_b"),
+    "TrainCode": ("onboard", "inputs.code"),
+    "TrainRunning": ("onboard", "inputs.running"),
+    "Marker": ("onboard", "inputs.marker"),
+    "Stop": ("onboard", "inputs.stop"),
+    "Cab": ("onboard", "inputs.cab"),
+    "Track": ("encoder", "track"),
+    "BlockCode": ("encoder", "telegram.code"),
+    "BlockRunning": ("encoder", "telegram.running"),
+}
+_PROTECTION = ("crc", "counter")
+
+
+@dataclass(frozen=True)
+class SignalSpec:
+    name: str  # also the name of its field in the wire record
+    start: int
+    bits: int
+    signed: bool
+    scale: float
+    low: float
+    high: float
+    safe: float
+    on_change: bool
+
+
+@dataclass(frozen=True)
+class MessageSpec:
+    name: str
+    type: int
+    kind: UnitKind
+    wire: str
+    from_bench: bool
+    cycle_s: float
+    timeout_s: float
+    signals: tuple[SignalSpec, ...]
+
+    def frame_id(self, number: int) -> int:
+        return self.type << 16 | number
+
+    def data_id(self, number: int) -> int:
+        """Seeds the CRC, so that one sender's frame does not pass for another's."""
+        return ((self.type << 12) + number) & 0xFFFF
+
+
+def dbc_text() -> str:
+    return resources.files(__package__).joinpath("railhil.dbc").read_text("ascii")
+
+
+@functools.cache
+def catalogue() -> tuple[MessageSpec, ...]:
+    database: Any = cantools.database.load_string(dbc_text(), "dbc")
+    return tuple(map(_message, database.messages))
+
+
+def _message(message: Any) -> MessageSpec:
+    kind, wire = _WIRES[message.name]
+    return MessageSpec(
+        name=message.name,
+        type=message.frame_id >> 16,
+        kind=kind,
+        wire=wire,
+        from_bench=message.senders == ["Bench"],
+        cycle_s=message.cycle_time / 1000,
+        timeout_s=message.dbc.attributes["TimeoutMs"].value / 1000,
+        signals=tuple(_signal(s) for s in message.signals if s.name not in _PROTECTION),
+    )
+
+
+def _signal(signal: Any) -> SignalSpec:
+    return SignalSpec(
+        name=signal.name,
+        start=signal.start,
+        bits=signal.length,
+        signed=signal.is_signed,
+        scale=signal.scale,
+        low=signal.minimum,
+        high=signal.maximum,
+        safe=(signal.raw_initial or 0) * signal.scale,
+        on_change="SendOnChange" in signal.dbc.attributes,
+    )

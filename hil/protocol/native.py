@@ -1,0 +1,145 @@
+"""One end of the native protocol: what to send now, and what to make of what has arrived."""
+
+import struct
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hil.protocol.catalogue import MessageSpec, catalogue
+from hil.protocol.frame import Frame
+from hil.protocol.packing import Channel, Field, fail_safe, pack_due, unpack
+from hil.protocol.wiring import Units, Wiring, field_slot
+from railmodel.errors import InputError
+from railmodel.kernel import prepare
+from railmodel.records import Table, assign, columns
+
+End = Literal["bench", "unit"]
+
+HIGHEST_NUMBER = 16_383  # of a block or a train
+_PHASE_STEP_S = 0.037  # spreads the units' frames over each cycle, so that no tick carries them all
+_PAYLOAD = struct.Struct("<q")
+_COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One message of one unit."""
+
+    message: MessageSpec
+    number: int
+
+    def __str__(self) -> str:
+        owner = "train" if self.message.kind == "onboard" else "block"
+        return f"{self.message.name} of {owner} {self.number}"
+
+
+class NativeCodec:
+    def __init__(
+        self,
+        wiring: Wiring,
+        units: Units,
+        end: End,
+        start_s: float,
+        messages: Sequence[MessageSpec] | None = None,
+    ) -> None:
+        if max([0, *units.onboard, *units.encoder]) > HIGHEST_NUMBER:
+            raise InputError.at("link", f"a frame can address {HIGHEST_NUMBER} blocks or trains")
+        messages = messages or catalogue()
+        subjects = [Subject(m, n) for m in messages for n in getattr(units, m.kind)]
+        self.sent = [s for s in subjects if s.message.from_bench == (end == "bench")]
+        self.heard = [s for s in subjects if s.message.from_bench != (end == "bench")]
+        self._values = wiring.values
+        self._fields, first_field = _field_table(messages)
+        self._sending = _channel_table(self.sent, wiring, first_field, start_s)
+        self._hearing = _channel_table(self.heard, wiring, first_field, start_s)
+        self._by_id = {s.message.frame_id(s.number): i for i, s in enumerate(self.heard)}
+        self._reported = np.zeros(len(self.heard), np.int64)
+        self._out = np.zeros(2 * len(self.sent), np.int64)
+        self._bad_length = 0
+        for channel in self._hearing:
+            fail_safe(channel, self._fields, self._values)
+        example = (self._sending, self._fields, self._values, self._out, 0.0)
+        self._pack, self._unpack = prepare(pack_due, *example), prepare(unpack, *example)
+
+    def frames_due(self, now_s: float) -> list[Frame]:
+        count = self._pack(self._sending, self._fields, self._values, self._out, now_s)
+        pairs = iter(self._out[: 2 * count].tolist())
+        return [Frame(frame_id, _PAYLOAD.pack(next(pairs))) for frame_id in pairs]
+
+    def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
+        """Put sound frames on the wires. Returns the messages that have just timed out."""
+        pairs: list[int] = []
+        for frame_id, data, extended in frames:
+            if extended and (index := self._by_id.get(frame_id)) is not None:
+                if len(data) == _PAYLOAD.size:
+                    pairs += (index, *_PAYLOAD.unpack(data))
+                else:
+                    self._bad_length += 1
+        arrived = np.array(pairs, np.int64)
+        if not self._unpack(self._hearing, self._fields, self._values, arrived, now_s):
+            return []
+        timeouts = columns(self._hearing)["timeouts"]
+        expired, self._reported = np.flatnonzero(timeouts != self._reported), timeouts.copy()
+        return [self.heard[index] for index in expired]
+
+    def counts(self) -> dict[str, int]:
+        frames, *faults = (int(columns(self._hearing)[name].sum()) for name in _COUNTS)
+        return {
+            "sent": int(columns(self._sending)["frames"].sum()),
+            "received": frames,
+            "bad_length": self._bad_length,
+            **dict(zip(_COUNTS[1:], faults, strict=True)),
+        }
+
+
+def _field_table(messages: Sequence[MessageSpec]) -> tuple[Table[Field], dict[str, int]]:
+    """Every signal of every message, and the index at which each message's begin."""
+    fields, first_field = Field.table(sum(len(m.signals) for m in messages)), {}
+    index = 0
+    for message in messages:
+        first_field[message.name] = index
+        valid = field_slot(message.kind, message.wire)
+        for signal in message.signals:
+            steps = round(1 / signal.scale, 6)  # dividing by 100 is exact where × 0.01 is not
+            assign(
+                fields[index],
+                slot=field_slot(message.kind, f"{message.wire}.{signal.name}") - valid,
+                start=signal.start,
+                mask=(1 << signal.bits) - 1,
+                signed=signal.signed,
+                steps_per_unit=steps,
+                lowest=round(signal.low * steps),
+                highest=round(signal.high * steps),
+                safe=signal.safe,
+            )
+            index += 1
+    return fields, first_field
+
+
+def _channel_table(
+    subjects: Sequence[Subject], wiring: Wiring, first_field: dict[str, int], start_s: float
+) -> Table[Channel]:
+    channels = Channel.table(len(subjects))
+    for channel, subject in zip(channels, subjects, strict=True):
+        message, number = subject.message, subject.number
+        assign(
+            channel,
+            frame_id=message.frame_id(number),
+            data_id=message.data_id(number),
+            slot=wiring.slot(message.kind, number, message.wire),
+            first_field=first_field[message.name],
+            end_field=first_field[message.name] + len(message.signals),
+            on_change_mask=_on_change_mask(message),
+            cycle_s=message.cycle_s,
+            timeout_s=message.timeout_s,
+            due_s=start_s + (number - 1) * _PHASE_STEP_S % message.cycle_s,
+        )
+    return channels
+
+
+def _on_change_mask(message: MessageSpec) -> int:
+    """As the signed 64-bit integer that the kernels hold it in."""
+    mask = sum(((1 << s.bits) - 1) << s.start for s in message.signals if s.on_change)
+    return int.from_bytes(mask.to_bytes(8), signed=True)

@@ -1,0 +1,159 @@
+"""Compiled packing and checking of the native frames, driven by tables made from the DBC.
+
+A frame is eight bytes, held here as one little-endian integer: CRC, counter, then 40 bits of
+signals. The protection is AUTOSAR E2E profile 5.
+"""
+
+import binascii
+import math
+
+import numpy as np
+
+from railmodel.kernel import kernel
+from railmodel.records import Floats, Ints, Record, Table
+
+MOST_LOST_FRAMES = 15  # a longer jump of the counter is not loss, but another sender or a replay
+_TIME_TOLERANCE_S = 1e-9
+_CRC_TABLE = np.array([binascii.crc_hqx(bytes([byte]), 0) for byte in range(256)], np.int64)
+
+
+class Field(Record):
+    """Where one signal lies in a frame, and on the wires."""
+
+    slot: int  # counted from its message's `valid`
+    start: int
+    mask: int
+    signed: bool
+    steps_per_unit: float
+    lowest: int
+    highest: int
+    safe: float
+
+
+class Channel(Record):
+    """One message of one unit, in one direction."""
+
+    frame_id: int
+    data_id: int
+    slot: int  # of the message's `valid`
+    first_field: int
+    end_field: int
+    on_change_mask: int
+    cycle_s: float
+    timeout_s: float
+    due_s: float  # sending: of the next frame; receiving: of the time-out
+    counter: int
+    last_signals: int
+    frames: int
+    bad_crc: int
+    bad_counter: int
+    bad_value: int
+    timeouts: int
+
+
+@kernel
+def frame_crc(payload: int, data_id: int) -> int:
+    """CRC-16/CCITT-FALSE over bytes 2 to 7, then the data ID, low byte first."""
+    crc, covered = 0xFFFF, (payload >> 16 & 0xFFFF_FFFF_FFFF) | data_id << 48
+    for shift in range(0, 64, 8):
+        crc = (crc << 8 & 0xFFFF) ^ _CRC_TABLE[(crc >> 8 ^ covered >> shift) & 0xFF]
+    return crc
+
+
+@kernel
+def pack_due(
+    channels: Table[Channel], fields: Table[Field], values: Floats, out: Ints, now_s: float
+) -> int:
+    """Write (identifier, payload) pairs for all that is due or has changed. Returns how many.
+
+    A message that is not valid is not sent.
+    """
+    count = 0
+    for channel in channels:
+        due = now_s >= channel.due_s - _TIME_TOLERANCE_S
+        if not values[channel.slot] or not (due or channel.on_change_mask):
+            continue
+        signals = _pack_signals(channel, fields, values)
+        if not due and not (signals ^ channel.last_signals) & channel.on_change_mask:
+            continue
+        if due:  # a whole number of cycles on, so that the channel keeps its phase
+            late = max(0.0, now_s - channel.due_s) + _TIME_TOLERANCE_S
+            channel.due_s += (math.floor(late / channel.cycle_s) + 1) * channel.cycle_s
+        payload = signals | channel.counter << 16
+        out[2 * count] = channel.frame_id
+        out[2 * count + 1] = payload | frame_crc(payload, channel.data_id)
+        channel.counter = (channel.counter + 1) & 0xFF
+        channel.last_signals = signals
+        channel.frames += 1
+        count += 1
+    return count
+
+
+@kernel
+def unpack(
+    channels: Table[Channel], fields: Table[Field], values: Floats, frames: Ints, now_s: float
+) -> int:
+    """Take in (channel index, payload) pairs. Returns how many messages then timed out."""
+    for pair in range(0, len(frames), 2):
+        channel, payload = channels[frames[pair]], frames[pair + 1]
+        if _is_sound(channel, fields, values[channel.slot] != 0, payload):
+            for index in range(channel.first_field, channel.end_field):
+                field = fields[index]
+                values[channel.slot + field.slot] = _raw(field, payload) / field.steps_per_unit
+            values[channel.slot] = 1
+            channel.due_s = now_s + channel.timeout_s
+            channel.frames += 1
+
+    expired = 0
+    for channel in channels:
+        if values[channel.slot] and now_s >= channel.due_s - _TIME_TOLERANCE_S:
+            fail_safe(channel, fields, values)
+            channel.timeouts += 1
+            expired += 1
+    return expired
+
+
+@kernel
+def fail_safe(channel: Channel, fields: Table[Field], values: Floats) -> None:
+    values[channel.slot] = 0
+    for index in range(channel.first_field, channel.end_field):
+        values[channel.slot + fields[index].slot] = fields[index].safe
+
+
+@kernel
+def _is_sound(channel: Channel, fields: Table[Field], alive: bool, payload: int) -> bool:
+    """After a time-out it takes two frames in sequence to revive a message, so one stray cannot."""
+    if payload & 0xFFFF != frame_crc(payload, channel.data_id):
+        channel.bad_crc += 1
+        return False
+    counter = payload >> 16 & 0xFF
+    in_sequence = 1 <= (counter - channel.counter) & 0xFF <= MOST_LOST_FRAMES + 1
+    if in_sequence or not alive:
+        channel.counter = counter
+    if not in_sequence and channel.frames > 0:
+        channel.bad_counter += 1
+        return False
+    for index in range(channel.first_field, channel.end_field):
+        if not fields[index].lowest <= _raw(fields[index], payload) <= fields[index].highest:
+            channel.bad_value += 1
+            return False
+    return True
+
+
+@kernel
+def _raw(field: Field, payload: int) -> int:
+    raw = payload >> field.start & field.mask
+    return raw - field.mask - 1 if field.signed and raw > field.mask >> 1 else raw
+
+
+@kernel
+def _pack_signals(channel: Channel, fields: Table[Field], values: Floats) -> int:
+    """A value out of range is sent as the nearest that fits, and NaN as the safe one."""
+    signals = 0
+    for index in range(channel.first_field, channel.end_field):
+        field = fields[index]
+        value = values[channel.slot + field.slot]
+        steps = (field.safe if math.isnan(value) else value) * field.steps_per_unit
+        raw = math.floor(min(max(steps, field.lowest), field.highest) + 0.5)
+        signals |= (raw & field.mask) << field.start
+    return signals
