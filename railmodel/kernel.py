@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import tempfile
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,7 +17,46 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
 
 _SOURCE_ROOT = Path(__file__).resolve().parent.parent
+_SETTINGS_LOCK = threading.Lock()
+_DISPATCHERS: list[Any] = []  # Numba's types hold them only weakly
 _IMPORT = re.compile(rb"^from ([\w.]+) import (\w*)", re.MULTILINE)
+
+
+class _Kernel:
+    """Two compilations of one function, each made only if it is needed.
+
+    Most kernels are only ever called by other kernels, and the wrapper that lets Python call one
+    takes longer to compile than the kernel itself.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+
+    @functools.cached_property
+    def from_python(self) -> Any:
+        return self._dispatcher("entry", nogil=True)
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._dispatcher("inner", no_cpython_wrapper=True, forceinline=True))
+
+    def __call__(self, *arguments: object, **named: object) -> Any:
+        return self.from_python(*arguments, **named)
+
+    def _dispatcher(self, role: str, **options: bool) -> Any:
+        folder = _cache_folder(Path(self._function.__code__.co_filename)) / role
+        compiler = numba.njit(
+            cache=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        with _SETTINGS_LOCK:
+            previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            try:
+                dispatcher = compiler(self._function)
+            finally:
+                numba.config.CACHE_DIR = previous
+        _DISPATCHERS.append(dispatcher)
+        return dispatcher
 
 
 def kernel(function: _F) -> _F:
@@ -25,18 +65,7 @@ def kernel(function: _F) -> _F:
     A kernel allocates nothing: it works on the records and arrays that it is handed. That lets
     Numba drop its reference counting, which otherwise costs more than the physics.
     """
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
-    try:
-        options = {
-            "_nrt": False,
-            "error_model": "numpy",
-            "no_cfunc_wrapper": True,
-            "forceinline": True,
-        }
-        return cast(_F, numba.njit(cache=True, nogil=True, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    return function if numba.config.DISABLE_JIT else cast(_F, _Kernel(function))
 
 
 def prepare(function: Callable[..., _T], *example: object) -> Callable[..., _T]:
@@ -45,10 +74,9 @@ def prepare(function: Callable[..., _T], *example: object) -> Callable[..., _T]:
     The entry point skips Numba's type dispatch, which takes longer than a tick's work. It must
     only be called with arguments of exactly the example's types.
     """
-    dispatcher = cast(Any, function)
-    if numba.config.DISABLE_JIT:
+    if not isinstance(function, _Kernel):
         return function
-    return cast(Callable[..., _T], dispatcher.compile(tuple(map(numba.typeof, example))))
+    return cast(Callable[..., _T], function.from_python.compile(tuple(map(numba.typeof, example))))
 
 
 @functools.cache
