@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
+from hil.cli.options import number
 from hil.cli.output import print_table
 
 _UNITS = {
@@ -38,14 +39,38 @@ PlotOption = Annotated[
 CsvOption = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Write the full table as CSV.")
 ]
+SourceArgument = Annotated[
+    str, typer.Argument(metavar="PLAN", help="A plan; or with --train, a line.")
+]
+LineTrainOption = Annotated[
+    str | None, typer.Option("--train", metavar="TRAIN", help="Use this train's minimum times.")
+]
+RoundOption = Annotated[
+    Literal["1", "5", "10", "15"], typer.Option("--round", help="Round up to this many seconds.")
+]
+AllowanceOption = Annotated[
+    float,
+    number("--allowance", "Per cent added: 2 to 3 on double track, 3 to 5 on single.", 0, 100),
+]
 
 
 def print_records(title: str, records: Sequence[Mapping[str, Any]]) -> None:
     """A list from a JSON document as a table, with its keys for headings."""
-    print_table(title, [*map(_heading, records[0])], [[*row.values()] for row in records])
+    rows = [[*map(_in_words, record.values())] for record in records]
+    print_table(title, [*map(heading, records[0])], rows)
 
 
-def _heading(key: str) -> str:
+def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
+    from railmodel.files import write_csv
+
+    write_csv(path, [*records[0]], ([*record.values()] for record in records))
+
+
+def _in_words(value: object) -> object:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def heading(key: str) -> str:
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
     words = key.removesuffix(suffix).replace("_", " ").capitalize()
     return f"{words} {_UNITS.get(suffix, '')}".strip()

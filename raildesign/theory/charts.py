@@ -1,15 +1,18 @@
 """Plots of a run curve, of a train's performance and of line capacity."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from raildesign.plots import BLUE, GREEN, GREY, INK, ORANGE, RED, plotting, save_plot
+from raildesign.plots import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, RED, plotting, save_plot
 from raildesign.theory.curve import RunCurve
+from raildesign.theory.datasheet import Datasheet
 from railmodel.line import Line
-from railmodel.units import KMH
+from railmodel.units import KMH, KN
 
 _MODE_COLOURS = {"powering": RED, "holding": ORANGE, "coasting": GREEN, "braking": BLUE}
 _MOST_NAMED_STATIONS = 40
@@ -50,3 +53,63 @@ def _draw_modes(panel: Axes, curve: RunCurve) -> None:
         panel.add_collection(
             LineCollection(pieces, color=colour, linewidth=2, label=mode, zorder=3)
         )
+
+
+def plot_performance(sheet: Datasheet, name: str, path: Path) -> None:
+    train, speed_kmh = sheet.train, sheet.train.speed_ms / KMH
+    with plotting(3, 3, 3, width=11, columns=2) as panels:
+        effort, acceleration, powering, coasting, braking, hauled = panels
+        effort.plot(speed_kmh, train.effort_n / KN, color=INK, linewidth=2)
+        for index, permille in enumerate(sheet.gradients_permille):
+            colour = COLOURS[index % len(COLOURS)]
+            pen: dict[str, Any] = {
+                "color": colour,
+                "linewidth": 1.4 + 1.2 * (index // len(COLOURS)),
+            }
+            resistance_n = -train.acceleration_ms2(0.0, permille) * train.vehicle.inertia_kg
+            effort.plot(speed_kmh, resistance_n / KN, label=f"{permille:g} ‰", **pen)
+            acceleration.plot(
+                speed_kmh, train.acceleration_ms2(train.effort_n, permille) / KMH, **pen
+            )
+            for panel, change, dashes in (
+                (powering, train.powering(permille), "-"),
+                (coasting, train.coasting(permille), "-"),
+                (braking, sheet.service_braking(permille), "-"),
+                (braking, sheet.emergency_braking(permille), ":"),
+            ):
+                panel.plot(change.distance_m, change.speed_ms / KMH, dashes, **pen)
+            if permille >= 0:
+                hauled.plot(speed_kmh, sheet.hauled_load_t(permille), **pen)
+        _label_performance(panels, name)
+    save_plot(effort, path)
+
+
+def _label_performance(panels: list[Axes], name: str) -> None:
+    effort, acceleration, powering, coasting, braking, hauled = panels
+    speed = "Speed, km/h"
+    effort.figure.suptitle(name or "Train performance", fontweight="bold")
+    effort.figure.legend(loc="outside lower center", ncols=12)
+    effort.set(title="Effort (black) and resistance", xlabel=speed, ylabel="kN")
+    acceleration.set(title="Acceleration at full effort", xlabel=speed, ylabel="km/h/s")
+    hauled.set(title="Hauled load", xlabel=speed, ylabel="t")
+    hauled.set_ylim(10, max(100, 1.3 * hauled.get_ylim()[1]))
+    hauled.set_yscale("log")
+    hauled.yaxis.set_major_formatter("{x:g}")
+    titles = "Powering", "Coasting", "Braking to rest: service, and emergency (dotted)"
+    for panel, title in zip((powering, coasting, braking), titles, strict=True):
+        # A speed that only nears its balance would squeeze the other curves against the axis.
+        reach_m = 3 * np.median([np.max(curve.get_xydata(), axis=0)[0] for curve in panel.lines])
+        panel.set_xlim(0, min(panel.get_xlim()[1], max(reach_m, 1)))
+        panel.set(title=title, xlabel="Distance, m", ylabel=speed, ylim=(0, None))
+
+
+def plot_capacity(
+    capacity: Callable[[float], int], label: str, at: float, span: tuple[float, float], path: Path
+) -> None:
+    values = np.linspace(*span, 200)
+    with plotting(4, width=7) as (panel,):
+        panel.plot(values, [*map(capacity, values)])
+        panel.plot(at, capacity(at), "o", color=RED)
+        panel.set(xlabel=label, ylabel="Trains a day", ylim=(0, 1.1 * panel.get_ylim()[1]))
+        panel.set_title(f"Line capacity: {capacity(at)} trains a day")
+    save_plot(panel, path)

@@ -1,0 +1,36 @@
+"""From a command's PLAN, or its LINE and TRAIN, to running times."""
+
+from hil.cli.plans import blaming, open_layout
+from hil.cli.sites import open_line_and_train
+from raildesign.evaluate import Evaluation, evaluate
+from raildesign.theory.curve import run_curve
+from raildesign.theory.timetable import Running
+from railmodel.errors import InputError
+from railmodel.line import Line
+from trackside.plan import Plan
+
+_USUAL_DWELL_S = Plan.model_fields["dwell_s"].default
+
+
+def open_evaluation(source: str) -> Evaluation:
+    with blaming(source):
+        return evaluate(open_layout(source))
+
+
+def open_running(source: str, train_source: str | None, dwell_s: float | None = None) -> Running:
+    """A plan's predicted times; or with a train, the minimum times on a line."""
+    if train_source is None:
+        evaluation = open_evaluation(source)
+        plan = evaluation.layout.plan
+        if dwell_s is not None:
+            raise InputError.at("--dwell", "a plan has its own dwell; this goes with --train")
+        legs_s = [leg.running_time_s for leg in evaluation.legs]
+        return Running(plan.line, legs_s, _dwells_s(plan.line, plan.dwell_s), evaluation.headway_s)
+    line, train = open_line_and_train(source, train_source)
+    with blaming(source):
+        legs_s = [leg.running_time_s for leg in run_curve(line, train).legs]
+    return Running(line, legs_s, _dwells_s(line, _USUAL_DWELL_S if dwell_s is None else dwell_s))
+
+
+def _dwells_s(line: Line, usual_s: float) -> list[float]:
+    return [usual_s if station.dwell_s is None else station.dwell_s for station in line.stations]

@@ -1,0 +1,114 @@
+"""Standard running times, timetables, and what makes a timetable unworkable."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from raildesign.theory.handbook import HEADWAY_MARGIN_S, rounded_up_s
+from railmodel.line import Line
+
+_SLACK_S = 0.5  # timetables are kept to the second
+
+
+@dataclass(frozen=True)
+class Running:
+    """What a train can do on a line: by a plan's prediction, or by its run curve."""
+
+    line: Line
+    legs_s: list[float]
+    dwells_s: list[float]  # at each station
+    headway_s: float | None = None  # the technical one, which only a plan has
+
+
+@dataclass(frozen=True)
+class Call:
+    """Seconds from midnight of the first day, or None where the timetable gives no time."""
+
+    arrival_s: float | None = None
+    departure_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    calls: tuple[Call, ...]  # one for each station; the first has a departure
+
+    @property
+    def start_s(self) -> float:
+        return self.calls[0].departure_s or 0.0
+
+    def times(self) -> Iterator[tuple[int, str, float]]:
+        """Each time that is given, in running order, as (station, event, seconds)."""
+        for station, call in enumerate(self.calls):
+            for event, time_s in (("arrival", call.arrival_s), ("departure", call.departure_s)):
+                if time_s is not None:
+                    yield station, event, time_s
+
+
+Timetable = Sequence[Service]  # in order of first departure
+
+
+def running_time_table(
+    running: Running, unit_s: int, margin_percent: float
+) -> list[dict[str, Any]]:
+    table = []
+    for (start, end), time_s in zip(pairwise(running.line.stations), running.legs_s, strict=True):
+        standard_s = rounded_up_s(time_s, unit_s)
+        table.append(
+            {
+                "from": start.name,
+                "to": end.name,
+                "running_time_s": time_s,
+                "standard_s": standard_s,
+                "timetabled_s": rounded_up_s(standard_s * (1 + margin_percent / 100)),
+            }
+        )
+    return table
+
+
+def regular_timetable(
+    legs_s: Sequence[float], dwells_s: Sequence[float], starts_s: Sequence[float]
+) -> Timetable:
+    services = []
+    for number, now_s in enumerate(starts_s, start=1):
+        calls = [Call(departure_s=now_s)]
+        for leg_s, dwell_s in zip(legs_s, dwells_s[1:], strict=True):
+            calls.append(Call(now_s + leg_s, now_s := now_s + leg_s + rounded_up_s(dwell_s)))
+        calls[-1] = Call(arrival_s=calls[-1].arrival_s)
+        services.append(Service(str(number), tuple(calls)))
+    return services
+
+
+def conflicts(timetable: Timetable, running: Running) -> list[str]:
+    """Times that a train cannot keep, and trains planned too close together."""
+    found = [fault for service in timetable for fault in _too_quick(service, running)]
+    return found + [fault for pair in pairwise(timetable) for fault in _too_close(*pair, running)]
+
+
+def _too_quick(service: Service, running: Running) -> Iterator[str]:
+    fastest_s, now_s = {(0, "departure"): 0.0}, 0.0
+    for station, leg_s in enumerate(running.legs_s, start=1):
+        fastest_s[station, "arrival"] = now_s = now_s + leg_s
+        fastest_s[station, "departure"] = now_s = now_s + running.dwells_s[station]
+    timed = [
+        (fastest_s[k], k, time_s) for s, e, time_s in service.times() if (k := (s, e)) in fastest_s
+    ]
+    for (from_s, start, left_s), (to_s, end, due_s) in pairwise(timed):
+        if due_s - left_s < to_s - from_s - _SLACK_S:
+            first, last = (running.line.stations[station].name for station, _ in (start, end))
+            where = f"at {first}" if start[0] == end[0] else f"from {first} to {last}"
+            needs = f"has {due_s - left_s:g} s {where}, and needs {to_s - from_s:.1f}"
+            yield f"train {service.name} {needs}"
+
+
+def _too_close(leader: Service, follower: Service, running: Running) -> Iterator[str]:
+    ahead = {(station, event): time_s for station, event, time_s in leader.times()}
+    gap_s, station = min((t - ahead[s, e], s) for s, e, t in follower.times() if (s, e) in ahead)
+    pair = f"train {follower.name} is {abs(gap_s):g} s"
+    where = f"train {leader.name} at {running.line.stations[station].name}"
+    if gap_s <= 0:
+        yield f"{pair} ahead of {where}, and cannot pass it"
+    elif running.headway_s and gap_s < running.headway_s + HEADWAY_MARGIN_S:
+        needs = f"the technical {running.headway_s:.1f} s and {HEADWAY_MARGIN_S:g} s more"
+        yield f"{pair} behind {where}, and needs {needs}"

@@ -1,0 +1,154 @@
+"""Timetables in CSV and xlsx: one row for each call of each train."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from raildesign.theory.timetable import Call, Service, Timetable
+from railmodel.errors import InputError
+from railmodel.files import Column, Row, Table, read_table
+from railmodel.files.document import in_file_order
+from railmodel.files.quantities import normalise
+from railmodel.line import Line
+from railmodel.reading import warn
+
+DAY_S = 86_400
+_EVENTS = ("arrival", "departure")
+_COLUMNS = (
+    Column(
+        "train", aliases=("train no", "train number", "service", "trip", "車次", "车次", "列車")
+    ),
+    Column("station", aliases=("stop", "station name", "車站", "车站", "駅")),
+    Column(
+        "arrival", aliases=("arr", "arrive", "arrival time", "到達", "到达", "着"), required=False
+    ),
+    Column(
+        "departure",
+        aliases=("dep", "depart", "departure time", "出發", "出发", "発"),
+        required=False,
+    ),
+)
+_CLOCK = re.compile(
+    r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))? ?(?:([ap])\.?m\.?)?"
+)
+
+
+def read_clock(text: str) -> float:
+    """Seconds from midnight. Hours may run on past 24. Raises `ValueError`."""
+    found = _CLOCK.fullmatch(normalise(text))
+    if not found or (found[4] and not 1 <= int(found[1]) <= 12):
+        raise ValueError(f"must be a time such as 06:30 or 06:30:15, not {text[:40]!r}")
+    hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    return hours * 3600 + int(found[2]) * 60 + float((found[3] or "0").replace(",", "."))
+
+
+def clock(time_s: float | None) -> str | None:
+    if time_s is None:
+        return None
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def timetable_rows(timetable: Timetable, line: Line) -> list[dict[str, str | None]]:
+    """The rows that `load_timetable` reads."""
+    return [
+        {
+            "train": service.name,
+            "station": station.name,
+            "arrival": clock(call.arrival_s),
+            "departure": clock(call.departure_s),
+        }
+        for service in timetable
+        for station, call in zip(line.stations, service.calls, strict=True)
+    ]
+
+
+def load_timetable(source: str | Path, line: Line) -> Timetable:
+    table = read_table(source, _COLUMNS, strict=False)
+    if "departure" not in table:
+        raise InputError([*table.problems, table.problem(None, "", "has no column departure")])
+    trains = defaultdict(list)
+    for row in table.rows:
+        if row["train"] and row["station"]:
+            trains[_key(row["train"])].append(row)
+    reader = _Reader(table, line)
+    services = [reader.service(rows) for rows in trains.values()]
+    if table.problems or not services:
+        raise InputError(
+            in_file_order(table.problems) or [table.problem(None, "", "has no trains")]
+        )
+    return sorted(services, key=lambda service: service.start_s)
+
+
+def _key(name: str) -> str:
+    """An apostrophe in front only keeps a spreadsheet from reading a name as a formula."""
+    return normalise(name).removeprefix("'")
+
+
+@dataclass
+class _Reader:
+    table: Table
+    line: Line
+    last_start_s: float = 0.0
+    places: dict[str, list[int]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for index, station in enumerate(self.line.stations):
+            self.places.setdefault(_key(station.name), []).append(index)
+
+    def service(self, rows: list[Row]) -> Service:
+        calls = [Call()] * len(self.line.stations)
+        faults = len(self.table.problems)
+        latest_s = None
+        for station, row in sorted(self._stations(rows).items()):
+            times: list[float | None] = []
+            for event in _EVENTS:
+                time_s = self._time(row, event, latest_s)
+                latest_s = latest_s if time_s is None else time_s
+                times.append(time_s)
+            calls[station] = Call(*times)
+        if calls[0].departure_s is None and faults == len(self.table.problems):
+            first = self.line.stations[0].name
+            self._fault(rows[0], "train", f"{rows[0]['train']} has no departure from {first}")
+        self.last_start_s = calls[0].departure_s or self.last_start_s
+        return Service(rows[0]["train"].removeprefix("'"), tuple(calls))
+
+    def _stations(self, rows: list[Row]) -> dict[int, Row]:
+        """A name that the line has twice, as a ring does, stands for each in turn."""
+        found: dict[int, Row] = {}
+        for row in rows:
+            places = self.places.get(_key(row["station"]), [])
+            if free := [place for place in places if place not in found]:
+                found[free[0]] = row
+            elif places:
+                self._fault(row, "station", f"repeats row {found[places[-1]].number}")
+            else:
+                self._fault(row, "station", f"the line has no station {row['station'][:40]!r}")
+        return found
+
+    def _time(self, row: Row, event: str, latest_s: float | None) -> float | None:
+        """A clock that falls back by over 12 hours has passed midnight."""
+        if row[event] is None:
+            return None
+        try:
+            written_s = read_clock(row[event])
+        except ValueError as error:
+            self._fault(row, event, str(error))
+            return None
+        before_s = self.last_start_s if latest_s is None else latest_s
+        days = max(0, round((before_s - written_s) / DAY_S))
+        time_s = written_s + days * DAY_S
+        if latest_s is None and time_s // DAY_S > max(before_s, written_s) // DAY_S:
+            cause = (
+                "is read as after midnight, since it follows a late train; if not, sort the trains"
+            )
+            warn(self.table.problem(row, event, cause))
+        if latest_s is not None and time_s < latest_s:
+            self._fault(
+                row, event, f"{row[event]} is before the train's last time, {clock(latest_s)}"
+            )
+        return time_s
+
+    def _fault(self, row: Row, column: str, cause: str) -> None:
+        self.table.problems.append(self.table.problem(row, column, cause))
