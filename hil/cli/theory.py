@@ -39,6 +39,9 @@ PlotOption = Annotated[
 CsvOption = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Write the full table as CSV.")
 ]
+PlannedHeadwayOption = Annotated[
+    float | None, number("--headway", "In seconds [default: the plan's, and 10 more].", 1, 1e5)
+]
 SourceArgument = Annotated[
     str, typer.Argument(metavar="PLAN", help="A plan; or with --train, a line.")
 ]

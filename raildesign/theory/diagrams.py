@@ -14,7 +14,7 @@ from raildesign.evaluate import Evaluation
 from raildesign.plots import BLUE, GREY, INK, RED, plotting, save_plot
 from raildesign.theory.charts import named_stops
 from raildesign.theory.following import codes_behind, head_curve
-from raildesign.theory.timetable import Service, Timetable
+from raildesign.theory.timetable import Trip, Timetable
 from raildesign.theory.timetable_file import clock
 from railmodel.line import Line
 
@@ -30,13 +30,13 @@ def plot_train_diagram(
 ) -> None:
     """The timetable, and over it the trains as they ran."""
     with plotting(5.5, width=11) as (panel,):
-        for service in planned:
-            _draw_service(panel, line, service, GREY if actual else BLUE)
+        for trip in planned:
+            _draw_trip(panel, line, trip, GREY if actual else BLUE)
             if len(planned) <= _MOST_NAMED_TRAINS:
-                start = service.start_s / 60, line.stops_m[0]
-                panel.text(*start, f" {service.name[:12]}", rotation=90, ha="center", va="bottom")
-        for service in actual:
-            _draw_service(panel, line, service, RED)
+                start = trip.start_s / 60, line.stops_m[0]
+                panel.text(*start, f" {trip.name[:12]}", rotation=90, ha="center", va="bottom")
+        for trip in actual:
+            _draw_trip(panel, line, trip, RED)
         if actual:
             panel.legend([panel.lines[0], panel.lines[-1]], ["timetable", "run"], loc="lower left")
         panel.set_yticks(*named_stops(line))
@@ -47,8 +47,8 @@ def plot_train_diagram(
     save_plot(panel, path)
 
 
-def _draw_service(panel: Axes, line: Line, service: Service, colour: str) -> None:
-    points = [(time_s / 60, line.stations[index].stop_m) for index, _, time_s in service.times()]
+def _draw_trip(panel: Axes, line: Line, trip: Trip, colour: str) -> None:
+    points = [(time_s / 60, line.stations[index].stop_m) for index, _, time_s in trip.times()]
     panel.plot(*np.transpose(points), color=colour, linewidth=1.1)
 
 

@@ -30,7 +30,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Service:
+class Trip:
     name: str
     calls: tuple[Call, ...]  # one for each station; the first has a departure
 
@@ -46,7 +46,7 @@ class Service:
                     yield station, event, time_s
 
 
-Timetable = Sequence[Service]  # in order of first departure
+Timetable = Sequence[Trip]  # in order of first departure
 
 
 def running_time_table(
@@ -70,39 +70,39 @@ def running_time_table(
 def regular_timetable(
     legs_s: Sequence[float], dwells_s: Sequence[float], starts_s: Sequence[float]
 ) -> Timetable:
-    services = []
+    trips = []
     for number, now_s in enumerate(starts_s, start=1):
         calls = [Call(departure_s=now_s)]
         for leg_s, dwell_s in zip(legs_s, dwells_s[1:], strict=True):
             calls.append(Call(now_s + leg_s, now_s := now_s + leg_s + rounded_up_s(dwell_s)))
         calls[-1] = Call(arrival_s=calls[-1].arrival_s)
-        services.append(Service(str(number), tuple(calls)))
-    return services
+        trips.append(Trip(str(number), tuple(calls)))
+    return trips
 
 
 def conflicts(timetable: Timetable, running: Running) -> list[str]:
     """Times that a train cannot keep, and trains planned too close together."""
-    found = [fault for service in timetable for fault in _too_quick(service, running)]
+    found = [fault for trip in timetable for fault in _too_quick(trip, running)]
     return found + [fault for pair in pairwise(timetable) for fault in _too_close(*pair, running)]
 
 
-def _too_quick(service: Service, running: Running) -> Iterator[str]:
+def _too_quick(trip: Trip, running: Running) -> Iterator[str]:
     fastest_s, now_s = {(0, "departure"): 0.0}, 0.0
     for station, leg_s in enumerate(running.legs_s, start=1):
         fastest_s[station, "arrival"] = now_s = now_s + leg_s
         fastest_s[station, "departure"] = now_s = now_s + running.dwells_s[station]
     timed = [
-        (fastest_s[k], k, time_s) for s, e, time_s in service.times() if (k := (s, e)) in fastest_s
+        (fastest_s[k], k, time_s) for s, e, time_s in trip.times() if (k := (s, e)) in fastest_s
     ]
     for (from_s, start, left_s), (to_s, end, due_s) in pairwise(timed):
         if due_s - left_s < to_s - from_s - _SLACK_S:
             first, last = (running.line.stations[station].name for station, _ in (start, end))
             where = f"at {first}" if start[0] == end[0] else f"from {first} to {last}"
             needs = f"has {due_s - left_s:g} s {where}, and needs {to_s - from_s:.1f}"
-            yield f"train {service.name} {needs}"
+            yield f"train {trip.name} {needs}"
 
 
-def _too_close(leader: Service, follower: Service, running: Running) -> Iterator[str]:
+def _too_close(leader: Trip, follower: Trip, running: Running) -> Iterator[str]:
     ahead = {(station, event): time_s for station, event, time_s in leader.times()}
     gap_s, station = min((t - ahead[s, e], s) for s, e, t in follower.times() if (s, e) in ahead)
     pair = f"train {follower.name} is {abs(gap_s):g} s"

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from raildesign.theory.timetable import Call, Service, Timetable
+from raildesign.theory.timetable import Call, Trip, Timetable
 from railmodel.errors import InputError
 from railmodel.files import Column, Row, Table, read_table
 from railmodel.files.document import in_file_order
@@ -54,13 +54,13 @@ def timetable_rows(timetable: Timetable, line: Line) -> list[dict[str, str | Non
     """The rows that `load_timetable` reads."""
     return [
         {
-            "train": service.name,
+            "train": trip.name,
             "station": station.name,
             "arrival": clock(call.arrival_s),
             "departure": clock(call.departure_s),
         }
-        for service in timetable
-        for station, call in zip(line.stations, service.calls, strict=True)
+        for trip in timetable
+        for station, call in zip(line.stations, trip.calls, strict=True)
     ]
 
 
@@ -73,12 +73,12 @@ def load_timetable(source: str | Path, line: Line) -> Timetable:
         if row["train"] and row["station"]:
             trains[_key(row["train"])].append(row)
     reader = _Reader(table, line)
-    services = [reader.service(rows) for rows in trains.values()]
-    if table.problems or not services:
+    trips = [reader.trip(rows) for rows in trains.values()]
+    if table.problems or not trips:
         raise InputError(
             in_file_order(table.problems) or [table.problem(None, "", "has no trains")]
         )
-    return sorted(services, key=lambda service: service.start_s)
+    return sorted(trips, key=lambda trip: trip.start_s)
 
 
 def _key(name: str) -> str:
@@ -97,7 +97,7 @@ class _Reader:
         for index, station in enumerate(self.line.stations):
             self.places.setdefault(_key(station.name), []).append(index)
 
-    def service(self, rows: list[Row]) -> Service:
+    def trip(self, rows: list[Row]) -> Trip:
         calls = [Call()] * len(self.line.stations)
         faults = len(self.table.problems)
         latest_s = None
@@ -112,7 +112,7 @@ class _Reader:
             first = self.line.stations[0].name
             self._fault(rows[0], "train", f"{rows[0]['train']} has no departure from {first}")
         self.last_start_s = calls[0].departure_s or self.last_start_s
-        return Service(rows[0]["train"].removeprefix("'"), tuple(calls))
+        return Trip(rows[0]["train"].removeprefix("'"), tuple(calls))
 
     def _stations(self, rows: list[Row]) -> dict[int, Row]:
         """A name that the line has twice, as a ring does, stands for each in turn."""

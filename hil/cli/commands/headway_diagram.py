@@ -2,17 +2,15 @@ from typing import Annotated
 
 import typer
 
-from hil.cli.options import JsonOption, PlanArgument, number
+from hil.cli.options import JsonOption, PlanArgument
 from hil.cli.output import print_json
-from hil.cli.theory import CsvOption, PlotOption, print_records, write_records
+from hil.cli.theory import CsvOption, PlannedHeadwayOption, PlotOption, print_records, write_records
 from railmodel.errors import InputError
 
 
 def command(
     plan: PlanArgument,
-    headway: Annotated[
-        float | None, number("--headway", "In seconds [default: the plan's, and 10 more].", 1, 1e5)
-    ] = None,
+    headway: PlannedHeadwayOption = None,
     leg: Annotated[int | None, typer.Option(min=1, help="Draw this leg only.")] = None,
     plot: PlotOption = None,
     csv: CsvOption = None,
