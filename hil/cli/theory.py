@@ -8,6 +8,7 @@ import typer
 
 from hil.cli.options import number
 from hil.cli.output import print_table
+from railmodel.errors import InputError
 
 _UNITS = {
     "_kgf_per_t": "kgf/t",
@@ -23,10 +24,13 @@ _UNITS = {
 
 
 def _check_plot_name(path: Path | None) -> Path | None:
+    """Before the work, which may be a long run."""
     if path:
         from raildesign.plots import plot_format
 
         plot_format(path)
+        if not path.parent.is_dir():
+            raise InputError.at("", "cannot be written: its folder does not exist", str(path))
     return path
 
 

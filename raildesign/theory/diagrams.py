@@ -14,7 +14,7 @@ from raildesign.evaluate import Evaluation
 from raildesign.plots import BLUE, GREY, INK, RED, plotting, save_plot
 from raildesign.theory.charts import named_stops
 from raildesign.theory.following import codes_behind, head_curve
-from raildesign.theory.timetable import Trip, Timetable
+from raildesign.theory.timetable import Timetable, Trip
 from raildesign.theory.timetable_file import clock
 from railmodel.line import Line
 

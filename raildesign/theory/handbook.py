@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+DAY_S = 86_400
 HEADWAY_MARGIN_S = 10.0  # the least by which a planned headway exceeds the technical one
 BRAKING_KMHS_PER_PERMILLE = 0.035  # gravity alone: it leaves out the rotating masses
 PLANNING_DOWNGRADE_PERMILLE = 10.0
 
-_DAY_S = 86_400
 _ROUTE_HANDLING_S = 60  # the 1 in the formula for mixed traffic
 _ROUNDING_NOISE = 1e-9
 
@@ -51,7 +51,7 @@ def planned_headway_s(technical_s: float) -> int:
 
 def uniform_capacity(headway_s: float, usable: float) -> int:
     """Trains a day on one track, all of one kind. `usable` is the share of the day."""
-    return math.floor(_DAY_S * usable / headway_s + _ROUNDING_NOISE)
+    return math.floor(DAY_S * usable / headway_s + _ROUNDING_NOISE)
 
 
 def mixed_capacity(

@@ -28,6 +28,12 @@ class Call:
     arrival_s: float | None = None
     departure_s: float | None = None
 
+    @property
+    def span_s(self) -> tuple[float, ...]:
+        """Arrival and departure, one standing in for the other; empty if there is neither."""
+        given_s = [time_s for time_s in (self.arrival_s, self.departure_s) if time_s is not None]
+        return (given_s[0], given_s[-1]) if given_s else ()
+
 
 @dataclass(frozen=True)
 class Trip:
@@ -103,8 +109,12 @@ def _too_quick(trip: Trip, running: Running) -> Iterator[str]:
 
 
 def _too_close(leader: Trip, follower: Trip, running: Running) -> Iterator[str]:
-    ahead = {(station, event): time_s for station, event, time_s in leader.times()}
-    gap_s, station = min((t - ahead[s, e], s) for s, e, t in follower.times() if (s, e) in ahead)
+    """Arrival is set against arrival, and departure against departure."""
+    gap_s, station = min(
+        (behind_s - ahead_s, station)
+        for station, calls in enumerate(zip(leader.calls, follower.calls, strict=True))
+        for ahead_s, behind_s in zip(*(call.span_s for call in calls), strict=False)
+    )
     pair = f"train {follower.name} is {abs(gap_s):g} s"
     where = f"train {leader.name} at {running.line.stations[station].name}"
     if gap_s <= 0:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from raildesign.theory.timetable import Call, Trip, Timetable
+from raildesign.theory.handbook import DAY_S
+from raildesign.theory.timetable import Call, Timetable, Trip
 from railmodel.errors import InputError
 from railmodel.files import Column, Row, Table, read_table
 from railmodel.files.document import in_file_order
@@ -13,7 +14,7 @@ from railmodel.files.quantities import normalise
 from railmodel.line import Line
 from railmodel.reading import warn
 
-DAY_S = 86_400
+_LONGEST_GAP_S = 6 * 3600  # across midnight, from one time to the next
 _EVENTS = ("arrival", "departure")
 _COLUMNS = (
     Column(
@@ -128,7 +129,7 @@ class _Reader:
         return found
 
     def _time(self, row: Row, event: str, latest_s: float | None) -> float | None:
-        """A clock that falls back by over 12 hours has passed midnight."""
+        """A clock that falls back has passed midnight, if that makes a likely gap."""
         if row[event] is None:
             return None
         try:
@@ -137,7 +138,7 @@ class _Reader:
             self._fault(row, event, str(error))
             return None
         before_s = self.last_start_s if latest_s is None else latest_s
-        days = max(0, round((before_s - written_s) / DAY_S))
+        days = max(0, (before_s + _LONGEST_GAP_S - written_s) // DAY_S)
         time_s = written_s + days * DAY_S
         if latest_s is None and time_s // DAY_S > max(before_s, written_s) // DAY_S:
             cause = (
