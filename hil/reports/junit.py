@@ -1,0 +1,49 @@
+"""JUnit XML, as CI servers read it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from hil.reports.report import Case, Report, printable
+from railmodel.files import atomic_write
+
+_TAGS = {"fail": "failure", "error": "error"}
+_NOTHING_CHECKED = Case("any case ran", "fail", message="nothing was checked")
+
+
+def write_junit(report: Report, path: str | Path) -> None:
+    """One test suite for each group of cases."""
+    groups = report.groups() or {report.title: [_NOTHING_CHECKED]}
+    root = Element("testsuites", _totals(report.title, [c for g in groups.values() for c in g]))
+    for group, cases in groups.items():
+        stamp = report.written.strftime("%Y-%m-%dT%H:%M:%S")
+        suite = SubElement(root, "testsuite", _totals(group, cases), timestamp=stamp)
+        properties = SubElement(suite, "properties")
+        for name, value in report.properties().items():
+            SubElement(properties, "property", name=name, value=value)
+        suite.extend([_test_case(group, case) for case in cases])
+    indent(root)
+    with atomic_write(path) as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        file.write(printable(tostring(root, encoding="unicode")) + "\n")
+
+
+def _totals(name: str, cases: Sequence[Case]) -> dict[str, str]:
+    return {
+        "name": name,
+        "tests": str(len(cases)),
+        "failures": str(sum(case.verdict == "fail" for case in cases)),
+        "errors": str(sum(case.verdict == "error" for case in cases)),
+        "time": f"{sum(case.duration_s for case in cases):.3f}",
+    }
+
+
+def _test_case(group: str, case: Case) -> Element:
+    element = Element("testcase", name=case.name, classname=group, time=f"{case.duration_s:.3f}")
+    stated = {"Requirement": case.requirement, "Limit": case.limit, "Measured": case.measured}
+    evidence = "\n".join(f"{label}: {text}" for label, text in stated.items() if text)
+    if case.verdict == "pass":
+        SubElement(element, "system-out").text = evidence
+    else:
+        SubElement(element, _TAGS[case.verdict], message=case.message).text = evidence
+    return element

@@ -1,0 +1,27 @@
+"""The report as one HTML file, which loads nothing and runs no script."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hil.reports.report import Report, printable
+from railmodel.files import atomic_write
+
+_MOST_CHARTS = 40  # each takes a third of a second and 50 kB
+
+
+def write_html(report: Report, path: str | Path) -> None:
+    """Failures come first, each with its plot."""
+    pages = Environment(
+        loader=PackageLoader("hil.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    failures = [case for case in report.cases if case.verdict != "pass"]
+    page = pages.get_template("report.html").render(
+        report=report, failures=failures, most_charts=_MOST_CHARTS
+    )
+    with atomic_write(path) as file:
+        file.write(printable(page))

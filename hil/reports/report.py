@@ -1,0 +1,82 @@
+"""What a report holds."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from hil.reports.charts import Chart
+
+Verdict = Literal["pass", "fail", "error"]  # an error is the bench's, and says nothing of the unit
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One thing that was checked. `limit` and `measured` are words, with their units."""
+
+    name: str
+    verdict: Verdict
+    group: str = ""
+    requirement: str = ""
+    limit: str = ""
+    measured: str = ""
+    message: str = ""  # what went wrong, and where
+    duration_s: float = 0.0
+    chart: Chart | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    cases: Sequence[Case]
+    plan_sha256: str | None = None
+    bench_sha256: str | None = None  # None without a bench file: every unit was emulated
+    seed: int | None = None
+    timing: Mapping[str, Any] | None = None  # `Clock.timing()`; None in lock-step
+    facts: Mapping[str, object] = field(default_factory=dict)  # anything else worth stating
+    written: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.count("error"):
+            return "error"
+        return "pass" if self.cases and not self.count("fail") else "fail"
+
+    def count(self, verdict: Verdict) -> int:
+        return sum(case.verdict == verdict for case in self.cases)
+
+    def groups(self) -> dict[str, list[Case]]:
+        grouped: dict[str, list[Case]] = {}
+        for case in self.cases:
+            grouped.setdefault(case.group or self.title, []).append(case)
+        return grouped
+
+    def properties(self) -> dict[str, str]:
+        """What it takes to repeat the run and to trust it."""
+        timing = self.timing or {}
+        stated = {
+            **self.facts,
+            "plan_sha256": self.plan_sha256,
+            "bench_sha256": self.bench_sha256 or "no bench file",
+            "seed": self.seed,
+            "clock": "real time" if timing else "lock-step",
+            **timing,
+        }
+        return {key: str(value) for key, value in stated.items() if value is not None}
+
+
+def fingerprint(model: BaseModel) -> str:
+    """The SHA-256 of what a file says, however it was spelt or laid out."""
+    content = json.dumps(model.model_dump(mode="json", exclude_none=True), sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def printable(text: str) -> str:
+    """`text` without the characters that neither XML nor UTF-8 can hold."""
+    return _NOT_XML.sub("\ufffd", text)
