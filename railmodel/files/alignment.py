@@ -130,7 +130,7 @@ class _Reader:
             elif kind.plain and not has_ends and not says_plain and above and above.value:
                 cause = f"is empty; repeat the value, or write {kind.plain[-1]} where it ends"
                 self._report(entry, entry.column, cause)
-            elif not is_shared and not kind.plain:
+            elif not is_shared:
                 marks_the_end = kind is not _STATIONS and not has_ends and entry is entries[-1]
                 if not marks_the_end:
                     self._report(entry, entry.column, "is empty")

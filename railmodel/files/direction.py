@@ -82,8 +82,10 @@ def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
 
 
 def _starts(rows: list[Any]) -> list[float]:
-    starts = (number_in(row, key) for row in rows for key in ("stop_m", "from_m"))
-    return [start for start in starts if start is not None]
+    """Empty if any row lacks its position, since the rest would prove little."""
+    found = (number_in(row, key) for row in rows for key in ("stop_m", "from_m"))
+    starts = [start for start in found if start is not None]
+    return starts if len(starts) == len(rows) else []
 
 
 def _negated(row: Any) -> Any:

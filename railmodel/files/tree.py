@@ -21,6 +21,8 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _RADIX = re.compile(r"0x[0-9a-f]{1,30}|0o[0-7]{1,30}")
 _REAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)")
+_RAW = re.compile(r"[\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels"
 _ESCAPE = re.compile(r"(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\.", re.IGNORECASE)
 
 
@@ -59,15 +61,17 @@ def parse_tree(text: str, file: str) -> tuple[Node, list[Problem]]:
 
 
 def _as_yaml(text: str) -> str:
-    """JSON is YAML, but for tabs outside its brackets and characters escaped as two halves."""
+    """JSON is YAML, but for tabs, some raw control characters, and escapes in two halves."""
     if not text.lstrip().startswith(("{", "[")):
         return text
     joined = _ESCAPE.sub(lambda m: json.loads(f'"{m[1]}"') if m[1] else m[0], text)
-    return joined.replace("\t", " ")
+    return _RAW.sub(lambda m: f"\\u{ord(m[0]):04x}", joined).replace("\t", " ")
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, file: str) -> Problem:
     line = error.problem_mark.line if error.problem_mark else 0
+    if "nesting depth" in str(error.problem):  # the scanner reads ahead, into its own limit
+        return Problem(f"line {line + 1}", _TOO_DEEP, file)
     cause = f"not valid YAML or JSON: {error.problem}"
     if error.context and error.context_mark:
         cause += f" {error.context} from line {error.context_mark.line + 1}"
@@ -163,7 +167,7 @@ class _Builder:
         self.values += values
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            self._refuse(line, f"nesting is deeper than the limit of {MAX_DEPTH} levels")
+            self._refuse(line, _TOO_DEEP)
         if self.values > MAX_VALUES:
             self._refuse(line, f"over the limit of {MAX_VALUES:,} values, with aliases expanded")
 
