@@ -94,6 +94,8 @@ def _bits(text: str, name: str) -> int:
             total += _ASCII_BITS
         elif name == "cp1252":
             total += _character_bits(char, name) + _OUT_OF_PLACE_BITS * (not before.isascii())
+        elif "à" <= char <= "ü":  # GBK has the vowels of pinyin
+            total += _COMMON_BITS
         else:
             in_a_word = sum(c.isascii() and c.isalpha() for c in (before, after))
             total += _character_bits(char, name) + _OUT_OF_PLACE_BITS * in_a_word

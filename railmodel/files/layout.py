@@ -11,6 +11,7 @@ from railmodel.files.sheets import Cell, NumberedRow, Sheet, cell_at
 from railmodel.reading import warn
 
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?%?|-?[a-z]{0,4}\d+\+[\d.,]+", re.I)
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|合計|合计|總計|总计):?", re.I)
 
 
 @dataclass
@@ -29,7 +30,8 @@ def find_blocks(sheet: Sheet, known: Recogniser) -> Iterator[Block]:
     starts = [index for index, (_, cells) in enumerate(rows) if known.is_header(cells)]
     for start, end in zip(starts, [*starts[1:], None], strict=False):
         (number, header), *body = rows[start:end]
-        body = _without_notes(sheet, number, body, None if end is None else rows[end][0])
+        table = Block(number, known.headings(header), _without_totals(sheet, body))
+        body = _without_notes(sheet, table, None if end is None else rows[end][0])
         blocks = [
             _with_units_row(Block(number, headings, body))
             for headings in _side_by_side(header, known)
@@ -52,20 +54,25 @@ def _is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(cell[:100]))
 
 
-def _without_notes(
-    sheet: Sheet, header_row: int, rows: list[NumberedRow], next_header: int | None
-) -> list[NumberedRow]:
+def _without_totals(sheet: Sheet, rows: list[NumberedRow]) -> list[NumberedRow]:
+    totals = {n for n, cells in rows if _TOTAL.fullmatch(str(next(c for c in cells if c != "")))}
+    for number in sorted(totals):
+        warn(sheet.problem(number, "", "is read as a total, not as data"))
+    return [row for row in rows if row[0] not in totals]
+
+
+def _without_notes(sheet: Sheet, block: Block, next_header: int | None) -> list[NumberedRow]:
     """Drop lone texts after a table: those below a blank row, and the next table's title.
 
     Any other row might be data that lacks a cell, so it stays, to be reported.
     """
-    end = len(rows)
+    rows, end = block.rows, len(block.rows)
     for index in reversed(range(len(rows))):
         number, cells = rows[index]
-        filled = [cell for cell in cells if cell != ""]
-        if len(filled) > 1 or _is_numeric(filled[0]):
+        filled = [cell for h in block.headings if (cell := cell_at(cells, h.index)) != ""]
+        if len(filled) > 1 or any(map(_is_numeric, filled)):
             break
-        above = rows[index - 1][0] if index else header_row
+        above = rows[index - 1][0] if index else block.header_row
         if number > above + 1 or number + 1 == next_header:
             end = index
     for number, _ in rows[end:]:
@@ -88,7 +95,7 @@ def _side_by_side(header: Sequence[Cell], known: Recogniser) -> list[list[Headin
 def _with_units_row(block: Block) -> Block:
     """Take the units from the row under the header, if it holds nothing else."""
     cells = block.rows[0][1] if block.rows else ()
-    units = {h.index: str(cell_at(cells, h.index)).strip("()[]") for h in block.headings}
+    units = {h.index: str(cell_at(cells, h.index)).strip("()[]-–") for h in block.headings}
     stated = [(h.column.dimension, units[h.index]) for h in block.headings if units[h.index]]
     if not stated or not all(dimension and dimension.knows(unit) for dimension, unit in stated):
         return block

@@ -37,6 +37,7 @@ class Shape:
                 self.allow(argument)
         elif origin is Literal:
             self.words += [word for word in arguments if isinstance(word, str)]
+            self.scalars |= {type(value) for value in arguments if not isinstance(value, str)}
         elif _is_a(origin, Mapping):
             self.items += arguments[1:]
         elif _is_a(origin, Sequence) or _is_a(origin, Set):

@@ -1,6 +1,7 @@
 """From what people write in YAML and JSON to what a model expects."""
 
 import math
+import re
 from typing import Any
 
 from railmodel.files import quantities
@@ -46,6 +47,8 @@ def _scalar(node: Node, shape: Shape, unit: _Unit) -> Any:
         return node.text  # a station called 007 or 1.10 keeps its name
     if isinstance(node.value, bool) and shape.scalars and shape.scalars <= {int, float}:
         raise ValueError(f"must be a number, not {node.text}")
+    if shape.scalars == {int} and re.fullmatch("[0-9]{1,30}", node.text):
+        return int(node.text)
     if shape.scalars != {float} or shape.words:
         return node.value
     dimension, written = unit

@@ -6,6 +6,7 @@ they cost anything. Scalars follow YAML 1.2: `No` is a word, `010` is ten and `1
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -21,6 +22,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _RADIX = re.compile(r"0x[0-9a-f]{1,30}|0o[0-7]{1,30}")
 _REAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)")
+_PASTED_SPACES = re.compile(r"^[- \u00a0]+|:\u00a0+", re.MULTILINE)  # as web pages give them
 _RAW = re.compile(r"[\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels"
 _ESCAPE = re.compile(r"(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\.", re.IGNORECASE)
@@ -45,8 +47,10 @@ class Node:
 
 
 def fold(word: str) -> str:
-    """A key or keyword, stripped of what people vary: case, and hyphens or spaces for `_`."""
-    return word.strip().casefold().replace("-", "_").replace(" ", "_")
+    """A key or keyword, less what people vary: case, width, and hyphens or spaces for `_`."""
+    return (
+        unicodedata.normalize("NFKC", word).strip().casefold().replace("-", "_").replace(" ", "_")
+    )
 
 
 def parse_tree(text: str, file: str) -> tuple[Node, list[Problem]]:
@@ -63,7 +67,7 @@ def parse_tree(text: str, file: str) -> tuple[Node, list[Problem]]:
 def _as_yaml(text: str) -> str:
     """JSON is YAML, but for tabs, some raw control characters, and escapes in two halves."""
     if not text.lstrip().startswith(("{", "[")):
-        return text
+        return _PASTED_SPACES.sub(lambda m: m[0].replace("\u00a0", " "), text)
     joined = _ESCAPE.sub(lambda m: json.loads(f'"{m[1]}"') if m[1] else m[0], text)
     return _RAW.sub(lambda m: f"\\u{ord(m[0]):04x}", joined).replace("\t", " ")
 

@@ -210,6 +210,7 @@ def test_nothing_is_misread(refusal, text, expected):
         (edited(("Radius (m)", "Radius")), "row 12, Radius: has no unit, so it is read in m"),
         (edited(("Radius (m)", "Radius (m),Cant")), "row 12: these columns are not read: Cant"),
         (CLEAN + "\nSurveyed in May\n", "row 17: is read as a note"),
+        (edited(("East,2500,", "East,2500,\nTotal,3750,45")), "row 5: is read as a total"),
         ("x,y\n1,2\n" + CLEAN, "row 2: is not read"),
     ],
 )

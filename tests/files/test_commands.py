@@ -92,4 +92,4 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {row.rpartition("|")[2].strip() for row in done.stderr.splitlines()}
     assert "--encoding" in done.stdout
-    assert not imported & {"numpy", "numba", "pydantic", "matplotlib", "yaml", "openpyxl"}
+    assert not imported & {"numpy", "numba", "railmodel.files", "matplotlib", "yaml", "openpyxl"}

@@ -92,6 +92,8 @@ def test_a_trains_inconsistencies_are_listed_beside_its_other_faults(refusal):
         ("stations", "STATIONS"),
         ("stations", "# A title\n\n---\nFormat: Railhil-Line\n$schema: line.json\nstations"),
         ("\n", "\r\n\r\n"),
+        ("    limit_kmh: ", "\u00a0\u00a0\u00a0\u00a0limit_kmh:\u00a0"),
+        ("stations", 'version: "1"\nstations'),
     ],
 )
 def test_other_spellings_give_the_same_line(read, plain, written):

@@ -39,6 +39,7 @@ def test_unicode(read, form, mark, encoding):
         ("big5", "許厝 成功 忠孝復興"),  # second bytes that are backslashes
         ("gbk", "宋家庄 肖村 小红门 旧宫 亦庄桥"),
         ("gbk", "西直门 车公庄 阜成门 复兴门"),
+        ("gbk", "宋家庄 小红门 Genève"),
         ("shift-jis", "渋谷 表参道 銀座"),
         ("shift-jis", "みなとみらい 横浜"),
     ],
