@@ -6,11 +6,21 @@ from typing import Any
 from hil.cli.theory import print_records
 from hil.timetabling import TimetabledRun
 from raildesign.theory.timetable_file import load_timetable
+from railmodel.errors import InputError
 from railmodel.line import Line
 
 
-def open_timetable(path: Path, line: Line) -> TimetabledRun:
-    return TimetabledRun(line, load_timetable(path, line))
+def open_timetable(
+    path: Path | None, line: Line, regular: bool, plot: Path | None
+) -> TimetabledRun | None:
+    """`regular` is whether the user has also asked for trains at a headway."""
+    if path and regular:
+        raise InputError.at(
+            "--timetable", "says which trains run; leave out --trains and --headway"
+        )
+    if plot and not path:
+        raise InputError.at("--plot", "draws the run over its timetable, so it needs --timetable")
+    return TimetabledRun(line, load_timetable(path, line)) if path else None
 
 
 def with_punctuality(
