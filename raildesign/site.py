@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from railmodel.braking import Braking, design_braking
@@ -10,12 +10,15 @@ from railmodel.errors import Problem
 from railmodel.line import Line
 from railmodel.profile import Profile, build_profile
 from railmodel.train import Train
+from railmodel.units import KMH, KW, MW
 from trackside.blocks import safe_length, safe_length_between
 from trackside.equiblock import equi_block_table
 from trackside.layout import build_layout
 from trackside.plan import PLATFORM_MARGIN_M, Plan, PlannedBlock, PlannedLeg
 from trackside.safety import gradient_problems
 from trackside.signalling import CodeTable, Signalling, build_code_table
+
+_LIMITER_SHARE = 0.99  # the limiter acts on the speed at the start of a step, which then rises
 
 
 def equi_block_codes(line: Line, train: Train, aspects: int) -> tuple[float, ...]:
@@ -54,12 +57,25 @@ class Site:
     def legs(self) -> range:
         return range(len(self.line.stations) - 1)
 
+    def with_peak_power(self, peak_mw: float) -> "Site":
+        """The same site with the train's power limiter set so that it draws at most `peak_mw`.
+
+        No code can cap power, since even the lowest is reached under full effort.
+        """
+        traction, regeneration = self.train.traction, self.train.regeneration
+        own_kw = traction.max_power_kw or math.inf
+        wheel_kw = min(own_kw, _LIMITER_SHARE * peak_mw * MW / KW * traction.efficiency)
+        if regeneration and regeneration.max_power_kw is None:  # or it would follow the traction's
+            braking_kw = min(own_kw, traction.max_force_kn * self.train.top_speed_kmh * KMH)
+            regeneration = regeneration.model_copy(update={"max_power_kw": braking_kw})
+        traction = traction.model_copy(update={"max_power_kw": wheel_kw})
+        train = self.train.model_copy(update={"traction": traction, "regeneration": regeneration})
+        return replace(self, train=train)
+
     def leg_span(self, leg: int) -> tuple[float, float]:
         """From the end of one platform block to the end of the next."""
-        stations = self.line.stations
-        return stations[leg].stop_m + PLATFORM_MARGIN_M, stations[
-            leg + 1
-        ].stop_m + PLATFORM_MARGIN_M
+        departure, arrival = self.line.stations[leg : leg + 2]
+        return departure.stop_m + PLATFORM_MARGIN_M, arrival.stop_m + PLATFORM_MARGIN_M
 
     def safe_length_m(self, start_m: float, end_m: float) -> float:
         return safe_length_between(self.profile, self.table, self.braking, start_m, end_m)

@@ -1,10 +1,15 @@
+import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption, number
 from hil.cli.output import note, print_json
+from hil.cli.progress import showing_progress
+from railmodel.errors import InputError
 
 
 def command(
@@ -15,34 +20,62 @@ def command(
     codes: Annotated[
         str | None, typer.Option(help="Your own code table in km/h, such as 80,65,45,25,0.")
     ] = None,
-    overlap: Annotated[int, typer.Option(min=0, max=4, help="Blocks of margin.")] = 1,
+    overlap: shared.OverlapOption = 1,
     blocks: Annotated[
         int | None, typer.Option(min=1, max=10_000, help="Blocks to a leg, the platform included.")
     ] = None,
-    headway: Annotated[float, number("--headway", "Required headway in s.", 1, 1e5)] = 120,
-    min_speed: Annotated[float, number("--min-speed", "Average km/h on each leg.", 0, 320)] = 40,
-    dwell: Annotated[float, number("--dwell", "Seconds at each station.", 0, 1000)] = 30,
+    headway: Annotated[
+        float | None, number("--headway", "Seconds; 120 unless it is the objective.", 1, 1e5)
+    ] = None,
+    min_speed: shared.MinSpeedOption = None,
+    run_time: shared.RunTimeOption = None,
+    dwell: shared.DwellOption = 30,
     load: LoadOption = 1.0,
-    method: Annotated[Literal["equal"], typer.Option(help="How to lay out blocks.")] = "equal",
+    method: shared.MethodOption = "best",
+    no_coast: shared.NoCoastOption = False,
+    objective: Annotated[
+        Literal["energy", "headway"], typer.Option(help="What to make least.")
+    ] = "energy",
+    peak_power: Annotated[
+        float | None, number("--peak-power", "The most MW that a train may draw.", 0.01, 1e3)
+    ] = None,
+    keep_blocks: Annotated[
+        str | None, typer.Option(metavar="PLAN", help="Keep this plan's blocks and code table.")
+    ] = None,
+    seed: shared.SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
-    """Lay out the blocks and codes of a line, and write the plan."""
+    """Find the blocks, codes and coasting that draw the least energy, and write the plan."""
     from hil.cli.plans import blaming, print_evaluation
     from hil.cli.sites import open_site
-    from raildesign.equal import design_equal
-    from raildesign.evaluate import evaluate
-    from railmodel.files import save_model
-    from trackside.safety import safe_layout
+    from raildesign.optimise import Brief, design
+    from raildesign.optimise.shortfall import headway_shortfalls, time_shortfalls
+    from railmodel.files import load_model, save_model
+    from trackside.plan import Plan
 
+    if keep_blocks and (blocks or codes or method == "equal"):
+        raise InputError.at("--keep-blocks", "cannot go with --blocks, --codes or --method equal")
+    brief = Brief(
+        headway_s=headway or (math.inf if objective == "headway" else Brief.headway_s),
+        min_speed_kmh=shared.min_speed_kmh(min_speed, run_time),
+        run_time_s=run_time,
+        blocks=blocks,
+        method=method,
+        objective=objective,
+        coast=not no_coast,
+        keep_blocks=load_model(keep_blocks, Plan) if keep_blocks else None,
+        seed=seed,
+    )
+    shared.check_folders(output)
     site = open_site(line, train, codes or aspects, overlap=overlap, load=load, dwell_s=dwell)
-    with blaming(line):
-        plan = design_equal(site, blocks)
-        evaluation = evaluate(safe_layout(plan))
-    save_model(plan, output)
-    for leg in site.legs:
-        name = site.line.leg_name(leg)
-        if (headway_s := evaluation.leg_headway_s(leg)) > headway:
-            note(f"warning: {name}: its headway is {headway_s:.1f} s, not {headway:g}")
-        if (speed_kmh := evaluation.average_speed_kmh(leg)) < min_speed:
-            note(f"warning: {name}: its average speed is {speed_kmh:.1f} km/h, not {min_speed:g}")
+    if brief.keep_blocks:
+        site = replace(site, signalling=brief.keep_blocks.signalling)
+    if peak_power:
+        site = site.with_peak_power(peak_power)
+    with blaming(line), showing_progress() as progress:
+        evaluation = design(site, brief, progress)
+    save_model(evaluation.layout.plan, output)
+    for shortfalls in (headway_shortfalls, time_shortfalls):
+        for problem in shortfalls(brief, evaluation, "equal blocks give"):
+            note(f"warning: {problem}")
     (print_json if as_json else print_evaluation)(evaluation.as_json())

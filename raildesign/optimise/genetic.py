@@ -1,0 +1,136 @@
+"""The study's method: a genetic algorithm over block lengths, each judged by its best codes.
+
+A chromosome has a share for every block but the platform. Each block gets the minimum length, and
+the rest of the open track is divided by the shares. The study is given its number of blocks; when
+none is given here, several are bred side by side and the fittest wins.
+"""
+
+import math
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from raildesign.optimise.brief import Brief
+from raildesign.optimise.codes import Choice, search_codes
+from raildesign.optimise.draft import Draft
+from raildesign.optimise.joints import lay_joints
+from raildesign.optimise.prices import Goal
+from raildesign.optimise.search import Search
+from raildesign.optimise.sketch import Setting, Sketch
+from railmodel.records import Floats, columns
+
+CROSSOVER_RATE = 0.8
+MUTATION_RATE = 0.4
+POPULATION = 20  # assumed: the study does not give it
+_GENERATIONS_PER_ROUND = 5
+_COUNTS = 6
+_MOST_SECTIONS = 400  # in all of a leg's populations together, or fewer counts are tried
+_VISITS = 1000
+
+
+class _Breed(NamedTuple):
+    """The chromosomes for one number of blocks, fittest first, and the sketch of the first."""
+
+    chromosomes: list[Floats]
+    fittest: Choice
+
+
+class Genetic(Search):
+    """The population lives on from round to round, and is judged afresh on each round's terms."""
+
+    rounds = 6
+    firmness = 30.0  # the study has no prices: a layout that misses a limit is simply unfit
+
+    def __init__(self, draft: Draft, brief: Brief, goal: Goal, pool: Executor) -> None:
+        super().__init__(draft, brief, goal, pool)
+        self._populations: list[dict[int, list[Floats]]] = [
+            {count: [] for count in _open_counts(sketch, brief)} for sketch in draft.sketches
+        ]
+
+    def explore(self, settings: dict[int, Setting], done: float) -> None:
+        """After each round a leg's least fit number of blocks dies out."""
+        draft, shortest_m = self.draft, self.draft.site.min_block_m
+        jobs = {
+            (leg, count): self.pool.submit(
+                _evolve,
+                chromosomes,
+                _Decoder(draft.entered(leg, draft.sketches[leg]), setting, count, shortest_m),
+                self.seed(leg, count),
+            )
+            for leg, setting in settings.items()
+            for count, chromosomes in self._populations[leg].items()
+        }
+        for leg, setting in settings.items():
+            breeds = {count: jobs[leg, count].result() for count in self._populations[leg]}
+            ranked = sorted(breeds, key=lambda count: breeds[count].fittest.cost_j)
+            alive = ranked[: max(2, len(ranked) - 1)]
+            self._populations[leg] = {count: breeds[count].chromosomes for count in alive}
+            choices = [search_codes(draft.sketches[leg], setting, _VISITS)]
+            choices += [breed.fittest for breed in breeds.values()]
+            draft.sketches[leg] = min(choices, key=lambda choice: choice.cost_j).sketch
+
+    def polish(self, settings: dict[int, Setting]) -> None:
+        self.explore(settings, 1.0)
+
+
+def _open_counts(sketch: Sketch, brief: Brief) -> list[int]:
+    """Blocks on the open track: from as many as fit down to half that."""
+    most = len(sketch) - 2
+    if brief.keep_blocks or most < 2:
+        return []
+    if brief.blocks:
+        return [most]
+    counts = np.linspace(most, (most + 1) // 2, min(_COUNTS, max(2, _MOST_SECTIONS // most)))
+    return sorted({*counts.round().astype(int).tolist()})
+
+
+class _Decoder(NamedTuple):
+    model: Sketch
+    setting: Setting
+    genes: int
+    shortest_m: float
+
+    def judge(self, shares: Floats) -> Choice:
+        """On a fall, a block that the level minimum leaves unsafe takes from its neighbours."""
+        sketch = self.model.take([0, *[1] * self.genes, -1])
+        blocks = columns(sketch)["block"]
+        first_m, last_m = blocks["end_m"][0], blocks["start_m"][-1]
+        shortest_m = min(self.shortest_m, (last_m - first_m) / self.genes)
+        spare_m = last_m - first_m - self.genes * shortest_m
+        joints_m = first_m + np.cumsum(shortest_m + spare_m * shares / shares.sum())
+        blocks["end_m"][1:-1] = [*joints_m[:-1].round(1), last_m]
+        blocks["start_m"][1:] = blocks["end_m"][:-1]
+        if not lay_joints(sketch, self.setting):
+            return Choice(self.model, math.inf, True)
+        return search_codes(sketch, self.setting, _VISITS)
+
+
+def _evolve(chromosomes: list[Floats], decoder: _Decoder, seed: int) -> _Breed:
+    """Parents and offspring are ranked together, and the best survive."""
+    draw = np.random.default_rng(seed)
+    chromosomes = chromosomes or [_new_shares(draw, decoder.genes) for _ in range(POPULATION)]
+    ranked = [(shares, decoder.judge(shares)) for shares in chromosomes]
+    for _ in range(_GENERATIONS_PER_ROUND):
+        offspring = _offspring([shares for shares, _ in ranked], draw)
+        ranked += [(shares, decoder.judge(shares)) for shares in offspring]
+        ranked = sorted(ranked, key=lambda each: each[1].cost_j)[:POPULATION]
+    return _Breed([shares for shares, _ in ranked], ranked[0][1])
+
+
+def _offspring(parents: list[Floats], draw: np.random.Generator) -> list[Floats]:
+    genes, children = len(parents[0]), []
+    for mother, father in draw.permutation(parents).reshape(-1, 2, genes):
+        if genes > 1 and draw.random() < CROSSOVER_RATE:
+            before_cut = np.arange(genes) < draw.integers(1, genes)
+            children += [np.where(before_cut, mother, father), np.where(before_cut, father, mother)]
+    for parent in parents:
+        if draw.random() < MUTATION_RATE:
+            mutated = np.arange(genes) == draw.integers(genes)
+            children.append(np.where(mutated, _new_shares(draw, genes), parent))
+    return children
+
+
+def _new_shares(draw: np.random.Generator, genes: int) -> Floats:
+    """Cubed, so that a block at its minimum length, as at a station, is not a rarity."""
+    return draw.random(genes) ** 3 + 1e-9

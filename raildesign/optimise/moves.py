@@ -1,0 +1,156 @@
+"""The random changes that annealing tries on a sketch.
+
+Each returns the first and last section that it touched, or `NO_ROOM` as the first. One that adds
+or removes a block works in a table with room to spare, and also returns the new length.
+"""
+
+import math
+import random
+
+from controller.ato import CODE_MARGIN_MS
+from raildesign.optimise.joints import NO_ROOM, make_room, set_joint
+from raildesign.optimise.sketch import Section, Setting, Sketch
+from railmodel.kernel import kernel
+from railmodel.units import KMH
+
+LOWEST_FLOOR_KMH = 15.0  # slower than this, passengers take the train to have broken down
+_FURTHEST_COASTING_POINT_M = 4095  # that a telegram can carry
+
+
+@kernel
+def _pick(low: int, high: int) -> int:
+    """From `low` to `high`, both included."""
+    return low + int(random.random() * (high - low + 1))
+
+
+@kernel
+def _nudge(least: float, most: float) -> float:
+    """Either way, and as likely to be of one order of magnitude as of another."""
+    size = least * math.exp(random.random() * math.log(most / least))
+    return size if random.random() < 0.5 else -size
+
+
+@kernel
+def _pick_run(highest: int) -> tuple[int, int]:
+    """Neighbouring sections up to `highest`: mostly one, sometimes many."""
+    count = 1 if random.random() < 0.5 else int(abs(_nudge(1.0, highest + 1.0)))
+    first = _pick(1, highest - count + 1)
+    return first, first + count - 1
+
+
+@kernel
+def change_codes(sketch: Sketch, setting: Setting) -> tuple[int, int]:
+    first, last = _pick_run(len(sketch) - 1)
+    model = sketch[min(_pick(first - 1, last + 1), len(sketch) - 1)]
+    level = _level_for(setting, model.block.running_kmh) + _pick(-1, 1)
+    for index in range(first, last + 1):
+        sketch[index].level = level
+    return first, last
+
+
+@kernel
+def change_floors(sketch: Sketch, setting: Setting) -> tuple[int, int]:
+    """Roll, hold a speed near the present one, or raise or lower the speeds that are held."""
+    first, last = _pick_run(len(sketch) - 1)
+    kind, by_kmh, recode = random.random(), _nudge(0.1, 15.0), random.random() < 0.5
+    near_kmh = sketch[_pick(first - 1, last)].out_ms / KMH
+    for index in range(first, last + 1):
+        section, block = sketch[index], sketch[index].block
+        if kind < 0.5:
+            floor_kmh = (block.coast_floor_kmh or block.running_kmh) + by_kmh
+        else:
+            floor_kmh = near_kmh + by_kmh if kind < 0.8 else 0.0
+            block.coast_from_m = 0.0
+        block.coast_floor_kmh = round(min(max(floor_kmh, LOWEST_FLOOR_KMH), 320.0) * 10) / 10
+        if recode:
+            fastest_kmh = max(floor_kmh, section.out_ms / KMH - max(0.0, -by_kmh))
+            section.level = _level_for(setting, fastest_kmh + CODE_MARGIN_MS / KMH - 1e-6)
+    return first, last
+
+
+@kernel
+def change_coasting_point(sketch: Sketch) -> tuple[int, int]:
+    index = _pick(1, len(sketch) - 1)
+    block = sketch[index].block
+    from_m = min(block.coast_from_m, block.end_m - block.start_m)
+    if random.random() < 0.25:
+        block.coast_floor_kmh = LOWEST_FLOOR_KMH
+        from_m = random.random() * (block.end_m - block.start_m)
+    _coast_from(sketch[index], from_m + _nudge(1.0, 200.0))
+    return index, index
+
+
+@kernel
+def _coast_from(section: Section, from_m: float) -> None:
+    section.block.coast_from_m = min(max(round(from_m), 0), _FURTHEST_COASTING_POINT_M)
+
+
+@kernel
+def _level_for(setting: Setting, speed_kmh: float) -> int:
+    """The lowest code that allows a speed."""
+    level = 0
+    while level < setting.table.levels - 1 and setting.table.level_kmh[level] < speed_kmh:
+        level += 1
+    return level
+
+
+@kernel
+def shift_joints(sketch: Sketch, setting: Setting) -> tuple[int, int]:
+    if len(sketch) < 4:
+        return NO_ROOM, 0
+    first, last = _pick_run(len(sketch) - 3)
+    by_m = _nudge(0.1, sketch[last + 1].block.end_m - sketch[last].block.start_m)
+    for index in range(first, last + 1):
+        set_joint(sketch, index, sketch[index].block.end_m + by_m)
+    return _secure(sketch, setting, first, last + 1, 1 if by_m > 0 else -1)
+
+
+@kernel
+def remove_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int, int]:
+    """The joined block has the orders of either half, or coasts from where the second did."""
+    if length < 4:
+        return NO_ROOM, 0, length
+    index, kind = _pick(1, length - 3), random.random()
+    start_m, joint_m = room[index].block.start_m, room[index].block.end_m
+    end_m = room[index + 1].block.end_m
+    for later in range(index + (kind < 0.4), length - 1):
+        room[later] = room[later + 1]
+    block = room[index].block
+    block.start_m, block.end_m = start_m, end_m
+    if kind > 0.8:
+        _coast_from(room[index], block.coast_from_m + joint_m - start_m)
+    first, last = _respace(room[: length - 1], setting, index, index)
+    return first, last, length - 1
+
+
+@kernel
+def add_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int, int]:
+    if length < 3 or length == len(room):
+        return NO_ROOM, 0, length
+    index = _pick(1, length - 2)
+    for later in range(length, index, -1):
+        room[later] = room[later - 1]
+    block = room[index].block
+    set_joint(room, index, block.start_m + random.random() * (block.end_m - block.start_m))
+    _coast_from(room[index + 1], block.coast_from_m - (block.end_m - block.start_m))
+    first, last = _respace(room[: length + 1], setting, index, index + 1)
+    return first, last, length + 1
+
+
+@kernel
+def _respace(sketch: Sketch, setting: Setting, first: int, last: int) -> tuple[int, int]:
+    """Half the time, even out some neighbours too, so that they share a change of count."""
+    if random.random() < 0.5:
+        first, last = max(1, first - _pick(0, 3)), min(len(sketch) - 2, last + _pick(0, 3))
+        start_m = sketch[first].block.start_m
+        each_m = (sketch[last].block.end_m - start_m) / (last - first + 1)
+        for index in range(first, last):
+            set_joint(sketch, index, start_m + each_m * (index - first + 1))
+    return _secure(sketch, setting, first, last, 2 * _pick(0, 1) - 1)
+
+
+@kernel
+def _secure(sketch: Sketch, setting: Setting, first: int, last: int, way: int) -> tuple[int, int]:
+    index, until = (first, last) if way > 0 else (last, first)
+    reached = make_room(sketch, setting, index, until, way)
+    return min(first, reached), max(last, reached)

@@ -1,0 +1,136 @@
+"""Sets each leg's targets, and raises the price of a limit for as long as it is missed."""
+
+import math
+from enum import Enum
+
+import numpy as np
+
+from raildesign.optimise.brief import Brief
+from raildesign.optimise.cost import headway_excess
+from raildesign.optimise.draft import Draft
+from raildesign.optimise.sketch import REACH
+from railmodel.records import Floats, assign
+
+BLOCK_SHARE = 1e-4  # of a leg's energy scale: a block must save this much to be worth having
+FIRM = 1e3  # times the usual worth of a second: a price at which no limit is traded for energy
+_SHARING_UNTIL = 0.6  # of the search: until then, legs trade time freely
+_SLOWEST = 10.0  # times the fastest run: stands for no time limit
+_RISE = 1.5
+_ROUNDING_S = 0.02
+
+
+class Goal(Enum):
+    ENERGY = "least energy"
+    SPEED = "fastest run"  # whatever the headway
+    HEADWAY = "closest trains"  # over the whole line
+    LEG_HEADWAYS = "closest trains on each leg"  # but no closer than the brief asks
+
+
+class Prices:
+    def __init__(self, draft: Draft, brief: Brief, goal: Goal, firmness: float) -> None:
+        self.draft, self.brief, self.goal = draft, brief, goal
+        site, fastest_s = draft.site, draft.running_times_s()
+        self.targets_s = np.array([brief.longest_run_s(site.line, leg) for leg in site.legs])
+        if brief.run_time_s is not None:
+            self.targets_s = fastest_s * brief.run_time_s / fastest_s.sum()
+        self.targets_s = np.minimum(self.targets_s, _SLOWEST * fastest_s)
+        usual_s = np.clip(self.targets_s, fastest_s, 1.5 * fastest_s)
+        speeds_ms = 1.25 * np.diff(site.line.stops_m) / usual_s
+        self.scales_j: Floats = draft.vehicle.inertia_kg * speeds_ms**2 / 2
+        self.scales_j /= draft.vehicle.efficiency
+        self.worths = 2 * self.scales_j / np.minimum(usual_s, 300)  # of a second, roughly
+        self.time_margins_s = np.full(len(usual_s), _ROUNDING_S)
+        self.headway_margins_s = np.full(len(usual_s), _ROUNDING_S)
+        self._late, self._crowded = 2 * firmness * self.worths, firmness * self.worths / 2
+        self._early = np.zeros(len(usual_s))
+        self._headways_s = np.full(len(usual_s), brief.headway_s)
+        self._shared, self._stride, self._was_late = float(self.worths.mean()), 2.0, False
+        if goal is Goal.SPEED:
+            self.targets_s[:], self._headways_s[:] = 0.0, math.inf
+
+    def adjust(self, done: float) -> None:
+        """Set the terms for the next round, when the share `done` of a search is over."""
+        draft = self.draft
+        late = draft.running_times_s() > self.targets_s + 0.5 * (1 - done)
+        self._late *= np.where(late, _RISE, 1.03)
+        if self._shares_time():
+            self._share_time(done)
+        if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
+            self._press_headways(done)
+        elif done > 0:
+            self._crowded *= [_RISE if self._is_crowded(leg) else 1.1 for leg in draft.site.legs]
+        self._post()
+
+    def close(self) -> None:
+        """From here on the limits are firm, and the headway reached is the one to keep."""
+        if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
+            self._headways_s = self._reached_headways_s() + self.headway_margins_s
+        self._early[:] = 0.0
+        self._late, self._crowded = 3 * FIRM * self.worths, FIRM * self.worths
+        self.tighten([], [])
+
+    def tighten(self, late: list[int], crowded: list[int]) -> None:
+        """Leave more margin on the legs where the simulator found a limit missed."""
+        self.time_margins_s[late] *= _RISE
+        self.headway_margins_s[crowded] *= _RISE
+        if self._shares_time():
+            self._spread_slack()
+        self._post()
+
+    def _shares_time(self) -> bool:
+        shared = self.brief.run_time_s is not None and len(self.targets_s) > 1
+        return shared and self.goal is not Goal.SPEED
+
+    def _share_time(self, done: float) -> None:
+        """One price for a second on every leg, found by bisection, puts time where it saves most.
+
+        Later the prices of an early and a late second part, which holds each leg to its share.
+        """
+        late = self._spread_slack() < 0
+        if done > 0:
+            self._stride **= 1.15 if late == self._was_late else 0.6
+            self._stride = min(max(self._stride, 1.03), 3.0)
+            self._shared *= self._stride if late else 1 / self._stride
+        self._was_late = late
+        apart = max(0.0, (done - _SHARING_UNTIL) / (1 - _SHARING_UNTIL))
+        self._early[:], self._late[:] = self._shared * (1 - apart), self._shared * (1 + apart)
+
+    def _spread_slack(self) -> float:
+        times_s = self.draft.running_times_s()
+        slack_s = (self.brief.run_time_s or 0.0) - float(times_s.sum())
+        self.targets_s = times_s + slack_s * times_s / times_s.sum()
+        return slack_s
+
+    def _press_headways(self, done: float) -> None:
+        """Always ask for a little less than has been reached."""
+        self._headways_s = self._reached_headways_s() * (1 - 0.1 * 0.02**done)
+        if self.goal is Goal.LEG_HEADWAYS:
+            self._headways_s = np.maximum(self._headways_s, self.brief.headway_s)
+        self._crowded = self.worths * 200**done
+        self._late = np.maximum(self._late, 5 * self._crowded)
+
+    def _reached_headways_s(self) -> Floats:
+        reached_s = np.array([self.draft.leg_headway_s(leg) for leg in self.draft.site.legs])
+        if self.goal is Goal.HEADWAY:
+            return np.full_like(reached_s, reached_s.max())
+        return np.asarray(np.maximum(reached_s, self.brief.headway_s - self.headway_margins_s))
+
+    def _is_crowded(self, leg: int) -> bool:
+        sketch = self.draft.sketches[leg]
+        return headway_excess(sketch, self.draft.setting(leg).terms, len(sketch) + REACH) > 0.1
+
+    def _post(self) -> None:
+        brief = self.brief
+        self.draft.headways_s = self._headways_s - self.headway_margins_s
+        for leg, terms in enumerate(self.draft.terms):
+            assign(
+                terms,
+                target_s=self.targets_s[leg] - self.time_margins_s[leg],
+                early_price=self._early[leg],
+                late_price=self._late[leg],
+                headway_price=self._crowded[leg],
+                block_price=BLOCK_SHARE * self.scales_j[leg],
+                may_coast=brief.coast and brief.method == "best",
+                may_move_joints=brief.keep_blocks is None,
+                may_recount=brief.blocks is None,
+            )

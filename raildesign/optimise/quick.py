@@ -1,0 +1,214 @@
+"""A quick model of a train under ATO, for the search alone: no figure of it is ever reported.
+
+It knows the gradient and its own speed exactly, takes long steps while nothing changes, and lands
+exactly on a speed that it holds. Two runs that settle at the same code are therefore in the same
+state from there on, which the code search and `drive_from` both rely on.
+"""
+
+import math
+
+from controller.ato import (
+    ACCELERATION_MS2,
+    APPROACH_JERK_MS3,
+    CODE_MARGIN_MS,
+    DECELERATION_MS2,
+    SPEED_GAIN_PER_S,
+    within_comfort,
+)
+from controller.drive import JERK_MS3
+from raildesign.optimise.sketch import Section, Setting, Sketch
+from railmodel.kernel import kernel
+from railmodel.profile import air_factor_in, curve_in, find_stretch, gradient_in, stretch_at
+from railmodel.units import KMH
+from railmodel.vehicle import running_resistance, tractive_effort, weight_component
+
+_STEADY_STEP_S = 2.0
+_TRANSIENT_STEP_S = 0.5
+_SHORTEST_STEP_M = 2.0
+_STEADY_MS2 = 0.1  # a change of acceleration that the jerk limit hardly delays
+_CRAWL_MS = 0.2
+
+
+@kernel
+def drive_from(sketch: Sketch, setting: Setting, first: int, last: int) -> None:
+    """Run the leg again after a change to the sections from `first` to `last`."""
+    length_m = setting.vehicle.length_m
+    for index in range(first, len(sketch)):
+        section = sketch[index]
+        was_s, was_j = section.out_s, section.out_j
+        was_ms, was_ms2 = section.out_ms, section.out_ms2
+        drive_section(sketch, setting, index)
+        clear_of_change = section.block.end_m >= sketch[last].block.end_m + length_m
+        if clear_of_change and section.out_ms == was_ms and section.out_ms2 == was_ms2:
+            _shift_after(sketch, index, length_m, section.out_s - was_s, section.out_j - was_j)
+            return
+
+
+@kernel
+def _shift_after(sketch: Sketch, index: int, length_m: float, by_s: float, by_j: float) -> None:
+    for later in range(index + 1, len(sketch)):
+        sketch[later].out_s += by_s
+        sketch[later].out_j += by_j
+    for later in range(first_occupied(sketch, index + 1, length_m), len(sketch)):
+        sketch[later].tail_out_s += by_s
+
+
+@kernel
+def first_occupied(sketch: Sketch, index: int, length_m: float) -> int:
+    """The section that holds the tail as the head enters the section `index`."""
+    tail_m = sketch[index].block.start_m - length_m
+    while index > 0 and sketch[index - 1].block.end_m > tail_m:
+        index -= 1
+    return index
+
+
+@kernel
+def drive_section(sketch: Sketch, setting: Setting, index: int) -> None:
+    """Take the train from where the section before left it to the end of this one."""
+    train, block, terms = sketch[index], sketch[index].block, setting.terms
+    _enter(sketch, setting, index)
+    x_m, end_m = max(block.start_m, terms.from_m), min(block.end_m, terms.stop_m)
+    code_ms = min(block.running_kmh * KMH, setting.vehicle.top_speed_ms) - CODE_MARGIN_MS
+    coast_at_m = block.start_m + block.coast_from_m if block.coast_floor_kmh > 0 else math.inf
+    stretch = find_stretch(setting.profile, x_m)
+    tail = first_occupied(sketch, index, setting.vehicle.length_m)
+    new_order = True
+    while x_m < end_m:
+        coasting = x_m >= coast_at_m
+        floor_ms = min(block.coast_floor_kmh * KMH, code_ms) if coasting else code_ms
+        until_m = end_m if coasting else min(end_m, coast_at_m)
+        stretch = stretch_at(setting.profile, x_m, stretch)
+        to_m, next_ms, next_ms2, drift_ms2 = _step(
+            train, setting, stretch, (x_m, until_m), (floor_ms, code_ms), new_order
+        )
+        curve_ms2 = 2 * terms.stopping_ms2 * (terms.stop_m - to_m)
+        if next_ms**2 > curve_ms2:
+            to_m, next_ms, next_ms2 = _meet_stopping_curve(train, setting, x_m, to_m, next_ms)
+        elif coasting:
+            train.slowest_ms = min(train.slowest_ms, train.out_ms, next_ms)
+        tail = _log_tails(sketch, index, tail, x_m - setting.vehicle.length_m, to_m - x_m, next_ms)
+        _advance(train, setting, to_m - x_m, next_ms, drift_ms2)
+        x_m, train.out_ms2, new_order = to_m, next_ms2, to_m == coast_at_m
+
+
+@kernel
+def _enter(sketch: Sketch, setting: Setting, index: int) -> None:
+    """A start from rest is a full one, made late by the lag and half the ramp of the force."""
+    train, vehicle = sketch[index], setting.vehicle
+    train.slowest_ms = math.inf
+    if index == 0:
+        train.out_ms2 = min(ACCELERATION_MS2, vehicle.max_force_n / vehicle.inertia_kg)
+        train.out_s = train.out_ms2 / (2 * JERK_MS3)
+        train.out_j = train.out_ms = 0.0
+    else:
+        before = sketch[index - 1]
+        train.out_s, train.out_j = before.out_s, before.out_j
+        train.out_ms, train.out_ms2 = before.out_ms, before.out_ms2
+
+
+@kernel
+def _step(
+    train: Section,
+    setting: Setting,
+    stretch: int,
+    span_m: tuple[float, float],
+    band_ms: tuple[float, float],
+    new_order: bool,
+) -> tuple[float, float, float, float]:
+    """Where the step ends, the speed and acceleration there, and the drift on the way."""
+    (x_m, until_m), (floor_ms, code_ms), v_ms, a_ms2 = span_m, band_ms, train.out_ms, train.out_ms2
+    to_m = min(until_m, x_m + max(_SHORTEST_STEP_M, v_ms * _STEADY_STEP_S))
+    reach = _reach(train, setting, stretch, x_m, to_m)
+    least_ms2, drift_ms2, most_ms2 = reach
+    twice_m = 2 * (to_m - x_m)
+    squared = max(v_ms**2 + drift_ms2 * twice_m, floor_ms**2)
+    squared = min(squared, code_ms**2, v_ms**2 + most_ms2 * twice_m)
+    squared = max(squared, v_ms**2 + least_ms2 * twice_m, _CRAWL_MS**2)
+    next_ms, steady_ms2 = math.sqrt(squared), (squared - v_ms**2) / twice_m
+    wanted_ms2 = _demand(next_ms, band_ms, reach)
+    if max(abs(steady_ms2 - a_ms2), abs(steady_ms2 - wanted_ms2)) < _STEADY_MS2 or v_ms == 0:
+        return to_m, next_ms, steady_ms2, drift_ms2
+
+    lag_s = setting.vehicle.traction_lag_s
+    waiting = new_order and lag_s > 0 and abs(_demand(v_ms, band_ms, reach) - a_ms2) > _STEADY_MS2
+    to_m = min(until_m, x_m + max(v_ms, 1.0) * (lag_s if waiting else _TRANSIENT_STEP_S))
+    dt_s = (to_m - x_m) / max(v_ms, 1.0)
+    reach = _reach(train, setting, stretch, x_m, to_m)
+    ramp_ms2 = 0.0 if waiting else JERK_MS3 * dt_s
+    wanted_ms2 = _demand(v_ms + a_ms2 * dt_s, band_ms, reach)
+    next_ms2 = min(max(wanted_ms2, a_ms2 - ramp_ms2), a_ms2 + ramp_ms2)
+    ramping = min(1.0, abs(next_ms2 - a_ms2) / (JERK_MS3 * dt_s)) if not waiting else 0.0
+    mean_ms2 = next_ms2 + (a_ms2 - next_ms2) * (ramping if wanted_ms2 == reach[1] else 1.0) / 2
+    squared = max(v_ms**2 + 2 * mean_ms2 * (to_m - x_m), _CRAWL_MS**2)
+    return to_m, math.sqrt(squared), next_ms2, reach[1]
+
+
+@kernel
+def _reach(
+    train: Section, setting: Setting, stretch: int, x_m: float, to_m: float
+) -> tuple[float, float, float]:
+    """Midway through a step, the acceleration under full brake, rolling, and under full power."""
+    vehicle, middle_m = setting.vehicle, (x_m + to_m) / 2
+    speed_ms = math.sqrt(max(0.0, train.out_ms**2 + train.out_ms2 * (to_m - x_m)))
+    track = setting.profile[stretch_at(setting.profile, middle_m, stretch)]
+    against_n = running_resistance(vehicle, speed_ms, air_factor_in(track, middle_m))
+    against_n += weight_component(vehicle, gradient_in(track, middle_m) + curve_in(track, middle_m))
+    drift_ms2 = -against_n / vehicle.inertia_kg
+    powered_ms2 = drift_ms2 + tractive_effort(vehicle, speed_ms) / vehicle.inertia_kg
+    least_ms2 = max(drift_ms2 - vehicle.service_ms2, -DECELERATION_MS2)
+    return least_ms2, drift_ms2, within_comfort(powered_ms2, vehicle, speed_ms)
+
+
+@kernel
+def _demand(
+    speed_ms: float, band_ms: tuple[float, float], reach: tuple[float, float, float]
+) -> float:
+    """ATO's law: power up to the floor, roll above it, and brake down to the code."""
+    (floor_ms, code_ms), (least_ms2, drift_ms2, most_ms2) = band_ms, reach
+    rolling_ms2 = max(drift_ms2, _closing(floor_ms - speed_ms))
+    return max(min(rolling_ms2, _closing(code_ms - speed_ms), most_ms2), least_ms2)
+
+
+@kernel
+def _closing(error_ms: float) -> float:
+    knee_ms2 = APPROACH_JERK_MS3 / SPEED_GAIN_PER_S
+    rate_ms2 = math.sqrt(knee_ms2**2 + 2 * APPROACH_JERK_MS3 * abs(error_ms)) - knee_ms2
+    return math.copysign(rate_ms2, error_ms)
+
+
+@kernel
+def _meet_stopping_curve(
+    train: Section, setting: Setting, x_m: float, to_m: float, next_ms: float
+) -> tuple[float, float, float]:
+    """Cut a step short where it meets the curve; from there, follow the curve."""
+    rate_ms2, stop_m = setting.terms.stopping_ms2, setting.terms.stop_m
+    under = 2 * rate_ms2 * (stop_m - x_m) - train.out_ms**2
+    over = next_ms**2 - 2 * rate_ms2 * (stop_m - to_m)
+    if under > 1e-3:
+        to_m = x_m + (to_m - x_m) * under / (under + over)
+    return to_m, math.sqrt(2 * rate_ms2 * max(0.0, stop_m - to_m)), -rate_ms2
+
+
+@kernel
+def _log_tails(
+    sketch: Sketch, index: int, tail: int, tail_m: float, run_m: float, next_ms: float
+) -> int:
+    """Time each joint that the tail passes in this step. Returns the section that it is then in."""
+    train = sketch[index]
+    while tail < index and sketch[tail].block.end_m - tail_m <= run_m:
+        gone_m = sketch[tail].block.end_m - tail_m
+        squared = train.out_ms**2 + (next_ms**2 - train.out_ms**2) * gone_m / run_m
+        mean_ms = (train.out_ms + math.sqrt(max(0.0, squared))) / 2
+        sketch[tail].tail_out_s = train.out_s + gone_m / mean_ms
+        tail += 1
+    return tail
+
+
+@kernel
+def _advance(
+    train: Section, setting: Setting, run_m: float, next_ms: float, drift_ms2: float
+) -> None:
+    work_j_per_kg = (next_ms**2 - train.out_ms**2) / 2 - drift_ms2 * run_m
+    train.out_j += max(0.0, work_j_per_kg) * setting.vehicle.inertia_kg / setting.vehicle.efficiency
+    train.out_s += 2 * run_m / max(train.out_ms + next_ms, 1e-6)
+    train.out_ms = next_ms

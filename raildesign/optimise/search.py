@@ -1,0 +1,93 @@
+"""What the two methods share: taking the legs in turn, and closing on the simulator's figures."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from raildesign.evaluate import Evaluation
+from raildesign.optimise.brief import Brief
+from raildesign.optimise.draft import Draft
+from raildesign.optimise.prices import Goal, Prices
+from raildesign.optimise.sketch import Setting
+
+Progress = Callable[[str, float], None]
+"""Told what is being searched for, and the share of it that is done."""
+
+_POLISHING_CHECKS = 3
+_MOST_CHECKS = 16
+
+
+class Search(ABC):
+    """Work is split by leg, never by core, so the number of cores changes no result."""
+
+    rounds: int
+    firmness = 1.0  # of the prices at the start
+
+    def __init__(self, draft: Draft, brief: Brief, goal: Goal, pool: Executor) -> None:
+        self.draft, self.brief, self.goal, self.pool = draft, brief, goal, pool
+        self.prices = Prices(draft, brief, goal, self.firmness)
+        self._turn = 0
+
+    @abstractmethod
+    def explore(self, settings: dict[int, Setting], done: float) -> None:
+        """Improve these legs, when the share `done` of the search is over."""
+
+    @abstractmethod
+    def polish(self, settings: dict[int, Setting]) -> None:
+        """Bring these legs to their terms with the least change."""
+
+    def run(self, progress: Progress, skip: float = 0.0) -> Evaluation:
+        """The best plan that meets the brief or, if none did, the last.
+
+        To keep the shape of a draft that is already good, `skip` that share of the search.
+        """
+        task = f"searching for the {self.goal.value}"
+        for number in range(int(skip * self.rounds), self.rounds):
+            done = number / (self.rounds - 1)
+            if number in (self.rounds // 2, 3 * self.rounds // 4):
+                self.draft.check()
+            self.prices.adjust(done)
+            for settings in self._in_turn(self.draft.site.legs):
+                self.explore(settings, done)
+            progress(task, (number + 1) / (self.rounds + 1))
+        evaluation = self._close()
+        progress(task, 1.0)
+        return evaluation
+
+    def seed(self, leg: int, branch: int) -> int:
+        entropy = (self.brief.seed, self._turn, leg, branch)
+        return int(np.random.SeedSequence(entropy).generate_state(1)[0])
+
+    def _in_turn(self, legs: Sequence[int]) -> Iterable[dict[int, Setting]]:
+        """Every other leg at once: none of them then has a neighbour that is changing."""
+        for parity in (0, 1):
+            self._turn += 1
+            yield {leg: self.draft.setting(leg) for leg in legs if leg % 2 == parity}
+
+    def _close(self) -> Evaluation:
+        brief, all_legs = self.brief, self.draft.site.legs
+        evaluation = self.draft.check()
+        self.prices.close()
+        checked = [evaluation]
+        for number in range(_MOST_CHECKS):
+            late, crowded = brief.late_legs(evaluation), brief.crowded_legs(evaluation)
+            if self.goal is Goal.SPEED:
+                late, crowded = [], []
+            legs = sorted({*late, *crowded, *(leg + 1 for leg in crowded)} & {*all_legs})
+            if number >= _POLISHING_CHECKS and (not legs or self._is_stuck(checked)):
+                break
+            self.prices.tighten(late, crowded)
+            for settings in self._in_turn(all_legs if number < _POLISHING_CHECKS else legs):
+                self.polish(settings)
+            checked.append(evaluation := self.draft.check())
+        return min(filter(brief.is_met, checked), key=self._merit, default=evaluation)
+
+    def _merit(self, evaluation: Evaluation) -> tuple[float, float]:
+        headway_s = round(evaluation.headway_s, 1) if self.goal is Goal.HEADWAY else 0.0
+        return headway_s, evaluation.energy_kwh
+
+    @staticmethod
+    def _is_stuck(checked: list[Evaluation]) -> bool:
+        return all(each.layout.plan == checked[-1].layout.plan for each in checked[-3:])

@@ -1,0 +1,84 @@
+"""One leg as the search holds it, and all that it needs to know of the rest of the line.
+
+A sketch is a table of sections. The first is the departure platform, which belongs to the leg
+before and is never changed; the last is the arrival platform. Times count from the departure.
+"""
+
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple, Protocol, cast, overload
+
+from railmodel.braking import Braking
+from railmodel.kernel import kernel
+from railmodel.profile import Profile
+from railmodel.records import Floats, Record, Table
+from railmodel.vehicle import Vehicle
+from railmodel.wires import LOOK_AHEAD_BLOCKS
+from trackside.blocks import Block
+from trackside.signalling import CodeTable
+
+REACH = LOOK_AHEAD_BLOCKS + 1  # a block, and all those that its code can depend on
+
+
+class Section(Record):
+    """A block, its orders, and the train as its head leaves the block."""
+
+    block: Block
+    level: int  # the running code wished for; the civil code may hold it down
+    needs: int  # clear blocks ahead, for the running code
+    out_s: float
+    out_j: float
+    out_ms: float
+    out_ms2: float
+    slowest_ms: float  # since the coasting point, and before the brakes go on for the stop
+    tail_out_s: float
+
+
+class Sketch(Protocol):
+    @overload
+    def __getitem__(self, index: int, /) -> Section: ...
+    @overload
+    def __getitem__(self, index: slice, /) -> "Sketch": ...
+    def __setitem__(self, index: int, section: Section, /) -> None: ...
+    def __iter__(self) -> Iterator[Section]: ...
+    def __len__(self) -> int: ...
+    def copy(self) -> "Sketch": ...
+    def take(self, indices: list[int], /) -> "Sketch": ...
+
+
+class Terms(Record):
+    """What a leg is asked for, and the price in joules of each second by which it fails."""
+
+    from_m: float
+    stop_m: float
+    stopping_ms2: float
+    bias_s: float  # the simulator's running time less the quick model's
+    target_s: float
+    blocking_s: float  # the headway, less the code change time
+    ahead: Block  # the first block of the next leg
+    ahead_s: Annotated[Floats, REACH]  # from arrival until the tail clears the platform, and on
+    due_s: Annotated[Floats, REACH]  # when followers need the departure platform clear, and on
+    early_price: float  # earned by each second under the target
+    late_price: float
+    headway_price: float
+    block_price: float
+    may_coast: bool
+    may_move_joints: bool
+    may_recount: bool
+
+
+class Setting(NamedTuple):
+    vehicle: Vehicle
+    profile: Profile
+    table: CodeTable
+    braking: Braking
+    terms: Terms
+
+
+@kernel
+def copy_sketch(source: Sketch, target: Sketch) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+def as_sketch(sections: Table[Section]) -> Sketch:
+    return cast(Sketch, sections)
