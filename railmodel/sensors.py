@@ -16,6 +16,10 @@ class WheelSensor(Record):
     scale: float  # reading over truth
     noise_ms: float
     random: int  # each sensor draws its own noise, so no train's run depends on another's
+    error_ms: float  # from slip, slide or a failure
+    error_m: float  # and what that has added up to
+    frozen: bool
+    frozen_ms: float
 
 
 @kernel
@@ -27,7 +31,7 @@ def fit_sensor(sensor: WheelSensor, wear: float, seed: int) -> None:
 
 @kernel
 def odometer_reading(sensor: WheelSensor, rolled_m: float) -> float:
-    counted_m = rolled_m * sensor.scale
+    counted_m = (rolled_m + sensor.error_m) * sensor.scale
     return float(counted_m - ODOMETER_WRAP_M * np.floor(counted_m / ODOMETER_WRAP_M))
 
 
@@ -36,6 +40,7 @@ def read_wheel(sensor: WheelSensor, rolled_m: float, speed_ms: float, reading: W
     """A standing wheel gives no pulses, and so no noise."""
     sensor.random = (sensor.random * 1664525 + 1013904223) & 0xFFFFFFFF  # full-period LCG
     noise = (sensor.random / 2**32 - 0.5) * _SQRT_12 * sensor.noise_ms
+    speed_ms += sensor.error_ms
     reading.valid = 1
     reading.speed_ms = speed_ms * sensor.scale + noise * min(1.0, abs(speed_ms))
     reading.odometer_m = odometer_reading(sensor, rolled_m)

@@ -1,6 +1,6 @@
 """Puts trains on the line, holds them for their time, and takes them off at the end."""
 
-from hil.bench.lineside import shunt
+from hil.bench.lineside import lift_off, shunt
 from hil.bench.logbook import log_event
 from hil.bench.world import Happening, World
 from hil.monitor.trains import admit, dismiss
@@ -54,7 +54,7 @@ def withdraw_finished(world: World) -> None:
             clock.on_line -= 1
             world.roster[place] = world.roster[clock.on_line]
             for block in range(train.tail, train.head + 1):
-                shunt(world, block, -1)
+                lift_off(world, block)
             _switch_off(world.onboard[index].inputs)
             dismiss(world.monitor, index)
             log_event(world, Happening.WITHDRAWN, index, 0)

@@ -20,6 +20,7 @@ _WORDS = {
     Happening.EMERGENCY_RELEASED: "had its emergency brake released",
     Happening.INTERVENTION: "was braked by ATP",
     Happening.WITHDRAWN: "left the line",
+    Happening.OUT_OF_SEQUENCE: "cleared out of sequence, and is held occupied",
 }
 
 
@@ -38,10 +39,11 @@ def describe_event(record: EventRecord, line: Line) -> Event:
         station=line.stations[min(value, len(line.stations)) - 1].name,
         reason=TRIP_REASONS.get(value or -1, "no reason received").replace("_", " "),
     )
+    subject = f"train {record.train}" if record.train else f"block {record.block}"
     return Event(
         t_s=round(float(record.t_s), 3),
         kind=happening.name.lower(),
-        message=f"train {record.train} {words}",
-        train=int(record.train),
+        message=f"{subject} {words}",
+        train=int(record.train) or None,
         block=int(record.block),
     )

@@ -2,11 +2,13 @@
 
 import math
 
-from hil.bench.world import Working, World
+from hil.bench.logbook import log_at_block
+from hil.bench.world import Happening, Working, World
 from railmodel.kernel import kernel
 from railmodel.wires import LOOK_AHEAD_BLOCKS
 from trackside.circuit import step_circuit
 from trackside.encoder import step_encoder
+from trackside.sequence import prove_clear
 
 _ALL_CLEAR = (1 << LOOK_AHEAD_BLOCKS) - 1
 
@@ -19,22 +21,58 @@ def step_lineside(world: World) -> None:
     """
     clock, railway = world.clock, world.railway
     clock.trackside_due_s = math.inf
-    clear_ahead = _ALL_CLEAR  # there is nothing beyond the last block
+    clear_ahead, next_clear = _ALL_CLEAR, False  # there is nothing beyond the last block
     for index in range(len(world.sections) - 1, -1, -1):
         section, wires = world.sections[index], world.encoders[index]
-        due_s = step_circuit(section.circuit, section.trains > 0, clock.now_s)
+        due_s = step_circuit(section.circuit, _is_shunted(world, index), clock.now_s)
         track, code = wires.track, wires.telegram.code
         track.valid = 1
-        track.circuit_clear = section.circuit.clear
-        track.clear_ahead = clear_ahead
+        track.circuit_clear = _is_proved_clear(world, index, next_clear)
+        track.clear_ahead = 0 if section.closed else clear_ahead
         track.restriction_kmh = section.restriction_kmh
         if section.direct:
             step_encoder(railway.blocks[index], railway.table, track, wires.telegram)
-        else:
-            due_s = clock.now_s  # a frame may arrive at any tick
+        if section.defects.feed_offset or not section.direct:
+            due_s = clock.now_s  # its telegram may change at any tick
+        _feed_rails(world, index)
         clock.trackside_due_s = min(clock.trackside_due_s, due_s)
-        reports_clear = code.valid != 0 and code.occupied == 0
-        clear_ahead = (clear_ahead << 1 | reports_clear) & _ALL_CLEAR
+        alive = code.valid != 0 and not section.defects.dead_encoder
+        section.reports_clear = alive and code.occupied == 0
+        open_to_trains = section.reports_clear and not section.closed
+        clear_ahead = (clear_ahead << 1 | open_to_trains) & _ALL_CLEAR
+        next_clear = section.circuit.clear
+
+
+@kernel
+def _is_shunted(world: World, index: int) -> bool:
+    """A receiver picks up only on its own block's signal, so a foreign feed drops it."""
+    rails = world.sections[index + world.sections[index].defects.circuit_offset]
+    defects = rails.defects
+    interrupted = defects.false_occupancy or defects.broken_rail or defects.feed_offset != 0
+    return interrupted or (rails.trains > 0 and not defects.loss_of_shunt)
+
+
+@kernel
+def _is_proved_clear(world: World, index: int, next_clear: bool) -> bool:
+    section = world.sections[index]
+    was_latched = section.sequence.latched
+    clear = prove_clear(section.sequence, section.circuit.clear, next_clear)
+    if section.sequence.latched and not was_latched:
+        log_at_block(world, Happening.OUT_OF_SEQUENCE, 0, index + 1, 0)
+    return clear
+
+
+@kernel
+def _feed_rails(world: World, index: int) -> None:
+    defects, rails = world.sections[index].defects, world.rails[index]
+    source = index + defects.feed_offset
+    if not defects.stuck_code:
+        rails.code = world.encoders[source].telegram.code
+        rails.running = world.encoders[source].telegram.running
+    if defects.wrong_code:
+        rails.code.signal_kmh, rails.code.absolute_stop = defects.wrong_code_kmh, 0
+    if defects.broken_rail or world.sections[source].defects.dead_encoder:
+        rails.code.valid = 0
 
 
 @kernel
@@ -42,6 +80,14 @@ def shunt(world: World, block: int, trains: int) -> None:
     """Add a train's wheels to a block, or with −1 take them away."""
     world.sections[block].trains += trains
     world.clock.trackside_due_s = -math.inf
+
+
+@kernel
+def lift_off(world: World, block: int) -> None:
+    """Take a train's wheels off a block by arrangement, so that it does not count as vanished."""
+    shunt(world, block, -1)
+    sequence = world.sections[block].sequence
+    sequence.holds_train = sequence.holds_train and world.sections[block].trains > 0
 
 
 @kernel

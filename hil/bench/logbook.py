@@ -10,19 +10,22 @@ _HAPPENINGS = len(Happening)
 @kernel
 def has_room_for_a_tick(world: World) -> bool:
     clock, trains = world.clock, len(world.trains)
-    events_fit = clock.events + _HAPPENINGS * trains <= len(world.events)
+    events_fit = clock.events + _HAPPENINGS * trains + len(world.sections) <= len(world.events)
     return events_fit and clock.samples + trains <= len(world.samples)
 
 
 @kernel
 def log_event(world: World, happening: Happening, index: int, value: int) -> None:
+    log_at_block(world, happening, index + 1, world.trains[index].head + 1, value)
+
+
+@kernel
+def log_at_block(world: World, happening: Happening, train: int, block: int, value: int) -> None:
     event = world.events[world.clock.events]
     world.clock.events += 1
     event.t_s = world.clock.now_s
     event.happening = happening.value
-    event.train = index + 1
-    event.block = world.trains[index].head + 1
-    event.value = value
+    event.train, event.block, event.value = train, block, value
 
 
 @kernel
@@ -40,7 +43,7 @@ def log_sample(world: World, index: int) -> None:
     sample.x_m, sample.v_ms, sample.a_ms2 = motion.x_m, motion.v_ms, motion.a_ms2
     sample.force_n = motion.force_n
     sample.block = train.head + 1
-    code = world.encoders[train.head].telegram.code
+    code = world.rails[train.head].code
     heard = world.onboard[index].inputs.code.block != 0
     sample.signal_code_kmh = code.signal_kmh if code.valid and heard else 0.0
     sample.running_code_kmh = world.railway.blocks[train.head].running_kmh

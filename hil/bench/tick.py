@@ -4,6 +4,8 @@ from controller.onboard import step_onboard
 from hil.bench.dispatch import dispatch_due, must_wait, withdraw_finished
 from hil.bench.lineside import follow_wheels, is_code_shunted, step_lineside
 from hil.bench.logbook import has_room_for_a_tick, log_event, log_sample
+from hil.bench.probes import check_watches
+from hil.bench.troubles import spoil_demands, spoil_inputs, spoil_sensors
 from hil.bench.world import SAMPLE_EVERY_S, Happening, World
 from hil.monitor.codes import watch_codes
 from hil.monitor.service import watch_arrival, watch_comfort, watch_emergency_brake
@@ -18,9 +20,9 @@ START_UP_S = 3.0  # an emergency brake that is still on this long after placing 
 
 @kernel
 def run_ticks(world: World, ticks: int) -> int:
-    """Returns how many it ran: fewer if a buffer fills, trains collide or the last one has gone."""
+    """Returns how many it ran: fewer if a buffer fills, a watch fires or the run is over."""
     for done in range(ticks):
-        if is_over(world) or not has_room_for_a_tick(world):
+        if is_over(world) or world.clock.woken or not has_room_for_a_tick(world):
             return done
         _tick(world)
     return ticks
@@ -49,16 +51,22 @@ def _tick(world: World) -> None:
     if scanning:
         step_lineside(world)
     if scanning or clock.now_s >= monitor.status.codes_due_s:
-        watch_codes(monitor, world.encoders, clock.now_s)
+        watch_codes(monitor, world.rails, clock.now_s)
     for place in range(clock.on_line):
         _present_inputs(world, world.roster[place])
+    clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2
+    check_watches(world)
 
 
 @kernel
 def _present_inputs(world: World, index: int) -> None:
     train, inputs = world.trains[index], world.onboard[index].inputs
-    telegram = world.encoders[train.head].telegram
+    telegram = world.rails[train.head]
+    if train.trouble.present:
+        spoil_sensors(world, index)
     sense(train.set, world.railway.markers, inputs)
+    if train.trouble.present:
+        spoil_inputs(world, index)
     pick_up(telegram.code, telegram.running, inputs)
     if not telegram.code.valid or is_code_shunted(world, train):
         inputs.code.block = inputs.code.signal_kmh = inputs.code.absolute_stop = 0
@@ -81,6 +89,8 @@ def _run_train(world: World, index: int, sampling: bool) -> None:
         )
     if not demands.valid:
         demands.emergency_brake, demands.traction, demands.door_enable = 1, 0, 0
+    if train.trouble.present:
+        demands = spoil_demands(train, demands, clock.now_s)
     obey(train.set, vehicle, world.railway.profile, demands, clock.dt_s)
     follow_wheels(world, train, vehicle.length_m)
 

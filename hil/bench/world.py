@@ -6,9 +6,11 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controller.config import OnboardConfig, configure_onboard
 from controller.onboard import Onboard
+from hil.bench.defects import TrackDefects, Trouble
 from hil.bench.service import Service
 from hil.monitor.state import Monitor, build_monitor
 from hil.protocol.wiring import Wiring
@@ -17,16 +19,19 @@ from raildesign.simulation.trainset import Trainset
 from railmodel.profile import Profile
 from railmodel.records import Floats, Ints, Record, Table, assign, columns
 from railmodel.vehicle import Vehicle
-from railmodel.wires import UNRESTRICTED_KMH, EncoderWires, OnboardWires
+from railmodel.wires import UNRESTRICTED_KMH, EncoderWires, OnboardWires, Telegram
 from trackside.blocks import Blocks
 from trackside.circuit import TrackCircuit
 from trackside.layout import Layout
 from trackside.markers import Beacon
+from trackside.sequence import SequenceCheck
 from trackside.signalling import CodeTable
 
 POWER_UP_S = 3.0  # long enough for the slowest message to come round
 SAMPLE_EVERY_S = 0.1
+MOST_WATCHES = 512
 _BUFFERED_RECORDS = 16_384
+_IN_FORCE_BYTES = 65_536
 
 
 class Clock(Record):
@@ -41,6 +46,9 @@ class Clock(Record):
     events: int  # how much of each buffer is in use
     samples: int
     sampling: bool
+    watches: int  # how many are set
+    wake_at_s: float
+    woken: bool  # by a watch or by the time; no tick runs until it is cleared
 
 
 class Working(Record):
@@ -64,6 +72,7 @@ class Working(Record):
     traced_to_the_end: bool
     set: Trainset
     journey: Journey
+    trouble: Trouble
 
 
 class Call(Record):
@@ -79,10 +88,25 @@ class Section(Record):
     direct: bool
     trains: int
     circuit: TrackCircuit
+    sequence: SequenceCheck
+    reports_clear: bool  # as the encoders in rear are told
     restriction_kmh: float
+    closed: bool  # by a platform emergency stop
+    defects: TrackDefects
     entered_s: float  # by the last train's head
     headway_s: float  # between the last two
     min_headway_s: float
+
+
+class Watch(Record):
+    """Whether a signal lies between two bounds, inclusive."""
+
+    signal: int
+    index: int
+    low: float
+    high: float
+    value: float
+    holds: bool
 
 
 class Happening(IntEnum):
@@ -94,6 +118,7 @@ class Happening(IntEnum):
     EMERGENCY_RELEASED = 5
     INTERVENTION = 6
     WITHDRAWN = 7
+    OUT_OF_SEQUENCE = 8  # of a block
 
 
 class EventRecord(Record):
@@ -120,7 +145,7 @@ class Sample(Record):
 
 
 class Railway(NamedTuple):
-    """What never changes during a run."""
+    """What no tick changes."""
 
     profile: Profile
     blocks: Blocks
@@ -135,6 +160,7 @@ class World(NamedTuple):
     railway: Railway
     sections: Table[Section]
     encoders: Table[EncoderWires]
+    rails: Table[Telegram]  # what is really in each block, whatever its encoder meant
     trains: Table[Working]
     vehicles: Table[Vehicle]  # each train as it really is
     configs: Table[OnboardConfig]  # and as its onboard unit believes it to be
@@ -146,6 +172,8 @@ class World(NamedTuple):
     legs: Table[LegLog]  # by train, then leg
     events: Table[EventRecord]
     samples: Table[Sample]
+    watches: Table[Watch]
+    in_force: NDArray[np.uint8]  # the lasting orders and faults, kept by `hil.actions.apply`
     monitor: Monitor
 
 
@@ -165,10 +193,13 @@ def build_world(
     columns(vehicles)[:] = columns(configs)["vehicle"]
     order = sorted(range(count), key=lambda i: (services[i].start_s, -services[i].from_station))
     return World(
-        clock=Clock.new(tick=tick, dt_s=dt_s, now_s=tick * dt_s, trackside_due_s=-math.inf),
+        clock=Clock.new(
+            tick=tick, dt_s=dt_s, now_s=tick * dt_s, trackside_due_s=-math.inf, wake_at_s=math.inf
+        ),
         railway=_railway(layout),
         sections=_sections(len(layout.blocks)),
         encoders=wiring.encoders,
+        rails=Telegram.table(len(layout.blocks)),
         trains=trains,
         vehicles=vehicles,
         configs=configs,
@@ -178,8 +209,10 @@ def build_world(
         roster=np.zeros(count, np.int64),
         calls=_calls(layout, services),
         legs=LegLog.table(count * len(plan.legs)),
-        events=EventRecord.table(_BUFFERED_RECORDS + len(Happening) * count),
+        events=EventRecord.table(_BUFFERED_RECORDS + len(Happening) * count + len(layout.blocks)),
         samples=Sample.table(_BUFFERED_RECORDS + count),
+        watches=Watch.table(MOST_WATCHES),
+        in_force=np.zeros(_IN_FORCE_BYTES, np.uint8),
         monitor=build_monitor(layout, count),
     )
 
@@ -187,7 +220,9 @@ def build_world(
 def _railway(layout: Layout) -> Railway:
     platforms = np.flatnonzero(np.diff(columns(layout.blocks)["leg"])).astype(np.int64)
     stops_m = np.array(layout.plan.line.stops_m)
-    return Railway(layout.profile, layout.blocks, layout.table, layout.markers, stops_m, platforms)
+    markers = Beacon.table(len(layout.markers))  # a copy, since a marker can go missing
+    columns(markers)[:] = columns(layout.markers)
+    return Railway(layout.profile, layout.blocks, layout.table, markers, stops_m, platforms)
 
 
 def _sections(count: int) -> Table[Section]:

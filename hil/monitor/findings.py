@@ -26,6 +26,7 @@ class Kind(IntEnum):
     JERK = 12
     STOP_ERROR = 13
     MISSED_STOP = 14
+    OVERRAN_SUDDEN_STOP = 15
 
 
 KINDS = len(Kind)

@@ -18,6 +18,10 @@ class Rules(Record):
     code_change_s: float
     top_speed_ms: float
     length_m: float
+    acceleration_ms2: float  # these four are the worst-case train that blocks are sized for
+    deceleration_ms2: float
+    jerk_ms3: float
+    reaction_s: float
 
 
 class Zone(Record):
@@ -31,6 +35,10 @@ class WatchedBlock(Record):
     start_m: float
     end_m: float
     civil_kmh: float
+    downgrade_permille: float
+    restricted_kmh: float  # by order; else infinity
+    closed: bool  # by order, as if a train stood in it
+    ordered_s: float  # when either was last tightened
     trains: int
     occupied_since_s: float
     barred_since_s: float  # since when it has shown absolute stop or nothing; else infinity
@@ -46,6 +54,9 @@ class WatchedTrain(Record):
     tail_zone: int
     entered_s: float
     best_code_kmh: float  # the highest that it has been shown in its present block
+    code_kmh: float
+    braking_until_m: float  # where it must be down to its code
+    surprised: bool
     furthest_m: float
     doors_were_open: bool
     sampled_s: float
@@ -59,6 +70,7 @@ class Status(Record):
     block_at: Sighting
     codes_due_s: float
     collided: bool
+    restricted: bool  # some block is
 
 
 class Monitor(NamedTuple):
@@ -79,14 +91,15 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
         code_change_s=plan.signalling.code_change_s,
         top_speed_ms=plan.train.top_speed_kmh * KMH,
         length_m=plan.train.length_m,
+        **layout.braking._asdict(),
     )
     zones = Zone.table(len(plan.line.limits))
     for zone, limit in zip(zones, plan.line.limits, strict=True):
         assign(zone, from_m=limit.from_m, limit_ms=limit.limit_kmh * KMH)
     blocks = WatchedBlock.table(len(layout.blocks))
-    for name in ("start_m", "end_m", "civil_kmh"):
+    for name in ("start_m", "end_m", "civil_kmh", "downgrade_permille"):
         columns(blocks)[name] = columns(layout.blocks)[name]
-    columns(blocks)["barred_since_s"] = math.inf
+    columns(blocks)["barred_since_s"] = columns(blocks)["restricted_kmh"] = math.inf
     return Monitor(
         status=status,
         rank_kmh=np.array(plan.signalling.codes_kmh[::-1]),

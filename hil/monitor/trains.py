@@ -4,6 +4,7 @@ import math
 
 from hil.monitor.findings import Kind, report
 from hil.monitor.state import Monitor, WatchedTrain
+from hil.monitor.warning import is_surprised, note_code_drop
 from raildesign.simulation.trainset import Trainset
 from railmodel.kernel import kernel
 from railmodel.units import KMH
@@ -52,8 +53,11 @@ def watch_train(monitor: Monitor, index: int, train: Trainset, code: Code, now_s
     """`code` is what was in the rails under the train's head during the step just made."""
     watched, motion = monitor.trains[index], train.motion
     watched.at.t_s, watched.at.x_m = now_s, motion.x_m
-    if code.valid and code.block:
-        watched.best_code_kmh = max(watched.best_code_kmh, code.signal_kmh)
+    code_kmh = code.signal_kmh if code.valid and code.block else 0.0
+    if code_kmh < watched.code_kmh:
+        note_code_drop(monitor, watched, code_kmh, motion.v_ms)
+    watched.code_kmh = code_kmh
+    watched.best_code_kmh = max(watched.best_code_kmh, code_kmh)
     _follow_blocks(monitor, watched, motion.v_ms)
     if monitor.blocks[watched.head].trains > 1:
         _check_collision(monitor, watched, motion.v_ms)
@@ -90,20 +94,23 @@ def _follow_blocks(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None
 @kernel
 def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
     """A block is barred by a train in its overlap, or by an absolute stop shown in good time."""
-    blocks = monitor.blocks
+    blocks, surprised = monitor.blocks, is_surprised(watched)
     excess_ms = v_ms - watched.best_code_kmh * KMH
-    if excess_ms > CODE_TOLERANCE_MS and not watched.on_sight:
+    if excess_ms > CODE_TOLERANCE_MS and not (watched.on_sight or surprised):
         find(monitor, watched, Kind.CODE_OVERRUN, excess_ms / KMH)
 
     watched.head += 1
     watched.at.block = watched.head + 1
-    barred = blocks[watched.head].barred_since_s <= watched.entered_s
+    shown = blocks[watched.head].barred_since_s <= watched.entered_s
+    barred = shown and not surprised
     for ahead in range(
         watched.head, min(len(blocks), watched.head + monitor.status.rules.overlap + 1)
     ):
         barred = barred or blocks[ahead].trains > 0
     if barred and not watched.on_sight:
         find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
+    elif blocks[watched.head].barred_since_s < math.inf and not watched.on_sight:
+        find(monitor, watched, Kind.OVERRAN_SUDDEN_STOP, v_ms / KMH)
     watched.entered_s = watched.at.t_s
     watched.best_code_kmh = 0.0
     _occupy(monitor, watched, watched.head)
@@ -139,6 +146,11 @@ def _limit_ms(monitor: Monitor, watched: WatchedTrain) -> float:
     limit_ms = rules.top_speed_ms
     for zone in range(watched.tail_zone, watched.head_zone + 1):
         limit_ms = min(limit_ms, monitor.zones[zone].limit_ms)
+    if monitor.status.restricted and head_m >= watched.braking_until_m:
+        for block in monitor.blocks[watched.tail : watched.head + 1]:
+            binds = watched.at.t_s >= block.ordered_s + rules.code_change_s
+            if binds and not (watched.on_sight and block.restricted_kmh == 0):
+                limit_ms = min(limit_ms, block.restricted_kmh * KMH)
     return limit_ms
 
 

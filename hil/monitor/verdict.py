@@ -14,13 +14,14 @@ _WORDS = {
     Kind.MOVING_WITH_DOORS_OPEN: "moved at {:.1f} km/h with its doors open",
     Kind.DOORS_OPEN_OFF_PLATFORM: "opened its doors {:.1f} m from the nearest stop",
     Kind.ROLL_BACK: "rolled back {:.1f} m",
-    Kind.CODE_TOO_HIGH: "showed a code {:.2f} km/h higher than occupancy and its civil code allow",
+    Kind.CODE_TOO_HIGH: "showed a code {:.2f} km/h higher than occupancy and its limits allow",
     Kind.ABSOLUTE_STOP_NOT_SHOWN: "did not show absolute stop behind a train",
     Kind.EMERGENCY_BRAKE: "had its emergency brake applied at {:.1f} km/h",
     Kind.ACCELERATION: "accelerated at {:.2f} m/s²",
     Kind.JERK: "jerked at {:.2f} m/s³",
     Kind.STOP_ERROR: "stopped {:+.2f} m from the mark",
     Kind.MISSED_STOP: "ran through a stop",
+    Kind.OVERRAN_SUDDEN_STOP: "overran, at {:.1f} km/h, a stop put up inside its braking distance",
 }
 
 

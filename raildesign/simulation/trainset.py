@@ -43,6 +43,8 @@ def sense(train: Trainset, markers: Table[Beacon], inputs: OnboardInputs) -> Non
     while train.next_marker < len(markers) and markers[train.next_marker].x_m <= motion.x_m:
         beacon = markers[train.next_marker]
         train.next_marker += 1
+        if beacon.station < 0:  # it is missing
+            continue
         inputs.marker.stop_distance_m = beacon.stop_distance_m
         inputs.marker.odometer_m = odometer_reading(train.sensor_a, beacon.x_m)
         inputs.stop.station = beacon.station + 1

@@ -1,0 +1,83 @@
+"""The one vocabulary of things that can be done to a running bench.
+
+Scenario files, remote commands, exercises and replays all speak it. This module imports no kernel,
+so the API's process can use it; `hil.actions.apply` carries an action out.
+
+To add an action: declare its model in `orders` or `faults`, list it in `Action`, and register its
+effect in `hil.actions.effects`.
+"""
+
+from typing import Annotated, Any, get_args
+
+from pydantic import BeforeValidator, Field, RootModel
+
+from hil.actions import faults, orders
+from hil.actions.base import BaseAction, Extent, Lasting, Role, unknown
+from railmodel.errors import InputError, Problem
+from railmodel.files.document import validate
+from railmodel.schema import Location, reject
+
+__all__ = ["ACTIONS", "Action", "BaseAction", "Extent", "Lasting", "Role", "parse_action"]
+
+_Any = (
+    orders.Cab
+    | orders.Hold
+    | orders.SkipStop
+    | orders.RestrictSpeed
+    | orders.Authorise
+    | orders.ResetSection
+    | orders.PlatformStop
+    | orders.WindAlarm
+    | orders.EarthquakeAlarm
+    | faults.FalseOccupancy
+    | faults.LossOfShunt
+    | faults.BrokenRail
+    | faults.DeadEncoder
+    | faults.StuckCode
+    | faults.WrongCode
+    | faults.SwappedWiring
+    | faults.MissingMarker
+    | faults.LowAdhesion
+    | faults.FailedSensor
+    | faults.WeakBrakes
+    | faults.SlowBrakes
+    | faults.StuckTraction
+    | faults.DoorOpen
+    | faults.Reboot
+)
+ACTIONS: dict[str, type[BaseAction]] = {
+    model.model_fields["do"].default: model for model in get_args(_Any)
+}
+
+
+def _known_words(data: Any) -> Any:
+    """Pydantic would list every action, and every key of every action."""
+    if not isinstance(data, dict):
+        return data
+    if "do" not in data:
+        reject([((), "needs the key `do`, with the name of an order or a fault")])
+    name = str(data["do"])
+    if name not in ACTIONS:
+        reject([(("do",), unknown("order or fault", name, ACTIONS))])
+    keys = ACTIONS[name].model_fields
+    reject(((key,), unknown(f"key of {name}", key, keys)) for key in data if key not in keys)
+    return data
+
+
+Action = Annotated[_Any, Field(discriminator="do"), BeforeValidator(_known_words)]
+
+
+class _Parsed(RootModel[Action]):
+    pass
+
+
+def parse_action(data: object, extent: Extent | None = None) -> BaseAction:
+    """The action that `data` spells, checked against `extent` if given; else an `InputError`."""
+
+    def locate(location: Location, cause: str) -> Problem:
+        return Problem(".".join(map(str, location)) or "action", cause)
+
+    action = validate(_Parsed, data, locate).root
+    if extent and (misfits := list(action.misfits(extent))):
+        raise InputError(locate(*misfit) for misfit in misfits)
+    return action

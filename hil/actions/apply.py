@@ -1,0 +1,63 @@
+"""Carrying out an action on a bench, between two ticks."""
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from hil.actions import Action, BaseAction, Extent, Lasting, Role
+from hil.actions.effects import Plant, take_effect
+from hil.bench.bench import Bench
+from hil.bench.events import Event
+from railmodel.errors import InputError, Problem
+
+_ACTIONS: TypeAdapter[list[Action]] = TypeAdapter(list[Action])
+
+
+def extent_of(bench: Bench) -> Extent:
+    return Extent.of(bench.layout, len(bench.services))
+
+
+def apply(bench: Bench, action: BaseAction, role: Role = "instructor") -> Event:
+    """Do it and announce it, or raise an `InputError` and change nothing."""
+    plant = Plant(bench.world, bench.layout)
+    if not action.allows(role):
+        raise InputError.at(action.do, f"is for the {action.role}, not the {role}")
+    if misfits := list(action.misfits(plant.extent)):
+        raise InputError(Problem(f"{action.do}.{key}", cause) for (key, *_), cause in misfits)
+    if isinstance(action, Lasting):
+        _change_what_is_in_force(bench, plant, action)
+    else:
+        take_effect(action, plant)
+    block = getattr(action, "block", None)
+    event = Event(
+        t_s=round(bench.now_s, 3),
+        kind="fault" if action.is_fault else "cab" if action.role == "driver" else "order",
+        message=str(action),
+        train=getattr(action, "train", None),
+        block=None if block is None else plant.extent.block(block) + 1,
+    )
+    bench.announce(event)
+    return event
+
+
+def in_force(bench: Bench) -> list[Lasting]:
+    """The orders and faults that have begun and not ended, oldest first."""
+    stored = bench.world.in_force.tobytes().partition(b"\0")[0]
+    return [a for a in _ACTIONS.validate_json(stored or b"[]") if isinstance(a, Lasting)]
+
+
+def _change_what_is_in_force(bench: Bench, plant: Plant, action: Lasting) -> None:
+    """They are kept in the world, so that a copy of its arrays is the whole state of a run."""
+    subject, before = action.subject(plant.extent), in_force(bench)
+    after = [other for other in before if other.subject(plant.extent) != subject]
+    if action.active:
+        after.append(action)
+    elif len(after) == len(before):
+        standing = "; ".join(str(other) for other in before if other.do == action.do) or "none"
+        raise InputError.at(
+            action.do, f"cannot be ended, as it is not in force (there: {standing})"
+        )
+    text = f"[{','.join(other.model_dump_json() for other in after)}]\0".encode()
+    if len(text) > len(bench.world.in_force):
+        raise InputError.at(action.do, f"{len(before)} orders and faults are in force; end some")
+    bench.world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
+    plant.impose_afresh([action], after)

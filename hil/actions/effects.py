@@ -1,0 +1,213 @@
+"""What each action does to the plant.
+
+A lasting action is never undone. The plant is made sound, and all those in force are imposed on it
+afresh, so any number of them can overlap and end in any order.
+"""
+
+import math
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from hil.actions import faults, orders
+from hil.actions.base import BaseAction, Extent, Lasting
+from hil.bench.defects import SensorFailure, TrackDefects, TrainDefects
+from hil.bench.world import World
+from railmodel import wires
+from railmodel.records import assign, columns
+from trackside.layout import Layout
+from trackside.restrictions import restricted_codes
+
+RESET_PRESSED_S = 1.0
+_MODES = {"ato": wires.MODE_ATO, "manual": wires.MODE_MANUAL, "restricted": wires.MODE_RESTRICTED}
+_FAILURES = {
+    "nothing": SensorFailure.SILENT,
+    "zero": SensorFailure.ZERO,
+    "frozen": SensorFailure.FROZEN,
+}
+_SPOILT = ("adhesion", "service_ms2", "emergency_ms2", "service_lag_s", "emergency_lag_s")
+
+
+class Plant:
+    """A world, and the means to find things in it."""
+
+    def __init__(self, world: World, layout: Layout) -> None:
+        self.world, self.layout = world, layout
+        self.extent = Extent.of(layout, len(world.trains))
+        self.limits_kmh = np.full(len(layout.blocks), math.inf)
+
+    def impose_afresh(self, ended: list[Lasting], in_force: list[Lasting]) -> None:
+        """A train that none of these names is left alone."""
+        self._make_track_sound()
+        for action in (*ended, *in_force):
+            if isinstance(action, faults.TrainFault | orders.Hold | orders.Authorise):
+                self._make_train_sound(action.train - 1)
+        for action in in_force:
+            take_effect(action, self)
+        self._post_restrictions()
+
+    def defects(self, fault: faults.TrainFault) -> TrainDefects:
+        trouble = self.world.trains[fault.train - 1].trouble
+        trouble.present = True
+        return trouble.defects
+
+    def restrict(self, blocks: Any, limit_kmh: float) -> None:
+        self.limits_kmh[blocks] = np.minimum(self.limits_kmh[blocks], limit_kmh)
+
+    def _make_track_sound(self) -> None:
+        sections = columns(self.world.sections)
+        sections["defects"], sections["closed"] = TrackDefects.new(), False
+        columns(self.world.railway.markers)["station"] = columns(self.layout.markers)["station"]
+        self.limits_kmh[:] = math.inf
+
+    def _make_train_sound(self, index: int) -> None:
+        world = self.world
+        assign(world.trains[index].trouble, defects=TrainDefects.new())
+        world.trains[index].held = world.monitor.trains[index].on_sight = False
+        for name in _SPOILT:
+            columns(world.vehicles)[name][index] = columns(world.configs)["vehicle"][name][index]
+
+    def _post_restrictions(self) -> None:
+        """The encoders get the codes. The monitor gets the orders, and judges the codes by them."""
+        world, limits_kmh = self.world, self.limits_kmh
+        sections, watched = columns(world.sections), columns(world.monitor.blocks)
+        codes_kmh = restricted_codes(self.layout, limits_kmh.tolist())
+        sections["restriction_kmh"] = np.minimum(codes_kmh, wires.UNRESTRICTED_KMH)
+        limits_kmh[sections["closed"]] = 0
+        tightened = (limits_kmh < watched["restricted_kmh"]) | (
+            sections["closed"] > watched["closed"]
+        )
+        watched["ordered_s"][tightened] = world.clock.now_s
+        watched["restricted_kmh"], watched["closed"] = limits_kmh, sections["closed"]
+        world.monitor.status.restricted = bool(np.isfinite(limits_kmh).any())
+        world.clock.trackside_due_s = -math.inf
+
+
+@singledispatch
+def take_effect(action: BaseAction, plant: Plant) -> None:
+    raise NotImplementedError(action.do)
+
+
+@take_effect.register
+def _work_cab(action: orders.Cab, plant: Plant) -> None:
+    cab = plant.world.onboard[action.train - 1].inputs.cab
+    switches = action.model_dump(include={"handle", "open_doors", "vigilance"}, exclude_none=True)
+    assign(cab, **switches)
+    if action.mode:
+        cab.mode = _MODES[action.mode]
+    if action.reset:
+        trouble = plant.world.trains[action.train - 1].trouble
+        assign(trouble, present=True, reset_until_s=plant.world.clock.now_s + RESET_PRESSED_S)
+
+
+@take_effect.register
+def _hold(action: orders.Hold, plant: Plant) -> None:
+    plant.world.trains[action.train - 1].held = True
+
+
+@take_effect.register
+def _skip_stop(action: orders.SkipStop, plant: Plant) -> None:
+    plant.world.onboard[action.train - 1].inputs.cab.skip = 1
+
+
+@take_effect.register
+def _restrict_speed(action: orders.RestrictSpeed, plant: Plant) -> None:
+    plant.restrict(action.blocks(plant.extent), action.limit_kmh)
+
+
+@take_effect.register
+def _authorise(action: orders.Authorise, plant: Plant) -> None:
+    plant.world.monitor.trains[action.train - 1].on_sight = True
+
+
+@take_effect.register
+def _reset_section(action: orders.ResetSection, plant: Plant) -> None:
+    plant.world.sections[plant.extent.block(action.block)].sequence.latched = False
+    plant.world.clock.trackside_due_s = -math.inf
+
+
+@take_effect.register
+def _close_platform(action: orders.PlatformStop, plant: Plant) -> None:
+    plant.world.sections[plant.extent.platforms[plant.extent.station(action.station)]].closed = True
+
+
+@take_effect.register
+def _restrict_open_air(action: orders.WindAlarm, plant: Plant) -> None:
+    tunnels = plant.layout.plan.line.tunnels
+    exposed = [
+        not any(tunnel.from_m <= block.start_m and block.end_m <= tunnel.to_m for tunnel in tunnels)
+        for block in plant.layout.blocks
+    ]
+    plant.restrict(exposed, action.limit_kmh)
+
+
+@take_effect.register
+def _stop_everything(_: orders.EarthquakeAlarm, plant: Plant) -> None:
+    plant.restrict(slice(None), 0)
+
+
+@take_effect.register
+def _spoil_block(fault: faults.BlockFault, plant: Plant) -> None:
+    defects = plant.world.sections[plant.extent.block(fault.block)].defects
+    assign(defects, **{fault.do: True})
+    if isinstance(fault, faults.WrongCode):
+        defects.wrong_code_kmh = fault.code_kmh
+
+
+@take_effect.register
+def _swap_wiring(fault: faults.SwappedWiring, plant: Plant) -> None:
+    name = "circuit_offset" if fault.wires == "circuits" else "feed_offset"
+    offsets, (a, b) = columns(plant.world.sections)["defects"][name], fault.pair(plant.extent)
+    offsets[a], offsets[b] = b + offsets[b] - a, a + offsets[a] - b
+
+
+@take_effect.register
+def _remove_marker(fault: faults.MissingMarker, plant: Plant) -> None:
+    announcing = columns(plant.layout.markers)["station"] == plant.extent.station(fault.station)
+    indices = np.flatnonzero(announcing)
+    missing = indices[-fault.marker] if fault.marker else indices
+    columns(plant.world.railway.markers)["station"][missing] = -1
+
+
+@take_effect.register
+def _lower_adhesion(fault: faults.LowAdhesion, plant: Plant) -> None:
+    plant.defects(fault).slippery = True
+    vehicle = plant.world.vehicles[fault.train - 1]
+    vehicle.adhesion = min(vehicle.adhesion, fault.adhesion)
+
+
+@take_effect.register
+def _fail_sensor(fault: faults.FailedSensor, plant: Plant) -> None:
+    assign(plant.defects(fault), **{f"sensor_{fault.sensor}": _FAILURES[fault.reads]})
+
+
+@take_effect.register
+def _weaken_brakes(fault: faults.WeakBrakes, plant: Plant) -> None:
+    for brake in fault.brakes:
+        columns(plant.world.vehicles)[f"{brake}_ms2"][fault.train - 1] *= fault.share
+
+
+@take_effect.register
+def _slow_brakes(fault: faults.SlowBrakes, plant: Plant) -> None:
+    for brake in fault.brakes:
+        columns(plant.world.vehicles)[f"{brake}_lag_s"][fault.train - 1] += fault.extra_lag_s
+
+
+@take_effect.register
+def _stick_traction(fault: faults.StuckTraction, plant: Plant) -> None:
+    plant.defects(fault).stuck_traction = fault.share
+
+
+@take_effect.register
+def _open_door(fault: faults.DoorOpen, plant: Plant) -> None:
+    plant.defects(fault).door_open = True
+
+
+@take_effect.register
+def _reboot(fault: faults.Reboot, plant: Plant) -> None:
+    """A unit on a link is switched off by its cab's `active`, which makes it forget too."""
+    world, index = plant.world, fault.train - 1
+    assign(world.trains[index].trouble, present=True, down_until_s=world.clock.now_s + fault.down_s)
+    world.onboard[index].inputs.cab.active = 0
+    columns(world.units)[index] = np.zeros((), columns(world.units).dtype)

@@ -1,0 +1,105 @@
+"""Reads the named signals, and stops the ticks when one that is watched crosses a bound."""
+
+import math
+
+from hil.actions.signals import Signal
+from hil.bench.world import World
+from railmodel.kernel import kernel
+from railmodel.units import KMH
+
+
+@kernel
+def check_watches(world: World) -> None:
+    """Sets `clock.woken`, and no tick runs until whoever set the watches has cleared it."""
+    clock = world.clock
+    for watch in world.watches[: clock.watches]:
+        watch.value = read_signal(world, watch.signal, watch.index)
+        holds = watch.low <= watch.value <= watch.high
+        clock.woken = clock.woken or holds != watch.holds
+        watch.holds = holds
+
+
+@kernel
+def read_signal(world: World, signal: int, index: int) -> float:
+    """`index` is that of the train or block. A train that is off the line reads NaN."""
+    if signal == Signal.TIME_S.value:
+        return world.clock.now_s
+    if signal == Signal.SAFETY_VIOLATIONS.value:
+        return float(world.monitor.status.ledger.safety)
+    if signal >= Signal.OCCUPIED.value:
+        return _of_block(world, signal, index)
+    if signal == Signal.ON_LINE.value:
+        return 1.0 * world.trains[index].on_line
+    if not world.trains[index].on_line:
+        return math.nan
+    if signal >= Signal.CAB_CODE_KMH.value:
+        return _of_unit(world, signal, index)
+    return _of_train(world, signal, index)
+
+
+@kernel
+def _of_train(world: World, signal: int, index: int) -> float:
+    train = world.trains[index]
+    motion = train.set.motion
+    if signal == Signal.SPEED_KMH.value:
+        return motion.v_ms / KMH
+    if signal == Signal.POSITION_M.value:
+        return motion.x_m
+    if signal == Signal.ACCELERATION_MS2.value:
+        return motion.a_ms2
+    if signal == Signal.HEAD_BLOCK.value:
+        return train.head + 1.0
+    if signal == Signal.GAP_M.value:
+        return _gap_m(world, motion.x_m)
+    if signal == Signal.STATION.value:
+        return 0.0 if train.journey.under_way else train.journey.leg + 1.0
+    if signal == Signal.STANDING.value:
+        return 1.0 * (motion.v_ms == 0)
+    return 1.0 * (train.set.doors_open > 0)
+
+
+@kernel
+def _of_unit(world: World, signal: int, index: int) -> float:
+    train, wires = world.trains[index], world.onboard[index]
+    demands = wires.outputs.demands
+    if signal == Signal.CAB_CODE_KMH.value:
+        return wires.inputs.code.signal_kmh
+    if signal == Signal.HAS_CODE.value:
+        return 1.0 * (wires.inputs.code.block != 0)
+    if signal == Signal.TRACTION.value:
+        return demands.traction
+    if signal == Signal.SERVICE_BRAKE.value:
+        return demands.service_brake
+    if signal == Signal.EMERGENCY_BRAKE.value:
+        return 1.0 * train.emergency
+    if signal == Signal.DOOR_ENABLE.value:
+        return demands.door_enable
+    if signal == Signal.INTERVENING.value:
+        return demands.intervening
+    return demands.trip
+
+
+@kernel
+def _of_block(world: World, signal: int, index: int) -> float:
+    section, code = world.sections[index], world.rails[index].code
+    if signal == Signal.OCCUPIED.value:
+        return 1.0 * (section.trains > 0)
+    if signal == Signal.SHOWS_OCCUPIED.value:
+        return 1.0 * (not section.reports_clear)
+    if signal == Signal.LATCHED.value:
+        return 1.0 * section.sequence.latched
+    live = code.valid != 0 and code.block != 0
+    if signal == Signal.CODE_KMH.value:
+        return code.signal_kmh if live else 0.0
+    return code.absolute_stop if live else 1.0
+
+
+@kernel
+def _gap_m(world: World, head_m: float) -> float:
+    """To the tail of the train ahead."""
+    gap_m = math.inf
+    for index in world.roster[: world.clock.on_line]:
+        ahead_m = world.trains[index].set.motion.x_m - head_m
+        if ahead_m > 0:
+            gap_m = min(gap_m, ahead_m - world.vehicles[index].length_m)
+    return gap_m
