@@ -33,6 +33,14 @@ def public_data():
     return Path(folder)
 
 
+@pytest.fixture(autouse=True)
+def store(tmp_path_factory, monkeypatch):
+    """Each test records into a store of its own, never into the user's."""
+    folder = tmp_path_factory.mktemp("store")
+    monkeypatch.setenv("RAILHIL_STORE", str(folder))
+    return folder
+
+
 @dataclass
 class Outcome:
     status: int

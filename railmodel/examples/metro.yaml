@@ -11,7 +11,7 @@ stations:
   - {name: Hilltop, stop_m: 6600}
 limits:
   - {from_m: 0, limit_kmh: 80}
-  - {from_m: 3250, limit_kmh: 35}
+  - {from_m: 3250, limit_kmh: 45}
   - {from_m: 3400, limit_kmh: 80}
   - {from_m: 4350, limit_kmh: 65}
   - {from_m: 4700, limit_kmh: 80}
@@ -31,7 +31,7 @@ gradients:
   - {from_m: 6200, gradient_permille: 0}
 curves:
   - {from_m: 400, to_m: 700, radius_m: 600}
-  - {from_m: 3250, to_m: 3400, radius_m: 120}
+  - {from_m: 3250, to_m: 3400, radius_m: 150}
   - {from_m: 4350, to_m: 4700, radius_m: 300}
 tunnels:
   - {from_m: 1300, to_m: 2500, air_factor: 1.8}

@@ -12,13 +12,14 @@ def command(
 ) -> None:
     """Lay out example:metro, and run four trains on it over CAN."""
     from hil.bench.service import regular_service
+    from hil.cli.progress import showing_progress
     from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
     from hil.cli.sites import open_site
-    from raildesign.equal import design_equal
-    from trackside.safety import safe_layout
+    from raildesign.optimise import Brief, design
 
     site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
-    layout = safe_layout(design_equal(site))
+    with showing_progress() as progress:
+        layout = design(site, Brief(), progress).layout
     services = regular_service(_TRAINS, planned_headway_s(layout))
     options = RunOptions(link="can", speed=speed, port=port, tell_events=True)
     report_and_exit(run_services(layout, services, options), as_json)
