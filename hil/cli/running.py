@@ -18,11 +18,12 @@ from hil.bench.result import run_result
 from hil.bench.service import Service
 from hil.bench.trace import trace_writer
 from hil.cli.output import note, print_json, print_table
+from hil.cli.punctuality import print_punctuality
 from hil.links.canbus import virtual_pair
 from raildesign.evaluate import BENCH_STEP_S, evaluate
+from raildesign.theory import handbook
 from trackside.layout import Layout
 
-HEADWAY_MARGIN_S = 10  # the handbook's least margin of a planned headway over the technical one
 _MOST_VIOLATIONS_SHOWN = 20
 
 
@@ -39,7 +40,7 @@ class RunOptions:
 
 
 def planned_headway_s(layout: Layout) -> float:
-    return math.ceil(evaluate(layout).headway_s) + HEADWAY_MARGIN_S
+    return handbook.planned_headway_s(evaluate(layout).headway_s)
 
 
 def run_services(
@@ -113,6 +114,8 @@ def _print_summary(result: dict[str, Any]) -> None:
     ]
     title = f"{result['duration_s']:.0f} s of running"
     print_table(title, [*header, "Emergency brakes", "Restricted s"], rows)
+    if "punctuality" in result:
+        print_punctuality(result["punctuality"])
     if result["min_headway_s"] is not None:
         print(f"Shortest headway measured: {result['min_headway_s']:.1f} s")
     for link in result["links"]:

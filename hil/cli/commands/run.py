@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli.options import JsonOption, PlanArgument, PortOption, number
+from hil.cli.theory import PlotOption
 
 
 def command(
@@ -13,6 +14,11 @@ def command(
     headway: Annotated[
         float | None, number("--headway", "Seconds apart [default: the plan's + 10].", 0, 1e6)
     ] = None,
+    timetable: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Follow it, and measure punctuality.")
+    ] = None,
+    punctual: Annotated[float, number("--punctual", "Seconds late that are on time.", 0, 1e5)] = 60,
+    plot: PlotOption = None,
     fast: Annotated[bool, typer.Option("--fast", help="Lock-step, with no waiting.")] = False,
     speed: Annotated[float, number("--speed", "Times real time.", 0.01, 1e4)] = 1.0,
     link: Annotated[Literal["direct", "can"], typer.Option(help="To the units.")] = "direct",
@@ -31,6 +37,7 @@ def command(
     """Run trains on a plan, and judge the run."""
     from hil.bench.service import regular_service
     from hil.cli.plans import blaming, open_layout
+    from hil.cli.punctuality import open_timetable, with_punctuality
     from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
     from trackside.safety import safe_layout
 
@@ -38,6 +45,7 @@ def command(
     if load is not None:
         with blaming(plan):
             layout = safe_layout(layout.plan.model_copy(update={"load": load}))
+    timetabled = open_timetable(timetable, layout.plan.line, trains > 1 or bool(headway), plot)
     if headway is None:
         with blaming(plan):
             headway = planned_headway_s(layout) if trains > 1 else 0
@@ -50,4 +58,8 @@ def command(
         port=port,
         trace=trace,
     )
-    report_and_exit(run_services(layout, regular_service(trains, headway), options), as_json)
+    services = timetabled.services() if timetabled else regular_service(trains, headway)
+    result = run_services(layout, services, options)
+    if timetabled:
+        result = with_punctuality(timetabled, result, punctual, plot)
+    report_and_exit(result, as_json)
