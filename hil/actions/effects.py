@@ -74,7 +74,6 @@ class Plant:
         sections, watched = columns(world.sections), columns(world.monitor.blocks)
         codes_kmh = restricted_codes(self.layout, limits_kmh.tolist())
         sections["restriction_kmh"] = np.minimum(codes_kmh, wires.UNRESTRICTED_KMH)
-        limits_kmh[sections["closed"]] = 0
         tightened = (limits_kmh < watched["restricted_kmh"]) | (
             sections["closed"] > watched["closed"]
         )
@@ -129,7 +128,9 @@ def _reset_section(action: orders.ResetSection, plant: Plant) -> None:
 
 @take_effect.register
 def _close_platform(action: orders.PlatformStop, plant: Plant) -> None:
-    plant.world.sections[plant.extent.platforms[plant.extent.station(action.station)]].closed = True
+    platform = plant.extent.platforms[plant.extent.station(action.station)]
+    plant.world.sections[platform].closed = True
+    plant.restrict(platform, 0)  # which also stops a train that is half-way out
 
 
 @take_effect.register
