@@ -49,10 +49,10 @@ def cruising_demand(ato: Ato, vehicle: Vehicle, train: Supervised, inputs: Onboa
     speed_ms = _settling_speed(vehicle, train)
     code_ms = min(code_speed(inputs), vehicle.top_speed_ms)
     if code_ms == 0:
-        return _closing_rate(-BELOW_ZERO_MS - speed_ms)
-    demand_ms2 = _closing_rate(code_ms - CODE_MARGIN_MS - speed_ms)
+        return closing_rate(-BELOW_ZERO_MS - speed_ms)
+    demand_ms2 = closing_rate(code_ms - CODE_MARGIN_MS - speed_ms)
     if _is_coasting(ato, train, inputs):
-        floor_ms2 = _closing_rate(inputs.running.coast_floor_kmh * KMH - speed_ms)
+        floor_ms2 = closing_rate(inputs.running.coast_floor_kmh * KMH - speed_ms)
         return min(demand_ms2, max(train.observer.drift_ms2, floor_ms2))
     return demand_ms2
 
@@ -63,9 +63,7 @@ def stopping_demand(vehicle: Vehicle, train: Supervised, inputs: OnboardInputs) 
 
     The curve brakes at a steady rate, and eases off over its last metre so that rest is gentle.
     """
-    pull_ms2 = inputs.stop.downgrade_permille * PERMILLE * G * vehicle.mass_kg / vehicle.inertia_kg
-    share = SHORT_TRAIN_STOPPING_SHARE if vehicle.length_m < SHORT_TRAIN_M else STOPPING_SHARE
-    rate_ms2 = share * max(0.01, min(1.0, vehicle.service_ms2 - pull_ms2))
+    rate_ms2 = stopping_rate(vehicle, inputs.stop.downgrade_permille)
     lag_s = vehicle.service_lag_s
     lead_m = (1 - FLARE_RELIEF) * rate_ms2 * lag_s**2 / 2  # x + τ·v peaks this far past the stop
     ahead_m = max(0.0, train.odometry.to_stop_m + lead_m - lag_s * train.observer.speed_ms)
@@ -76,7 +74,15 @@ def stopping_demand(vehicle: Vehicle, train: Supervised, inputs: OnboardInputs) 
     if ahead_m < lead_m + COMMITTED_M:
         curve_ms = min(curve_ms, speed_ms)
     on_curve = speed_ms / curve_ms if speed_ms < curve_ms else 1.0
-    return _closing_rate(curve_ms - speed_ms) - on_curve * curve_ms2
+    return closing_rate(curve_ms - speed_ms) - on_curve * curve_ms2
+
+
+@kernel
+def stopping_rate(vehicle: Vehicle, downgrade_permille: float) -> float:
+    """The steady deceleration that is planned for a stop, in m/s²."""
+    pull_ms2 = downgrade_permille * PERMILLE * G * vehicle.mass_kg / vehicle.inertia_kg
+    share = SHORT_TRAIN_STOPPING_SHARE if vehicle.length_m < SHORT_TRAIN_M else STOPPING_SHARE
+    return share * max(0.01, min(1.0, vehicle.service_ms2 - pull_ms2))
 
 
 @kernel
@@ -94,7 +100,7 @@ def _settling_speed(vehicle: Vehicle, train: Supervised) -> float:
 
 
 @kernel
-def _closing_rate(error_ms: float) -> float:
+def closing_rate(error_ms: float) -> float:
     """Proportional when near; when far, the most that the jerk limit can take back in time."""
     knee_ms2 = APPROACH_JERK_MS3 / SPEED_GAIN_PER_S
     rate_ms2 = math.sqrt(knee_ms2**2 + 2 * APPROACH_JERK_MS3 * abs(error_ms)) - knee_ms2

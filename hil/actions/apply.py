@@ -34,6 +34,7 @@ def apply(bench: Bench, action: BaseAction, role: Role = "instructor") -> Event:
         message=str(action),
         train=getattr(action, "train", None),
         block=None if block is None else plant.extent.block(block) + 1,
+        action=action.model_dump(mode="json", exclude_none=True),
     )
     bench.announce(event)
     return event

@@ -1,6 +1,7 @@
 """What happened during a run, in words."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from hil.bench.world import EventRecord, Happening
 from railmodel import wires
@@ -31,6 +32,7 @@ class Event:
     message: str
     train: int | None = None
     block: int | None = None
+    action: dict[str, Any] | None = None  # the order or fault that it announces, as it was given
 
 
 def describe_event(record: EventRecord, line: Line) -> Event:
