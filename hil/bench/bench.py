@@ -7,14 +7,20 @@ from typing import Self
 import numpy as np
 
 from hil.bench.events import Event, describe_event
+from hil.bench.pace import Pace
 from hil.bench.service import Service
 from hil.bench.tick import is_over, run_ticks
 from hil.bench.world import Sample, build_world
 from hil.links.emulator import Emulator
-from hil.links.link import Link, Transport
-from hil.protocol.native import NativeCodec, Subject
+from hil.links.link import Link
+from hil.links.stream import StreamTransport
+from hil.links.transport import Transport
+from hil.links.watch import Watch
+from hil.protocol.codec import MakeCodec, Subject
+from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units, Wiring
 from raildesign.evaluate import BENCH_STEP_S
+from railmodel.errors import Problem
 from railmodel.kernel import prepare
 from railmodel.records import Table, columns
 from trackside.layout import Layout
@@ -35,6 +41,12 @@ class Bench:
         self.world = build_world(layout, services, self.wiring, self.step_s, seed)
         self.links: list[Link] = []
         self.emulators: list[Emulator] = []
+        self.external = Units()
+        self.pace = Pace()
+        self.real_time = False  # whether a unit on it goes by the wall clock
+        self._watches: list[Watch] = []  # one for each link to external units
+        self._cabs: list[tuple[int, int]] = []  # of external units: train index, slot of `valid`
+        self._on_line = columns(self.world.trains)["on_line"]
         self.on_event: list[Callable[[Event], None]] = []
         self._on_samples: list[Callable[[Table[Sample]], None]] = []
         self._run_ticks = prepare(run_ticks, self.world, 1)
@@ -51,19 +63,43 @@ class Bench:
 
     @property
     def every_unit(self) -> Units:
-        trains, blocks = len(self.services), len(self.layout.blocks)
-        return Units(tuple(range(1, trains + 1)), tuple(range(1, blocks + 1)))
+        return self.wiring.every_unit
 
-    def connect(self, link: Link, units: Units) -> None:
+    @property
+    def faults(self) -> list[Problem]:
+        """Failures of the bench itself. With any, the run neither passes nor fails a unit."""
+        return [*(watch.fault for watch in self._watches if watch.fault), *self.pace.faults()]
+
+    def connect(self, link: Link, units: Units, *, external: bool = False) -> None:
         """Take `units` off the direct link: from now on they answer over `link`."""
+        link.units = units
         self.links.append(link)
+        if external:
+            self.external = Units.gather([*self.external, *units])
+            self.real_time |= link.paced
+            self._watches.append(Watch(link, self.announce))
+            self._cabs += [
+                (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
+            ]
         columns(self.world.trains)["direct"][np.array(units.onboard, int) - 1] = False
         columns(self.world.sections)["direct"][np.array(units.encoder, int) - 1] = False
 
-    def emulate(self, name: str, units: Units, near: Transport, far: Transport) -> None:
+    def emulate(
+        self,
+        name: str,
+        units: Units,
+        near: Transport,
+        far: Transport,
+        codec: MakeCodec = NativeCodec,
+    ) -> Link:
         """Put emulated `units` at the far end of a pair of transports."""
-        self.connect(Link(name, NativeCodec(self.wiring, units, "bench", self.now_s), near), units)
-        self.emulators.append(Emulator(self.layout, self.world.configs, units, far, self.now_s))
+        link = Link(name, codec(self.wiring, units, "bench", self.now_s), near)
+        link.medium = "serial" if isinstance(near, StreamTransport) else "can"
+        self.connect(link, units)
+        self.emulators.append(
+            Emulator(self.layout, self.world.configs, units, far, self.now_s, codec)
+        )
+        return link
 
     def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
         """Hand every 0.1 s sample to `listener`, in batches that it may keep."""
@@ -86,6 +122,9 @@ class Bench:
         self.advance(round(time_s / self.step_s) - int(self.world.clock.tick))
 
     def close(self) -> None:
+        """The last that an external unit hears is the safe value of everything."""
+        for watch in self._watches:
+            watch.link.leave_safe()
         for link in (*self.links, *(emulator.link for emulator in self.emulators)):
             link.close()
 
@@ -101,21 +140,32 @@ class Bench:
         first, step_s = int(self.world.clock.tick) + 1, self.step_s
         for done in range(ticks):
             now_s = (first + done) * step_s
+            if self.real_time:
+                self.pace.keep(now_s)
             for link in self.links:
                 for subject in link.receive(now_s):
                     self._report_silence(link, subject, now_s)
             if not self._run_ticks(self.world, 1):
                 return done
+            self._switch_off_idle_units()
             for link in self.links:
                 link.send(now_s)
+            for watch in self._watches:
+                watch.look(now_s)
             for emulator in self.emulators:
                 emulator.step(now_s, step_s)
         return ticks
 
+    def _switch_off_idle_units(self) -> None:
+        """A real unit hears an inactive cab, not silence, so that it forgets its last journey."""
+        for index, slot in self._cabs:
+            if not self._on_line[index]:
+                self.wiring.values[slot] = 1
+
     def _report_silence(self, link: Link, subject: Subject, now_s: float) -> None:
-        """A train that has left the line is meant to fall silent."""
+        """A train that has left the line is meant to fall silent, and so may a unit at power-up."""
         onboard, number = subject.message.kind == "onboard", subject.number
-        if onboard and not self.world.trains[number - 1].on_line:
+        if now_s < 0 or (onboard and not self._on_line[number - 1]):
             return
         link.timeouts += 1
         train, block = (number, None) if onboard else (None, number)

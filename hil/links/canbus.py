@@ -1,15 +1,24 @@
-"""Frames over python-can."""
+"""Frames over python-can.
 
+Its `Notifier` is not used: that spins on a closed peer, or ends without a word. Its interfaces
+raise whatever their drivers do, so any exception is taken for a lost adapter.
+"""
+
+import contextlib
+import errno
 import uuid
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import can
 
+from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
-from railmodel.errors import BenchError
 
-MOST_FRAMES_A_TICK = 20_000
+MOST_FRAMES_A_TICK = 500
+MOST_WAITING_FRAMES = 256
+NEVER_BLOCKING = ("socketcan", "virtual")
 
 
 class _Message(can.Message):
@@ -19,40 +28,97 @@ class _Message(can.Message):
         return can.Message(
             arbitration_id=self.arbitration_id,
             is_extended_id=self.is_extended_id,
+            is_fd=self.is_fd,
+            bitrate_switch=self.bitrate_switch,
             data=bytes(self.data),
         )
 
 
-class CanTransport:
-    def __init__(self, bus: can.BusABC) -> None:
-        self._bus = bus
+class CanTransport(Transport):
+    def __init__(
+        self,
+        bus: can.BusABC,
+        fd: bool = False,
+        switch_rate: bool = False,
+        most_a_tick: int = MOST_FRAMES_A_TICK,
+    ) -> None:
+        self._bus, self._fd, self._switch_rate = bus, fd, switch_rate
+        self._most_a_tick = most_a_tick
+        self._waiting: deque[Frame] = deque()
 
     def send(self, frames: Sequence[Frame]) -> None:
-        try:
-            for frame_id, data, extended in frames:
-                self._bus.send(
-                    _Message(arbitration_id=frame_id, is_extended_id=extended, data=data)
-                )
-        except can.CanError as error:
-            raise BenchError.at(self._bus.channel_info, f"cannot send: {error}") from error
+        if len(self._waiting) > MOST_WAITING_FRAMES:  # the old frames go, since they are stale
+            self._waiting.clear()
+            self._congested = True
+        self._waiting += frames
+        self._flush()
 
     def receive(self) -> list[Frame]:
-        frames: list[Frame] = []
+        if self._waiting:
+            self._flush()
+        frames, count = [], 0
         try:
-            while len(frames) < MOST_FRAMES_A_TICK and (message := self._bus.recv(0)) is not None:
-                frames.append(
-                    Frame(message.arbitration_id, bytes(message.data), message.is_extended_id)
-                )
-        except can.CanError as error:
-            raise BenchError.at(self._bus.channel_info, f"cannot receive: {error}") from error
+            while count < self._most_a_tick and (message := self._bus.recv(0)) is not None:
+                count += 1
+                if message.is_remote_frame or not message.is_rx:
+                    continue
+                if message.is_error_frame or message.dlc != len(message.data):
+                    self.garbage += 1
+                else:
+                    data = bytes(message.data)
+                    frames.append(Frame(message.arbitration_id, data, message.is_extended_id))
+        except ValueError:  # how the text-based interfaces report noise
+            self.garbage += 1
+        except Exception as error:
+            raise LinkDown(f"cannot receive: {error}") from error
+        self._note_read(count == self._most_a_tick)
         return frames
 
     def close(self) -> None:
-        self._bus.shutdown()
+        with contextlib.suppress(LinkDown):
+            self._flush()
+        with contextlib.suppress(Exception):  # it fails once the adapter has gone
+            self._bus.shutdown()
+
+    def _flush(self) -> None:
+        """SocketCAN queues ten frames by default, so the rest of a burst waits a tick."""
+        try:
+            while self._waiting:
+                frame_id, data, extended = self._waiting[0]
+                message = _Message(
+                    arbitration_id=frame_id,
+                    is_extended_id=extended,
+                    is_fd=self._fd,
+                    bitrate_switch=self._switch_rate,
+                    data=data,
+                )
+                self._bus.send(message, timeout=0)
+                self._waiting.popleft()
+            self._congested = False
+        except Exception as error:
+            if not _is_queue_full(error):
+                raise LinkDown(f"cannot send: {error}") from error
 
 
-def virtual_pair() -> tuple[CanTransport, CanTransport]:
-    """Two nodes on a bus of their own, whatever python-can's settings on this machine say."""
+def open_bus(interface: str, channel: str, settings: Mapping[str, Any]) -> can.BusABC:
+    """With these settings alone, whatever python-can's files and variables on this machine say."""
+    named = int(channel) if channel.isdecimal() and interface not in NEVER_BLOCKING else channel
+    try:
+        return can.Bus(named, interface, ignore_config=True, **settings)
+    except Exception as error:
+        raise LinkDown(f"cannot open {interface} channel {channel}: {error}") from error
+
+
+def virtual_pair(fd: bool = False) -> tuple[Transport, Transport]:
+    """Two nodes on a bus of their own. Neither can babble, so each reads all that there is."""
     channel = f"railhil-{uuid.uuid4()}"
-    near, far = (can.Bus(channel, "virtual", ignore_config=True) for _ in range(2))
-    return CanTransport(near), CanTransport(far)
+    near, far = (open_bus("virtual", channel, {}) for _ in range(2))
+    return CanTransport(near, fd, most_a_tick=2**31), CanTransport(far, fd, most_a_tick=2**31)
+
+
+def _is_queue_full(error: Exception) -> bool:
+    """The interfaces share no code for it."""
+    code = getattr(error, "error_code", None) or getattr(error, "errno", None)
+    words = str(error).lower()
+    said = "full" in words or "overflow" in words or "one or more recipients" in words
+    return said or code in (errno.ENOBUFS, errno.EAGAIN) or isinstance(error, can.CanTimeoutError)

@@ -6,8 +6,9 @@ import numpy as np
 
 from controller.config import OnboardConfig
 from controller.onboard import Onboard, step_onboard
-from hil.links.link import Link, Transport
-from hil.protocol.native import NativeCodec
+from hil.links.link import Link
+from hil.links.transport import Transport
+from hil.protocol.codec import MakeCodec
 from hil.protocol.wiring import Units, Wiring
 from railmodel.kernel import kernel, prepare
 from railmodel.records import Ints, Table
@@ -52,9 +53,10 @@ class Emulator:
         units: Units,
         transport: Transport,
         start_s: float,
+        codec: MakeCodec,
     ) -> None:
         self.wiring = Wiring(len(configs), len(layout.blocks))
-        self.link = Link("units", NativeCodec(self.wiring, units, "unit", start_s), transport)
+        self.link = Link("units", codec(self.wiring, units, "unit", start_s), transport)
         self.rack = Rack(
             trains=np.array(units.onboard, np.int64) - 1,
             units=Onboard.table(len(configs)),
@@ -69,5 +71,8 @@ class Emulator:
 
     def step(self, now_s: float, dt_s: float) -> None:
         self.link.receive(now_s)
-        self._step(self.rack, dt_s)
+        self.work(dt_s)
         self.link.send(now_s)
+
+    def work(self, dt_s: float) -> None:
+        self._step(self.rack, dt_s)

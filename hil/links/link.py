@@ -1,45 +1,82 @@
 """One end of a link."""
 
-from collections.abc import Iterable, Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import Literal
 
+from hil.links.transport import Transport
+from hil.protocol.codec import Codec, Subject
 from hil.protocol.frame import Frame
-from hil.protocol.native import Subject
+from hil.protocol.wiring import Units
 
-
-class Transport(Protocol):
-    """Carries frames."""
-
-    def send(self, frames: Sequence[Frame]) -> None: ...
-    def receive(self) -> list[Frame]: ...
-    def close(self) -> None: ...
-
-
-class Codec(Protocol):
-    """Turns the values on the wires into frames, and frames into values."""
-
-    def frames_due(self, now_s: float) -> list[Frame]: ...
-    def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]: ...
-    def counts(self) -> dict[str, int]: ...
+Direction = Literal["sent", "received"]
+Medium = Literal["can", "serial"]
+Tap = Callable[[Direction, Sequence[Frame], float], None]
+Interceptor = Callable[[Direction, list[Frame], float], list[Frame]]
 
 
 class Link:
-    def __init__(self, name: str, codec: Codec, transport: Transport) -> None:
-        self.name = name
-        self.codec = codec
-        self.transport = transport
+    """Frames pass the `interceptors`, which may change them, and then the `taps`, which may not.
+
+    Both are given the direction, the frames and the bench's time. An interceptor is called at
+    every tick in each direction, so that it can hold frames back; a tap only when there are some.
+    """
+
+    paced = False  # whether the units at the far end go by the wall clock
+
+    def __init__(
+        self,
+        name: str,
+        codec: Codec,
+        transport: Transport,
+        medium: Medium = "can",
+        fd: bool = False,
+    ) -> None:
+        self.name, self.codec, self.transport = name, codec, transport
+        self.medium, self.fd = medium, fd
+        self.units = Units()
+        self.interceptors: list[Interceptor] = []
+        self.taps: list[Tap] = []
         self.timeouts = 0  # of messages that were needed
+        self.ahead_s = 0.0  # of the bench's clock, which stands while units start up
+
+    @property
+    def trouble(self) -> str:
+        return self.transport.trouble
 
     def receive(self, now_s: float) -> list[Subject]:
         """Put what has arrived on the wires. Returns the messages that have just timed out."""
-        return self.codec.accept(self.transport.receive(), now_s)
+        frames = self._arrivals()
+        if self.interceptors or self.taps:
+            frames = self._pass("received", frames, now_s)
+        return self.codec.accept(frames, now_s + self.ahead_s)
 
     def send(self, now_s: float) -> None:
-        if frames := self.codec.frames_due(now_s):
-            self.transport.send(frames)
+        frames = self.codec.frames_due(now_s + self.ahead_s)
+        if self.interceptors or self.taps:
+            frames = self._pass("sent", frames, now_s)
+        self._dispatch(frames)
 
     def health(self) -> dict[str, int | str]:
-        return {"name": self.name, **self.codec.counts(), "timeouts": self.timeouts}
+        faults = {"garbage": self.transport.garbage, "timeouts": self.timeouts}
+        return {"name": self.name, **self.codec.counts(), **faults}
+
+    def leave_safe(self) -> None:
+        """Send the safe values, so that the far end need not wait for its time-outs."""
+        self._dispatch(self.codec.last_frames())
 
     def close(self) -> None:
         self.transport.close()
+
+    def _arrivals(self) -> list[Frame]:
+        return self.transport.receive()
+
+    def _dispatch(self, frames: list[Frame]) -> None:
+        if frames:
+            self.transport.send(frames)
+
+    def _pass(self, direction: Direction, frames: list[Frame], now_s: float) -> list[Frame]:
+        for interceptor in self.interceptors:
+            frames = interceptor(direction, frames, now_s)
+        for tap in self.taps if frames else ():
+            tap(direction, frames, now_s)
+        return frames

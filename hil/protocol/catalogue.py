@@ -23,6 +23,7 @@ _WIRES: dict[str, tuple[UnitKind, str]] = {
     "BlockCode": ("encoder", "telegram.code"),
     "BlockRunning": ("encoder", "telegram.running"),
 }
+_OF_THE_LINK = ("Step", "StepDone")
 _PROTECTION = ("crc", "counter")
 
 
@@ -37,6 +38,7 @@ class SignalSpec:
     high: float
     safe: float
     on_change: bool
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,17 @@ def dbc_text() -> str:
 
 @functools.cache
 def catalogue() -> tuple[MessageSpec, ...]:
-    database: Any = cantools.database.load_string(dbc_text(), "dbc")
-    return tuple(map(_message, database.messages))
+    return tuple(_message(m) for m in _database().messages if m.name not in _OF_THE_LINK)
+
+
+def link_message(name: str) -> Any:
+    """A message that carries no wires, as cantools has it."""
+    return _database().get_message_by_name(name)
+
+
+@functools.cache
+def _database() -> Any:
+    return cantools.database.load_string(dbc_text(), "dbc")
 
 
 def _message(message: Any) -> MessageSpec:
@@ -93,4 +104,5 @@ def _signal(signal: Any) -> SignalSpec:
         high=signal.maximum,
         safe=(signal.raw_initial or 0) * signal.scale,
         on_change="SendOnChange" in signal.dbc.attributes,
+        unit=signal.unit or "",
     )

@@ -2,8 +2,16 @@
 
 from typing import NamedTuple
 
+CLASSIC_DATA_BYTES = 8
+MOST_DATA_BYTES = 64
+FD_LENGTHS = (*range(9), 12, 16, 20, 24, 32, 48, 64)  # by data length code, ISO 11898-1
+
 
 class Frame(NamedTuple):
     id: int
     data: bytes
     extended: bool = True
+
+
+def is_identifier(number: int, extended: bool) -> bool:
+    return 0 <= number < 1 << (29 if extended else 11)

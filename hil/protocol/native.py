@@ -2,37 +2,24 @@
 
 import struct
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from hil.protocol.catalogue import MessageSpec, catalogue
+from hil.protocol.codec import End, Flow, Subject
 from hil.protocol.frame import Frame
 from hil.protocol.packing import Channel, Field, fail_safe, pack_due, unpack
 from hil.protocol.wiring import Units, Wiring, field_slot
 from railmodel.errors import InputError
 from railmodel.kernel import prepare
-from railmodel.records import Table, assign, columns
+from railmodel.records import Floats, Table, assign, columns
 
-End = Literal["bench", "unit"]
+__all__ = ["HIGHEST_NUMBER", "NativeCodec", "Subject"]
 
 HIGHEST_NUMBER = 16_383  # of a block or a train
 _PHASE_STEP_S = 0.037  # spreads the units' frames over each cycle, so that no tick carries them all
 _PAYLOAD = struct.Struct("<q")
 _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
-
-
-@dataclass(frozen=True)
-class Subject:
-    """One message of one unit."""
-
-    message: MessageSpec
-    number: int
-
-    def __str__(self) -> str:
-        owner = "train" if self.message.kind == "onboard" else "block"
-        return f"{self.message.name} of {owner} {self.number}"
 
 
 class NativeCodec:
@@ -44,10 +31,10 @@ class NativeCodec:
         start_s: float,
         messages: Sequence[MessageSpec] | None = None,
     ) -> None:
-        if max([0, *units.onboard, *units.encoder]) > HIGHEST_NUMBER:
+        if max((number for _, number in units), default=0) > HIGHEST_NUMBER:
             raise InputError.at("link", f"a frame can address {HIGHEST_NUMBER} blocks or trains")
         messages = messages or catalogue()
-        subjects = [Subject(m, n) for m in messages for n in getattr(units, m.kind)]
+        subjects = [Subject(m, n) for m in messages for n in units.of(m.kind)]
         self.sent = [s for s in subjects if s.message.from_bench == (end == "bench")]
         self.heard = [s for s in subjects if s.message.from_bench != (end == "bench")]
         self._values = wiring.values
@@ -55,6 +42,7 @@ class NativeCodec:
         self._sending = _channel_table(self.sent, wiring, first_field, start_s)
         self._hearing = _channel_table(self.heard, wiring, first_field, start_s)
         self._by_id = {s.message.frame_id(s.number): i for i, s in enumerate(self.heard)}
+        self._subjects = {s.message.frame_id(s.number): s for s in subjects}
         self._reported = np.zeros(len(self.heard), np.int64)
         self._out = np.zeros(2 * len(self.sent), np.int64)
         self._bad_length = 0
@@ -64,12 +52,24 @@ class NativeCodec:
         self._pack, self._unpack = prepare(pack_due, *example), prepare(unpack, *example)
 
     def frames_due(self, now_s: float) -> list[Frame]:
-        count = self._pack(self._sending, self._fields, self._values, self._out, now_s)
-        pairs = iter(self._out[: 2 * count].tolist())
-        return [Frame(frame_id, _PAYLOAD.pack(next(pairs))) for frame_id in pairs]
+        return self._frames(self._values, now_s)
+
+    def last_frames(self) -> list[Frame]:
+        sending, unknown = columns(self._sending), np.full_like(self._values, np.nan)
+        unknown[sending["slot"]] = sending["frames"] > 0
+        sending["due_s"] = 0.0
+        return self._frames(unknown, 0.0)
+
+    def subject_of(self, frame: Frame) -> Subject | None:
+        return self._subjects.get(frame.id) if frame.extended else None
+
+    def flows(self) -> list[Flow]:
+        return [
+            Flow(subject, Frame(frame_id, bytes(_PAYLOAD.size)), subject.message.cycle_s)
+            for frame_id, subject in self._subjects.items()
+        ]
 
     def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
-        """Put sound frames on the wires. Returns the messages that have just timed out."""
         pairs: list[int] = []
         for frame_id, data, extended in frames:
             if extended and (index := self._by_id.get(frame_id)) is not None:
@@ -92,6 +92,12 @@ class NativeCodec:
             "bad_length": self._bad_length,
             **dict(zip(_COUNTS[1:], faults, strict=True)),
         }
+
+    def _frames(self, values: Floats, now_s: float) -> list[Frame]:
+        if not (count := self._pack(self._sending, self._fields, values, self._out, now_s)):
+            return []
+        pairs = iter(self._out[: 2 * count].tolist())
+        return [Frame(frame_id, _PAYLOAD.pack(next(pairs))) for frame_id in pairs]
 
 
 def _field_table(messages: Sequence[MessageSpec]) -> tuple[Table[Field], dict[str, int]]:

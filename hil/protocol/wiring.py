@@ -1,7 +1,9 @@
 """The wires of every unit in one block of memory: records to a kernel, flat floats to a codec."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, cast
+from itertools import accumulate
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +14,19 @@ UnitKind = Literal["onboard", "encoder"]
 _FLOAT_BYTES = 8
 
 
+class Kind(NamedTuple):
+    wires: type[Record]
+    owner: str  # what its number counts
+    key: str  # under which a bench file lists it
+    vital: str  # the wire that shows it to be alive
+
+
+KINDS: dict[UnitKind, Kind] = {
+    "onboard": Kind(OnboardWires, "train", "trains", "outputs.demands"),
+    "encoder": Kind(EncoderWires, "block", "blocks", "telegram.code"),
+}
+
+
 @dataclass(frozen=True)
 class Units:
     """Some onboard units and encoders, by the numbers of their trains and blocks."""
@@ -19,27 +34,65 @@ class Units:
     onboard: tuple[int, ...] = ()
     encoder: tuple[int, ...] = ()
 
+    @classmethod
+    def gather(cls, units: Iterable[tuple[UnitKind, int]]) -> Self:
+        ordered = sorted(set(units))
+        return cls(**{kind: tuple(n for k, n in ordered if k == kind) for kind in KINDS})
+
+    def of(self, kind: UnitKind) -> tuple[int, ...]:
+        numbers: tuple[int, ...] = getattr(self, kind)
+        return numbers
+
+    def __iter__(self) -> Iterator[tuple[UnitKind, int]]:
+        return ((kind, number) for kind in KINDS for number in self.of(kind))
+
+    def __bool__(self) -> bool:
+        return any(map(self.of, KINDS))
+
+    def __str__(self) -> str:
+        """Such as `train 1 and blocks 3-10, 15`."""
+        return " and ".join(
+            f"{kind.key if len(numbers) > 1 else kind.owner} {_ranges(numbers)}"
+            for name, kind in KINDS.items()
+            if (numbers := self.of(name))
+        )
+
 
 class Wiring:
     """One end's copy of the wires. The unit numbered n is at index n − 1."""
 
     def __init__(self, trains: int, blocks: int) -> None:
-        self._encoders_from = trains * _floats(OnboardWires)
-        self.values: Floats = np.zeros(self._encoders_from + blocks * _floats(EncoderWires))
-        onboard, encoders = np.split(self.values, [self._encoders_from])
-        self.onboard = cast(Table[OnboardWires], onboard.view((np.record, OnboardWires.layout)))
-        self.encoders = cast(Table[EncoderWires], encoders.view((np.record, EncoderWires.layout)))
+        self._counts: dict[UnitKind, int] = {"onboard": trains, "encoder": blocks}
+        *starts, end = accumulate((self._counts[k] * _floats(k) for k in KINDS), initial=0)
+        self._starts = dict(zip(KINDS, starts, strict=True))
+        self.values: Floats = np.zeros(end)
+        self.onboard: Table[OnboardWires] = self._table("onboard")
+        self.encoders: Table[EncoderWires] = self._table("encoder")
+
+    @property
+    def every_unit(self) -> Units:
+        return Units(**{kind: tuple(range(1, n + 1)) for kind, n in self._counts.items()})
 
     def slot(self, kind: UnitKind, number: int, path: str) -> int:
         """Where in `values` a record or field such as `inputs.cab` of one unit starts."""
-        record = OnboardWires if kind == "onboard" else EncoderWires
-        first = 0 if kind == "onboard" else self._encoders_from
-        return first + (number - 1) * _floats(record) + field_slot(kind, path)
+        return self._starts[kind] + (number - 1) * _floats(kind) + field_slot(kind, path)
+
+    def silent(self, units: Units) -> Units:
+        """Those of `units` that are not being heard."""
+        return Units.gather(
+            (kind, number)
+            for kind, number in units
+            if not self.values[self.slot(kind, number, KINDS[kind].vital)]
+        )
+
+    def _table(self, kind: UnitKind) -> Any:
+        floats = self.values[self._starts[kind] :][: self._counts[kind] * _floats(kind)]
+        return floats.view((np.record, KINDS[kind].wires.layout))
 
 
 def field_slot(kind: UnitKind, path: str) -> int:
     """How many floats into a unit's wires `path` starts."""
-    layout: Any = (OnboardWires if kind == "onboard" else EncoderWires).layout
+    layout: Any = KINDS[kind].wires.layout
     offset = 0
     for name in path.split("."):
         layout, start = layout.fields[name][:2]
@@ -47,5 +100,12 @@ def field_slot(kind: UnitKind, path: str) -> int:
     return offset // _FLOAT_BYTES
 
 
-def _floats(record: type[Record]) -> int:
-    return record.layout.itemsize // _FLOAT_BYTES
+def _floats(kind: UnitKind) -> int:
+    return KINDS[kind].wires.layout.itemsize // _FLOAT_BYTES
+
+
+def _ranges(numbers: tuple[int, ...]) -> str:
+    known = set(numbers)
+    firsts = [n for n in numbers if n - 1 not in known]
+    lasts = [n for n in numbers if n + 1 not in known]
+    return ", ".join(f"{a}-{b}" if a < b else f"{a}" for a, b in zip(firsts, lasts, strict=True))

@@ -1,0 +1,38 @@
+"""Keeps the bench to the wall clock while real units are on it, and knows when it has failed to."""
+
+import math
+import time
+
+from railmodel.errors import Problem
+
+_SETTLED_S = -1.0  # a hold-up earlier in the power-up is over before the first train is due
+
+
+class Pace:
+    """The bench is held back if it is early, whichever clock drives it."""
+
+    def __init__(self) -> None:
+        self.max_lag_s = 0.1
+        self.worst_lag_s = 0.0
+        self._worst_at_s = 0.0
+        self._origin = -math.inf  # the wall clock's reading at the bench's time 0
+
+    def keep(self, now_s: float) -> None:
+        lag_s = time.perf_counter() - self._origin - now_s
+        if lag_s < 0:
+            time.sleep(-lag_s)
+            lag_s = time.perf_counter() - self._origin - now_s
+        if now_s < _SETTLED_S or lag_s == math.inf:
+            if lag_s > self.max_lag_s / 10:
+                self._origin = time.perf_counter() - now_s
+        elif lag_s > self.worst_lag_s:
+            self.worst_lag_s, self._worst_at_s = lag_s, now_s
+
+    def faults(self) -> list[Problem]:
+        if self.worst_lag_s <= self.max_lag_s:
+            return []
+        cause = (
+            f"at {self._worst_at_s:.2f} s the bench was {self.worst_lag_s * 1e3:.0f} ms behind "
+            f"the wall clock (max_lag_s is {self.max_lag_s:g}): too late to judge a real unit"
+        )
+        return [Problem("timing", cause)]

@@ -1,0 +1,74 @@
+from typing import Annotated, Literal
+
+import typer
+
+from hil.cli.options import JsonOption, PlanArgument, number
+
+_Text = str | None
+
+
+def command(
+    kind: Annotated[Literal["onboard", "encoder"], typer.Argument(help="What to emulate.")],
+    plan: PlanArgument,
+    numbers: Annotated[
+        _Text, typer.Option(help="Trains or blocks, such as 3-10,15 [default: 1; every block].")
+    ] = None,
+    port: Annotated[_Text, typer.Option(help="Serial: a device, a URL or pty.")] = None,
+    baud: Annotated[int | None, typer.Option(help="[default: 115200]")] = None,
+    framing: Annotated[_Text, typer.Option(help="Serial: your own, as file.py:Class.")] = None,
+    interface: Annotated[_Text, typer.Option(help="CAN: any of python-can's.")] = None,
+    channel: Annotated[_Text, typer.Option(help="CAN: such as can0.")] = None,
+    bitrate: Annotated[int | None, typer.Option(help="[default: 500000]")] = None,
+    fd: Annotated[bool, typer.Option("--fd", help="CAN FD.")] = False,
+    data_bitrate: Annotated[int | None, typer.Option(help="CAN FD.")] = None,
+    mapping: Annotated[_Text, typer.Option(metavar="FILE", help="Speak another DBC.")] = None,
+    lock_step: Annotated[
+        bool, typer.Option("--lock-step", help="Take the time from the bench.")
+    ] = False,
+    step: Annotated[float, number("--step", "Milliseconds.", 1, 100)] = 10,
+    duration: Annotated[float, number("--duration", "Seconds at most.", 0.1, 1e9)] = 1e9,
+    as_json: JsonOption = False,
+) -> None:
+    """Run emulated units on a real link, until Ctrl-C or until the link is lost."""
+    from contextlib import closing
+
+    from hil.cli.output import note, print_json, print_table
+    from hil.cli.plans import open_layout
+    from hil.cli.running import stop_on_signal
+    from hil.links.benchfile import bench_from_options
+    from hil.links.opening import losing, open_once
+    from hil.links.survey import survey
+    from hil.links.unit import UnitServer
+    from hil.protocol.native import HIGHEST_NUMBER
+    from hil.protocol.wiring import KINDS, Units
+
+    file = bench_from_options(
+        name=kind,
+        type="can" if interface or channel else "serial",
+        port=port,
+        baud=baud,
+        framing=framing,
+        interface=interface,
+        channel=channel,
+        bitrate=bitrate,
+        fd=fd,
+        data_bitrate=data_bitrate,
+        mapping=mapping,
+        lock_step=lock_step,
+        **{KINDS[kind].key: numbers or ("1" if kind == "onboard" else "all")},
+    )
+    layout = open_layout(plan)
+    blocks = tuple(range(1, len(layout.blocks) + 1))
+    (route,) = survey(file, Units(tuple(range(1, HIGHEST_NUMBER + 1)), blocks))
+    with (
+        stop_on_signal() as stop,
+        losing(route.spec),
+        closing(open_once(route.spec, route.framing, file.folder, note)) as transport,
+    ):
+        server = UnitServer(layout, route, transport, step / 1000)
+        server.serve(lambda: stop.is_set() or server.now_s >= duration)
+    health = server.link.health()
+    if as_json:
+        print_json(health)
+    else:
+        print_table(f"Emulated {route.units}", list(health), [list(health.values())])

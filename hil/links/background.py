@@ -1,0 +1,142 @@
+"""What may wait is kept out of the tick: a driver that blocks, and opening a port again."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from hil.links.transport import FLOODED, POLL_S, LinkDown, Transport
+from hil.protocol.frame import Frame
+
+RETRY_S = 0.5
+_MOST_WAITING_FRAMES = 1000
+_PATIENCE_S = 1.0  # with a thread, at closing
+
+
+class Background(Transport):
+    """Works a transport whose calls may block from a thread of its own."""
+
+    def __init__(self, inner: Transport) -> None:
+        self._inner = inner
+        self._outgoing: deque[Frame] = deque()
+        self._incoming: deque[Frame] = deque(maxlen=_MOST_WAITING_FRAMES)
+        self._failure, self._overflowed = "", False
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._work, name="link", daemon=True)
+        self._thread.start()
+
+    def send(self, frames: Sequence[Frame]) -> None:
+        if len(self._outgoing) > _MOST_WAITING_FRAMES:
+            self._outgoing.clear()
+            self._congested = True
+        self._outgoing.extend(frames)
+
+    def receive(self) -> list[Frame]:
+        if self._failure:
+            raise LinkDown(self._failure)
+        self.garbage = self._inner.garbage
+        frames = _drain(self._incoming)
+        self._overflowed = len(frames) == _MOST_WAITING_FRAMES
+        return frames
+
+    @property
+    def trouble(self) -> str:
+        return super().trouble or (FLOODED if self._overflowed else self._inner.trouble)
+
+    def close(self) -> None:
+        self._closing.set()
+        if not self._failure:
+            self._thread.join(_PATIENCE_S)
+
+    def _work(self) -> None:
+        try:
+            while not self._closing.wait(POLL_S):
+                self._send_waiting()
+                self._incoming.extend(self._inner.receive())
+            self._send_waiting()
+        except Exception as error:  # or the thread would end without a word
+            self._failure = str(error) or repr(error)
+        finally:
+            self._inner.close()
+
+    def _send_waiting(self) -> None:
+        if frames := _drain(self._outgoing):
+            self._inner.send(frames)
+            self._congested = False
+
+
+class Reconnecting(Transport):
+    """Never raises once it is open: a lost transport is silent until it has been opened again."""
+
+    def __init__(self, connect: Callable[[], Transport]) -> None:
+        self._connect = connect
+        self._inner: Transport | None = connect()
+        self._lost, self._earlier_garbage = "", 0
+        self._closing, self._handover = threading.Event(), threading.Lock()
+        self._thread: threading.Thread | None = None
+
+    def send(self, frames: Sequence[Frame]) -> None:
+        if inner := self._inner:
+            try:
+                inner.send(frames)
+            except LinkDown as error:
+                self._lose(inner, error)
+
+    def receive(self) -> list[Frame]:
+        if not (inner := self._inner):
+            return []
+        try:
+            frames = inner.receive()
+        except LinkDown as error:
+            self._lose(inner, error)
+            return []
+        self._lost, self.garbage = "", self._earlier_garbage + inner.garbage
+        return frames
+
+    def wait(self, seconds: float) -> None:
+        if inner := self._inner:
+            inner.wait(seconds)
+        else:
+            super().wait(seconds)
+
+    @property
+    def trouble(self) -> str:
+        inner = self._inner
+        return self._lost or (inner.trouble if inner else "")
+
+    def close(self) -> None:
+        with self._handover:
+            self._closing.set()
+            inner, self._inner = self._inner, None
+        if inner:
+            inner.close()
+        if self._thread:
+            self._thread.join(_PATIENCE_S)
+
+    def _lose(self, inner: Transport, error: LinkDown) -> None:
+        self._inner, self._lost, self._earlier_garbage = None, str(error), self.garbage
+        self._thread = threading.Thread(target=self._redial, args=[inner], daemon=True)
+        self._thread.start()
+
+    def _redial(self, lost: Transport) -> None:
+        lost.close()
+        while not self._closing.wait(RETRY_S):
+            try:
+                inner = self._connect()
+            except LinkDown:
+                continue
+            with self._handover:
+                if not self._closing.is_set():
+                    self._inner = inner
+                    return
+            inner.close()
+
+
+def _drain(frames: deque[Frame]) -> list[Frame]:
+    """Safe against another thread that adds to them, or clears them."""
+    taken = []
+    try:
+        for _ in range(len(frames)):
+            taken.append(frames.popleft())
+    except IndexError:
+        pass
+    return taken

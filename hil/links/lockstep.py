@@ -1,0 +1,76 @@
+"""A link to a unit that takes its time from the bench, as a program or a simulated board can."""
+
+import time
+
+from hil.links.link import Link, Medium
+from hil.links.transport import Transport
+from hil.protocol.codec import Codec
+from hil.protocol.frame import Frame
+from hil.protocol.step import DONE_ID, done_frame, step_frame
+
+_LOOK_UP_S = 0.05  # from waiting, to see whether the link is still there
+_MOST_FRAMES_A_STEP = 50_000
+
+
+class LockStepLink(Link):
+    """Ends each tick's frames with `Step`, and starts the next tick only on `StepDone`.
+
+    A unit that does not answer is waited for once. Time then runs on without it, so that its
+    messages time out, and it is pinged until it is back.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        codec: Codec,
+        transport: Transport,
+        medium: Medium,
+        fd: bool,
+        *,
+        step_s: float,
+        patience_s: float,
+    ) -> None:
+        super().__init__(name, codec, transport, medium, fd)
+        self._step_s, self._patience_s = step_s, patience_s
+        self._steps = 0
+        self._awaited: Frame | None = None
+        self._pinged_at = -_LOOK_UP_S
+        self.in_step = False
+
+    @property
+    def trouble(self) -> str:
+        return self.transport.trouble or ("" if self.in_step else "the unit does not answer Step")
+
+    def hail(self) -> None:
+        """Ping a unit that is not in step, and see whether it has answered."""
+        if time.monotonic() >= self._pinged_at + _LOOK_UP_S:
+            self._pinged_at = time.monotonic()
+            self.transport.send([step_frame(0, 0.0)])
+        self.in_step = any(frame.id == DONE_ID for frame in self.transport.receive())
+
+    def _dispatch(self, frames: list[Frame]) -> None:
+        if self.in_step:
+            self._steps += 1
+            step = step_frame(self._steps, self._step_s)
+            self._awaited = done_frame(step)
+            self.transport.send([*frames, step])
+
+    def _arrivals(self) -> list[Frame]:
+        if not self.in_step:
+            self.hail()
+            return []
+        frames: list[Frame] = []
+        deadline = time.monotonic() + self._patience_s
+        while self._awaited:
+            frames += (arrived := self.transport.receive())
+            if self._awaited in arrived:
+                self._awaited = None
+            elif (
+                time.monotonic() > deadline
+                or self.transport.trouble
+                or len(frames) > _MOST_FRAMES_A_STEP
+            ):
+                self._awaited, self.in_step = None, False
+            else:
+                self.transport.wait(_LOOK_UP_S)
+        return [frame for frame in frames if frame.id != DONE_ID]

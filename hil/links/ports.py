@@ -1,0 +1,149 @@
+"""Streams of bytes that never wait: serial ports, pseudo-terminals and pipes in memory."""
+
+import contextlib
+import os
+import select
+import socket
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import serial
+
+from hil.links.transport import POLL_S, LinkDown
+
+READ_BYTES = 4000  # in one tick; just under what a terminal hands over at once
+
+
+class Port(ABC):
+    """Failures are raised as `OSError`, of which pyserial's are a kind."""
+
+    may_block = False
+
+    @abstractmethod
+    def read(self) -> bytes: ...
+
+    @abstractmethod
+    def write(self, data: bytes) -> int:
+        """Returns how many bytes it took."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def wait(self, seconds: float) -> None:
+        time.sleep(min(seconds, POLL_S))
+
+
+class MemoryPort(Port):
+    def __init__(self, incoming: bytearray, outgoing: bytearray) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+
+    def read(self) -> bytes:
+        data = bytes(self._incoming)
+        self._incoming.clear()
+        return data
+
+    def write(self, data: bytes) -> int:
+        self._outgoing += data
+        return len(data)
+
+    def close(self) -> None:
+        self._incoming.clear()
+
+
+class DescriptorPort(Port):
+    """pyserial's own `write` spins for as long as a port is full, so the descriptor is used."""
+
+    def __init__(self, descriptor: int, close: Callable[[], None]) -> None:
+        self._descriptor, self._close = descriptor, close
+        os.set_blocking(descriptor, False)
+
+    def read(self) -> bytes:
+        if not self._is_readable(0):  # an idle terminal reads as empty, just as an unplugged one
+            return b""
+        try:
+            if data := os.read(self._descriptor, READ_BYTES):
+                return data
+        except BlockingIOError:
+            return b""
+        raise OSError("the far end has gone")
+
+    def write(self, data: bytes) -> int:
+        try:
+            return os.write(self._descriptor, data)
+        except BlockingIOError:
+            return 0
+
+    def close(self) -> None:
+        self._close()
+
+    def wait(self, seconds: float) -> None:
+        self._is_readable(seconds)
+
+    def _is_readable(self, within_s: float) -> bool:
+        return bool(select.select([self._descriptor], [], [], within_s)[0])
+
+
+class PseudoTerminal(DescriptorPort):
+    """The unit opens `path`. It is held open here too, so that units may come and go."""
+
+    def __init__(self) -> None:
+        if os.name != "posix":
+            raise LinkDown("this system has no pseudo-terminals")
+        import tty
+
+        near, self._far = os.openpty()
+        tty.setraw(self._far)
+        self.path = os.ttyname(self._far)
+        super().__init__(near, lambda: os.close(near))
+
+    def close(self) -> None:
+        os.close(self._far)
+        super().close()
+
+
+class PyserialPort(Port):
+    """For those that have no descriptor: `rfc2217://`, `loop://`, and any port on Windows."""
+
+    may_block = True
+
+    def __init__(self, port: serial.Serial) -> None:
+        self._port = port
+
+    def read(self) -> bytes:
+        return self._port.read(min(self._port.in_waiting, READ_BYTES))
+
+    def write(self, data: bytes) -> int:
+        self._port.write(data)
+        return len(data)
+
+    def close(self) -> None:
+        self._port.close()
+
+
+def open_port(url: str, baud: int) -> Port:
+    """No `write_timeout` is asked for, because `rfc2217://` refuses one."""
+    try:
+        port = serial.serial_for_url(url, baud, timeout=0.01, exclusive=True)
+    except Exception as error:  # each kind of URL fails in its own way
+        raise LinkDown(f"cannot open {url}: {_reason(error)}") from error
+    _send_promptly(port)
+    with contextlib.suppress(OSError):
+        if os.name == "posix":
+            return DescriptorPort(port.fileno(), port.close)
+    return PyserialPort(port)
+
+
+def _send_promptly(port: serial.Serial) -> None:
+    """An FTDI adapter holds bytes back for up to 16 ms, and TCP for up to 40."""
+    if connection := getattr(port, "_socket", None):
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    with contextlib.suppress(AttributeError, NotImplementedError, ValueError):  # most lack the mode
+        port.set_low_latency_mode(True)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, OSError) and error.errno:
+        busy = isinstance(error.__context__, BlockingIOError)
+        return "another program has it open" if busy else os.strerror(error.errno).lower()
+    return str(error)

@@ -1,0 +1,49 @@
+"""What every protocol offers a link."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from hil.protocol.catalogue import MessageSpec
+from hil.protocol.frame import Frame
+from hil.protocol.wiring import KINDS, Units, Wiring
+
+End = Literal["bench", "unit"]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One message of one unit."""
+
+    message: MessageSpec
+    number: int
+
+    def __str__(self) -> str:
+        return f"{self.message.name} of {KINDS[self.message.kind].owner} {self.number}"
+
+
+class Flow(NamedTuple):
+    """A frame that comes round and round."""
+
+    subject: Subject
+    frame: Frame  # of the right identifier and length
+    cycle_s: float
+
+
+class Codec(Protocol):
+    """Turns the values on the wires into frames, and frames into values."""
+
+    def frames_due(self, now_s: float) -> list[Frame]: ...
+
+    def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
+        """Put sound frames on the wires. Returns the messages that have just timed out."""
+
+    def last_frames(self) -> list[Frame]:
+        """Every message that this end has sent, once more, with its safe values."""
+
+    def subject_of(self, frame: Frame) -> Subject | None: ...
+    def flows(self) -> list[Flow]: ...
+    def counts(self) -> dict[str, int]: ...
+
+
+MakeCodec = Callable[[Wiring, Units, End, float], Codec]  # the last is the time at which it starts

@@ -1,0 +1,29 @@
+"""The two messages that lend the bench's clock to a unit, and that measure a round trip."""
+
+from hil.protocol.catalogue import link_message
+from hil.protocol.e2e import Profile5
+from hil.protocol.frame import Frame
+
+_STEP, _DONE = link_message("Step"), link_message("StepDone")
+_PROTECTION = Profile5(data_id=1)
+STEP_ID, DONE_ID = _STEP.frame_id, _DONE.frame_id
+
+
+def step_frame(count: int, step_s: float) -> Frame:
+    """A step of no time is a ping."""
+    data = bytearray(_STEP.encode({"crc": 0, "counter": 0, "step_us": round(step_s * 1e6)}))
+    _PROTECTION.protect(data, count)
+    return Frame(STEP_ID, bytes(data))
+
+
+def step_length_s(frame: Frame) -> float | None:
+    """None unless the frame is a sound `Step`."""
+    if frame.id != STEP_ID or len(frame.data) != _STEP.length:
+        return None
+    if _PROTECTION.check(frame.data) is None:
+        return None
+    return float(_STEP.decode(frame.data)["step_us"]) / 1e6
+
+
+def done_frame(step: Frame) -> Frame:
+    return Frame(DONE_ID, step.data)
