@@ -76,11 +76,13 @@ class Bench:
         self.links.append(link)
         if external:
             self.external = Units.gather([*self.external, *units])
-            self.real_time |= link.paced
             self._watches.append(Watch(link, self.announce))
             self._cabs += [
                 (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
             ]
+        if link.paced:
+            self.real_time = True
+            self.pace.freeze_heap()
         columns(self.world.trains)["direct"][np.array(units.onboard, int) - 1] = False
         columns(self.world.sections)["direct"][np.array(units.encoder, int) - 1] = False
 
@@ -127,6 +129,7 @@ class Bench:
             watch.link.leave_safe()
         for link in (*self.links, *(emulator.link for emulator in self.emulators)):
             link.close()
+        self.pace.release()
 
     def __enter__(self) -> Self:
         return self

@@ -7,7 +7,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from hil.bench.waking import Waker, best_waker
+
 _SHORTEST_WAIT_S = 0.001
+
+
+class TooManyOverruns(Exception):
+    """The real-time clock has been told to halt rather than go on late."""
 
 
 class Clock(Protocol):
@@ -42,7 +48,7 @@ class Histogram:
     _BINS_PER_E = 50
 
     def __init__(self) -> None:
-        self._counts = [0] * 1000
+        self._counts = np.zeros(1000, np.int64)
 
     def add(self, duration_s: float) -> None:
         index = int(math.log1p(max(0.0, duration_s) * 1e6) * self._BINS_PER_E)
@@ -52,17 +58,31 @@ class Histogram:
         """The upper edge of the bin that holds the quantile."""
         counts = np.cumsum(self._counts)
         index = int(np.searchsorted(counts, share * counts[-1]))
-        return round(math.expm1((index + 1) / self._BINS_PER_E), 1)
+        return self._edge_us(index)
+
+    def bins(self) -> list[tuple[float, int]]:
+        """The upper edge in microseconds, and the count, of each bin that is not empty."""
+        return [(self._edge_us(int(i)), int(self._counts[i])) for i in np.flatnonzero(self._counts)]
+
+    def _edge_us(self, index: int) -> float:
+        return round(math.expm1((index + 1) / self._BINS_PER_E), 2)
 
 
 class RealTime:
     """Absolute deadlines, so that lateness never accumulates. `speed` above 1 is faster than life.
 
     An overrun is a step whose work ended after the next was due. The steps after it are run at
-    once, none skipped, until the clock has caught up.
+    once, none skipped, until the clock has caught up. With `halt_after`, that many end the run.
     """
 
-    def __init__(self, step_s: float, speed: float = 1.0) -> None:
+    def __init__(
+        self,
+        step_s: float,
+        speed: float = 1.0,
+        halt_after: int | None = None,
+        waker: Waker | None = None,
+    ) -> None:
+        self._halt_after, self._wake = halt_after or math.inf, waker or best_waker()
         self._ticks = math.ceil(_SHORTEST_WAIT_S * speed / step_s - 1e-9)
         self._period_s = self._ticks * step_s / speed
         self._deadline: float | None = None
@@ -78,7 +98,9 @@ class RealTime:
             self._work.add(now - self._woke_at)
         self._deadline += self._period_s
         self._overruns += now > self._deadline
-        await asyncio.sleep(max(0.0, self._deadline - now))
+        if self._overruns >= self._halt_after:
+            raise TooManyOverruns(f"the run was halted at overrun {self._overruns}")
+        await self._wake(self._deadline)
         self._woke_at = time.perf_counter()
         self._late.add(self._woke_at - self._deadline)
         self._steps += 1
@@ -91,3 +113,6 @@ class RealTime:
             "work_p99_us": self._work.quantile_us(0.99),
             "overruns": self._overruns,
         }
+
+    def histograms(self) -> dict[str, list[tuple[float, int]]]:
+        return {"late_histogram_us": self._late.bins(), "work_histogram_us": self._work.bins()}

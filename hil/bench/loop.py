@@ -2,13 +2,15 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Sequence
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Literal
 
 from hil.bench.bench import Bench
-from hil.bench.clock import Clock
+from hil.bench.clock import Clock, RealTime, TooManyOverruns
 
-Ending = Literal["finished", "duration", "collision", "stalled", "interrupted"]
+Ending = Literal["finished", "duration", "collision", "stalled", "interrupted", "halted"]
 STALLED_AFTER_S = 120.0  # with nothing moving, beyond the longest dwell
 _STALL_CHECK_S = 10.0
 
@@ -30,6 +32,8 @@ async def run_bench(
     patience_s = STALLED_AFTER_S + max(map(plan.dwell_at, range(len(plan.line.stations))))
     last_tick = round(min(duration_s, 1e12) / bench.step_s)
     check_every = round(_STALL_CHECK_S / bench.step_s)
+    if isinstance(clock, RealTime):
+        bench.pace.freeze_heap()
     bench.advance_to(0.0)
     tick = int(state.tick)
     while not bench.over:
@@ -40,10 +44,26 @@ async def run_bench(
         # Checked on the bench's own time, so that a fast run ends at the same tick every time.
         if tick % check_every == 0 and bench.now_s - state.last_activity_s > patience_s:
             return "stalled"
-        bench.advance(
-            min(await clock.next_ticks(), last_tick - tick, check_every - tick % check_every)
-        )
+        try:
+            due = await clock.next_ticks()
+        except TooManyOverruns as halt:
+            bench.pace.halted = f"at {bench.now_s:.2f} s {halt}"
+            return "halted"
+        bench.advance(min(due, last_tick - tick, check_every - tick % check_every))
         for callback in between_ticks:
             callback()
         tick = int(state.tick)
     return "collision" if bench.world.monitor.status.collided else "finished"
+
+
+@contextmanager
+def stop_on_signal() -> Iterator[asyncio.Event]:
+    """Ctrl-C and SIGTERM end the run on a tick boundary, with its files and summary complete."""
+    stop = asyncio.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    previous = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
+    try:
+        yield stop
+    finally:
+        for number, handler in zip(numbers, previous, strict=True):
+            signal.signal(number, handler)

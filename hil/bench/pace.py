@@ -1,5 +1,6 @@
 """Keeps the bench to the wall clock while real units are on it, and knows when it has failed to."""
 
+import gc
 import math
 import time
 
@@ -14,7 +15,8 @@ class Pace:
     def __init__(self) -> None:
         self.max_lag_s = 0.1
         self.worst_lag_s = 0.0
-        self._worst_at_s = 0.0
+        self.halted = ""  # why the clock ended the run
+        self._worst_at_s, self._frozen = 0.0, False
         self._origin = -math.inf  # the wall clock's reading at the bench's time 0
 
     def keep(self, now_s: float) -> None:
@@ -28,7 +30,18 @@ class Pace:
         elif lag_s > self.worst_lag_s:
             self.worst_lag_s, self._worst_at_s = lag_s, now_s
 
+    def freeze_heap(self) -> None:
+        """A full collection among the compiler's objects would hold the loop for many steps."""
+        gc.freeze()
+        self._frozen = True
+
+    def release(self) -> None:
+        if self._frozen:
+            gc.unfreeze()
+
     def faults(self) -> list[Problem]:
+        if self.halted:
+            return [Problem("timing", self.halted)]
         if self.worst_lag_s <= self.max_lag_s:
             return []
         cause = (

@@ -32,9 +32,9 @@ def command(
     """Run emulated units on a real link, until Ctrl-C or until the link is lost."""
     from contextlib import closing
 
+    from hil.bench.loop import stop_on_signal
     from hil.cli.output import note, print_json, print_table
     from hil.cli.plans import open_layout
-    from hil.cli.running import stop_on_signal
     from hil.links.benchfile import bench_from_options
     from hil.links.opening import losing, open_once
     from hil.links.survey import survey
