@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from hil.protocol import slcan
 from hil.protocol.native import HIGHEST_NUMBER
 from hil.protocol.wiring import KINDS, UnitKind, Units
-from railmodel.errors import Problem
+from railmodel.errors import InputError, Problem
 from railmodel.files import Document, load_document
 from railmodel.files.document import validate
 from railmodel.schema import Fault, Location, Model, reject
@@ -169,6 +169,16 @@ class BenchFile:
 
     def problem(self, location: Location, cause: str) -> Problem:
         return (self.document.problem if self.document else _option_problem)(location, cause)
+
+    def check_speed(self, speed: float) -> None:
+        """Refuse to run at any but the speed of life if a unit goes by its own clock."""
+        cause = "its units keep their own time, so --fast and --speed need lock_step: true"
+        if problems := [
+            self.problem(("links", index), cause)
+            for index, link in enumerate(self.spec.links)
+            if speed != 1 and not (link.emulated or link.lock_step)
+        ]:
+            raise InputError(problems)
 
     def highest(self, kind: UnitKind) -> int:
         """The highest number that is listed, with `all` counting as 1; 0 if there is none."""
