@@ -16,13 +16,15 @@ from raildesign.theory.charts import named_stops
 from raildesign.theory.following import codes_behind, head_curve
 from raildesign.theory.timetable import Timetable, Trip
 from raildesign.theory.timetable_file import clock
+from railmodel.errors import InputError
 from railmodel.line import Line
 
 _GRIDS_MIN = (1, 2, 10, 60)
 _MOST_GRID_LINES = 100  # when the grid is chosen for the user
-_LABELS_MIN = (1, 2, 10, 20, 60, 120, 360, 1440, 14_400)
+_LABELS_MIN = (1, 2, 10, 20, 60, 120, 360, 1440)
 _MOST_TIME_LABELS = 16
 _MOST_NAMED_TRAINS = 60
+_LONGEST_MIN = 7 * 1440
 
 
 def plot_train_diagram(
@@ -54,7 +56,8 @@ def _draw_trip(panel: Axes, line: Line, trip: Trip, colour: str) -> None:
 
 def _rule_time(panel: Axes, grid_min: int | None) -> int:
     first, last = panel.get_xlim()
-    span = last - first
+    if (span := last - first) > _LONGEST_MIN:
+        raise InputError.at("", "a train diagram shows less than a week; draw fewer trains")
     grid = grid_min or next((g for g in _GRIDS_MIN if span / g <= _MOST_GRID_LINES), _GRIDS_MIN[-1])
     label = next(m for m in _LABELS_MIN if m >= grid and span / m <= _MOST_TIME_LABELS)
     rules = np.arange(first // grid, last // grid + 2) * grid

@@ -159,3 +159,4 @@ def test_the_commands_agree_with_the_run_curve(railhil, tmp_path):
     assert (checked.status, checked.out.count("has 20 s at")) == (1, 8)
     assert "2 minute grid" in plot.read_text()
     assert railhil("timetable", *source).status == 2
+    assert railhil("timetable", *source, "--headway", 86400, "--plot", plot).status == 2
