@@ -20,10 +20,11 @@ from railmodel.errors import InputError
 from railmodel.line import Line
 
 _GRIDS_MIN = (1, 2, 10, 60)
-_MOST_GRID_LINES = 100  # when the grid is chosen for the user
+_GRID_LINES_AN_INCH = 9  # at most, when the grid is chosen for the user
 _LABELS_MIN = (1, 2, 10, 20, 60, 120, 360, 1440)
-_MOST_TIME_LABELS = 16
-_MOST_NAMED_TRAINS = 60
+_LABELS_AN_INCH = 1.5
+_MOST_NAMED_TRAINS = 350
+_INCHES_A_TRAIN = 0.17  # room for its name, so a whole day makes a long strip
 _LONGEST_MIN = 7 * 1440
 
 
@@ -31,7 +32,8 @@ def plot_train_diagram(
     line: Line, planned: Timetable, path: Path, actual: Timetable = (), grid_min: int | None = None
 ) -> None:
     """The timetable, and over it the trains as they ran."""
-    with plotting(5.5, width=11) as (panel,):
+    width = min(max(11, len(planned) * _INCHES_A_TRAIN), 60)
+    with plotting(5.5, width=width) as (panel,):
         for trip in planned:
             _draw_trip(panel, line, trip, GREY if actual else BLUE)
             if len(planned) <= _MOST_NAMED_TRAINS:
@@ -44,7 +46,7 @@ def plot_train_diagram(
         panel.set_yticks(*named_stops(line))
         panel.margins(x=0.02, y=0.08)
         panel.invert_yaxis()
-        grid_min = _rule_time(panel, grid_min)
+        grid_min = _rule_time(panel, width, grid_min)
         panel.set_title(f"Train diagram: {line.name or 'line'}, {grid_min} minute grid")
     save_plot(panel, path)
 
@@ -54,12 +56,15 @@ def _draw_trip(panel: Axes, line: Line, trip: Trip, colour: str) -> None:
     panel.plot(*np.transpose(points), color=colour, linewidth=1.1)
 
 
-def _rule_time(panel: Axes, grid_min: int | None) -> int:
+def _rule_time(panel: Axes, width: float, grid_min: int | None) -> int:
     first, last = panel.get_xlim()
     if (span := last - first) > _LONGEST_MIN:
         raise InputError.at("", "a train diagram shows less than a week; draw fewer trains")
-    grid = grid_min or next((g for g in _GRIDS_MIN if span / g <= _MOST_GRID_LINES), _GRIDS_MIN[-1])
-    label = next(m for m in _LABELS_MIN if m >= grid and span / m <= _MOST_TIME_LABELS)
+    per_inch = span / width
+    grid = grid_min or next(
+        (g for g in _GRIDS_MIN if per_inch / g <= _GRID_LINES_AN_INCH), _GRIDS_MIN[-1]
+    )
+    label = next(m for m in _LABELS_MIN if m >= grid and per_inch / m <= _LABELS_AN_INCH)
     rules = np.arange(first // grid, last // grid + 2) * grid
     panel.vlines(
         rules, 0, 1, transform=panel.get_xaxis_transform(), color="#e4e4e4", lw=0.6, zorder=0
