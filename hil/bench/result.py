@@ -15,12 +15,16 @@ from railmodel.units import KWH
 def run_result(bench: Bench, ending: Ending, *, normal_running: bool = True) -> dict[str, Any]:
     """A run passes only if it was safe, was seen through, and, unless excused, ran normally.
 
-    Breaches of normal running that are excused are listed as `observations`.
+    Breaches of normal running that are excused are listed as `observations`. So is every finding
+    of a run in which the bench itself failed: that neither passes a unit nor blames it.
     """
     found = [*violations(bench.world.monitor), *_unfinished(bench, ending)]
     counted = [v for v in found if v.safety or normal_running or v.kind == "interrupted"]
+    if faults := bench.faults:
+        counted = []
     return {
-        "verdict": "fail" if counted else "pass",
+        "verdict": "inconclusive" if faults else "fail" if counted else "pass",
+        "bench_faults": [str(fault) for fault in faults],
         "violations": [asdict(v) for v in counted],
         "observations": [asdict(v) for v in found if v not in counted],
         "ended": ending,

@@ -2,9 +2,8 @@
 
 import asyncio
 import math
-import signal
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,16 +11,19 @@ from typing import Any
 import typer
 
 from hil.bench.bench import Bench
-from hil.bench.clock import Clock, LockStep, RealTime
-from hil.bench.loop import run_bench
+from hil.bench.clock import LockStep, RealTime
+from hil.bench.loop import run_bench, stop_on_signal
 from hil.bench.result import run_result
 from hil.bench.service import Service
 from hil.bench.trace import trace_writer
+from hil.bench.waking import favoured
 from hil.cli.output import note, print_json, print_table
 from hil.cli.punctuality import print_punctuality
-from hil.links.canbus import virtual_pair
+from hil.links.attach import attach
+from hil.links.benchfile import BenchFile
 from raildesign.evaluate import BENCH_STEP_S, evaluate
 from raildesign.theory import handbook
+from railmodel.errors import BenchError
 from trackside.layout import Layout
 
 _MOST_VIOLATIONS_SHOWN = 20
@@ -37,6 +39,10 @@ class RunOptions:
     port: int | None = None
     trace: Path | None = None
     tell_events: bool = False
+    bench: BenchFile | None = None
+    halt_after: int | None = None  # overruns
+    priority: int | None = None
+    cpu: int | None = None
 
 
 def planned_headway_s(layout: Layout) -> float:
@@ -46,14 +52,15 @@ def planned_headway_s(layout: Layout) -> float:
 def run_services(
     layout: Layout, services: Sequence[Service], options: RunOptions
 ) -> dict[str, Any]:
+    if options.bench:
+        options.bench.check_speed(options.speed)
     with ExitStack() as stack:
         listener = stack.enter_context(trace_writer(options.trace)) if options.trace else None
         bench = stack.enter_context(Bench(layout, services, options.step_s, options.seed))
-        if options.link == "can":
-            bench.emulate("can", bench.every_unit, *virtual_pair())
+        attach(bench, options.bench, options.link, tell=note)
         if listener:
             bench.on_samples(listener)
-        if options.tell_events:
+        if options.tell_events or bench.external:
             bench.on_event.append(lambda event: note(f"{event.t_s:8.1f} s  {event.message}"))
         between_ticks: list[Callable[[], None]] = []
         if options.port is not None:
@@ -64,8 +71,8 @@ def run_services(
             note(f"Monitoring at {publisher.address}/api/v1")
 
         fast = options.speed == math.inf
-        clock: Clock = LockStep() if fast else RealTime(options.step_s, options.speed)
-        with _stop_on_signal() as stop:
+        clock = LockStep() if fast else RealTime(options.step_s, options.speed, options.halt_after)
+        with stop_on_signal() as stop, favoured(options.priority, options.cpu):
             ending = asyncio.run(
                 run_bench(
                     bench,
@@ -76,24 +83,15 @@ def run_services(
                 )
             )
         result = run_result(bench, ending)
-    return result if fast else {**result, "timing": clock.timing()}
-
-
-@contextmanager
-def _stop_on_signal() -> Iterator[asyncio.Event]:
-    """Ctrl-C and SIGTERM end the run on a tick boundary, with its files and summary complete."""
-    stop = asyncio.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    previous = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
-    try:
-        yield stop
-    finally:
-        for number, handler in zip(numbers, previous, strict=True):
-            signal.signal(number, handler)
+    if isinstance(clock, RealTime):
+        result["timing"] = clock.timing() | clock.histograms()
+    return result
 
 
 def report_and_exit(result: dict[str, Any], as_json: bool) -> None:
     (print_json if as_json else _print_summary)(result)
+    if result["bench_faults"]:
+        raise typer.Exit(BenchError.exit_status)
     raise typer.Exit(0 if result["verdict"] == "pass" else 1)
 
 
@@ -132,4 +130,6 @@ def _print_summary(result: dict[str, Any]) -> None:
         print(f"{violation['t_s']:8.1f} s  {violation['message']}{where}")
     if len(found) > _MOST_VIOLATIONS_SHOWN:
         print(f"and {len(found) - _MOST_VIOLATIONS_SHOWN} more, which --json lists")
+    for fault in result["bench_faults"]:
+        print(f"Bench fault: {fault}")
     print(f"Verdict: {result['verdict']}")

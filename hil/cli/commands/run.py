@@ -21,7 +21,12 @@ def command(
     plot: PlotOption = None,
     fast: Annotated[bool, typer.Option("--fast", help="Lock-step, with no waiting.")] = False,
     speed: Annotated[float, number("--speed", "Times real time.", 0.01, 1e4)] = 1.0,
-    link: Annotated[Literal["direct", "can"], typer.Option(help="To the units.")] = "direct",
+    link: Annotated[
+        Literal["direct", "can", "serial"], typer.Option(help="To the emulated units.")
+    ] = "direct",
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Which units are on which links.")
+    ] = None,
     step: Annotated[float, number("--step", "Milliseconds.", 1, 100)] = 10,
     duration: Annotated[float | None, number("--duration", "Seconds at most.", 0.1, 1e9)] = None,
     load: Annotated[
@@ -32,6 +37,15 @@ def command(
     trace: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Every train, every 0.1 s.")
     ] = None,
+    halt_after: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="End the run at the Nth overrun.")
+    ] = None,
+    priority: Annotated[
+        int | None, typer.Option(min=1, max=99, help="SCHED_FIFO, on Linux.")
+    ] = None,
+    cpu: Annotated[
+        int | None, typer.Option(min=0, max=4095, help="Keep the loop on this one.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run trains on a plan, and judge the run."""
@@ -39,6 +53,7 @@ def command(
     from hil.cli.plans import blaming, open_layout
     from hil.cli.punctuality import open_timetable, with_punctuality
     from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
+    from hil.links.benchfile import load_bench
     from trackside.safety import safe_layout
 
     layout = open_layout(plan)
@@ -57,6 +72,10 @@ def command(
         seed=seed,
         port=port,
         trace=trace,
+        bench=load_bench(bench) if bench else None,
+        halt_after=halt_after,
+        priority=priority,
+        cpu=cpu,
     )
     services = timetabled.services() if timetabled else regular_service(trains, headway)
     result = run_services(layout, services, options)
