@@ -1,65 +1,143 @@
 """The bench's side of the API: starts its process, and feeds it without ever waiting."""
 
-import multiprocessing
-import socket
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing.queues import Queue
-from queue import Full
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
-from hil.api.server import serve
-from hil.api.snapshot import Snapshot
+from hil.api.access import Access, address_of, listen
+from hil.api.broker import Broker
+from hil.api.desk import Desk, command_schema
+from hil.api.roles import Role
+from hil.api.settings import ServerSettings
+from hil.api.snapshot import Camera
 from hil.bench.bench import Bench
-from railmodel.errors import InputError
-from railmodel.records import columns
+from hil.recording.channel import SideProcess
+from hil.recording.journal import Row
+from hil.recording.layout import describe_layout, predict
 
-_PUBLISH_EVERY_S = 0.1
+_MOST_WAITING_BYTES = 1 << 20
+_STARTING_S = 30.0
 
 
 class Publisher:
-    def __init__(self, bench: Bench, address: str, snapshots: "Queue[Snapshot]") -> None:
-        self.address = address
-        self._bench, self._snapshots, self._due = bench, snapshots, 0.0
+    def __init__(
+        self,
+        access: Access,
+        port: int | None,
+        store: Path,
+        extensions: Sequence[str],
+        broker: Broker | None,
+        tell: Callable[[str], None],
+    ) -> None:
+        self.access, self.desk = access, Desk()
+        self.address: str | None = None
+        self.extras: dict[str, Callable[[], Any]] = {}  # more keys for the state: plain JSON values
+        self._tell, self._ready, self._lost = tell, False, False
+        self._dropped: Counter[str] = Counter()
+        self._watched: tuple[Bench, Camera] | None = None
+        settings = ServerSettings(access, store, command_schema(), extensions, broker)
+        if port is None:
+            self._server = SideProcess("hil.api.server", settings)
+            return
+        with listen(access.host, port) as listener:
+            self.address = address_of(listener)
+            self._server = SideProcess("hil.api.server", settings, listener)
+        tell(f"Monitoring at {self.address}/api/v1")
+        for role in access.made_up:
+            tell(f"  as {role}: {self.address}/?token={access.tokens[role]}")
 
-    def publish(self) -> None:
-        """A snapshot that finds the queue full is skipped: the next one says all that it did."""
-        if (now := time.perf_counter()) >= self._due:
-            self._due = now + _PUBLISH_EVERY_S
-            with suppress(Full):
-                self._snapshots.put_nowait(take_snapshot(self._bench))
+    def watch(self, bench: Bench) -> None:
+        camera = Camera(bench.world)
+        self._watched = bench, camera
+        self.desk.serve(bench)
+        layout = {
+            **describe_layout(bench.layout),
+            "plan": predict(bench.layout),
+            "step_s": bench.step_s,
+            "services": [
+                {"train": number, "start_s": each.start_s, "from_station": each.from_station + 1}
+                for number, each in enumerate(bench.services, start=1)
+            ],
+        }
+        self._server.put("bench", layout, camera.layouts)
+        self._send("in_force", self.desk.in_force())
+        self._await_server()
+        self.send_snapshot()
 
+    def tell(self, kind: str, row: Row) -> None:
+        """A `Journal`'s reader. A train that leaves takes its meter out of the snapshots."""
+        self._send(kind, row)
+        if row.get("kind") in ("order", "fault"):
+            self._send("in_force", self.desk.in_force())
+        elif self._watched and row.get("kind") == "withdrawn":
+            meter = self._watched[0].world.trains[row["train"] - 1].set.motion.energy
+            joules = map(float, (meter.drawn_j, meter.regenerated_j, meter.auxiliary_j))
+            self._send("meter", row["train"], *joules)
 
-def take_snapshot(bench: Bench) -> Snapshot:
-    world, ledger = bench.world, bench.world.monitor.status.ledger
-    return Snapshot(
-        t_s=round(bench.now_s, 3),
-        stations=tuple(station.name for station in bench.layout.plan.line.stations),
-        blocks=columns(world.railway.blocks),
-        sections=columns(world.sections).copy(),
-        encoders=columns(world.encoders).copy(),
-        trains=columns(world.trains).copy(),
-        onboard=columns(world.onboard).copy(),
-        safety_findings=int(ledger.safety),
-        service_findings=int(ledger.service),
-    )
+    def send_snapshot(self) -> None:
+        """One that would have to wait is skipped: the next says all that it did."""
+        self._server.flush()
+        if self._server.waiting_bytes:
+            self._dropped["snapshots"] += 1
+            return
+        extras = {name: content() for name, content in self.extras.items()}
+        self._server.put("snapshot", self._watched and self._watched[1].take(), extras)
+        self._server.flush()
+
+    def send_health(self, health: Row) -> None:
+        self._send("health", {**health, "dropped": dict(self._dropped)})
+
+    def send_result(self, result: Row) -> None:
+        self.send_snapshot()
+        self._send("result", {key: result.get(key) for key in ("verdict", "ended", "duration_s")})
+
+    def take_commands(self, wait_s: float = 0.0) -> None:
+        for name, *arguments in self._server.receive(wait_s):
+            self._ready = True
+            if name == "command":
+                self._answer(*arguments)
+            elif name == "cab":
+                self.desk.hear_cab(*arguments)
+            elif name == "tell":
+                self._tell(*arguments)
+        self.desk.watch_cabs()
+        if self._server.closed and not self._lost:
+            self._lost = True
+            self._tell("warning: the monitoring process has gone; the run goes on without it")
+
+    @property
+    def lost(self) -> bool:
+        return self._lost
+
+    def close(self) -> None:
+        self._server.drain(1.0)
+        self._server.close()
+
+    def _await_server(self) -> None:
+        """So that its imports do not compete with the first ticks."""
+        if not self._ready and self._server.drain(_STARTING_S):
+            self.take_commands(_STARTING_S)
+
+    def _send(self, *message: Any) -> None:
+        if not self._server.put(*message, room=_MOST_WAITING_BYTES):
+            self._dropped["events"] += 1
+
+    def _answer(self, number: int, role: Role, command: Row, expires: float) -> None:
+        """A command whose sender has been told that it timed out is never carried out."""
+        if time.time() < expires:
+            self._server.put("outcome", number, *self.desk.carry_out(role, command))
+            self._server.flush()
 
 
 @contextmanager
-def monitoring(bench: Bench, port: int) -> Iterator[Publisher]:
-    """Serve on loopback. Port 0 takes any free port."""
-    try:
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as error:
-        raise InputError.at("--port", f"cannot listen on port {port}: {error.strerror}") from None
-    context = multiprocessing.get_context("spawn")
-    snapshots: Queue[Snapshot] = context.Queue(maxsize=2)
-    snapshots.cancel_join_thread()
-    server = context.Process(target=serve, args=(listener, take_snapshot(bench), snapshots))
-    with listener:
-        server.start()
-        try:
-            yield Publisher(bench, f"http://127.0.0.1:{listener.getsockname()[1]}", snapshots)
-        finally:
-            server.terminate()
-            server.join()
+def monitoring(bench: Bench, port: int) -> Iterator[Any]:
+    from hil.api.observer import Observer, Observing
+
+    with Observer(Observing(record=False, port=port), lambda _: None) as observer:
+        observer.watch(bench)
+        address = observer.publisher and observer.publisher.address
+        yield SimpleNamespace(publish=observer.poll, address=address)

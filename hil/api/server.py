@@ -1,57 +1,78 @@
-"""The routes, and the process that serves them."""
+"""The side process that serves HTTP and speaks MQTT. It lives as long as its channel."""
 
-import signal
+import asyncio
+import logging
+import os
 import socket
-import threading
-from collections.abc import Callable
-from multiprocessing import parent_process
-from multiprocessing.queues import Queue
-from queue import Empty
-from typing import Any
+import sys
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 
 import uvicorn
-from fastapi import FastAPI
 
-from hil.api.snapshot import Snapshot
+from hil.api.app import build_app
+from hil.api.gate import MOST_REQUEST_BYTES
+from hil.api.live import Live
+from hil.api.settings import ServerSettings
+from hil.recording.channel import Channel, join_bench
 
-
-def build_api(latest: Callable[[], Snapshot]) -> FastAPI:
-    api = FastAPI(title="railhil", version="1", openapi_url="/api/v1/openapi.json", docs_url=None)
-
-    @api.get("/api/v1")
-    def overview() -> dict[str, Any]:
-        """The bench's time, and how much the safety monitor has found."""
-        now = latest()
-        findings = {"safety": now.safety_findings, "service": now.service_findings}
-        return {"t_s": now.t_s, "findings": findings}
-
-    @api.get("/api/v1/trains")
-    def trains() -> list[dict[str, Any]]:
-        return latest().train_rows()
-
-    @api.get("/api/v1/blocks")
-    def blocks() -> list[dict[str, Any]]:
-        return latest().block_rows()
-
-    @api.get("/api/v1/energy")
-    def energy() -> dict[str, Any]:
-        return latest().energy()
-
-    @api.get("/api/v1/headway")
-    def headway() -> dict[str, Any]:
-        return latest().headway()
-
-    return api
+# Looking on a timer spares the bench the cost of waking this process with each message.
+_LOOK_EVERY_S = 0.01
+_NICENESS = 10
 
 
-def serve(listener: socket.socket, first: Snapshot, snapshots: "Queue[Snapshot]") -> None:
-    """Serve until ended by the bench, or until the bench is gone."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    latest, bench = first, parent_process()
-    server = uvicorn.Server(uvicorn.Config(build_api(lambda: latest), log_level="error"))
-    threading.Thread(target=server.run, args=([listener],), daemon=True).start()
-    while bench and bench.is_alive():
-        try:
-            latest = snapshots.get(timeout=1)
-        except Empty:
-            continue
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Signals are for the bench."""
+        yield
+
+
+def main() -> None:
+    channel, settings, first, listeners = join_bench()
+    live = Live(channel)
+    live.take(first)
+    # aiomqtt needs the selector loop, which is not Windows' default.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(_run(channel, settings, live, listeners))
+
+
+async def _run(
+    channel: Channel, settings: ServerSettings, live: Live, listeners: list[socket.socket]
+) -> None:
+    async with AsyncExitStack() as stack:
+        if listeners:
+            await stack.enter_async_context(_serving(settings, live, listeners))
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.nice(_NICENESS)
+        channel.put("ready")
+        while not channel.closed:
+            channel.flush()
+            messages = channel.receive()
+            live.take(messages)
+            await asyncio.sleep(0 if messages else _LOOK_EVERY_S)
+
+
+@asynccontextmanager
+async def _serving(
+    settings: ServerSettings, live: Live, listeners: list[socket.socket]
+) -> AsyncIterator[None]:
+    config = uvicorn.Config(
+        build_app(settings, live),
+        log_level=logging.CRITICAL,
+        lifespan="off",
+        server_header=False,
+        proxy_headers=False,
+        limit_concurrency=500,
+        ws_max_size=MOST_REQUEST_BYTES,
+        ws_per_message_deflate=False,
+    )
+    config.load()
+    server = _Server(config)
+    serving = asyncio.create_task(server.serve(listeners))
+    try:
+        yield
+    finally:
+        server.should_exit = server.force_exit = True
+        await asyncio.wait([serving], timeout=0.5)

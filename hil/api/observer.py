@@ -1,0 +1,167 @@
+"""All the recording and monitoring of a run, behind one context manager."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self
+
+from hil.api.access import Access
+from hil.api.broker import Broker
+from hil.api.roles import Role
+from hil.bench.bench import Bench
+from hil.bench.clock import Clock
+from hil.recording.folders import store_folder
+from hil.recording.journal import Journal, Reader, Row
+from hil.recording.recorder import Recorder
+
+if TYPE_CHECKING:
+    from hil.api.publisher import Publisher
+
+
+@dataclass(frozen=True)
+class Observing:
+    """With no port there is no HTTP, and with no broker no MQTT."""
+
+    record: bool = True
+    store: Path | None = None
+    label: str = ""
+    host: str = "127.0.0.1"
+    port: int | None = None
+    mqtt: str | None = None
+    mqtt_role: Role | None = None
+    extensions: Sequence[str] = ()  # modules, each with `extend(app: FastAPI, live: Live)`
+
+
+@dataclass
+class _Duty:
+    every_s: float
+    after_s: float  # staggers the duties, so that no tick carries two
+    work: Callable[[], None]
+    due: float = 0.0
+
+
+def _to_stderr(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+class Observer:
+    """`watch` a bench, `poll` between its ticks and while it is paused, and `finish` it."""
+
+    def __init__(self, options: Observing, tell: Callable[[str], None] = _to_stderr) -> None:
+        self._options, self._tell = options, tell
+        store = store_folder(options.store)
+        self.publisher = self._start_publisher(store)
+        self._recorder = Recorder(store, tell) if options.record else None
+        self._watched: tuple[Bench, Clock | None, Journal] | None = None
+        self._duties = [
+            _Duty(0.1, 0.05, self._tell_violations),
+            _Duty(2.0, 0.03, self._tell_health),
+        ]
+        if recorder := self._recorder:
+            self._duties += [_Duty(0.2, 0.07, recorder.flush), _Duty(0.2, 0.17, recorder.listen)]
+        if publisher := self.publisher:
+            self._duties.append(_Duty(0.1, 0.01, publisher.send_snapshot))
+            self._duties.append(_Duty(0.02, 0.0, publisher.take_commands))
+        self._next_due = -math.inf
+        self._start_duties()
+
+    def watch(self, bench: Bench, clock: Clock | None = None, **inputs: Any) -> None:
+        """Start a run, once its links are attached. One not yet finished is left interrupted.
+
+        `clock` is None if the bench is not paced. `inputs` are stored with the run.
+        """
+        self._end("interrupted", None, wait=False)
+        readers: list[Reader] = []
+        if self._recorder:
+            real_time = bench.real_time or bool(clock and clock.timing() is not None)
+            self._recorder.begin(bench, real_time, self._options.label, inputs)
+            readers.append(self._recorder.tell)
+        if self.publisher:
+            self.publisher.watch(bench)
+            readers.append(self.publisher.tell)
+        self._watched = bench, clock, Journal(bench, readers)
+        self._start_duties()
+        self._tell_health()
+
+    def poll(self) -> None:
+        """Never waits, and most often does nothing."""
+        if (now := time.perf_counter()) < self._next_due:
+            return
+        for duty in self._duties:
+            if now >= duty.due:
+                duty.due += duty.every_s * (1 + (now - duty.due) // duty.every_s)
+                duty.work()
+        self._next_due = min([duty.due for duty in self._duties])
+
+    def finish(self, result: Row) -> Row:
+        """Store the result, and return it with `recording`: the run's number and what it lost."""
+        self._end("interrupted" if result.get("ended") == "interrupted" else "finished", result)
+        if self.publisher:
+            self.publisher.send_result(result)
+        if not self._recorder:
+            return result
+        status = self._recorder.status
+        if status["error"]:
+            lost = ", ".join(f"{count} {what}" for what, count in status["dropped"].items())
+            self._tell(f"warning: the recording is incomplete ({lost or 'its end'} lost)")
+        return {**result, "recording": status}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, _: type[BaseException] | None, error: BaseException | None, __: TracebackType | None
+    ) -> None:
+        try:
+            if isinstance(error, Exception):
+                self._end("fault", {"error": str(error)})
+            self._end("interrupted", None)
+        finally:
+            for side in (self._recorder, self.publisher):
+                if side:
+                    side.close()
+
+    def _start_publisher(self, store: Path) -> "Publisher | None":
+        options = self._options
+        broker = Broker.from_options(options.mqtt, options.mqtt_role)
+        if options.port is None and not broker:
+            return None
+        from hil.api.publisher import Publisher
+
+        access = Access.for_host(options.host)
+        return Publisher(access, options.port, store, options.extensions, broker, self._tell)
+
+    def _start_duties(self) -> None:
+        now = time.perf_counter()
+        for duty in self._duties:
+            duty.due = now + duty.after_s
+        self._next_due = -math.inf
+
+    def _end(self, status: str, result: Row | None, wait: bool = True) -> None:
+        if self._watched:
+            self._watched[2].close()
+            self._tell_health()
+            self._watched = None
+            if self._recorder:
+                self._recorder.end(status, result, wait)
+
+    def _tell_violations(self) -> None:
+        if self._watched:
+            self._watched[2].tell_violations()
+
+    def _tell_health(self) -> None:
+        health: Row = {}
+        if self._watched:
+            bench, clock, _ = self._watched
+            links = [link.health() for link in bench.links]
+            health = {"links": links, "timing": clock and clock.timing()}
+        if self._recorder:
+            self._recorder.send_progress(health)
+        if self.publisher:
+            self.publisher.send_health(
+                {**health, "recording": self._recorder and self._recorder.status}
+            )

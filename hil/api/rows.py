@@ -1,0 +1,119 @@
+"""A snapshot, in the words and units of the API."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from railmodel import wires
+from railmodel.units import KMH, KW, KWH
+
+Row = dict[str, Any]
+Tables = Mapping[str, NDArray[Any]]
+
+
+def _names(prefix: str) -> dict[float, str]:
+    constants = vars(wires).items()
+    return {
+        v: name.removeprefix(prefix).lower() for name, v in constants if name.startswith(prefix)
+    }
+
+
+_MODES, _TRIPS = _names("MODE_"), _names("TRIP_")
+
+
+def train_rows(tables: Tables, layout: Row) -> list[Row]:
+    """The trains that are on the line, in order of number."""
+    rows = [
+        {"train": int(index) + 1, **_truth(train, layout), **_cab(onboard, train)}
+        for index, train, onboard in zip(
+            tables["roster"], tables["trains"], tables["onboard"], strict=True
+        )
+    ]
+    return sorted(rows, key=lambda row: row["train"])
+
+
+def block_rows(tables: Tables, layout: Row) -> list[Row]:
+    """`occupied` is what the signalling believes, and `trains` is the truth."""
+    code, sections = tables["rails"]["code"], tables["sections"]
+    silent, restriction_kmh = code["valid"] == 0, sections["restriction_kmh"].tolist()
+    values = {
+        "occupied": (~sections["reports_clear"]).tolist(),
+        "latched": sections["sequence"]["latched"].tolist(),
+        "closed": sections["closed"].tolist(),
+        "silent": silent.tolist(),
+        "trains": sections["trains"].tolist(),
+        "signal_code_kmh": [*map(figure, (code["signal_kmh"] * ~silent).tolist())],
+        "absolute_stop": (code["absolute_stop"] != 0).tolist(),
+        "restriction_kmh": [v if v < wires.UNRESTRICTED_KMH else None for v in restriction_kmh],
+    }
+    return [
+        {
+            "block": block["block"],
+            "start_m": block["start_m"],
+            "end_m": block["end_m"],
+            "running_code_kmh": block["running_kmh"],
+            "civil_code_kmh": block["civil_kmh"],
+            **{key: column[index] for key, column in values.items()},
+        }
+        for index, block in enumerate(layout["blocks"])
+    ]
+
+
+def meter_row(drawn_j: float, regenerated_j: float, auxiliary_j: float) -> Row:
+    return {
+        "energy_kwh": figure(drawn_j / KWH),
+        "regenerated_kwh": figure(regenerated_j / KWH),
+        "auxiliary_kwh": figure(auxiliary_j / KWH),
+        "net_kwh": figure((drawn_j - regenerated_j + auxiliary_j) / KWH),
+    }
+
+
+def figure(value: float) -> float | None:
+    """JSON has no infinity and no NaN."""
+    return round(float(value), 3) if math.isfinite(value) else None
+
+
+def _truth(train: Any, layout: Row) -> Row:
+    motion, stations = train.set.motion, layout["stations"]
+    next_stop = stations[train.journey.leg + 1] if train.journey.leg + 1 < len(stations) else {}
+    return {
+        "x_m": figure(motion.x_m),
+        "speed_kmh": figure(motion.v_ms / KMH),
+        "a_ms2": figure(motion.a_ms2),
+        "block": int(train.head) + 1,
+        "tail_block": int(train.tail) + 1,
+        "running_code_kmh": layout["blocks"][train.head]["running_kmh"],
+        "under_way": bool(train.journey.under_way),
+        "next_station": next_stop.get("station"),
+        "next_stop": next_stop.get("name"),
+        "to_stop_m": figure(next_stop.get("stop_m", math.inf) - motion.x_m),
+        "doors_open": bool(train.set.doors_open > 0),
+        "held": bool(train.held),
+        "emergency_brake": bool(train.emergency),
+        "emergency_brakes": int(train.emergency_brakes),
+        "interventions": int(train.interventions),
+        "restricted_s": figure(train.restricted_s),
+        "power_kw": figure(motion.power_w / KW),
+        **meter_row(motion.energy.drawn_j, motion.energy.regenerated_j, motion.energy.auxiliary_j),
+    }
+
+
+def _cab(onboard: Any, train: Any) -> Row:
+    """What is on the unit's wires. A display that is silent shows nothing."""
+    cab, demands, display = onboard.inputs.cab, onboard.outputs.demands, onboard.outputs.display
+    shown = ("permitted_kmh", "target_kmh", "stop_distance_m")
+    trip = _TRIPS.get(demands.trip, "unknown") if demands.valid else "unit_silent"
+    return {
+        "signal_code_kmh": figure(onboard.inputs.code.signal_kmh),
+        "mode": _MODES.get(cab.mode),
+        "handle": figure(cab.handle),
+        "skip": bool(cab.skip),
+        **{key: figure(display[key]) if display.valid else None for key in shown},
+        "traction": figure(demands.traction),
+        "service_brake": figure(demands.service_brake),
+        "door_enable": bool(demands.door_enable),
+        "intervening": bool(demands.intervening),
+        "trip": trip if train.emergency else None,
+    }

@@ -1,0 +1,77 @@
+"""All that it takes to set a run up again."""
+
+import json
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+from hil.bench.bench import Bench
+from hil.bench.service import Service
+from hil.bench.world import Sample
+from hil.protocol.native import NativeCodec
+from trackside.layout import Layout, build_layout
+from trackside.plan import Plan
+
+Row = dict[str, Any]
+
+
+def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
+    """The first row of a run's database."""
+    inputs = {
+        "plan": bench.layout.plan.model_dump(mode="json"),
+        "services": [asdict(service) for service in bench.services],
+        "step_s": bench.step_s,
+        "seed": bench.seed,
+        "links": [
+            {
+                "name": link.name,
+                "medium": link.medium,
+                "fd": link.fd,
+                "native": isinstance(link.codec, NativeCodec),
+                "external": any(unit in set(bench.external) for unit in link.units),
+                "units": asdict(link.units),
+            }
+            for link in bench.links
+        ],
+        **more_inputs,
+    }
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "label": _storable(label),
+        "line": _storable(bench.layout.plan.line.name),
+        "trains": len(bench.services),
+        "railhil": _version(),
+        "sample_columns": json.dumps(Sample.layout.descr),
+        "inputs": json.dumps(inputs),
+    }
+
+
+def recorded_layout(inputs: Row) -> Layout:
+    return build_layout(Plan.model_validate(inputs["plan"]))
+
+
+def recorded_bench(inputs: Row) -> Bench:
+    """With every unit on the direct link."""
+    services = [
+        Service(**{key: _by_number(value) for key, value in service.items()})
+        for service in inputs["services"]
+    ]
+    return Bench(recorded_layout(inputs), services, inputs["step_s"], inputs["seed"])
+
+
+def _by_number(value: Any) -> Any:
+    """JSON has turned a mapping's keys into text."""
+    return {int(key): each for key, each in value.items()} if isinstance(value, dict) else value
+
+
+def _storable(text: str) -> str:
+    """A command line can hold bytes that are no UTF-8."""
+    return text.encode(errors="replace").decode()
+
+
+def _version() -> str:
+    try:
+        return metadata.version("railhil")
+    except metadata.PackageNotFoundError:
+        return "unreleased"

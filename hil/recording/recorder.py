@@ -1,0 +1,125 @@
+"""The bench's side of recording: it hands everything to the writer's process."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from hil.bench.bench import Bench
+from hil.bench.world import Sample
+from hil.protocol.frame import Frame
+from hil.recording.channel import MOST_WAITING_BYTES, SideProcess
+from hil.recording.inputs import describe_run
+from hil.recording.journal import Row
+from railmodel.records import Table, columns
+
+PATIENCE_S = 3.0  # a writer that takes nothing for this long has stalled
+_CLOSING_S = 10.0  # closing a long run makes the system write it all out
+_BATCH_BYTES = 1 << 16
+_ROOM_FOR_ROWS = 2 * MOST_WAITING_BYTES  # samples and frames are the first to be dropped
+
+
+class Recorder:
+    """In real time it never waits. In lock-step it waits for a writer that is making progress."""
+
+    def __init__(self, store: Path, warn: Callable[[str], None]) -> None:
+        self._writer = SideProcess("hil.recording.writer", str(store))
+        self._warn = warn
+        self._bench: Bench | None = None
+        self._runs = 0
+        self._patient = False
+        self._dropped: Counter[str] = Counter()
+        self._told: Row = {}  # by the writer
+        self._error: str | None = None
+
+    @property
+    def status(self) -> Row:
+        """The run's number, what has been lost, and why."""
+        dropped = self._dropped + Counter(self._told.get("dropped"))
+        return {"run": self._told.get("run"), "dropped": dict(dropped), "error": self._error}
+
+    def begin(self, bench: Bench, real_time: bool, label: str, inputs: Row) -> None:
+        self._bench, self._patient = bench, not real_time
+        self._dropped, self._told, self._error = Counter(), {}, None
+        self._runs += 1
+        header = describe_run(bench, label, {"real_time": real_time, **inputs})
+        self._writer.put("begin", header, Sample.layout.itemsize, real_time, room=_ROOM_FOR_ROWS)
+        self._writer.flush()
+        bench.on_samples(partial(self._add_samples, bench))
+        for index, link in enumerate(bench.links):
+            link.taps.append(partial(self._add_frames, bench, index))
+
+    def tell(self, kind: str, row: Row) -> None:
+        """A `Journal`'s reader."""
+        if row.get("action"):
+            row = {**row, "action": json.dumps(row["action"])}
+        self._put(f"{kind}s", 1, "row", f"{kind}s", row, room=_ROOM_FOR_ROWS)
+
+    def send_progress(self, health: Row) -> None:
+        if self._bench:
+            sections = columns(self._bench.world.sections)
+            headways = [sections[name].tobytes() for name in ("headway_s", "min_headway_s")]
+            progress = (self._bench.now_s, health, dict(self._dropped), *headways)
+            self._writer.put("progress", *progress, room=_ROOM_FOR_ROWS)
+
+    def flush(self) -> None:
+        self._writer.flush()
+
+    def listen(self, wait_s: float = 0.0) -> None:
+        """Hear how the writer is getting on, and say at once if it is not."""
+        for (news,) in self._writer.receive(wait_s):
+            if news["sequence"] == self._runs:
+                self._told = news
+        if self._told.get("error"):
+            self._complain(self._told["error"])
+        elif self._writer.closed:
+            self._complain("the writer's process has gone")
+        elif self._dropped:
+            self._complain("the disk is not keeping up")
+
+    def end(self, status: str, result: Row | None, wait: bool = True) -> None:
+        if not self._bench:
+            return
+        self._bench = None
+        self._writer.put("end", status, result, room=2 * _ROOM_FOR_ROWS)
+        self._writer.flush()
+        if wait and self._writer.drain(PATIENCE_S):
+            deadline = time.monotonic() + _CLOSING_S
+            while not (self._told.get("ended") or self._writer.closed):
+                if time.monotonic() > deadline:
+                    break
+                self.listen(0.1)
+        if wait and not self._told.get("ended"):
+            self.listen()
+            self._complain("the disk is not answering")
+
+    def close(self) -> None:
+        self._writer.close()
+
+    def _complain(self, cause: str) -> None:
+        if not self._error:
+            self._error = cause
+            self._warn(f"warning: this run is NOT being recorded in full: {cause}")
+
+    def _add_samples(self, bench: Bench, samples: Table[Sample]) -> None:
+        if bench is self._bench:
+            self._put("samples", len(samples), "samples", columns(samples).tobytes())
+
+    def _add_frames(
+        self, bench: Bench, link: int, direction: str, frames: Sequence[Frame], now_s: float
+    ) -> None:
+        if bench is self._bench:
+            plain = [*map(tuple, frames)]  # pickled several times faster than named tuples
+            self._put("frames", len(plain), "frames", now_s, link, direction == "sent", plain)
+
+    def _put(self, what: str, count: int, *message: Any, room: int = MOST_WAITING_BYTES) -> None:
+        writer = self._writer
+        if not writer.put(*message, room=room):
+            self._dropped[what] += count
+        if writer.waiting_bytes > _BATCH_BYTES:
+            writer.flush()
+            if self._patient and writer.waiting_bytes > MOST_WAITING_BYTES / 2:
+                self._patient = writer.drain(PATIENCE_S)

@@ -1,0 +1,87 @@
+"""Energy and headway against the plan, from the legs that trains have run."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from statistics import fmean
+from typing import Any
+
+Row = dict[str, Any]
+ENERGIES = ("energy_kwh", "regenerated_kwh", "auxiliary_kwh", "net_kwh")
+
+
+def legs_against_plan(legs: Iterable[Row], stations: Sequence[str], plan: Row | None) -> list[Row]:
+    """For each pair of stations: the mean over the trains that ran it, and the plan's figure."""
+    planned = {_ends(leg): leg for leg in plan["legs"]} if plan else {}
+    return [
+        {
+            "from_station": start,
+            "to_station": end,
+            "from": stations[start - 1],
+            "to": stations[end - 1],
+            "runs": len(runs),
+            **{key: fmean(leg[key] for leg in runs) for key in (*ENERGIES, "running_time_s")},
+            "peak_power_mw": max(leg["peak_power_mw"] for leg in runs),
+            "planned_energy_kwh": planned.get((start, end), {}).get("energy_kwh"),
+            "planned_running_time_s": planned.get((start, end), {}).get("running_time_s"),
+        }
+        for (start, end), runs in _by_ends(legs)
+    ]
+
+
+def station_headways(legs: Iterable[Row], stations: Sequence[str]) -> list[Row]:
+    """Between departures towards one neighbour; where no train goes on, between arrivals."""
+    grouped = _by_ends(legs)
+    starts = {start for (start, _), _ in grouped}
+    calls: list[tuple[int, int | None, list[Row], str]]
+    calls = [(start, end, runs, "departed_s") for (start, end), runs in grouped]
+    calls += [(end, None, runs, "arrived_s") for (_, end), runs in grouped if end not in starts]
+    rows = []
+    for station, towards, runs, key in calls:
+        gaps = [after - before for before, after in pairwise(sorted(leg[key] for leg in runs))]
+        rows.append(
+            {
+                "station": station,
+                "name": stations[station - 1],
+                "towards": towards,
+                "trains": len(runs),
+                "last_headway_s": gaps[-1] if gaps else None,
+                "min_headway_s": min(gaps, default=None),
+                "mean_headway_s": fmean(gaps) if gaps else None,
+                "max_headway_s": max(gaps, default=None),
+            }
+        )
+    return rows
+
+
+def headways(legs: Iterable[Row], blocks: list[Row], stations: list[str], plan: Row | None) -> Row:
+    """`blocks` have `block`, `last_headway_s` and `min_headway_s`."""
+    allowed = dict(enumerate(plan["block_headways_s"], start=1)) if plan else {}
+    measured = [block["min_headway_s"] for block in blocks if block["min_headway_s"] is not None]
+    return {
+        "min_headway_s": min(measured, default=None),
+        "planned_headway_s": plan["headway_s"] if plan else None,
+        "stations": station_headways(legs, stations),
+        "blocks": [{**row, "planned_headway_s": allowed.get(row["block"])} for row in blocks],
+    }
+
+
+def energies(legs: Iterable[Row], trains: list[Row], stations: list[str], plan: Row | None) -> Row:
+    """`trains` have `train` and the four energies."""
+    return {
+        **{key: sum(train[key] or 0.0 for train in trains) for key in ENERGIES},
+        "planned_energy_kwh": plan["energy_kwh"] if plan else None,
+        "trains": trains,
+        "legs": legs_against_plan(legs, stations, plan),
+    }
+
+
+def _ends(leg: Row) -> tuple[int, int]:
+    return leg["from_station"], leg["to_station"]
+
+
+def _by_ends(legs: Iterable[Row]) -> list[tuple[tuple[int, int], list[Row]]]:
+    grouped = defaultdict(list)
+    for leg in legs:
+        grouped[_ends(leg)].append(leg)
+    return sorted(grouped.items())
