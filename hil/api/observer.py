@@ -14,6 +14,7 @@ from hil.api.broker import Broker
 from hil.api.roles import Role
 from hil.bench.bench import Bench
 from hil.bench.clock import Clock
+from hil.links.benchfile import BenchFile
 from hil.recording.folders import store_folder
 from hil.recording.journal import Journal, Reader, Row
 from hil.recording.recorder import Recorder
@@ -69,7 +70,9 @@ class Observer:
         self._next_due = -math.inf
         self._start_duties()
 
-    def watch(self, bench: Bench, clock: Clock | None = None, **inputs: Any) -> None:
+    def watch(
+        self, bench: Bench, clock: Clock | None = None, file: BenchFile | None = None, **inputs: Any
+    ) -> None:
         """Start a run, once its links are attached. One not yet finished is left interrupted.
 
         `clock` is None if the bench is not paced. `inputs` are stored with the run.
@@ -78,6 +81,8 @@ class Observer:
         readers: list[Reader] = []
         if self._recorder:
             real_time = bench.real_time or bool(clock and clock.timing() is not None)
+            if file:
+                inputs["bench_file"] = file.spec.model_dump(mode="json", exclude_defaults=True)
             self._recorder.begin(bench, real_time, self._options.label, inputs)
             readers.append(self._recorder.tell)
         if self.publisher:
