@@ -2,14 +2,15 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import typer
 
+from hil.api.observer import Observer, Observing
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
 from hil.bench.loop import run_bench, stop_on_signal
@@ -36,7 +37,7 @@ class RunOptions:
     step_s: float = BENCH_STEP_S
     duration_s: float = math.inf
     seed: int = 0
-    port: int | None = None
+    observing: Observing = field(default_factory=Observing)
     trace: Path | None = None
     tell_events: bool = False
     bench: BenchFile | None = None
@@ -55,6 +56,7 @@ def run_services(
     if options.bench:
         options.bench.check_speed(options.speed)
     with ExitStack() as stack:
+        observer = stack.enter_context(Observer(options.observing, note))
         listener = stack.enter_context(trace_writer(options.trace)) if options.trace else None
         bench = stack.enter_context(Bench(layout, services, options.step_s, options.seed))
         attach(bench, options.bench, options.link, tell=note)
@@ -62,30 +64,24 @@ def run_services(
             bench.on_samples(listener)
         if options.tell_events or bench.external:
             bench.on_event.append(lambda event: note(f"{event.t_s:8.1f} s  {event.message}"))
-        between_ticks: list[Callable[[], None]] = []
-        if options.port is not None:
-            from hil.api.publisher import monitoring
-
-            publisher = stack.enter_context(monitoring(bench, options.port))
-            between_ticks.append(publisher.publish)
-            note(f"Monitoring at {publisher.address}/api/v1")
 
         fast = options.speed == math.inf
         clock = LockStep() if fast else RealTime(options.step_s, options.speed, options.halt_after)
+        observer.watch(bench, clock, options.bench)
         with stop_on_signal() as stop, favoured(options.priority, options.cpu):
             ending = asyncio.run(
                 run_bench(
                     bench,
                     clock,
                     duration_s=options.duration_s,
-                    between_ticks=between_ticks,
+                    between_ticks=[observer.poll],
                     stop=stop,
                 )
             )
         result = run_result(bench, ending)
-    if isinstance(clock, RealTime):
-        result["timing"] = clock.timing() | clock.histograms()
-    return result
+        if isinstance(clock, RealTime):
+            result["timing"] = clock.timing() | clock.histograms()
+        return observer.finish(result)
 
 
 def report_and_exit(result: dict[str, Any], as_json: bool) -> None:
@@ -132,4 +128,6 @@ def _print_summary(result: dict[str, Any]) -> None:
         print(f"and {len(found) - _MOST_VIOLATIONS_SHOWN} more, which --json lists")
     for fault in result["bench_faults"]:
         print(f"Bench fault: {fault}")
+    if number := result.get("recording", {}).get("run"):
+        print(f"Stored as run {number}")
     print(f"Verdict: {result['verdict']}")

@@ -11,6 +11,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Lay out example:metro, and run four trains on it over CAN."""
+    from hil.api.observer import Observing
     from hil.bench.service import regular_service
     from hil.cli.progress import showing_progress
     from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
@@ -21,5 +22,6 @@ def command(
     with showing_progress() as progress:
         layout = design(site, Brief(), progress).layout
     services = regular_service(_TRAINS, planned_headway_s(layout))
-    options = RunOptions(link="can", speed=speed, port=port, tell_events=True)
+    observing = Observing(label="demo", port=port)
+    options = RunOptions(link="can", speed=speed, observing=observing, tell_events=True)
     report_and_exit(run_services(layout, services, options), as_json)

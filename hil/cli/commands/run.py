@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from hil.cli import observing
 from hil.cli.options import JsonOption, PlanArgument, PortOption, number
 from hil.cli.theory import PlotOption
 
@@ -34,6 +35,12 @@ def command(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Of the sensors' noise.")] = 0,
     port: PortOption = None,
+    host: observing.HostOption = "127.0.0.1",
+    mqtt: observing.MqttOption = None,
+    mqtt_commands: observing.MqttCommandsOption = None,
+    record: observing.RecordOption = True,
+    store: observing.StoreOption = None,
+    label: observing.LabelOption = "",
     trace: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Every train, every 0.1 s.")
     ] = None,
@@ -49,6 +56,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run trains on a plan, and judge the run."""
+    from hil.api.observer import Observing
     from hil.bench.service import regular_service
     from hil.cli.plans import blaming, open_layout
     from hil.cli.punctuality import open_timetable, with_punctuality
@@ -70,7 +78,7 @@ def command(
         step_s=step / 1000,
         duration_s=duration or math.inf,
         seed=seed,
-        port=port,
+        observing=Observing(record, store, label, host, port, mqtt, mqtt_commands),
         trace=trace,
         bench=load_bench(bench) if bench else None,
         halt_after=halt_after,
