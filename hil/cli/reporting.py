@@ -1,12 +1,15 @@
 """What the commands that give a verdict with evidence share."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 if TYPE_CHECKING:
-    from hil.reports import Report
+    from hil.bench.bench import Bench
+    from hil.links.benchfile import BenchFile
+    from hil.reports import Case, Report
 
 JunitOption = Annotated[
     Path | None, typer.Option("--junit", metavar="XML", help="Write the verdicts as JUnit XML.")
@@ -30,10 +33,44 @@ def check_destinations(*paths: Path | None) -> None:
         raise InputError(problems)
 
 
+def bench_report(
+    title: str,
+    cases: Sequence["Case"],
+    bench: "Bench",
+    file: "BenchFile | None",
+    facts: Mapping[str, object],
+) -> "Report":
+    """A report of work done on a bench that paced itself."""
+    from hil.reports import Report, fingerprint
+
+    pace = {"worst_lag_s": round(bench.pace.worst_lag_s, 4), "max_lag_s": bench.pace.max_lag_s}
+    return Report(
+        title,
+        cases,
+        plan_sha256=fingerprint(bench.layout.plan),
+        bench_sha256=fingerprint(file.spec) if file else None,
+        seed=bench.seed,
+        timing=pace if bench.real_time else None,
+        facts={**facts, "external_units": str(bench.external) or "none; all were emulated"},
+    )
+
+
+def print_verdict(report: "Report") -> None:
+    for case in report.cases:
+        if case.verdict == "fail":
+            print(f"{case.name}: {case.message}")
+    verdict = "none, through a bench fault" if report.verdict == "error" else report.verdict
+    print(f"Verdict: {verdict} ({report.count('pass')} passed, {report.count('fail')} failed)")
+
+
 def conclude(report: "Report", junit: Path | None, html: Path | None) -> None:
     """Write the files that were asked for, and exit with the status of the verdict."""
+    from hil.cli.output import note
     from hil.reports import write_html, write_junit
 
+    for case in report.cases:
+        if case.verdict == "error":
+            note(f"error: {case.message}")
     if junit:
         write_junit(report, junit)
     if html:

@@ -57,6 +57,11 @@ class Report:
             grouped.setdefault(case.group or self.title, []).append(case)
         return grouped
 
+    def as_json(self) -> dict[str, Any]:
+        """The keys that every command with a report shares."""
+        stated = ("verdict", "plan_sha256", "bench_sha256", "seed", "timing")
+        return {key: getattr(self, key) for key in stated}
+
     def properties(self) -> dict[str, str]:
         """What it takes to repeat the run and to trust it."""
         timing = self.timing or {}

@@ -1,0 +1,54 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from hil.cli.options import JsonOption
+from hil.cli.reporting import HtmlOption, JunitOption
+
+
+def command(
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Test the external units that it lists.")
+    ] = None,
+    plan: Annotated[
+        str, typer.Option("--plan", metavar="PLAN", help="What the units are configured for.")
+    ] = "example:two-stations-published",
+    link: Annotated[
+        Literal["direct", "can", "serial"] | None,
+        typer.Option(help="To emulated units [default: can]."),
+    ] = None,
+    patterns: Annotated[
+        list[str] | None,
+        typer.Option("--case", metavar="TEXT", help="Only cases whose names hold it. Repeatable."),
+    ] = None,
+    junit: JunitOption = None,
+    html: HtmlOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Test onboard units and encoders against their requirements."""
+    from hil.cli.output import note, print_json, print_table
+    from hil.cli.plans import open_layout
+    from hil.cli.reporting import bench_report, check_destinations, conclude, print_verdict
+    from hil.conform.suite import open_rig, run_suite, select
+    from hil.links.benchfile import load_bench
+
+    check_destinations(junit, html)
+    cases, layout = select(patterns or ()), open_layout(plan)
+    file = load_bench(bench) if bench else None
+    external = file and not all(spec.emulated for spec in file.spec.links)
+    with open_rig(layout, file, link or ("direct" if external else "can"), note) as rig:
+        outcome = run_suite(rig, cases, lambda case: note(f"{case.verdict:5} {case.name}"))
+    facts = {"plan": plan, "not_run": ", ".join(outcome.not_run) or None}
+    report = bench_report("Conformance", [j.case for j in outcome.judged], rig, file, facts)
+    if outcome.not_run:
+        note(f"warning: not run, because the link does not carry their frames: {facts['not_run']}")
+    if as_json:
+        listed = [judged.as_json() for judged in outcome.judged]
+        print_json({**report.as_json(), "cases": listed, "not_run": outcome.not_run})
+    else:
+        for group, members in report.groups().items():
+            rows = [(case.name, case.limit, case.measured, case.verdict) for case in members]
+            print_table(group.capitalize(), ("Case", "Limit", "Measured", "Verdict"), rows)
+        print_verdict(report)
+    conclude(report, junit, html)

@@ -1,0 +1,60 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from hil.cli.options import JsonOption, PlanArgument, number
+from hil.cli.reporting import HtmlOption, JunitOption
+
+
+def command(
+    plan: PlanArgument,
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Which encoders are real, and where.")
+    ] = None,
+    link: Annotated[
+        Literal["direct", "can", "serial"], typer.Option(help="To emulated encoders.")
+    ] = "direct",
+    blocks: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="An as-built block schedule.")
+    ] = None,
+    control_table: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="An as-built control table.")
+    ] = None,
+    headway: Annotated[float | None, number("--headway", "Seconds required.", 1, 1e6)] = None,
+    overlap: Annotated[int, typer.Option(min=0, max=4, help="Blocks required.")] = 1,
+    junit: JunitOption = None,
+    html: HtmlOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check a plan's signalling, and test its encoders block by block."""
+    from hil.cli.output import note, print_json, print_table
+    from hil.cli.reporting import bench_report, check_destinations, conclude, print_verdict
+    from hil.links.benchfile import load_bench
+    from hil.verify.asbuilt import layout_as_built, load_installation
+    from hil.verify.checks import verify
+    from hil.verify.shunting import empty_line
+
+    check_destinations(junit, html)
+    site = load_installation(plan, blocks, control_table, overlap, headway)
+    file = load_bench(bench) if bench else None
+    with empty_line(layout_as_built(site), file, link, note) as line:
+
+        def progress(block: int) -> None:
+            if line.real_time:
+                note(f"shunting block {block} of {len(site.sections)}")
+
+        verification = verify(site, line, progress)
+    facts = {"plan": plan, "block_schedule": blocks, "control_table": control_table}
+    report = bench_report("Verification", verification.cases(), line, file, facts)
+    checks = [
+        {"name": each.name, "measured": each.result.measured, "findings": len(each.result.findings)}
+        for each in verification.checked
+    ]
+    if as_json:
+        found = {"findings": verification.findings(), "checks": checks}
+        print_json({**report.as_json(), **found, **verification.figures()})
+    else:
+        print_table("Checks", ("Check", "Measured", "Findings"), [[*c.values()] for c in checks])
+        print_verdict(report)
+    conclude(report, junit, html)

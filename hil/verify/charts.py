@@ -1,0 +1,45 @@
+"""The line around a finding."""
+
+from collections.abc import Sequence
+
+from hil.reports import Chart, Series
+from hil.verify.commissioning import shown_aspects
+from hil.verify.installation import Finding, Installation
+from hil.verify.shunting import Reading
+from hil.verify.survey import Spans
+
+_BLOCKS_EITHER_SIDE = 6
+
+
+def block_chart(site: Installation, finding: Finding, readings: Sequence[Reading]) -> Chart | None:
+    """Limits, codes and gradients, with a mark in the middle of the block."""
+    if finding.block is None:
+        return None
+    index, line = finding.block - 1, site.plan.line
+    window = slice(max(0, index - _BLOCKS_EITHER_SIDE), index + _BLOCKS_EITHER_SIDE + 1)
+    near = site.sections[window]
+
+    def series(label: str, spans: Spans) -> Series:
+        low_m, high_m = near[0].start_m, near[-1].end_m
+        inside = [span for span in spans if span[1] > low_m and span[0] < high_m]
+        x_m = [min(max(x, low_m), high_m) for span in inside for x in span[:2]]
+        return Series(label, x_m, [span[2] for span in inside for _ in range(2)])
+
+    def by_block(label: str, values: Sequence[float]) -> Series:
+        return series(label, [(b.start_m, b.end_m, v) for b, v in zip(near, values, strict=True)])
+
+    speeds = [
+        series("line limit", line.limit_spans()),
+        by_block("civil code", [block.civil_kmh for block in near]),
+    ]
+    if finding.shunted:
+        shown = shown_aspects(next(r for r in readings if r.shunted == finding.shunted))[window]
+        codes_kmh = [aspect.code_kmh if aspect else 0.0 for aspect in shown]
+        speeds.append(by_block(f"shown, block {finding.shunted} shunted", codes_kmh))
+    panels = {
+        "Speed (km/h)": speeds,
+        "Gradient (‰)": [series("track", line.gradient_spans())],
+        "Block": [by_block("number", [block.number for block in near])],
+    }
+    block = site.sections[index]
+    return Chart("Position (m)", panels, (block.start_m + block.end_m) / 2)

@@ -1,0 +1,111 @@
+"""What the shunt test shows. Each docstring is the requirement that a report states.
+
+Reports are compared with the shunts, and codes with the reports, so that a fault is found in its
+own block and not in every block that it leads astray.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from hil.verify.control import Aspect
+from hil.verify.installation import Finding, Installation, Result
+from hil.verify.shunting import Reading
+
+
+def track_circuit(site: Installation, readings: Sequence[Reading]) -> Result:
+    """A block reports occupied when it is shunted, and at no other time."""
+    findings = []
+    for reading in readings:
+        for number, clear in enumerate(reading.reports_clear.tolist(), start=1):
+            if clear and number == reading.shunted:
+                findings.append(Finding(number, "reports clear while it is shunted", number))
+            elif not clear and number != reading.shunted:
+                message = f"reports occupied {_state(reading)}"
+                findings.append(Finding(number, message, reading.shunted))
+    return Result(_first_of_each(findings), f"{len(site.sections)} shunts")
+
+
+def telegram(site: Installation, readings: Sequence[Reading]) -> Result:
+    """The rails of a block carry its own number, its steepest fall and its running code."""
+    findings = []
+    for block in site.sections:
+        fall = math.ceil(site.fall_permille(block) - 1e-4)
+        for rails in np.unique([reading.rails[block.number - 1] for reading in readings]):
+            code, running = rails["code"], rails["running"]
+            if not (code["valid"] and code["block"]):
+                cause = "has no code in its rails"
+            elif code["block"] != block.number:
+                cause = f"carries the telegram of block {code['block']:g}"
+            elif code["downgrade_permille"] < fall:
+                cause = (
+                    f"tells of a fall of {code['downgrade_permille']:g} ‰, and has one of {fall} ‰"
+                )
+            elif not running["valid"] or abs(running["running_kmh"] - block.running_kmh) > 0.005:
+                sent_kmh = running["running_kmh"] if running["valid"] else 0
+                cause = f"sends a running code of {sent_kmh:g}, and not {block.running_kmh:g} km/h"
+            else:
+                continue
+            findings.append(Finding(block.number, cause))
+    return Result(_first_of_each(findings), f"{len(site.sections)} telegrams")
+
+
+def signal_code(site: Installation, readings: Sequence[Reading]) -> Result:
+    """With each block shunted in turn, every block shows the code of the control table."""
+    sequences, findings = [site.sequence(block) for block in site.sections], []
+    for reading in readings:
+        pairs = zip(shown_aspects(reading), _due_aspects(sequences, reading), strict=True)
+        for number, (shown, due) in enumerate(pairs, start=1):
+            if shown and shown != due:
+                side = "less restrictive" if shown.exceeds(due) else "more restrictive"
+                message = f"shows {shown} {_state(reading)}, {side} than the {due} that is due"
+                findings.append((not shown.exceeds(due), Finding(number, message, reading.shunted)))
+    unsafe_first = (finding for _, finding in sorted(findings, key=lambda pair: pair[0]))
+    return Result(_first_of_each(unsafe_first), f"{len(readings) * len(sequences)} codes")
+
+
+def code_change_time(site: Installation, readings: Sequence[Reading]) -> Result:
+    """Every code and report has settled within the plan's code change time."""
+    most_s, findings = site.plan.signalling.code_change_s, []
+    for reading in readings:
+        findings += [
+            Finding(
+                number,
+                f"is still changing after {settled_s:.2f} s {_state(reading)}; the plan allows "
+                f"{most_s:g} s",
+                reading.shunted,
+            )
+            for number, settled_s in enumerate(reading.settled_s.tolist(), start=1)
+            if settled_s > most_s + 1e-6
+        ]
+    slowest_s = round(float(max(reading.settled_s.max() for reading in readings)), 3)
+    return Result(
+        _first_of_each(findings), f"slowest {slowest_s:.2f} s", {"code_change_s": slowest_s}
+    )
+
+
+def shown_aspects(reading: Reading) -> list[Aspect | None]:
+    """None where the rails carry no code."""
+    code = reading.rails["code"][["valid", "signal_kmh", "absolute_stop"]]
+    return [
+        Aspect(round(kmh, 2), bool(stop)) if valid else None for valid, kmh, stop in code.tolist()
+    ]
+
+
+def _due_aspects(sequences: Sequence[Sequence[Aspect]], reading: Reading) -> Iterator[Aspect]:
+    reports = reading.reports_clear.tolist()
+    for index, sequence in enumerate(sequences):
+        ahead = reports[index + 1 : index + len(sequence)]
+        yield sequence[-1 if all(ahead) else ahead.index(False)]
+
+
+def _state(reading: Reading) -> str:
+    return f"with block {reading.shunted} shunted" if reading.shunted else "on a clear line"
+
+
+def _first_of_each(findings: Iterable[Finding]) -> list[Finding]:
+    first: dict[int | None, Finding] = {}
+    for finding in findings:
+        first.setdefault(finding.block, finding)
+    return sorted(first.values())

@@ -1,0 +1,74 @@
+"""The shunt test: occupy each track circuit in turn, and note what every block then does."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hil.bench.bench import Bench
+from hil.bench.lineside import lift_off, shunt
+from hil.links.attach import attach
+from hil.links.benchfile import BenchFile
+from hil.links.survey import survey
+from hil.protocol.wiring import Wiring
+from railmodel.records import columns
+from trackside.layout import Layout
+
+GRACE_S = 1.5  # beyond the code change time, to tell a late code from a wrong one
+_POWER_UP_S = 3.0  # beyond the bench's own, for a real encoder's slowest message
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Every block, once the line has had its time to answer a shunt or its removal."""
+
+    shunted: int | None  # a block's number
+    rails: NDArray[Any]  # `Telegram` records
+    reports_clear: NDArray[np.bool_]
+    settled_s: NDArray[np.float64]  # when each block's code or report last changed
+
+
+@contextmanager
+def empty_line(
+    layout: Layout,
+    file: BenchFile | None = None,
+    link: str = "direct",
+    tell: Callable[[str], None] = lambda _: None,
+) -> Iterator[Bench]:
+    """A bench with no trains. The file's onboard units are left out, but none of its encoders."""
+    with Bench(layout, []) as bench:
+        if file:
+            survey(file, Wiring(file.highest("onboard"), len(layout.blocks)).every_unit)
+        attach(bench, file, link, spare=True, tell=tell)
+        yield bench
+
+
+def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -> list[Reading]:
+    """Readings of the clear line, and of each shunt and its removal. A bench fault ends it."""
+    bench.advance_to(_POWER_UP_S)
+    readings = [_read(bench, None)]
+    for index in range(len(bench.layout.blocks)):
+        if bench.faults:
+            break
+        progress(index + 1)
+        shunt(bench.world, index, 1)
+        readings.append(_read(bench, index + 1))
+        lift_off(bench.world, index)
+        readings.append(_read(bench, None))
+    return readings
+
+
+def _read(bench: Bench, shunted: int | None) -> Reading:
+    rails, clear = columns(bench.world.rails), columns(bench.world.sections)["reports_clear"]
+    code, from_s = rails["code"], bench.now_s
+    watched = (code["valid"], code["signal_kmh"], code["absolute_stop"], clear)
+    last, settled_s = np.array(watched), np.zeros(len(rails))
+    for _ in range(round((bench.layout.plan.signalling.code_change_s + GRACE_S) / bench.step_s)):
+        bench.advance(1)
+        now = np.array(watched)
+        settled_s[(now != last).any(axis=0)] = bench.now_s - from_s
+        last = now
+    return Reading(shunted, rails.copy(), clear.copy(), settled_s)
