@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from railmodel.errors import Problem
 from railmodel.files.headings import Heading, Recogniser
@@ -85,10 +85,8 @@ def _without_notes(sheet: Sheet, block: Block, next_header: int | None) -> list[
 def _side_by_side(header: Sequence[Cell], known: Recogniser) -> list[list[Heading]]:
     """The header's tables: several, if empty cells part it into whole headers."""
     headings = known.headings(header)
-    parts = [
-        list(part)
-        for _, part in groupby(headings, lambda heading: header[: heading.index].count(""))
-    ]
+    gaps_before = list(accumulate(cell == "" for cell in header))
+    parts = [list(part) for _, part in groupby(headings, lambda h: gaps_before[h.index])]
     return parts if all(len(part) >= known.least for part in parts) else [headings]
 
 

@@ -16,7 +16,9 @@ from railmodel.files.text import Source, read_bytes
 from railmodel.line import Line
 from railmodel.train import Train
 
-_SURELY_A_DOCUMENT = re.compile(r'\A\s*\{|^(format|schema) *: *"?(railhil|http)', re.I | re.M)
+_SURELY_A_DOCUMENT = re.compile(
+    r'\A\s*(\{|\[[\[{])|^(format|schema) *: *"?(railhil|http)|^stations:\s*[-\[]', re.I | re.M
+)
 _PERHAPS_A_DOCUMENT = re.compile(r"\A\s*(\[|\Z)|^[\w \"]{1,40}:( |$)|^---", re.M)
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx"}
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from railmodel.reading import DecimalMark, read_options
 
@@ -94,6 +95,7 @@ def normalise(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().translate(_MINUSES).split())
 
 
+@lru_cache(maxsize=256)
 def squeeze(unit: str) -> str:
     return re.sub(r"[ _\-.]", "", normalise(unit))
 

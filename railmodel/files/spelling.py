@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import cache
 from typing import Any
 
 from railmodel.files import quantities
@@ -87,6 +88,7 @@ def _key(written: str, shape: Shape) -> tuple[str, _Unit]:
     return written, _NO_UNIT
 
 
+@cache
 def _unit_of(name: str) -> _Unit:
     stem, _, unit = name.rpartition("_")
     is_simple = stem and unit in _DIMENSIONS and not stem.endswith("_per")

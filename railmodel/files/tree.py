@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import yaml
@@ -25,6 +26,7 @@ _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)")
 _PASTED_SPACES = re.compile(r"^[- \u00a0]+|:\u00a0+", re.MULTILINE)  # as web pages give them
 _RAW = re.compile(r"[\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels"
+_TOO_MANY = f"has more than the limit of {MAX_VALUES:,} values, with aliases expanded"
 _ESCAPE = re.compile(r"(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\.", re.IGNORECASE)
 
 
@@ -46,6 +48,7 @@ class Node:
         return None
 
 
+@lru_cache(maxsize=1024)
 def fold(word: str) -> str:
     """A key or keyword, less what people vary: case, width, and hyphens or spaces for `_`."""
     return (
@@ -55,6 +58,8 @@ def fold(word: str) -> str:
 
 def parse_tree(text: str, file: str) -> tuple[Node, list[Problem]]:
     """The tree, and the faults that did not stop it from being built."""
+    if text.count(",") + text.count(": ") + text.count("- ") > MAX_VALUES:  # without parsing them
+        raise InputError.at("", _TOO_MANY, file)
     builder = _Builder(_as_yaml(text), file)
     try:
         return builder.document(), builder.problems
@@ -173,7 +178,7 @@ class _Builder:
         if depth > MAX_DEPTH:
             self._refuse(line, _TOO_DEEP)
         if self.values > MAX_VALUES:
-            self._refuse(line, f"over the limit of {MAX_VALUES:,} values, with aliases expanded")
+            self._refuse(line, _TOO_MANY)
 
     def _refuse(self, line: int, cause: str) -> NoReturn:
         raise InputError.at(f"line {line}", cause, self.file)

@@ -211,9 +211,10 @@ def alias_chain(levels, width):
 @pytest.mark.parametrize(
     ("make", "expected"),
     [
-        (lambda: '{"a": ' + "[" * 100_000, "deeper than the limit of 40"),
+        (lambda: "[" * 1_000_000, "deeper than the limit of 40"),
         (lambda: alias_chain(100, 1), "deeper than the limit of 40"),
         (lambda: alias_chain(12, 10), "limit of 2,000,000 values, with aliases expanded"),
+        (lambda: "a: [" + "0," * 2_000_001, "limit of 2,000,000"),
         (lambda: b" " * (MAX_FILE_BYTES + 1), "larger than the limit of 32 MB"),
         (lambda: "Station,Chainage\n" + "a,1\n" * 1_000_001, "limit of 2,000,000 cells"),
     ],
