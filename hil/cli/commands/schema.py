@@ -14,6 +14,7 @@ MODELS = {
     "line": "railmodel.line:Line",
     "train": "railmodel.train:Train",
     "plan": "trackside.plan:Plan",
+    "bench": "hil.links.benchfile:BenchSpec",
 }
 
 
