@@ -41,7 +41,7 @@ class Link:
 
     @property
     def trouble(self) -> str:
-        return self.transport.trouble
+        return self.transport.trouble or self.codec.trouble
 
     def receive(self, now_s: float) -> list[Subject]:
         """Put what has arrived on the wires. Returns the messages that have just timed out."""

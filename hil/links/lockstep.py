@@ -39,7 +39,7 @@ class LockStepLink(Link):
 
     @property
     def trouble(self) -> str:
-        return self.transport.trouble or ("" if self.in_step else "the unit does not answer Step")
+        return super().trouble or ("" if self.in_step else "the unit does not answer Step")
 
     def hail(self) -> None:
         """Ping a unit that is not in step, and see whether it has answered."""

@@ -36,7 +36,10 @@ class StreamTransport(Transport):
         self._note_read(len(data) == READ_BYTES)
         if not data:
             return []
-        frames = self._framing.decode(data)
+        try:
+            frames = self._framing.decode(data)
+        except Exception as error:  # a user's framing may raise anything
+            raise LinkDown(f"its framing failed: {error!r}") from error
         self.garbage = self._framing.rejected
         return frames
 

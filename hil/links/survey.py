@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import cast
 
 from hil.links.benchfile import BenchFile, LinkSpec
 from hil.links.load import BUSY, link_loads
 from hil.links.opening import MakeFraming, framing_of
 from hil.protocol.codec import MakeCodec
+from hil.protocol.frame import CLASSIC_DATA_BYTES
+from hil.protocol.mapped import MappedCodec
+from hil.protocol.mapping import load_mapping
 from hil.protocol.native import NativeCodec
+from hil.protocol.step import step_frame
 from hil.protocol.wiring import KINDS, Units, Wiring
 from railmodel.errors import InputError, Problem
 from railmodel.reading import warn
@@ -21,10 +27,7 @@ class Route:
     units: Units
     framing: MakeFraming | None
     codec: MakeCodec
-
-    def loads(self, wiring: Wiring) -> dict[str, float]:
-        flows = self.codec(wiring, self.units, "unit", 0.0).flows()
-        return link_loads(self.spec, flows, self.framing)
+    loads: dict[str, float]  # the share that is used of each rate, by its key
 
 
 def survey(file: BenchFile, present: Units, spare: bool = False) -> list[Route]:
@@ -59,18 +62,34 @@ def _misplaced(listed: Units, present: Units, routes: list[Route]) -> Iterator[t
 
 
 def _route(file: BenchFile, index: int, units: Units, present: Units) -> Route:
-    spec = file.spec.links[index]
+    spec, codec = file.spec.links[index], cast(MakeCodec, NativeCodec)
+    if spec.mapping:
+        codec = partial(MappedCodec, load_mapping(file.folder / spec.mapping))
+    flows = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0).flows()
+    long = [flow.name for flow in flows if len(flow.frame.data) > CLASSIC_DATA_BYTES]
+    if long and spec.type == "can" and not spec.fd:
+        cause = f"must be true, since {long[0]} is longer than {CLASSIC_DATA_BYTES} bytes"
+        raise InputError([file.problem(("links", index, "fd"), cause)])
     try:
-        route = Route(spec, units, framing_of(spec, file.folder), NativeCodec)
-    except ValueError as error:
+        framing = framing_of(spec, file.folder)
+        if framing and spec.lock_step:
+            framing().encode([step_frame(0, 0.0)])
+        route = Route(spec, units, framing, codec, link_loads(spec, flows, framing))
+    except Exception as error:  # a user's framing may raise anything
         raise InputError([file.problem(("links", index, "framing"), str(error))]) from error
-    for key, share in route.loads(Wiring(*(len(present.of(kind)) for kind in KINDS))).items():
-        if spec.emulated and key not in spec.model_fields_set:
+    _check_loads(file, index, route)
+    return route
+
+
+def _check_loads(file: BenchFile, index: int, route: Route) -> None:
+    for key, share in route.loads.items():
+        if route.spec.emulated and key not in route.spec.model_fields_set:
             continue  # a link in memory has no rate unless it is given one
-        cause = f"the messages of {units} take {share:.0%} of {getattr(spec, key)} bit/s"
+        cause = (
+            f"the messages of {route.units} take {share:.0%} of {getattr(route.spec, key)} bit/s"
+        )
         if share > 1:
             cause += "; raise it, or share the units among more links"
             raise InputError([file.problem(("links", index, key), cause)])
         if share > BUSY:
             warn(file.problem(("links", index, key), f"{cause}, so some may be late"))
-    return route

@@ -9,6 +9,7 @@ from hil.protocol.frame import Frame
 from hil.protocol.wiring import KINDS, Units, Wiring
 
 End = Literal["bench", "unit"]
+_PHASE_STEP_S = 0.037
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,16 @@ class Subject:
 class Flow(NamedTuple):
     """A frame that comes round and round."""
 
-    subject: Subject
+    name: str
+    from_bench: bool
     frame: Frame  # of the right identifier and length
     cycle_s: float
 
 
 class Codec(Protocol):
     """Turns the values on the wires into frames, and frames into values."""
+
+    trouble: str  # why it could not say what it had to; empty if it always could
 
     def frames_due(self, now_s: float) -> list[Frame]: ...
 
@@ -47,3 +51,8 @@ class Codec(Protocol):
 
 
 MakeCodec = Callable[[Wiring, Units, End, float], Codec]  # the last is the time at which it starts
+
+
+def first_due_s(start_s: float, number: int, cycle_s: float) -> float:
+    """Spreads the units' frames over each cycle, so that no tick carries them all."""
+    return start_s + (number - 1) * _PHASE_STEP_S % cycle_s

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hil.protocol.catalogue import MessageSpec, catalogue
-from hil.protocol.codec import End, Flow, Subject
+from hil.protocol.codec import End, Flow, Subject, first_due_s
 from hil.protocol.frame import Frame
 from hil.protocol.packing import Channel, Field, fail_safe, pack_due, unpack
 from hil.protocol.wiring import Units, Wiring, field_slot
@@ -17,12 +17,13 @@ from railmodel.records import Floats, Table, assign, columns
 __all__ = ["HIGHEST_NUMBER", "NativeCodec", "Subject"]
 
 HIGHEST_NUMBER = 16_383  # of a block or a train
-_PHASE_STEP_S = 0.037  # spreads the units' frames over each cycle, so that no tick carries them all
 _PAYLOAD = struct.Struct("<q")
 _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
 
 
 class NativeCodec:
+    trouble = ""
+
     def __init__(
         self,
         wiring: Wiring,
@@ -65,8 +66,13 @@ class NativeCodec:
 
     def flows(self) -> list[Flow]:
         return [
-            Flow(subject, Frame(frame_id, bytes(_PAYLOAD.size)), subject.message.cycle_s)
-            for frame_id, subject in self._subjects.items()
+            Flow(
+                str(s),
+                s.message.from_bench,
+                Frame(frame_id, bytes(_PAYLOAD.size)),
+                s.message.cycle_s,
+            )
+            for frame_id, s in self._subjects.items()
         ]
 
     def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
@@ -140,7 +146,7 @@ def _channel_table(
             on_change_mask=_on_change_mask(message),
             cycle_s=message.cycle_s,
             timeout_s=message.timeout_s,
-            due_s=start_s + (number - 1) * _PHASE_STEP_S % message.cycle_s,
+            due_s=first_due_s(start_s, number, message.cycle_s),
         )
     return channels
 

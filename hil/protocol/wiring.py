@@ -1,5 +1,6 @@
 """The wires of every unit in one block of memory: records to a kernel, flat floats to a codec."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
@@ -90,6 +91,7 @@ class Wiring:
         return floats.view((np.record, KINDS[kind].wires.layout))
 
 
+@functools.cache
 def field_slot(kind: UnitKind, path: str) -> int:
     """How many floats into a unit's wires `path` starts."""
     layout: Any = KINDS[kind].wires.layout
