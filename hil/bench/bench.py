@@ -68,7 +68,9 @@ class Bench:
     @property
     def faults(self) -> list[Problem]:
         """Failures of the bench itself. With any, the run neither passes nor fails a unit."""
-        return [*(watch.fault for watch in self._watches if watch.fault), *self.pace.faults()]
+        faults = {f"link {link.name}": link.codec.trouble for link in self._link_ends()}
+        faults |= {f"link {w.link.name}": w.fault for w in self._watches if w.fault}
+        return [*(Problem(*fault) for fault in faults.items() if fault[1]), *self.pace.faults()]
 
     def connect(self, link: Link, units: Units, *, external: bool = False) -> None:
         """Take `units` off the direct link: from now on they answer over `link`."""
@@ -101,6 +103,7 @@ class Bench:
         self.emulators.append(
             Emulator(self.layout, self.world.configs, units, far, self.now_s, codec)
         )
+        self.emulators[-1].link.name = f"{name} (far end)"
         return link
 
     def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
@@ -127,7 +130,7 @@ class Bench:
         """The last that an external unit hears is the safe value of everything."""
         for watch in self._watches:
             watch.link.leave_safe()
-        for link in (*self.links, *(emulator.link for emulator in self.emulators)):
+        for link in self._link_ends():
             link.close()
         self.pace.release()
 
@@ -138,6 +141,9 @@ class Bench:
         self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
     ) -> None:
         self.close()
+
+    def _link_ends(self) -> list[Link]:
+        return [*self.links, *(emulator.link for emulator in self.emulators)]
 
     def _run_linked(self, ticks: int) -> int:
         first, step_s = int(self.world.clock.tick) + 1, self.step_s

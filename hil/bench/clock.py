@@ -110,6 +110,7 @@ class RealTime:
         return {
             "steps": self._steps,
             "late_p99_us": self._late.quantile_us(0.99),
+            "late_max_us": self._late.quantile_us(1.0),
             "work_p99_us": self._work.quantile_us(0.99),
             "overruns": self._overruns,
         }

@@ -8,8 +8,8 @@ from typing import cast
 from hil.links.benchfile import BenchFile, LinkSpec
 from hil.links.load import BUSY, link_loads
 from hil.links.opening import MakeFraming, framing_of
-from hil.protocol.codec import MakeCodec
-from hil.protocol.frame import CLASSIC_DATA_BYTES
+from hil.protocol.codec import Flow, MakeCodec
+from hil.protocol.frame import CLASSIC_DATA_BYTES, FD_LENGTHS
 from hil.protocol.mapped import MappedCodec
 from hil.protocol.mapping import load_mapping
 from hil.protocol.native import NativeCodec
@@ -66,10 +66,8 @@ def _route(file: BenchFile, index: int, units: Units, present: Units) -> Route:
     if spec.mapping:
         codec = partial(MappedCodec, load_mapping(file.folder / spec.mapping))
     flows = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0).flows()
-    long = [flow.name for flow in flows if len(flow.frame.data) > CLASSIC_DATA_BYTES]
-    if long and spec.type == "can" and not spec.fd:
-        cause = f"must be true, since {long[0]} is longer than {CLASSIC_DATA_BYTES} bytes"
-        raise InputError([file.problem(("links", index, "fd"), cause)])
+    if spec.type == "can":
+        _check_lengths(file, index, flows)
     try:
         framing = framing_of(spec, file.folder)
         if framing and spec.lock_step:
@@ -93,3 +91,14 @@ def _check_loads(file: BenchFile, index: int, route: Route) -> None:
             raise InputError([file.problem(("links", index, key), cause)])
         if share > BUSY:
             warn(file.problem(("links", index, key), f"{cause}, so some may be late"))
+
+
+def _check_lengths(file: BenchFile, index: int, flows: list[Flow]) -> None:
+    for flow in flows:
+        length = len(flow.frame.data)
+        if length not in FD_LENGTHS:
+            cause = f"{flow.name} is {length} bytes long, which no CAN frame is"
+            raise InputError([file.problem(("links", index, "mapping"), cause)])
+        if length > CLASSIC_DATA_BYTES and not file.spec.links[index].fd:
+            cause = f"must be true, since {flow.name} is {length} bytes long"
+            raise InputError([file.problem(("links", index, "fd"), cause)])

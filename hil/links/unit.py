@@ -7,7 +7,7 @@ from collections.abc import Callable
 from controller.config import OnboardConfig, configure_onboard
 from hil.links.emulator import Emulator
 from hil.links.survey import Route
-from hil.links.transport import Transport
+from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
 from hil.protocol.step import done_frame, step_length_s
 from railmodel.records import columns
@@ -56,4 +56,7 @@ class UnitServer:
         self.link.timeouts += len(self.link.codec.accept(self._inbox, self.now_s))
         self._inbox.clear()
         self._emulator.work(step_s)
-        return self.link.codec.frames_due(self.now_s)
+        frames = self.link.codec.frames_due(self.now_s)
+        if self.link.codec.trouble:
+            raise LinkDown(self.link.codec.trouble)
+        return frames

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from hil.bench.events import Event
 from hil.links.link import Link
-from railmodel.errors import Problem
 
 _QUIET_S = 10.0  # between two reports of noise
 
@@ -13,7 +12,7 @@ _QUIET_S = 10.0  # between two reports of noise
 class Watch:
     def __init__(self, link: Link, announce: Callable[[Event], None]) -> None:
         self.link, self._announce = link, announce
-        self.fault: Problem | None = None  # the first
+        self.fault = ""  # the first
         self._trouble, self._garbage, self._quiet_until_s = "", 0, -math.inf
 
     def look(self, now_s: float) -> None:
@@ -26,7 +25,7 @@ class Watch:
             self._trouble = trouble
             self._report(now_s, "link_lost" if trouble else "link_restored", trouble or "restored")
             if trouble and not self.fault:
-                self.fault = Problem(f"link {link.name}", f"at {now_s:.2f} s, {trouble}")
+                self.fault = f"at {now_s:.2f} s, {trouble}"
         if link.transport.garbage != self._garbage and now_s >= self._quiet_until_s:
             self._garbage, self._quiet_until_s = link.transport.garbage, now_s + _QUIET_S
             self._report(now_s, "link_noise", f"garbage received, {self._garbage} times so far")

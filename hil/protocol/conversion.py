@@ -190,7 +190,7 @@ def _bit_range(signal: Signal) -> tuple[float, float]:
 
 
 def _stated_range(signal: Signal) -> tuple[float, float]:
-    """cantools does not check it when it decodes, and units say "invalid" with a value beyond it."""
+    """cantools does not check it when it decodes, and units say "invalid" by exceeding it."""
     low, high = _bit_range(signal)
     if signal.minimum is None or signal.maximum is None or signal.minimum >= signal.maximum:
         return low, high

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -140,7 +141,9 @@ class MappedCodec:
         if fault := self._unprotected(data, pages):
             return fault
         for channel in pages:
-            raws = channel.carrier.layout.decode_simple(data, decode_choices=False, scaling=False)
+            raws: Any = channel.carrier.layout.decode_simple(
+                data, decode_choices=False, scaling=False
+            )
             if channel.carrier.selectors.items() <= raws.items():
                 return self._put_on_wires(channel, raws, now_s)
         return "received"  # a page that is not mapped

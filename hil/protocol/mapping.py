@@ -11,7 +11,7 @@ from cantools.database.can import Message, Signal
 from hil.protocol.catalogue import MessageSpec, SignalSpec, catalogue
 from hil.protocol.conversion import Conversion, constant_raw, conversion
 from hil.protocol.e2e import Profile1, Profile5, Protection
-from hil.protocol.frame import FD_LENGTHS
+from hil.protocol.frame import MOST_DATA_BYTES
 from hil.protocol.mappingfile import MappingSpec, MessageMap, ProtectionSpec
 from hil.protocol.plugins import load_plugin
 from hil.protocol.userdbc import bits_of, flattened, is_selected, load_dbc
@@ -80,8 +80,8 @@ class _Binder:
     def carrier(self, entry: MessageMap, at: Location) -> Carrier | None:
         with self._blaming(at):
             message = self._database[_known(entry.name, self._database, "message of the DBC")]
-            if message.length not in FD_LENGTHS:
-                raise ValueError(f"is {message.length} bytes long, which no CAN frame is")
+            if message.length > MOST_DATA_BYTES:
+                raise ValueError(f"is {message.length} bytes long, and a frame holds 64 at most")
             conversions, constants = self._signals(entry, message, at)
             carried = [c.message for c in conversions]
             if len({(m.kind, m.from_bench) for m in carried}) > 1:
@@ -113,11 +113,12 @@ class _Binder:
 
     def assumptions(self, spec: MappingSpec) -> dict[str, float | None]:
         """Nothing that a train's safety rests on is assumed unless the file says so."""
-        carried = {wire.partition(".")[0] for wire in self._mapped}
+        mapped = {how.wire or "" for entry in spec.messages for how in entry.signals.values()}
+        carried = {wire.partition(".")[0] for wire in mapped}
         for wire, value in spec.assume.items():
             with self._blaming(("assume", wire)):
                 message, signal = self._wires[_known(wire, self._wires, "signal of the bench")]
-                if wire in self._mapped or signal is VALID:
+                if wire in mapped or signal is VALID:
                     raise ValueError("is told by a message, so it cannot be assumed")
                 if message.name not in carried:
                     raise ValueError(f"needs some other signal of {message.name} to be mapped")
@@ -126,7 +127,7 @@ class _Binder:
         for message in catalogue():
             if message.name in carried and message.wire == KINDS[message.kind].vital:
                 wires = {f"{message.name}.{signal.name}" for signal in message.signals}
-                if missing := sorted(wires - self._mapped - set(spec.assume)):
+                if missing := sorted(wires - mapped - set(spec.assume)):
                     cause = f"must map or assume {', '.join(missing)}"
                     self.problems.append(self._document.problem(("messages",), cause))
         return {wire: None if value == "number" else value for wire, value in spec.assume.items()}
@@ -172,7 +173,7 @@ class _Binder:
                 if not is_selected(signal, message, constants):
                     ids = " or ".join(map(str, signal.multiplexer_ids or ()))
                     raise ValueError(
-                        f"is there only when {signal.multiplexer_signal} is {ids}; give its multiplexers as constants"
+                        f"is there only when the constant {signal.multiplexer_signal} is {ids}"
                     )
                 if not bits or max(bits) >= 8 * message.length:
                     raise ValueError(f"does not fit in the message's {message.length} bytes")

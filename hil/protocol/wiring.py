@@ -20,11 +20,12 @@ class Kind(NamedTuple):
     owner: str  # what its number counts
     key: str  # under which a bench file lists it
     vital: str  # the wire that shows it to be alive
+    greeting: str  # the wire that it is sent even when nothing is running
 
 
 KINDS: dict[UnitKind, Kind] = {
-    "onboard": Kind(OnboardWires, "train", "trains", "outputs.demands"),
-    "encoder": Kind(EncoderWires, "block", "blocks", "telegram.code"),
+    "onboard": Kind(OnboardWires, "train", "trains", "outputs.demands", "inputs.cab"),
+    "encoder": Kind(EncoderWires, "block", "blocks", "telegram.code", "track"),
 }
 
 

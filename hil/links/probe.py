@@ -1,0 +1,127 @@
+"""Listening to the units of a bench file with no train running. They are told only safe values."""
+
+import statistics
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from hil.links.external import await_units, exchange, open_link, rejections
+from hil.links.link import Direction, Link
+from hil.links.load import link_loads
+from hil.links.survey import Route
+from hil.protocol.codec import Flow
+from hil.protocol.frame import Frame
+from hil.protocol.step import done_frame, step_frame
+from hil.protocol.wiring import KINDS, Wiring
+from railmodel.errors import BenchError
+
+_STEP_S = 0.01
+_PINGS = 20
+_PING_PATIENCE_S = 1.0
+_MOST_IDENTIFIERS = 50_000  # bounds what a babbling node can make the probe remember
+_MOST_STRANGERS_SHOWN = 20
+
+
+def probe(
+    route: Route, wiring: Wiring, listen_s: float, folder: Path, tell: Callable[[str], None]
+) -> dict[str, Any]:
+    """What is wrong is listed under `problems`, so that one link does not hide the others."""
+    spec = route.spec
+    report: dict[str, Any] = {
+        "name": spec.name,
+        "units": str(route.units),
+        "emulated": spec.emulated,
+        "planned_load": _rounded(route.loads),
+        "measured_load": None,
+        "round_trip_us": None,
+        "messages": [],
+        "unexpected": [],
+        "problems": [],
+    }
+    if spec.emulated:
+        return report
+    codec = route.codec(wiring, route.units, "bench", 0.0)
+    for kind, number in route.units:
+        wiring.values[wiring.slot(kind, number, KINDS[kind].greeting)] = 1
+    try:
+        link = open_link(route, codec, _STEP_S, folder, tell)
+    except BenchError as error:
+        return report | {"problems": [problem.cause for problem in error.problems]}
+    with closing(link):
+        try:
+            await_units(link, wiring, 0.0, _STEP_S, spec.start_timeout_s)
+        except BenchError as error:
+            report["problems"] = [problem.cause for problem in error.problems]
+        report |= _listen(link, route, listen_s)
+        if spec.lock_step or not (spec.mapping or spec.framing):  # nobody else knows a ping
+            report["round_trip_us"] = _round_trip_us(link)
+        report["problems"] = report["problems"] or _problems(link, report["messages"], listen_s)
+    return report
+
+
+def _listen(link: Link, route: Route, listen_s: float) -> dict[str, Any]:
+    seen = Counter[tuple[Direction, int, bool, int]]()
+
+    def count(direction: Direction, frames: Sequence[Frame], _: float) -> None:
+        if len(seen) < _MOST_IDENTIFIERS:
+            seen.update((direction, f.id, f.extended, len(f.data)) for f in frames)
+
+    link.taps.append(count)
+    began_s, began = link.ahead_s, time.monotonic()
+    while (elapsed_s := time.monotonic() - began) < listen_s or not (link.paced or link.trouble):
+        if not link.paced and (elapsed_s := link.ahead_s - began_s) >= listen_s:
+            break
+        exchange(link, 0.0, _STEP_S)
+
+    heard = Counter[tuple[int, bool]]()
+    traffic = []
+    for (direction, frame_id, extended, length), frames in seen.items():
+        heard[frame_id, extended] += frames * (direction == "received")
+        if route.spec.fd or route.spec.type == "serial" or length <= 8:
+            frame = Frame(frame_id, bytes(length), extended)
+            traffic.append(Flow("", direction == "sent", frame, elapsed_s / frames))
+    expected = [flow for flow in link.codec.flows() if not flow.from_bench]
+    strangers = (+heard).keys() - {(flow.frame.id, flow.frame.extended) for flow in expected}
+    return {
+        "measured_load": _rounded(link_loads(route.spec, traffic, route.framing)),
+        "messages": [
+            {
+                "name": flow.name,
+                "id": f"{flow.frame.id:#x}",
+                "expected_hz": round(1 / flow.cycle_s, 2),
+                "measured_hz": round(heard[flow.frame.id, flow.frame.extended] / elapsed_s, 2),
+            }
+            for flow in expected
+        ],
+        "unexpected": [f"{number:#x}" for number, _ in sorted(strangers)[:_MOST_STRANGERS_SHOWN]],
+    }
+
+
+def _round_trip_us(link: Link) -> dict[str, int] | None:
+    times_us = []
+    for count in range(1, _PINGS + 1):
+        ping, began = step_frame(count, 0.0), time.perf_counter()
+        link.transport.send([ping])
+        while done_frame(ping) not in link.transport.receive():
+            if time.perf_counter() > began + _PING_PATIENCE_S:
+                return None
+            link.transport.wait(_STEP_S)
+        times_us.append((time.perf_counter() - began) * 1e6)
+    return {"median": round(statistics.median(times_us)), "worst": round(max(times_us))}
+
+
+def _problems(link: Link, messages: list[dict[str, Any]], listen_s: float) -> list[str]:
+    problems = [link.trouble] if link.trouble else []
+    if rejected := rejections(link):
+        problems.append(f"frames were rejected ({rejected})")
+    for message in messages:
+        if not message["measured_hz"] and message["expected_hz"] * listen_s > 1:
+            problems.append(f"{message['name']} is not arriving")
+    return problems
+
+
+def _rounded(loads: dict[str, float]) -> dict[str, float]:
+    return {key: round(share, 4) for key, share in loads.items()}
