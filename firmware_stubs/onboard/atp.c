@@ -1,0 +1,108 @@
+#include "onboard/atp.h"
+
+#include <math.h>
+
+#include "onboard/physics.h"
+
+#define SENSOR_SPREAD_MS 1.5f
+#define ROLL_BACK_M 0.5f
+#define SERVICE_MARGIN_MS (0.4f * KMH)
+#define EMERGENCY_MARGIN_MS (4 * KMH)
+#define LINK_DELAY_S 0.15f /* from a wheel to the unit, and from the unit to the brake */
+#define ASSURED_SHARE 0.3f
+#define ASSURED_FROM_MS 1.0f
+#define DOOR_WINDOW_M 1.0f
+
+typedef struct {
+    int32_t trip;
+    bool present;
+    float tolerated_s;
+} hazard_t;
+
+atp_t atp_start(void)
+{
+    return (atp_t){.trip = TRIP_STARTING_UP};
+}
+
+/* Judges the speed that the train will have by the time this brake bites. */
+static bool is_too_fast(const atp_t *atp, const situation_t *now, brake_t brake, float margin_ms)
+{
+    const float gain_ms = now->tracker->acceleration_ms2 * brake.lag_s;
+    const float allowed_ms =
+        ceiling_speed(&atp->ceiling, brake) + (atp->ceiling.code_ms > 0 ? margin_ms : 0);
+    return !now->at_rest && now->odometry->highest_ms + gain_ms > allowed_ms;
+}
+
+static bool is_brake_weak(const atp_t *atp, const situation_t *now)
+{
+    const float full_ms2 = now->train->service.rate_ms2;
+    const float due_ms2 = now->demanded->service_brake * full_ms2 - atp->ceiling.pull_ms2;
+    return now->tracker->speed_ms > ASSURED_FROM_MS && due_ms2 >= ASSURED_SHARE * full_ms2 &&
+           -now->tracker->acceleration_ms2 < ASSURED_SHARE * due_ms2;
+}
+
+/* ATP-1 to ATP-9. Returns the first hazard that has lasted too long. */
+static int32_t watch_hazards(atp_t *atp, const situation_t *now)
+{
+    const inputs_t *in = now->in;
+    const train_t *train = now->train;
+    const brake_t emergency = {train->emergency.rate_ms2, train->emergency.lag_s + LINK_DELAY_S};
+    const bool moving = !now->at_rest, by_signal = !atp->ceiling.on_sight;
+    const bool by_hand = in->cab.mode != MODE_ATO || atp->ceiling.on_sight;
+    const hazard_t hazards[HAZARD_COUNT] = {
+        {TRIP_ODOMETRY, !has_wheels(in), 0},
+        {TRIP_ODOMETRY, now->odometry->spread_ms > SENSOR_SPREAD_MS, 2},
+        {TRIP_CAB_LOST, !in->cab.alive, 0},
+        {TRIP_CODE_LOST, by_signal && !has_signal(in), 0.5f},
+        {TRIP_ABSOLUTE_STOP, by_signal && moving && has_signal(in) && in->code.absolute_stop, 0},
+        {TRIP_DOORS, moving && !in->cab.doors_closed, 0},
+        {TRIP_ROLL_BACK, atp->rolled_back_m > ROLL_BACK_M, 0},
+        {TRIP_OVERSPEED, is_too_fast(atp, now, emergency, EMERGENCY_MARGIN_MS), 0},
+        {TRIP_BRAKE_ASSURANCE, is_brake_weak(atp, now), 1 + 2 * train->service.lag_s},
+        {TRIP_VIGILANCE, by_hand && moving && !in->cab.vigilance, 3},
+    };
+    int32_t trip = TRIP_NONE;
+    for (int i = 0; i < HAZARD_COUNT; i++) {
+        atp->lasted_s[i] = hazards[i].present ? atp->lasted_s[i] + now->dt_s : 0;
+        if (trip == TRIP_NONE && atp->lasted_s[i] > hazards[i].tolerated_s) {
+            trip = hazards[i].trip;
+        }
+    }
+    return trip;
+}
+
+void atp_step(atp_t *atp, const situation_t *now)
+{
+    ceiling_step(&atp->ceiling, now);
+    atp->rolled_back_m = fmaxf(0, atp->rolled_back_m - now->odometry->step_m);
+
+    const bool still_above = atp->intervening && now->odometry->highest_ms > atp->ceiling.code_ms;
+    atp->intervening = still_above || is_too_fast(atp, now, now->train->service, SERVICE_MARGIN_MS);
+
+    const bool releasing = atp->trip == TRIP_STARTING_UP || (atp->trip && now->in->cab.reset);
+    if (releasing && now->at_rest) { /* OB-2, OB-4 */
+        atp->trip = TRIP_NONE;
+        atp->rolled_back_m = 0;
+    }
+    const int32_t cause = watch_hazards(atp, now);
+    if (atp->trip == TRIP_NONE) {
+        atp->trip = cause;
+    }
+}
+
+void atp_enforce(const atp_t *atp, const situation_t *now, demands_t *demands)
+{
+    demands->trip = atp->trip;
+    demands->emergency_brake = atp->trip != TRIP_NONE;
+    demands->intervening = atp->intervening;
+    if (demands->emergency_brake || demands->intervening) {
+        demands->service_brake = 1;
+    }
+    if (demands->emergency_brake || demands->intervening || !now->in->cab.doors_closed) {
+        demands->traction = 0;
+    }
+    const bool berthed = now->at_rest && now->odometry->knows_stop &&
+                         fabsf(now->odometry->to_stop_m) <= DOOR_WINDOW_M;
+    const bool held = demands->traction == 0 && demands->service_brake > 0;
+    demands->door_enable = demands->door_enable && berthed && held && !demands->emergency_brake;
+}

@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli.options import JsonOption
+
+group = typer.Typer(help="The onboard unit and the encoder in portable C.", no_args_is_help=True)
+
+
+@group.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it does not exist.")],
+    plan: Annotated[
+        str, typer.Option("--plan", metavar="PLAN", help="Whose train and blocks the units serve.")
+    ] = "example:two-stations-published",
+    as_json: JsonOption = False,
+) -> None:
+    """Write the C sources, commissioned for a plan. Files that you have edited are kept."""
+    from hil.cli.output import note, print_json
+    from hil.cli.plans import open_layout
+    from hil.firmware.export import export_firmware
+
+    layout = open_layout(plan)
+    done, blocks = export_firmware(layout, folder), len(layout.blocks)
+    for name in done.kept:
+        note(f"warning: {folder / name} differs from railhil's, and was kept")
+    if as_json:
+        print_json(
+            {"output": str(folder), "blocks": blocks, "written": done.written, "kept": done.kept}
+        )
+    else:
+        print(f"Wrote {len(done.written)} files to {folder}, for {plan} and its {blocks} blocks.")
+        print(f"In that folder, run `make`, then `railhil run {plan} --bench bench.yaml --fast`.")
