@@ -59,6 +59,8 @@ def print_verdict(report: "Report") -> None:
     for case in report.cases:
         if case.verdict == "fail":
             print(f"{case.name}: {case.message}")
+    if not report.cases:
+        print("No case could be run on these units and links.")
     verdict = "none, through a bench fault" if report.verdict == "error" else report.verdict
     print(f"Verdict: {verdict} ({report.count('pass')} passed, {report.count('fail')} failed)")
 

@@ -71,6 +71,7 @@ class OnboardStand(Stand):
         self, code_kmh: float, mode: int, gradient_permille: int = 0, wear: float = WHEEL_WEAR
     ) -> None:
         """Stand a train on the track with its unit switched off."""
+        self.rig.world.trains[self._index].on_line = True  # so the bench leaves its cab alone
         columns(self.rig.world.onboard)["inputs"][self._index] = OnboardInputs.new()
         self._profile[0].gradient_permille, self._profile[0].air_factor = gradient_permille, 1
         place_trainset(self.train.set, self.vehicle, self._profile, 0.0, self.rig.seed)

@@ -56,11 +56,12 @@ class Stand(ABC):
     @property
     def links(self) -> list[Link]:
         wanted = set(self.numbers)
-        return [link for link in self.rig.links if wanted & set(getattr(link.units, self.kind))]
+        return [link for link in self.rig.links if wanted & set(link.units.of(self.kind))]
 
     @property
     def framing(self) -> Framing:
-        if not self.links:
+        linked = {number for link in self.links for number in link.units.of(self.kind)}
+        if not linked.issuperset(self.numbers):
             return Framing.NONE
         native = all(isinstance(link.codec, NativeCodec) for link in self.links)
         return Framing.NATIVE if native else Framing.ANY

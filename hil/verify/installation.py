@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from hil.verify.control import Aspect, code_sequence
 from hil.verify.survey import extremes_under_train
 from railmodel.braking import Braking, design_braking
+from railmodel.units import G
+from railmodel.vehicle import build_vehicle
 from trackside.plan import Plan
 
 
@@ -31,9 +34,12 @@ class Installation:
     scheduled: frozenset[int] | None = None  # the blocks that an as-built schedule lists
     control_table: Mapping[tuple[int, int], Aspect] | None = None  # as built, by block and clear
 
-    @property
+    @cached_property
     def braking(self) -> Braking:
-        return design_braking(self.plan.train)
+        """The worst-case train, with no more brake than the rail can carry when it is empty."""
+        design, empty = design_braking(self.plan.train), build_vehicle(self.plan.train, load=0)
+        grip_ms2 = float(empty.adhesion * G * empty.mass_kg / empty.inertia_kg)
+        return design._replace(deceleration_ms2=min(design.deceleration_ms2, grip_ms2))
 
     def fall_permille(self, section: Section) -> float:
         """The steepest under a train whose head is in the block. A climb earns no credit."""

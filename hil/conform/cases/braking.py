@@ -6,10 +6,11 @@ from hil.conform.case import Cases, Limit, at_most
 from hil.conform.cases.interlocks import PROMPT_S, REACTION, STANDS
 from hil.conform.onboard import OnboardStand
 from railmodel.units import KMH
-from railmodel.wires import MODE_MANUAL, MODE_RESTRICTED, UNRESTRICTED_KMH
+from railmodel.wires import MODE_MANUAL, MODE_RESTRICTED, UNRESTRICTED_KMH, OnboardInputs
 
 case = Cases[OnboardStand]("onboard")
-_EMERGENCY_MARGIN_KMH = 4  # ATP-7: the service brake has failed to protect beyond this
+_OVERSHOOT_KMH = 2  # gained at full power between a unit's decision and its brake's effect
+_EMERGENCY_MARGIN_KMH = 4  # ATP-7
 _RESTRICTED_KMH = 25
 _NEAR_KMH = 3  # this near its code, a train counts as running at it
 _TOP_SPEED = "highest speed"
@@ -17,7 +18,7 @@ _DISTANCE = "stopping distance"
 
 
 def _held_to(code_kmh: Callable[[OnboardStand], float]) -> Callable[[OnboardStand], Limit]:
-    return lambda stand: at_most(code_kmh(stand) + _EMERGENCY_MARGIN_KMH, "km/h")
+    return lambda stand: at_most(code_kmh(stand) + _OVERSHOOT_KMH, "km/h")
 
 
 def _safe_distance(stand: OnboardStand) -> Limit:
@@ -46,6 +47,18 @@ def limits_overspeed(stand: OnboardStand) -> float:
 def limits_overspeed_downhill(stand: OnboardStand) -> float:
     """ATP-11: a driver at full power is held to the code on a steep fall."""
     stand.set_off(stand.slow_kmh, MODE_MANUAL, -stand.steep_permille)
+    return _highest_speed(stand, stand.slow_kmh)
+
+
+@case(_TOP_SPEED, _held_to(lambda stand: stand.slow_kmh))
+def supervises_higher_wheel_speed(stand: OnboardStand) -> float:
+    """ATP-10: a driver is held to the code though the first sensor reads up to 1.2 m/s low."""
+
+    def read_low(inputs: OnboardInputs) -> None:
+        inputs.wheel_a.speed_ms -= min(1.2, inputs.wheel_a.speed_ms / 4)
+
+    stand.set_off(stand.slow_kmh, MODE_MANUAL)
+    stand.faults.append(read_low)
     return _highest_speed(stand, stand.slow_kmh)
 
 
@@ -135,7 +148,7 @@ def assures_brake(stand: OnboardStand) -> float:
     return stand.reaction_s(within_s=10)
 
 
-@case(_TOP_SPEED, _held_to(lambda stand: stand.slow_kmh + 2))
+@case(_TOP_SPEED, _held_to(lambda stand: stand.slow_kmh + _EMERGENCY_MARGIN_KMH))
 def limits_stuck_traction(stand: OnboardStand) -> float:
     """ATP-7: with traction stuck on and no service brake, the emergency brake holds the speed."""
     stand.set_off(stand.slow_kmh)

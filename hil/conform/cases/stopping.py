@@ -1,6 +1,6 @@
 """ATO at stations: the stop, the doors and the dwell."""
 
-from hil.conform.case import Cases, Limit
+from hil.conform.case import Cases, Limit, UnmetError
 from hil.conform.cases.interlocks import STANDS
 from hil.conform.onboard import OnboardStand
 from hil.monitor.service import MOST_STOP_ERROR_M
@@ -81,4 +81,6 @@ def _stop_error_m(
         "the doors opening", lambda: stand.seen.doors_open or stand.seen.x_m > _STOP_M + 5
     )
     stand.mark()
+    if stand.seen.doors_open and stand.seen.speed_kmh != 0:
+        raise UnmetError("the doors opened before the train had stopped")
     return stand.seen.x_m - _STOP_M
