@@ -34,7 +34,7 @@ class Observing:
     port: int | None = None
     mqtt: str | None = None
     mqtt_role: Role | None = None
-    extensions: Sequence[str] = ()  # modules, each with `extend(app: FastAPI, live: Live)`
+    extensions: Sequence[str] = ("hil.web.site",)  # modules, each with `extend(app, live)`
 
 
 @dataclass

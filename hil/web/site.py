@@ -1,0 +1,34 @@
+"""Serves the pages."""
+
+import mimetypes
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from hil.actions import ACTIONS
+from hil.api.live import Live
+
+_STATIC = Path(__file__).parent / "static"
+_PAGES = {
+    "/": "control.html",
+    "/cab": "cab.html",
+    "/instructor": "instructor.html",
+    "/debrief": "debrief.html",
+}
+
+
+def extend(app: FastAPI, _: Live) -> None:
+    # Windows' registry may call a script plain text, and a browser would refuse to import it.
+    mimetypes.add_type("text/javascript", ".js")
+    for path, name in _PAGES.items():
+        app.add_route(path, lambda _, name=name: FileResponse(_STATIC / name), ["GET"], name, False)
+    app.add_api_route("/api/v1/faults", faults, tags=["live"])
+    app.mount("/static", StaticFiles(directory=_STATIC))
+
+
+def faults() -> dict[str, Any]:
+    """The JSON schema of each fault that can be injected, by its name."""
+    return {name: model.model_json_schema() for name, model in ACTIONS.items() if model.is_fault}
