@@ -1,0 +1,25 @@
+"""The C units against the conformance suite, under the sanitizers and over pseudo-terminals."""
+
+import pytest
+
+from hil.conform.cases import ENCODER_CASES, ONBOARD_CASES
+
+
+def assert_conforms(railhil, bench, cases):
+    outcome = railhil("conform", "--bench", bench, "--json")
+    judged = outcome.json["cases"]
+    assert [f"{c['name']}: {c['message']}" for c in judged if c["verdict"] != "pass"] == []
+    assert [c["name"] for c in judged] == [case.name for case in cases]
+    assert outcome.status == 0
+
+
+@pytest.mark.long
+def test_the_onboard_unit_conforms_over_serial(railhil, published):
+    bench = published.bench(published.link("onboard", "serial", "1"))
+    assert_conforms(railhil, bench, ONBOARD_CASES)
+
+
+@pytest.mark.long
+def test_the_encoders_of_a_whole_line_conform_over_slcan(railhil, published):
+    bench = published.bench(published.link("encoder", "slcan", f"1-{len(published.layout.blocks)}"))
+    assert_conforms(railhil, bench, ENCODER_CASES)
