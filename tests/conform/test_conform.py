@@ -1,0 +1,140 @@
+import json
+import re
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from hil.cli.plans import open_layout
+from hil.conform.suite import CASES, open_rig, run_suite
+from tests.conform import defects
+from tests.conftest import ROOT
+from tests.lines import changed
+from trackside.layout import build_layout
+
+EXAMPLE = "example:two-stations-published"
+PLAN = open_layout(EXAMPLE).plan
+BY_NAME = {case.name: case for case in CASES}
+
+
+def judge(names=BY_NAME, defect=None, plan=PLAN, link="can"):
+    with open_rig(build_layout(plan), link=link) as rig:
+        if defect:
+            defect(rig.emulators[0])
+        return [judged.case for judged in run_suite(rig, [BY_NAME[n] for n in names]).judged]
+
+
+def failures(cases):
+    assert cases
+    return {case.name: case.message for case in cases if case.verdict != "pass"}
+
+
+@pytest.mark.long
+def test_emulated_units_pass_every_case(railhil, tmp_path):
+    run = railhil("conform", "--json", "--junit", tmp_path / "r.xml")
+    cases = run.json["cases"]
+    assert [case for case in cases if case["verdict"] != "pass"] == []
+    assert (run.status, run.json["verdict"], run.json["not_run"]) == (0, "pass", [])
+    assert sum(case["name"].startswith("onboard.") for case in cases) >= 30
+    assert sum(case["name"].startswith("encoder.") for case in cases) >= 10
+    assert all(c["requirement"] and c["limit"] and c["measured"] is not None for c in cases)
+    assert ElementTree.parse(tmp_path / "r.xml").getroot().get("tests") == str(len(CASES))
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [*(("onboard", name) for name in defects.ONBOARD), *(("encoder", n) for n in defects.ENCODERS)],
+)
+def test_a_defect_is_caught_by_the_case_that_names_it(kind, name):
+    case, defect = (defects.ONBOARD if kind == "onboard" else defects.ENCODERS)[name]
+    (judged,) = judge([f"{kind}.{case}"], defect)
+    assert judged.verdict == "fail"
+    assert judged.message
+    assert judged.chart
+
+
+def test_the_benchs_own_safe_values_earn_a_silent_unit_nothing():
+    def mute(emulator):
+        emulator.link.interceptors.append(lambda *_: [])
+
+    names = ["onboard.stays_braked_without_signal", "encoder.times_out_track"]
+    assert all("never heard" in case.message for case in judge(names, mute))
+
+
+def test_a_reaction_is_measured_to_the_tick():
+    prompt, late = (
+        float(judge(["onboard.brakes_on_open_door"], defects.answers_late(ticks))[0].measured[:-2])
+        for ticks in (0, 15)
+    )
+    assert prompt <= 0.03
+    assert late - prompt == pytest.approx(0.15)
+
+
+@pytest.mark.long
+def test_a_slower_unit_on_another_train_passes_too():
+    train = changed(
+        PLAN.train, length_m=90, brakes={"service_ms2": 1.1, "service_lag_s": 0.6}, top_speed_kmh=90
+    )
+    cases = judge(defect=defects.answers_late(5), plan=PLAN.model_copy(update={"train": train}))
+    assert failures(cases) == {}
+
+
+def test_cases_that_need_frames_are_named_as_not_run_on_a_direct_link(railhil):
+    run = railhil("conform", "--link", "direct", "--case", "crc", "--case", "lost_code", "--json")
+    assert [case["name"] for case in run.json["cases"]] == ["onboard.brakes_on_lost_code"]
+    assert "encoder.rejects_bad_crc" in run.json["not_run"]
+    assert "not run" in run.err
+
+
+def test_a_run_of_no_cases_does_not_pass(railhil):
+    assert railhil("conform", "--link", "direct", "--case", "crc").status == 1
+
+
+def test_cases_run_over_a_serial_link(railhil):
+    run = railhil("conform", "--link", "serial", "--case", "bad_crc")
+    assert run.status == 0
+    assert "4 passed" in run.out
+
+
+def test_bad_input_is_refused_before_anything_runs(railhil, tmp_path):
+    run = railhil("conform", "--case", "stops_rollback")
+    assert (run.status, "onboard.stops_roll_back" in run.err) == (2, True)
+    run = railhil("conform", "--junit", tmp_path / "absent" / "r.xml")
+    assert (run.status, "pass" in run.err.split()) == (2, False)
+
+
+def test_an_absent_unit_is_a_bench_fault(railhil, tmp_path):
+    (tmp_path / "bench.yaml").write_text(
+        "links: [{name: unit, type: serial, port: pty, trains: 1, start_timeout_s: 0.2}]"
+    )
+    run = railhil("conform", "--bench", tmp_path / "bench.yaml")
+    assert (run.status, "no answer from train 1" in run.err) == (3, True)
+
+
+@pytest.mark.long
+def test_only_the_external_units_are_tested(railhil, tmp_path):
+    unit = [sys.executable, "-m", "hil", "unit", "onboard", EXAMPLE, "--numbers", "2"]
+    link = {"name": "unit", "type": "serial", "port": "pty", "trains": 2, "lock_step": True}
+    link |= {"command": [*unit, "--port", "{port}", "--lock-step"], "start_timeout_s": 240}
+    (tmp_path / "bench.json").write_text(json.dumps({"links": [link]}))
+    run = railhil("conform", "--bench", tmp_path / "bench.json", "--case", "times_out", "--json")
+    assert run.status == 0
+    assert [case["subject"] for case in run.json["cases"]] == ["train 2"] * 4
+
+
+def test_poor_timing_is_no_verdict_and_ends_the_run():
+    with open_rig(build_layout(PLAN)) as rig:
+        rig.pace.worst_lag_s = 0.5
+        (judged,) = run_suite(rig).judged
+    assert judged.case.verdict == "error"
+    assert "500 ms behind" in judged.case.message
+
+
+def test_every_case_cites_a_requirement_and_is_in_the_manual():
+    interface = (ROOT / "docs/interface.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/conformance.md").read_text(encoding="utf-8")
+    for case in CASES:
+        cited = re.findall(r"[A-Z]+-\d+", case.requirement.split(":")[0])
+        assert cited
+        assert all(f"| {requirement} |" in interface for requirement in cited)
+        assert f"`{case.name.split('.')[1]}`" in manual
