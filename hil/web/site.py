@@ -1,10 +1,11 @@
 """Serves the pages."""
 
 import mimetypes
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
@@ -24,7 +25,7 @@ def extend(app: FastAPI, _: Live) -> None:
     # Windows' registry may call a script plain text, and a browser would refuse to import it.
     mimetypes.add_type("text/javascript", ".js")
     for path, name in _PAGES.items():
-        app.add_route(path, lambda _, name=name: FileResponse(_STATIC / name), ["GET"], name, False)
+        app.add_route(path, partial(_page, name), ["GET"], name, include_in_schema=False)
     app.add_api_route("/api/v1/faults", faults, tags=["live"])
     app.mount("/static", StaticFiles(directory=_STATIC))
 
@@ -32,3 +33,7 @@ def extend(app: FastAPI, _: Live) -> None:
 def faults() -> dict[str, Any]:
     """The JSON schema of each fault that can be injected, by its name."""
     return {name: model.model_json_schema() for name, model in ACTIONS.items() if model.is_fault}
+
+
+def _page(name: str, _: Request) -> FileResponse:
+    return FileResponse(_STATIC / name)
