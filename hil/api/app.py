@@ -10,6 +10,7 @@ from hil.api.access import Refusal
 from hil.api.gate import Gate, refuse
 from hil.api.live import Live
 from hil.api.live_routes import live_routes
+from hil.api.run_routes import run_pages, run_routes
 from hil.api.settings import ServerSettings
 
 
@@ -33,6 +34,8 @@ def build_app(settings: ServerSettings, live: Live) -> FastAPI:
         return refuse(Refusal(422, "; ".join(causes)))
 
     app.include_router(live_routes(live))
+    app.include_router(run_routes(settings.store))
+    app.include_router(run_pages(settings.store))
     for name in settings.extensions:
         importlib.import_module(name).extend(app, live)
     _describe_commands(app, settings)

@@ -8,6 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from hil.api.access import Access, Refusal
 
 MOST_REQUEST_BYTES = 16_384
+_GUARDED = ("/api/", "/runs")
 _HEADERS = [
     (b"content-security-policy", b"default-src 'self'; img-src 'self' data:; "
      b"style-src 'self' 'unsafe-inline'; frame-ancestors 'self'"),
@@ -18,7 +19,7 @@ _HEADERS = [
 
 
 class Gate:
-    """Pages need no token, since they hold no data. Routes find the role in `state.role`."""
+    """Static files hold no data, and need no token. Routes find the role in `state.role`."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
@@ -40,7 +41,7 @@ class Gate:
     def _admit(self, request: HTTPConnection) -> None:
         headers = request.headers
         self._access.check_source(headers.get("host", ""), headers.get("origin"))
-        if request.scope["path"].startswith("/api/") or request.scope["type"] == "websocket":
+        if request.scope["path"].startswith(_GUARDED) or request.scope["type"] == "websocket":
             scheme, _, bearer = headers.get("authorization", "").partition(" ")
             token = bearer if scheme.lower() == "bearer" else request.query_params.get("token")
             request.state.role = self._access.role_of(token)

@@ -32,6 +32,15 @@ class Listener:
         self._news: deque[tuple[str, str]] = deque(maxlen=MOST_WAITING_NEWS)
         self._state: tuple[str, str] | None = None
         self._something = asyncio.Event()
+        self._stopped = False
+
+    def stop(self) -> None:
+        """Once all that is waiting has been got, `get` gives "stop"."""
+        self._stopped = True
+        self._something.set()
+
+    def abandon(self) -> None:
+        self._dropped[f"{self._name}_events"] += len(self._news)
 
     def put(self, kind: str, text: str) -> None:
         if kind == "state":
@@ -47,6 +56,8 @@ class Listener:
             if state := self._state:
                 self._state = None
                 return state
+            if self._stopped:
+                return "stop", ""
             self._something.clear()
             await self._something.wait()
         return self._news.popleft()
@@ -57,6 +68,7 @@ class Live:
         self.dropped: Counter[str] = Counter()
         self.listeners: dict[Listener, str] = {}
         self.mqtt: str | None = None  # the state of the connection to the broker
+        self.stopped = False  # by the bench
         self.epoch = 0  # counts the benches that have been served
         self.layout: Row | None = None
         self.state: Row | None = None
@@ -121,9 +133,13 @@ class Live:
         """On the bench's console."""
         self._send("tell", message)
 
+    @property
+    def has_run(self) -> bool:
+        return bool(self._tables)
+
     def running(self) -> tuple[Row, Row]:
         """The layout and the state."""
-        if not (self.layout and self.state and self._tables):
+        if not (self.layout and self.state and self.has_run):
             raise Refusal(404, "no run is live; past runs are under /api/v1/runs")
         return self.layout, self.state
 
@@ -216,6 +232,9 @@ class Live:
 
     def _take_in_force(self, actions: list[Row]) -> None:
         self._in_force = actions
+
+    def _take_stop(self) -> None:
+        self.stopped = True
 
     def _take_result(self, result: Row) -> None:
         self._spread("result", result)

@@ -2,11 +2,13 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request, WebSocket
+from fastapi import APIRouter, Query, Request, Response, WebSocket
 
 from hil.api.live import HISTORY_KEYS, MOST_KEPT, Live, decode
 from hil.api.rows import Row
-from hil.api.stream import Stream
+from hil.api.stream import serve_stream
+from hil.api.metrics import metrics_text
+from prometheus_client import CONTENT_TYPE_LATEST
 
 Last = Annotated[int, Query(ge=1, le=MOST_KEPT, description="How many of the newest.")]
 
@@ -19,7 +21,7 @@ def live_routes(live: Live) -> APIRouter:
         """The bench's time, how much the safety monitor has found, and the caller's role."""
         state = live.state or {}
         known = {key: state.get(key) for key in ("t_s", "findings")}
-        return {"live": live.layout is not None, **known, "role": request.state.role}
+        return {"live": live.has_run, **known, "role": request.state.role}
 
     @api.get("/layout")
     async def layout() -> Row:
@@ -77,6 +79,11 @@ def live_routes(live: Live) -> APIRouter:
         """Links, timing, the recorder, MQTT, and all that was dropped."""
         return live.health()
 
+    @api.get("/metrics", response_class=Response)
+    async def metrics() -> Response:
+        """For Prometheus."""
+        return Response(metrics_text(live), media_type=CONTENT_TYPE_LATEST)
+
     body = {"application/json": {"schema": {"$ref": "#/components/schemas/Command"}}}
 
     @api.post("/commands", openapi_extra={"requestBody": {"required": True, "content": body}})
@@ -86,6 +93,6 @@ def live_routes(live: Live) -> APIRouter:
 
     @api.websocket("/stream")
     async def stream(socket: WebSocket) -> None:
-        await Stream(socket, live).serve()
+        await serve_stream(socket, live)
 
     return api

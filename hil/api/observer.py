@@ -18,6 +18,7 @@ from hil.links.benchfile import BenchFile
 from hil.recording.folders import store_folder
 from hil.recording.journal import Journal, Reader, Row
 from hil.recording.recorder import Recorder
+from hil.recording.tables import describe_losses
 
 if TYPE_CHECKING:
     from hil.api.publisher import Publisher
@@ -111,7 +112,7 @@ class Observer:
             return result
         status = self._recorder.status
         if status["error"]:
-            lost = ", ".join(f"{count} {what}" for what, count in status["dropped"].items())
+            lost = describe_losses(status["dropped"])
             self._tell(f"warning: the recording is incomplete ({lost or 'its end'} lost)")
         return {**result, "recording": status}
 

@@ -21,6 +21,7 @@ from hil.recording.layout import describe_layout, predict
 
 _MOST_WAITING_BYTES = 1 << 20
 _STARTING_S = 30.0
+_STOPPING_S = 4.0
 
 
 class Publisher:
@@ -36,7 +37,8 @@ class Publisher:
         self.access, self.desk = access, Desk()
         self.address: str | None = None
         self.extras: dict[str, Callable[[], Any]] = {}  # more keys for the state: plain JSON values
-        self._tell, self._ready, self._lost = tell, False, False
+        self.lost = False  # the server's process has died
+        self._tell, self._ready = tell, False
         self._dropped: Counter[str] = Counter()
         self._watched: tuple[Bench, Camera] | None = None
         settings = ServerSettings(access, store, command_schema(), extensions, broker)
@@ -92,35 +94,44 @@ class Publisher:
         self._send("health", {**health, "dropped": dict(self._dropped)})
 
     def send_result(self, result: Row) -> None:
+        self._server.drain(1.0)
         self.send_snapshot()
         self._send("result", {key: result.get(key) for key in ("verdict", "ended", "duration_s")})
 
     def take_commands(self, wait_s: float = 0.0) -> None:
         for name, *arguments in self._server.receive(wait_s):
-            self._ready = True
-            if name == "command":
+            if name == "ready":
+                self._ready = True
+            elif name == "command":
                 self._answer(*arguments)
             elif name == "cab":
                 self.desk.hear_cab(*arguments)
             elif name == "tell":
                 self._tell(*arguments)
         self.desk.watch_cabs()
-        if self._server.closed and not self._lost:
-            self._lost = True
+        if self._server.closed and not self.lost:
+            self.lost = True
             self._tell("warning: the monitoring process has gone; the run goes on without it")
 
-    @property
-    def lost(self) -> bool:
-        return self._lost
-
     def close(self) -> None:
+        """Gives the server a moment to say its goodbyes."""
+        self._server.put("stop")
+        deadline = time.monotonic() + _STOPPING_S
         self._server.drain(1.0)
+        while not (self._server.closed or self._server.waiting_bytes):
+            if time.monotonic() > deadline:
+                break
+            for name, *arguments in self._server.receive(0.1):
+                if name == "tell":
+                    self._tell(*arguments)
         self._server.close()
 
     def _await_server(self) -> None:
         """So that its imports do not compete with the first ticks."""
-        if not self._ready and self._server.drain(_STARTING_S):
-            self.take_commands(_STARTING_S)
+        deadline = time.monotonic() + _STARTING_S
+        while not (self._ready or self.lost) and time.monotonic() < deadline:
+            self._server.flush()
+            self.take_commands(0.05)
 
     def _send(self, *message: Any) -> None:
         if not self._server.put(*message, room=_MOST_WAITING_BYTES):
@@ -131,13 +142,3 @@ class Publisher:
         if time.time() < expires:
             self._server.put("outcome", number, *self.desk.carry_out(role, command))
             self._server.flush()
-
-
-@contextmanager
-def monitoring(bench: Bench, port: int) -> Iterator[Any]:
-    from hil.api.observer import Observer, Observing
-
-    with Observer(Observing(record=False, port=port), lambda _: None) as observer:
-        observer.watch(bench)
-        address = observer.publisher and observer.publisher.address
-        yield SimpleNamespace(publish=observer.poll, address=address)

@@ -13,6 +13,8 @@ import uvicorn
 from hil.api.app import build_app
 from hil.api.gate import MOST_REQUEST_BYTES
 from hil.api.live import Live
+from hil.api.mqtt import bridging
+from hil.recording.tables import describe_losses
 from hil.api.settings import ServerSettings
 from hil.recording.channel import Channel, join_bench
 
@@ -29,6 +31,7 @@ class _Server(uvicorn.Server):
 
 
 def main() -> None:
+    logging.getLogger("mqtt").setLevel(logging.CRITICAL)  # the bridge says what matters, once
     channel, settings, first, listeners = join_bench()
     live = Live(channel)
     live.take(first)
@@ -43,15 +46,20 @@ async def _run(
     async with AsyncExitStack() as stack:
         if listeners:
             await stack.enter_async_context(_serving(settings, live, listeners))
+        if settings.broker:
+            await stack.enter_async_context(bridging(settings.broker, live))
         if sys.platform != "win32":
             with suppress(OSError):
                 os.nice(_NICENESS)
         channel.put("ready")
-        while not channel.closed:
+        while not (channel.closed or live.stopped):
             channel.flush()
             messages = channel.receive()
             live.take(messages)
             await asyncio.sleep(0 if messages else _LOOK_EVERY_S)
+    dropped = live.health()["dropped"]
+    if missed := {what: count for what, count in dropped.items() if what.endswith("events")}:
+        live.tell_user(f"warning: monitoring dropped {describe_losses(missed)}")
 
 
 @asynccontextmanager
@@ -60,7 +68,7 @@ async def _serving(
 ) -> AsyncIterator[None]:
     config = uvicorn.Config(
         build_app(settings, live),
-        log_level=logging.CRITICAL,
+        log_level=logging.ERROR,
         lifespan="off",
         server_header=False,
         proxy_headers=False,
@@ -74,5 +82,6 @@ async def _serving(
     try:
         yield
     finally:
+        await asyncio.sleep(_LOOK_EVERY_S)  # for the streams to send the result
         server.should_exit = server.force_exit = True
         await asyncio.wait([serving], timeout=0.5)

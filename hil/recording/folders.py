@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 DATABASE = "run.sqlite"
-_LOCK = "recording.lock"
+LOCK = "recording.lock"
 
 
 def store_folder(given: Path | None = None) -> Path:
@@ -43,7 +43,7 @@ class RecordingLock:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._path = folder / _LOCK
+        self._path = folder / LOCK
         self._holder = sqlite3.connect(self._path, isolation_level=None)
         self._holder.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
 
@@ -54,7 +54,7 @@ class RecordingLock:
 
 def is_being_recorded(folder: Path) -> bool:
     try:
-        with closing(open_to_read(folder / _LOCK, wait_s=0)) as lock:
+        with closing(open_to_read(folder / LOCK, wait_s=0)) as lock:
             lock.execute("SELECT * FROM sqlite_master")
     except sqlite3.Error as error:
         return error.sqlite_errorcode == sqlite3.SQLITE_BUSY

@@ -29,7 +29,8 @@ def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
                 "medium": link.medium,
                 "fd": link.fd,
                 "native": isinstance(link.codec, NativeCodec),
-                "external": any(unit in set(bench.external) for unit in link.units),
+                "external": bool(set(link.units) & set(bench.external)),
+                "paced": link.paced,
                 "units": asdict(link.units),
             }
             for link in bench.links
@@ -47,8 +48,8 @@ def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
     }
 
 
-def recorded_layout(inputs: Row) -> Layout:
-    return build_layout(Plan.model_validate(inputs["plan"]))
+def recorded_layout(plan: Row) -> Layout:
+    return build_layout(Plan.model_validate(plan))
 
 
 def recorded_bench(inputs: Row) -> Bench:
@@ -57,7 +58,7 @@ def recorded_bench(inputs: Row) -> Bench:
         Service(**{key: _by_number(value) for key, value in service.items()})
         for service in inputs["services"]
     ]
-    return Bench(recorded_layout(inputs), services, inputs["step_s"], inputs["seed"])
+    return Bench(recorded_layout(inputs["plan"]), services, inputs["step_s"], inputs["seed"])
 
 
 def _by_number(value: Any) -> Any:

@@ -1,0 +1,53 @@
+"""What a client may say over a WebSocket or MQTT: commands, and a cab's signs of life."""
+
+from typing import Any
+
+from hil.api.access import Refusal
+from hil.api.gate import MOST_REQUEST_BYTES
+from hil.api.live import Live, decode, encode
+from hil.api.roles import may_act_as
+
+
+class Conversation:
+    def __init__(self, live: Live, role: str) -> None:
+        self._live, self._role = live, role
+        self.cab: int | None = None  # the train that this client drives
+
+    async def answer(self, text: str | bytes) -> str | None:
+        """The outcome. A sign of life has none, unless it is refused."""
+        asked: dict[str, Any] = {}
+        try:
+            asked = _understand(text)
+            self.take_cab(asked.get("cab", self.cab))
+            if "command" not in asked:
+                return None
+            outcome = {"status": 200, **await self._live.command(self._role, asked["command"])}
+            if asked["command"]["do"] == "cab":
+                self.take_cab(asked["command"]["train"])
+        except Refusal as refusal:
+            outcome = {"status": refusal.status, "detail": refusal.cause}
+        return encode("outcome", {"id": asked.get("id"), **outcome})
+
+    def take_cab(self, train: Any) -> None:
+        """None leaves the cab."""
+        if train is not None:
+            if not may_act_as(self._role, "driver"):
+                raise Refusal(403, f"a {self._role} may not take a cab")
+            trains = len(self._live.layout["services"]) if self._live.layout else 0
+            if type(train) is not int or not (1 <= train <= trains or train == self.cab):
+                raise Refusal(422, f"cab: there is no train {train!r}")
+            self._live.tell_cab(train, True)
+        if self.cab and self.cab != train:
+            self._live.tell_cab(self.cab, False)
+        self.cab = train
+
+
+def _understand(text: str | bytes) -> dict[str, Any]:
+    if len(text) > MOST_REQUEST_BYTES:
+        raise Refusal(413, f"a message may hold at most {MOST_REQUEST_BYTES} bytes")
+    asked = decode(text)
+    if not isinstance(asked, dict) or not asked.keys() & {"cab", "command"}:
+        raise Refusal(422, 'a message is an object with "command", "cab" or both')
+    if not isinstance(asked.get("id"), int | str | None):
+        raise Refusal(422, "id: must be a whole number or a text")
+    return asked

@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli.observing import RunArgument, StoreOption
+from hil.cli.options import JsonOption
+
+_Output = Path | None
+
+
+def command(
+    run: RunArgument = "last",
+    html: Annotated[_Output, typer.Option(metavar="FILE", help="One page, with plots.")] = None,
+    csv: Annotated[_Output, typer.Option(metavar="FOLDER", help="Every table.")] = None,
+    bus: Annotated[
+        _Output, typer.Option(metavar="FILE", help="The frames: .blf, .asc or candump's .log.")
+    ] = None,
+    mdf: Annotated[_Output, typer.Option(metavar="FILE", help="The samples, as MDF4.")] = None,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Report on a stored run, and export it."""
+    from hil.cli.output import print_json, print_table
+    from hil.recording import export
+    from hil.recording.folders import store_folder
+    from hil.recording.report import run_report
+    from hil.recording.store import open_run
+    from hil.recording.tables import report_facts, report_tables
+
+    with open_run(store_folder(store), run) as stored:
+        for path, write in [
+            (bus, export.write_bus_log),
+            (mdf, export.write_mdf),
+            (csv, export.write_tables),
+            (html, export.write_page),
+        ]:
+            if path:
+                if path.resolve() == stored.path.resolve():
+                    raise stored.refuse("would be overwritten by its own export")
+                write(stored, path)
+        report = run_report(stored)
+    if as_json:
+        print_json(report)
+        return
+    for table in report_tables(report):
+        print_table(*table)
+    for name, fact in report_facts(report).items():
+        print(f"{name}: {fact}")

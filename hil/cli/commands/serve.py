@@ -1,0 +1,36 @@
+from typing import Annotated
+
+import typer
+
+from hil.cli.observing import HostOption, StoreOption
+from hil.cli.options import JsonOption
+
+
+def command(
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 is any free port.")] = 8000,
+    host: HostOption = "127.0.0.1",
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Serve the stored runs to a browser and over the API, until Ctrl-C."""
+    import sys
+    import time
+
+    from hil.api.observer import Observer, Observing
+    from hil.bench.loop import stop_on_signal
+    from hil.cli.output import note, print_json
+    from railmodel.errors import BenchError
+
+    options = Observing(record=False, store=store, host=host, port=port)
+    with stop_on_signal() as stop, Observer(options, note) as observer:
+        assert observer.publisher
+        address = observer.publisher.address
+        note(f"Past runs at {address}/runs")
+        if as_json:
+            print_json({"address": address})
+            sys.stdout.flush()
+        while not stop.is_set():
+            if observer.publisher.lost:
+                raise BenchError.at("serve", "the server's process has gone")
+            observer.poll()
+            time.sleep(0.05)

@@ -1,0 +1,179 @@
+"""Sends units the frames that they were sent before, and sets their answers against the old."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from hil.bench.bench import Bench
+from hil.links.attach import attach
+from hil.links.benchfile import BenchFile
+from hil.links.canbus import virtual_pair
+from hil.links.link import Direction, Link
+from hil.links.survey import survey
+from hil.protocol.catalogue import catalogue
+from hil.protocol.codec import MakeCodec
+from hil.protocol.frame import Frame
+from hil.protocol.native import NativeCodec
+from hil.protocol.wiring import KINDS, Units, Wiring
+from hil.recording.chunks import LoggedFrame
+from hil.recording.divergence import Divergence
+from hil.recording.store import Row, StoredRun
+from railmodel.errors import BenchError, Problem
+from railmodel.records import Floats
+
+# Unless both times the unit goes by the bench's clock, its cycles fall differently.
+LOOSE_WITHIN_S = 0.25
+LOOSE_TOLERANCE = 0.05
+
+
+class Feed:
+    """One link's share of the recording: what it is to send, and what it once heard."""
+
+    def __init__(self, run: StoredRun, link: Link, codec: MakeCodec, heard: Wiring) -> None:
+        self.link = link
+        self.sources = {
+            index: recorded
+            for index, recorded in enumerate(run.inputs["links"])
+            if set(link.units) & set(_units(recorded))
+        }
+        recorded = set(chain.from_iterable(map(_units, self.sources.values())))
+        if missing := Units.gather(set(link.units) - recorded):
+            raise run.refuse(f"holds no frames of {missing}, which had no link")
+        if any(s["native"] != isinstance(link.codec, NativeCodec) for s in self.sources.values()):
+            raise run.refuse(f"was not recorded in link {link.name}'s protocol: give its --bench")
+        self._ear = codec(heard, link.units, "bench", 0.0)
+        self._due: list[Frame] = []
+        link.interceptors.append(self._swap)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the unit is of the same kind as before, and has no clock of its own."""
+        return not self.link.paced and not any(s["paced"] for s in self.sources.values())
+
+    def take(self, logged: list[LoggedFrame], now_s: float) -> None:
+        sent, heard = self._due, list[Frame]()
+        for each in logged:
+            frame = Frame(each.id, each.data, each.extended)
+            if each.link in self.sources and self._ear.subject_of(frame):
+                (sent if each.sent else heard).append(frame)
+        self._ear.accept(heard, now_s)
+
+    def _swap(self, direction: Direction, frames: list[Frame], _: float) -> list[Frame]:
+        if direction == "sent":
+            frames, self._due = self._due, []
+        return frames
+
+
+class Answers:
+    """Each side's value must lie among those that the other side has within the window."""
+
+    def __init__(self, wiring: Wiring, units: Units, window: int, tolerance: float) -> None:
+        self._names, slots = [], []
+        for message in (m for m in catalogue() if not m.from_bench):
+            for number in units.of(message.kind):
+                for signal in ("valid", *(each.name for each in message.signals)):
+                    slots.append(wiring.slot(message.kind, number, f"{message.wire}.{signal}"))
+                    unit = f"{KINDS[message.kind].owner} {number}"
+                    self._names.append((unit, f"{message.name}.{signal}"))
+        self._slots, self._tolerance = np.array(slots), tolerance
+        self._window = window
+        self._recent: deque[tuple[float, Floats, Floats]] = deque(maxlen=2 * window + 1)
+        self.heard = False  # whether any unit had anything to say
+
+    def add(self, now_s: float, before: Floats, after: Floats) -> Divergence | None:
+        """Judges the tick in the middle of the window."""
+        self._recent.append((now_s, before[self._slots], after[self._slots]))
+        if len(self._recent) <= self._window:
+            return None
+        t_s, old, new = self._recent[-1 - self._window]
+        if t_s < 0:  # the units are powering up
+            return None
+        self.heard = True
+        if np.array_equal(old, new):
+            return None
+        _, olds, news = zip(*self._recent, strict=True)
+        apart = self._outside(new, np.array(olds)) | self._outside(old, np.array(news))
+        if not apart.any():
+            return None
+        at = int(apart.argmax())
+        return Divergence(round(t_s, 3), *self._names[at], float(old[at]), float(new[at]))
+
+    def _outside(self, values: Floats, others: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+        low, high = others.min(axis=0) - self._tolerance, others.max(axis=0) + self._tolerance
+        return ~((low <= values) & (values <= high))  # type: ignore[no-any-return]
+
+
+def replay_frames(
+    run: StoredRun,
+    bench: Bench,
+    file: BenchFile | None,
+    within_s: float | None,
+    tolerance: float | None,
+    tell: Callable[[str], None],
+) -> tuple[Units, float, Divergence | None]:
+    """The units compared, until when, and where they first diverge. The plant stands still."""
+    before = Wiring(len(bench.services), len(bench.layout.blocks))
+    codecs = _connect(run, bench, file, tell)
+    if not (feeds := [Feed(run, link, codecs[link.name], before) for link in bench.links]):
+        raise run.refuse("has none of the units that the bench file lists")
+    kinds = {source["external"] for feed in feeds for source in feed.sources.values()}
+    exact = all(feed.repeatable for feed in feeds) and kinds == {bool(bench.external)}
+    within_s = (0.0 if exact else LOOSE_WITHIN_S) if within_s is None else within_s
+    tolerance = (0.0 if exact else LOOSE_TOLERANCE) if tolerance is None else tolerance
+    units = Units.gather(chain.from_iterable(link.units for link in bench.links))
+    answers = Answers(before, units, round(within_s / bench.step_s), tolerance)
+
+    now_s, divergence = bench.now_s, None
+    for now_s, logged in _ticks(run, bench):
+        for feed in feeds:
+            feed.take(logged, now_s)
+        _exchange(bench, now_s)
+        if divergence := answers.add(now_s, before.values, bench.wiring.values):
+            break
+    if faults := bench.faults:
+        raise BenchError(faults)
+    if not answers.heard:
+        raise run.refuse("has nothing to replay: it ended as the units were powering up")
+    return units, now_s, divergence
+
+
+def _connect(
+    run: StoredRun, bench: Bench, file: BenchFile | None, tell: Callable[[str], None]
+) -> dict[str, MakeCodec]:
+    """Only the units of the bench file; without one, emulated units on every recorded link."""
+    if file:
+        attach(bench, file, spare=True, tell=tell)
+        return {route.spec.name: route.codec for route in survey(file, bench.every_unit, True)}
+    for link in run.inputs["links"]:
+        bench.emulate(link["name"], _units(link), *virtual_pair(link["fd"]))
+    return {link.name: NativeCodec for link in bench.links}
+
+
+def _ticks(run: StoredRun, bench: Bench) -> Iterator[tuple[float, list[LoggedFrame]]]:
+    """Every tick from now to the last frame, with the frames recorded in it."""
+    tick, logged = int(bench.world.clock.tick) + 1, list[LoggedFrame]()
+    for frame in run.frames():
+        while frame.t_s > (tick + 0.5) * bench.step_s:
+            yield tick * bench.step_s, logged
+            tick, logged = tick + 1, []
+        logged.append(frame)
+    yield tick * bench.step_s, logged
+
+
+def _exchange(bench: Bench, now_s: float) -> None:
+    """The links' part of a tick."""
+    if bench.real_time:
+        bench.pace.keep(now_s)
+    for link in bench.links:
+        link.receive(now_s)
+        link.send(now_s)
+        if now_s >= 0 and link.trouble:
+            raise BenchError([Problem(f"link {link.name}", f"at {now_s:.2f} s, {link.trouble}")])
+    for emulator in bench.emulators:
+        emulator.step(now_s, bench.step_s)
+
+
+def _units(link: Row) -> Units:
+    return Units(**{kind: tuple(numbers) for kind, numbers in link["units"].items()})

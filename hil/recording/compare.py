@@ -1,0 +1,59 @@
+"""Two runs side by side, say before and after a change of firmware."""
+
+from collections import Counter
+from dataclasses import asdict
+
+from hil.recording.divergence import first_divergence
+from hil.recording.service import ENERGIES
+from hil.recording.store import Row, StoredRun
+
+_SETTINGS = ("plan", "services", "step_s", "seed", "links")
+_OF_TRAINS = ("emergency_brakes", "interventions", "restricted_s")
+
+
+def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) -> Row:
+    """The second is worse if it has not passed, unless the first had all the same violations."""
+    runs = before, after
+    kinds = [Counter(found["kind"] for found in run.violations) for run in runs]
+    verdicts = [run.summary["verdict"] for run in runs]
+    no_worse = verdicts[1] == "pass" or (verdicts == ["fail", "fail"] and kinds[1] <= kinds[0])
+    divergence = first_divergence(before.samples(), after.samples(), tolerance)
+    old, new = map(_figures, runs)
+    return {
+        "verdict": "pass" if no_worse else "fail",
+        "before": before.summary,
+        "after": after.summary,
+        "inputs_changed": _changed_inputs(before, after),
+        "figures": [_change(key, old.get(key), new.get(key)) for key in old | new],
+        "violations": [_change(kind, kinds[0][kind], kinds[1][kind]) for kind in kinds[0] | kinds[1]],
+        "divergence": divergence and asdict(divergence),
+    }
+
+
+def _changed_inputs(before: StoredRun, after: StoredRun) -> list[str]:
+    changed = [key for key in _SETTINGS if before.inputs.get(key) != after.inputs.get(key)]
+    return changed + ["actions"] * (before.actions() != after.actions())
+
+
+def _figures(run: StoredRun) -> Row:
+    legs, trains = run.rows("legs"), run.result.get("trains")
+    errors_m = [abs(leg["stop_error_m"]) for leg in legs if leg["stop_error_m"] is not None]
+    figures = {
+        "legs": len(legs),
+        **{key: sum(leg[key] for leg in legs) for key in ("running_time_s", *ENERGIES)},
+        "peak_power_mw": max((leg["peak_power_mw"] for leg in legs), default=None),
+        "worst_stop_error_m": max(errors_m, default=None),
+        "min_headway_s": run.result.get("min_headway_s"),
+    }
+    if trains:
+        figures |= {key: sum(train[key] for train in trains) for key in _OF_TRAINS}
+    if links := run.result.get("links"):
+        figures["link_timeouts"] = sum(link["timeouts"] for link in links)
+    if timing := run.result.get("timing"):
+        figures |= {key: timing[key] for key in ("late_p99_us", "work_p99_us", "overruns")}
+    return figures
+
+
+def _change(name: str, before: float | None, after: float | None) -> Row:
+    change = None if before is None or after is None else after - before
+    return {"name": name, "before": before, "after": after, "change": change}

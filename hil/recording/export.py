@@ -1,0 +1,114 @@
+"""A stored run in the formats of other tools."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from shutil import copyfileobj
+from typing import Any
+
+import numpy as np
+
+from hil.recording.pages import report_page
+from hil.recording.report import run_headway, station_names
+from hil.recording.store import Row, StoredRun
+from railmodel.errors import InputError
+from railmodel.files import atomic_write, write_csv
+
+_BUS_WRITERS = {".blf": "BLFWriter", ".asc": "ASCWriter", ".log": "CanutilsLogWriter"}
+_UNITS = {"m": "m", "ms": "m/s", "ms2": "m/s²", "n": "N", "kmh": "km/h", "kwh": "kWh"}
+_HEADWAYS = ("last_headway_s", "min_headway_s")
+
+
+def write_tables(run: StoredRun, folder: Path) -> None:
+    names, headway = station_names(run), run_headway(run)
+    legs = [
+        {**leg, "from": names[leg["from_station"] - 1], "to": names[leg["to_station"] - 1]}
+        for leg in run.rows("legs")
+    ]
+    events = [{**e, "action": e["action"] and json.dumps(e["action"])} for e in run.rows("events")]
+    tables: dict[str, tuple[list[str], list[Row]]] = {
+        "events": (run.columns("events"), events),
+        "violations": (run.columns("violations"), run.rows("violations")),
+        "legs": ([*run.columns("legs"), "from", "to"], legs),
+        "blocks": ([*run.columns("blocks"), "planned_headway_s"], headway["blocks"]),
+        "stations": (
+            ["station", "name", "towards", "trains", *_HEADWAYS, "mean_headway_s", "max_headway_s"],
+            headway["stations"],
+        ),
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, (header, rows) in tables.items():
+        write_csv(folder / f"{name}.csv", header, ([row[key] for key in header] for row in rows))
+    samples = (row for batch in run.samples() for row in batch.tolist())
+    write_csv(folder / "samples.csv", run.sample_type.names or (), samples)
+
+
+def write_page(run: StoredRun, path: Path) -> None:
+    with atomic_write(path) as file:
+        file.write(report_page(run))
+
+
+def write_bus_log(run: StoredRun, path: Path) -> None:
+    """Each link is a channel. The first frame is stamped with the time at which the run started."""
+    import can
+
+    if path.suffix.lower() not in _BUS_WRITERS:
+        raise InputError.at("--bus", "a log's name must end in .blf, .asc or .log", str(path))
+    if not run.count("frames"):
+        raise run.refuse("holds no bus traffic: every unit was on the direct link")
+    suffix, links = path.suffix.lower(), run.inputs["links"]
+    zero = _started(run).timestamp() - next(run.frames()).t_s
+    with (
+        atomic_write(path, binary=suffix == ".blf") as file,
+        getattr(can, _BUS_WRITERS[suffix])(file) as log,
+    ):
+        for frame in run.frames():
+            message = can.Message(
+                timestamp=zero + frame.t_s,
+                arbitration_id=frame.id,
+                is_extended_id=frame.extended,
+                data=frame.data,
+                channel=frame.link,
+                is_rx=not frame.sent,
+                is_fd=links[frame.link]["fd"] or len(frame.data) > 8,
+            )
+            log.on_message_received(message)
+
+
+def write_mdf(run: StoredRun, path: Path) -> None:
+    """MDF 4.10, with one channel group for each train."""
+    try:
+        from asammdf import MDF, Signal
+    except ImportError:
+        raise InputError.at("--mdf", "needs an extra: pip install 'railhil[mdf]'") from None
+
+    names = [name for name in run.sample_type.names or () if name not in ("t_s", "train")]
+    with MDF(version="4.10") as mdf, tempfile.TemporaryDirectory() as scratch:
+        mdf.header.start_time = _started(run)
+        groups: dict[int, int] = {}
+        for train, rows in _by_train(run):
+            times, values = rows["t_s"].copy(), [rows[name].copy() for name in names]
+            if train in groups:
+                mdf.extend(groups[train], [(each, None) for each in (times, *values)])
+                continue
+            groups[train] = len(groups)
+            signals = [
+                Signal(each, times, _UNITS.get(name.split("_")[-1], ""), f"train{train}.{name}")
+                for name, each in zip(names, values, strict=True)
+            ]
+            mdf.append(signals, acq_name=f"train {train}", common_timebase=True)
+        saved = Path(mdf.save(Path(scratch) / "run.mf4"))  # it insists on a name of its liking
+        with saved.open("rb") as source, atomic_write(path, binary=True) as file:
+            copyfileobj(source, file)
+
+
+def _by_train(run: StoredRun) -> Iterator[tuple[int, Any]]:
+    for batch in run.samples():
+        for train in np.unique(batch["train"]).tolist():
+            yield train, batch[batch["train"] == train]
+
+
+def _started(run: StoredRun) -> datetime:
+    return datetime.fromisoformat(run.summary["started"])

@@ -1,0 +1,102 @@
+"""A report's tables, for the console and the page alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+Row = dict[str, Any]
+_ENERGY = {
+    "energy_kwh": "Energy kWh",
+    "regenerated_kwh": "Regen kWh",
+    "auxiliary_kwh": "Auxiliary kWh",
+    "peak_power_mw": "Peak MW",
+}
+_RUNS = {
+    "run": "Run",
+    "started": "Started (UTC)",
+    "line": "Line",
+    "label": "Label",
+    "trains": "Trains",
+    "duration_s": "Length s",
+    "status": "Status",
+    "verdict": "Verdict",
+    "lost": "Lost",
+    "megabytes": "MB",
+}
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[Any]]
+
+
+def runs_table(summaries: Sequence[Row]) -> Table:
+    shown = [
+        {
+            **run,
+            "started": run.get("started", "")[:19].replace("T", " "),
+            "lost": describe_losses(run.get("dropped", {})) or None,
+            "megabytes": run.get("bytes", 0) / 1e6,
+        }
+        for run in summaries
+    ]
+    return _table("Runs", shown, _RUNS)
+
+
+def report_tables(report: Row) -> list[Table]:
+    """Those that have rows."""
+    energy, headway, result = report["energy"], report["headway"], report["result"]
+    legs = [{**leg, "leg": f"{leg['from']} to {leg['to']}"} for leg in energy["legs"]]
+    times = {"running_time_s": "Time s", "planned_running_time_s": "Planned s"}
+    planned = {"energy_kwh": "", "planned_energy_kwh": "Planned kWh"}
+    gaps = {f"{word}_headway_s": f"{word.title()} s" for word in ("min", "mean", "max")}
+    stations = [row for row in headway["stations"] if row["trains"] > 1]
+    links = result.get("links") or []
+    found = {"message": "Violation", "t_s": "At s", "block": "Block", "safety": "Safety"}
+    tables = [
+        _table("Violations", report["violations"], found),
+        _table(
+            "Each train, over the legs that it completed",
+            energy["trains"],
+            {"train": "Train", "legs": "Legs", "running_time_s": "Time s", **_ENERGY},
+        ),
+        _table("Each leg's mean", legs, {"leg": "Leg", "runs": "Runs", **times, **planned, **_ENERGY}),
+        _table("Headway", stations, {"name": "Station", "trains": "Trains", **gaps}),
+        _table("Links", links, {key: key.replace("_", " ").capitalize() for key in (*links, {})[0]}),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def report_facts(report: Row) -> dict[str, str]:
+    """What goes above the tables."""
+    headway, result = report["headway"], report["result"]
+    least_s, planned_s = headway["min_headway_s"], headway["planned_headway_s"]
+    allowed = f"; the plan allows {planned_s:.1f} s" if planned_s else ""
+    timing = result.get("timing")
+    facts = {
+        "Line": report["line"],
+        "Label": report["label"],
+        "Started": f"{report['started'][:19].replace('T', ' ')} UTC",
+        "Status": f"{report['status']}, after {report['duration_s']:.1f} s",
+        "Bench faults": result.get("error") or "; ".join(result.get("bench_faults", ())),
+        "Not recorded": describe_losses(report["dropped"]),
+        "Shortest headway": least_s and f"{least_s:.1f} s{allowed}",
+        "Timing": timing
+        and "{late_p99_us:.0f} µs late and {work_p99_us:.0f} µs of work at the 99th percentile; "
+        "{overruns} overruns".format_map(timing),
+        "Verdict": report["verdict"] or "none",
+    }
+    return {name: fact for name, fact in facts.items() if fact}
+
+
+def describe_losses(dropped: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {what.replace('_', ' ')}" for what, count in dropped.items())
+
+
+def _table(title: str, rows: Sequence[Row], columns: Mapping[str, str]) -> Table:
+    cells = [[_cell(row.get(key)) for key in columns] for row in rows]
+    return Table(title, list(columns.values()), cells)
+
+
+def _cell(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
