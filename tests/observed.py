@@ -12,6 +12,7 @@ from websockets.sync.client import connect
 
 from hil.api.observer import Observer, Observing
 from hil.bench.bench import Bench
+from hil.bench.result import run_result
 from hil.bench.service import regular_service
 from tests.lines import changed, equal_plan, make_line
 from trackside.layout import build_layout
@@ -72,7 +73,7 @@ class Observed:
 
     def stream(self, query="", **options):
         address = f"{self.address.replace('http', 'ws')}/api/v1/stream{query}"
-        return connect(address, proxy=None, max_queue=None, **options)
+        return connect(address, proxy=None, **{"max_queue": None, **options})
 
     def work(self):
         while True:
@@ -111,3 +112,12 @@ def hear(socket, kind, /, **wanted):
         message = json.loads(socket.recv(deadline - time.monotonic()))
         if message["type"] == kind and wanted.items() <= message.items():
             return message
+
+
+def record(bench, store, until_s=10_000, meanwhile=lambda: None, tell=print, **options):
+    """Record a lock-step run, and return its result."""
+    with bench, Observer(Observing(store=store, **options), tell) as observer:
+        observer.watch(bench)
+        meanwhile()
+        bench.advance_to(until_s)
+        return observer.finish(run_result(bench, "finished" if bench.over else "duration"))

@@ -31,6 +31,7 @@ class Desk:
     def __init__(self) -> None:
         self.handlers: dict[str, Handler] = {}  # by the command's `do`
         self.on_cab_lost: list[Callable[[int], None]] = []  # called once its train is braked
+        self.cab_silent_after_s = CAB_SILENT_AFTER_S
         self._bench: Bench | None = None
         self._cabs: dict[int, float] = {}  # when each train's was last heard
 
@@ -60,7 +61,7 @@ class Desk:
     def watch_cabs(self) -> None:
         """The bench keeps this watch itself, so that it holds when the server is what failed."""
         for train, heard_at in [*self._cabs.items()]:
-            if time.monotonic() - heard_at > CAB_SILENT_AFTER_S:
+            if time.monotonic() - heard_at > self.cab_silent_after_s:
                 self._lose_cab(train, "has fallen silent")
 
     def _carry_out(self, role: Role, command: Row) -> Row:

@@ -3,12 +3,12 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response, WebSocket
+from prometheus_client import CONTENT_TYPE_LATEST
 
 from hil.api.live import HISTORY_KEYS, MOST_KEPT, Live, decode
+from hil.api.metrics import metrics_text
 from hil.api.rows import Row
 from hil.api.stream import serve_stream
-from hil.api.metrics import metrics_text
-from prometheus_client import CONTENT_TYPE_LATEST
 
 Last = Annotated[int, Query(ge=1, le=MOST_KEPT, description="How many of the newest.")]
 

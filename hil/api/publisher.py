@@ -2,10 +2,8 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 from hil.api.access import Access, address_of, listen
@@ -48,7 +46,7 @@ class Publisher:
         with listen(access.host, port) as listener:
             self.address = address_of(listener)
             self._server = SideProcess("hil.api.server", settings, listener)
-        tell(f"Monitoring at {self.address}/api/v1")
+        tell(f"Control room at {self.address}/ and API at {self.address}/api/v1")
         for role in access.made_up:
             tell(f"  as {role}: {self.address}/?token={access.tokens[role]}")
 

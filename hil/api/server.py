@@ -14,13 +14,13 @@ from hil.api.app import build_app
 from hil.api.gate import MOST_REQUEST_BYTES
 from hil.api.live import Live
 from hil.api.mqtt import bridging
-from hil.recording.tables import describe_losses
 from hil.api.settings import ServerSettings
 from hil.recording.channel import Channel, join_bench
+from hil.recording.tables import describe_losses
 
 # Looking on a timer spares the bench the cost of waking this process with each message.
 _LOOK_EVERY_S = 0.01
-_NICENESS = 10
+_NICENESS = 5
 
 
 class _Server(uvicorn.Server):
@@ -38,6 +38,7 @@ def main() -> None:
     # aiomqtt needs the selector loop, which is not Windows' default.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         runner.run(_run(channel, settings, live, listeners))
+        os._exit(0)  # the bench is waiting, and a thread may be stuck on a disk or a name server
 
 
 async def _run(

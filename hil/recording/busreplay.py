@@ -100,7 +100,9 @@ class Answers:
         at = int(apart.argmax())
         return Divergence(round(t_s, 3), *self._names[at], float(old[at]), float(new[at]))
 
-    def _outside(self, values: Floats, others: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+    def _outside(
+        self, values: Floats, others: Floats
+    ) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
         low, high = others.min(axis=0) - self._tolerance, others.max(axis=0) + self._tolerance
         return ~((low <= values) & (values <= high))  # type: ignore[no-any-return]
 

@@ -25,7 +25,9 @@ def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) ->
         "after": after.summary,
         "inputs_changed": _changed_inputs(before, after),
         "figures": [_change(key, old.get(key), new.get(key)) for key in old | new],
-        "violations": [_change(kind, kinds[0][kind], kinds[1][kind]) for kind in kinds[0] | kinds[1]],
+        "violations": [
+            _change(kind, kinds[0][kind], kinds[1][kind]) for kind in kinds[0] | kinds[1]
+        ],
         "divergence": divergence and asdict(divergence),
     }
 

@@ -32,7 +32,7 @@ def _render(title: str, tables: list[Table], **more: Any) -> str:
     pages = Environment(
         loader=PackageLoader("hil.recording"), autoescape=True, undefined=StrictUndefined
     )
-    blank = {"facts": {}, "picture": "", "link_to": None}
+    blank: Row = {"facts": {}, "picture": "", "link_to": None}
     page = pages.get_template("page.html").render(title=title, tables=tables, **blank | more)
     return page.encode(errors="replace").decode()
 

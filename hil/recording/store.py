@@ -55,12 +55,18 @@ class StoredRun:
 
     @cached_property
     def inputs(self) -> Row:
-        return dict(self._document("inputs"))
+        from trackside.plan import Plan  # a server starts without the kernels
+
+        with self._reading():
+            inputs = dict(self._document("inputs"))
+            Plan.model_validate(inputs.get("plan"))
+        return inputs
 
     @cached_property
     def result(self) -> Row:
         """What the run printed. Of one that was cut short, the last links and timing."""
-        return {**self._document("health"), **(self._document("result") or {})}
+        result = self._document("result") or {}
+        return result if "verdict" in result else {**self._document("health"), **result}
 
     @cached_property
     def violations(self) -> list[Row]:
@@ -135,7 +141,8 @@ class StoredRun:
         try:
             yield
         except _DAMAGE as error:
-            raise self.refuse(f"cannot be read as a run: {error}") from None
+            cause = " ".join(line.strip() for line in str(error).splitlines()[:3])
+            raise self.refuse(f"cannot be read as a run: {cause}") from None
 
 
 def stored_numbers(store: Path) -> list[int]:

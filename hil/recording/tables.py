@@ -60,9 +60,13 @@ def report_tables(report: Row) -> list[Table]:
             energy["trains"],
             {"train": "Train", "legs": "Legs", "running_time_s": "Time s", **_ENERGY},
         ),
-        _table("Each leg's mean", legs, {"leg": "Leg", "runs": "Runs", **times, **planned, **_ENERGY}),
+        _table(
+            "Each leg's mean", legs, {"leg": "Leg", "runs": "Runs", **times, **planned, **_ENERGY}
+        ),
         _table("Headway", stations, {"name": "Station", "trains": "Trains", **gaps}),
-        _table("Links", links, {key: key.replace("_", " ").capitalize() for key in (*links, {})[0]}),
+        _table(
+            "Links", links, {key: key.replace("_", " ").capitalize() for key in (*links, {})[0]}
+        ),
     ]
     return [table for table in tables if table.rows]
 

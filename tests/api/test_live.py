@@ -1,10 +1,13 @@
 import json
+import signal
 import time
 
 import pytest
+from prometheus_client.parser import text_string_to_metric_families
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from hil.api.desk import Handler
+from hil.bench.events import Event
 from hil.bench.result import run_result
 from raildesign.evaluate import evaluate
 from tests.observed import AWKWARD_NAMES, eventually, hear, observed, short_bench
@@ -138,7 +141,7 @@ def test_a_lost_cab_brakes_its_train(live, how):
 
 
 def test_a_cab_that_keeps_speaking_keeps_its_train(live, monkeypatch):
-    monkeypatch.setattr("hil.api.desk.CAB_SILENT_AFTER_S", 1.5)
+    monkeypatch.setattr(live.observer.publisher.desk, "cab_silent_after_s", 1.5)
     with live.stream() as socket:
         for _ in range(20):
             socket.send(json.dumps({"cab": 1}))
@@ -177,3 +180,38 @@ def test_openapi_describes_the_commands(live):
     schemas = live.http.get("/openapi.json").json()["components"]["schemas"]
     assert {"$ref": "#/components/schemas/Hold"} in schemas["Command"]["oneOf"]
     assert "train" in schemas["Hold"]["properties"]
+
+
+def test_metrics_are_in_prometheus_format_and_base_units(live):
+    [train] = live.state_at(40)["trains"]
+    families = text_string_to_metric_families(live.http.get("/metrics").text)
+    values = {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
+    assert values["railhil_time_seconds",] == 40
+    speed_ms = values["railhil_train_speed_meters_per_second", "1"]
+    assert speed_ms == pytest.approx(train["speed_kmh"] / 3.6)
+    drawn_j = values["railhil_energy_joules_total", "drawn"]
+    assert drawn_j == pytest.approx(train["energy_kwh"] * 3.6e6)
+
+
+def test_a_stalled_browser_costs_only_itself_and_is_counted(live):
+    def dropped():
+        live.do(lambda: [live.bench.announce(Event(0, "note", "x" * 1000)) for _ in range(500)])
+        return live.http.get("/health").json()["dropped"].get("stream_events")
+
+    with live.stream(max_queue=1, close_timeout=0):  # never read
+        eventually(dropped, 60)
+        with live.stream() as healthy:
+            live.advance_to(3)
+            hear(healthy, "state", t_s=3)
+
+
+def test_a_stalled_server_holds_no_tick_and_is_counted(live):
+    server = live.observer.publisher._server.process
+    server.send_signal(signal.SIGSTOP)
+    try:
+        live.do(lambda: [live.bench.announce(Event(0, "note", "x" * 1000)) for _ in range(3000)])
+        live.advance_to(10)
+    finally:
+        server.send_signal(signal.SIGCONT)
+    eventually(lambda: {"events", "snapshots"} <= live.http.get("/health").json()["dropped"].keys())
+    assert live.state_at(11)
