@@ -1,0 +1,147 @@
+"""What recording and monitoring cost: tick work, the speed of a fast run, and memory over a day.
+
+python -m benchmarks.monitoring [tick] [fast] [memory]      (Linux; `tick` needs Mosquitto)
+"""
+
+import asyncio
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from hil.api.observer import Observer, Observing
+from hil.bench.bench import Bench
+from hil.bench.clock import LockStep, RealTime
+from hil.bench.loop import run_bench
+from hil.bench.result import run_result
+from hil.bench.service import regular_service
+from hil.links.attach import attach
+from hil.recording.store import open_run
+from tests.lines import metro_plan
+from tests.mosquitto import Mosquitto
+from trackside.layout import build_layout
+
+HEADWAY_S, STEP_S, CLIENTS = 150, 0.01, 20
+ROUNDS, ROUND_S = 4, 10
+_CLIENTS = """
+import asyncio, sys
+from websockets.asyncio.client import connect
+
+async def read(socket):
+    async for _ in socket:
+        pass
+
+async def main():
+    sockets = [await connect(sys.argv[1], proxy=None) for _ in range(int(sys.argv[2]))]
+    print(flush=True)
+    await asyncio.gather(*map(read, sockets), return_exceptions=True)
+
+asyncio.run(main())
+"""
+
+
+def metro_bench(trains):
+    return Bench(build_layout(metro_plan()), regular_service(trains, HEADWAY_S), STEP_S)
+
+
+@contextmanager
+def observing(bench, clock, folder, everything):
+    """Recording; with `everything`, MQTT and the WebSocket clients too."""
+    with ExitStack() as stack:
+        served = (
+            {"port": 0, "mqtt": stack.enter_context(Mosquitto(folder)).url} if everything else {}
+        )
+        observer = stack.enter_context(Observer(Observing(store=folder, **served), lambda _: None))
+        observer.watch(bench, clock)
+        if everything:
+            address = f"{observer.publisher.address.replace('http', 'ws')}/api/v1/stream"
+            command = [sys.executable, "-c", _CLIENTS, address, str(CLIENTS)]
+            clients = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
+            stack.callback(clients.kill)
+            assert clients.stdout.readline(), "the clients did not connect"
+        yield observer
+        assert not observer.finish(run_result(bench, "duration"))["recording"]["dropped"]
+
+
+def run_until(bench, clock, t_s, *between_ticks):
+    asyncio.run(run_bench(bench, clock, duration_s=t_s, between_ticks=between_ticks))
+
+
+def tick_work(link, folder, observed):
+    """A histogram of the work of each real-time tick, with four trains on the line."""
+    with metro_bench(4) as bench, ExitStack() as stack:
+        attach(bench, link=link)
+        bench.advance_to(3 * HEADWAY_S + 10)
+        clock = RealTime(STEP_S)
+        polls = (
+            [stack.enter_context(observing(bench, clock, folder, True)).poll] if observed else []
+        )
+        run_until(bench, clock, bench.now_s + ROUND_S, *polls)
+    return Counter(dict(clock.histograms()["work_histogram_us"]))
+
+
+def quantile(histogram, share):
+    return np.quantile(list(histogram.elements()), share)
+
+
+def tick(folder):
+    """Bare and observed rounds alternate, so that the machine's moods fall on both."""
+    for link in ("can", "direct"):
+        work = {False: Counter(), True: Counter()}
+        for observed in [False, True] * ROUNDS:
+            work[observed] += tick_work(link, folder, observed)
+        for name, share in (("median", 0.5), ("p99", 0.99)):
+            bare_us, full_us = (quantile(work[observed], share) for observed in (False, True))
+            print(
+                f"{link} link, {name} tick work: {bare_us:.0f} µs bare, {full_us:.0f} µs with "
+                f"recording, MQTT and {CLIENTS} clients: {full_us / bare_us:.2f} times"
+            )
+
+
+def fast(folder, trains=100):
+    def timed(recorded):
+        bench, clock, started = metro_bench(trains), LockStep(), time.perf_counter()
+        with ExitStack() as stack:
+            watchers = (
+                [stack.enter_context(observing(bench, clock, folder, False))] if recorded else []
+            )
+            run_until(bench, clock, 1e9, *(watcher.poll for watcher in watchers))
+        return time.perf_counter() - started
+
+    bare_s, recorded_s = np.min([[timed(False), timed(True)] for _ in range(3)], axis=0)
+    with open_run(folder, "last") as run:
+        count, size = run.count("samples"), run.path.stat().st_size
+    print(
+        f"fast run of {trains} trains: {bare_s:.2f} s bare, {recorded_s:.2f} s recorded: "
+        f"{recorded_s / bare_s:.2f} times; {count / recorded_s:.0f} samples a second, "
+        f"{size / count:.0f} bytes each"
+    )
+
+
+def resident_mb(pid):
+    pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def memory(folder):
+    bench, clock = metro_bench(24 * 3600 // HEADWAY_S), LockStep()
+    with observing(bench, clock, folder, True) as observer:
+        sides = observer._recorder._writer, observer.publisher._server
+        pids = os.getpid(), *(side.process.pid for side in sides)
+        for hour in (2, 6, 12, 18, 24):
+            run_until(bench, clock, hour * 3600, observer.poll)
+            sizes = "bench {:.1f} MB, writer {:.1f} MB, server {:.1f} MB"
+            print(f"after {bench.now_s / 3600:2.0f} h: {sizes.format(*map(resident_mb, pids))}")
+
+
+if __name__ == "__main__":
+    parts = {"tick": tick, "fast": fast, "memory": memory}
+    for name in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            parts[name](Path(scratch))
