@@ -123,7 +123,7 @@ def _judge(stand: Stand, case: ConformanceCase[Any]) -> Judged:
     try:
         value = round(stand.run(lambda: case.measure(stand)), 6)
         complaint = (
-            "" if limit.admits(value) else f"{case.quantity} {limit.words(value)}, not {limit}"
+            "" if limit.admits(value) else f"{case.quantity}: {limit.words(value)}; must be {limit}"
         )
     except UnmetError as unmet:
         complaint = str(unmet)

@@ -4,13 +4,12 @@ from dataclasses import fields, replace
 from itertools import pairwise
 from pathlib import Path
 
-from hil.verify.control import Aspect
+from hil.verify.control import ControlLines
 from hil.verify.installation import Installation, Section
 from railmodel.errors import InputError, Problem
 from railmodel.files import LENGTH, NUMBER, SPEED, Column, Row, Table, load_model, read_table
 from railmodel.records import assign, columns
 from railmodel.schema import FASTEST_KMH
-from railmodel.wires import LOOK_AHEAD_BLOCKS
 from trackside.layout import Layout, build_layout
 from trackside.plan import Plan
 
@@ -24,13 +23,11 @@ _SCHEDULE = (
 )
 _CONTROL = (
     _BLOCK,
-    Column("clear ahead", NUMBER, ("clear blocks", "blocks clear")),
-    Column("code", SPEED, ("signal code",), zero_words=("stop",)),
-    Column("absolute stop"),
+    Column("signal code", SPEED, ("code",)),
+    Column("first clear block", NUMBER, required=False),
+    Column("last clear block", NUMBER),
 )
-_FLAGS = dict.fromkeys(("1", "yes", "y", "true"), True) | dict.fromkeys(
-    ("0", "no", "n", "false"), False
-)
+_FURTHEST_MOVE_M = 20_000  # of a joint from its planned place; more is another chainage or unit
 
 
 def planned_installation(plan: Plan) -> Installation:
@@ -74,7 +71,7 @@ def _with_schedule(site: Installation, path: Path) -> Installation:
     table, rows = read_table(path, _SCHEDULE, strict=False), dict[int, Row]()
     sections = {section.number: section for section in site.sections}
     for row in table.rows:
-        number = _whole(table, row, "block", 1, len(sections))
+        number = _whole(table, row, "block", len(sections))
         if number in rows:
             _refuse(table, row, "block", f"block {number} is already in row {rows[number].number}")
         elif number and None not in (row["start"], row["end"], row["civil"]):
@@ -89,25 +86,27 @@ def _with_schedule(site: Installation, path: Path) -> Installation:
 
 
 def _with_control_table(site: Installation, path: Path) -> Installation:
-    table, entries = read_table(path, _CONTROL, strict=False), dict[tuple[int, int], Aspect]()
+    table, lines = read_table(path, _CONTROL, strict=False), dict[int, ControlLines]()
     for row in table.rows:
-        block = _whole(table, row, "block", 1, len(site.sections))
-        clear = _whole(table, row, "clear ahead", 0, LOOK_AHEAD_BLOCKS)
-        absolute = _FLAGS.get(str(row["absolute stop"]).lower())
-        if absolute is None and row["absolute stop"] is not None:
-            _refuse(table, row, "absolute stop", "must be yes or no")
-        if block is None or clear is None or row["code"] is None:
+        block, first, last = (
+            _whole(table, row, column, len(site.sections))
+            for column in ("block", "first clear block", "last clear block")
+        )
+        if not (block and last) or row["signal code"] is None:
             continue
-        if (block, clear) in entries:
-            _refuse(table, row, "clear ahead", f"block {block} already has a row for {clear}")
-        entries[block, clear] = Aspect(round(row["code"], 2), bool(absolute))
+        code_kmh, own = round(row["signal code"], 2), lines.setdefault(block, {})
+        if code_kmh in own:
+            _refuse(table, row, "signal code", f"block {block} already has a row for {code_kmh:g}")
+        own[code_kmh] = (first or block + 1, last)
     _raise_problems(table)
-    return replace(site, control_table=entries)
+    return replace(site, control_table=lines)
 
 
 def _as_built(table: Table, row: Row, planned: Section) -> Section:
     if row["end"] <= row["start"]:
         _refuse(table, row, "end", "must lie beyond the block's start")
+    if abs(row["end"] - planned.end_m) > _FURTHEST_MOVE_M:
+        _refuse(table, row, "end", f"is nowhere near the plan's {planned.end_m:g} m")
     for column in ("civil", "running"):
         if row[column] is not None and not 1 <= row[column] <= FASTEST_KMH:
             _refuse(table, row, column, f"must be from 1 to {FASTEST_KMH} km/h")
@@ -120,11 +119,11 @@ def _as_built(table: Table, row: Row, planned: Section) -> Section:
     )
 
 
-def _whole(table: Table, row: Row, column: str, low: int, high: int) -> int | None:
-    if row[column] in range(low, high + 1):
+def _whole(table: Table, row: Row, column: str, high: int) -> int | None:
+    if row[column] in range(1, high + 1):
         return int(row[column])
     if row[column] is not None:
-        _refuse(table, row, column, f"must be a whole number from {low} to {high}")
+        _refuse(table, row, column, f"must be a whole number from 1 to {high}")
     return None
 
 

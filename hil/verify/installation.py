@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from hil.verify.control import Aspect, code_sequence
+from hil.verify.control import Aspect, ControlLines, code_sequence
 from hil.verify.survey import extremes_under_train
 from railmodel.braking import Braking, design_braking
 from railmodel.units import G
@@ -32,7 +32,7 @@ class Installation:
     least_overlap: int = 1
     most_headway_s: float | None = None
     scheduled: frozenset[int] | None = None  # the blocks that an as-built schedule lists
-    control_table: Mapping[tuple[int, int], Aspect] | None = None  # as built, by block and clear
+    control_table: Mapping[int, ControlLines] | None = None  # as built, by block
 
     @cached_property
     def braking(self) -> Braking:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from hil.verify.control import ControlLines, control_lines
 from hil.verify.installation import Finding, Installation, Result, Section, least_of
 from hil.verify.survey import braking_distance_m, extremes_under_train, limits_met
 from railmodel.profile import CURVE_RESISTANCE_M
@@ -122,16 +123,17 @@ def gradient(site: Installation) -> Result:
 
 
 def control_table(site: Installation) -> Result | None:
-    """The as-built control table gives each block the code that the signalling rules give it."""
+    """The as-built control table asks for the clear blocks that the signalling rules ask for."""
     if site.control_table is None:
         return None
-    findings, listed = list[Finding](), {block for block, _ in site.control_table}
+    findings = list[Finding]()
     for block in site.sections:
-        if block.number in listed:
-            findings += _control_faults(site, block)
+        if built := site.control_table.get(block.number):
+            due = control_lines(site.sequence(block), block.number, len(site.sections))
+            findings += [Finding(block.number, cause) for cause in _control_faults(built, due)]
         elif 0 <= block.leg < len(site.plan.legs):
             findings.append(Finding(block.number, "is not in the as-built control table"))
-    return Result(findings, f"{len(site.control_table)} entries")
+    return Result(findings, f"{sum(map(len, site.control_table.values()))} control lines")
 
 
 def _civil_faults(site: Installation, block: Section, ahead: Section | None) -> Iterator[str]:
@@ -156,16 +158,12 @@ def _civil_faults(site: Installation, block: Section, ahead: Section | None) -> 
             )
 
 
-def _control_faults(site: Installation, block: Section) -> Iterator[Finding]:
-    """An entry holds for more clear blocks too, up to the next entry."""
-    table, sequence = site.control_table or {}, site.sequence(block)
-    entries = {clear: aspect for (number, clear), aspect in table.items() if number == block.number}
-    built = None
-    for clear in range(max(len(sequence), max(entries) + 1)):
-        built, due = entries.get(clear, built), sequence[min(clear, len(sequence) - 1)]
-        if built != due:
-            message = (
-                f"with {clear} clear ahead the as-built control table gives {built or 'nothing'}, "
-                f"and the rules give {due}"
-            )
-            yield Finding(block.number, message)
+def _control_faults(built: ControlLines, due: ControlLines) -> Iterator[str]:
+    for code_kmh in sorted({*built, *due}):
+        if code_kmh not in due:
+            yield f"has a control line for {code_kmh:g} km/h, a code that it must never show"
+        elif code_kmh not in built:
+            yield f"has no control line for {code_kmh:g} km/h"
+        elif built[code_kmh] != due[code_kmh]:
+            covers, must = ("{} to {}".format(*lines[code_kmh]) for lines in (built, due))
+            yield f"its control line for {code_kmh:g} km/h covers blocks {covers}, and not {must}"

@@ -10,7 +10,7 @@ from hil.actions import parse_action
 from hil.actions.apply import apply
 from hil.verify.asbuilt import layout_as_built, planned_installation
 from hil.verify.checks import STATIC, verify
-from hil.verify.control import Aspect, code_sequence
+from hil.verify.control import Aspect, code_sequence, control_lines
 from hil.verify.shunting import empty_line
 from hil.verify.survey import braking_distance_m, extremes_under_train
 from railmodel.braking import Braking, safe_braking_distance
@@ -226,17 +226,17 @@ def schedule():
 
 def control_table():
     rows = [
-        [block.number, clear, aspect.code_kmh, "yes" if aspect.absolute_stop else "no"]
+        [block.number, code_kmh, last]
         for block in SITE.sections
-        for clear, aspect in enumerate(SITE.sequence(block))
+        for code_kmh, (_, last) in control_lines(SITE.sequence(block), block.number, 17).items()
     ]
-    return [["block", "clear_ahead", "code_kmh", "absolute_stop"], *rows]
+    return [["block", "signal_code_kmh", "last_clear_block"], *rows]
 
 
 def as_built(railhil, tmp_path, blocks=None, control=None):
     return railhil(
         *("verify", EXAMPLE, "--json"),
-        *("--blocks", write(tmp_path / "blocks.csv", blocks or schedule())),
+        *("--schedule", write(tmp_path / "blocks.csv", blocks or schedule())),
         *("--control-table", write(tmp_path / "control.csv", control or control_table())),
     )
 
@@ -260,14 +260,16 @@ def test_errors_in_an_as_built_schedule_are_located(railhil, tmp_path):
 
 def test_errors_in_an_as_built_control_table_are_located(railhil, tmp_path):
     rows = [row for row in control_table() if row[0] != 7]
-    next(row for row in rows if row[:2] == [4, 1])[2] = 47.81  # no overlap
-    expected = {("control_table", 4), ("control_table", 7)}
+    rows[rows.index([4, 47.81, 6])][2] = 5  # no overlap
+    rows.remove([3, 62.96, 6])
+    rows.append([5, 80, 10])  # above its civil code
+    expected = {("control_table", block) for block in (3, 4, 5, 7)}
     assert located(as_built(railhil, tmp_path, control=rows)) == expected
 
 
 def test_every_fault_in_the_tables_is_reported_at_once(railhil, tmp_path):
     blocks, control = schedule(), control_table()
-    blocks[2][0], blocks[4][2], blocks[6][0], control[3][3] = 99, "far", 5, "perhaps"
+    blocks[2][0], blocks[4][2], blocks[6][0], control[3][2] = 99, "far", 5, 2.5
     run = as_built(railhil, tmp_path, blocks, control)
     assert run.status == 2
     assert sorted((p["file"][-11:], p["place"].split(",")[0]) for p in run.json["problems"]) == [

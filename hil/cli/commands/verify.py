@@ -15,7 +15,7 @@ def command(
     link: Annotated[
         Literal["direct", "can", "serial"], typer.Option(help="To emulated encoders.")
     ] = "direct",
-    blocks: Annotated[
+    schedule: Annotated[
         Path | None, typer.Option(metavar="CSV", help="An as-built block schedule.")
     ] = None,
     control_table: Annotated[
@@ -36,7 +36,7 @@ def command(
     from hil.verify.shunting import empty_line
 
     check_destinations(junit, html)
-    site = load_installation(plan, blocks, control_table, overlap, headway)
+    site = load_installation(plan, schedule, control_table, overlap, headway)
     file = load_bench(bench) if bench else None
     with empty_line(layout_as_built(site), file, link, note) as line:
 
@@ -45,7 +45,7 @@ def command(
                 note(f"shunting block {block} of {len(site.sections)}")
 
         verification = verify(site, line, progress)
-    facts = {"plan": plan, "block_schedule": blocks, "control_table": control_table}
+    facts = {"plan": plan, "schedule": schedule, "control_table": control_table}
     report = bench_report("Verification", verification.cases(), line, file, facts)
     checks = [
         {"name": each.name, "measured": each.result.measured, "findings": len(each.result.findings)}

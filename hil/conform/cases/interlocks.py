@@ -84,19 +84,13 @@ def brakes_on_open_door(stand: OnboardStand) -> float:
 @case(REACTION, at_most(2 + PROMPT_S, "s"))
 def brakes_on_failed_sensor_a(stand: OnboardStand) -> float:
     """ATP-1: the first wheel sensor reading 0 for 2 s on the move applies the emergency brake."""
-    stand.get_moving()
-    count_m = stand.inputs.wheel_a.odometer_m
-    stand.faults.append(lambda inputs: assign(inputs.wheel_a, speed_ms=0, odometer_m=count_m))
-    return stand.reaction_s()
+    return _reaction_to_failed_sensor(stand, "wheel_a")
 
 
 @case(REACTION, at_most(2 + PROMPT_S, "s"))
 def brakes_on_failed_sensor_b(stand: OnboardStand) -> float:
     """ATP-1: the second wheel sensor reading 0 for 2 s on the move applies the emergency brake."""
-    stand.get_moving()
-    count_m = stand.inputs.wheel_b.odometer_m
-    stand.faults.append(lambda inputs: assign(inputs.wheel_b, speed_ms=0, odometer_m=count_m))
-    return stand.reaction_s()
+    return _reaction_to_failed_sensor(stand, "wheel_b")
 
 
 @case("time with the emergency brake", NEVER)
@@ -181,6 +175,14 @@ def keeps_doors_shut_between_stations(stand: OnboardStand) -> float:
     stand.cab.open_doors = 1
     stand.mark()
     return stand.time_with(lambda: stand.seen.door_enable, 2)
+
+
+def _reaction_to_failed_sensor(stand: OnboardStand, sensor: str) -> float:
+    stand.get_moving()
+    wheel = getattr(stand.inputs, sensor)
+    count_m = wheel.odometer_m
+    stand.faults.append(lambda _: assign(wheel, speed_ms=0, odometer_m=count_m))
+    return stand.reaction_s()
 
 
 def _trip(stand: OnboardStand, mode: int = MODE_ATO) -> None:
