@@ -14,6 +14,8 @@ def restricted_codes(layout: Layout, limits_kmh: Sequence[float]) -> list[float]
     A code is a target for the end of its block, so the block in rear of a limit shows it too. So
     does every block that a head can be in while the tail is still under the limit.
     """
+    if min(limits_kmh) == math.inf:
+        return list(limits_kmh)
     blocks, length_m = list(layout.blocks), layout.plan.train.length_m
     codes = [math.inf] * len(blocks)
     for index, limit_kmh in enumerate(limits_kmh):

@@ -11,9 +11,9 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BeforeValidator, Field, RootModel
 
-from hil.actions import faults, orders
-from hil.actions.base import BaseAction, Extent, Lasting, Role, unknown
-from railmodel.errors import InputError, Problem
+from hil.actions import faults, orders, threats
+from hil.actions.base import BaseAction, Extent, Lasting, Role, checked_against, unknown
+from railmodel.errors import Problem
 from railmodel.files.document import validate
 from railmodel.schema import Location, reject
 
@@ -44,6 +44,13 @@ _Any = (
     | faults.StuckTraction
     | faults.DoorOpen
     | faults.Reboot
+    | threats.Repetition
+    | threats.Deletion
+    | threats.Insertion
+    | threats.Resequencing
+    | threats.Corruption
+    | threats.Delay
+    | threats.Masquerade
 )
 ACTIONS: dict[str, type[BaseAction]] = {
     model.model_fields["do"].default: model for model in get_args(_Any)
@@ -77,7 +84,5 @@ def parse_action(data: object, extent: Extent | None = None) -> BaseAction:
     def locate(location: Location, cause: str) -> Problem:
         return Problem(".".join(map(str, location)) or "action", cause)
 
-    action = validate(_Parsed, data, locate).root
-    if extent and (misfits := list(action.misfits(extent))):
-        raise InputError(locate(*misfit) for misfit in misfits)
-    return action
+    with checked_against(extent):
+        return validate(_Parsed, data, locate).root

@@ -5,6 +5,7 @@ from pydantic import TypeAdapter
 
 from hil.actions import Action, BaseAction, Extent, Lasting, Role
 from hil.actions.effects import Plant, take_effect
+from hil.actions.framing import impose_on_links, take_back_links
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from railmodel.errors import InputError, Problem
@@ -46,6 +47,12 @@ def in_force(bench: Bench) -> list[Lasting]:
     return [a for a in _ACTIONS.validate_json(stored or b"[]") if isinstance(a, Lasting)]
 
 
+def resume(bench: Bench) -> None:
+    """Call after putting a saved copy of the world's arrays back. Frames under way are lost."""
+    take_back_links(bench)
+    impose_on_links(bench, extent_of(bench), in_force(bench))
+
+
 def _change_what_is_in_force(bench: Bench, plant: Plant, action: Lasting) -> None:
     """They are kept in the world, so that a copy of its arrays is the whole state of a run."""
     subject, before = action.subject(plant.extent), in_force(bench)
@@ -62,3 +69,4 @@ def _change_what_is_in_force(bench: Bench, plant: Plant, action: Lasting) -> Non
         raise InputError.at(action.do, f"{len(before)} orders and faults are in force; end some")
     bench.world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
     plant.impose_afresh([action], after)
+    impose_on_links(bench, plant.extent, after)

@@ -1,13 +1,16 @@
 """What every action has in common, and the names that one may use on a given line."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from railmodel.schema import Fault, Model
+from railmodel.records import columns
+from railmodel.schema import Fault, Model, reject
 
 if TYPE_CHECKING:
     from trackside.layout import Layout
@@ -47,8 +50,9 @@ class Extent:
     @classmethod
     def of(cls, layout: "Layout", trains: int) -> Self:
         names = tuple(station.name for station in layout.plan.line.stations)
-        last_of_leg = {int(block.leg): index for index, block in enumerate(layout.blocks)}
-        announced = [int(marker.station) for marker in layout.markers]
+        legs = columns(layout.blocks)["leg"].tolist()
+        last_of_leg = {leg: index for index, leg in enumerate(legs)}
+        announced = columns(layout.markers)["station"].tolist()
         return cls(
             trains=trains,
             blocks=len(layout.blocks),
@@ -81,16 +85,6 @@ class Extent:
             return self.block(int(place[:18]))
         return self.platforms[self.station(place)]
 
-    def misfits(self, model: Model) -> Iterator[Fault]:
-        """Those of a model's trains, blocks and stations that this bench does not have."""
-        for key, value in model:
-            kind = key.rpartition("_")[2]
-            if value is not None and kind in ("train", "block", "station"):
-                try:
-                    getattr(self, kind)(value)
-                except LookupError as error:
-                    yield (key,), str(error)
-
 
 def _index(what: str, number: int, count: int) -> int:
     if 1 <= number <= count:
@@ -99,7 +93,40 @@ def _index(what: str, number: int, count: int) -> int:
     raise LookupError(f"unknown {what} {number}; {nearest}, of {count} counted from 1")
 
 
-class BaseAction(Model):
+_extent: ContextVar[Extent | None] = ContextVar("extent", default=None)
+
+
+@contextmanager
+def checked_against(extent: Extent | None) -> Iterator[None]:
+    """Within the block, a model's misfits are reported along with its other validation errors."""
+    token = _extent.set(extent)
+    try:
+        yield
+    finally:
+        _extent.reset(token)
+
+
+class OnLine(Model):
+    """A model that names things on a line, by keys that end in train, block or station."""
+
+    def misfits(self, extent: Extent) -> Iterator[Fault]:
+        """What keeps it from being used on a bench of this extent."""
+        for key, value in self:
+            kind = key.rpartition("_")[2]
+            if value is not None and kind in ("train", "block", "station"):
+                try:
+                    getattr(extent, kind)(value)
+                except LookupError as error:
+                    yield (key,), str(error)
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if extent := _extent.get():
+            reject(self.misfits(extent))
+        return self
+
+
+class BaseAction(OnLine):
     """Trains, blocks and stations are counted from 1."""
 
     role: ClassVar[Role] = "instructor"  # who may issue it, besides the instructor
@@ -109,10 +136,6 @@ class BaseAction(Model):
     @classmethod
     def allows(cls, role: Role) -> bool:
         return role in (cls.role, "instructor")
-
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        """What keeps it from being applied to a bench of this extent."""
-        return extent.misfits(self)
 
     def __str__(self) -> str:
         given = self.model_dump(exclude={"do", "active"}, exclude_none=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hil.actions import faults, orders
+from hil.actions import faults, orders, threats
 from hil.actions.base import BaseAction, Extent, Lasting
 from hil.bench.defects import SensorFailure, TrackDefects, TrainDefects
 from hil.bench.world import World
@@ -26,7 +26,6 @@ _FAILURES = {
     "zero": SensorFailure.ZERO,
     "frozen": SensorFailure.FROZEN,
 }
-_SPOILT = ("adhesion", "service_ms2", "emergency_ms2", "service_lag_s", "emergency_lag_s")
 
 
 class Plant:
@@ -65,8 +64,8 @@ class Plant:
         world = self.world
         assign(world.trains[index].trouble, defects=TrainDefects.new())
         world.trains[index].held = world.monitor.trains[index].on_sight = False
-        for name in _SPOILT:
-            columns(world.vehicles)[name][index] = columns(world.configs)["vehicle"][name][index]
+        sound = columns(world.trains)["trouble"]["sound"][index]
+        assign(world.vehicles[index], **{name: sound[name] for name in sound.dtype.names})
 
     def _post_restrictions(self) -> None:
         """The encoders get the codes. The monitor gets the orders, and judges the codes by them."""
@@ -203,6 +202,11 @@ def _stick_traction(fault: faults.StuckTraction, plant: Plant) -> None:
 @take_effect.register
 def _open_door(fault: faults.DoorOpen, plant: Plant) -> None:
     plant.defects(fault).door_open = True
+
+
+@take_effect.register
+def _leave_to_the_links(_: threats.LinkFault, plant: Plant) -> None:
+    """It acts on frames, which are not the plant's: see `hil.actions.framing`."""
 
 
 @take_effect.register

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import Literal
 
+from railmodel import wires
+
 
 class Signal(IntEnum):
     """Those of a train, then from `OCCUPIED` on those of a block, then those of the run."""
@@ -40,6 +42,11 @@ class Signal(IntEnum):
 
 
 SIGNALS = {signal.name.lower(): signal for signal in Signal}
+TRIPS = {
+    name.removeprefix("TRIP_").lower(): int(value)
+    for name, value in vars(wires).items()
+    if name.startswith("TRIP_")
+}
 FLAGS = frozenset(
     {
         Signal.STANDING,

@@ -23,11 +23,22 @@ class TrainDefects(Record):
     door_open: bool
 
 
+class Stopping(Record):
+    """The figures of a `Vehicle` that a fault can change."""
+
+    adhesion: float
+    service_ms2: float
+    emergency_ms2: float
+    service_lag_s: float
+    emergency_lag_s: float
+
+
 class Trouble(Record):
     """The state that only a train with a defect, a reboot or a pressed button needs."""
 
     present: bool  # False lets the tick skip all of it
     defects: TrainDefects
+    sound: Stopping  # as they are with no fault
     down_until_s: float
     reset_until_s: float
     creep: float  # of the wheels: slip positive, slide negative, as a share of the speed

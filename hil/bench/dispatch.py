@@ -77,6 +77,7 @@ def _place(world: World, index: int) -> None:
     clock, railway, train = world.clock, world.railway, world.trains[index]
     x_m = railway.stops_m[train.from_station]
     place_trainset(train.set, world.vehicles[index], railway.profile, x_m, train.seed)
+    train.set.sensor_a.scale = train.set.sensor_b.scale = 1 / (1 - train.wheel_wear)
     for beacon in railway.markers:
         train.set.next_marker += beacon.x_m <= x_m
     train.on_line = True

@@ -3,15 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hil.actions.signals import TRIPS
 from hil.bench.world import EventRecord, Happening
-from railmodel import wires
 from railmodel.line import Line
 
-TRIP_REASONS = {
-    value: name.removeprefix("TRIP_").lower()
-    for name, value in vars(wires).items()
-    if name.startswith("TRIP_")
-}
+TRIP_REASONS = {value: name for name, value in TRIPS.items()}
 _WORDS = {
     Happening.PLACED: "entered service at {station}",
     Happening.DEPARTED: "left {station}",

@@ -37,7 +37,7 @@ def step_lineside(world: World) -> None:
         _feed_rails(world, index)
         clock.trackside_due_s = min(clock.trackside_due_s, due_s)
         alive = code.valid != 0 and not section.defects.dead_encoder
-        section.reports_clear = alive and code.occupied == 0
+        section.reports_clear = alive and code.occupied == 0 and _reads_back(world, index)
         open_to_trains = section.reports_clear and not section.closed
         clear_ahead = (clear_ahead << 1 | open_to_trains) & _ALL_CLEAR
         next_clear = section.circuit.clear
@@ -73,6 +73,16 @@ def _feed_rails(world: World, index: int) -> None:
         rails.code.signal_kmh, rails.code.absolute_stop = defects.wrong_code_kmh, 0
     if defects.broken_rail or world.sections[source].defects.dead_encoder:
         rails.code.valid = 0
+
+
+@kernel
+def _reads_back(world: World, index: int) -> bool:
+    """Whether the rails carry the code that was meant. If not, trains are kept out of the block.
+
+    Even a code that is too low is a danger, because the blocks in rear give no warning of it.
+    """
+    meant, found = world.encoders[index].telegram.code, world.rails[index].code
+    return found.signal_kmh == meant.signal_kmh and found.absolute_stop == meant.absolute_stop
 
 
 @kernel

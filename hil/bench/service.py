@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from railmodel.sensors import WHEEL_WEAR
+
 
 @dataclass(frozen=True)
 class Service:
@@ -13,6 +15,9 @@ class Service:
     load: float | None = None  # by default, the plan's
     not_before_s: Mapping[int, float] = field(default_factory=dict)  # departure, by station
     extra_dwell_s: Mapping[int, float] = field(default_factory=dict)  # by station
+    wheel_wear: float = WHEEL_WEAR  # its onboard unit is not told of these three
+    brake_share: float = 1.0  # of the data sheet's brake rates
+    lag_share: float = 1.0  # of the data sheet's brake lags
 
 
 def regular_service(trains: int, headway_s: float) -> list[Service]:

@@ -59,6 +59,7 @@ class Working(Record):
     start_s: float
     from_station: int
     seed: int
+    wheel_wear: float
     held: bool  # by the dispatcher, at its present or next platform
     head: int  # block indices
     tail: int
@@ -189,8 +190,8 @@ def build_world(
         assign(trains[index], direct=True, seed=(seed * 65_537 + index) % 2**24)
         load = plan.load if service.load is None else service.load
         columns(configs)[index] = configure_onboard(plan.train, load)
-    vehicles = Vehicle.table(count)
-    columns(vehicles)[:] = columns(configs)["vehicle"]
+        trains[index].wheel_wear = service.wheel_wear
+    vehicles = _real_vehicles(services, configs, trains)
     order = sorted(range(count), key=lambda i: (services[i].start_s, -services[i].from_station))
     return World(
         clock=Clock.new(
@@ -215,6 +216,20 @@ def build_world(
         in_force=np.zeros(_IN_FORCE_BYTES, np.uint8),
         monitor=build_monitor(layout, count),
     )
+
+
+def _real_vehicles(
+    services: Sequence[Service], configs: Table[OnboardConfig], trains: Table[Working]
+) -> Table[Vehicle]:
+    vehicles = Vehicle.table(len(services))
+    real, sound = columns(vehicles), columns(trains)["trouble"]["sound"]
+    real[:] = columns(configs)["vehicle"]
+    for brake in ("service", "emergency"):
+        real[f"{brake}_ms2"] *= [service.brake_share for service in services]
+        real[f"{brake}_lag_s"] *= [service.lag_share for service in services]
+    for name in sound.dtype.names:
+        sound[name] = real[name]
+    return vehicles
 
 
 def _railway(layout: Layout) -> Railway:

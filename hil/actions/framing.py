@@ -1,0 +1,87 @@
+"""Gives each link fault a link to act on. A unit on `direct` has no frames, so it is lent some."""
+
+from collections.abc import Sequence
+
+from hil.actions.base import Extent, Lasting
+from hil.actions.tampering import Tamperer
+from hil.actions.threats import LinkFault
+from hil.bench.bench import Bench
+from hil.links.link import Link
+from hil.links.transport import Transport
+from hil.protocol.frame import Frame
+from hil.protocol.native import NativeCodec
+from hil.protocol.wiring import UnitKind, Units
+from railmodel.records import columns
+
+_LONG_AGO_S = 10.0  # a codec that started then has every message due at once
+
+
+class _Wire(Transport):
+    """One end of a lossless link in memory."""
+
+    def __init__(self, inbox: list[Frame], outbox: list[Frame]) -> None:
+        self._inbox, self._outbox = inbox, outbox
+
+    def send(self, frames: Sequence[Frame]) -> None:
+        self._outbox += frames
+
+    def receive(self) -> list[Frame]:
+        frames = self._inbox.copy()
+        self._inbox.clear()
+        return frames
+
+    def close(self) -> None:
+        self._inbox.clear()
+
+
+def impose_on_links(bench: Bench, extent: Extent, in_force: Sequence[Lasting]) -> None:
+    faults = [(f, f.number(extent)) for f in in_force if isinstance(f, LinkFault)]
+    for fault, number in faults:
+        link = _link_of(bench, fault.kind, number) or _lend_link(bench, fault.kind, number)
+        if not any(isinstance(each, Tamperer) for each in link.interceptors):
+            link.interceptors.append(Tamperer(link, bench.seed))
+    for tamperer in _tamperers(bench):
+        tamperer.impose(faults)
+
+
+def frames_spoilt(bench: Bench, fault: LinkFault) -> int:
+    return sum(tamperer.spoilt[fault] for tamperer in _tamperers(bench))
+
+
+def take_back_links(bench: Bench) -> None:
+    """Return every unit that was lent a link to `direct`."""
+    bench.links[:] = [link for link in bench.links if not isinstance(link.transport, _Wire)]
+    bench.emulators[:] = [e for e in bench.emulators if not isinstance(e.link.transport, _Wire)]
+    for kind, number in bench.every_unit:
+        table = bench.world.trains if kind == "onboard" else bench.world.sections
+        columns(table)["direct"][number - 1] = _link_of(bench, kind, number) is None
+
+
+def _tamperers(bench: Bench) -> list[Tamperer]:
+    return [i for link in bench.links for i in link.interceptors if isinstance(i, Tamperer)]
+
+
+def _link_of(bench: Bench, kind: UnitKind, number: int) -> Link | None:
+    return next((link for link in bench.links if number in getattr(link.units, kind)), None)
+
+
+def _lend_link(bench: Bench, kind: UnitKind, number: int) -> Link:
+    """The unit keeps its memory, and both ends hear everything once, so it notices nothing."""
+    to_bench: list[Frame] = []
+    to_unit: list[Frame] = []
+    values, now_s = bench.wiring.values.copy(), bench.now_s
+    link = bench.emulate(
+        f"of {'train' if kind == 'onboard' else 'block'} {number}",
+        Units.gather([(kind, number)]),
+        _Wire(to_bench, to_unit),
+        _Wire(to_unit, to_bench),
+        lambda wiring, units, end, start_s: NativeCodec(wiring, units, end, start_s - _LONG_AGO_S),
+    )
+    emulator = bench.emulators[-1]
+    emulator.rack = emulator.rack._replace(units=bench.world.units)
+    bench.wiring.values[:] = emulator.wiring.values[:] = values
+    for sender, receiver in ((link, emulator.link), (emulator.link, link)):
+        sender.send(now_s)
+        receiver.receive(now_s)
+    bench.world.clock.trackside_due_s = now_s
+    return link
