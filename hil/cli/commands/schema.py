@@ -15,6 +15,7 @@ MODELS = {
     "train": "railmodel.train:Train",
     "plan": "trackside.plan:Plan",
     "bench": "hil.links.benchfile:BenchSpec",
+    "scenario": "hil.scenario.model:Scenario",
 }
 
 
