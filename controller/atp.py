@@ -20,6 +20,7 @@ from railmodel.wires import Demands, OnboardInputs
 
 SERVICE_MARGIN_MS = 0.4 * KMH
 EMERGENCY_MARGIN_MS = 4 * KMH
+ASSURED_EMERGENCY_SHARE = 0.85  # assumed: of the data sheet's rate
 RESTRICTED_SPEED_MS = 25 * KMH
 LINK_DELAY_S = 0.15  # from a wheel to the unit, and from the unit to the brake
 CODE_GAP_S = 0.5  # the longest silence that a block joint can explain
@@ -158,9 +159,17 @@ def _supervise_service_speed(atp: Atp, config: OnboardConfig, train: Supervised)
 def _above_emergency_curve(atp: Atp, config: OnboardConfig, train: Supervised) -> bool:
     lag_s, speed_ms = config.vehicle.emergency_lag_s + LINK_DELAY_S, train.odometry.safe_speed_ms
     margin_ms = EMERGENCY_MARGIN_MS if atp.code_ms > 0 else 0.0
-    rate_ms2 = config.vehicle.emergency_ms2 - atp.pull_ms2
+    rate_ms2 = _assured_emergency_rate(config) - atp.pull_ms2
     curve_ms = _curve_speed(atp, train.odometry, rate_ms2, lag_s)
     return speed_ms + train.observer.acceleration_ms2 * lag_s > curve_ms + margin_ms
+
+
+@kernel
+def _assured_emergency_rate(config: OnboardConfig) -> float:
+    """The curve ends at the joint, so a brake a little under its data sheet must still meet it."""
+    vehicle = config.vehicle
+    floor_ms2 = min(vehicle.service_ms2, vehicle.emergency_ms2)
+    return max(ASSURED_EMERGENCY_SHARE * vehicle.emergency_ms2, floor_ms2)
 
 
 @kernel
