@@ -227,7 +227,7 @@ def _real_vehicles(
     for brake in ("service", "emergency"):
         real[f"{brake}_ms2"] *= [service.brake_share for service in services]
         real[f"{brake}_lag_s"] *= [service.lag_share for service in services]
-    for name in sound.dtype.names:
+    for name in sound.dtype.names or ():
         sound[name] = real[name]
     return vehicles
 

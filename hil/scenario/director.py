@@ -42,8 +42,8 @@ class Director:
         bench.advance_to(0.0)
         self._lookout.watch(
             [
-                *(c for each in (*self._acts, *self._checks) for c in each.cue.conditions),
-                *(c for check in self._checks for c in check.conditions),
+                *(c for act in self._acts for c in act.cue.conditions),
+                *(c for check in self._checks for c in (*check.cue.conditions, *check.conditions)),
             ]
         )
         self._look()
