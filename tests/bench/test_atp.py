@@ -23,6 +23,7 @@ class Rig:
     def force_code(self, **code):
         self.bench.world.sections[self.train.head].direct = False
         assign(self.bench.world.encoders[self.train.head].telegram.code, **code)
+        self.bench.world.clock.trackside_due_s = 0  # so that the rails follow at once
 
     def seconds_to_trip(self, reason):
         start_s = self.bench.now_s
