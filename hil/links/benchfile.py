@@ -147,14 +147,17 @@ class BenchSpec(Model):
     """If the bench falls further behind the wall clock, a run with real units is not judged."""
 
     @model_validator(mode="after")
-    def _names_are_unique(self) -> Self:
-        names = [link.name for link in self.links]
-        reject(
-            (("links", index, "name"), f"another link is called {name}")
-            for index, name in enumerate(names)
-            if name in names[:index]
-        )
+    def _links_are_distinct(self) -> Self:
+        reject(self._repeats())
         return self
+
+    def _repeats(self) -> Iterator[Fault]:
+        for index, link in enumerate(self.links):
+            for other in self.links[:index]:
+                if link.name == other.name:
+                    yield ("links", index, "name"), f"another link is called {link.name}"
+                elif link.type == "serial" and link.port == other.port not in (None, PTY):
+                    yield ("links", index, "port"), f"link {other.name} is on {link.port} too"
 
 
 @dataclass(frozen=True)

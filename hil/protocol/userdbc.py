@@ -11,9 +11,9 @@ from typing import Any
 import cantools
 from cantools.database.can import Message, Signal
 
-from railmodel.errors import InputError
+from railmodel.errors import InputError, Problem
 from railmodel.files import read_text, reading
-from railmodel.reading import read_options
+from railmodel.reading import read_options, warn
 
 _UNFLAGGED = re.compile(r"Standard frame id (0x\w+) is more than 11 bits in message (\w+)")
 _SYNTAX = re.compile(r"line (\d+), column (\d+)")
@@ -21,8 +21,7 @@ _SYNTAX = re.compile(r"line (\d+), column (\d+)")
 
 def load_dbc(path: Path, encoding: str | None = None) -> dict[str, Message]:
     """By name. Real files are seldom flawless, so a flaw counts only in a signal that is used."""
-    with reading(replace(read_options(), encoding=encoding or read_options().encoding)):
-        text = read_text(path)
+    text = _text_of(path, encoding or read_options().encoding)
     logging.getLogger("cantools").setLevel(logging.ERROR)
     try:
         database: Any = cantools.database.load_string(text, "dbc", strict=False)
@@ -55,6 +54,19 @@ def flattened(message: Message, signals: Iterable[Signal]) -> Message:
     for signal in plain:
         signal.is_multiplexer, signal.multiplexer_ids, signal.multiplexer_signal = False, None, None
     return Message(0, message.name, message.length, plain)
+
+
+def _text_of(path: Path, encoding: str | None) -> str:
+    """A lone degree sign could be in any code page; the format's own is cp1252."""
+    try:
+        with reading(replace(read_options(), encoding=encoding)):
+            return read_text(path)
+    except InputError:
+        if encoding:
+            raise
+    text = _text_of(path, "cp1252")
+    warn(Problem("", "read as cp1252; if that is wrong, give the mapping an encoding", str(path)))
+    return text
 
 
 def _explain(error: str, text: str) -> tuple[str, str]:

@@ -16,6 +16,7 @@ MODELS = {
     "plan": "trackside.plan:Plan",
     "bench": "hil.links.benchfile:BenchSpec",
     "scenario": "hil.scenario.model:Scenario",
+    "mapping": "hil.protocol.mappingfile:MappingSpec",
 }
 
 

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli.options import JsonOption, PlanArgument
+
+
+def command(
+    plan: PlanArgument,
+    output: Annotated[Path, typer.Option("-o", "--output", help="The DBC file to write.")],
+    trains: Annotated[int, typer.Option(min=1, max=10_000, help="How many trains.")] = 1,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the DBC for every train and block of a plan, for CAN tools."""
+    from hil.cli.output import print_json
+    from hil.cli.plans import open_layout
+    from hil.protocol.export import expanded_dbc
+    from hil.protocol.wiring import Wiring
+    from railmodel.files import atomic_write
+
+    units = Wiring(trains, len(open_layout(plan).blocks)).every_unit
+    with atomic_write(output) as file:
+        file.write(expanded_dbc(units))
+    if as_json:
+        print_json({"output": str(output), "units": str(units)})
+    else:
+        print(f"Wrote the messages of {units} to {output}")
