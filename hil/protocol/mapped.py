@@ -44,6 +44,7 @@ class MappedCodec:
         self._subjects = {c.address: c for c in reversed(self._channels) if c.carrier.carries}
         self._counters: dict[Address, int] = {}  # the pages of a message share one
         self._odometers: dict[tuple[str, int], Odometer] = defaultdict(Odometer)
+        self._again: set[int] = set()  # a first frame is repeated, as in the native protocol
         self._counts = Counter[str]()
         self._next_due_s, self._next_timeout_s = start_s, math.inf
         self.trouble = ""
@@ -52,6 +53,7 @@ class MappedCodec:
         watched = self._values[self._watched]
         changed = set(self._watchers[watched != self._seen].tolist())
         self._seen = watched
+        changed, self._again = changed | self._again, set()
         if not changed and now_s < self._next_due_s - _TIME_TOLERANCE_S:
             return []
         frames = []
@@ -59,6 +61,8 @@ class MappedCodec:
             due = now_s >= channel.due_s - _TIME_TOLERANCE_S
             if (due or index in changed) and self._has_something_to_say(channel):
                 frames += self._encode(channel, safe=False)
+                if channel.frames == 1 and channel.protection and channel.carrier.from_bench:
+                    self._again.add(index)
             if due:
                 late_s, cycle_s = now_s - channel.due_s + _TIME_TOLERANCE_S, channel.carrier.cycle_s
                 channel.due_s += (max(0, math.floor(late_s / cycle_s)) + 1) * cycle_s

@@ -144,6 +144,7 @@ def _channel_table(
             first_field=first_field[message.name],
             end_field=first_field[message.name] + len(message.signals),
             on_change_mask=_on_change_mask(message),
+            says_twice=message.from_bench,
             cycle_s=message.cycle_s,
             timeout_s=message.timeout_s,
             due_s=first_due_s(start_s, number, message.cycle_s),

@@ -42,6 +42,7 @@ class Channel(Record):
     cycle_s: float
     timeout_s: float
     due_s: float  # sending: of the next frame; receiving: of the time-out
+    says_twice: bool  # its first frame, for a unit that remembers the counter of an earlier run
     counter: int
     last_signals: int
     frames: int
@@ -71,10 +72,12 @@ def pack_due(
     count = 0
     for channel in channels:
         due = now_s >= channel.due_s - _TIME_TOLERANCE_S
-        if not values[channel.slot] or not (due or channel.on_change_mask):
+        again = channel.says_twice and channel.frames == 1
+        if not values[channel.slot] or not (due or again or channel.on_change_mask):
             continue
         signals = _pack_signals(channel, fields, values)
-        if not due and not (signals ^ channel.last_signals) & channel.on_change_mask:
+        changed = (signals ^ channel.last_signals) & channel.on_change_mask
+        if not (due or again or changed):
             continue
         if due:  # a whole number of cycles on, so that the channel keeps its phase
             late = max(0.0, now_s - channel.due_s) + _TIME_TOLERANCE_S

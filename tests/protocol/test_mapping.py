@@ -77,7 +77,9 @@ def test_the_cycle_is_the_dbcs_or_the_mappings_or_the_benchs(name, frames):
     wiring, codec = bench_end()
     inputs = wiring.onboard[0].inputs
     inputs.wheel_a.valid = inputs.marker.valid = inputs.stop.valid = 1
-    assert sum(len(sent(codec, tick / 100, name)) for tick in range(100)) == frames
+    assert (
+        sum(len(sent(codec, tick / 100, name)) for tick in range(100)) == frames + 1
+    )  # the first twice
 
 
 def test_a_code_that_the_unit_has_no_word_for_is_the_benchs_fault():

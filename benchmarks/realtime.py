@@ -1,0 +1,103 @@
+"""How well the bench keeps time: `python -m benchmarks.realtime [LINE]`.
+
+1. Lateness of the real-time clock at 10 ms, in rounds that alternate with a plain `asyncio.sleep`
+   loop, so that both meet the same load. Target: a ratio of the 99th percentiles of 0.25 or less.
+2. Work in a 10 ms step with 20 trains and every encoder of the line on `can`, both ends of the
+   link included. Target: under half the step at the 99th percentile.
+3. Overruns at a 1 ms step, with an onboard unit in another process on a serial link. Target: 1 %.
+
+LINE is by default Yizhuang, from the folder that RAILHIL_PUBLIC_DATA names.
+"""
+
+import asyncio
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from hil.bench.bench import Bench
+from hil.bench.clock import Histogram, RealTime
+from hil.bench.loop import run_bench
+from hil.bench.service import Service, regular_service
+from hil.cli.plans import open_layout
+from hil.cli.sites import open_site
+from hil.links.attach import attach
+from hil.links.benchfile import BenchFile, BenchSpec, LinkSpec
+from raildesign.equal import design_equal
+from trackside.safety import safe_layout
+
+STEP_S = 0.01
+ROUNDS, STEPS_A_ROUND = 10, 200
+TRAINS = 20
+FILLING_HEADWAY_S = 60  # closer than the signals allow, so that the first has not left by the last
+MEASURED_S = 20
+PLAN = "example:two-stations-published"
+
+
+async def lateness_us() -> tuple[float, float]:
+    """At the 99th percentile: of the clock, and of the plain loop."""
+    ours, plain = Histogram(), Histogram()
+    for _ in range(ROUNDS):
+        clock, origin = RealTime(STEP_S), time.perf_counter()
+        for step in range(1, STEPS_A_ROUND + 1):
+            await clock.next_ticks()
+            ours.add(time.perf_counter() - origin - step * STEP_S)
+        origin = time.perf_counter()
+        for step in range(1, STEPS_A_ROUND + 1):
+            await asyncio.sleep(origin + step * STEP_S - time.perf_counter())
+            plain.add(time.perf_counter() - origin - step * STEP_S)
+    return ours.quantile_us(0.99), plain.quantile_us(0.99)
+
+
+def timed(bench: Bench) -> dict[str, Any]:
+    clock = RealTime(bench.step_s)
+    asyncio.run(run_bench(bench, clock, duration_s=bench.now_s + MEASURED_S))
+    return clock.timing()
+
+
+def busy_line(line: str) -> str:
+    """The line is filled in lock-step, until all the trains are on it at once."""
+    site = open_site(line, "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+    layout = safe_layout(design_equal(site))
+    with Bench(layout, regular_service(TRAINS, FILLING_HEADWAY_S), STEP_S) as bench:
+        attach(bench, link="can")
+        while bench.world.clock.dispatched < TRAINS:
+            bench.advance(1000)
+        work_us = timed(bench)["work_p99_us"]
+        units = f"{bench.world.clock.on_line} trains and {len(layout.blocks)} encoders"
+    return f"{work_us:.0f} µs with {units}: {work_us / 1e6 / STEP_S:.2f} of the step"
+
+
+def short_step() -> str:
+    command = (sys.executable, "-m", "hil", "unit", "onboard", PLAN, "--port", "{port}")
+    link = LinkSpec(
+        name="cab", type="serial", port="pty", trains="1", command=command, start_timeout_s=120
+    )
+    with Bench(open_layout(PLAN), [Service()], 0.001) as bench:
+        attach(bench, BenchFile(BenchSpec(links=(link,))))
+        bench.advance_to(0.0)
+        timing = timed(bench)
+        state = (
+            f"worst lag {bench.pace.worst_lag_s * 1e3:.1f} ms, {bench.links[0].timeouts} time-outs"
+        )
+    return f"{timing['overruns'] / timing['steps']:.2%} of {timing['steps']} steps ({state})"
+
+
+def yizhuang() -> str:
+    folder = Path(
+        os.environ.get("RAILHIL_PUBLIC_DATA") or sys.exit("give a LINE, or set RAILHIL_PUBLIC_DATA")
+    )
+    return str(next(folder.rglob("CN_Songjiazhuang_Yizhuang.json")))
+
+
+def main() -> None:
+    line = sys.argv[1] if len(sys.argv) > 1 else yizhuang()
+    ours, plain = asyncio.run(lateness_us())
+    print(f"p99 lateness: {ours:.0f} µs, against {plain:.0f} µs: ratio {ours / plain:.2f}")
+    print(f"p99 work: {busy_line(line)}")
+    print(f"Overruns at 1 ms: {short_step()}")
+
+
+if __name__ == "__main__":
+    main()
