@@ -78,7 +78,7 @@ class Bench:
         self.links.append(link)
         if external:
             self.external = Units.gather([*self.external, *units])
-            self._watches.append(Watch(link, self.announce))
+            self._watches.append(Watch(link, self.wiring, self.announce))
             self._cabs += [
                 (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
             ]

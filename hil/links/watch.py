@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 from hil.bench.events import Event
 from hil.links.link import Link
+from hil.protocol.wiring import Wiring
 
 _QUIET_S = 10.0  # between two reports of noise
 
 
 class Watch:
-    def __init__(self, link: Link, announce: Callable[[Event], None]) -> None:
-        self.link, self._announce = link, announce
+    def __init__(self, link: Link, wiring: Wiring, announce: Callable[[Event], None]) -> None:
+        self.link, self._wiring, self._announce = link, wiring, announce
+        self._started = False
         self.fault = ""  # the first
         self._trouble, self._garbage, self._quiet_until_s = "", 0, -math.inf
 
@@ -21,6 +23,11 @@ class Watch:
         if now_s < 0:
             self._garbage = link.transport.garbage
             return
+        if not self._started:
+            self._started = True
+            if silent := self._wiring.silent(link.units):
+                link.timeouts += 1
+                self._report(now_s, "time_out", f"{silent} fell silent during the power-up")
         if bool(trouble := link.trouble) != bool(self._trouble):
             self._trouble = trouble
             self._report(now_s, "link_lost" if trouble else "link_restored", trouble or "restored")

@@ -202,6 +202,17 @@ def test_one_unit_serves_run_after_run(device):
     assert travelled_m[0] > 10
 
 
+def test_a_unit_that_falls_silent_during_the_power_up_is_reported(device):
+    link = {**device.keys, **IN_STEP, "blocks": 17}
+    with serving(link, device.far), new_bench() as bench:
+        attach(bench, bench_file(link))
+        bench.links[0].interceptors.append(lambda *_: [])
+        bench.advance_to(1.0)
+    assert [e.message for e in bench.events if e.kind == "time_out"] == [
+        "link unit: block 17 fell silent during the power-up"
+    ]
+
+
 def test_a_unit_in_lock_step_that_hangs_is_waited_for_once(device):
     link = {**device.keys, **IN_STEP, "trains": 1}
     with new_bench() as bench:
