@@ -58,15 +58,17 @@ def cruising_demand(ato: Ato, vehicle: Vehicle, train: Supervised, inputs: Onboa
 
 
 @kernel
-def stopping_demand(vehicle: Vehicle, train: Supervised, inputs: OnboardInputs) -> float:
+def stopping_demand(
+    vehicle: Vehicle, train: Supervised, to_stop_m: float, downgrade: float
+) -> float:
     """The acceleration that follows the stopping curve to the mark, from any speed or from rest.
 
     The curve brakes at a steady rate, and eases off over its last metre so that rest is gentle.
     """
-    rate_ms2 = stopping_rate(vehicle, inputs.stop.downgrade_permille)
+    rate_ms2 = stopping_rate(vehicle, downgrade)
     lag_s = vehicle.service_lag_s
     lead_m = (1 - FLARE_RELIEF) * rate_ms2 * lag_s**2 / 2  # x + τ·v peaks this far past the stop
-    ahead_m = max(0.0, train.odometry.to_stop_m + lead_m - lag_s * train.observer.speed_ms)
+    ahead_m = max(0.0, to_stop_m + lead_m - lag_s * train.observer.speed_ms)
     flare = FLARE_M / (FLARE_M + ahead_m)
     curve_ms = math.sqrt(2 * rate_ms2 * ahead_m * (1 - FLARE_RELIEF * flare))
     curve_ms2 = rate_ms2 * (1 - FLARE_RELIEF * flare**2)

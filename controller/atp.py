@@ -8,6 +8,7 @@ the service brake until the train is under its code. Above the second, and for e
 
 import math
 
+from controller.authority import authority_speed
 from controller.config import OnboardConfig, braking_of
 from controller.observer import Observer
 from controller.odometry import Odometry
@@ -23,6 +24,7 @@ EMERGENCY_MARGIN_MS = 4 * KMH
 ASSURED_EMERGENCY_SHARE = 0.85  # assumed: of the data sheet's rate
 RESTRICTED_SPEED_MS = 25 * KMH
 LINK_DELAY_S = 0.15  # from a wheel to the unit, and from the unit to the brake
+AUTHORITY_MARGIN_M = 1.0  # the service curve ends this far short of an authority
 CODE_GAP_S = 0.5  # the longest silence that a block joint can explain
 ROLL_BACK_M = 0.5
 CREEP_M = 2.0  # allowed under a stop code once the train has stood
@@ -57,7 +59,8 @@ class Supervised(Record):
 
 @kernel
 def has_signal(inputs: OnboardInputs) -> bool:
-    return inputs.code.valid != 0 and inputs.code.block != 0
+    authorised = inputs.authority.valid != 0 or not inputs.code.needs_authority
+    return inputs.code.valid != 0 and inputs.code.block != 0 and authorised
 
 
 @kernel
@@ -71,7 +74,7 @@ def step_atp(
 ) -> None:
     odometry, cab = train.odometry, inputs.cab
     _follow_code(atp, config, odometry, inputs)
-    _supervise_service_speed(atp, config, train)
+    _supervise_service_speed(atp, config, train, inputs)
 
     driven = cab.mode != wires.MODE_ATO and not odometry.standing
     atp.unattended_s = atp.unattended_s + dt_s if driven and not cab.vigilance else 0.0
@@ -107,6 +110,8 @@ def _cause_to_trip(
         return wires.TRIP_ROLL_BACK
     if moving and _above_emergency_curve(atp, config, train):
         return wires.TRIP_OVERSPEED
+    if moving and not atp.restricted and _overruns_authority(config, train, inputs):
+        return wires.TRIP_AUTHORITY
     if atp.weak_brake_s > ASSURANCE_S + 2 * config.vehicle.service_lag_s:
         return wires.TRIP_BRAKE_ASSURANCE
     if atp.unattended_s > VIGILANCE_S:
@@ -144,14 +149,25 @@ def _follow_code(
 
 
 @kernel
-def _supervise_service_speed(atp: Atp, config: OnboardConfig, train: Supervised) -> None:
+def _supervise_service_speed(
+    atp: Atp, config: OnboardConfig, train: Supervised, inputs: OnboardInputs
+) -> None:
     lag_s, speed_ms = config.vehicle.service_lag_s, train.odometry.safe_speed_ms
     margin_ms = SERVICE_MARGIN_MS if atp.code_ms > 0 else 0.0
     rate_ms2 = config.vehicle.service_ms2 - atp.pull_ms2
     atp.permitted_ms = _curve_speed(atp, train.odometry, rate_ms2, lag_s)
+    release_ms = atp.code_ms
+    if inputs.code.needs_authority and not atp.restricted:
+        stopping_ms = authority_speed(inputs, config.vehicle.service_ms2, lag_s, AUTHORITY_MARGIN_M)
+        if stopping_ms < atp.permitted_ms:
+            atp.permitted_ms, margin_ms, release_ms = (
+                stopping_ms,
+                0.0,
+                min(release_ms, stopping_ms / 2),
+            )
     if speed_ms + train.observer.acceleration_ms2 * lag_s > atp.permitted_ms + margin_ms:
         atp.intervening = True
-    elif speed_ms <= atp.code_ms:
+    elif speed_ms <= release_ms:
         atp.intervening = False
 
 
@@ -170,6 +186,13 @@ def _assured_emergency_rate(config: OnboardConfig) -> float:
     vehicle = config.vehicle
     floor_ms2 = min(vehicle.service_ms2, vehicle.emergency_ms2)
     return max(ASSURED_EMERGENCY_SHARE * vehicle.emergency_ms2, floor_ms2)
+
+
+@kernel
+def _overruns_authority(config: OnboardConfig, train: Supervised, inputs: OnboardInputs) -> bool:
+    lag_s = config.vehicle.emergency_lag_s + LINK_DELAY_S
+    curve_ms = authority_speed(inputs, _assured_emergency_rate(config), lag_s, 0.0)
+    return train.odometry.safe_speed_ms + train.observer.acceleration_ms2 * lag_s > curve_ms
 
 
 @kernel

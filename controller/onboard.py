@@ -13,6 +13,8 @@ from railmodel.records import Record
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.wires import Demands, OnboardInputs, OnboardOutputs
 
+WORTH_STARTING_M = 5.0  # ATO does not start for less of an authority than this
+
 
 class Onboard(Record):
     """The unit's memory. All zero is a unit that has just been powered up."""
@@ -85,9 +87,15 @@ def _drive_automatically(
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
     due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
     if due_to_stop:
-        demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, inputs))
+        to_stop_m, downgrade = train.odometry.to_stop_m, inputs.stop.downgrade_permille
+        demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, to_stop_m, downgrade))
+    held = inputs.cab.hold != 0 and not due_to_stop
+    if inputs.code.needs_authority:
+        room_m = inputs.authority.distance_m - wires.SHORT_OF_AUTHORITY_M
+        downgrade = inputs.authority.downgrade_permille
+        demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, room_m, downgrade))
+        held = held or room_m < WORTH_STARTING_M
 
-    held = inputs.cab.hold and not due_to_stop
     waiting = held or unit.stop.dwelling or code_speed(inputs) == 0
     if train.odometry.standing and (waiting or not inputs.cab.doors_closed):
         hold_still(unit.drive, vehicle, train, dt_s)

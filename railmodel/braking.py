@@ -23,12 +23,13 @@ class Braking(NamedTuple):
 
 
 def design_braking(train: Train) -> Braking:
-    """The worst case for `train`: empty, so at its liveliest, and braking within comfort."""
+    """The worst case for `train`: empty, so at its liveliest, and within comfort and adhesion."""
     empty = build_vehicle(train, load=0)
+    grip_ms2 = float(empty.adhesion * G * empty.mass_kg / empty.inertia_kg)
     lag_s = max(train.brakes.service_lag_s, train.traction.lag_s)
     return Braking(
         acceleration_ms2=min(float(empty.max_force_n / empty.inertia_kg), COMFORT_ACCELERATION_MS2),
-        deceleration_ms2=min(train.brakes.service_ms2, COMFORT_ACCELERATION_MS2),
+        deceleration_ms2=min(train.brakes.service_ms2, grip_ms2, COMFORT_ACCELERATION_MS2),
         jerk_ms3=COMFORT_JERK_MS3,
         reaction_s=max(1.0, lag_s + _DETECTION_S),
     )

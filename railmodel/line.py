@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from railmodel.junction import Junction
 from railmodel.schema import (
     Dwell,
     Fault,
@@ -17,6 +18,7 @@ from railmodel.schema import (
     across_rows,
     ascending,
     number_in,
+    reject,
 )
 
 
@@ -26,6 +28,8 @@ class Station(Model):
     """Where the head of a train stands."""
     dwell_s: Dwell | None = None
     """Overrides the plan's dwell at this station."""
+    junction: Junction | None = None
+    """A second platform track. Terminals at both ends make the line double track."""
 
 
 class Limit(Model):
@@ -72,6 +76,21 @@ class Tunnel(Span):
     """Multiplies the train's air resistance."""
 
 
+def _misplaced_junctions(stations: Sequence[Station]) -> Iterator[Fault]:
+    kinds, last = [s.junction and s.junction.kind for s in stations], len(stations) - 1
+    for index, kind in enumerate(kinds):
+        if kind == "loop" and index in (0, last):
+            yield (index, "junction"), "a loop needs track on both sides: make this a terminal"
+        elif kind == "terminal" and index not in (0, last):
+            yield (index, "junction"), "only the first and last stations can be terminals"
+        elif kind == "terminal" and kinds[last - index] != "terminal":
+            other = stations[last - index].name
+            yield (
+                (index, "junction"),
+                f"trains could not turn back at {other}, which is no terminal",
+            )
+
+
 class Line(Model):
     format: Literal["railhil-line"] = "railhil-line"
     version: Literal[1] = 1
@@ -84,6 +103,12 @@ class Line(Model):
     end_m: Position | None = None
     """Where the last gradient ends; by default, at the last stop."""
 
+    @field_validator("stations")
+    @classmethod
+    def _junctions_are_in_place(cls, stations: tuple[Station, ...]) -> tuple[Station, ...]:
+        reject(_misplaced_junctions(stations))
+        return stations
+
     @field_validator("end_m")
     @classmethod
     def _ends_after_the_last_stop(cls, end_m: float | None, info: ValidationInfo) -> float | None:
@@ -95,6 +120,14 @@ class Line(Model):
     @property
     def stops_m(self) -> list[float]:
         return [station.stop_m for station in self.stations]
+
+    @property
+    def has_terminals(self) -> bool:
+        return self.stations[0].junction is not None
+
+    @property
+    def has_junctions(self) -> bool:
+        return any(station.junction for station in self.stations)
 
     def leg_name(self, leg: int) -> str:
         """How messages and tables name a leg, counted from 0 here and from 1 there."""

@@ -9,6 +9,8 @@ from railmodel.records import Record
 
 ODOMETER_WRAP_M = 2**18 / 1000  # wheel counters are 18 bits of millimetres
 LOOK_AHEAD_BLOCKS = 24  # how many neighbours an encoder is told about
+LONGEST_AUTHORITY_M = 20_000.0  # stands for any that is longer
+SHORT_OF_AUTHORITY_M = 5.0  # where ATO stops
 UNRESTRICTED_KMH = 327.67  # the highest restriction that can be sent
 
 MODE_ATO = 0
@@ -27,6 +29,7 @@ TRIP_DOORS = 7
 TRIP_ODOMETRY = 8
 TRIP_CAB_LOST = 9
 TRIP_VIGILANCE = 10
+TRIP_AUTHORITY = 11
 
 
 class Wheel(Record):
@@ -46,6 +49,15 @@ class Code(Record):
     absolute_stop: float
     downgrade_permille: float  # the block's steepest
     occupied: float  # the encoder's report on its own block; a train ignores it
+    needs_authority: float  # set by the bench: the code is safe only together with an `Authority`
+
+
+class Authority(Record):
+    """How far the train may run, under closing-in or lineside signals."""
+
+    valid: float
+    distance_m: float  # from where its head is now
+    downgrade_permille: float  # the steepest on which it might have to stop
 
 
 class Running(Record):
@@ -134,6 +146,7 @@ class OnboardInputs(Record):
     marker: Marker
     stop: Stop
     cab: Cab
+    authority: Authority
 
 
 class OnboardOutputs(Record):
@@ -149,3 +162,28 @@ class OnboardWires(Record):
 class EncoderWires(Record):
     track: Track
     telegram: Telegram
+
+
+class PointsCall(Record):
+    """What the controller of a set of points is told."""
+
+    valid: float
+    reverse: float  # the lie that the interlocking calls for
+    may_move: float  # its track circuit is clear
+    contact_normal: float
+    contact_reverse: float
+
+
+class PointsState(Record):
+    """What it answers."""
+
+    valid: float
+    drive_normal: float
+    drive_reverse: float
+    detected_normal: float
+    detected_reverse: float
+
+
+class PointsWires(Record):
+    call: PointsCall
+    state: PointsState

@@ -5,6 +5,7 @@ import random
 
 from raildesign.equal import design_equal
 from raildesign.site import Site, equi_block_codes
+from raildesign.ways import design_each_way, standard_signalling
 from railmodel.files import load_line, load_train
 from railmodel.line import Line
 from trackside.signalling import Signalling
@@ -65,3 +66,19 @@ def random_line(seed):
     limits = sections(50, 900, lambda: draw.choice([15, 25, 40, 55, 65, 80, 80, 80, 90]))
     gradients = sections(40, 600, lambda: draw.choice([-35, 35, draw.uniform(-35, 35)]))
     return make_line(stops, limits, gradients, end_m=stops[-1] + 200)
+
+
+def with_junctions(line, **kinds):
+    """`S1="terminal"` or `S2={"kind": "loop", ...}`, by the stations' names."""
+    data = line.model_dump()
+    for station in data["stations"]:
+        if kind := kinds.get(station["name"]):
+            station["junction"] = {"kind": kind} if isinstance(kind, str) else kind
+    return Line(**data)
+
+
+def railway_plan(line, system="overlap", train=None, **options):
+    """Equal blocks in every direction of a line that may have junctions."""
+    train = train or c371()
+    site = Site(line, train, standard_signalling(system, line, train), **options)
+    return design_each_way(site, lambda way, _: design_equal(way))

@@ -1,22 +1,50 @@
 """A plan worked out in full: every block and marker, as tables for the kernels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from railmodel.braking import Braking, design_braking
+from railmodel.junction import Junction
 from railmodel.profile import Profile, build_profile
 from railmodel.records import Table, assign
 from trackside.blocks import Block, Blocks, safe_length_between, survey_blocks
+from trackside.directions import PLATFORM_MARGIN_M
 from trackside.markers import Beacon, lay_markers
-from trackside.plan import PLATFORM_MARGIN_M, Plan
+from trackside.plan import Plan
 from trackside.signalling import CodeTable, build_code_table
 
 _LONGEST_RUN_OUT_BLOCK_M = 20_000.0  # keeps a layout finite where no brake can hold the gradient
 
 
 @dataclass(frozen=True)
+class Mirror:
+    """From `from_m` on, a position stands for the chainage `offset_m` less that position."""
+
+    from_m: float = math.inf
+    offset_m: float = 0.0
+
+    def chainage_m(self, x_m: float) -> float:
+        return self.offset_m - x_m if x_m >= self.from_m else x_m
+
+
+@dataclass(frozen=True)
+class Yard:
+    """A junction in its place. A terminal is one station on arrival and another on departure."""
+
+    name: str
+    junction: Junction
+    arrival: int
+    departure: int
+
+
+@dataclass(frozen=True)
 class Layout:
-    """Blocks run from the first platform, through the legs, to the end of the run-out."""
+    """Blocks run from the first platform, through the legs, to the end of the run-out.
+
+    Of a plan with junctions this is the outbound direction alone, and `whole` is that plan.
+    `trackside.railway.whole_railway` adds the rest, and fills in the last three fields.
+    """
 
     plan: Plan
     profile: Profile
@@ -24,6 +52,21 @@ class Layout:
     braking: Braking
     blocks: Blocks
     markers: Table[Beacon]
+    whole: Plan | None = None
+    ways: tuple["Layout", ...] = ()
+    yards: tuple[Yard, ...] = ()
+    mirror: Mirror = field(default_factory=Mirror)
+
+    @property
+    def source(self) -> Plan:
+        """The plan as its file holds it."""
+        return self.whole or self.plan
+
+    def platform_indices(self) -> list[int]:
+        """The index of each station's platform block."""
+        legs = [block.leg for block in self.blocks]
+        ends = [index for index, pair in enumerate(pairwise([*legs, None])) if pair[0] != pair[1]]
+        return ends[: len(self.plan.line.stations)]
 
     def leg_blocks(self, leg: int) -> list[Block]:
         return [block for block in self.blocks if block.leg == leg]
@@ -41,6 +84,8 @@ class Layout:
 
 def build_layout(plan: Plan) -> Layout:
     """Take the plan as it is written, safe or not: `trackside.safety` judges it."""
+    if plan.line.has_junctions:
+        return replace(build_layout(plan.ways()[0]), whole=plan)
     profile = build_profile(plan.line, plan.train.length_m)
     table, braking = build_code_table(plan.signalling, plan.line), design_braking(plan.train)
     planned = [(leg, block) for leg, each in enumerate(plan.legs) for block in each.blocks]

@@ -1,16 +1,17 @@
 """The plan: a line, its train, and the blocks and codes laid out for them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from railmodel.line import Line
-from railmodel.schema import Dwell, Location, Model, Position, reject
+from railmodel.schema import Dwell, Fault, Model, Position, reject
 from railmodel.train import Train
+from trackside.directions import PLATFORM_MARGIN_M as PLATFORM_MARGIN_M
+from trackside.directions import directions
 from trackside.signalling import CodeSpeed, Signalling
 
-PLATFORM_MARGIN_M = 15.0  # of platform block beyond each end of a stopped train
 _POSITION_TOLERANCE_M = 0.01
 
 
@@ -45,40 +46,76 @@ class Plan(Model):
     dwell_s: Dwell = 30.0
     signalling: Signalling
     legs: tuple[PlannedLeg, ...]
+    return_legs: tuple[PlannedLeg, ...] = ()
+    """On a line with terminals, the inbound direction: in running order, so chainage descends."""
 
     @model_validator(mode="after")
     def _fits_its_line(self) -> Self:
-        wanted = len(self.line.stations) - 1
-        if len(self.legs) != wanted:
-            reject([(("legs",), f"the line has {wanted} legs, and the plan {len(self.legs)}")])
-        reject([*self._misplaced_blocks(), *self._unknown_codes()])
+        legs = len(self.line.stations) - 1
+        wanted = {"legs": legs, "return_legs": legs if self.line.has_terminals else 0}
+        reject(
+            ((key,), f"the line has {count} of these, and the plan {len(getattr(self, key))}")
+            for key, count in wanted.items()
+            if len(getattr(self, key)) != count
+        )
+        reject(
+            ((key, *location), cause)
+            for key, sign, way in zip(wanted, (1, -1), self.ways(), strict=False)
+            for location, cause in (*_misplaced_blocks(way, sign), *_unknown_codes(way))
+        )
         return self
 
     def dwell_at(self, station: int) -> float:
         own_s = self.line.stations[station].dwell_s
         return self.dwell_s if own_s is None else own_s
 
-    def _misplaced_blocks(self) -> Iterator[tuple[Location, str]]:
-        stops = self.line.stops_m
-        for number, leg in enumerate(self.legs):
-            start_m = stops[number] + PLATFORM_MARGIN_M
-            for index, block in enumerate(leg.blocks):
-                if block.end_m <= start_m:
-                    cause = f"{block.end_m:.10g} must lie beyond the block's start, {start_m:.10g}"
-                    yield ("legs", number, "blocks", index, "end_m"), cause
-                start_m = block.end_m
-            end_m = stops[number + 1] + PLATFORM_MARGIN_M
-            if abs(start_m - end_m) > _POSITION_TOLERANCE_M:
-                cause = f"the platform block must end at {end_m:.10g}, 15 m beyond the stop"
-                yield ("legs", number, "blocks", len(leg.blocks) - 1, "end_m"), cause
+    def ways(self) -> list["Plan"]:
+        """A plan without junctions for each running direction, outbound first."""
+        if not self.line.has_junctions:
+            return [self]
+        legs = (self.legs, mirrored(self.return_legs))
+        return [
+            self.model_copy(update={"line": way.line, "legs": own, "return_legs": ()})
+            for way, own in zip(directions(self.line, self.train), legs, strict=False)
+        ]
 
-    def _unknown_codes(self) -> Iterator[tuple[Location, str]]:
-        levels = self.signalling.levels_kmh(self.line)
-        known = ", ".join(f"{level:g}" for level in levels)
-        for number, leg in enumerate(self.legs):
-            for index, block in enumerate(leg.blocks):
-                for key in ("running_kmh", "civil_kmh"):
-                    code = getattr(block, key)
-                    if code is not None and code not in levels:
-                        cause = f"{code:g} is not one of the codes that a train can run at: {known}"
-                        yield ("legs", number, "blocks", index, key), cause
+    @classmethod
+    def of_ways(cls, line: Line, ways: Sequence["Plan"]) -> "Plan":
+        """The reverse of `ways`: one plan for `line`, from those of its directions."""
+        return_legs = mirrored(ways[1].legs) if len(ways) > 1 else ()
+        return cls(**{**dict(ways[0]), "line": line, "return_legs": return_legs})
+
+
+def mirrored(legs: Sequence[PlannedLeg]) -> tuple[PlannedLeg, ...]:
+    return tuple(
+        PlannedLeg(blocks=tuple(b.model_copy(update={"end_m": 0 - b.end_m}) for b in leg.blocks))
+        for leg in legs
+    )
+
+
+def _misplaced_blocks(plan: Plan, sign: int) -> Iterator[Fault]:
+    """`sign` turns a position into the chainage that the file gives."""
+    stops = plan.line.stops_m
+    for number, leg in enumerate(plan.legs):
+        start_m = stops[number] + PLATFORM_MARGIN_M
+        for index, block in enumerate(leg.blocks):
+            if block.end_m <= start_m:
+                cause = f"must lie beyond the block's start, {sign * start_m:.10g}"
+                yield (number, "blocks", index, "end_m"), cause
+            start_m = block.end_m
+        end_m = stops[number + 1] + PLATFORM_MARGIN_M
+        if abs(start_m - end_m) > _POSITION_TOLERANCE_M:
+            cause = f"the platform block must end at {sign * end_m:.10g}, 15 m beyond the stop"
+            yield (number, "blocks", len(leg.blocks) - 1, "end_m"), cause
+
+
+def _unknown_codes(plan: Plan) -> Iterator[Fault]:
+    levels = plan.signalling.levels_kmh(plan.line)
+    known = ", ".join(f"{level:g}" for level in levels)
+    for number, leg in enumerate(plan.legs):
+        for index, block in enumerate(leg.blocks):
+            for key in ("running_kmh", "civil_kmh"):
+                code = getattr(block, key)
+                if code is not None and code not in levels:
+                    cause = f"{code:g} is not one of the codes that a train can run at: {known}"
+                    yield (number, "blocks", index, key), cause

@@ -1,6 +1,7 @@
 """Static checks that a train can work a line, and that a layout is safe for it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 from railmodel.braking import design_braking
@@ -12,8 +13,11 @@ from railmodel.train import Train
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import build_vehicle, running_resistance, tractive_effort
 from trackside.blocks import Block, may_enter_at, safe_length
+from trackside.directions import PLATFORM_MARGIN_M, entry_zone
+from trackside.interlocking.table import locking_faults
 from trackside.layout import Layout, build_layout
-from trackside.plan import PLATFORM_MARGIN_M, Plan
+from trackside.plan import Plan
+from trackside.railway import way_layouts, whole_railway
 
 _RESERVE_MS2 = (
     0.02  # less than this to spare, and a train neither starts nor stops in any useful way
@@ -23,12 +27,54 @@ _LENGTH_TOLERANCE_M = 1e-6
 
 def safe_layout(plan: Plan) -> Layout:
     """The plan's layout, or an `InfeasibleError` with everything that makes it unsafe."""
-    problems = gradient_problems(plan.line, plan.train, plan.load)
+    ways = plan.ways()
+    problems = _each_way([gradient_problems(way.line, way.train, way.load) for way in ways])
+    problems += junction_problems(plan.line, plan.train)
     if not problems:
         layout = build_layout(plan)
-        if not (problems := layout_problems(layout)):
+        layouts = way_layouts(layout)
+        if not (
+            problems := _each_way(list(map(layout_problems, layouts))) + _lane_problems(layout)
+        ):
             return layout
     raise InfeasibleError(problems)
+
+
+def _each_way(problems: list[list[Problem]]) -> list[Problem]:
+    inbound = [replace(p, place=f"inbound, {p.place}") for way in problems[1:] for p in way]
+    return problems[0] + inbound
+
+
+def junction_problems(line: Line, train: Train) -> list[Problem]:
+    """Pointwork must fit between the platforms, and its route table must lock all of it."""
+    problems = [
+        Problem(f"{station.name}, route to {route}", cause)
+        for station in line.stations
+        if station.junction
+        for route, cause in locking_faults(station.junction)
+    ]
+    for leg, ends in enumerate(pairwise(line.stations)):
+        points_m = [station.junction.points_m for station in ends if station.junction]
+        # Between two sets of points, a whole train must be able to stand clear of both.
+        needed_m = sum(points_m) + len(points_m) * (train.length_m + 2 * PLATFORM_MARGIN_M)
+        if (length_m := ends[1].stop_m - ends[0].stop_m) < needed_m:
+            cause = (
+                f"too short for its points: it is {length_m:.0f} m long, and needs {needed_m:.0f}"
+            )
+            problems.append(Problem(line.leg_name(leg), cause))
+    return problems
+
+
+def _lane_problems(layout: Layout) -> list[Problem]:
+    """A route's signal stands at the start of a block, and that cannot be the platform's own."""
+    whole = whole_railway(layout)
+    platforms, problems = whole.platform_indices(), []
+    for yard in whole.yards:
+        block, stop_m = whole.blocks[platforms[yard.arrival]], whole.plan.line.stops_m[yard.arrival]
+        if block.start_m <= entry_zone(stop_m, yard.junction, whole.plan.train)[0]:
+            cause = "the platform block reaches back over all the points; lengthen points_m"
+            problems.append(Problem(whole.block_name(block), cause))
+    return problems
 
 
 def gradient_problems(line: Line, train: Train, load: float) -> list[Problem]:

@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -10,10 +10,17 @@ from railmodel.kernel import kernel
 from railmodel.line import Line
 from railmodel.records import Floats, Record
 from railmodel.schema import FASTEST_KMH, Model, reject
+from railmodel.train import Brakes
 from railmodel.wires import LOOK_AHEAD_BLOCKS
 
 CODE_RESOLUTION_KMH = 0.01
+DRIVER_S = 3.0  # for a driver to act on a lineside signal that has cleared
+PERMISSIVE_WAIT_S = 60.0  # assumed: at a red permissive signal, before passing it
+ON_SIGHT_KMH = 15.0  # assumed
+LINESIDE_KMH = (65, 45, 25, 0)  # YG, Y, YY and R; G is the top speed. Only Y's is the handbook's.
 _MOST_LEVELS = 96
+
+System = Literal["overlap", "half-overlap", "closing-in", "lineside"]
 
 
 def floor_code(speed_kmh: float) -> float:
@@ -25,12 +32,15 @@ CodeSpeed = Annotated[float, Field(ge=0, le=FASTEST_KMH), AfterValidator(floor_c
 
 
 class Signalling(Model):
+    system: System = "overlap"
     codes_kmh: tuple[CodeSpeed, ...] = Field(min_length=2)
     """Descending, and ending with 0. Restrictive codes for low limits are added by themselves."""
     overlap: int = Field(default=1, ge=0, le=4)
     """How many clear blocks a code needs beyond its rank."""
     code_change_s: float = Field(default=1.0, ge=0.5, le=30)
     """The longest that a code may take to follow a change of occupancy."""
+    good_brakes: Brakes | None = None
+    """The brakes of a second class of train, which is given higher codes for the same rank."""
 
     @field_validator("codes_kmh")
     @classmethod
@@ -52,7 +62,14 @@ class Signalling(Model):
         if len(self.codes_kmh) - 1 + self.overlap > LOOK_AHEAD_BLOCKS:
             cause = f"the top code would need more than {LOOK_AHEAD_BLOCKS} clear blocks"
             reject([(("codes_kmh",), cause)])
+        if self.system == "half-overlap" and self.overlap != 1:
+            reject([(("overlap",), "must be 1 for half overlap, which halves that one block")])
         return self
+
+    @property
+    def response_s(self) -> float:
+        """From a train clearing a block until one behind can act on it."""
+        return self.code_change_s + (DRIVER_S if self.system == "lineside" else 0.0)
 
     def levels_kmh(self, line: Line) -> list[float]:
         """Every code but stop that `line` can show, restrictive ones included, ascending."""

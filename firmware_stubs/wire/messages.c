@@ -24,14 +24,15 @@ static const signal_t train_code_signals[] = {
     {offsetof(train_code_t, signal_kmh), AS_REAL, 38, 15, 100.0f, 0, 32767, 0},
     {offsetof(train_code_t, absolute_stop), AS_FLAG, 53, 1, 1.0f, 0, 1, 1},
     {offsetof(train_code_t, downgrade_permille), AS_INTEGER, 54, 8, 1.0f, 0, 255, 0},
+    {offsetof(train_code_t, needs_authority), AS_FLAG, 62, 1, 1.0f, 0, 1, 0},
 };
 const message_t TRAIN_CODE_MESSAGE = {
     .type = 2,
     .cycle_us = 100000,
     .timeout_us = 400000,
-    .on_change = UINT64_C(0x3FFFFFFFFF000000),
+    .on_change = UINT64_C(0x7FFFFFFFFF000000),
     .signals = train_code_signals,
-    .signal_count = 4,
+    .signal_count = 5,
 };
 
 static const signal_t wheel_a_signals[] = {
@@ -177,6 +178,49 @@ const message_t DISPLAY_MESSAGE = {
     .on_change = UINT64_C(0x0000000000000000),
     .signals = display_signals,
     .signal_count = 3,
+};
+
+static const signal_t authority_signals[] = {
+    {offsetof(authority_t, distance_m), AS_REAL, 24, 22, 100.0f, 0, 2000000, 0},
+    {offsetof(authority_t, downgrade_permille), AS_INTEGER, 46, 8, 1.0f, 0, 255, 0},
+};
+const message_t AUTHORITY_MESSAGE = {
+    .type = 13,
+    .cycle_us = 50000,
+    .timeout_us = 400000,
+    .on_change = UINT64_C(0x0000000000000000),
+    .signals = authority_signals,
+    .signal_count = 2,
+};
+
+static const signal_t points_call_signals[] = {
+    {offsetof(points_call_t, reverse), AS_FLAG, 24, 1, 1.0f, 0, 1, 0},
+    {offsetof(points_call_t, may_move), AS_FLAG, 25, 1, 1.0f, 0, 1, 0},
+    {offsetof(points_call_t, contact_normal), AS_FLAG, 26, 1, 1.0f, 0, 1, 0},
+    {offsetof(points_call_t, contact_reverse), AS_FLAG, 27, 1, 1.0f, 0, 1, 0},
+};
+const message_t POINTS_CALL_MESSAGE = {
+    .type = 14,
+    .cycle_us = 400000,
+    .timeout_us = 1000000,
+    .on_change = UINT64_C(0x000000000F000000),
+    .signals = points_call_signals,
+    .signal_count = 4,
+};
+
+static const signal_t points_state_signals[] = {
+    {offsetof(points_state_t, drive_normal), AS_FLAG, 24, 1, 1.0f, 0, 1, 0},
+    {offsetof(points_state_t, drive_reverse), AS_FLAG, 25, 1, 1.0f, 0, 1, 0},
+    {offsetof(points_state_t, detected_normal), AS_FLAG, 26, 1, 1.0f, 0, 1, 0},
+    {offsetof(points_state_t, detected_reverse), AS_FLAG, 27, 1, 1.0f, 0, 1, 0},
+};
+const message_t POINTS_STATE_MESSAGE = {
+    .type = 15,
+    .cycle_us = 400000,
+    .timeout_us = 1000000,
+    .on_change = UINT64_C(0x000000000F000000),
+    .signals = points_state_signals,
+    .signal_count = 4,
 };
 
 static const signal_t step_signals[] = {

@@ -17,6 +17,7 @@ enum {
     TRIP_ODOMETRY = 8,
     TRIP_CAB_LOST = 9,
     TRIP_VIGILANCE = 10,
+    TRIP_AUTHORITY = 11,
 };
 
 enum {
@@ -46,6 +47,7 @@ typedef struct {
     float signal_kmh;
     bool absolute_stop;
     int32_t downgrade_permille; /* The block's steepest fall. */
+    bool needs_authority; /* The code is safe only together with an Authority, whose silence is then a lost code. */
 } train_code_t;
 extern const message_t TRAIN_CODE_MESSAGE;
 
@@ -144,6 +146,34 @@ typedef struct {
     float stop_distance_m; /* Held at its largest value while the stop is further. */
 } display_t;
 extern const message_t DISPLAY_MESSAGE;
+
+/* How far the train may run. Sent only under closing-in and lineside signalling. */
+typedef struct {
+    bool alive;
+    float distance_m; /* From the train's head; held at its largest value while the end is further. */
+    int32_t downgrade_permille; /* The steepest fall on which the train might have to stop. */
+} authority_t;
+extern const message_t AUTHORITY_MESSAGE;
+
+/* What the controller of a set of points is told. Silence drives and detects nothing. */
+typedef struct {
+    bool alive;
+    bool reverse; /* The lie that the interlocking calls for. */
+    bool may_move; /* The track circuit over the points is clear. */
+    bool contact_normal;
+    bool contact_reverse;
+} points_call_t;
+extern const message_t POINTS_CALL_MESSAGE;
+
+/* What it answers. Silence means not detected. */
+typedef struct {
+    bool alive;
+    bool drive_normal;
+    bool drive_reverse;
+    bool detected_normal;
+    bool detected_reverse;
+} points_state_t;
+extern const message_t POINTS_STATE_MESSAGE;
 
 /* Belongs to the link, and always has number 1. A unit in lock-step advances its clock by step_us;
  * 0 is a ping. */

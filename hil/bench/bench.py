@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from hil.bench.building import build_world
 from hil.bench.events import Event, describe_event
 from hil.bench.pace import Pace
 from hil.bench.service import Service
 from hil.bench.tick import is_over, run_ticks
-from hil.bench.world import Sample, build_world
+from hil.bench.world import Sample
 from hil.links.emulator import Emulator
 from hil.links.link import Link
 from hil.links.stream import StreamTransport
@@ -24,6 +25,8 @@ from railmodel.errors import Problem
 from railmodel.kernel import prepare
 from railmodel.records import Table, columns
 from trackside.layout import Layout
+from trackside.railway import whole_railway
+from trackside.yard import count_points
 
 
 class Bench:
@@ -36,8 +39,9 @@ class Bench:
         step_s: float = BENCH_STEP_S,
         seed: int = 0,
     ) -> None:
+        layout = whole_railway(layout)
         self.layout, self.services, self.step_s, self.seed = layout, services, float(step_s), seed
-        self.wiring = Wiring(len(services), len(layout.blocks))
+        self.wiring = Wiring(len(services), len(layout.blocks), count_points(layout))
         self.world = build_world(layout, services, self.wiring, self.step_s, seed)
         self.links: list[Link] = []
         self.emulators: list[Emulator] = []
@@ -87,6 +91,7 @@ class Bench:
             self.pace.freeze_heap()
         columns(self.world.trains)["direct"][np.array(units.onboard, int) - 1] = False
         columns(self.world.sections)["direct"][np.array(units.encoder, int) - 1] = False
+        columns(self.world.junctions.machines)["direct"][np.array(units.points, int) - 1] = False
 
     def emulate(
         self,
@@ -177,7 +182,10 @@ class Bench:
         if now_s < 0 or (onboard and not self._on_line[number - 1]):
             return
         link.timeouts += 1
-        train, block = (number, None) if onboard else (None, number)
+        train, block = (
+            (number if onboard else None),
+            (number if subject.message.kind == "encoder" else None),
+        )
         message = f"link {link.name}: {subject} timed out"
         self.announce(Event(round(now_s, 3), "time_out", message, train, block))
 

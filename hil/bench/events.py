@@ -16,6 +16,7 @@ _WORDS = {
     Happening.EMERGENCY_BRAKE: "had its emergency brake applied: {reason}",
     Happening.EMERGENCY_RELEASED: "had its emergency brake released",
     Happening.INTERVENTION: "was braked by ATP",
+    Happening.TURNED_BACK: "changed cab at {station}",
     Happening.WITHDRAWN: "left the line",
     Happening.OUT_OF_SEQUENCE: "cleared out of sequence, and is held occupied",
 }

@@ -2,13 +2,15 @@
 
 import math
 
+from hil.bench.junctions.state import BERTHED
 from hil.bench.logbook import log_at_block
-from hil.bench.world import Happening, Working, World
+from hil.bench.world import CLOSING_IN, HALF_OVERLAP, LINESIDE, Happening, Section, Working, World
 from railmodel.kernel import kernel
 from railmodel.wires import LOOK_AHEAD_BLOCKS
 from trackside.circuit import step_circuit
 from trackside.encoder import step_encoder
 from trackside.sequence import prove_clear
+from trackside.signalling import DRIVER_S
 
 _ALL_CLEAR = (1 << LOOK_AHEAD_BLOCKS) - 1
 
@@ -24,23 +26,50 @@ def step_lineside(world: World) -> None:
     clear_ahead, next_clear = _ALL_CLEAR, False  # there is nothing beyond the last block
     for index in range(len(world.sections) - 1, -1, -1):
         section, wires = world.sections[index], world.encoders[index]
+        if section.buffered:  # its civil code protects the buffers
+            clear_ahead, next_clear = _ALL_CLEAR, False
         due_s = step_circuit(section.circuit, _is_shunted(world, index), clock.now_s)
         track, code = wires.track, wires.telegram.code
         track.valid = 1
         track.circuit_clear = _is_proved_clear(world, index, next_clear)
         track.clear_ahead = 0 if section.closed else clear_ahead
-        track.restriction_kmh = section.restriction_kmh
+        by_blocks = clock.system != CLOSING_IN
+        track.restriction_kmh = 0.0 if section.unproven and by_blocks else section.restriction_kmh
         if section.direct:
             step_encoder(railway.blocks[index], railway.table, track, wires.telegram)
         if section.defects.feed_offset or not section.direct:
             due_s = clock.now_s  # its telegram may change at any tick
         _feed_rails(world, index)
+        if clock.system == HALF_OVERLAP:
+            shunted = _is_first_half_shunted(world, index)
+            due_s = min(due_s, step_circuit(section.first_half, shunted, clock.now_s))
+        elif clock.system == LINESIDE:
+            due_s = min(
+                due_s, _take_in_aspect(section, world.rails[index].code.signal_kmh, clock.now_s)
+            )
         clock.trackside_due_s = min(clock.trackside_due_s, due_s)
         alive = code.valid != 0 and not section.defects.dead_encoder
         section.reports_clear = alive and code.occupied == 0 and _reads_back(world, index)
-        open_to_trains = section.reports_clear and not section.closed
-        clear_ahead = (clear_ahead << 1 | open_to_trains) & _ALL_CLEAR
+        admits = alive and not section.closed and not (section.unsignalled and by_blocks)
+        if admits and (section.reports_clear or not by_blocks):
+            clear_ahead = (clear_ahead << 1 | 1) & _ALL_CLEAR
+        elif admits and section.first_half.clear and _reads_back(world, index):
+            clear_ahead = 1  # half a block of overlap is as good as a whole one
+        else:
+            clear_ahead = (clear_ahead << 1) & _ALL_CLEAR
         next_clear = section.circuit.clear
+
+
+@kernel
+def _take_in_aspect(section: Section, code_kmh: float, now_s: float) -> float:
+    """A driver has been warned of a worse aspect, but takes time over a better one."""
+    if section.noticed_kmh > section.seen_kmh and now_s >= section.noticed_s + DRIVER_S - 1e-9:
+        section.seen_kmh = section.noticed_kmh
+    section.seen_kmh = min(section.seen_kmh, code_kmh) if now_s > 0 else code_kmh
+    if code_kmh != section.noticed_kmh and section.noticed_kmh <= section.seen_kmh:
+        section.noticed_kmh, section.noticed_s = code_kmh, now_s
+    section.noticed_kmh = min(section.noticed_kmh, code_kmh)
+    return section.noticed_s + DRIVER_S - 1e-9 if code_kmh > section.seen_kmh else math.inf
 
 
 @kernel
@@ -50,6 +79,15 @@ def _is_shunted(world: World, index: int) -> bool:
     defects = rails.defects
     interrupted = defects.false_occupancy or defects.broken_rail or defects.feed_offset != 0
     return interrupted or (rails.trains > 0 and not defects.loss_of_shunt)
+
+
+@kernel
+def _is_first_half_shunted(world: World, index: int) -> bool:
+    """Whatever drops a block's circuit drops this one too, except a train that has gone by."""
+    section = world.sections[index]
+    broken = section.defects.false_occupancy or section.defects.broken_rail
+    gone_by = section.half_clear and not broken
+    return section.sequence.latched or (_is_shunted(world, index) and not gone_by)
 
 
 @kernel
@@ -89,6 +127,7 @@ def _reads_back(world: World, index: int) -> bool:
 def shunt(world: World, block: int, trains: int) -> None:
     """Add a train's wheels to a block, or with −1 take them away."""
     world.sections[block].trains += trains
+    world.sections[block].half_clear = False
     world.clock.trackside_due_s = -math.inf
 
 
@@ -105,13 +144,18 @@ def follow_wheels(world: World, train: Working, length_m: float) -> None:
     """Keep the blocks under a train shunted, whichever way it moves."""
     blocks, head_m = world.railway.blocks, train.set.motion.x_m
     while train.head + 1 < len(blocks) and head_m >= blocks[train.head].end_m:
+        if world.sections[train.head].buffered:
+            break
         train.head += 1
-        shunt(world, train.head, 1)
-        _measure_headway(world, train.head)
+        enter_block(world, train.head)
     while train.tail < train.head and head_m - length_m >= blocks[train.tail].end_m:
         shunt(world, train.tail, -1)
         train.tail += 1
+    if world.clock.system == HALF_OVERLAP:
+        _follow_half(world, train.tail, head_m - length_m)
     while train.tail > 0 and head_m - length_m < blocks[train.tail].start_m:
+        if world.sections[train.tail - 1].buffered:
+            break
         train.tail -= 1
         shunt(world, train.tail, 1)
     while train.head > train.tail and head_m < blocks[train.head].start_m:
@@ -127,13 +171,25 @@ def is_code_shunted(world: World, train: Working) -> bool:
         return False
     for place in range(world.clock.on_line):
         other = world.trains[world.roster[place]]
-        if other.tail <= train.head and other.set.motion.x_m > train.set.motion.x_m:
+        ahead = other.tail <= train.head and other.set.motion.x_m > train.set.motion.x_m
+        if ahead and other.transit.phase != BERTHED:
             return True
     return False
 
 
 @kernel
-def _measure_headway(world: World, block: int) -> None:
+def _follow_half(world: World, index: int, tail_m: float) -> None:
+    section, block = world.sections[index], world.railway.blocks[index]
+    half_clear = section.trains == 1 and 2 * tail_m >= block.start_m + block.end_m
+    if half_clear != section.half_clear:
+        section.half_clear = half_clear
+        world.clock.trackside_due_s = -math.inf
+
+
+@kernel
+def enter_block(world: World, block: int) -> None:
+    """A head has come in: shunt the block, and measure the headway."""
+    shunt(world, block, 1)
     section, now_s = world.sections[block], world.clock.now_s
     section.headway_s = now_s - section.entered_s
     section.min_headway_s = min(section.min_headway_s, section.headway_s)

@@ -1,6 +1,6 @@
 """Events and samples, written to buffers that the loop empties between ticks."""
 
-from hil.bench.world import Happening, World
+from hil.bench.world import Happening, Working, World
 from railmodel.kernel import kernel
 from railmodel.units import KWH
 
@@ -33,18 +33,23 @@ def log_sample(world: World, index: int) -> None:
     """A train is sampled from its first departure until its doors open at the last stop."""
     train, clock = world.trains[index], world.clock
     journey, motion = train.journey, train.set.motion
-    if train.traced_to_the_end or (journey.leg == train.from_station and not journey.under_way):
+    if train.traced_to_the_end or (_is_on_first_leg(train) and not journey.under_way):
         return
-    train.traced_to_the_end = journey.leg == len(world.railway.stops_m) - 1
+    train.traced_to_the_end = train.logged > train.last_log
     sample = world.samples[clock.samples]
     clock.samples += 1
     sample.t_s = clock.now_s
     sample.train = index + 1
     sample.x_m, sample.v_ms, sample.a_ms2 = motion.x_m, motion.v_ms, motion.a_ms2
+    if motion.x_m >= clock.mirror_from_m:
+        sample.x_m = clock.mirror_offset_m - motion.x_m
     sample.force_n = motion.force_n
     sample.block = train.head + 1
-    code = world.rails[train.head].code
-    heard = world.onboard[index].inputs.code.block != 0
-    sample.signal_code_kmh = code.signal_kmh if code.valid and heard else 0.0
+    sample.signal_code_kmh = train.signal_kmh
     sample.running_code_kmh = world.railway.blocks[train.head].running_kmh
     sample.energy_kwh = motion.energy.drawn_j / KWH
+
+
+@kernel
+def _is_on_first_leg(train: Working) -> bool:
+    return train.logged == train.first_log + train.from_station

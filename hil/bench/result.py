@@ -43,23 +43,19 @@ def min_headway_s(bench: Bench) -> float | None:
 
 def legs_run(bench: Bench, index: int) -> list[LegFigures]:
     """The legs that a train has completed."""
-    train, first = bench.world.trains[index], index * len(bench.layout.plan.legs)
-    return leg_figures(
-        list(bench.world.legs[first + train.from_station : first + train.journey.leg])
-    )
+    train = bench.world.trains[index]
+    logs = bench.world.legs[train.first_log + train.from_station : train.logged]
+    return leg_figures([log for log in logs if log.arrived_s])  # a turnback's log is empty
 
 
 def train_result(bench: Bench, index: int) -> dict[str, Any]:
     """Totals up to the last stop, or up to now for a train that is still on its way."""
     train, legs = bench.world.trains[index], legs_run(bench, index)
-    count = len(bench.layout.plan.legs)
-    finished = bool(train.journey.leg == count)
-    energy = bench.world.legs[(index + 1) * count - 1] if finished else train.set.motion.energy
+    finished = bool(train.logged > train.last_log)
+    energy = bench.world.legs[train.last_log] if finished else train.set.motion.energy
     running_time_s = sum(leg.running_time_s for leg in legs)
     if train.journey.under_way and not finished:
-        running_time_s += (
-            bench.now_s - bench.world.legs[index * count + train.journey.leg].departed_s
-        )
+        running_time_s += bench.now_s - bench.world.legs[train.logged].departed_s
     return {
         "train": index + 1,
         "finished": finished,

@@ -18,6 +18,10 @@ class Service:
     wheel_wear: float = WHEEL_WEAR  # its onboard unit is not told of these three
     brake_share: float = 1.0  # of the data sheet's brake rates
     lag_share: float = 1.0  # of the data sheet's brake lags
+    mean_delay_s: float = 0.0  # of a random, exponential addition to every dwell
+    good_brakes: bool = False  # it is of the plan's better-braked class
+    trips: int = 1  # from terminal to terminal
+    trip_times_s: tuple[float, float] = (0.0, 0.0)  # out and back, from departure to departure
 
 
 def regular_service(trains: int, headway_s: float) -> list[Service]:

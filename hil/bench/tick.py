@@ -1,17 +1,21 @@
 """One tick of the plant: trains obey, the monitor judges, the trackside follows, trains sense."""
 
 from controller.onboard import step_onboard
-from hil.bench.dispatch import dispatch_due, must_wait, withdraw_finished
-from hil.bench.lineside import follow_wheels, is_code_shunted, step_lineside
+from hil.bench.dispatch import dispatch_due, must_wait, note_arrival, withdraw_finished
+from hil.bench.junctions.field import step_junctions
+from hil.bench.junctions.state import BERTHED
+from hil.bench.junctions.transit import follow_transit
+from hil.bench.lineside import follow_wheels, step_lineside
 from hil.bench.logbook import has_room_for_a_tick, log_event, log_sample
 from hil.bench.probes import check_watches
+from hil.bench.signals import convey
 from hil.bench.troubles import spoil_demands, spoil_inputs, spoil_sensors
-from hil.bench.world import SAMPLE_EVERY_S, Happening, World
+from hil.bench.world import CLOSING_IN, SAMPLE_EVERY_S, Happening, Working, World
 from hil.monitor.codes import watch_codes
 from hil.monitor.service import watch_arrival, watch_comfort, watch_emergency_brake
 from hil.monitor.trains import MOVING_MS, watch_train
 from raildesign.simulation.journey import log_journey
-from raildesign.simulation.trainset import obey, pick_up, sense
+from raildesign.simulation.trainset import obey, sense
 from railmodel.kernel import kernel
 from railmodel.wires import Demands
 
@@ -44,6 +48,7 @@ def _tick(world: World) -> None:
         _run_train(world, world.roster[place], sampling)
     if sampling:
         clock.sample_due_s += SAMPLE_EVERY_S
+        step_junctions(world, SAMPLE_EVERY_S)
 
     withdraw_finished(world)
     dispatch_due(world)
@@ -61,22 +66,31 @@ def _tick(world: World) -> None:
 @kernel
 def _present_inputs(world: World, index: int) -> None:
     train, inputs = world.trains[index], world.onboard[index].inputs
-    telegram = world.rails[train.head]
     if train.trouble.present:
         spoil_sensors(world, index)
     sense(train.set, world.railway.markers, inputs)
     if train.trouble.present:
         spoil_inputs(world, index)
-    pick_up(telegram.code, telegram.running, inputs)
-    if not telegram.code.valid or is_code_shunted(world, train):
-        inputs.code.block = inputs.code.signal_kmh = inputs.code.absolute_stop = 0
-    if inputs.code.signal_kmh < world.railway.blocks[train.head].running_kmh - 0.005:
+    train.signal_kmh = convey(world, index)
+    if _is_restricted(world, train):
         train.restricted_s += world.clock.dt_s
 
     waiting = must_wait(world, index)
     inputs.cab.hold = train.held or waiting
     if waiting or abs(train.set.motion.v_ms) > MOVING_MS:
         world.clock.last_activity_s = world.clock.now_s
+
+
+@kernel
+def _is_restricted(world: World, train: Working) -> bool:
+    """A berthed train needs no signal until its time, and then only one to start on."""
+    wanted_kmh = world.railway.blocks[train.head].running_kmh - 0.005
+    if train.transit.phase != BERTHED:
+        return train.signal_kmh < wanted_kmh
+    ready = world.clock.now_s >= train.transit.ready_s and not train.held
+    return ready and (
+        train.signal_kmh < wanted_kmh if world.clock.system == CLOSING_IN else train.signal_kmh == 0
+    )
 
 
 @kernel
@@ -92,11 +106,14 @@ def _run_train(world: World, index: int, sampling: bool) -> None:
     if train.trouble.present:
         demands = spoil_demands(train, demands, clock.now_s)
     obey(train.set, vehicle, world.railway.profile, demands, clock.dt_s)
-    follow_wheels(world, train, vehicle.length_m)
+    train.standing_s = train.standing_s + clock.dt_s if train.set.motion.v_ms == 0 else 0.0
+    if train.transit.phase != BERTHED:
+        follow_wheels(world, train, vehicle.length_m)
 
     watch_train(world.monitor, index, train.set, wires.inputs.code, clock.now_s)
     _log_brakes(world, index, demands)
     _log_journey(world, index)
+    follow_transit(world, index)
     if sampling:
         watch_comfort(world.monitor, index, train.set.motion, train.emergency)
         if clock.sampling:
@@ -123,16 +140,15 @@ def _log_brakes(world: World, index: int, demands: Demands) -> None:
 
 @kernel
 def _log_journey(world: World, index: int) -> None:
-    train, cab, stops_m = (
-        world.trains[index],
-        world.onboard[index].inputs.cab,
-        world.railway.stops_m,
-    )
-    journey, legs = train.journey, len(stops_m) - 1
+    train, inputs, stops_m = world.trains[index], world.onboard[index].inputs, world.railway.stops_m
+    journey, cab = train.journey, inputs.cab
     leg, was_under_way = journey.leg, journey.under_way
-    logs = world.legs[index * legs : (index + 1) * legs]
+    logs = world.legs[train.logged - leg :]
     log_journey(journey, logs, train.set, stops_m, world.clock.now_s)
     if journey.leg != leg:
+        train.logged += 1
+        train.has_dwelt = True
+        note_arrival(world, index, logs[leg].arrived_s, inputs.stop.dwell_s)
         watch_arrival(world.monitor, index, logs[leg], cab.skip != 0)
         cab.skip = 0
         happening = Happening.ARRIVED if logs[leg].stopped else Happening.RAN_THROUGH

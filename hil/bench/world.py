@@ -1,28 +1,24 @@
 """All the state of a run, as records that the kernels update in place."""
 
-import math
-from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.config import OnboardConfig, configure_onboard
+from controller.config import OnboardConfig
 from controller.onboard import Onboard
 from hil.bench.defects import TrackDefects, Trouble
-from hil.bench.service import Service
-from hil.monitor.state import Monitor, build_monitor
-from hil.protocol.wiring import Wiring
+from hil.bench.junctions.state import Junctions, Transit
+from hil.monitor.state import Monitor
 from raildesign.simulation.journey import Journey, LegLog
 from raildesign.simulation.trainset import Trainset
 from railmodel.profile import Profile
-from railmodel.records import Floats, Ints, Record, Table, assign, columns
+from railmodel.records import Floats, Ints, Record, Table
 from railmodel.vehicle import Vehicle
-from railmodel.wires import UNRESTRICTED_KMH, EncoderWires, OnboardWires, Telegram
+from railmodel.wires import EncoderWires, OnboardWires, Telegram
 from trackside.blocks import Blocks
 from trackside.circuit import TrackCircuit
-from trackside.layout import Layout
 from trackside.markers import Beacon
 from trackside.sequence import SequenceCheck
 from trackside.signalling import CodeTable
@@ -30,11 +26,14 @@ from trackside.signalling import CodeTable
 POWER_UP_S = 3.0  # long enough for the slowest message to come round
 SAMPLE_EVERY_S = 0.1
 MOST_WATCHES = 512
-_BUFFERED_RECORDS = 16_384
-_IN_FORCE_BYTES = 65_536
+
+OVERLAP, HALF_OVERLAP, CLOSING_IN, LINESIDE = range(4)  # as `trackside.signalling.System`
 
 
 class Clock(Record):
+    system: int
+    mirror_from_m: float  # as `Layout.mirror`
+    mirror_offset_m: float
     tick: int
     dt_s: float
     now_s: float
@@ -70,7 +69,22 @@ class Working(Record):
     intervening: bool
     interventions: int
     restricted_s: float
+    signal_kmh: float  # what the signalling allows it, under whichever system
     traced_to_the_end: bool
+    good_brakes: bool
+    standing_s: float
+    on_sight_block: int  # the block beyond a permissive signal that it may pass; else 0
+    first_log: int  # indices into the world's leg logs: where its own begin,
+    logged: int  # that of the leg that it is on,
+    last_log: int  # and that of its last leg
+    has_dwelt: bool  # it ran into this platform, and was not placed or turned in it
+    arrived_s: float
+    dwell_s: float  # at this station: as planned,
+    stand_s: float  # and with its delays
+    mean_delay_s: float
+    random: int
+    trip_s: Annotated[Floats, 2]  # as `Service.trip_times_s`
+    transit: Transit
     set: Trainset
     journey: Journey
     trouble: Trouble
@@ -93,6 +107,17 @@ class Section(Record):
     reports_clear: bool  # as the encoders in rear are told
     restriction_kmh: float
     closed: bool  # by a platform emergency stop
+    buffered: bool  # a junction's platform: no train runs on from it into the next block
+    yard_ahead: int  # the next junction in this direction; else −1
+    protects_points: bool
+    unsignalled: bool  # no route's signal lets a train into it
+    unproven: bool  # it lies on routes, and none of them is proven
+    half_clear: bool  # its one train has left the first half of it
+    first_half: TrackCircuit  # under half overlap
+    seen_kmh: float  # under lineside signals: the code that a driver has taken in,
+    noticed_kmh: float  # and a better one that is still being taken in
+    noticed_s: float
+    fall_ahead: float
     defects: TrackDefects
     entered_s: float  # by the last train's head
     headway_s: float  # between the last two
@@ -120,6 +145,7 @@ class Happening(IntEnum):
     INTERVENTION = 6
     WITHDRAWN = 7
     OUT_OF_SEQUENCE = 8  # of a block
+    TURNED_BACK = 9
 
 
 class EventRecord(Record):
@@ -154,6 +180,7 @@ class Railway(NamedTuple):
     markers: Table[Beacon]
     stops_m: Floats
     platforms: Ints  # the block index of each station
+    good_brakes_kmh: Floats  # the better-braked class's codes, by rank
 
 
 class World(NamedTuple):
@@ -162,6 +189,7 @@ class World(NamedTuple):
     sections: Table[Section]
     encoders: Table[EncoderWires]
     rails: Table[Telegram]  # what is really in each block, whatever its encoder meant
+    junctions: Junctions
     trains: Table[Working]
     vehicles: Table[Vehicle]  # each train as it really is
     configs: Table[OnboardConfig]  # and as its onboard unit believes it to be
@@ -170,95 +198,9 @@ class World(NamedTuple):
     depot: Ints  # train indices in order of dispatch
     roster: Ints  # indices of the trains on the line
     calls: Table[Call]  # by train, then station
-    legs: Table[LegLog]  # by train, then leg
+    legs: Table[LegLog]  # by train, then lap, then leg
     events: Table[EventRecord]
     samples: Table[Sample]
     watches: Table[Watch]
     in_force: NDArray[np.uint8]  # the lasting orders and faults, kept by `hil.actions.apply`
     monitor: Monitor
-
-
-def build_world(
-    layout: Layout, services: Sequence[Service], wiring: Wiring, dt_s: float, seed: int
-) -> World:
-    """Every unit starts on the direct link."""
-    plan, count = layout.plan, len(services)
-    tick = -math.ceil(POWER_UP_S / dt_s)
-    trains, configs = Working.table(count), OnboardConfig.table(count)
-    for index, service in enumerate(services):
-        assign(trains[index], start_s=service.start_s, from_station=service.from_station)
-        assign(trains[index], direct=True, seed=(seed * 65_537 + index) % 2**24)
-        load = plan.load if service.load is None else service.load
-        columns(configs)[index] = configure_onboard(plan.train, load)
-        trains[index].wheel_wear = service.wheel_wear
-    vehicles = _real_vehicles(services, configs, trains)
-    order = sorted(range(count), key=lambda i: (services[i].start_s, -services[i].from_station))
-    return World(
-        clock=Clock.new(
-            tick=tick, dt_s=dt_s, now_s=tick * dt_s, trackside_due_s=-math.inf, wake_at_s=math.inf
-        ),
-        railway=_railway(layout),
-        sections=_sections(len(layout.blocks)),
-        encoders=wiring.encoders,
-        rails=Telegram.table(len(layout.blocks)),
-        trains=trains,
-        vehicles=vehicles,
-        configs=configs,
-        units=Onboard.table(count),
-        onboard=wiring.onboard,
-        depot=np.array(order, np.int64),
-        roster=np.zeros(count, np.int64),
-        calls=_calls(layout, services),
-        legs=LegLog.table(count * len(plan.legs)),
-        events=EventRecord.table(_BUFFERED_RECORDS + len(Happening) * count + len(layout.blocks)),
-        samples=Sample.table(_BUFFERED_RECORDS + count),
-        watches=Watch.table(MOST_WATCHES),
-        in_force=np.zeros(_IN_FORCE_BYTES, np.uint8),
-        monitor=build_monitor(layout, count),
-    )
-
-
-def _real_vehicles(
-    services: Sequence[Service], configs: Table[OnboardConfig], trains: Table[Working]
-) -> Table[Vehicle]:
-    vehicles = Vehicle.table(len(services))
-    real, sound = columns(vehicles), columns(trains)["trouble"]["sound"]
-    real[:] = columns(configs)["vehicle"]
-    for brake in ("service", "emergency"):
-        real[f"{brake}_ms2"] *= [service.brake_share for service in services]
-        real[f"{brake}_lag_s"] *= [service.lag_share for service in services]
-    for name in sound.dtype.names or ():
-        sound[name] = real[name]
-    return vehicles
-
-
-def _railway(layout: Layout) -> Railway:
-    platforms = np.flatnonzero(np.diff(columns(layout.blocks)["leg"])).astype(np.int64)
-    stops_m = np.array(layout.plan.line.stops_m)
-    markers = Beacon.table(len(layout.markers))  # a copy, since a marker can go missing
-    columns(markers)[:] = columns(layout.markers)
-    return Railway(layout.profile, layout.blocks, layout.table, markers, stops_m, platforms)
-
-
-def _sections(count: int) -> Table[Section]:
-    sections = Section.table(count)
-    columns(sections)[:] = Section.new(
-        direct=True,
-        restriction_kmh=UNRESTRICTED_KMH,
-        entered_s=-math.inf,
-        headway_s=math.inf,
-        min_headway_s=math.inf,
-    )
-    return sections
-
-
-def _calls(layout: Layout, services: Sequence[Service]) -> Table[Call]:
-    stations = len(layout.plan.line.stations)
-    calls = Call.table(len(services) * stations)
-    for index, service in enumerate(services):
-        for station, time_s in service.not_before_s.items():
-            calls[index * stations + range(stations)[station]].not_before_s = time_s
-        for station, extra_s in service.extra_dwell_s.items():
-            dwell_s = 0.0 if station == service.from_station else layout.plan.dwell_at(station)
-            calls[index * stations + station].stand_s = dwell_s + extra_s
-    return calls

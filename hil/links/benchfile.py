@@ -59,6 +59,8 @@ class LinkSpec(Model):
     """Whose onboard units are on this link: a number, ranges such as `1-3, 7`, or `all`."""
     blocks: Numbers = ""
     """Whose encoders are on this link."""
+    points: Numbers = ""
+    """Whose controllers are on this link. Points are numbered junction by junction."""
     emulated: bool = False
     """The bench's own units answer, over a link in memory."""
     port: str | None = None

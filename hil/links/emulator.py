@@ -12,11 +12,13 @@ from hil.protocol.codec import MakeCodec
 from hil.protocol.wiring import Units, Wiring
 from railmodel.kernel import kernel, prepare
 from railmodel.records import Ints, Table
-from railmodel.wires import EncoderWires, OnboardWires
+from railmodel.wires import EncoderWires, OnboardWires, PointsWires
 from trackside.blocks import Blocks
 from trackside.encoder import step_encoder
+from trackside.interlocking.points import step_points_controller
 from trackside.layout import Layout
 from trackside.signalling import CodeTable
+from trackside.yard import count_points
 
 
 class Rack(NamedTuple):
@@ -30,6 +32,8 @@ class Rack(NamedTuple):
     blocks: Blocks
     table: CodeTable
     encoders: Table[EncoderWires]
+    machines: Ints
+    points: Table[PointsWires]
 
 
 @kernel
@@ -43,6 +47,8 @@ def step_rack(rack: Rack, dt_s: float) -> None:
     for index in rack.sections:
         wires = rack.encoders[index]
         step_encoder(rack.blocks[index], rack.table, wires.track, wires.telegram)
+    for index in rack.machines:
+        step_points_controller(rack.points[index].call, rack.points[index].state)
 
 
 class Emulator:
@@ -55,7 +61,7 @@ class Emulator:
         start_s: float,
         codec: MakeCodec,
     ) -> None:
-        self.wiring = Wiring(len(configs), len(layout.blocks))
+        self.wiring = Wiring(len(configs), len(layout.blocks), count_points(layout))
         self.link = Link("units", codec(self.wiring, units, "unit", start_s), transport)
         self.rack = Rack(
             trains=np.array(units.onboard, np.int64) - 1,
@@ -66,6 +72,8 @@ class Emulator:
             blocks=layout.blocks,
             table=layout.table,
             encoders=self.wiring.encoders,
+            machines=np.array(units.points, np.int64) - 1,
+            points=self.wiring.points,
         )
         self._step = prepare(step_rack, self.rack, 0.0)
 

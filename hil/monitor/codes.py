@@ -21,11 +21,16 @@ def watch_codes(monitor: Monitor, rails: Table[Telegram], now_s: float) -> None:
     clear = top_rank + rules.overlap  # there is nothing beyond the last block
     for index in range(len(monitor.blocks) - 1, -1, -1):
         block, code = monitor.blocks[index], rails[index].code
+        if block.buffered:
+            clear = top_rank + rules.overlap  # its civil code protects the buffers
         ordered = now_s >= block.ordered_s + rules.code_change_s
         if status.restricted and not ordered:
             status.codes_due_s = min(status.codes_due_s, block.ordered_s + rules.code_change_s)
-        if code.valid and code.block and not code.absolute_stop:
-            block.barred_since_s = math.inf
+        open_to_trains = code.valid != 0 and code.block != 0 and not code.absolute_stop
+        at_red = rules.lineside and index > 0 and rails[index - 1].code.signal_kmh == 0
+        barred = at_red or not open_to_trains
+        block.barred_since_s = min(block.barred_since_s, now_s) if barred else math.inf
+        if open_to_trains:
             rank = min(max(clear - rules.overlap, 0), top_rank)
             most_kmh = min(block.civil_kmh, block.restricted_kmh if ordered else math.inf)
             excess_kmh = code.signal_kmh - min(monitor.rank_kmh[rank], most_kmh)
@@ -33,14 +38,25 @@ def watch_codes(monitor: Monitor, rails: Table[Telegram], now_s: float) -> None:
                 _find(monitor, index, now_s, Kind.CODE_TOO_HIGH, excess_kmh)
             elif clear < rules.overlap:
                 _find(monitor, index, now_s, Kind.ABSOLUTE_STOP_NOT_SHOWN, 0.0)
-        else:
-            block.barred_since_s = min(block.barred_since_s, now_s)
+        clear = _clear_from(monitor, index, clear, block.closed and ordered, now_s)
 
-        counts_from_s = block.occupied_since_s + rules.code_change_s
-        if block.trains > 0 and now_s < counts_from_s:
-            status.codes_due_s = min(status.codes_due_s, counts_from_s)
-        blocked = (block.trains > 0 and now_s >= counts_from_s) or (block.closed and ordered)
-        clear = 0 if blocked else clear + 1
+
+@kernel
+def _clear_from(monitor: Monitor, index: int, beyond: int, closed: bool, now_s: float) -> int:
+    """How many blocks count as clear from this one on. Closing-in codes ignore the trains."""
+    block, status, rules = monitor.blocks[index], monitor.status, monitor.status.rules
+    if closed or rules.closing_in:
+        return 0 if closed else beyond + 1
+    clear = beyond + 1
+    for obstructed, since_s, left in (
+        (block.trains > 0, block.occupied_since_s, int(rules.half_overlap and block.half_clear)),
+        (block.unrouted, block.unrouted_s, 0),
+    ):
+        if obstructed and now_s < since_s + rules.code_change_s:
+            status.codes_due_s = min(status.codes_due_s, since_s + rules.code_change_s)
+        elif obstructed:
+            clear = min(clear, left)
+    return clear
 
 
 @kernel

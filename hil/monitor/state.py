@@ -9,12 +9,18 @@ from hil.monitor.findings import Finding, Ledger, Sighting
 from railmodel.records import Floats, Record, Table, assign, columns
 from railmodel.units import KMH
 from trackside.layout import Layout
+from trackside.yard import lay_trackwork
 
 MOST_FINDINGS = 1000
 
 
 class Rules(Record):
     overlap: int
+    half_overlap: bool
+    closing_in: bool
+    lineside: bool
+    mirror_from_m: float  # as `Layout.mirror`
+    mirror_offset_m: float
     code_change_s: float
     top_speed_ms: float
     length_m: float
@@ -39,7 +45,12 @@ class WatchedBlock(Record):
     restricted_kmh: float  # by order; else infinity
     closed: bool  # by order, as if a train stood in it
     ordered_s: float  # when either was last tightened
+    buffered: bool  # a junction's platform: no train runs on from it into the next block
+    protects_points: bool  # so that its signal is absolute
+    unrouted: bool  # those points lead to no free platform
+    unrouted_s: float
     trains: int
+    half_clear: bool  # its one train has left the first half of it
     occupied_since_s: float
     barred_since_s: float  # since when it has shown absolute stop or nothing; else infinity
 
@@ -50,6 +61,13 @@ class WatchedTrain(Record):
     on_sight: bool  # authorised to pass stop codes and to share a block
     head: int
     tail: int
+    in_yard: bool
+    yard: int
+    path: int
+    berthed: bool  # in a junction's platform, and so in no block
+    speed_ms: float
+    moved_s: float
+    may_pass_red: bool  # it has stood at a permissive signal for long enough
     head_zone: int
     tail_zone: int
     entered_s: float
@@ -62,6 +80,13 @@ class WatchedTrain(Record):
     sampled_s: float
     sampled_a_ms2: float
     sampled_moving: bool
+
+
+class Blade(Record):
+    """Where a set of points really is: from 0, normal, to 1, reverse."""
+
+    position: float
+    last_position: float
 
 
 class Status(Record):
@@ -80,6 +105,7 @@ class Monitor(NamedTuple):
     zones: Table[Zone]
     blocks: Table[WatchedBlock]
     trains: Table[WatchedTrain]
+    blades: Table[Blade]
     findings: Table[Finding]
 
 
@@ -88,6 +114,11 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
     assign(
         status.rules,
         overlap=plan.signalling.overlap,
+        half_overlap=plan.signalling.system == "half-overlap",
+        closing_in=plan.signalling.system == "closing-in",
+        lineside=plan.signalling.system == "lineside",
+        mirror_from_m=layout.mirror.from_m,
+        mirror_offset_m=layout.mirror.offset_m,
         code_change_s=plan.signalling.code_change_s,
         top_speed_ms=plan.train.top_speed_kmh * KMH,
         length_m=plan.train.length_m,
@@ -100,6 +131,10 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
     for name in ("start_m", "end_m", "civil_kmh", "downgrade_permille"):
         columns(blocks)[name] = columns(layout.blocks)[name]
     columns(blocks)["barred_since_s"] = columns(blocks)["restricted_kmh"] = math.inf
+    works = lay_trackwork(layout)
+    for work in works:
+        blocks[work.arrival_block].buffered = blocks[work.departure_block].buffered = True
+        blocks[work.entry_block].protects_points = True
     return Monitor(
         status=status,
         rank_kmh=np.array(plan.signalling.codes_kmh[::-1]),
@@ -107,5 +142,6 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
         zones=zones,
         blocks=blocks,
         trains=WatchedTrain.table(trains),
+        blades=Blade.table(sum(work.points for work in works)),
         findings=Finding.table(MOST_FINDINGS),
     )

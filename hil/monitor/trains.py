@@ -9,6 +9,7 @@ from raildesign.simulation.trainset import Trainset
 from railmodel.kernel import kernel
 from railmodel.units import KMH
 from railmodel.wires import Code
+from trackside.signalling import ON_SIGHT_KMH, PERMISSIVE_WAIT_S
 
 OVERSPEED_TOLERANCE_MS = 0.5 * KMH
 CODE_TOLERANCE_MS = 2 * KMH  # on leaving a block, over the best code shown in it
@@ -28,7 +29,7 @@ def admit(monitor: Monitor, index: int, x_m: float, now_s: float) -> None:
     watched, blocks = monitor.trains[index], monitor.blocks
     watched.present = True
     watched.at.train, watched.at.t_s, watched.at.x_m = index + 1, now_s, x_m
-    watched.furthest_m, watched.entered_s = x_m, now_s
+    watched.furthest_m, watched.entered_s, watched.moved_s = x_m, now_s, now_s
     while x_m >= blocks[watched.head].end_m:
         watched.head += 1
     watched.tail = watched.head
@@ -36,7 +37,7 @@ def admit(monitor: Monitor, index: int, x_m: float, now_s: float) -> None:
         watched.tail -= 1
     watched.at.block = watched.head + 1
     for block in range(watched.tail, watched.head + 1):
-        _occupy(monitor, watched, block)
+        occupy(monitor, watched, block)
 
 
 @kernel
@@ -45,7 +46,7 @@ def dismiss(monitor: Monitor, index: int) -> None:
     watched = monitor.trains[index]
     watched.present = False
     for block in range(watched.tail, watched.head + 1):
-        monitor.blocks[block].trains -= 1
+        monitor.blocks[block].trains -= not watched.berthed
 
 
 @kernel
@@ -58,9 +59,13 @@ def watch_train(monitor: Monitor, index: int, train: Trainset, code: Code, now_s
         note_code_drop(monitor, watched, code_kmh, motion.v_ms)
     watched.code_kmh = code_kmh
     watched.best_code_kmh = max(watched.best_code_kmh, code_kmh)
-    _follow_blocks(monitor, watched, motion.v_ms)
-    if monitor.blocks[watched.head].trains > 1:
-        _check_collision(monitor, watched, motion.v_ms)
+    watched.speed_ms = motion.v_ms
+    watched.moved_s = now_s if motion.v_ms != 0 else watched.moved_s
+    watched.may_pass_red |= now_s - watched.moved_s >= PERMISSIVE_WAIT_S - 1
+    if not watched.berthed:
+        _follow_blocks(monitor, watched, motion.v_ms)
+        if monitor.blocks[watched.head].trains > 1:
+            _check_collision(monitor, watched, motion.v_ms)
 
     excess_ms = abs(motion.v_ms) - _limit_ms(monitor, watched)
     if not excess_ms <= OVERSPEED_TOLERANCE_MS:  # so written that NaN is caught too
@@ -78,13 +83,19 @@ def _follow_blocks(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None
     blocks, head_m = monitor.blocks, watched.at.x_m
     tail_m = head_m - monitor.status.rules.length_m
     while watched.head + 1 < len(blocks) and head_m >= blocks[watched.head].end_m:
+        if blocks[watched.head].buffered:
+            break
         _enter_next_block(monitor, watched, v_ms)
     while watched.tail < watched.head and tail_m >= blocks[watched.tail].end_m:
         blocks[watched.tail].trains -= 1
         watched.tail += 1
+    last = blocks[watched.tail]
+    last.half_clear = last.trains == 1 and 2 * tail_m >= last.start_m + last.end_m
     while watched.tail > 0 and tail_m < blocks[watched.tail].start_m:
+        if blocks[watched.tail - 1].buffered:
+            break
         watched.tail -= 1
-        _occupy(monitor, watched, watched.tail)
+        occupy(monitor, watched, watched.tail)
     while watched.head > watched.tail and head_m < blocks[watched.head].start_m:
         blocks[watched.head].trains -= 1
         watched.head -= 1
@@ -101,29 +112,43 @@ def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> N
 
     watched.head += 1
     watched.at.block = watched.head + 1
-    shown = blocks[watched.head].barred_since_s <= watched.entered_s
-    barred = shown and not surprised
-    for ahead in range(
-        watched.head, min(len(blocks), watched.head + monitor.status.rules.overlap + 1)
-    ):
-        barred = barred or blocks[ahead].trains > 0
-    if barred and not watched.on_sight:
-        find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
-    elif blocks[watched.head].barred_since_s < math.inf and not watched.on_sight:
-        find(monitor, watched, Kind.OVERRAN_SUDDEN_STOP, v_ms / KMH)
+    block, rules = blocks[watched.head], monitor.status.rules
+    permissive = rules.lineside and watched.may_pass_red and not block.protects_points
+    watched.may_pass_red = permissive and v_ms <= ON_SIGHT_KMH * KMH + CODE_TOLERANCE_MS
+    if not (watched.on_sight or watched.may_pass_red):
+        shown = block.barred_since_s <= watched.entered_s and not surprised
+        if shown or _has_train_in_overlap(monitor, watched.head):
+            find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
+        elif block.barred_since_s < math.inf:
+            find(monitor, watched, Kind.OVERRAN_SUDDEN_STOP, v_ms / KMH)
     watched.entered_s = watched.at.t_s
     watched.best_code_kmh = 0.0
-    _occupy(monitor, watched, watched.head)
+    occupy(monitor, watched, watched.head)
+    watched.may_pass_red = False
 
 
 @kernel
-def _occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
+def _has_train_in_overlap(monitor: Monitor, index: int) -> bool:
+    rules = monitor.status.rules
+    for ahead in range(index, min(len(monitor.blocks), index + rules.overlap + 1)):
+        block = monitor.blocks[ahead]
+        beyond_half = rules.half_overlap and ahead > index and block.half_clear
+        if block.trains > 0 and not (beyond_half or rules.closing_in):
+            return True
+        if block.buffered:
+            break
+    return False
+
+
+@kernel
+def occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
     block, status = monitor.blocks[index], monitor.status
     block.trains += 1
+    block.half_clear = False
     if block.trains == 1:
         block.occupied_since_s = watched.at.t_s
         status.codes_due_s = min(status.codes_due_s, watched.at.t_s + status.rules.code_change_s)
-    elif not watched.on_sight:
+    elif not (watched.on_sight or watched.may_pass_red or status.rules.closing_in):
         find(monitor, watched, Kind.TWO_TRAINS_IN_BLOCK, 0.0)
 
 
@@ -131,7 +156,7 @@ def _occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
 def _check_collision(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
     for other in monitor.trains:
         gap_m = other.at.x_m - watched.at.x_m
-        another = other.present and other.at.train != watched.at.train
+        another = other.present and not other.berthed and other.at.train != watched.at.train
         if another and 0 <= gap_m <= monitor.status.rules.length_m:
             find(monitor, watched, Kind.COLLISION, v_ms / KMH)
             monitor.status.collided = True

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hil.monitor.findings import Finding, Kind
 from hil.monitor.state import Monitor
+from trackside.layout import Mirror
 
 _WORDS = {
     Kind.COLLISION: "ran into the train ahead at {:.1f} km/h",
@@ -16,6 +17,12 @@ _WORDS = {
     Kind.ROLL_BACK: "rolled back {:.1f} m",
     Kind.CODE_TOO_HIGH: "showed a code {:.2f} km/h higher than occupancy and its limits allow",
     Kind.ABSOLUTE_STOP_NOT_SHOWN: "did not show absolute stop behind a train",
+    Kind.HEAD_ON_CONFLICT: "met another train head on, at {:.1f} km/h",
+    Kind.FLANK_CONFLICT: "fouled another train's path over the points, at {:.1f} km/h",
+    Kind.POINTS_MOVED_UNDER_TRAIN: "had points move under it, at {:.1f} km/h",
+    Kind.RAN_THROUGH_POINTS: "ran onto points that did not lie for it, at {:.1f} km/h",
+    Kind.HIT_BUFFERS: "hit the buffers at {:.1f} km/h",
+    Kind.ROUTE_NOT_PROVEN: "was shown {:.2f} km/h over points that did not lie for it",
     Kind.EMERGENCY_BRAKE: "had its emergency brake applied at {:.1f} km/h",
     Kind.ACCELERATION: "accelerated at {:.2f} m/s²",
     Kind.JERK: "jerked at {:.2f} m/s³",
@@ -39,10 +46,15 @@ class Violation:
 
 def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
     """Everything found so far, in order of time, from the `first` on."""
-    return [_describe(monitor.findings[i]) for i in range(first, monitor.status.ledger.written)]
+    rules = monitor.status.rules
+    mirror, written = (
+        Mirror(rules.mirror_from_m, rules.mirror_offset_m),
+        monitor.status.ledger.written,
+    )
+    return [_describe(finding, mirror) for finding in monitor.findings[first:written]]
 
 
-def _describe(finding: Finding) -> Violation:
+def _describe(finding: Finding, mirror: Mirror) -> Violation:
     kind = Kind(finding.kind)
     subject = f"train {finding.train}" if finding.train else f"block {finding.block}"
     return Violation(
@@ -52,6 +64,6 @@ def _describe(finding: Finding) -> Violation:
         message=f"{subject} {_WORDS[kind].format(finding.value)}",
         train=int(finding.train) or None,
         block=int(finding.block),
-        x_m=float(finding.x_m),
+        x_m=float(mirror.chainage_m(finding.x_m)),
         value=float(finding.value),
     )

@@ -45,7 +45,7 @@ def is_surprised(watched: WatchedTrain) -> bool:
 def _code_for_traffic(monitor: Monitor, index: int) -> float:
     rank = len(monitor.rank_kmh) - 1
     for clear, block in enumerate(monitor.blocks[index + 1 :]):
-        if block.trains > 0:
+        if block.trains > 0 and not monitor.status.rules.closing_in:
             rank = min(rank, max(0, clear - monitor.status.rules.overlap))
             break
     return float(min(monitor.rank_kmh[rank], monitor.blocks[index].civil_kmh))

@@ -19,9 +19,12 @@ _WIRES: dict[str, tuple[UnitKind, str]] = {
     "Marker": ("onboard", "inputs.marker"),
     "Stop": ("onboard", "inputs.stop"),
     "Cab": ("onboard", "inputs.cab"),
+    "Authority": ("onboard", "inputs.authority"),
     "Track": ("encoder", "track"),
     "BlockCode": ("encoder", "telegram.code"),
     "BlockRunning": ("encoder", "telegram.running"),
+    "PointsCall": ("points", "call"),
+    "PointsState": ("points", "state"),
 }
 _OF_THE_LINK = ("Step", "StepDone")
 _PROTECTION = ("crc", "counter")

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from railmodel.records import Floats, Record, Table
-from railmodel.wires import EncoderWires, OnboardWires
+from railmodel.wires import EncoderWires, OnboardWires, PointsWires
 
-UnitKind = Literal["onboard", "encoder"]
+UnitKind = Literal["onboard", "encoder", "points"]
 _FLOAT_BYTES = 8
 
 
@@ -26,15 +26,17 @@ class Kind(NamedTuple):
 KINDS: dict[UnitKind, Kind] = {
     "onboard": Kind(OnboardWires, "train", "trains", "outputs.demands", "inputs.cab"),
     "encoder": Kind(EncoderWires, "block", "blocks", "telegram.code", "track"),
+    "points": Kind(PointsWires, "points", "points", "state", "call"),
 }
 
 
 @dataclass(frozen=True)
 class Units:
-    """Some onboard units and encoders, by the numbers of their trains and blocks."""
+    """Some onboard units, encoders and points controllers, by number."""
 
     onboard: tuple[int, ...] = ()
     encoder: tuple[int, ...] = ()
+    points: tuple[int, ...] = ()
 
     @classmethod
     def gather(cls, units: Iterable[tuple[UnitKind, int]]) -> Self:
@@ -63,13 +65,14 @@ class Units:
 class Wiring:
     """One end's copy of the wires. The unit numbered n is at index n − 1."""
 
-    def __init__(self, trains: int, blocks: int) -> None:
-        self._counts: dict[UnitKind, int] = {"onboard": trains, "encoder": blocks}
+    def __init__(self, trains: int, blocks: int, points: int = 0) -> None:
+        self._counts: dict[UnitKind, int] = {"onboard": trains, "encoder": blocks, "points": points}
         *starts, end = accumulate((self._counts[k] * _floats(k) for k in KINDS), initial=0)
         self._starts = dict(zip(KINDS, starts, strict=True))
         self.values: Floats = np.zeros(end)
         self.onboard: Table[OnboardWires] = self._table("onboard")
         self.encoders: Table[EncoderWires] = self._table("encoder")
+        self.points: Table[PointsWires] = self._table("points")
 
     @property
     def every_unit(self) -> Units:

@@ -53,3 +53,8 @@ def test_blocks_are_sized_for_the_train_s_own_brakes():
     assert design_braking(c371()) == Braking(1.0, 1.0, 1.0, 1.0)
     sluggish = changed(c371(), brakes={"service_ms2": 0.7, "service_lag_s": 1.5})
     assert design_braking(sluggish) == pytest.approx(Braking(1.0, 0.7, 1.0, 2.1))
+
+
+def test_blocks_are_sized_for_no_more_braking_than_adhesion_allows():
+    rate_ms2 = 0.1 * 9.8 * 228.2 / (228.2 + 0.09 * 343)
+    assert design_braking(changed(c371(), adhesion=0.1)).deceleration_ms2 == pytest.approx(rate_ms2)

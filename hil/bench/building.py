@@ -1,0 +1,182 @@
+"""Sets up the world for a run."""
+
+import math
+from collections.abc import Sequence
+from typing import get_args
+
+import numpy as np
+
+from controller.config import OnboardConfig, configure_onboard
+from controller.onboard import Onboard
+from hil.bench.junctions.state import build_junctions
+from hil.bench.service import Service
+from hil.bench.world import (
+    MOST_WATCHES,
+    POWER_UP_S,
+    Call,
+    Clock,
+    EventRecord,
+    Happening,
+    Railway,
+    Sample,
+    Section,
+    Watch,
+    Working,
+    World,
+)
+from hil.monitor.state import build_monitor
+from hil.protocol.wiring import Wiring
+from raildesign.simulation.journey import LegLog
+from railmodel.errors import InputError
+from railmodel.records import Table, assign, columns
+from railmodel.vehicle import Vehicle
+from railmodel.wires import UNRESTRICTED_KMH, Telegram
+from trackside.closing_in import falls_ahead
+from trackside.layout import Layout
+from trackside.markers import Beacon
+from trackside.signalling import System
+from trackside.train_class import for_good_brakes
+from trackside.yard import Trackwork
+
+_BUFFERED_RECORDS = 16_384
+_IN_FORCE_BYTES = 65_536
+
+
+def build_world(
+    layout: Layout, services: Sequence[Service], wiring: Wiring, dt_s: float, seed: int
+) -> World:
+    """Every unit starts on the direct link."""
+    plan, count = layout.plan, len(services)
+    tick = -math.ceil(POWER_UP_S / dt_s)
+    trains, configs = Working.table(count), OnboardConfig.table(count)
+    well_braked = for_good_brakes(layout) if any(s.good_brakes for s in services) else layout
+    logs = 0
+    for index, service in enumerate(services):
+        logs = _roster_train(trains[index], service, layout, logs)
+        trains[index].seed = trains[index].random = (seed * 65_537 + index) % 2**24
+        train = (well_braked if service.good_brakes else layout).plan.train
+        columns(configs)[index] = configure_onboard(
+            train, plan.load if service.load is None else service.load
+        )
+    junctions = build_junctions(layout, wiring.points)
+    vehicles = _real_vehicles(services, configs, trains)
+    order = sorted(range(count), key=lambda i: (services[i].start_s, -services[i].from_station))
+    return World(
+        clock=Clock.new(
+            system=get_args(System).index(plan.signalling.system),
+            mirror_from_m=layout.mirror.from_m,
+            mirror_offset_m=layout.mirror.offset_m,
+            tick=tick,
+            sample_due_s=-POWER_UP_S,
+            dt_s=dt_s,
+            now_s=tick * dt_s,
+            trackside_due_s=-math.inf,
+            wake_at_s=math.inf,
+        ),
+        railway=_railway(layout, well_braked),
+        sections=_sections(layout, junctions.works),
+        encoders=wiring.encoders,
+        rails=Telegram.table(len(layout.blocks)),
+        junctions=junctions,
+        trains=trains,
+        vehicles=vehicles,
+        configs=configs,
+        units=Onboard.table(count),
+        onboard=wiring.onboard,
+        depot=np.array(order, np.int64),
+        roster=np.zeros(count, np.int64),
+        calls=_calls(layout, services),
+        legs=LegLog.table(logs),
+        events=EventRecord.table(_BUFFERED_RECORDS + len(Happening) * count + len(layout.blocks)),
+        samples=Sample.table(_BUFFERED_RECORDS + count),
+        watches=Watch.table(MOST_WATCHES),
+        in_force=np.zeros(_IN_FORCE_BYTES, np.uint8),
+        monitor=build_monitor(layout, count),
+    )
+
+
+def _roster_train(train: Working, service: Service, layout: Layout, first_log: int) -> int:
+    """Returns where the next train's leg logs begin."""
+    legs, ways = len(layout.plan.legs), max(1, len(layout.ways))
+    stations = (legs + 1) // ways
+    way, station = divmod(service.from_station, stations)
+    if station == stations - 1 or way >= ways:
+        raise InputError.at("from_station", "no train can start at the end of its direction")
+    if service.trips > 1 and ways == 1:
+        raise InputError.at("trips", "trains can turn back only on a line with terminals")
+    laps, last_way = divmod(way + service.trips - 1, ways)
+    assign(
+        train,
+        direct=True,
+        start_s=service.start_s,
+        from_station=service.from_station,
+        wheel_wear=service.wheel_wear,
+        good_brakes=service.good_brakes,
+        mean_delay_s=service.mean_delay_s,
+        trip_s=service.trip_times_s,
+        first_log=first_log,
+        logged=first_log + service.from_station,
+        last_log=first_log + laps * legs + (last_way + 1) * stations - 2,
+    )
+    return first_log + (laps + 1) * legs
+
+
+def _real_vehicles(
+    services: Sequence[Service], configs: Table[OnboardConfig], trains: Table[Working]
+) -> Table[Vehicle]:
+    vehicles = Vehicle.table(len(services))
+    real, sound = columns(vehicles), columns(trains)["trouble"]["sound"]
+    real[:] = columns(configs)["vehicle"]
+    for brake in ("service", "emergency"):
+        real[f"{brake}_ms2"] *= [service.brake_share for service in services]
+        real[f"{brake}_lag_s"] *= [service.lag_share for service in services]
+    for name in sound.dtype.names or ():
+        sound[name] = real[name]
+    return vehicles
+
+
+def _railway(layout: Layout, well_braked: Layout) -> Railway:
+    platforms = np.array(layout.platform_indices(), np.int64)
+    stops_m = np.array(layout.plan.line.stops_m)
+    markers = Beacon.table(len(layout.markers))  # a copy, since a marker can go missing
+    columns(markers)[:] = columns(layout.markers)
+    return Railway(
+        layout.profile,
+        layout.blocks,
+        layout.table,
+        markers,
+        stops_m,
+        platforms,
+        np.array(well_braked.table.rank_kmh),
+    )
+
+
+def _sections(layout: Layout, works: Table[Trackwork]) -> Table[Section]:
+    sections = Section.table(len(layout.blocks))
+    columns(sections)[:] = Section.new(
+        direct=True,
+        yard_ahead=-1,
+        restriction_kmh=UNRESTRICTED_KMH,
+        entered_s=-math.inf,
+        headway_s=math.inf,
+        min_headway_s=math.inf,
+    )
+    if layout.plan.signalling.system in ("closing-in", "lineside"):
+        columns(sections)["fall_ahead"] = falls_ahead(layout)
+    for yard, work in reversed(list(enumerate(works))):
+        columns(sections)["yard_ahead"][: work.arrival_block + 1] = yard
+        sections[work.arrival_block].buffered = sections[work.departure_block].buffered = True
+        sections[work.entry_block].protects_points = True
+    return sections
+
+
+def _calls(layout: Layout, services: Sequence[Service]) -> Table[Call]:
+    stations = len(layout.plan.line.stations)
+    calls = Call.table(len(services) * stations)
+    for index, service in enumerate(services):
+        for station, time_s in service.not_before_s.items():
+            calls[index * stations + range(stations)[station]].not_before_s = time_s
+        for station, extra_s in service.extra_dwell_s.items():
+            dwell_s = 0.0 if station == service.from_station else layout.plan.dwell_at(station)
+            calls[index * stations + station].stand_s = dwell_s + extra_s
+    return calls

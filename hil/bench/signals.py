@@ -1,0 +1,177 @@
+"""What a train is told of the line ahead, under each signalling system.
+
+- Overlap and half overlap: the telegram in the rails under its head.
+- Closing-in: that telegram, which then holds only civil codes and orders, and an authority that
+  ends a margin short of the train or the unset route ahead.
+- Lineside: the aspect of the next signal, as a driver acts on it. At a red one the driver draws up,
+  and the authority to the signal stands for the pattern of ATS.
+"""
+
+import math
+
+from hil.bench.junctions.field import ARRIVALS
+from hil.bench.junctions.state import ARRIVING, BERTHED
+from hil.bench.lineside import is_code_shunted
+from hil.bench.world import CLOSING_IN, LINESIDE, Working, World
+from raildesign.simulation.trainset import pick_up
+from railmodel.braking import Braking
+from railmodel.junction import PLATFORMS
+from railmodel.kernel import kernel
+from railmodel.wires import LONGEST_AUTHORITY_M, OnboardInputs
+from trackside.closing_in import SAFETY_MARGIN_M, authority_needed
+from trackside.encoder import describe_running
+from trackside.signalling import DRIVER_S, ON_SIGHT_KMH, PERMISSIVE_WAIT_S
+
+_SIGHT_MARGIN_M = 10.0  # a driver on sight stops short of the train ahead by this much more
+
+
+@kernel
+def convey(world: World, index: int) -> float:
+    """Put the signal on the train's wires. Returns the speed that it allows, in km/h."""
+    train, inputs, system = world.trains[index], world.onboard[index].inputs, world.clock.system
+    telegram = world.rails[train.head]
+    pick_up(telegram.code, telegram.running, inputs)
+    if train.transit.phase == BERTHED:
+        _show_starting_signal(world, train, inputs)
+    elif not telegram.code.valid or (system < CLOSING_IN and is_code_shunted(world, train)):
+        inputs.code.block = inputs.code.signal_kmh = inputs.code.absolute_stop = 0
+    elif system == LINESIDE:
+        inputs.code.signal_kmh = min(inputs.code.signal_kmh, world.sections[train.head].seen_kmh)
+    if train.good_brakes:
+        _select_class(world, train, inputs)
+    if system == CLOSING_IN:
+        return _close_in(world, index, inputs)
+    if system == LINESIDE:
+        return _read_signal(world, index, inputs)
+    return inputs.code.signal_kmh
+
+
+@kernel
+def _show_starting_signal(world: World, train: Working, inputs: OnboardInputs) -> None:
+    """With its route set, a platform is fed the code of the block beyond it."""
+    transit, block, section = (
+        train.transit,
+        world.railway.blocks[train.head],
+        world.sections[train.head],
+    )
+    box, beyond = (
+        world.junctions.boxes[transit.yard],
+        world.junctions.works[transit.yard].departure_block + 1,
+    )
+    ahead, system = world.rails[beyond].code, world.clock.system
+    clear_s = box.proceed_s[PLATFORMS + transit.platform] if transit.facing_out else 0.0
+    line_clear = system == CLOSING_IN or world.sections[beyond].reports_clear
+    barred = (
+        clear_s == 0
+        or section.closed
+        or not (ahead.valid and line_clear)
+        or ahead.absolute_stop != 0
+    )
+    signal_kmh = min(ahead.signal_kmh, block.civil_kmh, section.restriction_kmh)
+    if system == LINESIDE:
+        signal_kmh = min(signal_kmh, world.sections[beyond].seen_kmh) if clear_s > DRIVER_S else 0.0
+    inputs.code.block, inputs.code.absolute_stop = block.number, barred
+    inputs.code.signal_kmh = 0.0 if barred else signal_kmh
+    inputs.code.downgrade_permille = math.ceil(block.downgrade_permille - 1e-6)
+    describe_running(block, inputs.running)
+
+
+@kernel
+def _select_class(world: World, train: Working, inputs: OnboardInputs) -> None:
+    """Train-class selection: the same rank, read in the better class's table."""
+    table = world.railway.table
+    most_kmh = min(
+        world.railway.blocks[train.head].civil_kmh, world.sections[train.head].restriction_kmh
+    )
+    for rank in range(1, table.top_rank):
+        if inputs.code.signal_kmh == table.rank_kmh[rank]:
+            inputs.code.signal_kmh = min(world.railway.good_brakes_kmh[rank], most_kmh)
+            return
+
+
+@kernel
+def _close_in(world: World, index: int, inputs: OnboardInputs) -> float:
+    train, config, table = world.trains[index], world.configs[index], world.railway.table
+    x_m, yard = train.set.motion.x_m, _yard_ahead(world, train)
+    end_m = _tail_ahead_m(world, train, yard)
+    if yard >= 0:
+        interlocking = world.junctions.boxes[yard].interlocking
+        signals = interlocking.proven if train.transit.phase == ARRIVING else interlocking.proceed
+        if signals & ARRIVALS == 0:
+            end_m = min(end_m, world.junctions.works[yard].entry_m)
+    fall = world.sections[train.head].fall_ahead
+    _give_authority(inputs, end_m - SAFETY_MARGIN_M - x_m, fall)
+
+    braking = Braking(
+        config.design_acceleration_ms2,
+        config.design_deceleration_ms2,
+        config.design_jerk_ms3,
+        config.design_reaction_s,
+    )
+    for level in range(table.levels - 1, -1, -1):
+        speed_kmh = min(table.level_kmh[level], inputs.code.signal_kmh)
+        if authority_needed(speed_kmh, braking, fall) <= inputs.authority.distance_m:
+            return float(speed_kmh)
+    return 0.0
+
+
+@kernel
+def _read_signal(world: World, index: int, inputs: OnboardInputs) -> float:
+    """After standing at a red permissive signal, a driver passes it and runs on sight."""
+    train, code = world.trains[index], inputs.code
+    block, section = world.railway.blocks[train.head], world.sections[train.head]
+    aspect_kmh, x_m, end_m = code.signal_kmh, train.set.motion.x_m, math.inf
+    drawing_up = aspect_kmh == 0 and code.block != 0 and not code.absolute_stop
+    drawing_up = drawing_up and train.transit.phase != BERTHED and section.restriction_kmh > 0
+    drawing_up = drawing_up and not section.unproven and not section.closed
+    if drawing_up:
+        code.signal_kmh = min(
+            world.railway.table.rank_kmh[1], block.civil_kmh, section.restriction_kmh
+        )
+        beyond = world.sections[min(train.head + 1, len(world.sections) - 1)]
+        permissive = not (beyond.protects_points or beyond.closed)
+        if permissive and train.standing_s >= PERMISSIVE_WAIT_S:
+            train.on_sight_block = train.head + 1
+        if not (permissive and train.on_sight_block == train.head + 1):
+            end_m = block.end_m
+    elif train.on_sight_block > train.head:
+        train.on_sight_block = 0  # the signal cleared first
+    if train.on_sight_block < train.head:
+        train.on_sight_block = 0
+    if train.on_sight_block or (section.trains > 1 and train.transit.phase != BERTHED):
+        tail_m = _tail_ahead_m(world, train, _yard_ahead(world, train))
+        if train.on_sight_block or tail_m < block.end_m:
+            code.signal_kmh = min(code.signal_kmh, ON_SIGHT_KMH)
+            end_m = min(end_m, tail_m - _SIGHT_MARGIN_M)
+    _give_authority(inputs, end_m - x_m, section.fall_ahead)
+    return aspect_kmh
+
+
+@kernel
+def _give_authority(inputs: OnboardInputs, distance_m: float, fall: float) -> None:
+    inputs.code.needs_authority = inputs.authority.valid = 1
+    inputs.authority.distance_m = min(max(distance_m, 0.0), LONGEST_AUTHORITY_M)
+    inputs.authority.downgrade_permille = math.ceil(fall - 1e-6)
+
+
+@kernel
+def _yard_ahead(world: World, train: Working) -> int:
+    if train.transit.phase != BERTHED:
+        return world.sections[train.head].yard_ahead
+    if not train.transit.facing_out:
+        return -1
+    return world.sections[train.head + 1].yard_ahead
+
+
+@kernel
+def _tail_ahead_m(world: World, train: Working, yard: int) -> float:
+    """The nearest train ahead on the running line, this side of the next junction's platforms."""
+    last = world.junctions.works[yard].arrival_block if yard >= 0 else len(world.sections)
+    tail_m = math.inf
+    for place in range(world.clock.on_line):
+        index = world.roster[place]
+        other = world.trains[index]
+        ahead = other.set.motion.x_m > train.set.motion.x_m and other.head <= last
+        if ahead and other.transit.phase != BERTHED:
+            tail_m = min(tail_m, other.set.motion.x_m - world.vehicles[index].length_m)
+    return tail_m

@@ -1,0 +1,127 @@
+"""Two platform tracks used alternately: at a loop, and at a terminal with crossing moves.
+
+Times are counted from a train's coming to rest (arrivals) or being ready to leave (departures).
+"""
+
+from dataclasses import dataclass
+
+from raildesign.headway.case import Case, Components, response, worst
+from raildesign.headway.run import Run
+from railmodel.junction import PATHS, Junction, Path, Stage, lies_of
+from trackside.directions import entry_zone, exit_zone
+
+_SPARE_S = 2.0  # a layover that lets a crossing arrival go first leaves it this much room
+
+
+@dataclass(frozen=True)
+class Working:
+    """How trains use one junction."""
+
+    name: str
+    junction: Junction
+    arriving: Run
+    arrival: int  # the station, in that run
+    approach_s: float  # from first needing the route to coming to rest
+    departing: Run
+    departure: int
+    ready_s: float  # in that run
+    least_stay_s: float  # from coming to rest to being ready
+
+    def shortest(self) -> Case:
+        """Every pair of moves but one comes in a fixed order. The crossing pair may take either."""
+        cases = [self._arrivals(), self._departures(), self._reuse(self.least_stay_s)]
+        if self.junction.kind == "terminal":
+            orders = [self._crossing_departure_first(), self._crossing_arrival_first()]
+            cases.append(min(orders, key=lambda case: case.headway_s))
+        return worst(cases)
+
+    def stay_s(self, headway_s: float) -> float:
+        """The shortest stay with which trains `headway_s` apart keep out of each other's way."""
+        if self.junction.kind == "loop" or headway_s >= self._crossing_departure_first().headway_s:
+            return self.least_stay_s
+        headway_s = max(headway_s, self.shortest().headway_s)
+        crossing_s = self._arrival_frees_s(*_CROSSING) + sum(self._setting().values())
+        spare_s = min(_SPARE_S, (headway_s - self._crossing_arrival_first().headway_s) / 2)
+        return max(self.least_stay_s, headway_s + crossing_s + spare_s)
+
+    def _case(self, limit: str, parts: Components, trains: int = 1) -> Case:
+        kind = "terminal" if self.junction.kind == "terminal" else "two platform tracks"
+        return Case(self.name, kind, limit, parts, trains)
+
+    def _setting(self, routes: int = 1) -> Components:
+        parts = {"setting the route": self.junction.throw_s} | response(
+            self.arriving.layout.plan.signalling
+        )
+        return {name: routes * time_s for name, time_s in parts.items()}
+
+    def _arrivals(self) -> Case:
+        parts = {"approach and braking": self.approach_s} | self._setting()
+        return self._case("one arrival after another", parts)
+
+    def _departures(self) -> Case:
+        first, second = PATHS[self.junction.kind][2:]
+        clear_s = max(
+            self._departure_frees_s(first, second), self._departure_frees_s(second, first)
+        )
+        return self._case(
+            "one departure after another", {"leaving until clear": clear_s} | self._setting()
+        )
+
+    def _reuse(self, stay_s: float) -> Case:
+        """A platform takes every second train."""
+        parts = {
+            "approach and braking": self.approach_s,
+            "stay": stay_s,
+            "leaving until clear": self._reuse_s(),
+        }
+        return self._case("reusing a platform", parts | self._setting(), trains=2)
+
+    def _crossing_departure_first(self) -> Case:
+        parts = {
+            "approach and braking": self.approach_s,
+            "stay": self.least_stay_s,
+            "leaving until clear": self._departure_frees_s(*_CROSSING[::-1]),
+        }
+        return self._case("a crossing departure, then a crossing arrival", parts | self._setting())
+
+    def _crossing_arrival_first(self) -> Case:
+        """The first train waits for the second to cross, and then has to make way for the third."""
+        parts = {
+            "approach until across": self.approach_s + self._arrival_frees_s(*_CROSSING),
+            "leaving until clear": self._reuse_s(),
+        }
+        limit = "a crossing arrival, a crossing departure, then the next arrival"
+        return self._case(limit, parts | self._setting(routes=2))
+
+    def _reuse_s(self) -> float:
+        paths = PATHS[self.junction.kind]
+        return max(self._departure_frees_s(paths[2 + n], paths[n]) for n in range(2))
+
+    def _arrival_frees_s(self, path: Path, wanted: Path) -> float:
+        run, train = self.arriving, self.arriving.layout.plan.train
+        start_m, _ = entry_zone(run.layout.plan.line.stops_m[self.arrival], self.junction, train)
+        cleared_s = run.tail_clears_s(
+            start_m + _last_needed(path, wanted).end * self.junction.points_m
+        )
+        return cleared_s - run.evaluation.legs[self.arrival - 1].arrived_s
+
+    def _departure_frees_s(self, path: Path, wanted: Path) -> float:
+        run = self.departing
+        start_m, _ = exit_zone(run.layout.plan.line.stops_m[self.departure], self.junction)
+        cleared_s = run.tail_clears_s(
+            start_m + _last_needed(path, wanted).end * self.junction.points_m
+        )
+        return cleared_s - self.ready_s
+
+
+_CROSSING = PATHS["terminal"][1], PATHS["terminal"][2]  # arriving at 2, departing from 1
+
+
+def _last_needed(path: Path, wanted: Path) -> Stage:
+    """The last stage of `path` that holds a section, or points, that `wanted` needs."""
+    sections, lies = {stage.section for stage in wanted.stages}, lies_of(wanted)
+    return [
+        stage
+        for stage in path.stages
+        if stage.section in sections or lies.get(stage.points, stage.lie) != stage.lie
+    ][-1]

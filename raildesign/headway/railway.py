@@ -1,0 +1,104 @@
+"""The headway of a whole plan, place by place."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from raildesign.headway.case import Case, worst
+from raildesign.headway.junctions import Working
+from raildesign.headway.plain import following_cases
+from raildesign.headway.run import Need, Run, trace_run
+from trackside.directions import entry_zone
+from trackside.layout import Layout, Yard
+from trackside.railway import way_layouts, whole_railway
+from trackside.train_class import for_good_brakes
+from trackside.yard import least_stay_s, signal_m
+
+_BRAKE_RELEASE_S = 1.0  # a train that has dwelt is ready this long before it moves
+
+
+@dataclass(frozen=True)
+class Headways:
+    runs: list[Run]  # by direction
+    cases: list[Case]
+    workings: list[Working]  # by yard
+
+    @property
+    def critical(self) -> Case:
+        return worst(self.cases)
+
+    @property
+    def headway_s(self) -> float:
+        return self.critical.headway_s
+
+    def stays_s(self, headway_s: float) -> list[float]:
+        """By yard: how long trains this far apart should stay."""
+        return [working.stay_s(headway_s) for working in self.workings]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "headway_s": self.headway_s,
+            "critical_place": self.critical.place,
+            "places": [{**asdict(case), "headway_s": case.headway_s} for case in self.cases],
+        }
+
+
+def railway_headways(layout: Layout, *, good_brakes: bool = False) -> Headways:
+    """With `good_brakes`, for a service of the better-braked class."""
+    whole, ways = whole_railway(layout), way_layouts(layout)
+    if good_brakes:
+        table = for_good_brakes(whole).table
+        ways = [replace(for_good_brakes(way), table=table) for way in ways]
+    runs = list(map(trace_run, ways))
+    needs = [run.needs() for run in runs]
+    workings = [_working(whole, yard, runs, needs) for yard in whole.yards]
+    for working in workings:
+        _set_aside(
+            working, needs[runs.index(working.arriving)], needs[runs.index(working.departing)]
+        )
+    cases = [
+        case
+        for run, own, suffix in zip(runs, needs, ("", " (inbound)"), strict=False)
+        for case in following_cases(run, own, suffix)
+    ]
+    return Headways(runs, [*cases, *(working.shortest() for working in workings)], workings)
+
+
+def _working(whole: Layout, yard: Yard, runs: list[Run], needs: list[list[Need]]) -> Working:
+    stations = len(runs[0].layout.plan.line.stations)
+    (way, arrival), (onward, departure) = (
+        divmod(yard.arrival, stations),
+        divmod(yard.departure, stations),
+    )
+    run, plan = runs[way], runs[way].layout.plan
+    points_m, _ = entry_zone(plan.line.stops_m[arrival], yard.junction, plan.train)
+    barrier_m = signal_m(run.layout, points_m)
+    first_s = min(need.at_s for need in needs[way] if need.clear_m > barrier_m + 1e-6)
+    arrived_s = run.evaluation.legs[arrival - 1].arrived_s
+    ready_s, stay_s = 0.0, least_stay_s(whole, yard)
+    if yard.junction.kind == "loop":
+        ready_s = run.evaluation.legs[departure].departed_s - _BRAKE_RELEASE_S
+        stay_s = ready_s - arrived_s
+    return Working(
+        yard.name,
+        yard.junction,
+        run,
+        arrival,
+        arrived_s - first_s,
+        runs[onward],
+        departure,
+        ready_s,
+        stay_s,
+    )
+
+
+def _set_aside(working: Working, arriving: list[Need], departing: list[Need]) -> None:
+    """Take out the needs that routes meet, and put in that of a train about to leave."""
+    run, terminal = working.departing, working.junction.kind == "terminal"
+    from_s = working.arriving.evaluation.legs[working.arrival - 1].arrived_s - working.approach_s
+    to_s = math.inf if terminal else working.ready_s
+    arriving[:] = [need for need in arriving if not from_s - 1e-6 <= need.at_s < to_s]
+    if run.layout.plan.signalling.system != "closing-in":
+        onward = run.layout.platform_indices()[working.departure] + 1
+        clear_m = run.clear_for(onward, run.layout.table.level_kmh[0])
+        departing.append(Need(working.ready_s, run.head_at_m(working.ready_s), clear_m))
