@@ -12,6 +12,8 @@
 #define PLANNED_SHARE 0.85f /* of the brake; the rest is for corrections */
 #define WEAKEST_BRAKE_MS2 0.02f
 #define LINK_DELAY_S 0.05f
+#define SHORT_OF_AUTHORITY_M 5.0f /* AUTH-4 */
+#define WORTH_STARTING_M 10.0f
 
 void ato_follow_blocks(ato_t *ato, const situation_t *now)
 {
@@ -26,11 +28,19 @@ void ato_follow_blocks(ato_t *ato, const situation_t *now)
         ato->was_delayed || now->at_rest || in->code.signal_kmh < in->running.running_kmh;
 }
 
-float ato_code(const situation_t *now)
+/* The lower of the code and the running code; 0 if either is missing. */
+static float ato_code(const situation_t *now)
 {
     const inputs_t *in = now->in;
     const float code_ms = fminf(in->code.signal_kmh, in->running.running_kmh) * KMH;
     return has_signal(in) && in->running.alive ? fminf(code_ms, now->train->top_speed_ms) : 0;
+}
+
+bool ato_may_start(const situation_t *now)
+{
+    const bool has_room =
+        !has_authority(now->in) || now->in->authority.distance_m >= WORTH_STARTING_M;
+    return ato_code(now) > 0 && has_room;
 }
 
 /* The motion at the moment when a demand made now takes effect, from the last wheel reading. */
@@ -67,11 +77,33 @@ static float coasting_limit(const ato_t *ato, const situation_t *now, float spee
     return fmaxf(now->tracker->track_ms2, towards_speed(order->coast_floor_kmh * KMH, speed_ms));
 }
 
-static float planned_rate(const station_t *station, const train_t *train)
+static float planned_rate(const train_t *train, int32_t downgrade_permille)
 {
-    const float spare_ms2 =
-        train->service.rate_ms2 - downgrade_pull(station->stop.downgrade_permille);
+    const float spare_ms2 = train->service.rate_ms2 - downgrade_pull(downgrade_permille);
     return PLANNED_SHARE * clamp(spare_ms2, WEAKEST_BRAKE_MS2, COMFORT_MS2);
+}
+
+static float station_limit(ato_t *ato, const station_t *station, const situation_t *now,
+                           motion_t motion)
+{
+    if (!station_is_ahead(station, now)) {
+        ato->braking_for_stop = false;
+        return INFINITY;
+    }
+    return stopping_limit(&ato->braking_for_stop, motion, now->odometry->to_stop_m,
+                          planned_rate(now->train, station->stop.downgrade_permille));
+}
+
+static float authority_limit(ato_t *ato, const situation_t *now, motion_t motion)
+{
+    const authority_t *authority = &now->in->authority;
+    if (!has_authority(now->in)) {
+        ato->braking_for_authority = false;
+        return INFINITY;
+    }
+    return stopping_limit(&ato->braking_for_authority, motion,
+                          authority->distance_m - SHORT_OF_AUTHORITY_M,
+                          planned_rate(now->train, authority->downgrade_permille));
 }
 
 float ato_acceleration(ato_t *ato, const station_t *station, const situation_t *now)
@@ -81,14 +113,7 @@ float ato_acceleration(ato_t *ato, const station_t *station, const situation_t *
     const float aim_ms = code_ms > 0 ? fmaxf(code_ms - UNDER_CODE_MS, code_ms / 2) : STOP_AIM_MS;
     float most_ms2 = towards_speed(aim_ms, motion.speed_ms);
     most_ms2 = fminf(most_ms2, coasting_limit(ato, now, motion.speed_ms));
-
-    if (station_is_ahead(station, now)) {
-        most_ms2 =
-            fminf(most_ms2, stopping_limit(&ato->braking_for_stop, motion, now->odometry->to_stop_m,
-                                           planned_rate(station, now->train)));
-    }
-    if (now->at_rest || !station_is_ahead(station, now)) {
-        ato->braking_for_stop = false;
-    }
+    most_ms2 = fminf(most_ms2, station_limit(ato, station, now, motion));
+    most_ms2 = fminf(most_ms2, authority_limit(ato, now, motion));
     return clamp(most_ms2, -COMFORT_MS2, COMFORT_MS2);
 }

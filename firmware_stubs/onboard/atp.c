@@ -12,6 +12,7 @@
 #define ASSURED_SHARE 0.3f
 #define ASSURED_FROM_MS 1.0f
 #define DOOR_WINDOW_M 1.0f
+#define AUTHORITY_MARGIN_M 1.0f
 
 typedef struct {
     int32_t trip;
@@ -25,12 +26,40 @@ atp_t atp_start(void)
 }
 
 /* Judges the speed that the train will have by the time this brake bites. */
-static bool is_too_fast(const atp_t *atp, const situation_t *now, brake_t brake, float margin_ms)
+static bool will_exceed(const situation_t *now, brake_t brake, float allowed_ms)
 {
     const float gain_ms = now->tracker->acceleration_ms2 * brake.lag_s;
-    const float allowed_ms =
-        ceiling_speed(&atp->ceiling, brake) + (atp->ceiling.code_ms > 0 ? margin_ms : 0);
     return !now->at_rest && now->odometry->highest_ms + gain_ms > allowed_ms;
+}
+
+static bool is_too_fast(const atp_t *atp, const situation_t *now, brake_t brake, float margin_ms)
+{
+    const float allowance_ms = atp->ceiling.code_ms > 0 ? margin_ms : 0;
+    return will_exceed(now, brake, ceiling_speed(&atp->ceiling, brake) + allowance_ms);
+}
+
+static float authority_service_speed(const atp_t *atp, const situation_t *now)
+{
+    return authority_speed(&atp->ceiling, now->in, now->train->service, AUTHORITY_MARGIN_M);
+}
+
+float atp_permitted_speed(const atp_t *atp, const situation_t *now)
+{
+    return fminf(ceiling_speed(&atp->ceiling, now->train->service),
+                 authority_service_speed(atp, now));
+}
+
+/* ATP-11 and AUTH-2. */
+static bool must_intervene(const atp_t *atp, const situation_t *now)
+{
+    const brake_t service = now->train->service;
+    const float authority_ms = authority_service_speed(atp, now);
+    const bool authority_rules = authority_ms < ceiling_speed(&atp->ceiling, service);
+    const float release_ms =
+        fminf(atp->ceiling.code_ms, authority_rules ? authority_ms / 2 : INFINITY);
+    return is_too_fast(atp, now, service, SERVICE_MARGIN_MS) ||
+           will_exceed(now, service, authority_ms) ||
+           (atp->intervening && now->odometry->highest_ms > release_ms);
 }
 
 static bool is_brake_weak(const atp_t *atp, const situation_t *now)
@@ -41,12 +70,13 @@ static bool is_brake_weak(const atp_t *atp, const situation_t *now)
            -now->tracker->acceleration_ms2 < ASSURED_SHARE * due_ms2;
 }
 
-/* ATP-1 to ATP-9. Returns the first hazard that has lasted too long. */
+/* ATP-1 to ATP-9, and AUTH-3. Returns the first hazard that has lasted too long. */
 static int32_t watch_hazards(atp_t *atp, const situation_t *now)
 {
     const inputs_t *in = now->in;
     const train_t *train = now->train;
     const brake_t emergency = {train->emergency.rate_ms2, train->emergency.lag_s + LINK_DELAY_S};
+    const float authority_ms = authority_speed(&atp->ceiling, in, emergency, 0);
     const bool moving = !now->at_rest, by_signal = !atp->ceiling.on_sight;
     const bool by_hand = in->cab.mode != MODE_ATO || atp->ceiling.on_sight;
     const hazard_t hazards[HAZARD_COUNT] = {
@@ -58,6 +88,7 @@ static int32_t watch_hazards(atp_t *atp, const situation_t *now)
         {TRIP_DOORS, moving && !in->cab.doors_closed, 0},
         {TRIP_ROLL_BACK, atp->rolled_back_m > ROLL_BACK_M, 0},
         {TRIP_OVERSPEED, is_too_fast(atp, now, emergency, EMERGENCY_MARGIN_MS), 0},
+        {TRIP_AUTHORITY, will_exceed(now, emergency, authority_ms), 0},
         {TRIP_BRAKE_ASSURANCE, is_brake_weak(atp, now), 1 + 2 * train->service.lag_s},
         {TRIP_VIGILANCE, by_hand && moving && !in->cab.vigilance, 3},
     };
@@ -76,8 +107,7 @@ void atp_step(atp_t *atp, const situation_t *now)
     ceiling_step(&atp->ceiling, now);
     atp->rolled_back_m = fmaxf(0, atp->rolled_back_m - now->odometry->step_m);
 
-    const bool still_above = atp->intervening && now->odometry->highest_ms > atp->ceiling.code_ms;
-    atp->intervening = still_above || is_too_fast(atp, now, now->train->service, SERVICE_MARGIN_MS);
+    atp->intervening = must_intervene(atp, now);
 
     const bool releasing = atp->trip == TRIP_STARTING_UP || (atp->trip && now->in->cab.reset);
     if (releasing && now->at_rest) { /* OB-2, OB-4 */

@@ -4,7 +4,7 @@
 
 #include "onboard/ceiling.h"
 
-#define HAZARD_COUNT 10
+#define HAZARD_COUNT 11
 
 typedef struct {
     int32_t trip; /* a TRIP_ constant */
@@ -16,6 +16,7 @@ typedef struct {
 
 atp_t atp_start(void);
 void atp_step(atp_t *atp, const situation_t *now);
+float atp_permitted_speed(const atp_t *atp, const situation_t *now);
 
 /* ATP's last word: it can only take traction and doors away, and add brake. */
 void atp_enforce(const atp_t *atp, const situation_t *now, demands_t *demands);

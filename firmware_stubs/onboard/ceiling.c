@@ -47,14 +47,18 @@ void ceiling_step(ceiling_t *ceiling, const situation_t *now)
     }
 }
 
-/* Solves room = v * lag + (v^2 - code^2) / (2 * rate) for v. */
 float ceiling_speed(const ceiling_t *ceiling, brake_t brake)
 {
-    const float code_ms = ceiling->code_ms;
-    const float rate_ms2 = fmaxf(0, brake.rate_ms2 - ceiling->pull_ms2);
-    const float room_m = fmaxf(0, ceiling->target_m - ceiling->run_m);
-    const float lag_ms = rate_ms2 * brake.lag_s;
-    const float curve_ms =
-        sqrtf(lag_ms * lag_ms + code_ms * code_ms + 2 * rate_ms2 * room_m) - lag_ms;
-    return fmaxf(code_ms, fminf(curve_ms, ceiling->from_ms));
+    const float room_m = ceiling->target_m - ceiling->run_m;
+    const float curve_ms = braking_curve(brake, ceiling->pull_ms2, ceiling->code_ms, room_m);
+    return fmaxf(ceiling->code_ms, fminf(curve_ms, ceiling->from_ms));
+}
+
+float authority_speed(const ceiling_t *ceiling, const inputs_t *in, brake_t brake, float margin_m)
+{
+    if (!has_authority(in) || ceiling->on_sight) {
+        return INFINITY;
+    }
+    const float pull_ms2 = downgrade_pull(in->authority.downgrade_permille);
+    return braking_curve(brake, pull_ms2, 0, in->authority.distance_m - margin_m);
 }

@@ -18,4 +18,7 @@ void ceiling_step(ceiling_t *ceiling, const situation_t *now);
 /* The highest speed from which this brake still meets the code at its target. */
 float ceiling_speed(const ceiling_t *ceiling, brake_t brake);
 
+/* The highest speed from which it stops `margin_m` short of the authority's end, if one applies. */
+float authority_speed(const ceiling_t *ceiling, const inputs_t *in, brake_t brake, float margin_m);
+
 #endif

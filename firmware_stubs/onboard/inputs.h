@@ -12,6 +12,7 @@ typedef struct {
     marker_t marker;
     stop_t stop;
     cab_t cab;
+    authority_t authority;
     bool wheels_are_fresh; /* a wheel message has arrived since the last cycle */
 } inputs_t;
 
@@ -27,7 +28,13 @@ static inline bool is_at_rest(const inputs_t *in)
 
 static inline bool has_signal(const inputs_t *in)
 {
-    return in->code.alive && in->code.block != 0;
+    const bool complete = in->authority.alive || !in->code.needs_authority; /* AUTH-1 */
+    return in->code.alive && in->code.block != 0 && complete;
+}
+
+static inline bool has_authority(const inputs_t *in)
+{
+    return in->code.needs_authority && in->authority.alive;
 }
 
 #endif

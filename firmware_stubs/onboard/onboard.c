@@ -9,9 +9,9 @@ static bool wake_or_sleep(onboard_t *unit, const train_t *train, const inputs_t 
     if (unit->awake && !switched_off) {
         return true;
     }
-    const bool has_authority = has_signal(in) || in->cab.mode == MODE_RESTRICTED;
+    const bool may_run = has_signal(in) || in->cab.mode == MODE_RESTRICTED;
     *unit = (onboard_t){
-        .awake = in->cab.active && has_wheels(in) && has_authority,
+        .awake = in->cab.active && has_wheels(in) && may_run,
         .odometry = odometry_start(in),
         .tracker = tracker_start(train, in),
         .atp = atp_start(),
@@ -34,7 +34,7 @@ static void drive_automatically(onboard_t *unit, const situation_t *now)
 {
     const float wanted_ms2 = ato_acceleration(&unit->ato, &unit->station, now);
     const bool may_start =
-        now->in->cab.doors_closed && ato_code(now) > 0 && !station_detains(&unit->station, now);
+        now->in->cab.doors_closed && ato_may_start(now) && !station_detains(&unit->station, now);
     if (now->at_rest && !may_start) {
         drive_brake(&unit->drive, now);
     } else {
@@ -56,10 +56,10 @@ static void drive_by_hand(onboard_t *unit, const situation_t *now)
     }
 }
 
-static display_t display_of(const onboard_t *unit, const train_t *train)
+static display_t display_of(const onboard_t *unit, const situation_t *now)
 {
     return (display_t){
-        .permitted_kmh = ceiling_speed(&unit->atp.ceiling, train->service) / KMH,
+        .permitted_kmh = atp_permitted_speed(&unit->atp, now) / KMH,
         .target_kmh = unit->atp.ceiling.code_ms / KMH,
         .stop_distance_m = unit->odometry.knows_stop ? unit->odometry.to_stop_m : 0,
     };
@@ -97,5 +97,5 @@ void onboard_step(onboard_t *unit, const train_t *train, const inputs_t *in, flo
     unit->demands = drive_demands(&unit->drive, &now);
     unit->demands.door_enable = unit->station.wants_doors;
     atp_enforce(&unit->atp, &now, &unit->demands);
-    unit->display = display_of(unit, train);
+    unit->display = display_of(unit, &now);
 }

@@ -40,6 +40,13 @@ float peak_speed(motion_t motion, float jerk_ms3)
     return fmaxf(motion.speed_ms, after_ramp(motion, 0, jerk_ms3).speed_ms);
 }
 
+/* Solves room = v * lag + (v^2 - to^2) / (2 * rate) for v. */
+float braking_curve(brake_t brake, float pull_ms2, float to_ms, float room_m)
+{
+    const float rate_ms2 = fmaxf(0, brake.rate_ms2 - pull_ms2), lag_ms = rate_ms2 * brake.lag_s;
+    return sqrtf(lag_ms * lag_ms + to_ms * to_ms + 2 * rate_ms2 * fmaxf(0, room_m)) - lag_ms;
+}
+
 float downgrade_pull(int32_t permille)
 {
     return GRAVITY_MS2 * (float)permille / 1000;

@@ -28,6 +28,9 @@ motion_t after_ramp(motion_t motion, float to_ms2, float jerk_ms3);
 /* The speed reached once a positive acceleration has ramped to zero. */
 float peak_speed(motion_t motion, float jerk_ms3);
 
+/* The highest speed from which this brake, against this pull, gets down to `to_ms` in `room_m`. */
+float braking_curve(brake_t brake, float pull_ms2, float to_ms, float room_m);
+
 float downgrade_pull(int32_t permille);
 float tractive_effort(const train_t *train, float speed_ms);
 

@@ -41,7 +41,7 @@ float stopping_limit(bool *braking, motion_t motion, float to_stop_m, float rate
 
     if (speed_ms > 0 && braking_distance(motion, rate_ms2) >= steady_to_m) {
         *braking = true;
-    } else if (steady_ms2 < RESUME_SHARE * rate_ms2 && motion.acceleration_ms2 < -steady_ms2) {
+    } else if (steady_ms2 < RESUME_SHARE * rate_ms2 && motion.acceleration_ms2 <= -steady_ms2) {
         *braking = false;
     }
 

@@ -9,7 +9,7 @@
 static bool fitted;
 static onboard_t onboard;
 static inputs_t in;
-static inlet_t inlets[7];
+static inlet_t inlets[8];
 static outlet_t outlets[2];
 
 bool unit_serve(uint16_t number)
@@ -25,6 +25,7 @@ bool unit_serve(uint16_t number)
     inlets[4] = inlet_open(&MARKER_MESSAGE, number, &in.marker);
     inlets[5] = inlet_open(&STOP_MESSAGE, number, &in.stop);
     inlets[6] = inlet_open(&CAB_MESSAGE, number, &in.cab);
+    inlets[7] = inlet_open(&AUTHORITY_MESSAGE, number, &in.authority);
     outlets[0] = outlet_open(&DEMANDS_MESSAGE, number, &onboard.demands);
     outlets[1] = outlet_open(&DISPLAY_MESSAGE, number, &onboard.display);
     return true;

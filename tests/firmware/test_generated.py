@@ -45,6 +45,6 @@ def test_the_c_encoder_gives_the_examples_answer_to_its_question(published, fram
 
 def test_every_requirement_that_the_c_cites_is_in_the_document():
     sources = "".join(path.read_text() for path in (ROOT / "firmware_stubs").rglob("*.[ch]"))
-    cited = set(re.findall(r"\b(?:TX|RX|OB|ATP|ODO|ATO|MAN|ENC)-\d+", sources))
+    cited = set(re.findall(r"\b(?:TX|RX|OB|ATP|ODO|ATO|AUTH|MAN|ENC)-\d+", sources))
     assert cited
     assert cited <= set(re.findall(r"^\| ([A-Z]+-\d+) \|", PAGE, re.MULTILINE))

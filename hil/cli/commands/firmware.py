@@ -20,8 +20,9 @@ def export(
     from hil.cli.output import note, print_json
     from hil.cli.plans import open_layout
     from hil.firmware.export import export_firmware
+    from trackside.railway import whole_railway
 
-    layout = open_layout(plan)
+    layout = whole_railway(open_layout(plan))
     done, blocks = export_firmware(layout, folder), len(layout.blocks)
     for name in done.kept:
         note(f"warning: {folder / name} differs from railhil's, and was kept")
