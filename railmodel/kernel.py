@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -32,6 +33,7 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
         self._function = function
+        self.entry_points: dict[object, Any] = {}  # by `_form` of the arguments
 
     @functools.cached_property
     def from_python(self) -> Any:
@@ -76,7 +78,19 @@ def prepare(function: Callable[..., _T], *example: object) -> Callable[..., _T]:
     """
     if not isinstance(function, _Kernel):
         return function
-    return cast(Callable[..., _T], function.from_python.compile(tuple(map(numba.typeof, example))))
+    if (form := _form(example)) not in function.entry_points:
+        types = tuple(map(numba.typeof, example))
+        function.entry_points[form] = function.from_python.compile(types)
+    return cast(Callable[..., _T], function.entry_points[form])
+
+
+def _form(value: Any) -> object:
+    """All that decides a value's Numba type, which is slow to work out for nested records."""
+    if isinstance(value, tuple):
+        return type(value), *map(_form, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return value.dtype if isinstance(value, np.generic) else type(value)
 
 
 @functools.cache
