@@ -20,8 +20,11 @@ from hil.bench.trace import trace_writer
 from hil.bench.waking import favoured
 from hil.cli.output import note, print_json, print_table
 from hil.cli.punctuality import print_punctuality
+from hil.cli.scenarios import RunReports, print_outcomes
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
+from hil.scenario.director import Director
+from hil.scenario.model import Scenario
 from raildesign.evaluate import BENCH_STEP_S, evaluate
 from raildesign.theory import handbook
 from railmodel.errors import BenchError
@@ -44,6 +47,8 @@ class RunOptions:
     halt_after: int | None = None  # overruns
     priority: int | None = None
     cpu: int | None = None
+    scenario: Scenario | None = None
+    reports: RunReports = field(default_factory=RunReports)
 
 
 def planned_headway_s(layout: Layout) -> float:
@@ -68,20 +73,24 @@ def run_services(
         fast = options.speed == math.inf
         clock = LockStep() if fast else RealTime(options.step_s, options.speed, options.halt_after)
         observer.watch(bench, clock, options.bench)
+        options.reports.watch(bench)
+        director = Director(bench, options.scenario) if options.scenario else None
         with stop_on_signal() as stop, favoured(options.priority, options.cpu):
             ending = asyncio.run(
                 run_bench(
                     bench,
                     clock,
                     duration_s=options.duration_s,
-                    between_ticks=[observer.poll],
+                    between_ticks=[director.direct, observer.poll] if director else [observer.poll],
                     stop=stop,
                 )
             )
-        result = run_result(bench, ending)
+        result = director.result(ending) if director else run_result(bench, ending)
         if isinstance(clock, RealTime):
             result["timing"] = clock.timing() | clock.histograms()
-        return observer.finish(result)
+        result = observer.finish(result)
+        options.reports.write(bench, result, options.bench)
+        return result
 
 
 def report_and_exit(result: dict[str, Any], as_json: bool) -> None:
@@ -118,6 +127,7 @@ def _print_summary(result: dict[str, Any]) -> None:
     if timing := result.get("timing"):
         p99 = f"{timing['late_p99_us']:.0f} µs late, {timing['work_p99_us']:.0f} µs of work"
         print(f"Timing at the 99th percentile: {p99}; {timing['overruns']} overruns")
+    print_outcomes(result)
     found = result["violations"]
     for violation in found[:_MOST_VIOLATIONS_SHOWN]:
         where = (

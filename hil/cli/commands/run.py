@@ -6,6 +6,7 @@ import typer
 
 from hil.cli import observing
 from hil.cli.options import JsonOption, PlanArgument, PortOption, number
+from hil.cli.reporting import HtmlOption, JunitOption
 from hil.cli.theory import PlotOption
 
 
@@ -28,12 +29,15 @@ def command(
     bench: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Which units are on which links.")
     ] = None,
-    step: Annotated[float, number("--step", "Milliseconds.", 1, 100)] = 10,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Trains, events and expectations.")
+    ] = None,
+    step: Annotated[float | None, number("--step", "Milliseconds [default: 10].", 1, 100)] = None,
     duration: Annotated[float | None, number("--duration", "Seconds at most.", 0.1, 1e9)] = None,
     load: Annotated[
         float | None, number("--load", "0 is empty [default: the plan's].", 0, 1)
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="Of the sensors' noise.")] = 0,
+    seed: Annotated[int | None, typer.Option(min=0, help="Of the noise [default: 0].")] = None,
     port: PortOption = None,
     host: observing.HostOption = "127.0.0.1",
     mqtt: observing.MqttOption = None,
@@ -53,6 +57,8 @@ def command(
     cpu: Annotated[
         int | None, typer.Option(min=0, max=4095, help="Keep the loop on this one.")
     ] = None,
+    junit: JunitOption = None,
+    html: HtmlOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run trains on a plan, and judge the run."""
@@ -61,7 +67,11 @@ def command(
     from hil.cli.plans import blaming, open_layout
     from hil.cli.punctuality import open_timetable, with_punctuality
     from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
+    from hil.cli.scenarios import RunReports, open_scenario
     from hil.links.benchfile import load_bench
+    from hil.scenario.loading import services_of
+    from hil.scenario.model import Scenario
+    from raildesign.evaluate import BENCH_STEP_S
     from trackside.safety import safe_layout
 
     layout = open_layout(plan)
@@ -72,21 +82,27 @@ def command(
     if headway is None:
         with blaming(plan):
             headway = planned_headway_s(layout) if trains > 1 else 0
+    services = timetabled.services() if timetabled else regular_service(trains, headway)
+    trains_given = trains > 1 or bool(headway or timetable)
+    script = (
+        open_scenario(scenario, layout, len(services), trains_given) if scenario else Scenario()
+    )
     options = RunOptions(
         link=link,
         speed=math.inf if fast else speed,
-        step_s=step / 1000,
-        duration_s=duration or math.inf,
-        seed=seed,
+        step_s=step / 1000 if step else script.step_s or BENCH_STEP_S,
+        duration_s=duration or script.duration_s or math.inf,
+        seed=(script.seed or 0) if seed is None else seed,
         observing=Observing(record, store, label, host, port, mqtt, mqtt_commands),
         trace=trace,
         bench=load_bench(bench) if bench else None,
         halt_after=halt_after,
         priority=priority,
         cpu=cpu,
+        scenario=script if scenario else None,
+        reports=RunReports(junit, html),
     )
-    services = timetabled.services() if timetabled else regular_service(trains, headway)
-    result = run_services(layout, services, options)
+    result = run_services(layout, services_of(script, layout, services), options)
     if timetabled:
         result = with_punctuality(timetabled, result, punctual, plot)
     report_and_exit(result, as_json)
