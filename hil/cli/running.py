@@ -51,10 +51,6 @@ class RunOptions:
     reports: RunReports = field(default_factory=RunReports)
 
 
-def planned_headway_s(layout: Layout) -> float:
-    return handbook.planned_headway_s(evaluate(layout).headway_s)
-
-
 def run_services(
     layout: Layout, services: Sequence[Service], options: RunOptions
 ) -> dict[str, Any]:

@@ -12,16 +12,16 @@ def command(
 ) -> None:
     """Lay out example:metro, and run four trains on it over CAN."""
     from hil.api.observer import Observing
-    from hil.bench.service import regular_service
     from hil.cli.progress import showing_progress
-    from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
+    from hil.cli.running import RunOptions, report_and_exit, run_services
+    from hil.cli.services import Pattern
     from hil.cli.sites import open_site
     from raildesign.optimise import Brief, design
 
     site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
     with showing_progress() as progress:
         layout = design(site, Brief(), progress).layout
-    services = regular_service(_TRAINS, planned_headway_s(layout))
+    services = Pattern(_TRAINS).services(layout)
     observing = Observing(label="demo", port=port)
     options = RunOptions(link="can", speed=speed, observing=observing, tell_events=True)
     report_and_exit(run_services(layout, services, options), as_json)

@@ -16,6 +16,14 @@ def command(
     headway: Annotated[
         float | None, number("--headway", "Seconds apart [default: the plan's + 10].", 0, 1e6)
     ] = None,
+    trips: Annotated[
+        int | None,
+        typer.Option(min=1, max=100_000, help="Between terminals [default: 1, or all --duration]."),
+    ] = None,
+    dwell_delay: Annotated[float, number("--dwell-delay", "Mean random extra seconds.", 0, 600)] = 0,
+    good_brakes: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Every Nth train is of the better-braked class.")
+    ] = 0,
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Follow it, and measure punctuality.")
     ] = None,
@@ -63,11 +71,11 @@ def command(
 ) -> None:
     """Run trains on a plan, and judge the run."""
     from hil.api.observer import Observing
-    from hil.bench.service import regular_service
     from hil.cli.plans import blaming, open_layout
     from hil.cli.punctuality import open_timetable, with_punctuality
-    from hil.cli.running import RunOptions, planned_headway_s, report_and_exit, run_services
+    from hil.cli.running import RunOptions, report_and_exit, run_services
     from hil.cli.scenarios import RunReports, open_scenario
+    from hil.cli.services import Pattern, varied
     from hil.links.benchfile import load_bench
     from hil.scenario.loading import services_of
     from hil.scenario.model import Scenario
@@ -77,12 +85,12 @@ def command(
     layout = open_layout(plan)
     if load is not None:
         with blaming(plan):
-            layout = safe_layout(layout.plan.model_copy(update={"load": load}))
+            layout = safe_layout(layout.source.model_copy(update={"load": load}))
     timetabled = open_timetable(timetable, layout.plan.line, trains > 1 or bool(headway), plot)
-    if headway is None:
-        with blaming(plan):
-            headway = planned_headway_s(layout) if trains > 1 else 0
-    services = timetabled.services() if timetabled else regular_service(trains, headway)
+    with blaming(plan):
+        pattern = Pattern(trains, headway, trips, duration)
+        services = timetabled.services() if timetabled else pattern.services(layout)
+    services = varied(services, dwell_delay, good_brakes)
     trains_given = trains > 1 or bool(headway or timetable)
     script = (
         open_scenario(scenario, layout, len(services), trains_given) if scenario else Scenario()

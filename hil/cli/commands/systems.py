@@ -1,0 +1,31 @@
+from dataclasses import asdict, astuple
+from typing import Annotated
+
+import typer
+
+from hil.cli.design_options import DwellOption
+from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption
+from hil.cli.output import print_json, print_table
+
+
+def command(
+    line: LineArgument,
+    train: TrainOption,
+    aspects: Annotated[int, typer.Option(min=2, max=20, help="Of the cab signals.")] = 5,
+    dwell: DwellOption = 30,
+    load: LoadOption = 1.0,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare the signalling systems on a line: headway, capacity, energy and track circuits."""
+    from hil.cli.plans import blaming
+    from hil.cli.sites import open_site
+    from raildesign.comparison import compare_systems
+
+    site = open_site(line, train, aspects, overlap=1, load=load, dwell_s=dwell)
+    with blaming(line):
+        systems = compare_systems(site, aspects)
+    if as_json:
+        print_json({"systems": [asdict(figures) for figures in systems]})
+        return
+    header = ["System", "Headway s", "Set at", "Trains/h", "Time s", "Energy kWh", "Track circuits"]
+    print_table("Equal blocks at the civil codes", header, map(astuple, systems))
