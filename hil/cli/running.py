@@ -25,8 +25,7 @@ from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
-from raildesign.evaluate import BENCH_STEP_S, evaluate
-from raildesign.theory import handbook
+from raildesign.evaluate import BENCH_STEP_S
 from railmodel.errors import BenchError
 from trackside.layout import Layout
 

@@ -20,7 +20,9 @@ def command(
         int | None,
         typer.Option(min=1, max=100_000, help="Between terminals [default: 1, or all --duration]."),
     ] = None,
-    dwell_delay: Annotated[float, number("--dwell-delay", "Mean random extra seconds.", 0, 600)] = 0,
+    dwell_delay: Annotated[
+        float, number("--dwell-delay", "Mean random extra seconds.", 0, 600)
+    ] = 0,
     good_brakes: Annotated[
         int, typer.Option(min=0, metavar="N", help="Every Nth train is of the better-braked class.")
     ] = 0,
