@@ -6,6 +6,7 @@ from dataclasses import replace
 from hil.bench.service import Service, regular_service
 from raildesign.headway.railway import Headways
 from railmodel.errors import InputError
+from railmodel.junction import PLATFORMS
 
 
 def trip_times_s(headways: Headways, headway_s: float) -> tuple[float, float]:
@@ -34,8 +35,10 @@ def circulating_service(
     """Every train enters service at the first station."""
     if len(headways.runs) < 2:
         raise InputError.at("--trips", "trains can turn back only on a line with terminals")
-    # With a train in every platform, none could move; one platform at each terminal stays free.
-    most = 2 * len(headways.runs[0].layout.plan.line.stations) - 2
+    # A queueing train takes up two blocks, a stop and an overlap. A full circle could never move.
+    layouts = [run.layout for run in headways.runs]
+    blocks = sum(len(leg.blocks) for layout in layouts for leg in layout.plan.legs)
+    most = blocks // (3 + layouts[0].table.overlap) + PLATFORMS
     if trips > 2 and trains > most:
         raise InputError.at("--trains", f"no more than {most} trains can circulate on this line")
     times_s = trip_times_s(headways, headway_s)
