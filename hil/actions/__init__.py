@@ -67,7 +67,9 @@ def _known_words(data: Any) -> Any:
     if name not in ACTIONS:
         reject([(("do",), unknown("order or fault", name, ACTIONS))])
     keys = ACTIONS[name].model_fields
-    reject(((key,), unknown(f"key of {name}", key, keys)) for key in data if key not in keys)
+    listed = f"its keys are {', '.join(keys)}"
+    strays = [key for key in data if key not in keys]
+    reject(((key,), f"{unknown(f'key of {name}', key, keys)}; {listed}") for key in strays)
     return data
 
 

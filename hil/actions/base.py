@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from railmodel.records import columns
 from railmodel.schema import Fault, Model, reject
@@ -18,13 +18,19 @@ if TYPE_CHECKING:
 Role = Literal["driver", "dispatcher", "instructor"]
 
 
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a whole number, not {value}")
+    return value
+
+
 def _number_or_name(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | str):
         raise ValueError("must be a whole number, or a station's name")
     return value
 
 
-TrainNumber = Annotated[int, Field(strict=True)]
+TrainNumber = Annotated[int, BeforeValidator(_not_a_flag)]
 Place = Annotated[int | str, BeforeValidator(_number_or_name)]  # a number from 1, or a station
 
 

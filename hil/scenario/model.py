@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -30,6 +31,17 @@ def _one_of(what: str, names: Any) -> AfterValidator:
 
 ViolationName = Annotated[str, _one_of("violation", VIOLATIONS)]
 _LISTED = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)
+_OR_EMPTY = BeforeValidator(lambda value: () if value is None else value)  # a key with no rows
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return _plain(float(value))
+        return {"yes": True, "no": False}.get(value.lower(), value)
+    if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
+        raise ValueError("must be true, false, a number or the name of a trip")
+    return value
 
 
 class Condition(OnLine):
@@ -40,7 +52,7 @@ class Condition(OnLine):
     block: Place | None = None
     above: float | None = None
     below: float | None = None
-    equals: Annotated[bool | float | str | None, BeforeValidator(lambda v: _plain(v))] = None
+    equals: Annotated[bool | float | str | None, BeforeValidator(_plain)] = None
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -85,12 +97,6 @@ class Condition(OnLine):
         bounds = [f"{k} {v:g}" for k in ("above", "below") if (v := getattr(self, k)) is not None]
         wanted = str(True if self.equals is None else self.equals).lower().removesuffix(".0")
         return " ".join([self.signal, *owner, "is", " and ".join(bounds) or wanted])
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
-        raise ValueError("must be true, false, a number or the name of a trip")
-    return {"yes": True, "no": False}.get(value.lower(), value) if isinstance(value, str) else value
 
 
 Conditions = Annotated[tuple[Condition, ...], _LISTED]  # all of which must hold
@@ -206,8 +212,8 @@ class Scenario(Model):
     duration_s: Interval | None = None
     trains: tuple[ScenarioTrain, ...] = Field(default=(), max_length=10_000)
     """By default, those that the command line asks for."""
-    events: tuple[ScenarioEvent, ...] = ()
-    expect: tuple[Expectation, ...] = ()
+    events: Annotated[tuple[ScenarioEvent, ...], _OR_EMPTY] = ()
+    expect: Annotated[tuple[Expectation, ...], _OR_EMPTY] = ()
     tolerate: Annotated[tuple[ViolationName, ...], _LISTED] = ()
     """Violations that may happen, but need not."""
     normal_running: bool | None = None

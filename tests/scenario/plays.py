@@ -19,9 +19,9 @@ def layout():
     return open_layout(PLAN)
 
 
-def played(**keys):
-    scenario = Scenario(**keys)
-    with Bench(layout(), services_of(scenario, layout())) as bench:
+def played(line=None, **keys):
+    scenario, line = Scenario(**keys), line or layout()
+    with Bench(line, services_of(scenario, line)) as bench:
         return asyncio.run(play(bench, scenario))
 
 

@@ -57,7 +57,9 @@ def test_every_step_down_to_a_restriction_fits_its_block(index, limit_kmh):
     codes = np.minimum(restricted_codes(layout(), limits), blocks["civil_kmh"])
     assert max(codes[index - 1 : index + 1]) <= limit_kmh + 1e-6
     for behind, code, block in zip(codes, codes[1:], blocks[1:], strict=False):
-        needed_m = safe_braking_distance(behind * KMH, code * KMH, layout().braking, 0.0)
+        needed_m = safe_braking_distance(
+            behind * KMH, code * KMH, layout().braking, -block.downgrade_permille
+        )
         assert code >= behind or needed_m <= block.end_m - block.start_m
 
 

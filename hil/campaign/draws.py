@@ -1,0 +1,144 @@
+"""The faults that a campaign draws, where and how badly.
+
+The ordinary ranges are those that the signalling claims to survive. `severe` widens them to take
+in what it cannot, which docs/faults.md lists with the reasons.
+"""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hil.actions import Extent
+from hil.campaign.traffic import Script
+from hil.protocol.catalogue import catalogue
+from railmodel.units import G
+from railmodel.vehicle import build_vehicle
+from trackside.layout import Layout
+
+UNDETECTED_DELAY_S = 0.2  # no time-out can be relied on to catch it, so it has to be lived with
+_WRONG_CODES = ("code_too_high", "absolute_stop_not_shown")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Where a train is when the fault strikes. Blocks and stations are counted from 1."""
+
+    layout: Layout
+    extent: Extent
+    draw: random.Random
+    severe: bool
+    train: int
+    head: int
+    tail: int
+    station: int  # the next
+    leading_head: int  # of the foremost train
+
+    def between(self, low: float, high: float, severe: float | None = None) -> float:
+        """`severe` stretches the range to that value."""
+        ends = [low, high, *([severe] if self.severe and severe is not None else [])]
+        return round(self.draw.uniform(min(ends), max(ends)), 3)
+
+    def block(self, first: int, reach: int = 5) -> int:
+        return min(max(first + self.draw.randrange(reach), 1), self.extent.blocks - 1)
+
+    def ahead(self) -> Script:
+        return {"block": self.block(self.head)}
+
+    def own(self, **details: object) -> Script:
+        return {"train": self.train, **details}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    details: Callable[[Scene], Script]
+    shows_as: tuple[str, ...] = ()  # the violations that are the fault itself, not its outcome
+
+
+def _loss_of_shunt(scene: Scene) -> Script:
+    """Beginning under the tail alone, it looks just like the tail leaving."""
+    return {"block": scene.block(scene.tail if scene.severe else scene.leading_head, 3)}
+
+
+def _wrong_code(scene: Scene) -> Script:
+    """Read-back keeps trains out of the block, but cannot help one that is already in it."""
+    codes_kmh = scene.layout.plan.signalling.codes_kmh
+    if scene.severe:
+        return {"block": scene.block(scene.head, 2), "code_kmh": scene.draw.choice(codes_kmh)}
+    block = scene.block(scene.head + 1)
+    civil_kmh = float(scene.layout.blocks[block - 1].civil_kmh)
+    return {"block": block, "code_kmh": min(scene.draw.choice(codes_kmh), civil_kmh)}
+
+
+def _swapped_wiring(scene: Scene) -> Script:
+    """Wiring is crossed on empty track, as by a night's work."""
+    first = scene.head if scene.severe else scene.leading_head + 1
+    wires = scene.draw.choice(["circuits", "feeds"])
+    return {"block": scene.block(first, 3), "wires": wires}
+
+
+def _missing_marker(scene: Scene) -> Script:
+    marker = scene.draw.randint(0, scene.extent.markers[scene.station - 1])
+    return {"station": scene.station} | ({"marker": marker} if marker else {})
+
+
+def _low_adhesion(scene: Scene) -> Script:
+    """Down to what an empty train needs for the deceleration that its blocks were sized for."""
+    empty = build_vehicle(scene.layout.plan.train, load=0)
+    needed = float(scene.layout.braking.deceleration_ms2 * empty.inertia_kg / (empty.mass_kg * G))
+    return scene.own(adhesion=scene.between(needed, 1.3 * needed, 0.02))
+
+
+def _failed_sensor(scene: Scene) -> Script:
+    reads = scene.draw.choice(["nothing", "zero", "frozen"])
+    return scene.own(sensor=scene.draw.choice("ab"), reads=reads)
+
+
+def _brake(scene: Scene, **details: object) -> Script:
+    return scene.own(brake="both" if scene.severe else "service", **details)
+
+
+def _on_link(scene: Scene, **details: object) -> Script:
+    draw = scene.draw
+    kind, unit = draw.choice([("onboard", scene.own()), ("encoder", scene.ahead())])
+    messages = [{"message": message.name} for message in catalogue() if message.kind == kind]
+    which = draw.choice([*messages, {}, {"direction": "to_unit"}, {"direction": "from_unit"}])
+    return unit | which | {"share": draw.choice([1, 1, scene.between(0.05, 0.95)])} | details
+
+
+def _link_corruption(scene: Scene) -> Script:
+    return _on_link(scene, bits=scene.draw.choice([1, 2, 3, 8, 24]))
+
+
+def _link_delay(scene: Scene) -> Script:
+    delays_s = [scene.between(0.02, UNDETECTED_DELAY_S), scene.between(UNDETECTED_DELAY_S, 3, 20)]
+    return _on_link(scene, delay_s=scene.draw.choice(delays_s))
+
+
+RECIPES = {
+    "false_occupancy": Recipe(Scene.ahead),
+    "loss_of_shunt": Recipe(_loss_of_shunt, _WRONG_CODES),
+    "broken_rail": Recipe(Scene.ahead),
+    "dead_encoder": Recipe(Scene.ahead),
+    "stuck_code": Recipe(Scene.ahead, _WRONG_CODES),
+    "wrong_code": Recipe(_wrong_code, _WRONG_CODES),
+    "swapped_wiring": Recipe(_swapped_wiring, _WRONG_CODES),
+    "missing_marker": Recipe(_missing_marker),
+    "low_adhesion": Recipe(_low_adhesion),
+    "failed_sensor": Recipe(_failed_sensor),
+    "weak_brakes": Recipe(lambda s: _brake(s, share=s.between(0, 0.9))),
+    "slow_brakes": Recipe(lambda s: _brake(s, extra_lag_s=s.between(0.3, 5, 15))),
+    "stuck_traction": Recipe(lambda s: s.own(share=s.between(0.1, 1))),
+    "door_open": Recipe(Scene.own, ("moving_with_doors_open", "doors_open_off_platform")),
+    "reboot": Recipe(lambda s: s.own(down_s=s.between(0.5, 20))),
+    "restrict_speed": Recipe(lambda s: s.ahead() | {"limit_kmh": s.draw.randint(10, 60)}),
+    "platform_stop": Recipe(lambda s: {"station": s.station - s.draw.randint(0, 1)}),
+    "wind_alarm": Recipe(lambda s: {"limit_kmh": s.draw.randint(15, 45)}),
+    "earthquake_alarm": Recipe(lambda _: {}),
+    "link_repetition": Recipe(_on_link, _WRONG_CODES),
+    "link_deletion": Recipe(_on_link, _WRONG_CODES),
+    "link_insertion": Recipe(_on_link, _WRONG_CODES),
+    "link_resequencing": Recipe(_on_link, _WRONG_CODES),
+    "link_corruption": Recipe(_link_corruption, _WRONG_CODES),
+    "link_delay": Recipe(_link_delay, _WRONG_CODES),
+    "link_masquerade": Recipe(_on_link, _WRONG_CODES),
+}

@@ -1,0 +1,140 @@
+"""Running a campaign's trials, and adding them up."""
+
+import functools
+import multiprocessing
+import signal
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hil.campaign.traffic import run_script
+from hil.campaign.trial import Campaign, Trial, run_trial
+from hil.reports import Case, Chart, Report, fingerprint, trace_chart
+from railmodel.files import atomic_write
+from trackside.layout import build_layout
+
+Map = Callable[[Callable[[int], Trial], Iterable[int]], Iterable[Trial]]
+_MOST_CHARTS = 20
+
+
+def run_trials(campaign: Campaign, runs: int, map_: Map = map) -> Iterable[Trial]:
+    """Trials 1 to `runs`, in order."""
+    return map_(functools.partial(run_trial, campaign), range(1, runs + 1))
+
+
+@contextmanager
+def local_map(jobs: int, chunk: int) -> Iterator[Map]:
+    """A map over `jobs` processes. They leave Ctrl-C to this one."""
+    if jobs == 1:
+        yield map
+        return
+    context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(jobs, context, signal.signal, deaf)
+    try:
+        yield functools.partial(pool.map, chunksize=chunk)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class Summary:
+    """Saves each failure in `folder` as it comes, so an interrupted campaign loses none."""
+
+    def __init__(self, campaign: Campaign, runs: int, folder: Path) -> None:
+        self._campaign, self._asked, self._folder = campaign, runs, folder
+        self._counts: dict[str, Counter[str]] = defaultdict(Counter)
+        self._found: dict[str, Counter[str]] = defaultdict(Counter)
+        self._failures: list[Trial] = []
+        self.done = 0
+
+    def add(self, trial: Trial) -> None:
+        self.done += 1
+        self._found[trial.fault].update(trial.found)
+        self._counts[trial.fault].update(
+            runs=int(trial.took_effect),
+            without_effect=trial.draws - trial.took_effect,
+            failures=int(trial.violation is not None),
+        )
+        if trial.script:
+            self._failures.append(trial)
+            self._save(trial)
+
+    def as_json(self) -> dict[str, Any]:
+        """`runs` counts only those whose fault took effect, and `found` counts runs."""
+        counts, found = sum(self._counts.values(), Counter()), sum(self._found.values(), Counter())
+        return {
+            "verdict": self.report(charts=False).verdict,
+            "seed": self._campaign.seed,
+            "interrupted": self.done < self._asked,
+            "runs": counts["runs"],
+            "without_effect": counts["without_effect"],
+            "collisions": found["collision"],
+            "passed_absolute_stops": found["passed_absolute_stop"],
+            "faults": [
+                {"fault": fault, **counts, "found": dict(sorted(self._found[fault].items()))}
+                for fault, counts in self._counts.items()
+            ],
+            "failures": [
+                {"run": t.number, "fault": t.fault, "violation": t.violation, "file": self._file(t)}
+                for t in self._failures
+            ],
+        }
+
+    def report(self, charts: bool = True) -> Report:
+        cases = [_tally(fault, counts) for fault, counts in self._counts.items()]
+        cases += [
+            Case(
+                name=f"run {trial.number}: {trial.fault}",
+                verdict="fail",
+                group="Shrunk failures",
+                message=f"{(trial.violation or {})['message']}; see {self._file(trial)}",
+                chart=self._chart(trial) if charts and index < _MOST_CHARTS else None,
+            )
+            for index, trial in enumerate(self._failures)
+        ]
+        if self.done < self._asked:
+            message = f"stopped after {self.done} of {self._asked} runs"
+            cases.append(Case("completed", "fail", message=message))
+        campaign = self._campaign
+        facts = {"runs": self.done, "severe": campaign.severe}
+        return Report(
+            "Campaign", cases, fingerprint(campaign.plan), seed=campaign.seed, facts=facts
+        )
+
+    def _file(self, trial: Trial) -> str:
+        return str(
+            self._folder / f"seed-{self._campaign.seed}-run-{trial.number}-{trial.fault}.yaml"
+        )
+
+    def _save(self, trial: Trial) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        script = {"name": (trial.violation or {})["message"], **(trial.script or {})}
+        with atomic_write(self._file(trial)) as file:
+            file.write("# To see it again: railhil run PLAN --fast --scenario THIS_FILE\n")
+            file.write(f"# The plan's SHA-256 is {fingerprint(self._campaign.plan)}\n")
+            yaml.safe_dump(script, file, sort_keys=False, default_flow_style=None, width=100)
+
+    def _chart(self, trial: Trial) -> Chart:
+        assert trial.script
+        assert trial.violation
+        run = run_script(build_layout(self._campaign.plan), trial.script)
+        return trace_chart(run.samples, trial.violation["t_s"], trial.violation["train"])
+
+
+def _tally(fault: str, counts: Counter[str]) -> Case:
+    """A fault that never took effect has not been shown to be survived."""
+    message = f"{counts['failures']} runs failed" if counts["runs"] else "it never took effect"
+    passed = counts["runs"] and not counts["failures"]
+    return Case(
+        name=fault,
+        verdict="pass" if passed else "fail",
+        group="Faults",
+        requirement="no breach of safety beyond the fault itself",
+        limit="0 runs",
+        measured=f"{counts['failures']} of {counts['runs']} runs",
+        message="" if passed else message,
+    )

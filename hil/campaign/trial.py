@@ -1,0 +1,129 @@
+"""One unit of a campaign's work."""
+
+import functools
+import random
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hil.actions import ACTIONS, Extent, Lasting
+from hil.campaign.draws import RECIPES, UNDETECTED_DELAY_S, Scene
+from hil.campaign.shrink import shrink
+from hil.campaign.traffic import FOLLOWER, LEADER, Run, Script, draw_traffic, run_script
+from railmodel.records import columns
+from trackside.layout import Layout, build_layout
+from trackside.plan import Plan
+
+MOST_DRAWS = 20
+WATCHED_S = 120  # after the fault strikes
+WATCHED_ON_LINK_S = 60  # frames cost far more than the plant
+RESETS_AFTER_S = (30, 50)  # the driver releases any emergency brake, fault or no fault
+_GRAVEST_FIRST = ("collision", "two_trains_in_block", "passed_absolute_stop")
+
+
+@dataclass(frozen=True)
+class Campaign:
+    plan: Plan
+    seed: int = 0
+    faults: tuple[str, ...] = tuple(RECIPES)
+    severe: bool = False
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int
+    fault: str
+    draws: int  # all but the last had no effect
+    took_effect: bool
+    found: frozenset[str]  # every kind that the monitor reported
+    violation: dict[str, Any] | None = None  # the gravest that counts, in the shrunk scenario
+    script: Script | None = None
+
+
+def run_trial(campaign: Campaign, number: int) -> Trial:
+    """Draw until the fault changes something. The faults take turns, so each gets its share."""
+    layout, fault = _layout(campaign.plan), campaign.faults[(number - 1) % len(campaign.faults)]
+    for draws in range(1, MOST_DRAWS + 1):
+        draw = random.Random(f"{campaign.seed}/{number}/{draws}")
+        script, sound = _traffic(campaign, (number - 1) // len(campaign.faults), draws)
+        run = sound
+        if not sound.result["violations"]:
+            script = _with_fault(script, fault, *_draw_scene(layout, sound, draw, campaign.severe))
+            run = run_script(layout, script)
+        found = frozenset(v["kind"] for v in run.result["violations"] + run.result["observations"])
+        if run.result["violations"]:
+            kind = min((v["kind"] for v in run.result["violations"]), key=_gravity)
+            script, violation = shrink(layout, script, kind)
+            return Trial(number, fault, draws, True, found, violation, script)
+        if _took_effect(fault, sound, run):
+            return Trial(number, fault, draws, True, found)
+    return Trial(number, fault, MOST_DRAWS, False, frozenset())
+
+
+@functools.lru_cache(maxsize=1)
+def _layout(plan: Plan) -> Layout:
+    return build_layout(plan)
+
+
+@functools.lru_cache(maxsize=MOST_DRAWS)
+def _traffic(campaign: Campaign, turn: int, draws: int) -> tuple[Script, Run]:
+    """All the faults of one turn fall on the same traffic, so its sound run is made only once."""
+    layout = _layout(campaign.plan)
+    script = draw_traffic(layout, random.Random(f"traffic {campaign.seed}/{turn}/{draws}"))
+    return script, run_script(layout, script)
+
+
+def _gravity(kind: str) -> tuple[int, str]:
+    return (*_GRAVEST_FIRST, kind).index(kind), kind
+
+
+def _draw_scene(
+    layout: Layout, sound: Run, draw: random.Random, severe: bool
+) -> tuple[float, Scene]:
+    """Mostly the follower, and mostly while it moves, since that is where the danger is."""
+    rows, train, moving = sound.samples, draw.choice([LEADER, *[FOLLOWER] * 3]), draw.random() < 0.8
+    likely = rows[(rows["train"] == train) & (rows["v_ms"] >= moving)]
+    likely = likely if len(likely) else rows
+    row = likely[draw.randrange(len(likely))]
+    ends_m, stops_m = columns(layout.blocks)["end_m"], layout.plan.line.stops_m
+    leader = rows[(rows["train"] == LEADER) & (rows["t_s"] <= row["t_s"])][-1]
+    return round(float(row["t_s"]), 1), Scene(
+        layout=layout,
+        extent=Extent.of(layout, FOLLOWER),
+        draw=draw,
+        severe=severe,
+        train=int(row["train"]),
+        head=int(row["block"]),
+        tail=int(np.searchsorted(ends_m, row["x_m"] - layout.plan.train.length_m, "right")) + 1,
+        station=min(max(int(np.searchsorted(stops_m, row["x_m"])) + 1, 2), len(stops_m)),
+        leading_head=int(leader["block"]),
+    )
+
+
+def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Script:
+    recipe, draw = RECIPES[fault], scene.draw
+    event: Script = {"at_s": at_s, "action": {"do": fault, **recipe.details(scene)}}
+    stale = event["action"].get("delay_s", 0) > UNDETECTED_DELAY_S and not scene.severe
+    if issubclass(ACTIONS[fault], Lasting) and (stale or draw.random() < 0.5):
+        event["for_s"] = scene.between(0.5, 20)  # a long delay is put right before any reset
+    resets = [
+        {"at_s": round(at_s + after_s, 1), "action": {"do": "cab", "train": train, "reset": True}}
+        for after_s in RESETS_AFTER_S
+        for train in (LEADER, FOLLOWER)
+    ]
+    watched_s = WATCHED_ON_LINK_S if fault.startswith("link_") else WATCHED_S
+    return traffic | {
+        "duration_s": round(at_s + watched_s, 1),
+        "events": [*traffic["events"], event, *resets],
+        "tolerate": list(recipe.shows_as),
+    }
+
+
+def _took_effect(fault: str, sound: Run, faulty: Run) -> bool:
+    """Frames were spoilt; or else a train, its code or the monitor shows a difference."""
+    if fault.startswith("link_"):
+        return bool(faulty.result["events"][1]["verdict"] == "pass")
+    shared = min(len(sound.samples), len(faulty.samples))
+    unsafe = any(violation["safety"] for violation in faulty.result["observations"])
+    return unsafe or not np.array_equal(sound.samples[:shared], faulty.samples[:shared])

@@ -1,0 +1,78 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hil.cli.options import JsonOption, PlanArgument
+from hil.cli.reporting import HtmlOption, JunitOption
+
+_TOLD_EVERY = 500  # runs
+
+
+def command(
+    plan: PlanArgument,
+    runs: Annotated[int, typer.Option(min=1, max=10_000_000, help="One fault in each.")] = 260,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same runs.")] = 0,
+    fault: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this one; may be repeated.")
+    ] = None,
+    severe: Annotated[
+        bool, typer.Option("--severe", help="Also faults that signalling cannot survive.")
+    ] = False,
+    jobs: Annotated[int, typer.Option(min=1, max=256, help="How many processes.")] = 1,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FOLDER", help="For the shrunk failures.")
+    ] = Path("failures"),
+    junit: JunitOption = None,
+    html: HtmlOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Inject random faults into many runs, and shrink each failure to a scenario file."""
+    from hil.actions.base import unknown
+    from hil.bench.loop import stop_on_signal
+    from hil.campaign.draws import RECIPES
+    from hil.campaign.summary import Summary, local_map, run_trials
+    from hil.campaign.trial import Campaign
+    from hil.cli.output import note, print_json
+    from hil.cli.plans import open_layout
+    from hil.cli.reporting import check_destinations, conclude
+    from railmodel.errors import InputError, Problem
+
+    faults = tuple(dict.fromkeys(fault or RECIPES))
+    problems = [
+        Problem("--fault", unknown("fault", f, RECIPES)) for f in faults if f not in RECIPES
+    ]
+    if not next(path for path in (output, *output.parents) if path.exists()).is_dir():
+        problems.append(Problem("--output", f"{output} cannot be a folder: a file is in the way"))
+    if problems:
+        raise InputError(problems)
+    check_destinations(junit, html)
+    campaign = Campaign(open_layout(plan).plan, seed, faults, severe)
+    summary = Summary(campaign, runs, output)
+    with stop_on_signal() as stop, local_map(jobs, len(faults)) as map_:
+        for trial in run_trials(campaign, runs, map_):
+            summary.add(trial)
+            if summary.done % _TOLD_EVERY == 0:
+                note(f"{summary.done} of {runs} runs")
+            if stop.is_set():
+                break
+    (print_json if as_json else _print_summary)(summary.as_json())
+    conclude(summary.report(charts=html is not None), junit, html)
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    from hil.cli.output import print_table
+
+    def row(fault: dict[str, Any]) -> list[object]:
+        found = [fault["found"].get(kind, 0) for kind in ("emergency_brake", "overran_sudden_stop")]
+        return [fault["fault"], fault["runs"], fault["without_effect"], *found, fault["failures"]]
+
+    header = ["Fault", "Runs", "No effect", "Emergency brake", "Overran sudden stop", "Failed"]
+    print_table(f"Seed {summary['seed']}", header, map(row, summary["faults"]))
+    for failure in summary["failures"]:
+        print(f"{failure['file']}: {failure['violation']['message']}")
+    print(
+        f"{summary['runs']} runs that count: {summary['collisions']} with a collision, "
+        f"{summary['passed_absolute_stops']} with a passed absolute stop"
+    )
+    print(f"Verdict: {summary['verdict']}{' (interrupted)' if summary['interrupted'] else ''}")
