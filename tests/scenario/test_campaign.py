@@ -1,0 +1,57 @@
+"""Small seeded campaigns."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from hil.actions import ACTIONS
+from hil.campaign import draws
+from hil.campaign.summary import Summary, local_map, run_trials
+from hil.campaign.trial import Campaign
+from tests.scenario.plays import PLAN, layout
+
+
+def test_every_fault_is_drawn():
+    assert {name for name, model in ACTIONS.items() if model.is_fault} <= draws.RECIPES.keys()
+
+
+def test_single_faults_cause_no_collision_and_no_passed_absolute_stop(railhil, tmp_path):
+    outcome = railhil("campaign", PLAN, "--runs", 78, "--seed", 1, "-o", tmp_path, "--json")
+    figures = [outcome.json[key] for key in ("runs", "collisions", "passed_absolute_stops")]
+    assert (outcome.status, figures, outcome.json["failures"]) == (0, [78, 0, 0], [])
+
+
+def test_a_failure_is_shrunk_to_a_file_that_reproduces_it(railhil, tmp_path):
+    options = ["--severe", "--fault", "weak_brakes", "--html", tmp_path / "r.html", "-o", tmp_path]
+    outcome = railhil("campaign", PLAN, "--runs", 30, *options, "--json")
+    assert outcome.status == 1
+    for failure in outcome.json["failures"]:
+        events = yaml.safe_load(Path(failure["file"]).read_text())["events"]
+        assert {event["action"]["do"] for event in events} - {"hold"} == {"weak_brakes"}
+        again = railhil(
+            "run", PLAN, "--fast", "--no-record", "--scenario", failure["file"], "--json"
+        )
+        assert again.status == 1
+        assert failure["violation"] in again.json["violations"]
+
+
+def test_a_fault_that_changes_nothing_is_no_evidence(monkeypatch, tmp_path):
+    harmless = draws.Recipe(lambda scene: scene.own(share=1))
+    monkeypatch.setitem(draws.RECIPES, "weak_brakes", harmless)
+    campaign = Campaign(layout().plan, faults=("weak_brakes",))
+    summary = Summary(campaign, 1, tmp_path)
+    summary.add(*run_trials(campaign, 1))
+    assert (summary.as_json()["runs"], summary.as_json()["verdict"]) == (0, "fail")
+
+
+def test_an_unknown_fault_is_refused(railhil):
+    outcome = railhil("campaign", PLAN, "--fault", "rebot")
+    assert (outcome.status, "'reboot'" in outcome.err) == (2, True)
+
+
+@pytest.mark.long
+def test_other_processes_give_the_same_trials():
+    campaign = Campaign(layout().plan, 3, ("link_corruption", "weak_brakes"), severe=True)
+    with local_map(2, 1) as map_:
+        assert list(run_trials(campaign, 8, map_)) == list(run_trials(campaign, 8))

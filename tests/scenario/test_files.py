@@ -1,0 +1,102 @@
+"""Scenario files through the command line."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from hil.actions import ACTIONS
+from hil.actions.signals import SIGNALS
+from hil.scenario.loading import load_scenario
+from tests.conftest import ROOT
+from tests.scenario.plays import PLAN, layout
+
+MANUAL = (ROOT / "docs/scenarios.md").read_text()
+EXAMPLE = re.search(r"```yaml\n(.*?)```", MANUAL, re.S)[1]
+
+
+@pytest.fixture
+def run(railhil, tmp_path):
+    def run(text, *options):
+        (path := tmp_path / "s.yaml").write_text(text)
+        return railhil("run", PLAN, "--fast", "--no-record", "--scenario", path, *options)
+
+    return run
+
+
+@pytest.mark.parametrize("link", ["direct", "can"])
+def test_the_manuals_example_passes_on_any_link(run, link):
+    outcome = run(EXAMPLE, "--json", "--link", link)
+    assert outcome.status == 0
+    assert 0.5 <= outcome.json["expectations"][0]["measured_s"] <= 0.55
+
+
+def test_the_manual_names_every_action_and_signal():
+    text = MANUAL + (ROOT / "docs/faults.md").read_text()
+    assert [name for name in (*ACTIONS, *SIGNALS) if f"`{name}`" not in text] == []
+
+
+def test_every_unknown_name_is_refused_at_once_with_its_line_and_the_nearest(run, tmp_path):
+    outcome = run(
+        """events:
+  - {name: first, action: {do: los_of_shunt, block: 3}}
+  - action: {do: broken_rail, block: 99}
+  - action: {do: link_deletion, train: 1, message: TranCode}
+  - {after: frist, action: {do: hold, train: 2}}
+expect:
+  - never: {signal: emergancy_brake, train: 1}
+  - never: [{signal: trip, train: 1, equals: code_loss}]
+  - violation: colision
+""",
+        "--trace",
+        tmp_path / "trace.csv",
+    )
+    assert outcome.status == 2
+    nearest = ["loss_of_shunt", "block 17", "TrainCode", "first", "train 1", "emergency_brake"]
+    lines = [2, 3, 4, 5, 5, 7, 8, 9]
+    found = re.findall(r"s\.yaml: line (\d+),.*the nearest is '?([\w ]+)", outcome.err)
+    assert found == list(zip(map(str, lines), [*nearest, "code_lost", "collision"], strict=True))
+    assert not (tmp_path / "trace.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("expect: [{never: {signal: speed_kmh, train: 1, above: 9, below: 3}}]", "greater than"),
+        ("expect: [{never: {signal: standing, train: 1, above: 1}}]", "is a flag"),
+        ("expect: [{never: {signal: speed_kmh, train: 1}}]", "needs either"),
+        ("expect: [{never: {signal: latched, train: 1}}]", "`block` is needed"),
+        ("expect: [{then: {signal: standing, train: 1}}]", "needs a deadline"),
+        ("expect: [{at_s: 3}]", "exactly one of"),
+        ("events: [{at_m: 3, action: {do: earthquake_alarm}}]", "needs `train`"),
+        ("events: [{for_s: 3, action: {do: reboot, train: 1}}]", "cannot last"),
+        ("events: [{action: {do: link_delay}}]", "either `train` or `block`"),
+        ("events: [{action: {do: restrict_speed, block: 5, to_block: 2}}]", "in rear"),
+        ("events: [{action: {do: missing_marker, station: 1}}]", "0 markers"),
+        ("events: [{after: [1], action: 7}]", "must be keys with values"),
+        ("trains: [{from_station: 2}]", "last station"),
+        ("version: 2", "upgrade"),
+        ("", "s.yaml"),
+    ],
+)
+def test_a_scenario_that_could_show_nothing_is_refused(run, text, cause):
+    outcome = run(text)
+    assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
+
+
+def test_quoted_numbers_other_units_and_empty_lists_are_read_as_meant(tmp_path):
+    (path := tmp_path / "s.yaml").write_text(
+        "events:\nexpect: [{at_s: 1 min, never: {signal: Speed kmh, train: '1', equals: '40'}}]"
+    )
+    (expectation,) = load_scenario(path, layout()).expect
+    assert (expectation.at_s, expectation.demand()) == (60, "never: speed_kmh of train 1 is 40")
+
+
+def test_a_failure_is_reported_with_its_text_intact_and_a_plot(run, tmp_path):
+    name, junit, html = "<b>&brake</b>", tmp_path / "r.xml", tmp_path / "r.html"
+    text = EXAMPLE.replace("within_s: 1.2", "within_s: 0.2").replace("brakes in time", f'"{name}"')
+    assert run(text, "--junit", junit, "--html", html).status == 1
+    cases = ElementTree.parse(junit).iter("testcase")
+    assert [case.get("name") for case in cases if case.find("failure") is not None] == [name]
+    assert name not in html.read_text()
+    assert "<svg" in html.read_text()
