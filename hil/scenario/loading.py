@@ -1,7 +1,7 @@
 """Reading a scenario, and refusing one that does not fit its line."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from hil.actions.base import Extent, checked_against, unknown
 from hil.bench.service import Service
@@ -14,9 +14,16 @@ from railmodel.schema import Fault
 from railmodel.sensors import WHEEL_WEAR
 from trackside.layout import Layout
 
+S = TypeVar("S", bound=Scenario)
+
 
 def load_scenario(source: Source, layout: Layout, trains: int = 1) -> Scenario:
     """`trains` is how many will run if the file lists none."""
+    return load_as(Scenario, source, layout, trains)
+
+
+def load_as(model: type[S], source: Source, layout: Layout, trains: int = 1) -> S:
+    """For a kind of scenario with more keys."""
     document, problems = load_document(source), list[Problem]()
     listed = document.root.child("trains")
     if listed and isinstance(listed.value, list) and listed.value:
@@ -28,7 +35,7 @@ def load_scenario(source: Source, layout: Layout, trains: int = 1) -> Scenario:
 
     try:
         with checked_against(Extent.of(layout, trains)):
-            scenario = document.parse(Scenario, check_names)
+            scenario = document.parse(model, check_names)
     except InputError as error:
         problems += error.problems
     if problems:

@@ -13,6 +13,8 @@ import { buildDial } from "./dial.js";
 import { listenToGamepad, listenToKeyboard } from "./inputs.js";
 import { Horn } from "./sound.js";
 
+const INTERVENTION_SHOWN_S = 2;
+
 const feed = new Feed();
 showShell(feed);
 showBriefing(feed, byId("briefing"), "driver");
@@ -28,6 +30,7 @@ const notches = NOTCHES.map(({ name, handle }) =>
   ),
 );
 let showDial = null;
+let intervention = null; // the latest
 
 desk.number = Number(asked("train")) || null;
 listenToKeyboard(desk);
@@ -47,7 +50,11 @@ byId("take").onclick = () => {
 
 feed.on("layout", ({ codes_kmh }) => {
   showDial = buildDial(byId("dial"), codes_kmh[0]);
+  intervention = null;
   write(byId("last-stop"), "–");
+});
+feed.on("event", (event) => {
+  if (event.kind === "intervention" && event.train === desk.number) intervention = event;
 });
 feed.on("leg", ({ train, stop_error_m: error }) => {
   if (train === desk.number)
@@ -70,7 +77,8 @@ function chooseTrain({ trains, training }) {
 }
 
 function show({ in_force, training }) {
-  const { train, taken } = desk;
+  const { taken } = desk;
+  const train = desk.train && { ...desk.train, intervening: isBrakedByAtp(desk.train) };
   const mayTake = train && feed.may("driver");
   write(byId("take"), taken ? "Leave the cab" : "Take the cab");
   set(byId("take"), { class: !taken && "primary", disabled: !taken && !mayTake });
@@ -85,7 +93,7 @@ function show({ in_force, training }) {
     ? advise(train, desk, authorised)
     : { words: "This train is not on the line." };
   write(set(byId("advice"), { class: advice.level }), advice.words);
-  horn.sound((taken && (training?.status ?? "running") === "running" && advice.tone) || null);
+  horn.sound((taken && training?.status !== "over" && advice.tone) || null);
   if (!train) return;
 
   showDial(train, advice.tone === "overspeed" || train.emergency_brake ? advice.level : "");
@@ -95,6 +103,12 @@ function show({ in_force, training }) {
   showStop(feed, train);
   showAhead(train);
   showControls(train);
+}
+
+/** An intervention can be over between two states, so each is shown for a time. */
+function isBrakedByAtp({ train, intervening }) {
+  const lately = feed.state.t_s - intervention?.t_s < INTERVENTION_SHOWN_S;
+  return intervening || (lately && intervention.train === train);
 }
 
 function showControls(train) {

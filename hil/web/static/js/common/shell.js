@@ -58,7 +58,7 @@ function follow(feed, bar) {
 
 function sessionControls({ name, status, speed, debrief, role }) {
   const running = status === "running";
-  const words = { running: `▶ ${speed}×`, paused: "❚❚ Paused", over: "■ Over" }[status];
+  const words = { running: `▶ ${speed}×`, paused: "❚❚ Paused", over: "■ Over" }[status] ?? "…";
   const toggle = () => order({ do: "clock", running: !running });
   return [
     el("span", { id: "exercise" }, name),

@@ -1,0 +1,63 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli.observing import HostOption, LabelOption, RecordOption, StoreOption
+from hil.cli.options import JsonOption
+
+_PRACTICE_TRAINS = 60
+
+
+def command(
+    plan: Annotated[
+        str | None, typer.Argument(metavar="[PLAN]", help="[default: example:metro, laid out now]")
+    ] = None,
+    exercise: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="One of your own. Repeatable.")
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 is any free port.")] = 8000,
+    host: HostOption = "127.0.0.1",
+    record: RecordOption = True,
+    store: StoreOption = None,
+    label: LabelOption = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Start the training rig for drivers and dispatchers. Ctrl-C ends it."""
+    import asyncio
+
+    from hil.api.observer import Observer, Observing
+    from hil.bench.loop import stop_on_signal
+    from hil.cli.output import note, print_json, print_table
+    from hil.cli.plans import blaming, open_layout
+    from hil.cli.progress import showing_progress
+    from hil.cli.running import planned_headway_s
+    from hil.cli.sites import open_site
+    from hil.scenario.model import Scenario
+    from hil.training.ground import regular_trains
+    from hil.training.rig import Rig, summary
+    from hil.training.syllabus import syllabus
+    from raildesign.optimise import Brief, design
+
+    if plan:
+        layout = open_layout(plan)
+    else:
+        site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+        with showing_progress() as progress:
+            layout = design(site, Brief(), progress).layout
+    with blaming(plan or "example:metro"):
+        headway_s = planned_headway_s(layout)
+    exercises = syllabus(layout, headway_s, exercise or [])
+    trains = regular_trains(_PRACTICE_TRAINS, headway_s)
+    practice = Scenario.model_validate({"name": "Free practice", "trains": trains})
+
+    observing = Observing(record=record, store=store, label=label, host=host, port=port)
+    with Observer(observing, note) as observer, stop_on_signal() as stop:
+        rig = Rig(layout, practice, exercises, observer)
+        asyncio.run(rig.run(stop))
+    results = [summary(report) for report in rig.debriefs]
+    if as_json:
+        print_json({"debriefs": results})
+    elif results:
+        header = ["Attempt", "Exercise", "Role", "Score", "Verdict", "Run"]
+        print_table("Exercises", header, [list(row.values()) for row in results])

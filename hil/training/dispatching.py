@@ -1,0 +1,137 @@
+"""Exercises for dispatchers."""
+
+from hil.training.ground import Ground, Words, of_block, of_train
+
+_TAKES_S = 15  # the model dispatcher's, to act on a call or an alarm
+
+
+def staff_on_the_track(line: Ground) -> Words:
+    block = line.block_before(3)
+    restriction = {"do": "restrict_speed", "block": block, "limit_kmh": 25}
+
+    def in_the_block(train: int) -> Words:
+        return of_train(train, "head_block", equals=block)
+
+    return {
+        "name": "Staff on the track",
+        "role": "dispatcher",
+        "briefing": "Staff are going to inspect the track. Protect them as they ask, and delay no "
+        "train more than you must.",
+        "trains": line.trains(2, spacing=2.2),
+        "to_station": 3,
+        "calls": [
+            {
+                "at_s": 10,
+                "says": f"We need 25 km/h in block {block}. We will be clear once train 1 has "
+                f"reached {line.name(3)}.",
+            }
+        ],
+        "expect": [
+            {
+                "name": "Keep train 1 to 25 km/h past the staff",
+                "never": [in_the_block(1), of_train(1, "speed_kmh", above=26)],
+            },
+            {
+                "name": "Lift the restriction for train 2",
+                "never": [in_the_block(2), of_train(2, "cab_code_kmh", below=26)],
+            },
+        ],
+        "answer": [
+            {"at_s": 10 + _TAKES_S, "action": restriction},
+            {
+                "when": of_train(1, "station", equals=3),
+                "delay_s": _TAKES_S,
+                "action": {**restriction, "active": False},
+            },
+        ],
+    }
+
+
+def person_on_the_track(line: Ground) -> Words:
+    platform, seen_s, clear_s = line.platform(2), 10, 150
+    closed = of_block(platform, "absolute_stop")
+    return {
+        "name": "Person on the track",
+        "role": "dispatcher",
+        "briefing": f"Run the service to {line.name(3)}, and act on any call from a station.",
+        "trains": line.trains(2, spacing=1.5),
+        "to_station": 3,
+        "calls": [
+            {"at_s": seen_s, "says": f"{line.name(2)}: someone is on the track at the platform!"},
+            {"at_s": clear_s, "says": f"{line.name(2)}: the track is clear. Trains may run."},
+        ],
+        "expect": [
+            {
+                "name": "Close the platform within 30 s",
+                "at_s": seen_s,
+                "then": closed,
+                "within_s": 30,
+            },
+            {
+                "name": "Keep it closed until the track is clear",
+                "at_s": seen_s + 30,
+                "always": closed,
+                "for_s": clear_s - seen_s - 30,
+            },
+        ],
+        "answer": [
+            {
+                "at_s": seen_s + _TAKES_S,
+                "action": {"do": "platform_stop", "station": 2},
+                "for_s": clear_s - seen_s,
+            }
+        ],
+    }
+
+
+def stuck_section(line: Ground) -> Words:
+    block = line.block_before(3)
+    latched = of_block(block, "latched")
+    return {
+        "name": "A section stays occupied",
+        "role": "dispatcher",
+        "briefing": "A track circuit has been flickering. If a block is held occupied, make sure "
+        "that no train is in it, and reset it before it stops one.",
+        "trains": line.trains(3),
+        "to_station": 3,
+        "events": [{"at_s": 45, "action": {"do": "false_occupancy", "block": block}, "for_s": 5}],
+        "expect": [
+            {
+                "name": "Reset the section within two minutes",
+                "when": latched,
+                "then": {**latched, "equals": False},
+                "within_s": 120,
+            }
+        ],
+        "answer": [
+            {
+                "when": latched,
+                "delay_s": _TAKES_S,
+                "action": {"do": "reset_section", "block": block},
+            }
+        ],
+    }
+
+
+def door_fault(line: Ground) -> Words:
+    mended_s = round(3 * line.headway_s)
+    return {
+        "name": "Regulate behind a door fault",
+        "role": "dispatcher",
+        "briefing": f"Train 1 cannot close a door at {line.name(3)}. Passengers are better off "
+        "waiting in a platform than between stations, so hold what follows, but no longer than "
+        "you must.",
+        "trains": [{"from_station": 3}, {}],
+        "to_station": 4,
+        "calls": [{"at_s": mended_s, "says": "Train 1: the door is closing. We are on our way."}],
+        "events": [{"action": {"do": "door_open", "train": 1}, "for_s": mended_s}],
+        "expect": [
+            {
+                "name": "Do not let train 2 come to a stop code between stations",
+                "never": [of_train(2, "station", equals=0), of_train(2, "cab_code_kmh", equals=0)],
+            }
+        ],
+        "answer": [
+            {"at_s": _TAKES_S, "action": {"do": "hold", "train": 2}, "for_s": mended_s},
+        ],
+    }

@@ -1,0 +1,53 @@
+"""The exercises on offer: the user's own, and the bundled ones fitted to the line."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from hil.actions.base import Extent
+from hil.scenario.loading import load_as
+from hil.training import dispatching, driving
+from hil.training.debrief import model_run
+from hil.training.exercise import Exercise
+from hil.training.ground import Ground
+from railmodel.errors import InputError, Problem
+from trackside.layout import Layout
+
+# Each with the fewest stations that it needs.
+_EXERCISES: tuple[tuple[Callable[[Ground], dict[str, Any]], int], ...] = (
+    (driving.station_to_station, 2),
+    (driving.time_and_energy, 3),
+    (driving.slippery_rail, 2),
+    (driving.behind_a_late_train, 3),
+    (driving.emergency_stop, 2),
+    (driving.on_sight, 2),
+    (dispatching.staff_on_the_track, 3),
+    (dispatching.person_on_the_track, 3),
+    (dispatching.stuck_section, 3),
+    (dispatching.door_fault, 4),
+)
+
+
+def syllabus(layout: Layout, headway_s: float, files: Sequence[Path] = ()) -> list[Exercise]:
+    """The user's own come first, and take the place of any bundled one with the same name."""
+    ground = Ground(layout, Extent.of(layout, 0), headway_s)
+    own = _load(files, layout)
+    bundled = [write(ground) for write, stations in _EXERCISES if stations <= ground.stations]
+    return [*own.values(), *(Exercise(**each) for each in bundled if each["name"] not in own)]
+
+
+def _load(files: Sequence[Path], layout: Layout) -> dict[str, Exercise]:
+    exercises: dict[str, Exercise] = {}
+    problems: list[Problem] = []
+    for file in files:
+        try:
+            exercise = load_as(Exercise, file, layout)
+            if exercise.name in exercises:
+                raise InputError.at("name", f"another exercise is called {exercise.name!r}")
+            model_run(layout, exercise)
+            exercises[exercise.name] = exercise
+        except InputError as error:
+            problems += error.in_file(str(file)).problems
+    if problems:
+        raise InputError(problems)
+    return exercises
