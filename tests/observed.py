@@ -61,7 +61,7 @@ class Observed:
 
     def advance_to(self, t_s):
         self.do(lambda: self.bench.advance_to(t_s))
-        self.do(self.observer.publisher.send_snapshot)
+        self.do(self.observer.publisher.take_snapshot)
 
     def state_at(self, t_s, **request):
         def arrived():

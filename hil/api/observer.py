@@ -1,8 +1,6 @@
 """All the recording and monitoring of a run, behind one context manager."""
 
-import math
 import sys
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from hil.api.access import Access
 from hil.api.broker import Broker
 from hil.api.roles import Role
+from hil.api.rota import Rota
 from hil.bench.bench import Bench
 from hil.bench.clock import Clock
 from hil.links.benchfile import BenchFile
@@ -38,14 +37,6 @@ class Observing:
     extensions: Sequence[str] = ("hil.web.site",)  # modules, each with `extend(app, live)`
 
 
-@dataclass
-class _Duty:
-    every_s: float
-    after_s: float  # staggers the duties, so that no tick carries two
-    work: Callable[[], None]
-    due: float = 0.0
-
-
 def _to_stderr(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
@@ -59,17 +50,12 @@ class Observer:
         self.publisher = self._start_publisher(store)
         self._recorder = Recorder(store, tell) if options.record else None
         self._watched: tuple[Bench, Clock | None, Journal] | None = None
-        self._duties = [
-            _Duty(0.1, 0.05, self._tell_violations),
-            _Duty(2.0, 0.03, self._tell_health),
-        ]
+        self._rota = Rota({self._tell_violations: 0.2, self._tell_health: 3.0})
         if recorder := self._recorder:
-            self._duties += [_Duty(0.2, 0.07, recorder.flush), _Duty(0.2, 0.17, recorder.listen)]
+            self._rota.add({recorder.send_samples: 0.2, recorder.exchange: 0.15})
+            self._rota.add({recorder.send_progress: 0.4})
         if publisher := self.publisher:
-            self._duties.append(_Duty(0.1, 0.01, publisher.send_snapshot))
-            self._duties.append(_Duty(0.02, 0.0, publisher.take_commands))
-        self._next_due = -math.inf
-        self._start_duties()
+            self._rota.add({publisher.take_snapshot: 0.1, publisher.exchange: 0.03})
 
     def watch(
         self, bench: Bench, clock: Clock | None = None, file: BenchFile | None = None, **inputs: Any
@@ -85,23 +71,17 @@ class Observer:
             if file:
                 inputs["bench_file"] = file.spec.model_dump(mode="json", exclude_defaults=True)
             self._recorder.begin(bench, real_time, self._options.label, inputs)
+            bench.on_samples(self._rota.spare_this_tick)
             readers.append(self._recorder.tell)
         if self.publisher:
             self.publisher.watch(bench)
             readers.append(self.publisher.tell)
         self._watched = bench, clock, Journal(bench, readers)
-        self._start_duties()
         self._tell_health()
 
     def poll(self) -> None:
-        """Never waits, and most often does nothing."""
-        if (now := time.perf_counter()) < self._next_due:
-            return
-        for duty in self._duties:
-            if now >= duty.due:
-                duty.due += duty.every_s * (1 + (now - duty.due) // duty.every_s)
-                duty.work()
-        self._next_due = min([duty.due for duty in self._duties])
+        """Never waits."""
+        self._rota.turn()
 
     def finish(self, result: Row) -> Row:
         """Store the result, and return it with `recording`: the run's number and what it lost."""
@@ -141,12 +121,6 @@ class Observer:
         access = Access.for_host(options.host)
         return Publisher(access, options.port, store, options.extensions, broker, self._tell)
 
-    def _start_duties(self) -> None:
-        now = time.perf_counter()
-        for duty in self._duties:
-            duty.due = now + duty.after_s
-        self._next_due = -math.inf
-
     def _end(self, status: str, result: Row | None, wait: bool = True) -> None:
         if self._watched:
             self._watched[2].close()
@@ -166,7 +140,7 @@ class Observer:
             links = [link.health() for link in bench.links]
             health = {"links": links, "timing": clock and clock.timing()}
         if self._recorder:
-            self._recorder.send_progress(health)
+            self._recorder.send_health(health)
         if self.publisher:
             self.publisher.send_health(
                 {**health, "recording": self._recorder and self._recorder.status}

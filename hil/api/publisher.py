@@ -18,6 +18,7 @@ from hil.recording.journal import Row
 from hil.recording.layout import describe_layout, predict
 
 _MOST_WAITING_BYTES = 1 << 20
+_BEHIND_BYTES = 1 << 16
 _STARTING_S = 30.0
 _STOPPING_S = 4.0
 
@@ -66,7 +67,7 @@ class Publisher:
         self._server.put("bench", layout, camera.layouts)
         self._send("in_force", self.desk.in_force())
         self._await_server()
-        self.send_snapshot()
+        self.take_snapshot()
 
     def tell(self, kind: str, row: Row) -> None:
         """A `Journal`'s reader. A train that leaves takes its meter out of the snapshots."""
@@ -78,25 +79,25 @@ class Publisher:
             joules = map(float, (meter.drawn_j, meter.regenerated_j, meter.auxiliary_j))
             self._send("meter", row["train"], *joules)
 
-    def send_snapshot(self) -> None:
-        """One that would have to wait is skipped: the next says all that it did."""
-        self._server.flush()
-        if self._server.waiting_bytes:
+    def take_snapshot(self) -> None:
+        """For a server that is behind it is skipped: the next says all that it did."""
+        if self._server.waiting_bytes > _BEHIND_BYTES:
             self._dropped["snapshots"] += 1
             return
         extras = {name: content() for name, content in self.extras.items()}
         self._server.put("snapshot", self._watched and self._watched[1].take(), extras)
-        self._server.flush()
 
     def send_health(self, health: Row) -> None:
         self._send("health", {**health, "dropped": dict(self._dropped)})
 
     def send_result(self, result: Row) -> None:
         self._server.drain(1.0)
-        self.send_snapshot()
+        self.take_snapshot()
         self._send("result", {key: result.get(key) for key in ("verdict", "ended", "duration_s")})
 
-    def take_commands(self, wait_s: float = 0.0) -> None:
+    def exchange(self, wait_s: float = 0.0) -> None:
+        """Hand over what is waiting, and carry out the commands that have come."""
+        self._server.flush()
         for name, *arguments in self._server.receive(wait_s):
             if name == "ready":
                 self._ready = True
@@ -128,8 +129,7 @@ class Publisher:
         """So that its imports do not compete with the first ticks."""
         deadline = time.monotonic() + _STARTING_S
         while not (self._ready or self.lost) and time.monotonic() < deadline:
-            self._server.flush()
-            self.take_commands(0.05)
+            self.exchange(0.05)
 
     def _send(self, *message: Any) -> None:
         if not self._server.put(*message, room=_MOST_WAITING_BYTES):

@@ -1,11 +1,16 @@
 """Sends units the frames that they were sent before, and sets their answers against the old."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
+from hil.actions import parse_action
+from hil.actions.apply import extent_of
+from hil.actions.threats import LinkFault
 from hil.bench.bench import Bench
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
@@ -16,7 +21,7 @@ from hil.protocol.catalogue import catalogue
 from hil.protocol.codec import MakeCodec
 from hil.protocol.frame import Frame
 from hil.protocol.native import NativeCodec
-from hil.protocol.wiring import KINDS, Units, Wiring
+from hil.protocol.wiring import KINDS, UnitKind, Units, Wiring
 from hil.recording.chunks import LoggedFrame
 from hil.recording.divergence import Divergence
 from hil.recording.store import Row, StoredRun
@@ -26,6 +31,8 @@ from railmodel.records import Floats
 # Unless both times the unit goes by the bench's clock, its cycles fall differently.
 LOOSE_WITHIN_S = 0.25
 LOOSE_TOLERANCE = 0.05
+
+Until = dict[tuple[UnitKind, int], float]  # how long each unit is compared
 
 
 class Feed:
@@ -49,7 +56,7 @@ class Feed:
 
     @property
     def repeatable(self) -> bool:
-        """Whether the unit is of the same kind as before, and has no clock of its own."""
+        """Whether the unit went by the bench's clock, both then and now."""
         return not self.link.paced and not any(s["paced"] for s in self.sources.values())
 
     def take(self, logged: list[LoggedFrame], now_s: float) -> None:
@@ -69,18 +76,20 @@ class Feed:
 class Answers:
     """Each side's value must lie among those that the other side has within the window."""
 
-    def __init__(self, wiring: Wiring, units: Units, window: int, tolerance: float) -> None:
-        self._names, slots = [], []
+    def __init__(self, wiring: Wiring, until_s: Until, window: int, tolerance: float) -> None:
+        self._names, slots, ends_s = [], [], []
+        units = Units.gather(until_s)
         for message in (m for m in catalogue() if not m.from_bench):
             for number in units.of(message.kind):
                 for signal in ("valid", *(each.name for each in message.signals)):
                     slots.append(wiring.slot(message.kind, number, f"{message.wire}.{signal}"))
                     unit = f"{KINDS[message.kind].owner} {number}"
                     self._names.append((unit, f"{message.name}.{signal}"))
-        self._slots, self._tolerance = np.array(slots), tolerance
+                    ends_s.append(until_s[message.kind, number])
+        self._slots, self._ends_s, self._tolerance = np.array(slots), np.array(ends_s), tolerance
         self._window = window
         self._recent: deque[tuple[float, Floats, Floats]] = deque(maxlen=2 * window + 1)
-        self.heard = False  # whether any unit had anything to say
+        self.judged = False  # anything at all
 
     def add(self, now_s: float, before: Floats, after: Floats) -> Divergence | None:
         """Judges the tick in the middle of the window."""
@@ -90,21 +99,20 @@ class Answers:
         t_s, old, new = self._recent[-1 - self._window]
         if t_s < 0:  # the units are powering up
             return None
-        self.heard = True
+        self.judged = self.judged or bool((now_s <= self._ends_s).any())
         if np.array_equal(old, new):
             return None
         _, olds, news = zip(*self._recent, strict=True)
         apart = self._outside(new, np.array(olds)) | self._outside(old, np.array(news))
+        apart &= now_s <= self._ends_s
         if not apart.any():
             return None
         at = int(apart.argmax())
         return Divergence(round(t_s, 3), *self._names[at], float(old[at]), float(new[at]))
 
-    def _outside(
-        self, values: Floats, others: Floats
-    ) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+    def _outside(self, values: Floats, others: Floats) -> Any:
         low, high = others.min(axis=0) - self._tolerance, others.max(axis=0) + self._tolerance
-        return ~((low <= values) & (values <= high))  # type: ignore[no-any-return]
+        return ~((low <= values) & (values <= high))
 
 
 def replay_frames(
@@ -125,7 +133,8 @@ def replay_frames(
     within_s = (0.0 if exact else LOOSE_WITHIN_S) if within_s is None else within_s
     tolerance = (0.0 if exact else LOOSE_TOLERANCE) if tolerance is None else tolerance
     units = Units.gather(chain.from_iterable(link.units for link in bench.links))
-    answers = Answers(before, units, round(within_s / bench.step_s), tolerance)
+    until_s = _untampered(run, bench, units, tell)
+    answers = Answers(before, until_s, round(within_s / bench.step_s), tolerance)
 
     now_s, divergence = bench.now_s, None
     for now_s, logged in _ticks(run, bench):
@@ -136,8 +145,8 @@ def replay_frames(
             break
     if faults := bench.faults:
         raise BenchError(faults)
-    if not answers.heard:
-        raise run.refuse("has nothing to replay: it ended as the units were powering up")
+    if not answers.judged:
+        raise run.refuse("has nothing to replay: no answer was heard untouched after time 0")
     return units, now_s, divergence
 
 
@@ -151,6 +160,20 @@ def _connect(
     for link in run.inputs["links"]:
         bench.emulate(link["name"], _units(link), *virtual_pair(link["fd"]))
     return {link.name: NativeCodec for link in bench.links}
+
+
+def _untampered(run: StoredRun, bench: Bench, units: Units, tell: Callable[[str], None]) -> Until:
+    """Once a link fault has spoilt a unit's answers, the recording no longer has what it said."""
+    until_s = dict.fromkeys(units, math.inf)
+    for t_s, action in run.actions():
+        fault = parse_action(action)
+        if isinstance(fault, LinkFault) and fault.direction != "to_unit":
+            unit = fault.kind, fault.number(extent_of(bench))
+            if until_s.get(unit) == math.inf:
+                until_s[unit] = t_s + bench.step_s / 2
+                name = Units.gather([unit])
+                tell(f"{name} is compared until {t_s:g} s only: a link fault hid its answers")
+    return until_s
 
 
 def _ticks(run: StoredRun, bench: Bench) -> Iterator[tuple[float, list[LoggedFrame]]]:

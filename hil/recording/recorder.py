@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import NDArray
+
 from hil.bench.bench import Bench
 from hil.bench.world import Sample
 from hil.protocol.frame import Frame
@@ -19,6 +21,7 @@ from railmodel.records import Table, columns
 PATIENCE_S = 3.0  # a writer that takes nothing for this long has stalled
 _CLOSING_S = 10.0  # closing a long run makes the system write it all out
 _BATCH_BYTES = 1 << 16
+_MOST_HELD = 1000
 _ROOM_FOR_ROWS = 2 * MOST_WAITING_BYTES  # samples and frames are the first to be dropped
 
 
@@ -31,6 +34,9 @@ class Recorder:
         self._bench: Bench | None = None
         self._runs = 0
         self._patient = False
+        self._batches: list[Table[Sample]] = []
+        self._held = 0  # samples in those batches
+        self._headways: list[NDArray[Any]] = []
         self._dropped: Counter[str] = Counter()
         self._told: Row = {}  # by the writer
         self._error: str | None = None
@@ -45,12 +51,14 @@ class Recorder:
         self._bench, self._patient = bench, not real_time
         self._dropped, self._told, self._error = Counter(), {}, None
         self._runs += 1
+        sections = columns(bench.world.sections)
+        self._headways = [sections["headway_s"], sections["min_headway_s"]]
         header = describe_run(bench, label, {"real_time": real_time, **inputs})
         self._writer.put("begin", header, Sample.layout.itemsize, real_time, room=_ROOM_FOR_ROWS)
         self._writer.flush()
-        bench.on_samples(partial(self._add_samples, bench))
+        bench.on_samples(partial(self._add_samples, self._runs))
         for index, link in enumerate(bench.links):
-            link.taps.append(partial(self._add_frames, bench, index))
+            link.taps.append(partial(self._add_frames, self._runs, index))
 
     def tell(self, kind: str, row: Row) -> None:
         """A `Journal`'s reader."""
@@ -58,18 +66,25 @@ class Recorder:
             row = {**row, "action": json.dumps(row["action"])}
         self._put(f"{kind}s", 1, "row", f"{kind}s", row, room=_ROOM_FOR_ROWS)
 
-    def send_progress(self, health: Row) -> None:
+    def send_health(self, health: Row) -> None:
         if self._bench:
-            sections = columns(self._bench.world.sections)
-            headways = [sections[name].tobytes() for name in ("headway_s", "min_headway_s")]
-            progress = (self._bench.now_s, health, dict(self._dropped), *headways)
+            self._writer.put("health", health, room=_ROOM_FOR_ROWS)
+
+    def send_progress(self) -> None:
+        if self._bench:
+            headways = [column.tobytes() for column in self._headways]
+            progress = (self._bench.now_s, dict(self._dropped), *headways)
             self._writer.put("progress", *progress, room=_ROOM_FOR_ROWS)
 
-    def flush(self) -> None:
-        self._writer.flush()
+    def send_samples(self) -> None:
+        if self._held:
+            rows = b"".join([columns(batch).tobytes() for batch in self._batches])
+            self._put("samples", self._held, "samples", rows)
+            self._batches, self._held = [], 0
 
-    def listen(self, wait_s: float = 0.0) -> None:
-        """Hear how the writer is getting on, and say at once if it is not."""
+    def exchange(self, wait_s: float = 0.0) -> None:
+        """Hand over what is waiting, hear how the writer is doing, and say at once if badly."""
+        self._writer.flush()
         for (news,) in self._writer.receive(wait_s):
             if news["sequence"] == self._runs:
                 self._told = news
@@ -83,6 +98,8 @@ class Recorder:
     def end(self, status: str, result: Row | None, wait: bool = True) -> None:
         if not self._bench:
             return
+        self.send_samples()
+        self.send_progress()
         self._bench = None
         self._writer.put("end", status, result, room=2 * _ROOM_FOR_ROWS)
         self._writer.flush()
@@ -91,9 +108,9 @@ class Recorder:
             while not (self._told.get("ended") or self._writer.closed):
                 if time.monotonic() > deadline:
                     break
-                self.listen(0.1)
+                self.exchange(0.1)
         if wait and not self._told.get("ended"):
-            self.listen()
+            self.exchange()
             self._complain("the disk is not answering")
 
     def close(self) -> None:
@@ -104,14 +121,17 @@ class Recorder:
             self._error = cause
             self._warn(f"warning: this run is NOT being recorded in full: {cause}")
 
-    def _add_samples(self, bench: Bench, samples: Table[Sample]) -> None:
-        if bench is self._bench:
-            self._put("samples", len(samples), "samples", columns(samples).tobytes())
+    def _add_samples(self, run: int, samples: Table[Sample]) -> None:
+        if self._bench and run == self._runs:
+            self._batches.append(samples)
+            self._held += len(samples)
+            if self._held >= _MOST_HELD:
+                self.send_samples()
 
     def _add_frames(
-        self, bench: Bench, link: int, direction: str, frames: Sequence[Frame], now_s: float
+        self, run: int, link: int, direction: str, frames: Sequence[Frame], now_s: float
     ) -> None:
-        if bench is self._bench:
+        if self._bench and run == self._runs:
             plain = [*map(tuple, frames)]  # pickled several times faster than named tuples
             self._put("frames", len(plain), "frames", now_s, link, direction == "sent", plain)
 

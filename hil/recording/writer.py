@@ -67,9 +67,11 @@ class RunWriter:
         self._frames += [(t_s, link, sent, *frame) for frame in frames]
         self._reach(t_s)
 
-    def add_progress(self, t_s: float, health: Row, dropped: Row, *headways: bytes) -> None:
-        self._reach(t_s)
+    def add_health(self, health: Row) -> None:
         self._run["health"] = json.dumps(health)
+
+    def add_progress(self, t_s: float, dropped: Row, *headways: bytes) -> None:
+        self._reach(t_s)
         self._dropped_by_bench = Counter(dropped)
         last, least = ([s if s < math.inf else None for s in _floats(h)] for h in headways)
         self._headways = list(zip(range(1, len(last) + 1), last, least, strict=True))

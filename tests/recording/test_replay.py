@@ -46,11 +46,13 @@ def test_the_same_units_answer_the_same_with_orders_and_faults(railhil, store, l
     attach(bench, link=link)
     actions = [
         (7.13, {"do": "restrict_speed", "block": 3, "limit_kmh": 30}),
+        (12, {"do": "link_corruption", "train": 1, "share": 0.3}),
         (30, {"do": "failed_sensor", "train": 2}),
     ]
     record(bench, store, until_s=40 if link == "can" else 130, meanwhile=doing(bench, *actions))
     outcome = railhil("replay", "--json")
     assert (outcome.status, outcome.json["divergence"]) == (0, None)
+    assert ("train 1 is compared until 12 s" in outcome.err) == (link == "can")
     assert outcome.json["to_s"] == pytest.approx(bench.now_s, abs=0.011)
 
 
