@@ -9,6 +9,7 @@
 #define SERVICE_MARGIN_MS (0.4f * KMH)
 #define EMERGENCY_MARGIN_MS (4 * KMH)
 #define LINK_DELAY_S 0.15f /* from a wheel to the unit, and from the unit to the brake */
+#define TRUSTED_SHARE 0.85f
 #define ASSURED_SHARE 0.3f
 #define ASSURED_FROM_MS 1.0f
 #define DOOR_WINDOW_M 1.0f
@@ -70,12 +71,21 @@ static bool is_brake_weak(const atp_t *atp, const situation_t *now)
            -now->tracker->acceleration_ms2 < ASSURED_SHARE * due_ms2;
 }
 
+/* A curve may end at an absolute stop, so a brake a little under its data sheet must meet it. */
+static brake_t trusted_emergency_brake(const train_t *train)
+{
+    return (brake_t){
+        .rate_ms2 = fmaxf(TRUSTED_SHARE * train->emergency.rate_ms2, train->service.rate_ms2),
+        .lag_s = train->emergency.lag_s + LINK_DELAY_S,
+    };
+}
+
 /* ATP-1 to ATP-9, and AUTH-3. Returns the first hazard that has lasted too long. */
 static int32_t watch_hazards(atp_t *atp, const situation_t *now)
 {
     const inputs_t *in = now->in;
     const train_t *train = now->train;
-    const brake_t emergency = {train->emergency.rate_ms2, train->emergency.lag_s + LINK_DELAY_S};
+    const brake_t emergency = trusted_emergency_brake(train);
     const float authority_ms = authority_speed(&atp->ceiling, in, emergency, 0);
     const bool moving = !now->at_rest, by_signal = !atp->ceiling.on_sight;
     const bool by_hand = in->cab.mode != MODE_ATO || atp->ceiling.on_sight;
