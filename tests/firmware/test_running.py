@@ -3,7 +3,8 @@
 import pytest
 
 from tests.firmware.workshop import PUBLISHED, Workshop
-from tests.lines import equal_plan, make_line
+from tests.lines import equal_plan, make_line, railway_plan, with_junctions
+from trackside.railway import whole_railway
 from trackside.safety import safe_layout
 
 FAST = ("--fast", "--step", 50)  # a fifth of the round trips, and five times the latency
@@ -56,6 +57,19 @@ def test_c_encoders_among_emulated_ones_hold_back_a_following_train(railhil, hil
     _, emulated = railhil("run", hills.plan, *FAST, *close, "--json").json["trains"]
     assert follower["restricted_s"] == pytest.approx(emulated["restricted_s"], rel=0.1)
     assert follower["restricted_s"] > 0
+
+
+@pytest.mark.long
+def test_the_units_turn_back_at_a_terminal_under_closing_in(railhil, tmp_path):
+    line = with_junctions(make_line([0, 1500]), S1="terminal", S2="terminal")
+    shop = Workshop(whole_railway(safe_layout(railway_plan(line, "closing-in"))), tmp_path)
+    bench = shop.bench(
+        shop.link("onboard", "serial", "2"),
+        shop.link("encoder", "slcan", f"2-{len(shop.layout.blocks)}"),
+    )
+    run_normally(
+        railhil, shop.plan, bench, *FAST, "--trains", 2, "--headway", 20, "--trips", 2, stops=2
+    )
 
 
 @pytest.mark.long

@@ -31,7 +31,7 @@ class Workshop:
     def __init__(self, layout, folder):
         self.layout, self.folder, self.plan = layout, folder, folder / "plan.json"
         export_firmware(layout, folder)
-        save_model(layout.plan, self.plan)
+        save_model(layout.source, self.plan)
 
     def make(self, target, *settings):
         require("make", "cc")
