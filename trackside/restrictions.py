@@ -12,21 +12,25 @@ def restricted_codes(layout: Layout, limits_kmh: Sequence[float]) -> list[float]
     """The most that each block may show, given each block's limit; infinity stands for none.
 
     A code is a target for the end of its block, so the block in rear of a limit shows it too. So
-    does every block that a head can be in while the tail is still under the limit.
+    does every block that a head can be in while the tail is still under the limit. Neither
+    reaches through a terminal, where the next block by number is on the other line.
     """
     if min(limits_kmh) == math.inf:
         return list(limits_kmh)
     blocks, length_m = list(layout.blocks), layout.plan.train.length_m
     codes = [math.inf] * len(blocks)
+    platforms = layout.platform_indices()
+    starts = {0, *(platforms[y.departure] for y in layout.yards if y.arrival != y.departure)}
     for index, limit_kmh in enumerate(limits_kmh):
-        covered = max(0, index - 1)
+        covered = index if index in starts else index - 1
         while limit_kmh < math.inf and covered < len(blocks):
-            if blocks[covered].start_m >= blocks[index].end_m + length_m:
+            beyond_buffers = covered > index and covered in starts
+            if beyond_buffers or blocks[covered].start_m >= blocks[index].end_m + length_m:
                 break
             codes[covered] = min(codes[covered], floor_code(limit_kmh))
             covered += 1
     for index in range(len(blocks) - 1, 0, -1):
-        if codes[index] < blocks[index].civil_kmh:
+        if codes[index] < blocks[index].civil_kmh and index not in starts:
             codes[index - 1] = min(codes[index - 1], _highest_entry(layout, index, codes[index]))
     return codes
 

@@ -3,7 +3,7 @@
 Scenario files, remote commands, exercises and replays all speak it. This module imports no kernel,
 so the API's process can use it; `hil.actions.apply` carries an action out.
 
-To add an action: declare its model in `orders` or `faults`, list it in `Action`, and register its
+To add an action: declare its model beside its like, list it in `Action`, and register its
 effect in `hil.actions.effects`.
 """
 
@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BeforeValidator, Field, RootModel
 
-from hil.actions import faults, orders, threats
+from hil.actions import faults, orders, routes, threats
 from hil.actions.base import BaseAction, Extent, Lasting, Role, checked_against, unknown
 from railmodel.errors import Problem
 from railmodel.files.document import validate
@@ -29,6 +29,11 @@ _Any = (
     | orders.PlatformStop
     | orders.WindAlarm
     | orders.EarthquakeAlarm
+    | routes.SetRoute
+    | routes.CancelRoute
+    | routes.AutomaticRouting
+    | routes.JammedPoints
+    | routes.LostDetection
     | faults.FalseOccupancy
     | faults.LossOfShunt
     | faults.BrokenRail

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from trackside.layout import Layout
 
 Role = Literal["driver", "dispatcher", "instructor"]
+_NAMED = ("train", "block", "station", "junction", "points")  # each is a look-up of `Extent`
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -26,7 +27,7 @@ def _not_a_flag(value: Any) -> Any:
 
 def _number_or_name(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | str):
-        raise ValueError("must be a whole number, or a station's name")
+        raise ValueError("must be a whole number, or a name")
     return value
 
 
@@ -52,9 +53,17 @@ class Extent:
     stations: tuple[str, ...]
     platforms: tuple[int, ...]  # the block index of each station
     markers: tuple[int, ...]  # how many announce each station
+    junctions: tuple[tuple[int, int], ...] = ()  # the stations of arrival and departure at each
+    points_names: tuple[str, ...] = ()
+    line_ends: tuple[int, ...] = ()  # the stations from which no leg starts
 
     @classmethod
     def of(cls, layout: "Layout", trains: int) -> Self:
+        """Of the whole railway, whichever part of it `layout` is."""
+        from trackside.railway import whole_railway  # these import the compiler
+        from trackside.yard import all_points
+
+        layout = whole_railway(layout)
         names = tuple(station.name for station in layout.plan.line.stations)
         legs = columns(layout.blocks)["leg"].tolist()
         last_of_leg = {leg: index for index, leg in enumerate(legs)}
@@ -65,23 +74,31 @@ class Extent:
             stations=names,
             platforms=tuple(last_of_leg[station - 1] for station in range(len(names))),
             markers=tuple(map(announced.count, range(len(names)))),
+            junctions=tuple((yard.arrival, yard.departure) for yard in layout.yards),
+            points_names=tuple(f"{yard.name} {name}" for yard, name in all_points(layout)),
+            line_ends=(
+                *(y.arrival for y in layout.yards if y.arrival != y.departure),
+                len(names) - 1,
+            ),
         )
 
     def train(self, number: int) -> int:
         return _index("train", number, self.trains)
 
     def station(self, place: int | str) -> int:
-        if isinstance(place, int):
-            return _index("station", place, len(self.stations))
-        for spelling in (str, str.casefold):
-            found = [i for i, name in enumerate(self.stations) if spelling(name) == spelling(place)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise LookupError(f"{len(found)} stations are called {place!r}; give its number")
-        if place.strip().isdecimal():
-            return self.station(int(place[:18]))
-        raise LookupError(unknown("station", place, self.stations))
+        return _find("station", place, self.stations)
+
+    def points(self, place: int | str) -> int:
+        return _find("points", place, self.points_names)
+
+    def junction(self, place: int | str) -> int:
+        """By its station. A terminal answers to either direction's."""
+        station = self.station(place)
+        for index, stations in enumerate(self.junctions):
+            if station in stations:
+                return index
+        known = ", ".join(self.stations[min(stations)] for stations in self.junctions) or "none"
+        raise LookupError(f"{self.stations[station]} has no junction; those that do: {known}")
 
     def block(self, place: int | str) -> int:
         """A station's name stands for its platform block."""
@@ -90,6 +107,20 @@ class Extent:
         if place.strip().isdecimal() and place not in self.stations:
             return self.block(int(place[:18]))
         return self.platforms[self.station(place)]
+
+
+def _find(what: str, place: int | str, names: tuple[str, ...]) -> int:
+    if isinstance(place, int):
+        return _index(what, place, len(names))
+    for spelling in (str, str.casefold):
+        found = [index for index, name in enumerate(names) if spelling(name) == spelling(place)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise LookupError(f"{len(found)} are called {place!r}; give the number of the {what}")
+    if place.strip().isdecimal():
+        return _index(what, int(place[:18]), len(names))
+    raise LookupError(unknown(what, place, names) if names else f"this line has no {what}")
 
 
 def _index(what: str, number: int, count: int) -> int:
@@ -113,13 +144,13 @@ def checked_against(extent: Extent | None) -> Iterator[None]:
 
 
 class OnLine(Model):
-    """A model that names things on a line, by keys that end in train, block or station."""
+    """A model that names things on a line, by keys that end in one of `_NAMED`."""
 
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         """What keeps it from being used on a bench of this extent."""
         for key, value in self:
             kind = key.rpartition("_")[2]
-            if value is not None and kind in ("train", "block", "station"):
+            if value is not None and kind in _NAMED:
                 try:
                     getattr(extent, kind)(value)
                 except LookupError as error:
@@ -146,13 +177,14 @@ class BaseAction(OnLine):
     def __str__(self) -> str:
         given = self.model_dump(exclude={"do", "active"}, exclude_none=True)
         details = ", ".join(f"{key} {value}" for key, value in given.items())
-        return self.do.replace("_", " ") + (f" ({details})" if details else "")
+        words = self.do.replace("_", " ") + (f" ({details})" if details else "")
+        return words if getattr(self, "active", True) else f"{words} ended"
 
 
 class Lasting(BaseAction):
     """Holds until the same action, on the same subject, is given with `active: false`."""
 
-    subject_keys: ClassVar[tuple[str, ...]] = ("train", "block", "to_block", "station")
+    subject_keys: ClassVar[tuple[str, ...]] = ("train", "block", "station", "points")
     active: bool = True
 
     def ended(self) -> Self:
@@ -161,8 +193,4 @@ class Lasting(BaseAction):
     def subject(self, extent: Extent) -> tuple[object, ...]:
         """A later action with the same subject replaces this one."""
         named = [(key, getattr(self, key, None)) for key in self.subject_keys]
-        places = {"block": extent.block, "to_block": extent.block, "station": extent.station}
-        return self.do, *(places[k](v) if k in places and v is not None else v for k, v in named)
-
-    def __str__(self) -> str:
-        return super().__str__() + ("" if self.active else " ended")
+        return self.do, *(getattr(extent, k)(v) if k in _NAMED and v else v for k, v in named)

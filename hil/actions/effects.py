@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from hil.actions import faults, orders, threats
+from hil.actions import faults, orders, routes, routing, threats
 from hil.actions.base import BaseAction, Extent, Lasting
 from hil.bench.defects import SensorFailure, TrackDefects, TrainDefects
+from hil.bench.junctions.state import Box
 from hil.bench.world import World
 from railmodel import wires
+from railmodel.errors import InputError
 from railmodel.records import assign, columns
 from trackside.layout import Layout
 from trackside.restrictions import restricted_codes
@@ -51,6 +53,9 @@ class Plant:
         trouble.present = True
         return trouble.defects
 
+    def box(self, junction: int | str) -> Box:
+        return self.world.junctions.boxes[self.extent.junction(junction)]
+
     def restrict(self, blocks: Any, limit_kmh: float) -> None:
         self.limits_kmh[blocks] = np.minimum(self.limits_kmh[blocks], limit_kmh)
 
@@ -58,6 +63,8 @@ class Plant:
         sections = columns(self.world.sections)
         sections["defects"], sections["closed"] = TrackDefects.new(), False
         columns(self.world.railway.markers)["station"] = columns(self.layout.markers)["station"]
+        machines = columns(self.world.junctions.machines)
+        machines["jammed"] = machines["blind"] = False
         self.limits_kmh[:] = math.inf
 
     def _make_train_sound(self, index: int) -> None:
@@ -106,6 +113,11 @@ def _hold(action: orders.Hold, plant: Plant) -> None:
 
 @take_effect.register
 def _skip_stop(action: orders.SkipStop, plant: Plant) -> None:
+    train = plant.world.trains[action.train - 1]
+    station = int(train.journey.leg if train.on_line else train.from_station) + 1
+    if any(station in stations for stations in plant.extent.junctions):
+        cause = f"every train stops at {plant.extent.stations[station]}, which is a junction"
+        raise InputError.at(action.do, cause)
     plant.world.onboard[action.train - 1].inputs.cab.skip = 1
 
 
@@ -127,9 +139,32 @@ def _reset_section(action: orders.ResetSection, plant: Plant) -> None:
 
 @take_effect.register
 def _close_platform(action: orders.PlatformStop, plant: Plant) -> None:
-    platform = plant.extent.platforms[plant.extent.station(action.station)]
-    plant.world.sections[platform].closed = True
-    plant.restrict(platform, 0)  # which also stops a train that is half-way out
+    """A terminal's platforms are the same ones for arriving and for departing trains."""
+    extent, station = plant.extent, plant.extent.station(action.station)
+    for each in next((pair for pair in extent.junctions if station in pair), (station,)):
+        plant.world.sections[extent.platforms[each]].closed = True
+        plant.restrict(extent.platforms[each], 0)  # which also stops a train that is half-way out
+
+
+@take_effect.register
+def _set_route(order: routes.SetRoute, plant: Plant) -> None:
+    routing.request(plant.box(order.junction), order)
+
+
+@take_effect.register
+def _cancel_route(order: routes.CancelRoute, plant: Plant) -> None:
+    routing.cancel(plant.box(order.junction), order)
+
+
+@take_effect.register
+def _switch_routing(order: routes.AutomaticRouting, plant: Plant) -> None:
+    plant.box(order.junction).automatic = order.active
+
+
+@take_effect.register
+def _spoil_points(fault: routes.PointsFault, plant: Plant) -> None:
+    machine = plant.world.junctions.machines[plant.extent.points(fault.points)]
+    assign(machine, **{"jammed" if isinstance(fault, routes.JammedPoints) else "blind": True})
 
 
 @take_effect.register

@@ -10,8 +10,8 @@ from hil.links.link import Link
 from hil.links.transport import Transport
 from hil.protocol.frame import Frame
 from hil.protocol.native import NativeCodec
-from hil.protocol.wiring import UnitKind, Units
-from railmodel.records import columns
+from hil.protocol.wiring import KINDS, UnitKind, Units
+from railmodel.records import Record, Table, columns
 
 _LONG_AGO_S = 10.0  # a codec that started then has every message due at once
 
@@ -52,9 +52,14 @@ def take_back_links(bench: Bench) -> None:
     """Return every unit that was lent a link to `direct`."""
     bench.links[:] = [link for link in bench.links if not isinstance(link.transport, _Wire)]
     bench.emulators[:] = [e for e in bench.emulators if not isinstance(e.link.transport, _Wire)]
+    world = bench.world
+    tables: dict[UnitKind, Table[Record]] = {
+        "onboard": world.trains,
+        "encoder": world.sections,
+        "points": world.junctions.machines,
+    }
     for kind, number in bench.every_unit:
-        table = bench.world.trains if kind == "onboard" else bench.world.sections
-        columns(table)["direct"][number - 1] = _link_of(bench, kind, number) is None
+        columns(tables[kind])["direct"][number - 1] = _link_of(bench, kind, number) is None
 
 
 def _tamperers(bench: Bench) -> list[Tamperer]:
@@ -62,7 +67,7 @@ def _tamperers(bench: Bench) -> list[Tamperer]:
 
 
 def _link_of(bench: Bench, kind: UnitKind, number: int) -> Link | None:
-    return next((link for link in bench.links if number in getattr(link.units, kind)), None)
+    return next((link for link in bench.links if number in link.units.of(kind)), None)
 
 
 def _lend_link(bench: Bench, kind: UnitKind, number: int) -> Link:
@@ -71,7 +76,7 @@ def _lend_link(bench: Bench, kind: UnitKind, number: int) -> Link:
     to_unit: list[Frame] = []
     values, now_s = bench.wiring.values.copy(), bench.now_s
     link = bench.emulate(
-        f"of {'train' if kind == 'onboard' else 'block'} {number}",
+        f"of {KINDS[kind].owner} {number}",
         Units.gather([(kind, number)]),
         _Wire(to_bench, to_unit),
         _Wire(to_unit, to_bench),

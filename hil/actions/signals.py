@@ -7,7 +7,7 @@ from railmodel import wires
 
 
 class Signal(IntEnum):
-    """Those of a train, then from `OCCUPIED` on those of a block, then those of the run."""
+    """Grouped by owner, in the order of `owner`."""
 
     SPEED_KMH = 0
     POSITION_M = 1
@@ -15,30 +15,38 @@ class Signal(IntEnum):
     HEAD_BLOCK = 3
     GAP_M = 4
     STATION = 5
-    STANDING = 6
-    ON_LINE = 7
-    DOORS_OPEN = 8
-    CAB_CODE_KMH = 9
-    HAS_CODE = 10
-    TRACTION = 11
-    SERVICE_BRAKE = 12
-    EMERGENCY_BRAKE = 13
-    DOOR_ENABLE = 14
-    INTERVENING = 15
-    TRIP = 16
-    OCCUPIED = 17
-    SHOWS_OCCUPIED = 18
-    LATCHED = 19
-    CODE_KMH = 20
-    ABSOLUTE_STOP = 21
-    TIME_S = 22
-    SAFETY_VIOLATIONS = 23
+    PLATFORM = 6
+    INBOUND = 7
+    STANDING = 8
+    ON_LINE = 9
+    DOORS_OPEN = 10
+    CAB_CODE_KMH = 11
+    HAS_CODE = 12
+    TRACTION = 13
+    SERVICE_BRAKE = 14
+    EMERGENCY_BRAKE = 15
+    DOOR_ENABLE = 16
+    INTERVENING = 17
+    TRIP = 18
+    OCCUPIED = 19
+    SHOWS_OCCUPIED = 20
+    LATCHED = 21
+    CODE_KMH = 22
+    ABSOLUTE_STOP = 23
+    ROUTE_LOCKED = 24
+    ROUTE_PROCEED = 25
+    POINTS_POSITION = 26
+    POINTS_DETECTED = 27
+    TIME_S = 28
+    SAFETY_VIOLATIONS = 29
 
     @property
-    def owner(self) -> Literal["train", "block", "run"]:
-        if self < Signal.OCCUPIED:
-            return "train"
-        return "block" if self < Signal.TIME_S else "run"
+    def owner(self) -> Literal["train", "block", "route", "points", "run"]:
+        if self < Signal.ROUTE_LOCKED:
+            return "train" if self < Signal.OCCUPIED else "block"
+        if self < Signal.TIME_S:
+            return "route" if self < Signal.POINTS_POSITION else "points"
+        return "run"
 
 
 SIGNALS = {signal.name.lower(): signal for signal in Signal}
@@ -49,6 +57,7 @@ TRIPS = {
 }
 FLAGS = frozenset(
     {
+        Signal.INBOUND,
         Signal.STANDING,
         Signal.ON_LINE,
         Signal.DOORS_OPEN,
@@ -60,5 +69,8 @@ FLAGS = frozenset(
         Signal.SHOWS_OCCUPIED,
         Signal.LATCHED,
         Signal.ABSOLUTE_STOP,
+        Signal.ROUTE_LOCKED,
+        Signal.ROUTE_PROCEED,
+        Signal.POINTS_DETECTED,
     }
 )

@@ -49,11 +49,12 @@ def step_lineside(world: World) -> None:
             )
         clock.trackside_due_s = min(clock.trackside_due_s, due_s)
         alive = code.valid != 0 and not section.defects.dead_encoder
-        section.reports_clear = alive and code.occupied == 0 and _reads_back(world, index)
-        admits = alive and not section.closed and not (section.unsignalled and by_blocks)
+        sound = alive and _reads_back(world, index)
+        section.reports_clear = sound and code.occupied == 0
+        admits = sound and not section.closed and not (section.unsignalled and by_blocks)
         if admits and (section.reports_clear or not by_blocks):
             clear_ahead = (clear_ahead << 1 | 1) & _ALL_CLEAR
-        elif admits and section.first_half.clear and _reads_back(world, index):
+        elif admits and section.first_half.clear:
             clear_ahead = 1  # half a block of overlap is as good as a whole one
         else:
             clear_ahead = (clear_ahead << 1) & _ALL_CLEAR
@@ -120,7 +121,10 @@ def _reads_back(world: World, index: int) -> bool:
     Even a code that is too low is a danger, because the blocks in rear give no warning of it.
     """
     meant, found = world.encoders[index].telegram.code, world.rails[index].code
-    return found.signal_kmh == meant.signal_kmh and found.absolute_stop == meant.absolute_stop
+    own = found.valid != 0 and found.block == meant.block
+    return (
+        own and found.signal_kmh == meant.signal_kmh and found.absolute_stop == meant.absolute_stop
+    )
 
 
 @kernel

@@ -3,9 +3,12 @@
 import math
 
 from hil.actions.signals import Signal
+from hil.bench.junctions.state import BERTHED, OPEN_LINE
 from hil.bench.world import World
+from railmodel.junction import ROUTES
 from railmodel.kernel import kernel
 from railmodel.units import KMH
+from trackside.interlocking.logic import FREE
 
 
 @kernel
@@ -21,11 +24,13 @@ def check_watches(world: World) -> None:
 
 @kernel
 def read_signal(world: World, signal: int, index: int) -> float:
-    """`index` is that of the train or block. A train that is off the line reads NaN."""
+    """`index` is counts trains, blocks, routes or points. A train off the line reads NaN."""
     if signal == Signal.TIME_S.value:
         return world.clock.now_s
     if signal == Signal.SAFETY_VIOLATIONS.value:
         return float(world.monitor.status.ledger.safety)
+    if signal >= Signal.ROUTE_LOCKED.value:
+        return _of_junction(world, signal, index)
     if signal >= Signal.OCCUPIED.value:
         return _of_block(world, signal, index)
     if signal == Signal.ON_LINE.value:
@@ -43,8 +48,13 @@ def _of_train(world: World, signal: int, index: int) -> float:
     motion = train.set.motion
     if signal == Signal.SPEED_KMH.value:
         return motion.v_ms / KMH
+    inbound = motion.x_m >= world.clock.mirror_from_m
     if signal == Signal.POSITION_M.value:
-        return motion.x_m
+        return world.clock.mirror_offset_m - motion.x_m if inbound else motion.x_m
+    if signal == Signal.INBOUND.value:
+        return 1.0 * inbound
+    if signal == Signal.PLATFORM.value:
+        return 0.0 if train.transit.phase == OPEN_LINE else train.transit.platform + 1.0
     if signal == Signal.ACCELERATION_MS2.value:
         return motion.a_ms2
     if signal == Signal.HEAD_BLOCK.value:
@@ -95,11 +105,26 @@ def _of_block(world: World, signal: int, index: int) -> float:
 
 
 @kernel
+def _of_junction(world: World, signal: int, index: int) -> float:
+    if signal == Signal.POINTS_POSITION.value:
+        return world.junctions.machines[index].position
+    if signal == Signal.POINTS_DETECTED.value:
+        state = world.junctions.wires[index].state
+        return state.valid * max(state.detected_normal, state.detected_reverse)
+    interlocking, route = world.junctions.boxes[index // ROUTES].interlocking, index % ROUTES
+    if signal == Signal.ROUTE_LOCKED.value:
+        return 1.0 if interlocking.state[route] != FREE else 0.0
+    return 1.0 * (interlocking.proceed >> route & 1)
+
+
+@kernel
 def _gap_m(world: World, head_m: float) -> float:
-    """To the tail of the train ahead."""
-    gap_m = math.inf
+    """To the tail of the train ahead on the same running line."""
+    gap_m, mirror_m = math.inf, world.clock.mirror_from_m
     for index in world.roster[: world.clock.on_line]:
-        ahead_m = world.trains[index].set.motion.x_m - head_m
-        if ahead_m > 0:
+        other = world.trains[index]
+        ahead_m = other.set.motion.x_m - head_m
+        same_way = (head_m < mirror_m) == (head_m + ahead_m < mirror_m)
+        if ahead_m > 0 and same_way and other.transit.phase != BERTHED:
             gap_m = min(gap_m, ahead_m - world.vehicles[index].length_m)
     return gap_m

@@ -14,6 +14,8 @@ from hil.protocol.catalogue import catalogue
 from railmodel.units import G
 from railmodel.vehicle import build_vehicle
 from trackside.layout import Layout
+from trackside.plan import Plan
+from trackside.yard import all_points
 
 UNDETECTED_DELAY_S = 0.2  # no time-out can be relied on to catch it, so it has to be lived with
 _WRONG_CODES = ("code_too_high", "absolute_stop_not_shown")
@@ -29,17 +31,29 @@ class Scene:
     severe: bool
     train: int
     head: int
-    tail: int
     station: int  # the next
-    leading_head: int  # of the foremost train
+    occupied: frozenset[int]  # by any train
+    under_tails: frozenset[int]  # by a train whose head is, or is about to be, in another
 
     def between(self, low: float, high: float, severe: float | None = None) -> float:
         """`severe` stretches the range to that value."""
         ends = [low, high, *([severe] if self.severe and severe is not None else [])]
         return round(self.draw.uniform(min(ends), max(ends)), 3)
 
-    def block(self, first: int, reach: int = 5) -> int:
-        return min(max(first + self.draw.randrange(reach), 1), self.extent.blocks - 1)
+    def block(self, first: int, reach: int = 5, avoid: frozenset[int] = frozenset()) -> int:
+        """One of the next `reach` blocks. Only a severe fault falls on one to be avoided."""
+        count = self.extent.blocks - 1
+        onward = [(first - 1 + step) % count + 1 for step in range(count)]
+        return self.draw.choice(
+            [b for b in onward if self.severe or b not in avoid][:reach] or onward
+        )
+
+    def points(self) -> Script:
+        """Of the next junction."""
+        yards, last = self.layout.yards, self.station - 2
+        yard = min(yards, key=lambda each: (each.arrival - last - 1) % len(self.extent.stations))
+        own = [n for n, (at, _) in enumerate(all_points(self.layout), start=1) if at is yard]
+        return {"points": self.draw.choice(own)}
 
     def ahead(self) -> Script:
         return {"block": self.block(self.head)}
@@ -52,28 +66,35 @@ class Scene:
 class Recipe:
     details: Callable[[Scene], Script]
     shows_as: tuple[str, ...] = ()  # the violations that are the fault itself, not its outcome
+    acts_on: Callable[[Plan], bool] = lambda _: True
+
+
+def _has_points(plan: Plan) -> bool:
+    return any(station.junction for station in plan.line.stations)
+
+
+def _detects_by_blocks(plan: Plan) -> bool:
+    return plan.signalling.system != "closing-in"
 
 
 def _loss_of_shunt(scene: Scene) -> Script:
     """Beginning under the tail alone, it looks just like the tail leaving."""
-    return {"block": scene.block(scene.tail if scene.severe else scene.leading_head, 3)}
+    return {"block": scene.block(scene.head - 1, 5, scene.under_tails)}
 
 
 def _wrong_code(scene: Scene) -> Script:
     """Read-back keeps trains out of the block, but cannot help one that is already in it."""
     codes_kmh = scene.layout.plan.signalling.codes_kmh
-    if scene.severe:
-        return {"block": scene.block(scene.head, 2), "code_kmh": scene.draw.choice(codes_kmh)}
-    block = scene.block(scene.head + 1)
+    block = scene.block(scene.head, 2 if scene.severe else 5, scene.occupied)
     civil_kmh = float(scene.layout.blocks[block - 1].civil_kmh)
     return {"block": block, "code_kmh": min(scene.draw.choice(codes_kmh), civil_kmh)}
 
 
 def _swapped_wiring(scene: Scene) -> Script:
     """Wiring is crossed on empty track, as by a night's work."""
-    first = scene.head if scene.severe else scene.leading_head + 1
+    in_use = scene.occupied | {block - 1 for block in scene.occupied}
     wires = scene.draw.choice(["circuits", "feeds"])
-    return {"block": scene.block(first, 3), "wires": wires}
+    return {"block": scene.block(scene.head, 3, in_use), "wires": wires}
 
 
 def _missing_marker(scene: Scene) -> Script:
@@ -99,7 +120,8 @@ def _brake(scene: Scene, **details: object) -> Script:
 
 def _on_link(scene: Scene, **details: object) -> Script:
     draw = scene.draw
-    kind, unit = draw.choice([("onboard", scene.own()), ("encoder", scene.ahead())])
+    units = [("onboard", scene.own()), ("encoder", scene.ahead())]
+    kind, unit = draw.choice([*units, ("points", scene.points())] if scene.layout.yards else units)
     messages = [{"message": message.name} for message in catalogue() if message.kind == kind]
     which = draw.choice([*messages, {}, {"direction": "to_unit"}, {"direction": "from_unit"}])
     return unit | which | {"share": draw.choice([1, 1, scene.between(0.05, 0.95)])} | details
@@ -115,14 +137,16 @@ def _link_delay(scene: Scene) -> Script:
 
 
 RECIPES = {
-    "false_occupancy": Recipe(Scene.ahead),
-    "loss_of_shunt": Recipe(_loss_of_shunt, _WRONG_CODES),
+    "false_occupancy": Recipe(Scene.ahead, acts_on=_detects_by_blocks),
+    "loss_of_shunt": Recipe(_loss_of_shunt, _WRONG_CODES, _detects_by_blocks),
     "broken_rail": Recipe(Scene.ahead),
     "dead_encoder": Recipe(Scene.ahead),
     "stuck_code": Recipe(Scene.ahead, _WRONG_CODES),
     "wrong_code": Recipe(_wrong_code, _WRONG_CODES),
     "swapped_wiring": Recipe(_swapped_wiring, _WRONG_CODES),
     "missing_marker": Recipe(_missing_marker),
+    "jammed_points": Recipe(Scene.points, acts_on=_has_points),
+    "lost_detection": Recipe(Scene.points, acts_on=_has_points),
     "low_adhesion": Recipe(_low_adhesion),
     "failed_sensor": Recipe(_failed_sensor),
     "weak_brakes": Recipe(lambda s: _brake(s, share=s.between(0, 0.9))),
@@ -142,3 +166,7 @@ RECIPES = {
     "link_delay": Recipe(_link_delay, _WRONG_CODES),
     "link_masquerade": Recipe(_on_link, _WRONG_CODES),
 }
+
+
+def faults_for(plan: Plan) -> tuple[str, ...]:
+    return tuple(fault for fault, recipe in RECIPES.items() if recipe.acts_on(plan))

@@ -45,7 +45,7 @@ def _simplifications(script: Script, failed_s: float) -> Iterator[Script]:
     yield script | {"seed": 0}
     for place, row in enumerate(_rows(script)):
         for key, value in row.items():
-            if key not in ("do", "action", "train", "block"):
+            if key not in ("do", "action", "train", "block", "points"):
                 yield _changed(script, place, key, None)
             if isinstance(value, float):
                 yield from (_changed(script, place, key, round(value, n)) for n in (None, 1, 2))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hil.actions import Extent
 from hil.bench.bench import Bench
 from hil.bench.world import Sample
 from hil.scenario.director import play
@@ -31,7 +32,9 @@ class Run:
 def draw_traffic(layout: Layout, draw: random.Random) -> Script:
     """One leg of the line, so that a trial costs the same however long the line is."""
     stops_m = layout.plan.line.stops_m
-    station = draw.randrange(len(stops_m) - 1)
+    ends = Extent.of(layout, FOLLOWER).line_ends
+    station = draw.choice([each for each in range(len(stops_m)) if each not in ends])
+    trips = 2 if layout.source.line.has_terminals else 1
     leg_s = round((stops_m[station + 1] - stops_m[station]) / _SLOWEST_MS)
     held_s = draw.randint(leg_s // 2, leg_s + 120)
     return {
@@ -41,10 +44,10 @@ def draw_traffic(layout: Layout, draw: random.Random) -> Script:
         "step_s": STEP_S,
         "duration_s": held_s + 150,
         "trains": [
-            {"start_s": start_s, "from_station": station + 1} | _draw_train(draw)
+            {"start_s": start_s, "from_station": station + 1, "trips": trips} | _draw_train(draw)
             for start_s in (0, draw.randint(20, 100))
         ],
-        "events": [{"at_s": 10, "action": {"do": "hold", "train": LEADER}, "for_s": held_s}],
+        "events": [{"at_s": 20, "action": {"do": "hold", "train": LEADER}, "for_s": held_s}],
     }
 
 

@@ -14,19 +14,21 @@ from hil.campaign.traffic import FOLLOWER, LEADER, Run, Script, draw_traffic, ru
 from railmodel.records import columns
 from trackside.layout import Layout, build_layout
 from trackside.plan import Plan
+from trackside.railway import whole_railway
 
 MOST_DRAWS = 20
 WATCHED_S = 120  # after the fault strikes
 WATCHED_ON_LINK_S = 60  # frames cost far more than the plant
 RESETS_AFTER_S = (30, 50)  # the driver releases any emergency brake, fault or no fault
+_ABOUT_TO_S = 1.0  # longer than a track circuit takes to pick up
 _GRAVEST_FIRST = ("collision", "two_trains_in_block", "passed_absolute_stop")
 
 
 @dataclass(frozen=True)
 class Campaign:
     plan: Plan
-    seed: int = 0
-    faults: tuple[str, ...] = tuple(RECIPES)
+    seed: int
+    faults: tuple[str, ...]
     severe: bool = False
 
 
@@ -63,7 +65,7 @@ def run_trial(campaign: Campaign, number: int) -> Trial:
 
 @functools.lru_cache(maxsize=1)
 def _layout(plan: Plan) -> Layout:
-    return build_layout(plan)
+    return whole_railway(build_layout(plan))
 
 
 @functools.lru_cache(maxsize=MOST_DRAWS)
@@ -86,18 +88,27 @@ def _draw_scene(
     likely = rows[(rows["train"] == train) & (rows["v_ms"] >= moving)]
     likely = likely if len(likely) else rows
     row = likely[draw.randrange(len(likely))]
-    ends_m, stops_m = columns(layout.blocks)["end_m"], layout.plan.line.stops_m
-    leader = rows[(rows["train"] == LEADER) & (rows["t_s"] <= row["t_s"])][-1]
+    ends_m, extent = columns(layout.blocks)["end_m"], Extent.of(layout, FOLLOWER)
+    occupied, under_tails = set[int](), set[int]()
+    for other in rows[rows["t_s"] == row["t_s"]]:
+        inbound = ends_m[other["block"] - 1] > layout.mirror.from_m
+        head_m = layout.mirror.offset_m - other["x_m"] if inbound else other["x_m"]
+        reach_m = [head_m - layout.plan.train.length_m, head_m + other["v_ms"] * _ABOUT_TO_S]
+        tail, head = (np.searchsorted(ends_m, reach_m, "right") + 1).tolist()
+        occupied.update(range(tail, head + 1))
+        under_tails.update(range(tail, head))
+    stations = [n for n, markers in enumerate(extent.markers, start=1) if markers]
+    ahead = [n for n in stations if extent.platforms[n - 1] + 1 >= row["block"]]
     return round(float(row["t_s"]), 1), Scene(
         layout=layout,
-        extent=Extent.of(layout, FOLLOWER),
+        extent=extent,
         draw=draw,
         severe=severe,
         train=int(row["train"]),
         head=int(row["block"]),
-        tail=int(np.searchsorted(ends_m, row["x_m"] - layout.plan.train.length_m, "right")) + 1,
-        station=min(max(int(np.searchsorted(stops_m, row["x_m"])) + 1, 2), len(stops_m)),
-        leading_head=int(leader["block"]),
+        station=ahead[0] if ahead else stations[-1],
+        occupied=frozenset(occupied),
+        under_tails=frozenset(under_tails),
     )
 
 

@@ -51,6 +51,7 @@ def services_of(
         Service(
             start_s=train.start_s,
             from_station=extent.station(train.from_station),
+            trips=train.trips,
             load=train.load,
             wheel_wear=WHEEL_WEAR if train.wheel_wear is None else train.wheel_wear,
             brake_share=train.brake_share,

@@ -28,8 +28,7 @@ class Lookout:
         if len(self._slots) > (most := len(self._world.watches)):
             raise InputError.at("scenario", f"has more than {most} different conditions")
         for condition, slot in self._slots.items():
-            block = 0 if condition.block is None else self._extent.block(condition.block)
-            index = condition.train - 1 if condition.train else block
+            index = condition.index(self._extent)
             low, high = condition.bounds
             signal = SIGNALS[condition.signal]
             assign(self._world.watches[slot], signal=signal, index=index, low=low, high=high)

@@ -9,11 +9,21 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hil.actions import Action, Lasting
 from hil.actions.base import Extent, OnLine, Place, TrainNumber, unknown
+from hil.actions.routes import route_index
 from hil.actions.signals import FLAGS, SIGNALS, TRIPS, Signal
 from hil.monitor.findings import Kind
+from railmodel.junction import PLATFORMS, ROUTES, Move
 from railmodel.schema import Fault, Model, Name, Position, reject
 
 VIOLATIONS = (*(kind.name.lower() for kind in Kind), "stalled", "not_started")
+_OWNER_OF_KEY = {
+    "train": "train",
+    "block": "block",
+    "points": "points",
+    "junction": "route",
+    "move": "route",
+    "platform": "route",
+}
 _EQUAL_WITHIN = 0.005  # half the resolution of a code
 
 Seconds = Annotated[float, Field(ge=0, le=1e7)]
@@ -50,6 +60,10 @@ class Condition(OnLine):
     signal: Annotated[str, _one_of("signal", SIGNALS)]
     train: TrainNumber | None = None
     block: Place | None = None
+    points: Place | None = None
+    junction: Place | None = None
+    move: Move | None = None
+    platform: int | None = Field(default=None, ge=1, le=PLATFORMS)
     above: float | None = None
     below: float | None = None
     equals: Annotated[bool | float | str | None, BeforeValidator(_plain)] = None
@@ -66,14 +80,22 @@ class Condition(OnLine):
             math.inf if self.below is None else math.nextafter(self.below, -math.inf),
         )
 
+    def index(self, extent: Extent) -> int:
+        """Of whatever the signal belongs to."""
+        if self.junction and self.move and self.platform:
+            return ROUTES * extent.junction(self.junction) + route_index(self.move, self.platform)
+        if self.block or self.points:
+            return extent.block(self.block) if self.block else extent.points(self.points or 0)
+        return (self.train or 1) - 1
+
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         yield from super().misfits(extent)
         owner = SIGNALS[self.signal].owner
-        for key in ("train", "block"):
-            if key == owner and getattr(self, key) is None:
-                yield ("signal",), f"{self.signal} is a signal of a {key}, so `{key}` is needed"
-            elif key != owner and getattr(self, key) is not None:
-                yield (key,), f"{self.signal} is a signal of the {owner}, not of a {key}"
+        for key, names in _OWNER_OF_KEY.items():
+            if names == owner and getattr(self, key) is None:
+                yield ("signal",), f"{self.signal} is a signal of the {owner}, so `{key}` is needed"
+            elif names != owner and getattr(self, key) is not None:
+                yield (key,), f"{self.signal} is a signal of the {owner}, not of the {names}"
         yield from self._bad_bounds()
 
     def _bad_bounds(self) -> Iterator[Fault]:
@@ -93,7 +115,7 @@ class Condition(OnLine):
             yield ("below",), "must be greater than `above`"
 
     def __str__(self) -> str:
-        owner = [f"of {k} {v}" for k in ("train", "block") if (v := getattr(self, k)) is not None]
+        owner = [f"of {k} {v}" for k in _OWNER_OF_KEY if (v := getattr(self, k)) is not None]
         bounds = [f"{k} {v:g}" for k in ("above", "below") if (v := getattr(self, k)) is not None]
         wanted = str(True if self.equals is None else self.equals).lower().removesuffix(".0")
         return " ".join([self.signal, *owner, "is", " and ".join(bounds) or wanted])
@@ -108,7 +130,7 @@ class Trigger(OnLine):
     name: Name = ""
     at_s: Seconds | None = None
     at_m: Position | None = None
-    """The head of `train` has reached this chainage."""
+    """The head of `train` has reached this chainage, outbound."""
     train: TrainNumber | None = None
     when: Conditions = ()
     after: Name | None = None
@@ -118,7 +140,12 @@ class Trigger(OnLine):
     def conditions(self) -> tuple[Condition, ...]:
         if self.at_m is None:
             return self.when
-        return *self.when, Condition(signal="position_m", train=self.train, above=self.at_m)
+        outbound = Condition(signal="inbound", train=self.train, equals=False)
+        return (
+            *self.when,
+            Condition(signal="position_m", train=self.train, above=self.at_m),
+            outbound,
+        )
 
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         yield from super().misfits(extent)
@@ -132,7 +159,8 @@ class Trigger(OnLine):
         parts = [
             *([] if self.at_s is None else [f"time {self.at_s:g} s"]),
             *([] if self.after is None else [f"event {self.after!r}"]),
-            *map(str, self.conditions()),
+            *([] if self.at_m is None else [f"train {self.train} passing {self.at_m:g} m"]),
+            *map(str, self.when),
         ]
         delay = f", and {self.delay_s:g} s more" if self.delay_s else ""
         return (" and ".join(parts) or "the start") + delay
@@ -189,6 +217,8 @@ class ScenarioTrain(OnLine):
 
     start_s: Seconds = 0
     from_station: Place = 1
+    trips: int = Field(default=1, ge=1, le=1000)
+    """From terminal to terminal."""
     load: float | None = Field(default=None, ge=0, le=1)
     wheel_wear: float | None = Field(default=None, ge=0, le=0.1)
     """The share of their diameter that the wheels have lost."""
@@ -199,8 +229,10 @@ class ScenarioTrain(OnLine):
 
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         yield from (misfits := list(super().misfits(extent)))
-        if not misfits and extent.station(self.from_station) == len(extent.stations) - 1:
-            yield ("from_station",), "is the last station, so there is nowhere to go"
+        if not misfits and extent.station(self.from_station) in extent.line_ends:
+            yield ("from_station",), "is the end of the line, so there is nowhere to go"
+        if self.trips > 1 and len(set(extent.line_ends)) < 2:
+            yield ("trips",), "needs a line with terminals to turn back at"
 
 
 class Scenario(Model):

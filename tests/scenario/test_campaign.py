@@ -39,7 +39,7 @@ def test_a_failure_is_shrunk_to_a_file_that_reproduces_it(railhil, tmp_path):
 def test_a_fault_that_changes_nothing_is_no_evidence(monkeypatch, tmp_path):
     harmless = draws.Recipe(lambda scene: scene.own(share=1))
     monkeypatch.setitem(draws.RECIPES, "weak_brakes", harmless)
-    campaign = Campaign(layout().plan, faults=("weak_brakes",))
+    campaign = Campaign(layout().plan, 0, ("weak_brakes",))
     summary = Summary(campaign, 1, tmp_path)
     summary.add(*run_trials(campaign, 1))
     assert (summary.as_json()["runs"], summary.as_json()["verdict"]) == (0, "fail")

@@ -149,7 +149,9 @@ def test_ending_what_is_not_in_force_is_refused():
         do(bench, "restrict_speed", block=4, active=False)
 
 
-PLANT_FAULTS = [n for n, m in ACTIONS.items() if issubclass(m, Lasting) and "link" not in n]
+PLANT_FAULTS = [
+    n for n, m in ACTIONS.items() if issubclass(m, Lasting) and "points" not in m.model_fields
+]
 
 
 @given(st.lists(st.sampled_from(PLANT_FAULTS), min_size=1, max_size=5, unique=True), st.randoms())

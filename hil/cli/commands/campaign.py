@@ -30,7 +30,7 @@ def command(
     """Inject random faults into many runs, and shrink each failure to a scenario file."""
     from hil.actions.base import unknown
     from hil.bench.loop import stop_on_signal
-    from hil.campaign.draws import RECIPES
+    from hil.campaign.draws import faults_for
     from hil.campaign.summary import Summary, local_map, run_trials
     from hil.campaign.trial import Campaign
     from hil.cli.output import note, print_json
@@ -38,16 +38,20 @@ def command(
     from hil.cli.reporting import check_destinations, conclude
     from railmodel.errors import InputError, Problem
 
-    faults = tuple(dict.fromkeys(fault or RECIPES))
+    source = open_layout(plan).source
+    known = faults_for(source)
+    faults = tuple(dict.fromkeys(fault or known))
     problems = [
-        Problem("--fault", unknown("fault", f, RECIPES)) for f in faults if f not in RECIPES
+        Problem("--fault", unknown("fault for this plan", f, known))
+        for f in faults
+        if f not in known
     ]
     if not next(path for path in (output, *output.parents) if path.exists()).is_dir():
         problems.append(Problem("--output", f"{output} cannot be a folder: a file is in the way"))
     if problems:
         raise InputError(problems)
     check_destinations(junit, html)
-    campaign = Campaign(open_layout(plan).plan, seed, faults, severe)
+    campaign = Campaign(source, seed, faults, severe)
     summary = Summary(campaign, runs, output)
     with stop_on_signal() as stop, local_map(jobs, len(faults)) as map_:
         for trial in run_trials(campaign, runs, map_):
