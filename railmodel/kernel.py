@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import logging
 import os
 import re
 import tempfile
@@ -13,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core import event
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
@@ -21,6 +23,24 @@ _SOURCE_ROOT = Path(__file__).resolve().parent.parent
 _SETTINGS_LOCK = threading.Lock()
 _DISPATCHERS: list[Any] = []  # Numba's types hold them only weakly
 _IMPORT = re.compile(rb"^from ([\w.]+) import (\w*)", re.MULTILINE)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says, once, why a first run is slow. Numba sends no event for code found in the cache."""
+
+    _told = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self._told and compilation.data["dispatcher"] in _DISPATCHERS:
+            self._told = True
+            message = "Compiling the simulation for this machine: up to a minute, and only once."
+            logging.getLogger("railhil").warning(message)
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 class _Kernel:

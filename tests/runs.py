@@ -36,9 +36,10 @@ def make_bench(plan, trains=1, headway_s=0, link="direct", services=None, **opti
     return bench
 
 
-def finish(bench, duration_s=math.inf):
+def finish(bench, duration_s=math.inf, sampling=True):
     batches = []
-    bench.on_samples(batches.append)
+    if sampling:
+        bench.on_samples(batches.append)
     with bench:
         ending = asyncio.run(run_bench(bench, LockStep(), duration_s=duration_s))
     return Run(run_result(bench, ending), np.concatenate(batches) if batches else None)

@@ -16,6 +16,7 @@ from hil.monitor.service import watch_arrival, watch_comfort, watch_emergency_br
 from hil.monitor.trains import MOVING_MS, watch_train
 from raildesign.simulation.journey import log_journey
 from raildesign.simulation.trainset import obey, sense
+from railmodel.bundle import by_reference
 from railmodel.kernel import kernel
 from railmodel.wires import Demands
 
@@ -23,8 +24,9 @@ START_UP_S = 3.0  # an emergency brake that is still on this long after placing 
 
 
 @kernel
-def run_ticks(world: World, ticks: int) -> int:
+def run_ticks(contents: World, ticks: int) -> int:
     """Returns how many it ran: fewer if a buffer fills, a watch fires or the run is over."""
+    world = by_reference(contents)
     for done in range(ticks):
         if is_over(world) or world.clock.woken or not has_room_for_a_tick(world):
             return done
