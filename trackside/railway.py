@@ -58,7 +58,8 @@ def _join(outbound: Layout, inbound: Layout) -> Layout:
     plan, terminal = outbound.plan, outbound.whole.line.stations[-1]
     assert terminal.junction is not None
     buffers_m = terminal.stop_m + PLATFORM_MARGIN_M + terminal.junction.overrun_m
-    mirror = Mirror(from_m=buffers_m, offset_m=buffers_m + terminal.stop_m + PLATFORM_MARGIN_M)
+    from_m = buffers_m + PLATFORM_MARGIN_M  # so that a train that hits them is still outbound
+    mirror = Mirror(from_m, offset_m=from_m + terminal.stop_m + PLATFORM_MARGIN_M)
     line = _join_lines(plan.line, inbound.plan.line, mirror)
 
     legs, shift_m = len(plan.legs), mirror.offset_m

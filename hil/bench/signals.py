@@ -33,6 +33,8 @@ def convey(world: World, index: int) -> float:
     pick_up(telegram.code, telegram.running, inputs)
     if train.transit.phase == BERTHED:
         _show_starting_signal(world, train, inputs)
+    elif _is_in_overrun(world, train):
+        inputs.code.block, inputs.code.signal_kmh, inputs.code.absolute_stop = train.head + 1, 0, 1
     elif not telegram.code.valid or (system < CLOSING_IN and is_code_shunted(world, train)):
         inputs.code.block = inputs.code.signal_kmh = inputs.code.absolute_stop = 0
     elif system == LINESIDE:
@@ -44,6 +46,16 @@ def convey(world: World, index: int) -> float:
     if system == LINESIDE:
         return _read_signal(world, index, inputs)
     return inputs.code.signal_kmh
+
+
+@kernel
+def _is_in_overrun(world: World, train: Working) -> bool:
+    """The track between a platform and its buffers always shows absolute stop."""
+    arriving = train.transit.phase == ARRIVING
+    return (
+        arriving
+        and train.set.motion.x_m >= world.junctions.works[train.transit.yard].platform_end_m
+    )
 
 
 @kernel

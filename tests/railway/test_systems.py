@@ -80,7 +80,7 @@ def test_with_no_service_brake_the_emergency_brake_still_stops_it(system):
 
 @pytest.fixture(scope="module")
 def mixed():
-    """Blocks sized for a train that brakes at 0.5 m/s², with the C371's brakes as the better class."""
+    """Blocks for a train that brakes at 0.5 m/s², with the C371's brakes as the better class."""
     plan = railway_plan(
         make_line([0, 2500, 5000]), train=changed(c371(), brakes={"service_ms2": 0.5})
     )
