@@ -11,6 +11,7 @@ from hil.bench.bench import Bench
 from hil.bench.loop import Ending
 from hil.bench.world import Sample
 from hil.recording.journal import Journal, Row
+from hil.scenario.loading import services_of
 from hil.training.exercise import Exercise
 from hil.training.session import Session
 from railmodel.records import columns
@@ -35,7 +36,7 @@ class Attempt(Session):
             Journal(bench, [self._keep])
             bench.on_samples(lambda batch: self._batches.append(columns(batch)))
 
-        super().__init__(layout, exercise, keep_evidence)
+        super().__init__(layout, exercise, services_of(exercise, layout), keep_evidence)
 
     @property
     def share_done(self) -> float:

@@ -4,20 +4,39 @@ from dataclasses import dataclass
 from typing import Any
 
 from hil.actions.base import Extent
+from hil.bench.circulation import circulating_service, trip_times_s, trips_within
+from hil.bench.service import Service, regular_service
+from raildesign.headway.railway import Headways, railway_headways
+from raildesign.theory.handbook import planned_headway_s
 from trackside.layout import Layout
+from trackside.railway import whole_railway
 
 Words = dict[str, Any]  # part of an exercise, as its file would spell it
+_PRACTICE_S = 8 * 3600
 
 
 @dataclass(frozen=True)
 class Ground:
     layout: Layout
     extent: Extent
-    headway_s: float
+    headways: Headways
+
+    @property
+    def headway_s(self) -> float:
+        return planned_headway_s(self.headways.headway_s)
 
     @property
     def stations(self) -> int:
-        return len(self.extent.stations)
+        """In one direction."""
+        return len(self.layout.source.line.stations)
+
+    def day_service(self) -> list[Service]:
+        """With terminals, one train fewer than would fill the circle, so that it has slack."""
+        headways, headway_s = self.headways, self.headway_s
+        if not self.layout.source.line.has_terminals:
+            return regular_service(round(_PRACTICE_S / headway_s), headway_s)
+        trains = max(1, int(sum(trip_times_s(headways, headway_s)) / headway_s) - 1)
+        return circulating_service(headways, trains, headway_s, trips_within(headways, _PRACTICE_S))
 
     def name(self, station: int) -> str:
         return self.extent.stations[station - 1]
@@ -35,11 +54,12 @@ class Ground:
         return start_m + share * (end_m - start_m)
 
     def trains(self, count: int, spacing: float = 1.0) -> list[Words]:
-        return regular_trains(count, spacing * self.headway_s)
+        return [{"start_s": round(number * spacing * self.headway_s)} for number in range(count)]
 
 
-def regular_trains(count: int, headway_s: float) -> list[Words]:
-    return [{"start_s": round(number * headway_s)} for number in range(count)]
+def survey(layout: Layout) -> Ground:
+    whole = whole_railway(layout)
+    return Ground(whole, Extent.of(whole, 0), railway_headways(layout))
 
 
 def of_train(train: int, signal: str, **bounds: Any) -> Words:

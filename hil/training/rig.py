@@ -19,30 +19,30 @@ from hil.training import commands
 from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
 from hil.training.exercise import Exercise
+from hil.training.ground import Ground
 from hil.training.metronome import Metronome
 from hil.training.session import Moment, Session
 from raildesign.evaluate import BENCH_STEP_S
 from railmodel.errors import InputError, Problem
 from railmodel.files.document import validate
-from trackside.layout import Layout
 
 MOST_MOMENTS = 50
+_PRACTICE = Scenario(name="Free practice")
 _SUMMARY = ("number", "name", "role", "score", "verdict", "run")
 
 
 class Rig:
-    def __init__(
-        self, layout: Layout, practice: Scenario, exercises: Sequence[Exercise], observer: Observer
-    ) -> None:
+    def __init__(self, ground: Ground, exercises: Sequence[Exercise], observer: Observer) -> None:
         assert observer.publisher
         self.debriefs: list[Row] = []
-        self._layout, self._practice, self._observer = layout, practice, observer
+        self._layout, self._day_service = ground.layout, ground.day_service()
+        self._observer = observer
         self._exercises = {exercise.name: exercise for exercise in exercises}
         self._models: dict[str, Attempt] = {}
         self._desk, self._clock = observer.publisher.desk, Metronome(BENCH_STEP_S)
         self._rewinds, self._over = 0, False
         self._next: Callable[[], None] | None = None  # slow work, done once its command is answered
-        self._session = self._open(practice)
+        self._session = self._open(_PRACTICE)
         self._moments = [self._session.moment()]
         self._run_clock(True)
         observer.publisher.extras["training"] = self._describe
@@ -83,7 +83,7 @@ class Rig:
         return handler(command) or {"t_s": round(self._session.bench.now_s, 3)}
 
     def _start(self, command: commands.StartExercise) -> None:
-        scenario, name = self._practice, command.name
+        scenario, name = _PRACTICE, command.name
         if name is not None:
             if name not in self._exercises:
                 raise InputError.at("name", unknown("exercise", name, self._exercises))
@@ -135,7 +135,7 @@ class Rig:
         self._over = False
         if isinstance(scenario, Exercise):
             return Attempt(self._layout, scenario, watch)
-        return Session(self._layout, scenario, watch)
+        return Session(self._layout, scenario, self._day_service, watch)
 
     def _finish(self) -> None:
         self._over, session = True, self._session

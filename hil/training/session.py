@@ -8,9 +8,9 @@ from hil.actions.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.bench.loop import Ending
+from hil.bench.service import Service
 from hil.recording.journal import Row
 from hil.scenario.director import Director
-from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario
 from raildesign.evaluate import BENCH_STEP_S
 from trackside.layout import Layout
@@ -25,12 +25,15 @@ class Moment(NamedTuple):
 
 class Session:
     def __init__(
-        self, layout: Layout, scenario: Scenario, watch: Callable[[Bench], None] = lambda _: None
+        self,
+        layout: Layout,
+        scenario: Scenario,
+        services: Sequence[Service],
+        watch: Callable[[Bench], None],
     ) -> None:
         """`watch` is shown the bench before its first tick."""
         self.scenario = scenario
-        services = services_of(scenario, layout)
-        self.bench = Bench(layout, services, scenario.step_s or BENCH_STEP_S, scenario.seed or 0)
+        self.bench = Bench(layout, services, BENCH_STEP_S, scenario.seed or 0)
         self.commands: list[Event] = []
         self._directing = False
         watch(self.bench)

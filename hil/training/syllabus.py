@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from hil.actions.base import Extent
 from hil.scenario.loading import load_as
 from hil.training import dispatching, driving
 from hil.training.debrief import model_run
@@ -28,10 +27,9 @@ _EXERCISES: tuple[tuple[Callable[[Ground], dict[str, Any]], int], ...] = (
 )
 
 
-def syllabus(layout: Layout, headway_s: float, files: Sequence[Path] = ()) -> list[Exercise]:
+def syllabus(ground: Ground, files: Sequence[Path] = ()) -> list[Exercise]:
     """The user's own come first, and take the place of any bundled one with the same name."""
-    ground = Ground(layout, Extent.of(layout, 0), headway_s)
-    own = _load(files, layout)
+    own = _load(files, ground.layout)
     bundled = [write(ground) for write, stations in _EXERCISES if stations <= ground.stations]
     return [*own.values(), *(Exercise(**each) for each in bundled if each["name"] not in own)]
 

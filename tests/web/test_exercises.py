@@ -6,9 +6,9 @@ import pytest
 
 from hil.actions import parse_action
 from hil.actions.apply import apply
-from hil.cli.running import planned_headway_s
 from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
+from hil.training.ground import survey
 from hil.training.score import Mark, off_time_s, score, sliding
 from hil.training.syllabus import syllabus
 from railmodel.errors import InputError
@@ -35,8 +35,8 @@ events:
 
 @functools.cache
 def metro():
-    layout = build_layout(metro_plan())
-    return layout, {each.name: each for each in syllabus(layout, planned_headway_s(layout))}
+    ground = survey(build_layout(metro_plan()))
+    return ground.layout, {each.name: each for each in syllabus(ground)}
 
 
 def attempted(name, *commands):
@@ -123,7 +123,7 @@ def test_going_back_restores_the_plant_and_the_scenario():
 
 def test_an_exercise_of_ones_own_is_offered_first(tmp_path):
     (file := tmp_path / "own.yaml").write_text(OWN)
-    exercises = syllabus(metro()[0], 130, [file])
+    exercises = syllabus(survey(build_layout(metro_plan())), [file])
     assert exercises[0].name == "Weak brakes"
     assert len(model_run(metro()[0], exercises[0]).legs) == 1
 
@@ -140,5 +140,5 @@ def test_an_exercise_of_ones_own_is_offered_first(tmp_path):
 def test_a_bad_exercise_is_refused(tmp_path, wrong, right, cause):
     (file := tmp_path / "own.yaml").write_text(OWN.replace(right, wrong))
     with pytest.raises(InputError, match=cause) as refusal:
-        syllabus(metro()[0], 130, [file])
+        syllabus(survey(build_layout(metro_plan())), [file])
     assert "own.yaml" in str(refusal.value)

@@ -6,8 +6,6 @@ import typer
 from hil.cli.observing import HostOption, LabelOption, RecordOption, StoreOption
 from hil.cli.options import JsonOption
 
-_PRACTICE_TRAINS = 60
-
 
 def command(
     plan: Annotated[
@@ -31,10 +29,8 @@ def command(
     from hil.cli.output import note, print_json, print_table
     from hil.cli.plans import blaming, open_layout
     from hil.cli.progress import showing_progress
-    from hil.cli.running import planned_headway_s
     from hil.cli.sites import open_site
-    from hil.scenario.model import Scenario
-    from hil.training.ground import regular_trains
+    from hil.training.ground import survey
     from hil.training.rig import Rig, summary
     from hil.training.syllabus import syllabus
     from raildesign.optimise import Brief, design
@@ -46,14 +42,12 @@ def command(
         with showing_progress() as progress:
             layout = design(site, Brief(), progress).layout
     with blaming(plan or "example:metro"):
-        headway_s = planned_headway_s(layout)
-    exercises = syllabus(layout, headway_s, exercise or [])
-    trains = regular_trains(_PRACTICE_TRAINS, headway_s)
-    practice = Scenario.model_validate({"name": "Free practice", "trains": trains})
+        ground = survey(layout)
+    exercises = syllabus(ground, exercise or [])
 
     observing = Observing(record=record, store=store, label=label, host=host, port=port)
     with Observer(observing, note) as observer, stop_on_signal() as stop:
-        rig = Rig(layout, practice, exercises, observer)
+        rig = Rig(ground, exercises, observer)
         asyncio.run(rig.run(stop))
     results = [summary(report) for report in rig.debriefs]
     if as_json:
