@@ -26,6 +26,13 @@ export class Railway {
     return ends.map((end) => this.chainage(end, this.track(stop_m)));
   }
 
+  /** As a train meets them: a junction's first points, its platform's two ends, and its far end. */
+  yardChainages({ kind, arrival, points_m }) {
+    const [rear, front] = this.platform(this.stations[arrival - 1]);
+    const points = Math.sign(front - rear) * points_m;
+    return [rear - points, rear, front, kind === "loop" ? front + points : front];
+  }
+
   /** Stations are counted from 1 along both tracks, and a place has one name on both. */
   placeName(station) {
     const index = station <= this.places.length ? station - 1 : this.stations.length - station;

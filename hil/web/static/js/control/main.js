@@ -11,6 +11,7 @@ import { Diagram } from "./diagram.js";
 import { showGraphs } from "./graphs.js";
 import { Orders } from "./orders.js";
 import { showAgainstPlan } from "./plan.js";
+import { showRoutes } from "./routes.js";
 import { showTiles } from "./tiles.js";
 
 const feed = new Feed();
@@ -29,6 +30,7 @@ const orders = new Orders(feed, (chosen) => {
   showFleet(byId("fleet"), feed, chooser, chosen.train);
 });
 showGraphs(feed, () => orders.train);
+showRoutes(feed);
 showAgainstPlan(feed);
 feed.on("state", showTiles);
 

@@ -39,7 +39,8 @@ export class Orders {
     return [first, byId("to-block").valueAsNumber || first];
   }
 
-  pick({ train, block, extend }) {
+  pick({ train, block, yard, extend }) {
+    if (yard) byId("yard").value = yard;
     if (train) byId("train").value = train;
     if (block) {
       const ends = extend && this.blocks[0] ? [this.blocks[0], block] : [block];

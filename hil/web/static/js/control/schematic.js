@@ -4,10 +4,11 @@
 const LEAST_BLOCK_REM = 1.55;
 const BY_LENGTH = 0.35; // the share of the width that follows true length
 const PLATFORM_UNITS = 2;
-const POINTS_UNITS = 2.5;
+const JUNCTION_UNITS = 3.3; // for its platforms, and for each stretch of its points
+const SLIVER_M = 0.5;
 
 export class Schematic {
-  /** Each block as {block, track, from, to}, in rising chainage. */
+  /** Each block as {block, track, from, to, inJunction}, in rising chainage. */
   pieces;
   #knots;
   #units;
@@ -20,12 +21,12 @@ export class Schematic {
     this.pieces = blocks.map(({ block, start_m, end_m }) => {
       const track = railway.track(end_m);
       const [from, to] = rising([start_m, end_m].map((x) => within(railway.chainage(x, track))));
-      return { block, track, from, to };
+      return besideJunctions(railway, { block, track, from, to });
     });
     const needs = [
       ...this.pieces.map(({ from, to }) => [from, to, 1]),
       ...places.map((place) => [...railway.platform(place), PLATFORM_UNITS]),
-      ...yards.flatMap((yard) => pointwork(railway, yard)).map((zone) => [...zone, POINTS_UNITS]),
+      ...yards.flatMap((yard) => junctionNeeds(railway, yard)),
     ];
     this.#share(needs);
   }
@@ -57,7 +58,7 @@ export class Schematic {
     const [first, last, total] = [this.#knots[0], this.#knots.at(-1), this.#units.at(-1)];
     const count = Math.ceil((total * LEAST_BLOCK_REM) / widthRem);
     const plain = this.railway.places.slice(1, -1).filter(({ station }) => {
-      return !this.railway.yards.some((yard) => yard.place === station);
+      return !this.railway.yards.some((yard) => yard.arrival === station);
     });
     const folds = plain.map((place) => this.railway.platform(place)[1]);
     const edges = new Set([first]);
@@ -69,14 +70,31 @@ export class Schematic {
   }
 }
 
-export const rising = (pair) => [Math.min(...pair), Math.max(...pair)];
+const rising = (pair) => [Math.min(...pair), Math.max(...pair)];
 
-/** The chainages of a junction's points: one stretch at a terminal, and two at a loop. */
-export function pointwork(railway, { place, kind, points_m }) {
-  const [from, to] = railway.platform(railway.places[place - 1]);
-  const zones = [
-    [from - points_m, from],
-    [to, to + points_m],
+/** A junction draws its own rails, so a block keeps what is outside it, or else its platform. */
+function besideJunctions(railway, piece) {
+  for (const yard of railway.yards) {
+    const track = railway.track(railway.stations[yard.arrival - 1].stop_m);
+    if (yard.kind === "loop" && track !== piece.track) continue;
+    const [entry, rear, front, exit] = railway.yardChainages(yard);
+    const [[first, last], platform] = [rising([entry, exit]), rising([rear, front])];
+    if (piece.to <= first + SLIVER_M || piece.from >= last - SLIVER_M) continue;
+    if (piece.from < first - SLIVER_M) piece = { ...piece, to: first };
+    else if (piece.to > last + SLIVER_M) piece = { ...piece, from: last };
+    else if (piece.to < platform[0] + SLIVER_M || piece.from > platform[1] - SLIVER_M)
+      piece = { ...piece, inJunction: true };
+    else piece = { ...piece, from: platform[0], to: platform[1], inJunction: true };
+  }
+  return piece;
+}
+
+function junctionNeeds(railway, yard) {
+  const [entry, rear, front, exit] = railway.yardChainages(yard);
+  const parts = [
+    [entry, rear],
+    [rear, front],
+    [front, exit],
   ];
-  return kind === "loop" ? zones : [zones[place === 1 ? 1 : 0]];
+  return parts.filter(([from, to]) => from !== to).map((part) => [...rising(part), JUNCTION_UNITS]);
 }

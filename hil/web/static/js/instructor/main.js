@@ -25,8 +25,10 @@ showLog(feed, byId("log"), { faults: true });
 
 /** A click on the diagram fills in the fault's block or train. */
 const diagram = new Diagram(byId("diagram"), feed, ({ train, block }) => {
-  const input = byId("fault-form").elements[train ? "train" : "block"];
-  if (input) input.value = train ?? block;
+  for (const [name, value] of Object.entries({ train, block })) {
+    const input = byId("fault-form").elements[name];
+    if (input && value) input.value = value;
+  }
 });
 
 const speeds = SPEEDS.map((speed) =>
