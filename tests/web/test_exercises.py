@@ -117,7 +117,7 @@ def test_going_back_restores_the_plant_and_the_scenario():
     for attempt in (first, second):
         attempt.run_to(200)
     assert second.events == first.events
-    assert second.bench.world.trains.tolist() == first.bench.world.trains.tolist()
+    assert second.bench.world.trains.tobytes() == first.bench.world.trains.tobytes()
     assert second.result() == first.result()
 
 
