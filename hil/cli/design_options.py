@@ -24,6 +24,9 @@ MethodOption = Annotated[
 ]
 NoCoastOption = Annotated[bool, typer.Option("--no-coast", help="Use running codes alone.")]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same plan.")]
+ReportOption = Annotated[
+    Path | None, typer.Option(metavar="HTML", help="Write the design report, as one file.")
+]
 
 
 def min_speed_kmh(min_speed: float | None, run_time: float | None) -> float:

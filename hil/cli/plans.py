@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
-from hil.cli.output import print_table
+from hil.cli.output import print_json, print_table
+from raildesign.evaluate import Evaluation
+from raildesign.report.tables import leg_table
 from railmodel.errors import RailhilError
 from railmodel.files import load_model
 from trackside.layout import Layout
@@ -27,21 +30,19 @@ def open_layout(source: str) -> Layout:
         return safe_layout(load_model(source, Plan))
 
 
+def present(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
+    """Print a plan's figures with its gap to the reference optimum, and write its report."""
+    from raildesign.optimise.reference import with_reference
+
+    figures = with_reference(evaluation)
+    if report:
+        from raildesign.report.page import write_report
+
+        write_report(evaluation, figures, report)
+    (print_json if as_json else print_evaluation)(figures)
+
+
 def print_evaluation(figures: dict[str, Any]) -> None:
-    """`figures` is `Evaluation.as_json()`."""
-    keys = ("running_time_s", "energy_kwh", "regenerated_kwh", "headway_s", "peak_power_mw")
-    legs = figures["legs"]
-    rows = [
-        [
-            f"{leg['from']} to {leg['to']}",
-            len(leg["block_ends_m"]),
-            leg["average_speed_kmh"],
-            *(leg[key] for key in keys),
-        ]
-        for leg in legs
-    ]
-    blocks = sum(len(leg["block_ends_m"]) for leg in legs)
-    rows.append(["Whole line", blocks, None, *(figures[key] for key in keys)])
-    header = ["Leg", "Blocks", "km/h", "Time s", "Energy kWh", "Regen kWh", "Headway s", "Peak MW"]
-    print_table("Codes " + ", ".join(f"{c:g}" for c in figures["codes_kmh"]), header, rows)
+    """`figures` is `Evaluation.as_json()`, with or without the reference optimum."""
+    print_table("Codes " + ", ".join(f"{c:g}" for c in figures["codes_kmh"]), *leg_table(figures))
     print(f"Block {figures['critical_block']} sets the headway.")

@@ -22,10 +22,9 @@ _SPARE_SECTIONS = 16
 
 
 class Heat(NamedTuple):
-    """A change is kept if it costs less than a random share of `temperature_j`, less `gain_j`."""
+    """A change is kept with the probability exp(−its cost / `temperature_j`)."""
 
     temperature_j: float
-    gain_j: float
     moves: int
     seed: int
 
@@ -50,7 +49,7 @@ def _walk(current: Sketch, trial: Sketch, length: int, setting: Setting, heat: H
         if first == NO_ROOM:
             continue
         trial_j = reprice(trial[:new_length], setting, first, last, moved)
-        if trial_j < cost_j - heat.gain_j - heat.temperature_j * math.log(1 - random.random()):
+        if trial_j < cost_j - heat.temperature_j * math.log(1 - random.random()):
             length, cost_j = new_length, trial_j
             copy_sketch(trial[:length], current)
     return length

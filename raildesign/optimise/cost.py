@@ -26,11 +26,14 @@ def cost(sketch: Sketch, setting: Setting) -> float:
 
 @kernel
 def layout_cost(sketch: Sketch, setting: Setting) -> float:
-    """The part of the cost that no order changes."""
+    """The part of the cost that no running code changes. Simpler orders win a tie."""
     terms, behind_kmh = setting.terms, sketch[0].block.running_kmh
     enters = may_enter_at(sketch[1].block, setting.profile, setting.braking, behind_kmh)
     blocked_s = 0.0 if enters else _BLOCKED_ENTRY_S
-    return terms.block_price * len(sketch) + terms.late_price * blocked_s
+    pieces = float(len(sketch))
+    for section in sketch:
+        pieces += 0.5 * (section.block.coast_from_m > 0)
+    return terms.block_price * pieces + terms.late_price * blocked_s
 
 
 @kernel

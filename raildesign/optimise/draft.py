@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from controller.ato import CODE_MARGIN_MS, SHORT_TRAIN_M, SHORT_TRAIN_STOPPING_SHARE, STOPPING_SHARE
+from controller.ato import CODE_MARGIN_MS, stopping_rate
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.optimise.cost import longest_blocking, reprice
 from raildesign.optimise.sketch import REACH, Section, Setting, Sketch, Terms, as_sketch
 from raildesign.site import Site
 from railmodel.records import Floats, assign, columns
-from railmodel.units import KMH, PERMILLE, G
+from railmodel.units import KMH
 from railmodel.vehicle import Vehicle, build_vehicle
 from trackside.layout import Layout
 from trackside.plan import Coasting, Plan, PlannedBlock
@@ -130,12 +130,10 @@ def _sketch_of(layout: Layout, leg: int) -> Sketch:
 def _terms_of(layout: Layout, vehicle: Vehicle, leg: int) -> Terms:
     stops_m = layout.plan.line.stops_m
     marker = next(marker for marker in layout.markers if marker.station == leg + 1)
-    pull_ms2 = marker.downgrade_permille * PERMILLE * G * vehicle.mass_kg / vehicle.inertia_kg
-    share = SHORT_TRAIN_STOPPING_SHARE if vehicle.length_m < SHORT_TRAIN_M else STOPPING_SHARE
     return Terms.new(
         from_m=stops_m[leg],
         stop_m=stops_m[leg + 1],
-        stopping_ms2=share * max(0.01, min(1.0, vehicle.service_ms2 - pull_ms2)),
+        stopping_ms2=stopping_rate(vehicle, marker.downgrade_permille),
         ahead=layout.blocks[layout.leg_blocks(leg)[-1].number],
     )
 

@@ -70,9 +70,6 @@ class Genetic(Search):
             choices += [breed.fittest for breed in breeds.values()]
             draft.sketches[leg] = min(choices, key=lambda choice: choice.cost_j).sketch
 
-    def polish(self, settings: dict[int, Setting]) -> None:
-        self.explore(settings, 1.0)
-
 
 def _open_counts(sketch: Sketch, brief: Brief) -> list[int]:
     """Blocks on the open track: from as many as fit down to half that."""

@@ -11,9 +11,10 @@ from controller.ato import CODE_MARGIN_MS
 from raildesign.optimise.joints import NO_ROOM, make_room, set_joint
 from raildesign.optimise.sketch import Section, Setting, Sketch
 from railmodel.kernel import kernel
+from railmodel.schema import FASTEST_KMH
 from railmodel.units import KMH
 
-LOWEST_FLOOR_KMH = 15.0  # slower than this, passengers take the train to have broken down
+_LOWEST_FLOOR_KMH = 15.0  # slower than this, passengers take the train to have broken down
 _FURTHEST_COASTING_POINT_M = 4095  # that a telegram can carry
 
 
@@ -61,7 +62,7 @@ def change_floors(sketch: Sketch, setting: Setting) -> tuple[int, int]:
         else:
             floor_kmh = near_kmh + by_kmh if kind < 0.8 else 0.0
             block.coast_from_m = 0.0
-        block.coast_floor_kmh = round(min(max(floor_kmh, LOWEST_FLOOR_KMH), 320.0) * 10) / 10
+        move_floor(section, floor_kmh)
         if recode:
             fastest_kmh = max(floor_kmh, section.out_ms / KMH - max(0.0, -by_kmh))
             section.level = _level_for(setting, fastest_kmh + CODE_MARGIN_MS / KMH - 1e-6)
@@ -74,14 +75,20 @@ def change_coasting_point(sketch: Sketch) -> tuple[int, int]:
     block = sketch[index].block
     from_m = min(block.coast_from_m, block.end_m - block.start_m)
     if random.random() < 0.25:
-        block.coast_floor_kmh = LOWEST_FLOOR_KMH
+        block.coast_floor_kmh = _LOWEST_FLOOR_KMH
         from_m = random.random() * (block.end_m - block.start_m)
-    _coast_from(sketch[index], from_m + _nudge(1.0, 200.0))
+    move_coasting_point(sketch[index], from_m + _nudge(1.0, 200.0))
     return index, index
 
 
 @kernel
-def _coast_from(section: Section, from_m: float) -> None:
+def move_floor(section: Section, floor_kmh: float) -> None:
+    floor_kmh = min(max(floor_kmh, _LOWEST_FLOOR_KMH), FASTEST_KMH)
+    section.block.coast_floor_kmh = round(floor_kmh * 10) / 10
+
+
+@kernel
+def move_coasting_point(section: Section, from_m: float) -> None:
     section.block.coast_from_m = min(max(round(from_m), 0), _FURTHEST_COASTING_POINT_M)
 
 
@@ -100,6 +107,14 @@ def shift_joints(sketch: Sketch, setting: Setting) -> tuple[int, int]:
         return NO_ROOM, 0
     first, last = _pick_run(len(sketch) - 3)
     by_m = _nudge(0.1, sketch[last + 1].block.end_m - sketch[last].block.start_m)
+    return move_joints(sketch, setting, first, last, by_m)
+
+
+@kernel
+def move_joints(
+    sketch: Sketch, setting: Setting, first: int, last: int, by_m: float
+) -> tuple[int, int]:
+    """Move the ends of these sections, and push on any block that they leave too short."""
     for index in range(first, last + 1):
         set_joint(sketch, index, sketch[index].block.end_m + by_m)
     return _secure(sketch, setting, first, last + 1, 1 if by_m > 0 else -1)
@@ -118,7 +133,7 @@ def remove_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int,
     block = room[index].block
     block.start_m, block.end_m = start_m, end_m
     if kind > 0.8:
-        _coast_from(room[index], block.coast_from_m + joint_m - start_m)
+        move_coasting_point(room[index], block.coast_from_m + joint_m - start_m)
     first, last = _respace(room[: length - 1], setting, index, index)
     return first, last, length - 1
 
@@ -132,7 +147,7 @@ def add_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int, in
         room[later] = room[later - 1]
     block = room[index].block
     set_joint(room, index, block.start_m + random.random() * (block.end_m - block.start_m))
-    _coast_from(room[index + 1], block.coast_from_m - (block.end_m - block.start_m))
+    move_coasting_point(room[index + 1], block.coast_from_m - (block.end_m - block.start_m))
     first, last = _respace(room[: length + 1], setting, index, index + 1)
     return first, last, length + 1
 

@@ -16,7 +16,10 @@ FIRM = 1e3  # times the usual worth of a second: a price at which no limit is tr
 _SHARING_UNTIL = 0.6  # of the search: until then, legs trade time freely
 _SLOWEST = 10.0  # times the fastest run: stands for no time limit
 _RISE = 1.5
-_ROUNDING_S = 0.02
+_ROUNDING_S = 0.03
+_WIDENING = 1.3
+_WORTHWHILE_S = 0.05  # of slack: about 0.1 % of a metro leg's energy
+_MOST_TRIM_S = 0.5
 
 
 class Goal(Enum):
@@ -42,9 +45,10 @@ class Prices:
         self.time_margins_s = np.full(len(usual_s), _ROUNDING_S)
         self.headway_margins_s = np.full(len(usual_s), _ROUNDING_S)
         self._late, self._crowded = 2 * firmness * self.worths, firmness * self.worths / 2
-        self._early = np.zeros(len(usual_s))
-        self._headways_s = np.full(len(usual_s), brief.headway_s)
+        self._early = BLOCK_SHARE * self.scales_j  # at equal energy, the faster run is the better
+        self._headways_s = np.full(len(usual_s), float(brief.headway_s))
         self._shared, self._stride, self._was_late = float(self.worths.mean()), 2.0, False
+        self._next_taker = 0
         if goal is Goal.SPEED:
             self.targets_s[:], self._headways_s[:] = 0.0, math.inf
 
@@ -65,17 +69,33 @@ class Prices:
         """From here on the limits are firm, and the headway reached is the one to keep."""
         if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
             self._headways_s = self._reached_headways_s() + self.headway_margins_s
-        self._early[:] = 0.0
+        self._early = BLOCK_SHARE * self.scales_j
         self._late, self._crowded = 3 * FIRM * self.worths, FIRM * self.worths
-        self.tighten([], [])
+        self._post()
 
     def tighten(self, late: list[int], crowded: list[int]) -> None:
         """Leave more margin on the legs where the simulator found a limit missed."""
-        self.time_margins_s[late] *= _RISE
-        self.headway_margins_s[crowded] *= _RISE
+        self.time_margins_s[late] *= _WIDENING
+        self.headway_margins_s[crowded] *= _WIDENING
         if self._shares_time():
-            self._spread_slack()
+            self._hand_out_slack()
         self._post()
+
+    def late_legs(self) -> list[int]:
+        return [*map(int, np.flatnonzero(self.draft.running_times_s() > self.targets_s))]
+
+    def early_legs(self) -> list[int]:
+        slack_s = self.targets_s - self.draft.running_times_s() - self.time_margins_s
+        return [*map(int, np.flatnonzero(slack_s > _WORTHWHILE_S))]
+
+    def _hand_out_slack(self) -> None:
+        """To a few legs, and others next time: each leg that changes adds an error of its own."""
+        times_s, count = self.draft.running_times_s(), len(self.targets_s)
+        slack_s = (self.brief.run_time_s or 0.0) - float(times_s.sum())
+        takers = np.arange(min(count, 1 + int(abs(slack_s) / _MOST_TRIM_S))) + self._next_taker
+        self._next_taker += len(takers)
+        self.targets_s = times_s + self.time_margins_s
+        self.targets_s[takers % count] = times_s[takers % count] + slack_s / len(takers)
 
     def _shares_time(self) -> bool:
         shared = self.brief.run_time_s is not None and len(self.targets_s) > 1

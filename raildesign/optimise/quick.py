@@ -9,19 +9,27 @@ import math
 
 from controller.ato import (
     ACCELERATION_MS2,
-    APPROACH_JERK_MS3,
     CODE_MARGIN_MS,
     DECELERATION_MS2,
-    SPEED_GAIN_PER_S,
+    closing_rate,
     within_comfort,
 )
 from controller.drive import JERK_MS3
 from raildesign.optimise.sketch import Section, Setting, Sketch
 from railmodel.kernel import kernel
-from railmodel.profile import air_factor_in, curve_in, find_stretch, gradient_in, stretch_at
+from railmodel.profile import (
+    Profile,
+    air_factor_in,
+    curve_in,
+    find_stretch,
+    gradient_in,
+    stretch_at,
+)
 from railmodel.units import KMH
 from railmodel.vehicle import running_resistance, tractive_effort, weight_component
+from trackside.blocks import Block
 
+_CRUISING_STEP_S = 10.0
 _STEADY_STEP_S = 2.0
 _TRANSIENT_STEP_S = 0.5
 _SHORTEST_STEP_M = 2.0
@@ -69,33 +77,39 @@ def drive_section(sketch: Sketch, setting: Setting, index: int) -> None:
     _enter(sketch, setting, index)
     x_m, end_m = max(block.start_m, terms.from_m), min(block.end_m, terms.stop_m)
     code_ms = min(block.running_kmh * KMH, setting.vehicle.top_speed_ms) - CODE_MARGIN_MS
-    coast_at_m = block.start_m + block.coast_from_m if block.coast_floor_kmh > 0 else math.inf
+    coast_at_m = _coasting_point(block, train.out_ms * setting.vehicle.traction_lag_s)
     stretch = find_stretch(setting.profile, x_m)
     tail = first_occupied(sketch, index, setting.vehicle.length_m)
-    new_order = True
+    at_joint = True
     while x_m < end_m:
         coasting = x_m >= coast_at_m
         floor_ms = min(block.coast_floor_kmh * KMH, code_ms) if coasting else code_ms
         until_m = end_m if coasting else min(end_m, coast_at_m)
         stretch = stretch_at(setting.profile, x_m, stretch)
         to_m, next_ms, next_ms2, drift_ms2 = _step(
-            train, setting, stretch, (x_m, until_m), (floor_ms, code_ms), new_order
+            train, setting, stretch, (x_m, until_m), (floor_ms, code_ms), at_joint
         )
-        curve_ms2 = 2 * terms.stopping_ms2 * (terms.stop_m - to_m)
-        if next_ms**2 > curve_ms2:
+        if next_ms**2 > 2 * terms.stopping_ms2 * (terms.stop_m - to_m):
             to_m, next_ms, next_ms2 = _meet_stopping_curve(train, setting, x_m, to_m, next_ms)
-        elif coasting:
-            train.slowest_ms = min(train.slowest_ms, train.out_ms, next_ms)
+        else:
+            train.slowest_ms = min(train.slowest_ms, next_ms)
         tail = _log_tails(sketch, index, tail, x_m - setting.vehicle.length_m, to_m - x_m, next_ms)
         _advance(train, setting, to_m - x_m, next_ms, drift_ms2)
-        x_m, train.out_ms2, new_order = to_m, next_ms2, to_m == coast_at_m
+        x_m, train.out_ms2, at_joint = to_m, next_ms2, False
+
+
+@kernel
+def _coasting_point(block: Block, lag_m: float) -> float:
+    """Where the order takes effect. At a joint, the first step allows for the lag instead."""
+    if block.coast_floor_kmh == 0:
+        return math.inf
+    return block.start_m + (block.coast_from_m + lag_m if block.coast_from_m > 0 else 0.0)
 
 
 @kernel
 def _enter(sketch: Sketch, setting: Setting, index: int) -> None:
     """A start from rest is a full one, made late by the lag and half the ramp of the force."""
     train, vehicle = sketch[index], setting.vehicle
-    train.slowest_ms = math.inf
     if index == 0:
         train.out_ms2 = min(ACCELERATION_MS2, vehicle.max_force_n / vehicle.inertia_kg)
         train.out_s = train.out_ms2 / (2 * JERK_MS3)
@@ -104,6 +118,7 @@ def _enter(sketch: Sketch, setting: Setting, index: int) -> None:
         before = sketch[index - 1]
         train.out_s, train.out_j = before.out_s, before.out_j
         train.out_ms, train.out_ms2 = before.out_ms, before.out_ms2
+    train.slowest_ms = train.out_ms
 
 
 @kernel
@@ -113,11 +128,16 @@ def _step(
     stretch: int,
     span_m: tuple[float, float],
     band_ms: tuple[float, float],
-    new_order: bool,
+    at_joint: bool,
 ) -> tuple[float, float, float, float]:
     """Where the step ends, the speed and acceleration there, and the drift on the way."""
     (x_m, until_m), (floor_ms, code_ms), v_ms, a_ms2 = span_m, band_ms, train.out_ms, train.out_ms2
-    to_m = min(until_m, x_m + max(_SHORTEST_STEP_M, v_ms * _STEADY_STEP_S))
+    to_m = x_m + max(_SHORTEST_STEP_M, v_ms * _STEADY_STEP_S)
+    if abs(a_ms2) < _STEADY_MS2 and not at_joint:
+        to_m = max(
+            to_m, min(x_m + v_ms * _CRUISING_STEP_S, _even_until_m(setting.profile, stretch))
+        )
+    to_m = min(to_m, until_m)
     reach = _reach(train, setting, stretch, x_m, to_m)
     least_ms2, drift_ms2, most_ms2 = reach
     twice_m = 2 * (to_m - x_m)
@@ -130,17 +150,26 @@ def _step(
         return to_m, next_ms, steady_ms2, drift_ms2
 
     lag_s = setting.vehicle.traction_lag_s
-    waiting = new_order and lag_s > 0 and abs(_demand(v_ms, band_ms, reach) - a_ms2) > _STEADY_MS2
+    waiting = at_joint and lag_s > 0 and abs(_demand(v_ms, band_ms, reach) - a_ms2) > _STEADY_MS2
     to_m = min(until_m, x_m + max(v_ms, 1.0) * (lag_s if waiting else _TRANSIENT_STEP_S))
     dt_s = (to_m - x_m) / max(v_ms, 1.0)
     reach = _reach(train, setting, stretch, x_m, to_m)
     ramp_ms2 = 0.0 if waiting else JERK_MS3 * dt_s
     wanted_ms2 = _demand(v_ms + a_ms2 * dt_s, band_ms, reach)
     next_ms2 = min(max(wanted_ms2, a_ms2 - ramp_ms2), a_ms2 + ramp_ms2)
-    ramping = min(1.0, abs(next_ms2 - a_ms2) / (JERK_MS3 * dt_s)) if not waiting else 0.0
-    mean_ms2 = next_ms2 + (a_ms2 - next_ms2) * (ramping if wanted_ms2 == reach[1] else 1.0) / 2
+    rolling = wanted_ms2 == reach[1]  # the ramp may then end within the step
+    ramping = abs(next_ms2 - a_ms2) / (JERK_MS3 * dt_s) if rolling else 1.0
+    mean_ms2 = next_ms2 + (a_ms2 - next_ms2) * ramping / 2
     squared = max(v_ms**2 + 2 * mean_ms2 * (to_m - x_m), _CRAWL_MS**2)
     return to_m, math.sqrt(squared), next_ms2, reach[1]
+
+
+@kernel
+def _even_until_m(profile: Profile, stretch: int) -> float:
+    """How far the gradient stays as it is."""
+    if profile[stretch].gradient_per_m != 0:
+        return -math.inf
+    return profile[stretch + 1].start_m if stretch + 1 < len(profile) else math.inf
 
 
 @kernel
@@ -165,15 +194,8 @@ def _demand(
 ) -> float:
     """ATO's law: power up to the floor, roll above it, and brake down to the code."""
     (floor_ms, code_ms), (least_ms2, drift_ms2, most_ms2) = band_ms, reach
-    rolling_ms2 = max(drift_ms2, _closing(floor_ms - speed_ms))
-    return max(min(rolling_ms2, _closing(code_ms - speed_ms), most_ms2), least_ms2)
-
-
-@kernel
-def _closing(error_ms: float) -> float:
-    knee_ms2 = APPROACH_JERK_MS3 / SPEED_GAIN_PER_S
-    rate_ms2 = math.sqrt(knee_ms2**2 + 2 * APPROACH_JERK_MS3 * abs(error_ms)) - knee_ms2
-    return math.copysign(rate_ms2, error_ms)
+    rolling_ms2 = max(drift_ms2, closing_rate(floor_ms - speed_ms))
+    return max(min(rolling_ms2, closing_rate(code_ms - speed_ms), most_ms2), least_ms2)
 
 
 @kernel

@@ -10,13 +10,16 @@ from raildesign.evaluate import Evaluation
 from raildesign.optimise.brief import Brief
 from raildesign.optimise.draft import Draft
 from raildesign.optimise.prices import Goal, Prices
-from raildesign.optimise.sketch import Setting
+from raildesign.optimise.sketch import Setting, Sketch
+from raildesign.optimise.trim import trim
+from railmodel.records import columns
 
 Progress = Callable[[str, float], None]
 """Told what is being searched for, and the share of it that is done."""
 
-_POLISHING_CHECKS = 3
-_MOST_CHECKS = 16
+_CHECKS_FOR_SLACK = 6  # after these, a leg that is early is left so
+_FRESH_STARTS = (9, 16)  # checks after which small changes have plainly not been enough
+_MOST_CHECKS = 24
 
 
 class Search(ABC):
@@ -33,10 +36,6 @@ class Search(ABC):
     @abstractmethod
     def explore(self, settings: dict[int, Setting], done: float) -> None:
         """Improve these legs, when the share `done` of the search is over."""
-
-    @abstractmethod
-    def polish(self, settings: dict[int, Setting]) -> None:
-        """Bring these legs to their terms with the least change."""
 
     def run(self, progress: Progress, skip: float = 0.0) -> Evaluation:
         """The best plan that meets the brief or, if none did, the last.
@@ -67,27 +66,36 @@ class Search(ABC):
             yield {leg: self.draft.setting(leg) for leg in legs if leg % 2 == parity}
 
     def _close(self) -> Evaluation:
-        brief, all_legs = self.brief, self.draft.site.legs
-        evaluation = self.draft.check()
+        """Trim the legs that the simulator finds off their terms, until it finds none."""
+        checked = [self.draft.check()]
         self.prices.close()
-        checked = [evaluation]
-        for number in range(_MOST_CHECKS):
-            late, crowded = brief.late_legs(evaluation), brief.crowded_legs(evaluation)
-            if self.goal is Goal.SPEED:
-                late, crowded = [], []
-            legs = sorted({*late, *crowded, *(leg + 1 for leg in crowded)} & {*all_legs})
-            if number >= _POLISHING_CHECKS and (not legs or self._is_stuck(checked)):
-                break
+        for number in range(_MOST_CHECKS if self.goal is not Goal.SPEED else 0):
+            late, crowded = self.brief.late_legs(checked[-1]), self.brief.crowded_legs(checked[-1])
             self.prices.tighten(late, crowded)
-            for settings in self._in_turn(all_legs if number < _POLISHING_CHECKS else legs):
-                self.polish(settings)
-            checked.append(evaluation := self.draft.check())
-        return min(filter(brief.is_met, checked), key=self._merit, default=evaluation)
+            legs = {*self.prices.late_legs(), *crowded, *(leg + 1 for leg in crowded)}
+            if number < _CHECKS_FOR_SLACK:
+                legs |= {*self.prices.early_legs()}
+            before = [*self.draft.sketches]
+            for settings in self._in_turn([leg for leg in self.draft.site.legs if leg in legs]):
+                if number in _FRESH_STARTS:
+                    self.explore(settings, 1.0)
+                else:
+                    self._trim(settings)
+            if any(map(_differ, before, self.draft.sketches)):
+                checked.append(self.draft.check())
+            elif not (late or crowded):
+                break
+        return min(filter(self.brief.is_met, checked), key=self._merit, default=checked[-1])
+
+    def _trim(self, settings: dict[int, Setting]) -> None:
+        for leg, setting in settings.items():
+            sketch = self.draft.entered(leg, self.draft.sketches[leg])
+            self.draft.sketches[leg] = trim(sketch, setting, setting.terms.block_price)
 
     def _merit(self, evaluation: Evaluation) -> tuple[float, float]:
         headway_s = round(evaluation.headway_s, 1) if self.goal is Goal.HEADWAY else 0.0
         return headway_s, evaluation.energy_kwh
 
-    @staticmethod
-    def _is_stuck(checked: list[Evaluation]) -> bool:
-        return all(each.layout.plan == checked[-1].layout.plan for each in checked[-3:])
+
+def _differ(one: Sketch, other: Sketch) -> bool:
+    return not np.array_equal(columns(one)["block"], columns(other)["block"])

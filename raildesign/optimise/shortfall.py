@@ -10,6 +10,12 @@ from raildesign.optimise.brief import Brief
 from railmodel.errors import Problem
 
 
+def missed_limits(brief: Brief, evaluation: Evaluation) -> list[Problem]:
+    """For a plan that was not made to meet the brief."""
+    kinds = (headway_shortfalls, time_shortfalls)
+    return [problem for kind in kinds for problem in kind(brief, evaluation, "this plan gives")]
+
+
 def time_shortfalls(brief: Brief, evaluation: Evaluation, reached: str) -> list[Problem]:
     """`reached` brings in the figure: "the best reachable is", say."""
     line, late = evaluation.layout.plan.line, brief.late_legs(evaluation)

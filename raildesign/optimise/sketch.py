@@ -29,7 +29,7 @@ class Section(Record):
     out_j: float
     out_ms: float
     out_ms2: float
-    slowest_ms: float  # since the coasting point, and before the brakes go on for the stop
+    slowest_ms: float  # before the brakes go on for the stop
     tail_out_s: float
 
 

@@ -7,7 +7,7 @@ import typer
 
 from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption, number
-from hil.cli.output import note, print_json
+from hil.cli.output import note
 from hil.cli.progress import showing_progress
 from railmodel.errors import InputError
 
@@ -43,13 +43,14 @@ def command(
         str | None, typer.Option(metavar="PLAN", help="Keep this plan's blocks and code table.")
     ] = None,
     seed: shared.SeedOption = 0,
+    report: shared.ReportOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the blocks, codes and coasting that draw the least energy, and write the plan."""
-    from hil.cli.plans import blaming, print_evaluation
+    from hil.cli.plans import blaming, present
     from hil.cli.sites import open_site
     from raildesign.optimise import Brief, design
-    from raildesign.optimise.shortfall import headway_shortfalls, time_shortfalls
+    from raildesign.optimise.shortfall import missed_limits
     from railmodel.files import load_model, save_model
     from trackside.plan import Plan
 
@@ -66,7 +67,7 @@ def command(
         keep_blocks=load_model(keep_blocks, Plan) if keep_blocks else None,
         seed=seed,
     )
-    shared.check_folders(output)
+    shared.check_folders(output, report)
     site = open_site(line, train, codes or aspects, overlap=overlap, load=load, dwell_s=dwell)
     if brief.keep_blocks:
         site = replace(site, signalling=brief.keep_blocks.signalling)
@@ -75,7 +76,6 @@ def command(
     with blaming(line), showing_progress() as progress:
         evaluation = design(site, brief, progress)
     save_model(evaluation.layout.plan, output)
-    for shortfalls in (headway_shortfalls, time_shortfalls):
-        for problem in shortfalls(brief, evaluation, "equal blocks give"):
-            note(f"warning: {problem}")
-    (print_json if as_json else print_evaluation)(evaluation.as_json())
+    for problem in missed_limits(brief, evaluation):
+        note(f"warning: {problem}")
+    present(evaluation, report, as_json)

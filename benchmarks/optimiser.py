@@ -1,0 +1,144 @@
+"""How fast and how good the optimiser is: `python -m benchmarks.optimiser [speed] [quality]`.
+
+It needs Beijing's Yizhuang line, from TTOBench, in the folder that `RAILHIL_PUBLIC_DATA` names.
+The train is the C371. Processor time is given beside wall time, to show a disturbed run.
+"""
+
+import os
+import resource
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from controller.ato import ACCELERATION_MS2, CODE_MARGIN_MS, stopping_rate
+from controller.drive import JERK_MS3
+from raildesign.evaluate import Evaluation, evaluate
+from raildesign.optimise import Brief, design
+from raildesign.optimise.draft import Draft
+from raildesign.optimise.reference import FreeRun, free_runs, least_energy_kwh
+from raildesign.site import Site, equi_block_codes
+from railmodel.files import load_line, load_model, load_train
+from railmodel.line import Line
+from railmodel.records import Floats, columns
+from railmodel.units import KMH
+from trackside.plan import Plan
+from trackside.safety import safe_layout
+from trackside.signalling import Signalling
+
+
+def site_of(line: Line) -> Site:
+    train = load_train("example:c371")
+    return Site(line, train, Signalling(codes_kmh=equi_block_codes(line, train, 5)))
+
+
+def measure_speed(example: Site, yizhuang: Site) -> None:
+    design(example, Brief(blocks=3, headway_s=300))  # loads the kernels
+    print(f"{'':18} {'km':>5} {'wall s':>7} {'CPU s':>7} {'CPU s/km':>9}")
+    sites = {"two-stations": example}
+    for legs in (1, 3, 6, 13):
+        line = yizhuang.line.model_copy(update={"stations": yizhuang.line.stations[: legs + 1]})
+        sites[f"Yizhuang, {legs} legs"] = replace(yizhuang, line=line)
+    for name, site in sites.items():
+        wall_s, cpu_s = time.perf_counter(), time.process_time()
+        design(site)
+        wall_s, cpu_s = time.perf_counter() - wall_s, time.process_time() - cpu_s
+        km = (site.line.stops_m[-1] - site.line.stops_m[0]) / 1000
+        print(f"{name:18} {km:5.1f} {wall_s:7.2f} {cpu_s:7.2f} {cpu_s / km:9.2f}")
+    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
+def compare_with_published(example: Site) -> None:
+    published = evaluate(safe_layout(load_model("example:two-stations-published", Plan)))
+    timed = Brief(run_time_s=published.running_time_s)
+    plans = {"published": published, **each_method(example, timed)}
+    for name, plan in plans.items():
+        saved = 1 - plan.energy_kwh / published.energy_kwh
+        print(f"two-stations, {name}: {summary(plan)}, {saved:.1%} saved")
+
+
+def compare_on_yizhuang(site: Site) -> None:
+    plans = each_method(site, Brief())
+    plans |= {f"best, seed {seed}": design(site, Brief(seed=seed)) for seed in (1, 2)}
+    plans["best, time shared"] = design(site, Brief(run_time_s=plans["best"].running_time_s))
+    for name, plan in plans.items():
+        gap = plan.energy_kwh / least_kwh(free_runs(plan.layout), running_times_s(plan)) - 1
+        print(f"Yizhuang, {name}: {summary(plan)}, {gap:.2%} over the reference")
+    legs = zip(plans["no coasting"].legs, plans["ga"].legs, strict=True)
+    ratios = [ours.energy_kwh / theirs.energy_kwh for ours, theirs in legs]
+    print(f"no coasting over ga, by leg: {min(ratios):.4f} to {max(ratios):.4f}")
+    explain_gap(site, plans["best"])
+
+
+def explain_gap(site: Site, plan: Evaluation) -> None:
+    """Take the free driver's advantages away, one after another."""
+    runs, times_s = free_runs(plan.layout), running_times_s(plan)
+    energies_kwh = {"": least_kwh(runs, times_s)}
+    rates = {"acceleration_ms2": ACCELERATION_MS2}
+    stops = {marker.station: marker.downgrade_permille for marker in plan.layout.markers}
+    runs = [
+        run._replace(**rates, deceleration_ms2=stopping_rate(run.vehicle, stops[leg + 1]))
+        for leg, run in enumerate(runs)
+    ]
+    energies_kwh["ATO's rates"] = least_kwh(runs, times_s)
+    flat_out = Draft(site, site.plan_at_civil_codes(block_ends_m(plan)))
+    ramp_s = 0.5 * ACCELERATION_MS2 / JERK_MS3
+    times_s = times_s - ramp_s - [terms.bias_s for terms in flat_out.terms]
+    energies_kwh["smooth starts and stops"] = least_kwh(runs, times_s)
+    profile = columns(plan.layout.profile).copy()
+    codes_ms = np.array(site.signalling.levels_kmh(site.line)) * KMH
+    below = np.searchsorted(codes_ms, profile["limit_ms"] + 1e-9) - 1
+    profile["limit_ms"] = codes_ms[below] - CODE_MARGIN_MS
+    runs = [run._replace(profile=profile) for run in runs]
+    energies_kwh["limits rounded down to codes"] = least_kwh(runs, times_s)
+    energies_kwh["blocks, headway and the search"] = plan.energy_kwh
+    steps = np.diff([*energies_kwh.values()]) / energies_kwh[""]
+    for cause, step in zip([*energies_kwh][1:], steps, strict=True):
+        print(f"  {cause}: {step:.2%}")
+
+
+def each_method(site: Site, brief: Brief) -> dict[str, Evaluation]:
+    return {
+        "equal": design(site, replace(brief, method="equal")),
+        "ga": design(site, replace(brief, method="ga")),
+        "no coasting": design(site, replace(brief, coast=False)),
+        "best": design(site, brief),
+    }
+
+
+def least_kwh(runs: list[FreeRun], times_s: Floats) -> float:
+    return sum(map(least_energy_kwh, runs, times_s))
+
+
+def running_times_s(plan: Evaluation) -> Floats:
+    return np.array([leg.running_time_s for leg in plan.legs])
+
+
+def block_ends_m(plan: Evaluation) -> list[list[float]]:
+    return [[block.end_m for block in leg.blocks] for leg in plan.layout.plan.legs]
+
+
+def summary(plan: Evaluation) -> str:
+    return (
+        f"{plan.energy_kwh:.2f} kWh, {plan.running_time_s:.1f} s, headway {plan.headway_s:.1f} s, "
+        f"{sum(map(len, block_ends_m(plan)))} blocks"
+    )
+
+
+def main() -> None:
+    if "RAILHIL_PUBLIC_DATA" not in os.environ:
+        sys.exit(__doc__)
+    path = Path(os.environ["RAILHIL_PUBLIC_DATA"], "ttobench", "CN_Songjiazhuang_Yizhuang.json")
+    example, yizhuang = site_of(load_line("example:two-stations")), site_of(load_line(path))
+    parts = sys.argv[1:] or ["speed", "quality"]
+    if "speed" in parts:
+        measure_speed(example, yizhuang)
+    if "quality" in parts:
+        compare_with_published(example)
+        compare_on_yizhuang(yizhuang)
+
+
+if __name__ == "__main__":
+    main()
