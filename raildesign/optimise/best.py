@@ -6,12 +6,12 @@ from raildesign.optimise.anneal import Heat, anneal
 from raildesign.optimise.brief import Brief
 from raildesign.optimise.codes import Choice, search_codes
 from raildesign.optimise.draft import Draft
-from raildesign.optimise.prices import BLOCK_SHARE, Goal
+from raildesign.optimise.prices import Goal
 from raildesign.optimise.search import Search
 from raildesign.optimise.sketch import Setting, Sketch
 
 _WALKS = 4
-_HOTTEST, _COLDEST = 0.03, 0.3 * BLOCK_SHARE  # as shares of a leg's energy scale
+_HOTTEST, _COLDEST = 0.03, 5e-5  # as shares of a leg's energy scale
 _MOVES_PER_SECTION = 250
 _MOST_WORK = 6_000_000  # moves × (sections + seconds of running), which bounds a long leg's time
 _VISITS = 2000

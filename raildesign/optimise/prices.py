@@ -11,8 +11,9 @@ from raildesign.optimise.draft import Draft
 from raildesign.optimise.sketch import REACH
 from railmodel.records import Floats, assign
 
-BLOCK_SHARE = 1e-4  # of a leg's energy scale: a block must save this much to be worth having
-FIRM = 1e3  # times the usual worth of a second: a price at which no limit is traded for energy
+_BLOCK_SHARE = 3e-4  # of a leg's energy scale: a block must save this much to be worth having
+_SECOND_SHARE = 1e-4  # and so must a second, for at equal energy the faster run is the better
+_FIRM = 1e3  # times the usual worth of a second: a price at which no limit is traded for energy
 _SHARING_UNTIL = 0.6  # of the search: until then, legs trade time freely
 _SLOWEST = 10.0  # times the fastest run: stands for no time limit
 _RISE = 1.5
@@ -45,7 +46,7 @@ class Prices:
         self.time_margins_s = np.full(len(usual_s), _ROUNDING_S)
         self.headway_margins_s = np.full(len(usual_s), _ROUNDING_S)
         self._late, self._crowded = 2 * firmness * self.worths, firmness * self.worths / 2
-        self._early = BLOCK_SHARE * self.scales_j  # at equal energy, the faster run is the better
+        self._early = _SECOND_SHARE * self.scales_j
         self._headways_s = np.full(len(usual_s), float(brief.headway_s))
         self._shared, self._stride, self._was_late = float(self.worths.mean()), 2.0, False
         self._next_taker = 0
@@ -69,8 +70,8 @@ class Prices:
         """From here on the limits are firm, and the headway reached is the one to keep."""
         if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
             self._headways_s = self._reached_headways_s() + self.headway_margins_s
-        self._early = BLOCK_SHARE * self.scales_j
-        self._late, self._crowded = 3 * FIRM * self.worths, FIRM * self.worths
+        self._early = _SECOND_SHARE * self.scales_j
+        self._late, self._crowded = 3 * _FIRM * self.worths, _FIRM * self.worths
         self._post()
 
     def tighten(self, late: list[int], crowded: list[int]) -> None:
@@ -149,7 +150,7 @@ class Prices:
                 early_price=self._early[leg],
                 late_price=self._late[leg],
                 headway_price=self._crowded[leg],
-                block_price=BLOCK_SHARE * self.scales_j[leg],
+                block_price=_BLOCK_SHARE * self.scales_j[leg],
                 may_coast=brief.coast and brief.method == "best",
                 may_move_joints=brief.keep_blocks is None,
                 may_recount=brief.blocks is None,

@@ -47,7 +47,8 @@ def drive_from(sketch: Sketch, setting: Setting, first: int, last: int) -> None:
         was_ms, was_ms2 = section.out_ms, section.out_ms2
         drive_section(sketch, setting, index)
         clear_of_change = section.block.end_m >= sketch[last].block.end_m + length_m
-        if clear_of_change and section.out_ms == was_ms and section.out_ms2 == was_ms2:
+        as_before = section.out_ms == was_ms and section.out_ms2 == was_ms2
+        if clear_of_change and as_before and index + 1 < len(sketch):
             _shift_after(sketch, index, length_m, section.out_s - was_s, section.out_j - was_j)
             return
 

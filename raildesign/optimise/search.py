@@ -90,7 +90,7 @@ class Search(ABC):
     def _trim(self, settings: dict[int, Setting]) -> None:
         for leg, setting in settings.items():
             sketch = self.draft.entered(leg, self.draft.sketches[leg])
-            self.draft.sketches[leg] = trim(sketch, setting, setting.terms.block_price)
+            self.draft.sketches[leg] = trim(sketch, setting, setting.terms.early_price)
 
     def _merit(self, evaluation: Evaluation) -> tuple[float, float]:
         headway_s = round(evaluation.headway_s, 1) if self.goal is Goal.HEADWAY else 0.0

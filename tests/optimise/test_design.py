@@ -93,7 +93,7 @@ def test_a_given_number_of_blocks_and_the_platform_are_kept():
 def test_a_total_running_time_goes_where_it_saves_most():
     """On the level, energy falls faster with time on a short leg at the same average speed."""
     site = make_site(make_line([0, 700, 2900]))
-    even = design(site, Brief(headway_s=200, min_speed_kmh=42))
+    even = design(site, Brief(headway_s=200, min_speed_kmh=39))
     shared = design(site, Brief(headway_s=200, run_time_s=even.running_time_s))
     assert shared.running_time_s <= even.running_time_s
     assert shared.legs[0].running_time_s > even.legs[0].running_time_s + 5
