@@ -12,7 +12,7 @@ from raildesign.optimise.sketch import Setting, Sketch
 
 _WALKS = 4
 _HOTTEST, _COLDEST = 0.03, 5e-5  # as shares of a leg's energy scale
-_MOVES_PER_SECTION = 250
+_MOVES_PER_SECTION = 400
 _MOST_WORK = 6_000_000  # moves × (sections + seconds of running), which bounds a long leg's time
 _VISITS = 2000
 _CULL_FROM = 0.25  # of the search: from then on, the worst walk rejoins the best

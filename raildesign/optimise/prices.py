@@ -18,7 +18,7 @@ _SHARING_UNTIL = 0.6  # of the search: until then, legs trade time freely
 _SLOWEST = 10.0  # times the fastest run: stands for no time limit
 _RISE = 1.5
 _ROUNDING_S = 0.03
-_WIDENING = 1.3
+_WIDENING = 1.5
 _WORTHWHILE_S = 0.05  # of slack: about 0.1 % of a metro leg's energy
 _MOST_TRIM_S = 0.5
 

@@ -15,7 +15,7 @@ from controller.ato import (
     within_comfort,
 )
 from controller.drive import JERK_MS3
-from raildesign.optimise.sketch import Section, Setting, Sketch
+from raildesign.optimise.sketch import Section, Setting, Sketch, Terms
 from railmodel.kernel import kernel
 from railmodel.profile import (
     Profile,
@@ -91,7 +91,10 @@ def drive_section(sketch: Sketch, setting: Setting, index: int) -> None:
             train, setting, stretch, (x_m, until_m), (floor_ms, code_ms), at_joint
         )
         if next_ms**2 > 2 * terms.stopping_ms2 * (terms.stop_m - to_m):
-            to_m, next_ms, next_ms2 = _meet_stopping_curve(train, setting, x_m, to_m, next_ms)
+            follow_to_m = end_m if train.out_ms <= code_ms else to_m  # or the code may brake harder
+            to_m = _meet_stopping_curve(train, terms, (x_m, to_m), next_ms, follow_to_m)
+            next_ms2 = -terms.stopping_ms2
+            next_ms = math.sqrt(2 * terms.stopping_ms2 * max(0.0, terms.stop_m - to_m))
         else:
             train.slowest_ms = min(train.slowest_ms, next_ms)
         tail = _log_tails(sketch, index, tail, x_m - setting.vehicle.length_m, to_m - x_m, next_ms)
@@ -134,7 +137,7 @@ def _step(
     """Where the step ends, the speed and acceleration there, and the drift on the way."""
     (x_m, until_m), (floor_ms, code_ms), v_ms, a_ms2 = span_m, band_ms, train.out_ms, train.out_ms2
     to_m = x_m + max(_SHORTEST_STEP_M, v_ms * _STEADY_STEP_S)
-    if abs(a_ms2) < _STEADY_MS2 and not at_joint:
+    if -_STEADY_MS2 < a_ms2 <= 0 and not at_joint:
         to_m = max(
             to_m, min(x_m + v_ms * _CRUISING_STEP_S, _even_until_m(setting.profile, stretch))
         )
@@ -146,12 +149,13 @@ def _step(
     squared = min(squared, code_ms**2, v_ms**2 + most_ms2 * twice_m)
     squared = max(squared, v_ms**2 + least_ms2 * twice_m, _CRAWL_MS**2)
     next_ms, steady_ms2 = math.sqrt(squared), (squared - v_ms**2) / twice_m
-    wanted_ms2 = _demand(next_ms, band_ms, reach)
-    if max(abs(steady_ms2 - a_ms2), abs(steady_ms2 - wanted_ms2)) < _STEADY_MS2 or v_ms == 0:
+    now_ms2, then_ms2 = _demand(v_ms, band_ms, reach), _demand(next_ms, band_ms, reach)
+    off_ms2 = max(abs(steady_ms2 - a_ms2), abs(steady_ms2 - now_ms2), abs(steady_ms2 - then_ms2))
+    if off_ms2 < _STEADY_MS2 or v_ms == 0:
         return to_m, next_ms, steady_ms2, drift_ms2
 
     lag_s = setting.vehicle.traction_lag_s
-    waiting = at_joint and lag_s > 0 and abs(_demand(v_ms, band_ms, reach) - a_ms2) > _STEADY_MS2
+    waiting = at_joint and lag_s > 0 and abs(now_ms2 - a_ms2) > _STEADY_MS2
     to_m = min(until_m, x_m + max(v_ms, 1.0) * (lag_s if waiting else _TRANSIENT_STEP_S))
     dt_s = (to_m - x_m) / max(v_ms, 1.0)
     reach = _reach(train, setting, stretch, x_m, to_m)
@@ -201,15 +205,13 @@ def _demand(
 
 @kernel
 def _meet_stopping_curve(
-    train: Section, setting: Setting, x_m: float, to_m: float, next_ms: float
-) -> tuple[float, float, float]:
-    """Cut a step short where it meets the curve; from there, follow the curve."""
-    rate_ms2, stop_m = setting.terms.stopping_ms2, setting.terms.stop_m
-    under = 2 * rate_ms2 * (stop_m - x_m) - train.out_ms**2
-    over = next_ms**2 - 2 * rate_ms2 * (stop_m - to_m)
-    if under > 1e-3:
-        to_m = x_m + (to_m - x_m) * under / (under + over)
-    return to_m, math.sqrt(2 * rate_ms2 * max(0.0, stop_m - to_m)), -rate_ms2
+    train: Section, terms: Terms, step_m: tuple[float, float], next_ms: float, follow_to_m: float
+) -> float:
+    """Where a step that crosses the curve meets it; for a train already on it, `follow_to_m`."""
+    x_m, to_m = step_m
+    under = 2 * terms.stopping_ms2 * (terms.stop_m - x_m) - train.out_ms**2
+    over = next_ms**2 - 2 * terms.stopping_ms2 * (terms.stop_m - to_m)
+    return x_m + (to_m - x_m) * under / (under + over) if under > 1e-3 else follow_to_m
 
 
 @kernel

@@ -1,7 +1,7 @@
 """What the two methods share: taking the legs in turn, and closing on the simulator's figures."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 
 import numpy as np
@@ -13,13 +13,14 @@ from raildesign.optimise.prices import Goal, Prices
 from raildesign.optimise.sketch import Setting, Sketch
 from raildesign.optimise.trim import trim
 from railmodel.records import columns
+from railmodel.units import KWH
 
 Progress = Callable[[str, float], None]
 """Told what is being searched for, and the share of it that is done."""
 
 _CHECKS_FOR_SLACK = 6  # after these, a leg that is early is left so
-_FRESH_STARTS = (9, 16)  # checks after which small changes have plainly not been enough
-_MOST_CHECKS = 24
+_MOST_CHECKS = 14
+_FRESH_STARTS = 2
 
 
 class Search(ABC):
@@ -43,58 +44,75 @@ class Search(ABC):
         To keep the shape of a draft that is already good, `skip` that share of the search.
         """
         task = f"searching for the {self.goal.value}"
+        checked = []
         for number in range(int(skip * self.rounds), self.rounds):
             done = number / (self.rounds - 1)
             if number in (self.rounds // 2, 3 * self.rounds // 4):
-                self.draft.check()
+                checked.append(self.draft.check())
             self.prices.adjust(done)
             for settings in self._in_turn(self.draft.site.legs):
                 self.explore(settings, done)
             progress(task, (number + 1) / (self.rounds + 1))
-        evaluation = self._close()
+        checked += self._close()
         progress(task, 1.0)
-        return evaluation
+        return min(filter(self.brief.is_met, checked), key=self._merit, default=checked[-1])
 
     def seed(self, leg: int, branch: int) -> int:
         entropy = (self.brief.seed, self._turn, leg, branch)
         return int(np.random.SeedSequence(entropy).generate_state(1)[0])
 
-    def _in_turn(self, legs: Sequence[int]) -> Iterable[dict[int, Setting]]:
+    def _in_turn(self, legs: Sequence[int]) -> Iterator[dict[int, Setting]]:
         """Every other leg at once: none of them then has a neighbour that is changing."""
         for parity in (0, 1):
             self._turn += 1
             yield {leg: self.draft.setting(leg) for leg in legs if leg % 2 == parity}
 
-    def _close(self) -> Evaluation:
-        """Trim the legs that the simulator finds off their terms, until it finds none."""
+    def _close(self) -> list[Evaluation]:
+        """Trim the sketches; where that is not enough, search those legs again and trim anew."""
         checked = [self.draft.check()]
+        if self.goal is Goal.SPEED:
+            return checked
         self.prices.close()
-        for number in range(_MOST_CHECKS if self.goal is not Goal.SPEED else 0):
-            late, crowded = self.brief.late_legs(checked[-1]), self.brief.crowded_legs(checked[-1])
-            self.prices.tighten(late, crowded)
-            legs = {*self.prices.late_legs(), *crowded, *(leg + 1 for leg in crowded)}
-            if number < _CHECKS_FOR_SLACK:
-                legs |= {*self.prices.early_legs()}
-            before = [*self.draft.sketches]
-            for settings in self._in_turn([leg for leg in self.draft.site.legs if leg in legs]):
-                if number in _FRESH_STARTS:
-                    self.explore(settings, 1.0)
-                else:
-                    self._trim(settings)
-            if any(map(_differ, before, self.draft.sketches)):
-                checked.append(self.draft.check())
-            elif not (late or crowded):
+        checked += self._settle(checked[-1])
+        for _ in range(_FRESH_STARTS):
+            if any(map(self.brief.is_met, checked)):
                 break
-        return min(filter(self.brief.is_met, checked), key=self._merit, default=checked[-1])
+            for settings in self._in_turn(self._failing_legs(checked[-1])):
+                self.explore(settings, 1.0)
+            checked.append(self.draft.check())
+            checked += self._settle(checked[-1])
+        return checked
 
-    def _trim(self, settings: dict[int, Setting]) -> None:
-        for leg, setting in settings.items():
-            sketch = self.draft.entered(leg, self.draft.sketches[leg])
-            self.draft.sketches[leg] = trim(sketch, setting, setting.terms.early_price)
+    def _settle(self, latest: Evaluation) -> Iterator[Evaluation]:
+        """Trim the legs that the simulator finds off their terms, until none changes."""
+        draft = self.draft
+        for number in range(_MOST_CHECKS):
+            self.prices.tighten(self.brief.late_legs(latest), self.brief.crowded_legs(latest))
+            legs = self._failing_legs(latest)
+            if number < _CHECKS_FOR_SLACK:
+                legs = sorted({*legs, *self.prices.early_legs()})
+            before = [*draft.sketches]
+            for settings in self._in_turn(legs):
+                for leg, setting in settings.items():
+                    sketch = draft.entered(leg, draft.sketches[leg])
+                    draft.sketches[leg] = trim(sketch, setting, setting.terms.early_price)
+            if not any(map(_differ, before, draft.sketches)):
+                return
+            latest = draft.check()
+            yield latest
+
+    def _failing_legs(self, latest: Evaluation) -> list[int]:
+        """A missed headway can also be mended by clearing the next leg's first blocks sooner."""
+        crowded = self.brief.crowded_legs(latest)
+        legs = {*self.prices.late_legs(), *crowded, *(leg + 1 for leg in crowded)}
+        return [leg for leg in self.draft.site.legs if leg in legs]
 
     def _merit(self, evaluation: Evaluation) -> tuple[float, float]:
+        """The headway if that is the goal; then the energy, with each block at its price."""
+        legs = zip(evaluation.layout.plan.legs, self.draft.terms, strict=True)
+        blocks_j = sum(len(leg.blocks) * terms.block_price for leg, terms in legs)
         headway_s = round(evaluation.headway_s, 1) if self.goal is Goal.HEADWAY else 0.0
-        return headway_s, evaluation.energy_kwh
+        return headway_s, evaluation.energy_kwh + blocks_j / KWH
 
 
 def _differ(one: Sketch, other: Sketch) -> bool:
