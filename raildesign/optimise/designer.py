@@ -1,5 +1,6 @@
 """From a site and a brief to a plan that meets it, or to the reasons why none was found."""
 
+import math
 import os
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
@@ -60,19 +61,26 @@ class _Designer:
         return found if brief.is_met(found) else rescued
 
     def _meet_limits(self) -> Evaluation:
-        """Go all out for the time, and then for the headway."""
+        """Go all out for the time, and then for the headway.
+
+        The search for the headway is not told which is wanted, so a value that it reports as
+        reachable is reached again when that is asked for.
+        """
         brief, draft = self.brief, Draft(self.site, self.start)
         fastest = self._search(draft, brief, Goal.SPEED)
         if brief.is_met(fastest):
             return fastest
         problems = time_shortfalls(brief, fastest, _REACHED)
         if brief.crowded_legs(fastest):
-            untimed = replace(brief, min_speed_kmh=0, run_time_s=None)
-            closest = self._search(draft, untimed if problems else brief, Goal.LEG_HEADWAYS)
+            loose = replace(brief, headway_s=math.inf)
+            if problems:
+                loose = replace(loose, min_speed_kmh=0, run_time_s=None)
+            closest = self._search(draft, loose, Goal.LEG_HEADWAYS)
             if brief.is_met(closest):
                 return closest
-            problems += headway_shortfalls(brief, closest, _REACHED)
-            problems = problems or time_shortfalls(brief, closest, f"at that headway {_REACHED}")
+            problems += headway_shortfalls(
+                brief, closest if loose.is_met(closest) else fastest, _REACHED
+            )
         raise InfeasibleError(problems)
 
     def _search(self, draft: Draft, brief: Brief, goal: Goal, skip: float = 0.0) -> Evaluation:

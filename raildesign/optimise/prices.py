@@ -27,7 +27,7 @@ class Goal(Enum):
     ENERGY = "least energy"
     SPEED = "fastest run"  # whatever the headway
     HEADWAY = "closest trains"  # over the whole line
-    LEG_HEADWAYS = "closest trains on each leg"  # but no closer than the brief asks
+    LEG_HEADWAYS = "closest trains on each leg"
 
 
 class Prices:
@@ -71,7 +71,7 @@ class Prices:
         if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
             self._headways_s = self._reached_headways_s() + self.headway_margins_s
         self._early = _SECOND_SHARE * self.scales_j
-        self._late, self._crowded = 3 * _FIRM * self.worths, _FIRM * self.worths
+        self._late, self._crowded = 10 * _FIRM * self.worths, _FIRM * self.worths
         self._post()
 
     def tighten(self, late: list[int], crowded: list[int]) -> None:
@@ -125,16 +125,12 @@ class Prices:
     def _press_headways(self, done: float) -> None:
         """Always ask for a little less than has been reached."""
         self._headways_s = self._reached_headways_s() * (1 - 0.1 * 0.02**done)
-        if self.goal is Goal.LEG_HEADWAYS:
-            self._headways_s = np.maximum(self._headways_s, self.brief.headway_s)
         self._crowded = self.worths * 200**done
         self._late = np.maximum(self._late, 5 * self._crowded)
 
     def _reached_headways_s(self) -> Floats:
         reached_s = np.array([self.draft.leg_headway_s(leg) for leg in self.draft.site.legs])
-        if self.goal is Goal.HEADWAY:
-            return np.full_like(reached_s, reached_s.max())
-        return np.asarray(np.maximum(reached_s, self.brief.headway_s - self.headway_margins_s))
+        return np.full_like(reached_s, reached_s.max()) if self.goal is Goal.HEADWAY else reached_s
 
     def _is_crowded(self, leg: int) -> bool:
         sketch = self.draft.sketches[leg]

@@ -53,7 +53,7 @@ class Search(ABC):
             for settings in self._in_turn(self.draft.site.legs):
                 self.explore(settings, done)
             progress(task, (number + 1) / (self.rounds + 1))
-        checked += self._close()
+        checked = [self.draft.check()] if self.goal is Goal.SPEED else checked + self._close()
         progress(task, 1.0)
         return min(filter(self.brief.is_met, checked), key=self._merit, default=checked[-1])
 
@@ -70,8 +70,6 @@ class Search(ABC):
     def _close(self) -> list[Evaluation]:
         """Trim the sketches; where that is not enough, search those legs again and trim anew."""
         checked = [self.draft.check()]
-        if self.goal is Goal.SPEED:
-            return checked
         self.prices.close()
         checked += self._settle(checked[-1])
         for _ in range(_FRESH_STARTS):
@@ -111,8 +109,9 @@ class Search(ABC):
         """The headway if that is the goal; then the energy, with each block at its price."""
         legs = zip(evaluation.layout.plan.legs, self.draft.terms, strict=True)
         blocks_j = sum(len(leg.blocks) * terms.block_price for leg, terms in legs)
-        headway_s = round(evaluation.headway_s, 1) if self.goal is Goal.HEADWAY else 0.0
-        return headway_s, evaluation.energy_kwh + blocks_j / KWH
+        headways_s = [*map(evaluation.leg_headway_s, self.draft.site.legs)]
+        sought_s = {Goal.HEADWAY: max(headways_s), Goal.LEG_HEADWAYS: sum(headways_s)}
+        return round(sought_s.get(self.goal, 0.0), 1), evaluation.energy_kwh + blocks_j / KWH
 
 
 def _differ(one: Sketch, other: Sketch) -> bool:

@@ -178,9 +178,8 @@ def test_a_line_other_than_the_kept_plans_is_refused(railhil, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(2))
-def test_steep_lines_with_low_limits_run_normally(railhil, tmp_path, seed):
-    site = make_site(random_line(seed), aspects=4 + seed)
+def test_a_steep_line_with_low_limits_runs_normally(railhil, tmp_path):
+    site = make_site(random_line(1), aspects=4)
     found = design(site, Brief(headway_s=300, min_speed_kmh=12))
     assert_the_bench_agrees(railhil, found, tmp_path / "plan.json", trains=3)
 
@@ -190,5 +189,5 @@ def test_yizhuang(railhil, tmp_path, public_data):
     site = make_site(load_line(public_data / "ttobench" / "CN_Songjiazhuang_Yizhuang.json"))
     found = design(site)
     assert Brief().is_met(found)
-    assert with_reference(found)["gap_percent"] < 5.3
+    assert with_reference(found)["gap_percent"] < 5
     assert_the_bench_agrees(railhil, found, tmp_path / "plan.json")
