@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from hil.api.access import Refusal
-from hil.api.rows import Row, Tables, block_rows, figure, meter_row, train_rows
+from hil.api.rows import Row, Tables, block_rows, figure, meter_row, train_rows, yard_rows
 from hil.api.snapshot import Layouts, Snapshot, develop
 from hil.recording.channel import Channel, Message
 from hil.recording.service import ENERGIES, energies, headways
@@ -204,11 +204,12 @@ class Live:
         self._spread("layout", self.layout)
 
     def _take_snapshot(self, snapshot: Snapshot | None, extras: Row) -> None:
-        t_s, trains, blocks = None, [], []
+        t_s, trains, blocks, yards = None, [], [], []
         if snapshot and self.layout:
             self._tables = tables = develop(snapshot, self._layouts)
             t_s = round(float(tables["clock"]["now_s"][0]), 3)
             trains, blocks = train_rows(tables, self.layout), block_rows(tables, self.layout)
+            yards = yard_rows(tables, self.layout)
             self._remember(t_s, trains)
         self.state = {
             "epoch": self.epoch,
@@ -216,6 +217,7 @@ class Live:
             "findings": dict(self._findings),
             "trains": trains,
             "blocks": blocks,
+            "yards": yards,
             "in_force": self._in_force,
             "health": self.health(),
             **extras,

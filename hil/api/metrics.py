@@ -56,7 +56,7 @@ def _of_run(live: Live) -> Iterator[Metric]:
     least = [((), live.headway()["min_headway_s"])]
     yield _metric("min_headway_seconds", "The shortest at any block", least)
     for name, key, scale in [
-        ("position_meters", "x_m", 1),
+        ("position_meters", "chainage_m", 1),
         ("speed_meters_per_second", "speed_kmh", KMH),
         ("emergency_brake", "emergency_brake", 1),
     ]:

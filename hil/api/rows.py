@@ -20,6 +20,9 @@ def _names(prefix: str) -> dict[float, str]:
     }
 
 
+# By the numbers that the kernels use. Their modules are too slow to import here.
+TRANSIT_PHASES = ("open_line", "arriving", "berthed", "departing")
+ROUTE_STATES = ("free", "setting", "set", "in_use", "timing_out")
 _MODES, _TRIPS = _names("MODE_"), _names("TRIP_")
 
 
@@ -41,6 +44,7 @@ def block_rows(tables: Tables, layout: Row) -> list[Row]:
     values = {
         "occupied": (~sections["reports_clear"]).tolist(),
         "latched": sections["sequence"]["latched"].tolist(),
+        "unsignalled": sections["unsignalled"].tolist(),
         "closed": sections["closed"].tolist(),
         "silent": silent.tolist(),
         "trains": sections["trains"].tolist(),
@@ -61,6 +65,23 @@ def block_rows(tables: Tables, layout: Row) -> list[Row]:
     ]
 
 
+def yard_rows(tables: Tables, layout: Row) -> list[Row]:
+    """As each interlocking knows its junction."""
+    return [
+        {
+            "yard": yard["yard"],
+            "automatic": bool(box.automatic),
+            "routes": [_route(box.interlocking, yard, i) for i in range(len(yard["routes"]))],
+            "points": [_points(box, yard, index) for index in range(len(yard["points"]))],
+            "occupied": [
+                *_of_bits(yard["sections"], ~box["field"].clear),
+                *_of_bits(["platform 1", "platform 2"], ~box["field"].platform_clear),
+            ],
+        }
+        for yard, box in zip(layout["yards"], tables["boxes"], strict=True)
+    ]
+
+
 def meter_row(drawn_j: float, regenerated_j: float, auxiliary_j: float) -> Row:
     return {
         "energy_kwh": figure(drawn_j / KWH),
@@ -75,11 +96,43 @@ def figure(value: float) -> float | None:
     return round(float(value), 3) if math.isfinite(value) else None
 
 
+def _route(interlocking: Any, yard: Row, index: int) -> Row:
+    return {
+        **yard["routes"][index],
+        "state": ROUTE_STATES[interlocking.state[index]],
+        "proceed": bool(interlocking.proceed >> index & 1),
+        "timer_s": figure(interlocking.timer_s[index]),
+        "held": _of_bits(yard["sections"], interlocking.held_sections[index]),
+    }
+
+
+def _points(box: Any, yard: Row, index: int) -> Row:
+    lies = [lie for lie in ("normal", "reverse") if box["field"][lie] >> index & 1]
+    return {
+        **yard["points"][index],
+        "called": "reverse" if box.interlocking.called_reverse >> index & 1 else "normal",
+        "detected": lies[0] if len(lies) == 1 else None,
+    }
+
+
+def _of_bits(names: list[str], bits: int) -> list[str]:
+    return [name for index, name in enumerate(names) if bits >> index & 1]
+
+
 def _truth(train: Any, layout: Row) -> Row:
     motion, stations = train.set.motion, layout["stations"]
     next_stop = stations[train.journey.leg + 1] if train.journey.leg + 1 < len(stations) else {}
+    transit, mirror = train.transit, layout["mirror"]
+    if TRANSIT_PHASES[transit.phase] == "berthed" and not transit.facing_out:
+        next_stop = {}  # it has yet to turn back
+    inbound = mirror and motion.x_m >= mirror["from_m"]
     return {
         "x_m": figure(motion.x_m),
+        "chainage_m": figure(mirror["offset_m"] - motion.x_m if inbound else motion.x_m),
+        "direction": "inbound" if inbound else "outbound",
+        "transit": TRANSIT_PHASES[transit.phase],
+        "yard": int(transit.yard) + 1 if transit.phase else None,
+        "platform": int(transit.platform) + 1 if transit.phase else None,
         "speed_kmh": figure(motion.v_ms / KMH),
         "a_ms2": figure(motion.a_ms2),
         "block": int(train.head) + 1,
@@ -103,10 +156,12 @@ def _truth(train: Any, layout: Row) -> Row:
 def _cab(onboard: Any, train: Any) -> Row:
     """What is on the unit's wires. A display that is silent shows nothing."""
     cab, demands, display = onboard.inputs.cab, onboard.outputs.demands, onboard.outputs.display
+    authority = onboard.inputs.authority
     shown = ("permitted_kmh", "target_kmh", "stop_distance_m")
     trip = _TRIPS.get(demands.trip, "unknown") if demands.valid else "unit_silent"
     return {
-        "signal_code_kmh": figure(onboard.inputs.code.signal_kmh),
+        "signal_code_kmh": figure(train.signal_kmh),
+        "authority_m": figure(authority.distance_m) if authority.valid else None,
         "mode": _MODES.get(cab.mode),
         "handle": figure(cab.handle),
         "skip": bool(cab.skip),

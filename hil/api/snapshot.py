@@ -20,9 +20,10 @@ class Camera:
     """Works on byte views, since NumPy copies records field by field."""
 
     def __init__(self, world: "World") -> None:
-        tables = {name: _as_array(getattr(world, name)) for name in (*_WHOLE, *_BY_TRAIN)}
+        tables = {name: _as_array(getattr(world, name)) for name in (*_BY_TRAIN, *_WHOLE)}
+        tables["boxes"] = columns(world.junctions.boxes)
         self.layouts: Layouts = {name: table.dtype for name, table in tables.items()}
-        self._whole = [_as_bytes(tables[name]) for name in _WHOLE]
+        self._whole = [_as_bytes(tables[name]) for name in (*_WHOLE, "boxes")]
         self._by_train = [(_as_bytes(tables[n]), tables[n].itemsize) for n in _BY_TRAIN]
         self._roster = world.roster.data
         self._on_line = tables["clock"]["on_line"].data
@@ -31,11 +32,11 @@ class Camera:
         roster = self._roster[: self._on_line[0]]
         return (
             roster.tobytes(),
-            *[view.tobytes() for view in self._whole],
             *[
                 b"".join([view[index * size : (index + 1) * size] for index in roster])
                 for view, size in self._by_train
             ],
+            *[view.tobytes() for view in self._whole],
         )
 
 

@@ -27,6 +27,7 @@ from hil.recording.divergence import Divergence
 from hil.recording.store import Row, StoredRun
 from railmodel.errors import BenchError, Problem
 from railmodel.records import Floats
+from trackside.yard import count_points
 
 # Unless both times the unit goes by the bench's clock, its cycles fall differently.
 LOOSE_WITHIN_S = 0.25
@@ -124,7 +125,7 @@ def replay_frames(
     tell: Callable[[str], None],
 ) -> tuple[Units, float, Divergence | None]:
     """The units compared, until when, and where they first diverge. The plant stands still."""
-    before = Wiring(len(bench.services), len(bench.layout.blocks))
+    before = Wiring(len(bench.services), len(bench.layout.blocks), count_points(bench.layout))
     codecs = _connect(run, bench, file, tell)
     if not (feeds := [Feed(run, link, codecs[link.name], before) for link in bench.links]):
         raise run.refuse("has none of the units that the bench file lists")

@@ -12,6 +12,7 @@ from hil.bench.world import Sample
 from hil.protocol.native import NativeCodec
 from trackside.layout import Layout, build_layout
 from trackside.plan import Plan
+from trackside.railway import whole_railway
 
 Row = dict[str, Any]
 
@@ -19,7 +20,7 @@ Row = dict[str, Any]
 def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
     """The first row of a run's database."""
     inputs = {
-        "plan": bench.layout.plan.model_dump(mode="json"),
+        "plan": bench.layout.source.model_dump(mode="json"),
         "services": [asdict(service) for service in bench.services],
         "step_s": bench.step_s,
         "seed": bench.seed,
@@ -49,20 +50,22 @@ def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
 
 
 def recorded_layout(plan: Row) -> Layout:
-    return build_layout(Plan.model_validate(plan))
+    return whole_railway(build_layout(Plan.model_validate(plan)))
 
 
 def recorded_bench(inputs: Row) -> Bench:
     """With every unit on the direct link."""
     services = [
-        Service(**{key: _by_number(value) for key, value in service.items()})
+        Service(**{key: _from_json(value) for key, value in service.items()})
         for service in inputs["services"]
     ]
     return Bench(recorded_layout(inputs["plan"]), services, inputs["step_s"], inputs["seed"])
 
 
-def _by_number(value: Any) -> Any:
-    """JSON has turned a mapping's keys into text."""
+def _from_json(value: Any) -> Any:
+    """JSON has turned a mapping's keys into text, and a tuple into a list."""
+    if isinstance(value, list):
+        return tuple(value)
     return {int(key): each for key, each in value.items()} if isinstance(value, dict) else value
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.bench.result import legs_run
 from hil.monitor.verdict import violations
+from raildesign.simulation.figures import leg_figures
 
 Row = dict[str, Any]
 Reader = Callable[[str, Row], None]  # is given "event", "violation" or "leg", and the row
@@ -18,7 +18,7 @@ class Journal:
         self._bench, self._readers = bench, readers
         self._ledger = bench.world.monitor.status.ledger
         self._violations = 0
-        self._legs: dict[int, int] = {}  # how many of each train's have been told
+        self._told: dict[int, tuple[int, int]] = {}  # by train: how many legs, and the last's log
         bench.on_event.append(self._tell_event)
 
     def tell_violations(self) -> None:
@@ -36,14 +36,20 @@ class Journal:
         if event.train and event.kind in ("arrived", "ran_through"):
             self._tell_legs(event.train)
 
-    def _tell_legs(self, train: int) -> None:
-        """`number` counts a train's own legs, and stations are counted from 1."""
-        told, legs = self._legs.get(train, 0), legs_run(self._bench, train - 1)
-        self._legs[train] = len(legs)
-        first = self._bench.services[train - 1].from_station
-        for number, leg in enumerate(legs[told:], start=told + 1):
-            ends = {"from_station": first + number, "to_station": first + number + 1}
-            self._tell("leg", {"train": train, "number": number, **ends, **vars(leg)})
+    def _tell_legs(self, number: int) -> None:
+        """Only the new ones, since a train may circulate all day. Stations are counted from 1."""
+        world, legs_a_lap = self._bench.world, len(self._bench.layout.plan.legs)
+        train = world.trains[number - 1]
+        count, last = self._told.get(number, (0, None))
+        start = train.first_log + train.from_station if last is None else last + 1
+        for index in range(start, train.logged):
+            if not world.legs[index].arrived_s:  # a turnback's log is empty
+                continue
+            figures = leg_figures([world.legs[i] for i in (last, index) if i is not None])[-1]
+            self._told[number] = count, last = count + 1, index
+            station = int(index - train.first_log) % legs_a_lap + 1
+            ends = {"from_station": station, "to_station": station + 1}
+            self._tell("leg", {"train": number, "number": count, **ends, **vars(figures)})
 
     def _tell(self, kind: str, row: Row) -> None:
         for reader in self._readers:

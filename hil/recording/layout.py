@@ -1,16 +1,23 @@
 """A layout, and what its plan predicts, as JSON."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import asdict
 
-from raildesign.evaluate import evaluate
+from hil.recording.service import ENERGIES, Row
+from raildesign.evaluate import Evaluation, evaluate
+from raildesign.headway.railway import railway_headways
 from railmodel.errors import InfeasibleError
+from railmodel.junction import PATHS, points_of, sections_of
+from trackside.blocks import Block
 from trackside.layout import Layout
+from trackside.yard import lay_trackwork
 
 _BLOCK_KEYS = ("start_m", "end_m", "civil_kmh", "running_kmh", "coast_from_m", "coast_floor_kmh")
 
 
-def describe_layout(layout: Layout) -> dict[str, Any]:
+def describe_layout(layout: Layout) -> Row:
+    """Of a whole railway. Positions are on its axis, unless they are called chainage."""
     plan, line = layout.plan, layout.plan.line
     start_m, end_m = float(layout.blocks[0].start_m), float(layout.blocks[-1].end_m)
     return {
@@ -19,19 +26,11 @@ def describe_layout(layout: Layout) -> dict[str, Any]:
         "end_m": end_m,
         "train": plan.train.model_dump(include={"name", "length_m", "top_speed_kmh"}),
         "codes_kmh": [*plan.signalling.codes_kmh],
-        "stations": [
-            {
-                "station": i + 1,
-                "name": each.name,
-                "stop_m": each.stop_m,
-                "dwell_s": plan.dwell_at(i),
-            }
-            for i, each in enumerate(line.stations)
-        ],
-        "blocks": [
-            {"block": int(block.number), **{key: float(getattr(block, key)) for key in _BLOCK_KEYS}}
-            for block in layout.blocks
-        ],
+        "system": plan.signalling.system,
+        "mirror": asdict(layout.mirror) if layout.mirror.from_m < math.inf else None,
+        "stations": [_station(layout, index) for index in range(len(line.stations))],
+        "blocks": [_block(layout, block) for block in layout.blocks],
+        "yards": list(_yards(layout)),
         "limits": [
             {"from_m": max(start, start_m), "to_m": min(end, end_m), "limit_kmh": limit}
             for start, end, limit in line.limit_spans()
@@ -46,17 +45,77 @@ def describe_layout(layout: Layout) -> dict[str, Any]:
     }
 
 
-def predict(layout: Layout) -> dict[str, Any] | None:
-    """As `railhil evaluate`, with each leg's timetable. None if no train can run the plan."""
+def predict(layout: Layout) -> Row | None:
+    """Totals over every direction, and each leg's figures. None if no train can run the plan."""
     try:
-        evaluation = evaluate(layout)
+        if layout.yards or layout.plan.signalling.system != "overlap":
+            headways = railway_headways(layout)
+            ways, headway_s = [run.evaluation for run in headways.runs], headways.headway_s
+            blocking_s = []
+        else:
+            ways = [evaluate(layout)]
+            headway_s, blocking_s = ways[0].headway_s, ways[0].blocking_s
     except InfeasibleError:
         return None
-    predicted = evaluation.as_json()
-    for station, (row, leg) in enumerate(zip(predicted["legs"], evaluation.legs, strict=True), 1):
-        row.update(from_station=station, to_station=station + 1)
-        row.update(departed_s=leg.departed_s, arrived_s=leg.arrived_s)
-    predicted["block_headways_s"] = [
-        time_s if math.isfinite(time_s) else None for time_s in evaluation.blocking_s
-    ]
-    return predicted
+    legs = [leg for index, way in enumerate(ways) for leg in _planned_legs(way, index)]
+    return {
+        **{key: sum(leg[key] for leg in legs) for key in (*ENERGIES, "running_time_s")},
+        "peak_power_mw": max(leg["peak_power_mw"] for leg in legs),
+        "headway_s": headway_s,
+        "block_headways_s": [time_s if math.isfinite(time_s) else None for time_s in blocking_s],
+        "legs": legs,
+    }
+
+
+def _planned_legs(way: Evaluation, index: int) -> Iterator[Row]:
+    """Times count from when a train is placed at the start of this direction."""
+    first = index * (len(way.legs) + 1) + 1
+    for station, (row, leg) in enumerate(zip(way.as_json()["legs"], way.legs, strict=True), first):
+        ends = {"from_station": station, "to_station": station + 1}
+        yield {**row, **ends, "departed_s": leg.departed_s, "arrived_s": leg.arrived_s}
+
+
+def _station(layout: Layout, index: int) -> Row:
+    station = layout.plan.line.stations[index]
+    return {
+        "station": index + 1,
+        "name": station.name,
+        "stop_m": station.stop_m,
+        "dwell_s": layout.plan.dwell_at(index),
+        "direction": _direction(layout, station.stop_m),
+        "chainage_m": layout.mirror.chainage_m(station.stop_m),
+    }
+
+
+def _block(layout: Layout, block: Block) -> Row:
+    row: Row = {key: float(getattr(block, key)) for key in _BLOCK_KEYS}
+    direction, offset_m = _direction(layout, row["end_m"]), layout.mirror.offset_m
+    for end in ("start", "end"):
+        x_m = row[f"{end}_m"]
+        row[f"{end}_chainage_m"] = offset_m - x_m if direction == "inbound" else x_m
+    return {"block": int(block.number), "direction": direction, **row}
+
+
+def _direction(layout: Layout, x_m: float) -> str:
+    return "inbound" if x_m >= layout.mirror.from_m else "outbound"
+
+
+def _yards(layout: Layout) -> Iterator[Row]:
+    for index, (yard, work) in enumerate(zip(layout.yards, lay_trackwork(layout), strict=True)):
+        kind = yard.junction.kind
+        yield {
+            "yard": index + 1,
+            "name": yard.name,
+            "kind": kind,
+            "arrival": yard.arrival + 1,
+            "departure": yard.departure + 1,
+            "points_m": yard.junction.points_m,
+            "entry_chainage_m": layout.mirror.chainage_m(float(work.entry_m)),
+            "exit_chainage_m": layout.mirror.chainage_m(float(work.exit_m)),
+            "points": [
+                {"points": number, "name": name}
+                for number, name in enumerate(points_of(kind), start=int(work.first_points) + 1)
+            ],
+            "sections": sections_of(kind),
+            "routes": [{"move": path.move, "platform": path.platform} for path in PATHS[kind]],
+        }

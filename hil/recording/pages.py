@@ -15,6 +15,7 @@ from hil.recording.tables import Table, report_facts, report_tables, runs_table
 from railmodel.units import KMH
 
 _MOST_POINTS = 20_000
+_LONGEST_STEP_M = 10  # between samples. At a turnback the head jumps by the length of the train.
 _DRAWING = threading.Lock()  # Matplotlib's style is global, and a server draws in threads
 
 
@@ -63,7 +64,7 @@ def _picture(run: StoredRun) -> str:
 
 
 def _thinned(run: StoredRun, every: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Every `every`th instant of all trains, and the start of the first train's trace in full."""
+    """Every `every`th instant of all trains, and the first train's first trip in full."""
     everyone, first, kept, train = [], [], 0, 0
     for rows in run.samples():
         everyone.append(rows[np.round(rows["t_s"] * 10) % every == 0])
@@ -71,4 +72,6 @@ def _thinned(run: StoredRun, every: int) -> tuple[NDArray[Any], NDArray[Any]]:
         if kept < _MOST_POINTS:
             first.append(rows[rows["train"] == train])
             kept += len(first[-1])
-    return np.concatenate(everyone), np.concatenate(first)
+    trace = np.concatenate(first)
+    turnbacks = np.flatnonzero(abs(np.diff(trace["x_m"])) > _LONGEST_STEP_M) + 1
+    return np.concatenate(everyone), np.split(trace, turnbacks)[0]

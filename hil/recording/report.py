@@ -45,7 +45,7 @@ def run_headway(run: StoredRun) -> Row:
 
 
 def station_names(run: StoredRun) -> list[str]:
-    return [station["name"] for station in run.inputs["plan"]["line"]["stations"]]
+    return [station["name"] for station in run_layout(run)["stations"]]
 
 
 def run_layout(run: StoredRun) -> Row:
