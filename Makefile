@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test test-long lint
+.PHONY: demo test test-long lint bench wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/railhil demo
@@ -19,6 +19,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/.dev
+	$(PIP) --editable ".[benchmark]"
+	$(BIN)/python -m benchmarks
+
+wheel-check:
+	$(PYTHON) tests/install/check.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
