@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -53,6 +53,8 @@ class Bench:
         self._on_line = columns(self.world.trains)["on_line"]
         self.on_event: list[Callable[[Event], None]] = []
         self._on_samples: list[Callable[[Table[Sample]], None]] = []
+        self._sample_type = columns(self.world.samples).dtype
+        self._sample_bytes = columns(self.world.samples).view(np.uint8).data
         self._run_ticks = prepare(run_ticks, self.world, 1)
         self._is_over = prepare(is_over, self.world)
 
@@ -199,7 +201,9 @@ class Bench:
                 self.announce(describe_event(record, self.layout.plan.line))
         if samples:
             clock.samples = 0
-            batch = columns(world.samples)[:samples].copy()
+            # Copied as bytes: NumPy copies records field by field, at several times the cost.
+            rows = bytearray(self._sample_bytes[: samples * Sample.layout.itemsize])
+            batch: Any = np.frombuffer(rows, self._sample_type)
             for listener in self._on_samples:
                 listener(batch)
         return bool(events or samples)
