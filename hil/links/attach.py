@@ -27,7 +27,7 @@ def attach(
     """
     if not isinstance(file, BenchFile):
         file = BenchFile(BenchSpec(links=())) if file is None else load_bench(file)
-    routes = survey(file, bench.every_unit, spare)
+    routes = survey(file, bench.every_unit, spare, bench.layout)
     bench.pace.max_lag_s = file.spec.max_lag_s
     rest = Units.gather(set(bench.every_unit).difference(*(route.units for route in routes)))
     if rest and link != "direct":

@@ -8,7 +8,7 @@ from typing import cast
 from hil.links.benchfile import BenchFile, LinkSpec
 from hil.links.load import BUSY, link_loads
 from hil.links.opening import MakeFraming, framing_of
-from hil.protocol.codec import Flow, MakeCodec
+from hil.protocol.codec import Codec, Flow, MakeCodec
 from hil.protocol.frame import CLASSIC_DATA_BYTES, FD_LENGTHS
 from hil.protocol.mapped import MappedCodec
 from hil.protocol.mapping import load_mapping
@@ -17,6 +17,12 @@ from hil.protocol.step import step_frame
 from hil.protocol.wiring import KINDS, Units, Wiring
 from railmodel.errors import InputError, Problem
 from railmodel.reading import warn
+from trackside.layout import Layout
+from trackside.railway import whole_railway
+from trackside.yard import count_points
+
+_WITH_AUTHORITY = ("closing-in", "lineside")
+_AUTHORITY = "Authority.distance_m"
 
 
 @dataclass(frozen=True)
@@ -30,8 +36,20 @@ class Route:
     loads: dict[str, float]  # the share that is used of each rate, by its key
 
 
-def survey(file: BenchFile, present: Units, spare: bool = False) -> list[Route]:
-    """The links that have units. With `spare`, those that are not `present` are left out."""
+def wiring_for(layout: Layout, trains: int) -> Wiring:
+    """With the units of every direction and junction, numbered as a bench numbers them."""
+    whole = whole_railway(layout)
+    return Wiring(trains, len(whole.blocks), count_points(whole))
+
+
+def survey(
+    file: BenchFile, present: Units, spare: bool = False, layout: Layout | None = None
+) -> list[Route]:
+    """The links that have units. With `spare`, those that are not `present` are left out.
+
+    The `layout` tells whether its signalling sends trains an authority.
+    """
+    system = layout.plan.signalling.system if layout else ""
     routes: list[Route] = []
     problems: list[Problem] = []
     for index, spec in enumerate(file.spec.links):
@@ -42,7 +60,7 @@ def survey(file: BenchFile, present: Units, spare: bool = False) -> list[Route]:
         ]
         try:
             if units := Units.gather(set(listed) & set(present)):
-                routes.append(_route(file, index, units, present))
+                routes.append(_route(file, index, units, present, system))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -54,18 +72,26 @@ def _misplaced(listed: Units, present: Units, routes: list[Route]) -> Iterator[t
     for name, kind in KINDS.items():
         own = {(name, number) for number in listed.of(name)}
         if absent := Units.gather(own - set(present)):
-            there = Units(**{name: present.of(name)}) or "none"
-            yield kind.key, f"lists {absent}, but this run has only {there}"
+            there = Units(**{name: present.of(name)})
+            yield (
+                kind.key,
+                f"lists {absent}, but this run has {f'only {there}' if there else 'none'}",
+            )
         for route in routes:
             if twice := Units.gather(own & set(route.units)):
                 yield kind.key, f"link {route.spec.name} already has {twice}"
 
 
-def _route(file: BenchFile, index: int, units: Units, present: Units) -> Route:
+def _route(file: BenchFile, index: int, units: Units, present: Units, system: str) -> Route:
     spec, codec = file.spec.links[index], cast(MakeCodec, NativeCodec)
     if spec.mapping:
-        codec = partial(MappedCodec, load_mapping(file.folder / spec.mapping))
-    flows = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0).flows()
+        mapping = load_mapping(file.folder / spec.mapping)
+        if units.onboard and system in _WITH_AUTHORITY and _AUTHORITY not in mapping.wires:
+            cause = f"must map {_AUTHORITY}, since the plan's signalling is {system}"
+            raise InputError.at("messages", cause, mapping.file)
+        codec = partial(MappedCodec, mapping)
+    made = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0)
+    flows = [f for f in made.flows() if system in _WITH_AUTHORITY or not _is_authority(made, f)]
     if spec.type == "can":
         _check_lengths(file, index, flows)
     try:
@@ -77,6 +103,11 @@ def _route(file: BenchFile, index: int, units: Units, present: Units) -> Route:
         raise InputError([file.problem(("links", index, "framing"), str(error))]) from error
     _check_loads(file, index, route)
     return route
+
+
+def _is_authority(codec: Codec, flow: Flow) -> bool:
+    subject = codec.subject_of(flow.frame)
+    return subject is not None and subject.message.name == "Authority"
 
 
 def _check_loads(file: BenchFile, index: int, route: Route) -> None:

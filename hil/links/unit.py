@@ -12,6 +12,7 @@ from hil.protocol.frame import Frame
 from hil.protocol.step import done_frame, step_length_s
 from railmodel.records import columns
 from trackside.layout import Layout
+from trackside.railway import whole_railway
 
 _LOOK_UP_S = 0.05
 _MOST_FRAMES_A_STEP = 50_000
@@ -21,6 +22,7 @@ class UnitServer:
     """Steps at every `step_s` of the wall clock or, in lock-step, at every `Step` it is sent."""
 
     def __init__(self, layout: Layout, route: Route, transport: Transport, step_s: float) -> None:
+        layout = whole_railway(layout)
         configs = OnboardConfig.table(max(route.units.onboard, default=0))
         columns(configs)[:] = configure_onboard(layout.plan.train, layout.plan.load)
         self._emulator = Emulator(layout, configs, route.units, transport, 0.0, route.codec)

@@ -20,7 +20,7 @@ _UNITS: dict[str, Mapping[str, float]] = {  # by the bench's unit: how many of i
     "s": {**DURATION.units, "ms": 0.001},
     "permille": {name: factor for name, factor in GRADIENT.units.items() if factor},
 }
-_LIMITS = ("signal_kmh", "running_kmh", "restriction_kmh")  # never rounded up
+_LIMITS = ("signal_kmh", "running_kmh", "restriction_kmh", "distance_m")  # never rounded up
 _SAME_CODE = 0.05  # how far a value table may be from the plan's code
 _SLACK = 1e-6
 
@@ -81,17 +81,19 @@ class Conversion:
 
     @property
     def _is_loose(self) -> bool:
-        return self.message.name == "Display" or self.ours.name == "restriction_kmh"
+        return self.message.name == "Display" or self.ours.name in ("restriction_kmh", "distance_m")
 
     def _may_be_clipped(self, value: float, steps: float) -> bool:
-        """What is only shown may be, and a restriction if that makes it tighter."""
+        """What is only shown may be, and a restriction or an authority if that makes it tighter."""
         nearest = min(max(steps, self.raw_range[0]), self.raw_range[1]) * self.scale + self.offset
         return self._is_loose and (self.ours.name not in _LIMITS or nearest <= value)
 
     def _rounded(self, steps: float) -> int:
-        if self.ours.name not in _LIMITS:
+        """To the safe side, where there is one: a lower limit, or a steeper fall."""
+        if self.ours.name not in (*_LIMITS, "downgrade_permille"):
             return round(steps)
-        return math.floor(steps + _SLACK) if self.scale > 0 else math.ceil(steps - _SLACK)
+        down = (self.scale > 0) == (self.ours.name in _LIMITS)
+        return math.floor(steps + _SLACK) if down else math.ceil(steps - _SLACK)
 
     def _code_for(self, value: float, table: Mapping[int, float]) -> int:
         near = _SAME_CODE if self.ours.name in _LIMITS else _SLACK

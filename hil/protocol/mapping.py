@@ -54,6 +54,10 @@ class Mapping:
     carriers: tuple[Carrier, ...]
     assumed: dict[str, float | None]  # by wire; None is the unit's number
 
+    @property
+    def wires(self) -> set[str]:
+        return {c.wire for carrier in self.carriers for c in carrier.conversions}
+
 
 def load_mapping(path: Path) -> Mapping:
     document = load_document(path)

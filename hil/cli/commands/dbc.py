@@ -12,14 +12,14 @@ def command(
     trains: Annotated[int, typer.Option(min=1, max=10_000, help="How many trains.")] = 1,
     as_json: JsonOption = False,
 ) -> None:
-    """Write the DBC for every train and block of a plan, for CAN tools."""
+    """Write the DBC for every unit of a plan, for CAN tools."""
     from hil.cli.output import print_json
     from hil.cli.plans import open_layout
+    from hil.links.survey import wiring_for
     from hil.protocol.export import expanded_dbc
-    from hil.protocol.wiring import Wiring
     from railmodel.files import atomic_write
 
-    units = Wiring(trains, len(open_layout(plan).blocks)).every_unit
+    units = wiring_for(open_layout(plan), trains).every_unit
     with atomic_write(output) as file:
         file.write(expanded_dbc(units))
     if as_json:

@@ -10,6 +10,7 @@ from railmodel.errors import BenchError, InputError
 if TYPE_CHECKING:
     from hil.links.benchfile import BenchFile
     from hil.protocol.wiring import Wiring
+    from trackside.layout import Layout
 
 
 def command(
@@ -25,6 +26,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """List ports and adapters, measure this computer's timing, and check a bench file."""
+    from hil.cli.plans import open_layout
     from hil.links.benchfile import load_bench
     from hil.links.host import can_adapters, host_timing, serial_ports
     from hil.links.probe import probe
@@ -33,8 +35,9 @@ def command(
     links = []
     if bench:
         file = load_bench(bench)
-        wiring = _wiring(file, plan, trains)
-        routes = survey(file, wiring.every_unit)
+        layout = open_layout(plan) if plan else None
+        wiring = _wiring(file, layout, trains)
+        routes = survey(file, wiring.every_unit, layout=layout)
         links = [probe(route, wiring, listen, file.folder, note) for route in routes]
     report = {
         "ok": not any(link["problems"] for link in links),
@@ -47,14 +50,19 @@ def command(
     raise typer.Exit(0 if report["ok"] else BenchError.exit_status)
 
 
-def _wiring(file: "BenchFile", plan: str | None, trains: int) -> "Wiring":
-    from hil.cli.plans import open_layout
+def _wiring(file: "BenchFile", layout: "Layout | None", trains: int) -> "Wiring":
+    from hil.links.survey import wiring_for
     from hil.protocol.wiring import Wiring
 
-    if not plan and any(link.blocks.strip().lower() == "all" for link in file.spec.links):
-        raise InputError.at("--plan", "is needed to tell how many blocks `all` is")
-    blocks = len(open_layout(plan).blocks) if plan else file.highest("encoder")
-    return Wiring(max(trains, file.highest("onboard")), blocks)
+    trains = max(trains, file.highest("onboard"))
+    if layout:
+        return wiring_for(layout, trains)
+    listed = [
+        text.strip().lower() for link in file.spec.links for text in (link.blocks, link.points)
+    ]
+    if "all" in listed:
+        raise InputError.at("--plan", "is needed to tell how many blocks or points `all` is")
+    return Wiring(trains, file.highest("encoder"), file.highest("points"))
 
 
 def _print_report(report: dict[str, Any]) -> None:

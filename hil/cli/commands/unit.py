@@ -3,15 +3,18 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli.options import JsonOption, PlanArgument, number
+from railmodel.errors import InputError
 
 _Text = str | None
 
 
 def command(
-    kind: Annotated[Literal["onboard", "encoder"], typer.Argument(help="What to emulate.")],
+    kind: Annotated[
+        Literal["onboard", "encoder", "points"], typer.Argument(help="What to emulate.")
+    ],
     plan: PlanArgument,
     numbers: Annotated[
-        _Text, typer.Option(help="Trains or blocks, such as 3-10,15 [default: 1; every block].")
+        _Text, typer.Option(help="Such as 3-10,15 [default: train 1, or all].")
     ] = None,
     port: Annotated[_Text, typer.Option(help="Serial: a device, a URL or pty.")] = None,
     baud: Annotated[int | None, typer.Option(help="[default: 115200]")] = None,
@@ -37,10 +40,9 @@ def command(
     from hil.cli.plans import open_layout
     from hil.links.benchfile import bench_from_options
     from hil.links.opening import losing, open_once
-    from hil.links.survey import survey
+    from hil.links.survey import survey, wiring_for
     from hil.links.unit import UnitServer
-    from hil.protocol.native import HIGHEST_NUMBER
-    from hil.protocol.wiring import KINDS, Units
+    from hil.protocol.wiring import KINDS
 
     file = bench_from_options(
         name=kind,
@@ -58,8 +60,10 @@ def command(
         **{KINDS[kind].key: numbers or ("1" if kind == "onboard" else "all")},
     )
     layout = open_layout(plan)
-    blocks = tuple(range(1, len(layout.blocks) + 1))
-    (route,) = survey(file, Units(tuple(range(1, HIGHEST_NUMBER + 1)), blocks))
+    present = wiring_for(layout, file.highest("onboard")).every_unit
+    if not (routes := survey(file, present, layout=layout)):
+        raise InputError.at("", f"has no {KINDS[kind].key}", plan)
+    (route,) = routes
     with (
         stop_on_signal() as stop,
         losing(route.spec),
