@@ -9,6 +9,7 @@ SENSORS_DISAGREE_MS = 1.5
 CALIBRATION_BASE_M = 50.0  # two markers closer than this say too little about wear
 PLAUSIBLE_SCALE = (0.9, 1.002)  # a wheel only shrinks; anything else is slip or another stop
 SCALE_SLEW_PER_S = 0.002  # a step in the speed would reach the passengers as a jolt
+SAME_MARKER_M = 0.01  # the rounding on a link
 LONGEST_SAMPLE_S = 0.1  # position is carried forward between samples for no longer
 
 
@@ -26,7 +27,8 @@ class Odometry(Record):
     counter_a_m: float
     counter_b_m: float
     sample_age_s: float
-    marker: Marker
+    marker: Marker  # the last that was trusted
+    heard: Marker  # on the wire at the last step
     marker_counted_m: float
     base_stop_m: float  # the marker that wear is measured from
     base_counted_m: float
@@ -38,8 +40,7 @@ def start_odometry(odometry: Odometry, inputs: OnboardInputs) -> None:
     odometry.scale = odometry.speed_scale = 1.0
     odometry.counter_a_m = inputs.wheel_a.odometer_m
     odometry.counter_b_m = inputs.wheel_b.odometer_m
-    odometry.marker.stop_distance_m = inputs.marker.stop_distance_m
-    odometry.marker.odometer_m = inputs.marker.odometer_m
+    odometry.marker = odometry.heard = inputs.marker
     odometry.markers = 0
     odometry.base_stop_m = 0.0
 
@@ -50,15 +51,12 @@ def step_odometry(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> Non
         odometry.standing = False
         return
     _read_wheels(odometry, inputs, dt_s)
-    marker, last = inputs.marker, odometry.marker
-    if marker.valid and (
-        marker.stop_distance_m != last.stop_distance_m or marker.odometer_m != last.odometer_m
-    ):
-        _pass_marker(odometry, marker)
+    if _is_fresh(odometry, inputs.marker):
+        _pass_marker(odometry, inputs.marker)
 
     since_marker_m = (odometry.counted_m - odometry.marker_counted_m) * odometry.scale
     since_sample_m = odometry.speed_ms * min(odometry.sample_age_s, LONGEST_SAMPLE_S)
-    odometry.to_stop_m = last.stop_distance_m - since_marker_m - since_sample_m
+    odometry.to_stop_m = odometry.marker.stop_distance_m - since_marker_m - since_sample_m
 
 
 @kernel
@@ -84,6 +82,17 @@ def _read_wheels(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None
     odometry.counted_m += counted_m
     odometry.travelled_m += counted_m * odometry.scale
     odometry.sample_age_s = odometry.sample_age_s + dt_s if counted_m == 0 else 0.0
+
+
+@kernel
+def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
+    """One that ends a silence is ignored: it may lie whole turns of the odometer back."""
+    heard = odometry.heard
+    change_m = abs(marker.stop_distance_m - heard.stop_distance_m)
+    change_m += abs(_unwrapped(marker.odometer_m - heard.odometer_m))
+    fresh = marker.valid != 0 and heard.valid != 0 and change_m > SAME_MARKER_M
+    odometry.heard = marker
+    return fresh
 
 
 @kernel

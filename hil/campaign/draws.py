@@ -67,6 +67,7 @@ class Recipe:
     details: Callable[[Scene], Script]
     shows_as: tuple[str, ...] = ()  # the violations that are the fault itself, not its outcome
     acts_on: Callable[[Plan], bool] = lambda _: True
+    may_reset: bool = True  # False where a tripped train may have come to rest on a false code
 
 
 def _has_points(plan: Plan) -> bool:
@@ -142,8 +143,8 @@ RECIPES = {
     "broken_rail": Recipe(Scene.ahead),
     "dead_encoder": Recipe(Scene.ahead),
     "stuck_code": Recipe(Scene.ahead, _WRONG_CODES),
-    "wrong_code": Recipe(_wrong_code, _WRONG_CODES),
-    "swapped_wiring": Recipe(_swapped_wiring, _WRONG_CODES),
+    "wrong_code": Recipe(_wrong_code, _WRONG_CODES, may_reset=False),
+    "swapped_wiring": Recipe(_swapped_wiring, _WRONG_CODES, may_reset=False),
     "missing_marker": Recipe(_missing_marker),
     "jammed_points": Recipe(Scene.points, acts_on=_has_points),
     "lost_detection": Recipe(Scene.points, acts_on=_has_points),

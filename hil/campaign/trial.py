@@ -122,6 +122,7 @@ def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Scrip
         {"at_s": round(at_s + after_s, 1), "action": {"do": "cab", "train": train, "reset": True}}
         for after_s in RESETS_AFTER_S
         for train in (LEADER, FOLLOWER)
+        if recipe.may_reset or scene.severe
     ]
     watched_s = WATCHED_ON_LINK_S if fault.startswith("link_") else WATCHED_S
     return traffic | {
