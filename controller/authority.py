@@ -1,7 +1,7 @@
 """Supervision of an authority: a point ahead that the train must be able to stop before.
 
 Closing-in and lineside signals give one, besides the code. Under fixed-block cab signals there is
-none, and the code says so.
+one only into a junction's platform. The code says whether there is one.
 """
 
 import math

@@ -7,6 +7,7 @@ from railmodel.wires import OnboardInputs
 
 INCH_BEYOND_M = 0.2  # further short of the mark than this, ATO inches up to it
 DOOR_WINDOW_M = 1.0  # further from the mark than this, the doors stay shut
+DOOR_FIX_M = 50.0  # and so they do with no marker this near it: wear adds up to 10 % beyond
 GIVE_UP_M = 5.0  # further past the mark than this, the stop is missed
 DOORS_CLOSE_S = 2.5  # assumed, with a little to spare
 DOORS_OPEN_UNTIL_S = 1.0  # however short the dwell
@@ -27,7 +28,8 @@ def is_due_to_stop(stop: StationStop, odometry: Odometry, inputs: OnboardInputs)
 
 @kernel
 def is_berthed(odometry: Odometry) -> bool:
-    return odometry.standing and odometry.markers > 0 and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
+    fixed = odometry.markers > 0 and odometry.marker.stop_distance_m <= DOOR_FIX_M
+    return odometry.standing and fixed and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
 
 
 @kernel

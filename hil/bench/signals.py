@@ -5,6 +5,8 @@
   ends a margin short of the train or the unset route ahead.
 - Lineside: the aspect of the next signal, as a driver acts on it. At a red one the driver draws up,
   and the authority to the signal stands for the pattern of ATS.
+
+Under all of them, a train arriving at a junction has an authority to the end of its platform.
 """
 
 import math
@@ -41,11 +43,25 @@ def convey(world: World, index: int) -> float:
         inputs.code.signal_kmh = min(inputs.code.signal_kmh, world.sections[train.head].seen_kmh)
     if train.good_brakes:
         _select_class(world, train, inputs)
+    allowed_kmh, inputs.code.needs_authority = inputs.code.signal_kmh, 0
     if system == CLOSING_IN:
-        return _close_in(world, index, inputs)
-    if system == LINESIDE:
-        return _read_signal(world, index, inputs)
-    return inputs.code.signal_kmh
+        allowed_kmh = _close_in(world, index, inputs)
+    elif system == LINESIDE:
+        allowed_kmh = _read_signal(world, index, inputs)
+    if train.transit.phase == ARRIVING:
+        _end_authority_in_platform(world, train, inputs)
+    return allowed_kmh
+
+
+@kernel
+def _end_authority_in_platform(world: World, train: Working, inputs: OnboardInputs) -> None:
+    """No code steps down to the end of the platform, so ATO alone would have to stop the train."""
+    work, blocks = world.junctions.works[train.transit.yard], world.railway.blocks
+    distance_m, fall = work.platform_end_m - train.set.motion.x_m, 0.0
+    for block in blocks[train.head : work.arrival_block + 1]:
+        fall = max(fall, block.downgrade_permille)
+    if not inputs.code.needs_authority or distance_m < inputs.authority.distance_m:
+        _give_authority(inputs, distance_m, fall)
 
 
 @kernel

@@ -18,6 +18,7 @@ from trackside.plan import Plan
 from trackside.yard import all_points
 
 UNDETECTED_DELAY_S = 0.2  # no time-out can be relied on to catch it, so it has to be lived with
+_WITHIN_TRIP_MARGIN = ("overspeed", "code_overrun")  # the emergency brake waits for 4 km/h more
 _WRONG_CODES = ("code_too_high", "absolute_stop_not_shown")
 
 
@@ -142,7 +143,7 @@ RECIPES = {
     "loss_of_shunt": Recipe(_loss_of_shunt, _WRONG_CODES, _detects_by_blocks),
     "broken_rail": Recipe(Scene.ahead),
     "dead_encoder": Recipe(Scene.ahead),
-    "stuck_code": Recipe(Scene.ahead, _WRONG_CODES),
+    "stuck_code": Recipe(Scene.ahead, _WRONG_CODES, _detects_by_blocks),
     "wrong_code": Recipe(_wrong_code, _WRONG_CODES, may_reset=False),
     "swapped_wiring": Recipe(_swapped_wiring, _WRONG_CODES, may_reset=False),
     "missing_marker": Recipe(_missing_marker),
@@ -150,9 +151,11 @@ RECIPES = {
     "lost_detection": Recipe(Scene.points, acts_on=_has_points),
     "low_adhesion": Recipe(_low_adhesion),
     "failed_sensor": Recipe(_failed_sensor),
-    "weak_brakes": Recipe(lambda s: _brake(s, share=s.between(0, 0.9))),
-    "slow_brakes": Recipe(lambda s: _brake(s, extra_lag_s=s.between(0.3, 5, 15))),
-    "stuck_traction": Recipe(lambda s: s.own(share=s.between(0.1, 1))),
+    "weak_brakes": Recipe(lambda s: _brake(s, share=s.between(0, 0.9)), _WITHIN_TRIP_MARGIN),
+    "slow_brakes": Recipe(
+        lambda s: _brake(s, extra_lag_s=s.between(0.3, 5, 15)), _WITHIN_TRIP_MARGIN
+    ),
+    "stuck_traction": Recipe(lambda s: s.own(share=s.between(0.1, 1)), _WITHIN_TRIP_MARGIN),
     "door_open": Recipe(Scene.own, ("moving_with_doors_open", "doors_open_off_platform")),
     "reboot": Recipe(lambda s: s.own(down_s=s.between(0.5, 20))),
     "restrict_speed": Recipe(lambda s: s.ahead() | {"limit_kmh": s.draw.randint(10, 60)}),

@@ -117,7 +117,7 @@ def test_markers_correct_for_worn_wheels():
         advance_until(rig.bench, lambda: rig.motion.x_m > 20)
         if not markers:
             rig.train.set.next_marker = len(rig.bench.layout.markers)
-        advance_until(rig.bench, lambda: rig.train.set.doors_open > 0)
+        advance_until(rig.bench, lambda: rig.bench.world.units[0].stop.dwelling)
         return rig.motion.x_m - 2000
 
     assert abs(stop_error_m(markers=True)) < 0.05

@@ -98,9 +98,19 @@ def test_points_that_are_not_detected_stop_the_train(system):
     assert run.of(1)["x_m"].max() < terminal.work.entry_m
 
 
-def test_a_train_that_does_not_brake_for_its_stop_is_tripped_short_of_the_buffers():
+def test_a_driver_who_does_not_brake_is_stopped_within_the_platform():
     terminal = Terminal()
     terminal.until_head_at(1, 1000)
+    assign(terminal.world.onboard[0].inputs.cab, mode=1, handle=1, vigilance=1)
+    run = finish(terminal.bench)
+    assert "passed_absolute_stop" not in run.kinds
+    assert 1500 < run.of(1)["x_m"].max() < 1515
+
+
+def test_a_train_that_cannot_stop_in_the_platform_is_tripped_short_of_the_buffers():
+    terminal = Terminal()
+    terminal.until_head_at(1, 1350)
+    assign(terminal.world.vehicles[0], service_ms2=0.5, emergency_ms2=0.7)
     assign(terminal.world.onboard[0].inputs.cab, mode=1, handle=1, vigilance=1)
     run = finish(terminal.bench)
     assert "passed_absolute_stop" in run.kinds

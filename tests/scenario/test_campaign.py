@@ -9,6 +9,7 @@ from hil.actions import ACTIONS
 from hil.campaign import draws
 from hil.campaign.summary import Summary, local_map, run_trials
 from hil.campaign.trial import Campaign
+from tests.lines import make_line, railway_plan, with_junctions
 from tests.scenario.plays import PLAN, layout
 
 
@@ -55,3 +56,14 @@ def test_other_processes_give_the_same_trials():
     campaign = Campaign(layout().plan, 3, ("link_corruption", "weak_brakes"), severe=True)
     with local_map(2, 1) as map_:
         assert list(run_trials(campaign, 8, map_)) == list(run_trials(campaign, 8))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("system", ["overlap", "half-overlap", "closing-in", "lineside"])
+def test_single_faults_are_survived_at_junctions_under_every_system(system):
+    line = with_junctions(make_line([0, 1300, 2700]), S1="terminal", S2="loop", S3="terminal")
+    plan = railway_plan(line, system)
+    faults = draws.faults_for(plan)
+    trials = list(run_trials(Campaign(plan, 1, faults), 2 * len(faults)))
+    assert [(trial.violation, trial.script) for trial in trials if trial.violation] == []
+    assert {trial.fault for trial in trials if trial.took_effect} == set(faults)

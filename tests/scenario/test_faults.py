@@ -213,11 +213,13 @@ def test_the_monitor_reports_a_train_driven_on_stale_codes():
     assert "passed_absolute_stop" in kinds(result)
 
 
-@pytest.mark.parametrize(("at_s", "for_s"), [(5, 40), (124, None)])
-def test_a_marker_that_is_heard_late_does_not_move_the_stop(at_s, for_s):
+@pytest.mark.parametrize(("at_s", "for_s", "stops"), [(5, 40, 1), (124, None, 0)])
+def test_markers_that_are_heard_late_or_not_at_all_open_no_door_off_the_mark(at_s, for_s, stops):
     """The odometer wraps at 262 m, which is how far off the doors would otherwise open."""
-    events = [at(at_s, "link_deletion", for_s, train=1, message="Marker")]
-    far_out = {"never": of_train("position_m", above=2000), "for_s": 160}
-    result = played(duration_s=170, events=events, expect=[far_out])
+    result = played(
+        duration_s=165, events=[at(at_s, "link_deletion", for_s, train=1, message="Marker")]
+    )
     assert_passed(result)
-    assert abs(result["trains"][0]["stop_errors_m"][0]) < 1
+    assert [abs(error_m) < 0.3 for error_m in result["trains"][0]["stop_errors_m"]] == [
+        True
+    ] * stops

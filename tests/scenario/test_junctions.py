@@ -85,3 +85,13 @@ def test_a_restriction_does_not_reach_through_a_terminal():
 def test_unknown_points_are_refused_with_the_nearest():
     with pytest.raises(InputError, match="the nearest is 'S2 P1'"):
         parse_action({"do": "jammed_points", "points": "S2P1"}, EXTENT)
+
+
+@pytest.mark.parametrize(
+    "event", [at(60, "weak_brakes", train=1, share=0.35), at(0, "missing_marker", station="S2")]
+)
+def test_atp_stops_a_train_in_a_terminals_platform_when_ato_cannot(event):
+    within = {"never": of_train("position_m", above=1515)}
+    assert_passed(
+        played(RAILWAY, duration_s=200, events=[event], expect=[within], tolerate=["code_overrun"])
+    )
