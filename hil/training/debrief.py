@@ -36,7 +36,7 @@ def debrief(attempt: Attempt, model: Attempt) -> Row:
     if total < PASS_MARK:
         failures.append(f"the score is under the pass mark of {PASS_MARK}")
     log = [*attempt.events, *result["violations"], *result["observations"]]
-    stations = attempt.bench.layout.plan.line.stations
+    stations, names = attempt.bench.layout.source.line.stations, attempt.extent.stations
     return {
         "format": "railhil-debrief",
         "version": 1,
@@ -49,7 +49,10 @@ def debrief(attempt: Attempt, model: Attempt) -> Row:
         "marks": [asdict(mark) for mark in given],
         "tasks": _tasks(attempt, result),
         "stations": [{"name": each.name, "stop_m": each.stop_m} for each in stations],
-        "legs": [{**leg, "model": model.legs[key]} for key, leg in sorted(attempt.legs.items())],
+        "legs": [
+            {**leg, "to": names[leg["to_station"] - 1], "model": model.legs[key]}
+            for key, leg in sorted(attempt.legs.items())
+        ],
         "traces": [
             {"train": train, "trainee": _trace(attempt, train), "model": _trace(model, train)}
             for train in attempt.legs_to_run

@@ -135,3 +135,38 @@ def door_fault(line: Ground) -> Words:
             {"at_s": _TAKES_S, "action": {"do": "hold", "train": 2}, "for_s": mended_s},
         ],
     }
+
+
+def points_failure(line: Ground) -> Words:
+    """P1 are the points that an arriving train meets first. They jam lying for platform 1."""
+    terminal, name = line.stations, line.name(line.stations)
+
+    def route(move: str) -> Words:
+        return {"junction": terminal, "move": move, "platform": 1}
+
+    def set_route(move: str, *when: Words) -> Words:
+        return {"when": when, "delay_s": _TAKES_S, "action": {"do": "set_route", **route(move)}}
+
+    way_is_free = {"signal": "route_locked", **route("depart"), "equals": False}
+    trains = line.trains(2, spacing=1.5)
+    return {
+        "name": "Points failure at the terminal",
+        "role": "dispatcher",
+        "briefing": f"Automatic route setting is off at {name}, and a set of points there has "
+        "jammed. Turn both trains back by hand. A route that stays at “setting” cannot be proven: "
+        "cancel it and find another.",
+        "trains": [{**train, "from_station": terminal - 1, "trips": 2} for train in trains],
+        "to_station": terminal + 2,
+        "events": [
+            {"action": {"do": "automatic_routing", "junction": terminal, "active": False}},
+            {"action": {"do": "jammed_points", "points": f"{name} P1"}},
+        ],
+        "answer": [
+            set_route("arrive"),
+            set_route("depart", of_train(1, "inbound")),
+            set_route(
+                "arrive", of_train(1, "inbound"), of_train(1, "station", equals=0), way_is_free
+            ),
+            set_route("depart", of_train(2, "inbound")),
+        ],
+    }

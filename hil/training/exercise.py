@@ -50,11 +50,12 @@ class Exercise(Scenario, OnLine):
         return self.model_copy(update={"events": (*self.events, *self.answer)})
 
     def legs_to_run(self, extent: Extent) -> dict[int, int]:
-        """How many, for each train that is scored."""
+        """How many, for each train that is scored. Turning back is no leg."""
         starts = [extent.station(train.from_station) for train in self.trains] or [0]
+        end = extent.station(self.to_station)
         return {
             number: legs
             for number, start in enumerate(starts, start=1)
-            if (legs := extent.station(self.to_station) - start) > 0
+            if (legs := len(set(range(start, end)).difference(extent.line_ends)))
             and (self.role == "dispatcher" or number == self.train)
         }

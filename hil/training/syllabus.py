@@ -31,6 +31,8 @@ def syllabus(ground: Ground, files: Sequence[Path] = ()) -> list[Exercise]:
     """The user's own come first, and take the place of any bundled one with the same name."""
     own = _load(files, ground.layout)
     bundled = [write(ground) for write, stations in _EXERCISES if stations <= ground.stations]
+    if ground.layout.source.line.has_terminals:
+        bundled.append(dispatching.points_failure(ground))
     return [*own.values(), *(Exercise(**each) for each in bundled if each["name"] not in own)]
 
 

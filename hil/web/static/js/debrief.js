@@ -76,11 +76,11 @@ function mark({ measure, weight, points, found, rule }) {
   );
 }
 
-function legTable({ legs, stations }) {
+function legTable({ legs }) {
   const timed = (leg, key) => `${clock(leg[key])} (${signed(leg[key] - leg.model[key])} s)`;
   const row = (leg) => [
     leg.train,
-    stations[leg.to_station - 1].name,
+    leg.to,
     timed(leg, "departed_s"),
     timed(leg, "arrived_s"),
     leg.stop_error_m === null ? "ran through" : `${signed(leg.stop_error_m, 2)} m`,
@@ -91,7 +91,7 @@ function legTable({ legs, stations }) {
 
 /** The axis of positions, over the part of the line that was run. */
 function stationAxis({ stations, traces }) {
-  const positions = traces.flatMap(({ model }) => [model.x_m[0], model.x_m.at(-1)]);
+  const positions = traces.flatMap(({ model }) => [Math.min(...model.x_m), Math.max(...model.x_m)]);
   const span = [Math.min(...positions) - 20, Math.max(...positions) + 20];
   const stops = stations.map(({ stop_m }) => stop_m);
   return {

@@ -14,7 +14,7 @@ export function showRoutes(feed) {
       const { move, platform, state } = chosen(feed.state.yards).routes[index];
       order({
         do: state === "free" ? "set_route" : "cancel_route",
-        station: station(),
+        junction: station(),
         move,
         platform,
       });
@@ -23,7 +23,11 @@ export function showRoutes(feed) {
   });
   byId("routes").append(...buttons);
   byId("by-hand").onclick = () =>
-    order({ do: "manual_routing", station: station(), active: chosen(feed.state.yards).automatic });
+    order({
+      do: "automatic_routing",
+      junction: station(),
+      active: !chosen(feed.state.yards).automatic,
+    });
 
   feed.on("layout", () => {
     const { railway } = feed;
