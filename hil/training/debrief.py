@@ -74,10 +74,13 @@ def _tasks(attempt: Attempt, result: Row) -> list[Row]:
     tasks = [
         {"name": each["name"], "done": each["verdict"] == "pass"} for each in result["expectations"]
     ]
-    if attempt.exercise.role == "driver":
-        selected = [(c.train, c.action.get("mode")) for c in attempt.commands if c.action]
-        by_hand = (attempt.exercise.train, "ato") not in selected
-        tasks.insert(0, {"name": "Drive by hand throughout", "done": by_hand})
+    exercise, given = attempt.exercise, [c.action for c in attempt.commands if c.action]
+    if exercise.role == "driver":
+        left_to_ato = any(a.get("mode") == "ato" and a["train"] == exercise.train for a in given)
+        tasks.append({"name": "Drive by hand throughout", "done": not left_to_ato})
+    elif any(event.action.do == "automatic_routing" for event in exercise.events):
+        automatic = any(a["do"] == "automatic_routing" and a["active"] for a in given)
+        tasks.append({"name": "Set every route by hand", "done": not automatic})
     return tasks
 
 

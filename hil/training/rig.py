@@ -152,9 +152,13 @@ class Rig:
     def _run_clock(
         self, running: bool, speed: float | None = None, until_s: float | None = None
     ) -> None:
-        """While nothing moves, a cab may be silent. One that disconnects still brakes its train."""
-        self._clock.set(running, speed, until_s)
-        self._desk.cab_silent_after_s = CAB_SILENT_AFTER_S if running else math.inf
+        """A cab may be silent through a pause, and a step too short for it to answer in."""
+        clock = self._clock
+        clock.set(running, speed, until_s)
+        lasts_s = (clock.until_s - self._session.bench.now_s) / clock.speed if running else 0
+        self._desk.cab_silent_after_s = (
+            CAB_SILENT_AFTER_S if lasts_s > CAB_SILENT_AFTER_S else math.inf
+        )
 
     def _refuse_if_over(self) -> None:
         if self._over:

@@ -12,7 +12,7 @@ PASS_MARK = 70
 # Each pair is the worst that still gets full marks, and the best that gets none.
 STOP_ERROR_M = 0.3, 1.5
 OFF_TIME_S = 10.0, 90.0
-EXCESS_ENERGY = 0.02, 0.5
+EXCESS_ENERGY = 0.02, 1.0
 # Marks lost for each.
 INTERVENTION, EMERGENCY_BRAKE, JOLT, STAND = 20, 50, 20, 50
 
@@ -93,7 +93,7 @@ def _comfort(attempt: Attempt, model: Attempt) -> _Judgement:
 
     count = max(0, jolts(attempt) - jolts(model))
     rule = f"each time beyond 1 m/s² or 1 m/s³ costs {JOLT}"
-    return max(0, 100 - JOLT * count), f"{count} avoidable", rule
+    return max(0, 100 - JOLT * count), f"avoidable jolts: {count}", rule
 
 
 def _energy(attempt: Attempt, model: Attempt) -> _Judgement:
@@ -108,7 +108,11 @@ def _energy(attempt: Attempt, model: Attempt) -> _Judgement:
 
 def _flow(attempt: Attempt, model: Attempt) -> _Judgement:
     count = max(0, attempt.stands_between_stations() - model.stands_between_stations())
-    return max(0, 100 - STAND * count), f"{count} avoidable", f"each costs {STAND}"
+    return (
+        max(0, 100 - STAND * count),
+        f"avoidable stands between stations: {count}",
+        f"each costs {STAND}",
+    )
 
 
 _MEASURES: dict[str, list[tuple[str, int, Callable[[Attempt, Attempt], _Judgement]]]] = {
@@ -121,7 +125,7 @@ _MEASURES: dict[str, list[tuple[str, int, Callable[[Attempt, Attempt], _Judgemen
     ],
     "dispatcher": [
         ("Punctuality", 35, _punctuality),
-        ("Stands between stations", 35, _flow),
+        ("Flow", 35, _flow),
         ("Interventions", 15, _interventions),
         ("Comfort", 5, _comfort),
         ("Energy", 10, _energy),

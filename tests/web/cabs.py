@@ -18,11 +18,15 @@ for (const [name, change] of [["start", "add"], ["stop", "delete"]]) {
 """
 
 
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
 class Trainee:
     def __init__(self, page, rig):
         self.page, self.rig, self.t_s = page, rig, rig.state()["t_s"]
         self.advice = page.locator("#advice")
-        page.get_by_role("button", name="Take the cab").click()
+        button(page, "Take the cab").click()
         expect(page.locator("#doors")).to_be_enabled()
 
     def read(self, instrument):

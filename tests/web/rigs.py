@@ -22,11 +22,11 @@ class RunningRig:
             base_url=f"{address}/api/v1", headers=headers, trust_env=False, timeout=PATIENCE_S
         )
 
-    def ask(self, do, **details):
+    def ask(self, do, headers=None, **details):
         """The response. A command that timed out was not carried out, so it is given again."""
 
         def answered():
-            response = self.http.post("/commands", json={"do": do, **details})
+            response = self.http.post("/commands", json={"do": do, **details}, headers=headers)
             return response.status_code != 504 and response
 
         return eventually(answered, PATIENCE_S)

@@ -6,13 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.observed import AWKWARD_NAMES
-from tests.web.cabs import EARS, Trainee
+from tests.web.cabs import EARS, Trainee, button
 
 FIRST = "Station to station"
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def seated(rig, visit, script=EARS):
@@ -34,7 +30,8 @@ def test_a_train_is_driven_by_hand_to_the_next_station_and_scored(rig, visit):
     expect(page.locator("#verdict")).to_contain_text("Pass")
     assert int(page.locator("#score").inner_text()) >= 70
     accuracy = page.locator("[data-measure='Stop accuracy']")
-    expect(accuracy).to_contain_text(f"{abs(train['x_m'] - 800):.1f}"[:2])
+    error_m = float(re.search(r"([\d.]+) m from the mark", accuracy.inner_text())[1])
+    assert error_m == pytest.approx(abs(train["x_m"] - 800), abs=0.011)
     expect(page.locator("#legs")).to_contain_text("=1+1")
     expect(page.locator("#chart canvas")).to_be_visible()
 

@@ -51,7 +51,7 @@ function show(report) {
   );
   byId("marks").append(...report.marks.map(mark));
   byId("legs").append(report.legs.length ? legTable(report) : empty("No leg was finished"));
-  byId("log").append(...report.log.map(logLine));
+  byId("log").append(...report.log.map((entry) => logLine(entry, report.stations)));
   (role === "driver" ? speedChart : timeChart)(report);
 }
 

@@ -2,7 +2,7 @@
 
 import { Chart } from "../common/chart.js";
 import { byId, set, write } from "../common/dom.js";
-import { clock, fixed, signed } from "../common/words.js";
+import { fixed } from "../common/words.js";
 
 const AHEAD_M = 1000;
 const GAUGE_M = [30, -5]; // from the stop, at the gauge's two ends
@@ -21,12 +21,11 @@ export function lineAhead(feed) {
       ...blocks.map((block) => [block.start_m - train.x_m, block[key]]),
       [railway.end_m - train.x_m + 1, blocks.at(-1)[key]],
     ];
-    const stopM = train.to_stop_m;
-    const mark =
-      stopM > 0 && stopM < AHEAD_M
+    const post = (metres, share) =>
+      metres > 0 && metres < AHEAD_M
         ? [
-            [stopM, 0],
-            [stopM + 0.01, railway.codes_kmh[0] / 4],
+            [metres, 0],
+            [metres + 0.01, share * railway.codes_kmh[0]],
           ]
         : [];
     chart.show([
@@ -44,7 +43,8 @@ export function lineAhead(feed) {
         dash: [4, 4],
         stepped: true,
       },
-      { points: mark, colour: "accent", width: 3, tag: "Stop" },
+      { points: post(train.to_stop_m, 0.25), colour: "accent", width: 3, tag: "Stop" },
+      { points: post(train.authority_m, 0.45), colour: "alarm", width: 3, tag: "End of authority" },
     ]);
     const here = railway.gradients.find(
       ({ from_m, to_m }) => from_m <= train.x_m && train.x_m < to_m,
@@ -76,5 +76,6 @@ export function showStop({ railway, state }, train) {
   const due = leg && (train.under_way ? leg.arrived_s : leg.departed_s);
   set(byId("due-row"), { hidden: !leg });
   write(byId("due-what"), train.under_way ? "Due to arrive" : "Due to leave");
-  write(byId("due"), leg ? `${clock(due)} (${signed(due - state.t_s)} s)` : "");
+  const spare = fixed(Math.abs(due - state.t_s));
+  if (leg) write(byId("due"), due < state.t_s ? `${spare} s ago` : `in ${spare} s`);
 }

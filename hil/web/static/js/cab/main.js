@@ -44,6 +44,7 @@ byId("train").onchange = () => (desk.number = Number(byId("train").value));
 byId("to-ato").onclick = () => order({ do: "cab", train: desk.number, mode: "ato", reset: true });
 byId("take").onclick = () => {
   horn.enable();
+  byId("take").blur(); // so that a stray Enter does not leave the cab
   if (desk.taken) desk.leave();
   else desk.take();
 };

@@ -54,11 +54,15 @@ export class Chart {
     pen.save();
     pen.font = `700 ${0.8 * rem() * devicePixelRatio}px ${getComputedStyle(this.node).fontFamily}`;
     Object.assign(pen, { textAlign: "left", textBaseline: "middle" });
-    for (const line of this.#lines.filter(({ tag }) => tag)) {
-      const [x, y] = line.points.at(-1);
-      const left = plot.valToPos(x, "x", true);
+    // Where two would overlap, the thicker line's is written.
+    const [written, room] = [[], 0.8 * rem() * devicePixelRatio];
+    for (const line of this.#lines.filter(({ tag }) => tag).sort((a, b) => b.width - a.width)) {
+      const at = line.points.at(-1).map((value, axis) => plot.valToPos(value, "xy"[axis], true));
+      const isNear = ([x, y]) => Math.hypot(x - at[0], y - at[1]) < room;
+      if (at[0] < bbox.left || written.some(isNear)) continue;
+      written.push(at);
       pen.fillStyle = colour(line.colour);
-      if (left >= bbox.left) pen.fillText(` ${line.tag}`, left, plot.valToPos(y, "y", true));
+      pen.fillText(` ${line.tag}`, ...at);
     }
     pen.restore();
   }

@@ -4,10 +4,12 @@ import { el, redraw } from "./dom.js";
 import { order } from "./shell.js";
 import { actionWords } from "./words.js";
 
-export function showInForce(list, actions, verb) {
+export function showInForce(list, { railway, state }, { faults }) {
+  const actions = state.in_force.filter(({ fault }) => fault === faults);
+  const verb = faults ? "Clear" : "Lift";
   redraw(list, actions, () =>
     actions.map(({ fault, ...action }) => {
-      const words = actionWords(action);
+      const words = actionWords(action, railway.stations);
       const end = () => order({ ...action, active: false });
       const button = el("button", { onclick: end, "aria-label": `${verb}: ${words}` }, verb);
       return el("li", {}, words, button);

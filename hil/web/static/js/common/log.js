@@ -17,10 +17,12 @@ function grade({ kind, safety }) {
   return { order: ["order", "Order"], fault: ["order", "Fault"] }[kind] ?? ["", ""];
 }
 
-export function logLine(entry) {
+export function logLine(entry, stations) {
   const [level, word] = grade(entry);
   const ended = entry.action?.active === false ? " (ended)" : "";
-  const words = entry.action ? actionWords(entry.action) + ended : sentence(entry.message);
+  const words = entry.action
+    ? actionWords(entry.action, stations) + ended
+    : sentence(entry.message);
   const badge = word && el("b", { class: `chip ${level}` }, word);
   return el("li", {}, el("time", {}, clock(entry.t_s)), el("span", {}, badge, words));
 }
@@ -31,7 +33,11 @@ export function showLog(feed, list, { faults = false, alarmsOnly = () => false }
   const isAlarm = (entry) => ["alarm", "warning"].includes(grade(entry)[0]);
   const draw = throttled(() => {
     const shown = entries.filter((entry) => isAlarm(entry) || !alarmsOnly());
-    redraw(list, shown, () => (shown.length ? shown.map(logLine) : empty("Nothing to report")));
+    redraw(list, shown, () =>
+      shown.length
+        ? shown.map((entry) => logLine(entry, feed.railway.stations))
+        : empty("Nothing to report"),
+    );
   }, 300);
 
   function add(...news) {

@@ -26,11 +26,13 @@ export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s
 
 export const MODES = { ato: "ATO", manual: "Manual", restricted: "Restricted" };
 
-/** An order or a fault, such as "Restrict speed: block 4, limit kmh 25". */
-export function actionWords({ do: name, active, fault, ...given }) {
-  const details = Object.entries(given).map(([key, value]) =>
-    key.endsWith("_kmh") ? `${value} km/h` : `${spaced(key)} ${value}`,
-  );
+/** An order or a fault, such as "Restrict speed: block 4, 25 km/h". */
+export function actionWords({ do: name, active, fault, ...given }, stations) {
+  const details = Object.entries(given).map(([key, value]) => {
+    if (key === "station" || key === "junction") return stations[value - 1]?.name ?? value;
+    if (key.endsWith("_kmh")) return `${value} km/h`;
+    return key === "move" ? value : `${spaced(key)} ${value}`;
+  });
   return sentence(spaced(name)) + (details.length ? `: ${details.join(", ")}` : "");
 }
 

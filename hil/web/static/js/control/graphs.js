@@ -50,6 +50,9 @@ export function showGraphs(feed, chosenTrain) {
 function trainGraph(feed, trails) {
   let until = WINDOW_S;
   const stops = () => feed.railway.places.map((place) => place.stop_m);
+  // Always the same end of a train, so that one which turns back does not jump by its length.
+  const outerEnd = (x_m) =>
+    feed.railway.chainage(x_m) + feed.railway.track(x_m) * feed.railway.train.length_m;
   const chart = new Chart(
     byId("train-graph"),
     { range: () => [until - WINDOW_S, until], label: clock, steps: [60, 120, 180, 300, 600] },
@@ -63,10 +66,7 @@ function trainGraph(feed, trails) {
   return (chosen) => {
     until = Math.max(WINDOW_S, feed.state.t_s);
     const line = ([train, trail]) => ({
-      points: trail.map(({ t_s, x_m }) => [
-        t_s,
-        Math.min(feed.railway.chainage(x_m), stops().at(-1)),
-      ]),
+      points: trail.map(({ t_s, x_m }) => [t_s, Math.min(outerEnd(x_m), stops().at(-1))]),
       colour: train === chosen ? "accent" : "text",
       width: train === chosen ? 2.8 : 1.2,
       tag: String(train),

@@ -3,6 +3,7 @@
 import { set, svg, write } from "../common/dom.js";
 
 const LOOP_OFFSET = 1.8; // from the main line to a loop's second platform
+const MOVING_S = 10; // points undetected for longer than this are shown as failed
 const BLADE_GAP = 0.35; // the share of a leg that is left out while the points lie against it
 
 export class Junction {
@@ -55,7 +56,7 @@ export class Junction {
     );
   }
 
-  show({ routes, points, occupied }) {
+  show({ routes, points, occupied }, t_s) {
     const use = (section, route) => {
       if (occupied.includes(section)) return "occupied";
       return route
@@ -66,13 +67,8 @@ export class Junction {
     };
     points.forEach((state, index) => {
       const section = `${state.name}T`;
-      this.points[index].show(
-        state,
-        use(
-          section,
-          routes.find(({ held }) => held.includes(section)),
-        ),
-      );
+      const route = routes.find(({ held }) => held.includes(section));
+      this.points[index].show(state, use(section, route), t_s);
     });
     this.platforms.forEach((rail, index) => {
       const isArrival = ({ move, platform, state }) =>
@@ -93,15 +89,19 @@ function drawPoints(toe, normal, reverse, side) {
   });
   const node = svg("g", {}, Object.values(legs), label);
 
-  function show({ name, detected }, use) {
+  let detectedAt = -Infinity;
+
+  function show({ name, detected }, use, t_s) {
+    if (detected) detectedAt = t_s;
+    const failed = t_s - detectedAt > MOVING_S;
     for (const [lie, end] of Object.entries({ normal, reverse })) {
       const from =
         lie === detected ? toe : toe.map((at, axis) => at + BLADE_GAP * (end[axis] - at));
       const look = lie === detected || (!detected && use === "occupied") ? use : "against";
       set(legs[lie], { d: `M${from}L${end}`, class: `rail ${look}` });
     }
-    set(node, { class: detected ? "points" : "points undetected", "data-points": name });
-    write(label, `${name} ${{ normal: "N", reverse: "R" }[detected] ?? "?"}`);
+    set(node, { class: failed ? "points undetected" : "points", "data-points": name });
+    write(label, `${name} ${{ normal: "N", reverse: "R" }[detected] ?? (failed ? "?" : "…")}`);
   }
   return { node, show };
 }

@@ -66,7 +66,7 @@ export class Orders {
 
   #show() {
     if (!this.feed.state) return;
-    const { trains, in_force } = this.feed.state;
+    const { trains } = this.feed.state;
     offer(
       byId("train"),
       trains.map(({ train }) => [train, `Train ${train}`]),
@@ -77,11 +77,7 @@ export class Orders {
     press(byId("skip"), trains.find(({ train }) => train === this.train)?.skip);
     for (const id of ["hold", "skip", "authorise"]) set(byId(id), { disabled: !this.train });
     for (const id of ["restrict", "reset-section"]) set(byId(id), { disabled: !this.blocks[0] });
-    showInForce(
-      byId("in-force"),
-      in_force.filter(({ fault }) => !fault),
-      "Lift",
-    );
+    showInForce(byId("in-force"), this.feed, { faults: false });
     this.onChoice({ train: this.train, blocks: this.blocks });
   }
 }

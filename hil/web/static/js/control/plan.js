@@ -26,8 +26,8 @@ function showEnergy(railway, { legs, energy_kwh, regenerated_kwh }) {
   const planned = legs.filter((leg) => leg.planned_energy_kwh);
   const total = (key) => planned.reduce((sum, leg) => sum + leg.runs * leg[key], 0);
   const excess = planned.length ? total("energy_kwh") / total("planned_energy_kwh") - 1 : null;
-  const against = excess === null ? "" : `${signed(100 * excess, 1)} % on plan · `;
-  const detail = `${against}${fixed(regenerated_kwh)} regenerated`;
+  const against = excess === null ? "" : `${signed(100 * excess, 1)} % on plan, `;
+  const detail = `${against}${fixed(regenerated_kwh)} regen.`;
   showTile("energy", `${fixed(energy_kwh)} kWh`, detail, excess > OVER_PLAN && "warning");
 
   const rows = legs.map((leg) => {
@@ -44,7 +44,7 @@ function showEnergy(railway, { legs, energy_kwh, regenerated_kwh }) {
 }
 
 function showHeadway(railway, { stations, min_headway_s, planned_headway_s: plan }) {
-  const detail = `shortest so far · plan allows ${fixed(plan)} s`;
+  const detail = `the plan allows ${fixed(plan)} s`;
   showTile("headway", min_headway_s === null ? "–" : `${fixed(min_headway_s)} s`, detail);
   const rows = stations
     .filter(({ last_headway_s }) => last_headway_s !== null)

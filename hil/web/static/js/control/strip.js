@@ -54,7 +54,7 @@ export class Strip {
     const [first, last] = chosen.blocks ?? [];
     for (const { block, show } of this.blocks)
       show(state.blocks[block - 1], first <= block && block <= last);
-    for (const junction of this.junctions) junction.show(state.yards[junction.yard - 1]);
+    for (const junction of this.junctions) junction.show(state.yards[junction.yard - 1], state.t_s);
 
     const here = state.trains.filter(({ x_m }) => this.holds(this.railway.chainage(x_m)));
     for (const [number, tag] of this.#tags) {

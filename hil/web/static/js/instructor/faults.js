@@ -7,7 +7,7 @@ import { sentence, spaced } from "../common/words.js";
 
 export async function offerFaults() {
   const faults = new Map(Object.entries(await request("/faults")));
-  const names = [...faults.keys()];
+  const names = [...faults.keys()].sort();
   const [choice, form] = [byId("fault"), byId("fault-form")];
 
   function showFields() {

@@ -42,20 +42,14 @@ byId("end").onclick = () => order({ do: "end_exercise" });
 
 feed.on("role", (role) => {
   set(byId("desk"), { disabled: role !== "instructor" });
-  write(
-    byId("not-instructor"),
-    role === "instructor" ? "" : `Your token is a ${role}'s, so you may only watch.`,
-  );
+  if (role !== "instructor")
+    write(byId("hint"), `your token is a ${role}'s, so you may only watch`);
   if (!byId("fault").length) offerFaults();
 });
-feed.on("state", ({ training, in_force }) => {
+feed.on("state", ({ training }) => {
   diagram.show();
   showFleet(byId("fleet"), feed, cabLink);
-  showInForce(
-    byId("in-force"),
-    in_force.filter(({ fault }) => fault),
-    "Clear",
-  );
+  showInForce(byId("in-force"), feed, { faults: true });
   set(byId("session-controls"), { disabled: !training || training.status === "over" });
   if (training) showTraining(training);
   else
