@@ -25,6 +25,7 @@ class Program(Transport):
                 stdin=subprocess.DEVNULL,
                 stdout=_STANDARD_ERROR,
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # on Windows
             )
         except (OSError, ValueError) as error:
             inner.close()
