@@ -88,15 +88,12 @@ def _draw_scene(
     likely = rows[(rows["train"] == train) & (rows["v_ms"] >= moving)]
     likely = likely if len(likely) else rows
     row = likely[draw.randrange(len(likely))]
-    ends_m, extent = columns(layout.blocks)["end_m"], Extent.of(layout, FOLLOWER)
-    occupied, under_tails = set[int](), set[int]()
-    for other in rows[rows["t_s"] == row["t_s"]]:
-        inbound = ends_m[other["block"] - 1] > layout.mirror.from_m
-        head_m = layout.mirror.offset_m - other["x_m"] if inbound else other["x_m"]
-        reach_m = [head_m - layout.plan.train.length_m, head_m + other["v_ms"] * _ABOUT_TO_S]
-        tail, head = (np.searchsorted(ends_m, reach_m, "right") + 1).tolist()
-        occupied.update(range(tail, head + 1))
-        under_tails.update(range(tail, head))
+    extent, occupied, under_tails = Extent.of(layout, FOLLOWER), set[int](), set[int]()
+    for other in (LEADER, FOLLOWER):
+        if len(so_far := rows[(rows["train"] == other) & (rows["t_s"] <= row["t_s"])]):
+            blocks = _blocks_under(layout, so_far[-1], so_far[-1]["t_s"] < row["t_s"])
+            occupied.update(blocks)
+            under_tails.update(blocks[:-1])
     stations = [n for n, markers in enumerate(extent.markers, start=1) if markers]
     ahead = [n for n in stations if extent.platforms[n - 1] + 1 >= row["block"]]
     return round(float(row["t_s"]), 1), Scene(
@@ -110,6 +107,17 @@ def _draw_scene(
         occupied=frozenset(occupied),
         under_tails=frozenset(under_tails),
     )
+
+
+def _blocks_under(layout: Layout, sample: Any, trace_has_ended: bool) -> range:
+    """A trace ends at the last stop. Its train is then there, or anywhere in the run-out."""
+    ends_m = columns(layout.blocks)["end_m"]
+    inbound = ends_m[sample["block"] - 1] > layout.mirror.from_m
+    head_m = layout.mirror.offset_m - sample["x_m"] if inbound else sample["x_m"]
+    reach_m = [head_m - layout.plan.train.length_m, head_m + sample["v_ms"] * _ABOUT_TO_S]
+    tail, head = (np.searchsorted(ends_m, reach_m, "right") + 1).tolist()
+    runs_out = trace_has_ended and not layout.source.line.has_terminals
+    return range(tail, (len(ends_m) if runs_out else head) + 1)
 
 
 def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Script:

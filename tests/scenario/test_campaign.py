@@ -1,5 +1,6 @@
 """Small seeded campaigns."""
 
+import random
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,10 @@ import yaml
 from hil.actions import ACTIONS
 from hil.campaign import draws
 from hil.campaign.summary import Summary, local_map, run_trials
-from hil.campaign.trial import Campaign
+from hil.campaign.traffic import draw_traffic, run_script
+from hil.campaign.trial import Campaign, _draw_scene
 from tests.lines import make_line, railway_plan, with_junctions
-from tests.scenario.plays import PLAN, layout
+from tests.scenario.plays import PLAN, PLATFORM, layout
 
 
 def test_every_fault_is_drawn():
@@ -67,3 +69,13 @@ def test_single_faults_are_survived_at_junctions_under_every_system(system):
     trials = list(run_trials(Campaign(plan, 1, faults), 2 * len(faults)))
     assert [(trial.violation, trial.script) for trial in trials if trial.violation] == []
     assert {trial.fault for trial in trials if trial.took_effect} == set(faults)
+
+
+def test_wiring_is_not_swapped_under_a_train_whose_trace_has_ended():
+    script = draw_traffic(layout(), random.Random(0))
+    script["events"][0]["for_s"] = script["duration_s"] = 400
+    sound = run_script(layout(), script)
+    scenes = [_draw_scene(layout(), sound, random.Random(n), False) for n in range(40)]
+    late = [scene for at_s, scene in scenes if at_s > 170]
+    assert late
+    assert all(PLATFORM in scene.occupied for scene in late)
