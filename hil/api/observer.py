@@ -53,7 +53,7 @@ class Observer:
         self._rota = Rota({self._tell_violations: 0.2, self._tell_health: 3.0})
         if recorder := self._recorder:
             self._rota.add({recorder.send_samples: 0.2, recorder.exchange: 0.15})
-            self._rota.add({recorder.send_progress: 0.4})
+            self._rota.add({recorder.send_frames: 0.06, recorder.send_progress: 0.4})
         if publisher := self.publisher:
             self._rota.add({publisher.take_snapshot: 0.1, publisher.exchange: 0.03})
 

@@ -1,5 +1,6 @@
 """Messages between the bench and a side process. The bench's end never has to wait."""
 
+import os
 import pickle
 import select
 import signal
@@ -86,9 +87,11 @@ class SideProcess(Channel):
         super().__init__(near)
         lent = (far, *sockets)
         start = "import sys; sys.path.append(sys.argv[1]); __import__(sys.argv[2], fromlist='.')"
+        python, environment = _interpreter()
         with far:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"{start}.main()", str(_SOURCE_ROOT), module],
+                [python, "-P", "-c", f"{start}.main()", str(_SOURCE_ROOT), module],
+                env=environment,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 pass_fds=() if sys.platform == "win32" else [each.fileno() for each in lent],
@@ -122,6 +125,16 @@ def join_bench() -> tuple[Channel, Any, list[Message], list[socket.socket]]:
         if channel.closed:
             raise SystemExit
     return channel, messages[0][0], messages[1:], sockets
+
+
+def _interpreter() -> tuple[str, dict[str, str] | None]:
+    """On Windows a virtual environment's python.exe only launches the real one.
+
+    A socket is shared with one process alone, so the launcher is bypassed, as multiprocessing does.
+    """
+    if sys.platform == "win32":
+        return sys._base_executable, os.environ | {"__PYVENV_LAUNCHER__": sys.executable}
+    return sys.executable, None
 
 
 def _lend(connection: socket.socket, pid: int) -> int | bytes:

@@ -22,6 +22,7 @@ PATIENCE_S = 3.0  # a writer that takes nothing for this long has stalled
 _CLOSING_S = 10.0  # closing a long run makes the system write it all out
 _BATCH_BYTES = 1 << 16
 _MOST_HELD = 1000
+_MOST_BURSTS = 40
 _ROOM_FOR_ROWS = 2 * MOST_WAITING_BYTES  # samples and frames are the first to be dropped
 
 
@@ -36,6 +37,7 @@ class Recorder:
         self._patient = False
         self._batches: list[Table[Sample]] = []
         self._held = 0  # samples in those batches
+        self._bursts: list[tuple[float, int, bool, Sequence[Frame]]] = []
         self._headways: list[NDArray[Any]] = []
         self._dropped: Counter[str] = Counter()
         self._told: Row = {}  # by the writer
@@ -82,6 +84,13 @@ class Recorder:
             self._put("samples", self._held, "samples", rows)
             self._batches, self._held = [], 0
 
+    def send_frames(self) -> None:
+        """As plain tuples, which are pickled several times faster than named ones."""
+        if self._bursts:
+            bursts = [(t_s, link, sent, [*map(tuple, fs)]) for t_s, link, sent, fs in self._bursts]
+            self._put("frames", sum([len(burst[3]) for burst in bursts]), "frames", bursts)
+            self._bursts = []
+
     def exchange(self, wait_s: float = 0.0) -> None:
         """Hand over what is waiting, hear how the writer is doing, and say at once if badly."""
         self._writer.flush()
@@ -99,6 +108,7 @@ class Recorder:
         if not self._bench:
             return
         self.send_samples()
+        self.send_frames()
         self.send_progress()
         self._bench = None
         self._writer.put("end", status, result, room=2 * _ROOM_FOR_ROWS)
@@ -132,8 +142,9 @@ class Recorder:
         self, run: int, link: int, direction: str, frames: Sequence[Frame], now_s: float
     ) -> None:
         if self._bench and run == self._runs:
-            plain = [*map(tuple, frames)]  # pickled several times faster than named tuples
-            self._put("frames", len(plain), "frames", now_s, link, direction == "sent", plain)
+            self._bursts.append((now_s, link, direction == "sent", tuple(frames)))
+            if len(self._bursts) >= _MOST_BURSTS:
+                self.send_frames()
 
     def _put(self, what: str, count: int, *message: Any, room: int = MOST_WAITING_BYTES) -> None:
         writer = self._writer

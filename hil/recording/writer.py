@@ -63,9 +63,10 @@ class RunWriter:
         self._samples += rows
         self._reach(_TIME.unpack_from(rows, len(rows) - self._row_size)[0])
 
-    def add_frames(self, t_s: float, link: int, sent: bool, frames: list[Any]) -> None:
-        self._frames += [(t_s, link, sent, *frame) for frame in frames]
-        self._reach(t_s)
+    def add_frames(self, bursts: list[tuple[float, int, bool, list[Any]]]) -> None:
+        for t_s, link, sent, frames in bursts:
+            self._frames += [(t_s, link, sent, *frame) for frame in frames]
+            self._reach(t_s)
 
     def add_health(self, health: Row) -> None:
         self._run["health"] = json.dumps(health)
