@@ -1,12 +1,8 @@
 """Running a campaign's trials, and adding them up."""
 
 import functools
-import multiprocessing
-import signal
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,27 +14,13 @@ from hil.reports import Case, Chart, Report, fingerprint, trace_chart
 from railmodel.files import atomic_write
 from trackside.layout import build_layout
 
-Map = Callable[[Callable[[int], Trial], Iterable[int]], Iterable[Trial]]
+Map = Callable[[Callable[[int], Trial], Sequence[int]], Iterable[Trial]]
 _MOST_CHARTS = 20
 
 
 def run_trials(campaign: Campaign, runs: int, map_: Map = map) -> Iterable[Trial]:
     """Trials 1 to `runs`, in order."""
     return map_(functools.partial(run_trial, campaign), range(1, runs + 1))
-
-
-@contextmanager
-def local_map(jobs: int, chunk: int) -> Iterator[Map]:
-    """A map over `jobs` processes. They leave Ctrl-C to this one."""
-    if jobs == 1:
-        yield map
-        return
-    context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-    pool = ProcessPoolExecutor(jobs, context, signal.signal, deaf)
-    try:
-        yield functools.partial(pool.map, chunksize=chunk)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 class Summary:

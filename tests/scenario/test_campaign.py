@@ -8,7 +8,7 @@ import yaml
 
 from hil.actions import ACTIONS
 from hil.campaign import draws
-from hil.campaign.summary import Summary, local_map, run_trials
+from hil.campaign.summary import Summary, run_trials
 from hil.campaign.traffic import draw_traffic, run_script
 from hil.campaign.trial import Campaign, _draw_scene
 from tests.lines import make_line, railway_plan, with_junctions
@@ -51,13 +51,6 @@ def test_a_fault_that_changes_nothing_is_no_evidence(monkeypatch, tmp_path):
 def test_an_unknown_fault_is_refused(railhil):
     outcome = railhil("campaign", PLAN, "--fault", "rebot")
     assert (outcome.status, "'reboot'" in outcome.err) == (2, True)
-
-
-@pytest.mark.long
-def test_other_processes_give_the_same_trials():
-    campaign = Campaign(layout().plan, 3, ("link_corruption", "weak_brakes"), severe=True)
-    with local_map(2, 1) as map_:
-        assert list(run_trials(campaign, 8, map_)) == list(run_trials(campaign, 8))
 
 
 @pytest.mark.long

@@ -5,6 +5,7 @@ import typer
 
 from hil.cli.options import JsonOption, PlanArgument
 from hil.cli.reporting import HtmlOption, JunitOption
+from hil.cli.spreading import ClusterOption, JobsOption
 
 _TOLD_EVERY = 500  # runs
 
@@ -19,7 +20,8 @@ def command(
     severe: Annotated[
         bool, typer.Option("--severe", help="Also faults that signalling cannot survive.")
     ] = False,
-    jobs: Annotated[int, typer.Option(min=1, max=256, help="How many processes.")] = 1,
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FOLDER", help="For the shrunk failures.")
     ] = Path("failures"),
@@ -31,11 +33,12 @@ def command(
     from hil.actions.base import unknown
     from hil.bench.loop import stop_on_signal
     from hil.campaign.draws import faults_for
-    from hil.campaign.summary import Summary, local_map, run_trials
-    from hil.campaign.trial import Campaign
+    from hil.campaign.summary import Summary, run_trials
+    from hil.campaign.trial import Campaign, Trial
     from hil.cli.output import note, print_json
     from hil.cli.plans import open_layout
     from hil.cli.reporting import check_destinations, conclude
+    from hil.jobs.spread import Spread
     from railmodel.errors import InputError, Problem
 
     source = open_layout(plan).source
@@ -53,13 +56,12 @@ def command(
     check_destinations(junit, html)
     campaign = Campaign(source, seed, faults, severe)
     summary = Summary(campaign, runs, output)
-    with stop_on_signal() as stop, local_map(jobs, len(faults)) as map_:
-        for trial in run_trials(campaign, runs, map_):
+    with stop_on_signal() as stop:
+        spread = Spread(Trial, jobs, cluster, batch=len(faults), tell=note, stopped=stop.is_set)
+        for trial in run_trials(campaign, runs, spread.map):
             summary.add(trial)
             if summary.done % _TOLD_EVERY == 0:
                 note(f"{summary.done} of {runs} runs")
-            if stop.is_set():
-                break
     (print_json if as_json else _print_summary)(summary.as_json())
     conclude(summary.report(charts=html is not None), junit, html)
 

@@ -1,0 +1,67 @@
+"""The two kinds of workers, each as an executor that drops its work when the block is left."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from railmodel.errors import BenchError, InputError
+
+_MOST_ON_WINDOWS = 61  # the limit of ProcessPoolExecutor there
+_CONNECTING_S = 10
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Executor]:
+    """Spawned, since Windows has no fork and a fork is unsafe beside threads."""
+    context = multiprocessing.get_context("spawn")
+    count = min(count, _MOST_ON_WINDOWS) if os.name == "nt" else count
+    lifeline, held = context.Pipe(duplex=False)
+    with lifeline, ProcessPoolExecutor(count, context, _hang_on, (lifeline,)) as pool, held:
+        yield pool
+
+
+def _hang_on(lifeline: Any) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends as soon as the parent lets go or dies."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def cluster_workers(address: str, tell: Callable[[str], None]) -> Iterator[Executor]:
+    """Dask's scheduler itself gives a lost worker's tasks to the others."""
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError, get_address_host_port
+    except ImportError:
+        cause = "needs Dask: install railhil with its `cluster` extra"
+        raise InputError.at("--cluster", cause) from None
+    try:
+        get_address_host_port(address)  # given none, Dask would start a cluster of its own
+        client = Client(address, timeout=_CONNECTING_S, set_as_default=False)
+    except (ValueError, NotImplementedError):
+        raise InputError.at("--cluster", "must look like tcp://HOST:8786") from None
+    except (OSError, RuntimeError):
+        raise BenchError.at("--cluster", f"no Dask scheduler answers at {address}") from None
+    try:
+        with client:
+            if not client.nthreads():
+                tell(f"waiting for a worker to join {address}")
+            yield client.get_executor(pure=False)
+    except KilledWorker:
+        raise BenchError.at("--cluster", "one worker after another died on the same work") from None
+    except (CancelledError, CommClosedError):
+        raise BenchError.at("--cluster", f"the scheduler at {address} was lost") from None
+    except (ImportError, RuntimeError) as error:
+        cause = f"the scheduler and every worker need this version of railhil ({error})"
+        raise BenchError.at("--cluster", cause) from None
