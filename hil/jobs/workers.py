@@ -1,5 +1,6 @@
 """The two kinds of workers, each as an executor that drops its work when the block is left."""
 
+import importlib
 import multiprocessing
 import os
 import signal
@@ -41,14 +42,13 @@ def _hang_on(lifeline: Any) -> None:
 def cluster_workers(address: str, tell: Callable[[str], None]) -> Iterator[Executor]:
     """Dask's scheduler itself gives a lost worker's tasks to the others."""
     try:
-        from distributed import Client, KilledWorker
-        from distributed.comm import CommClosedError, get_address_host_port
+        dask = importlib.import_module("distributed")
     except ImportError:
         cause = "needs Dask: install railhil with its `cluster` extra"
         raise InputError.at("--cluster", cause) from None
     try:
-        get_address_host_port(address)  # given none, Dask would start a cluster of its own
-        client = Client(address, timeout=_CONNECTING_S, set_as_default=False)
+        dask.comm.get_address_host_port(address)  # or Dask might start a cluster of its own
+        client = dask.Client(address, timeout=_CONNECTING_S, set_as_default=False)
     except (ValueError, NotImplementedError):
         raise InputError.at("--cluster", "must look like tcp://HOST:8786") from None
     except (OSError, RuntimeError):
@@ -58,9 +58,9 @@ def cluster_workers(address: str, tell: Callable[[str], None]) -> Iterator[Execu
             if not client.nthreads():
                 tell(f"waiting for a worker to join {address}")
             yield client.get_executor(pure=False)
-    except KilledWorker:
+    except dask.KilledWorker:
         raise BenchError.at("--cluster", "one worker after another died on the same work") from None
-    except (CancelledError, CommClosedError):
+    except (CancelledError, dask.comm.CommClosedError):
         raise BenchError.at("--cluster", f"the scheduler at {address} was lost") from None
     except (ImportError, RuntimeError) as error:
         cause = f"the scheduler and every worker need this version of railhil ({error})"

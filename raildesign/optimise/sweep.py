@@ -4,14 +4,13 @@ A case is plain data and `run_case` a pure function of it, so any `map` gives th
 built-in one, a pool of processes, or a cluster.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from operator import le
 
 from raildesign.optimise.brief import Brief
-from raildesign.optimise.designer import design, usable_cores
+from raildesign.optimise.designer import design
 from raildesign.optimise.search import Progress
 from raildesign.optimise.shortfall import missed_limits
 from raildesign.site import Site, equi_block_codes
@@ -82,12 +81,7 @@ def run_case(case: Case) -> Point:
     )
 
 
-def map_on_cores(function: Callable[[Case], Point], cases: Sequence[Case]) -> Iterator[Point]:
-    with ThreadPoolExecutor(usable_cores()) as pool:
-        yield from pool.map(function, cases)
-
-
-def sweep(cases: Sequence[Case], progress: Progress, mapper: Mapper = map_on_cores) -> list[Point]:
+def sweep(cases: Sequence[Case], progress: Progress, mapper: Mapper = map) -> list[Point]:
     points = []
     for point in mapper(run_case, cases):
         points.append(point)

@@ -10,7 +10,9 @@ import pytest
 from hil.campaign.summary import run_trials
 from hil.campaign.trial import Campaign, Trial
 from hil.jobs.spread import Spread
+from railmodel.files import save_model
 from tests.jobs.units import wait_until
+from tests.lines import make_line
 from tests.scenario.plays import PLAN, layout
 
 pytestmark = pytest.mark.long
@@ -39,3 +41,12 @@ def test_a_campaign_that_is_ended_resumes(railhil, tmp_path, store, ending):
     resumed = railhil(*arguments)
     assert "resuming" in resumed.err
     assert (resumed.status, resumed.json) == (0, whole.json)
+
+
+def test_a_sweep_is_the_same_on_a_cluster(railhil, tmp_path, cluster):
+    save_model(make_line([0, 800]), tmp_path / "line.json")
+    sweeping = ("sweep", tmp_path / "line.json", "--train", "example:c371", "--json")
+    cases = ("--aspects", "4,5", "--blocks", "3,30", "--headways", 150, "--min-speed", 35)
+    here = railhil(*sweeping, *cases).json
+    assert [point["feasible"] for point in here["points"]] == [True, False, True, False]
+    assert railhil(*sweeping, *cases, "--cluster", cluster.address).json == here

@@ -8,6 +8,7 @@ from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption
 from hil.cli.output import note, print_json
 from hil.cli.progress import showing_progress
+from hil.cli.spreading import ClusterOption, JobsOption
 from hil.cli.theory import CsvOption, PlotOption, print_records, write_records
 from railmodel.errors import InputError
 
@@ -30,14 +31,17 @@ def command(
     method: shared.MethodOption = "best",
     no_coast: shared.NoCoastOption = False,
     seed: shared.SeedOption = 0,
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
     plot: PlotOption = None,
     csv: CsvOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Design for every combination of aspects, blocks and headway, and show the trade-off."""
     from hil.cli.sites import open_site
+    from hil.jobs.spread import Spread
     from raildesign.optimise import Brief
-    from raildesign.optimise.sweep import sweep, sweep_cases
+    from raildesign.optimise.sweep import Point, sweep, sweep_cases
     from raildesign.report.trade_off import plot_trade_off
 
     tables = _numbers("--aspects", aspects, int, 2, 20)
@@ -52,8 +56,9 @@ def command(
     )
     shared.check_folders(csv)
     site = open_site(line, train, tables[0], overlap=overlap, load=load, dwell_s=dwell)
+    cases = sweep_cases(site, brief, tables, counts, headways_s)
     with showing_progress() as progress:
-        points = sweep(sweep_cases(site, brief, tables, counts, headways_s), progress)
+        points = sweep(cases, progress, Spread(Point, jobs, cluster, tell=note).map)
 
     records = [asdict(point) for point in points]
     if csv:
