@@ -15,7 +15,8 @@ from hil.cli.output import print_json
 from railmodel.errors import InputError, RailhilError
 
 
-def build_app() -> typer.Typer:
+def build_app(invoked: str = "") -> typer.Typer:
+    """With only the command that is `invoked`, if there is one, since each takes time to build."""
     app = typer.Typer(
         help="A hardware-in-the-loop testbed for metro ATO and ATC.",
         no_args_is_help=True,
@@ -24,9 +25,10 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
     )
     app.callback()(lambda: None)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        name = found.name.rstrip("_").replace("_", "-")
+    found = pkgutil.iter_modules(commands.__path__)
+    modules = {each.name.rstrip("_").replace("_", "-"): each.name for each in found}
+    for name in [invoked] if invoked in modules else modules:
+        module = importlib.import_module(f"{commands.__name__}.{modules[name]}")
         if hasattr(module, "group"):
             app.add_typer(module.group, name=name)
         else:
@@ -39,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show is no crash
-    root = typer.main.get_command(build_app())
+    root = typer.main.get_command(build_app(*arguments[:1]))
     add_file_options(root)
     try:
         with reading_files():
