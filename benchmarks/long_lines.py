@@ -1,23 +1,21 @@
-"""Whether a line loads and runs in time linear in its size: `python -m benchmarks.long_lines`.
-
-Each format holds lines of 250, 500 and 1,000 km, with a section every 50 m. Times are the least
-processor time of three rounds. Linear time makes the last column 4, and quadratic time 16.
-"""
+"""Whether a line loads and runs in time linear in its size."""
 
 import csv
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from openpyxl import Workbook
 
+from benchmarks.figures import Figure, least_of_rounds, processor_time_s
 from raildesign.theory.curve import run_curve
 from railmodel.files import load_line, load_train, save_model
+from tests.lines import changed
 
-LENGTHS_KM = (250, 500, 1000)
+LENGTHS_KM = (100, 1000)
+ROUNDS = 2
 SECTION_M = 50
 SECTIONS_PER_LEG = 100
 
@@ -49,29 +47,21 @@ def write_formats(length_km: int, folder: Path) -> dict[str, Path]:
     return paths
 
 
-def least_time_s(job: Callable[[], object]) -> float:
-    def once() -> float:
-        start = time.process_time()
-        job()
-        return time.process_time() - start
+def jobs(length_km: int, folder: Path) -> dict[str, Callable[[], object]]:
+    paths, train = write_formats(length_km, folder), load_train("example:c371")
+    line = load_line(paths["csv"])
+    one_leg = changed(line, stations=[line.stations[0], line.stations[-1]])
+    return {f"Load .{kind}": partial(load_line, path) for kind, path in paths.items()} | {
+        "Run curve": partial(run_curve, line, train),
+        "Run curve, as one leg": partial(run_curve, one_leg, train),
+    }
 
-    return min(once() for _ in range(3))
 
-
-def main() -> None:
-    train = load_train("example:c371")
-    times: dict[str, list[float]] = {}
+def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as folder:
-        for length_km in LENGTHS_KM:
-            paths = write_formats(length_km, Path(folder))
-            jobs = {f"load {kind}": partial(load_line, path) for kind, path in paths.items()}
-            run = partial(run_curve, load_line(paths["csv"]), train)
-            for name, job in [*jobs.items(), ("run curve", run)]:
-                times.setdefault(name, []).append(least_time_s(job))
-    print(f"{'seconds':10}", *(f"{km:6} km" for km in LENGTHS_KM), "last/first")
-    for name, row in times.items():
-        print(f"{name:10}", *(f"{s:9.2f}" for s in row), f"{row[-1] / row[0]:10.1f}")
-
-
-if __name__ == "__main__":
-    main()
+        short, long = (jobs(length_km, Path(folder)) for length_km in LENGTHS_KM)
+        for name in short:
+            trials = (partial(processor_time_s, each[name]) for each in (short, long))
+            short_s, long_s = least_of_rounds(ROUNDS, *trials)
+            detail = f"{long_s / short_s:.1f} times that of {LENGTHS_KM[0]} km"
+            yield Figure(name, long_s, "s", detail)

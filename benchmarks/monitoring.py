@@ -1,7 +1,4 @@
-"""What recording and monitoring cost: tick work, the speed of a fast run, and memory over a day.
-
-python -m benchmarks.monitoring [tick] [fast] [memory]      (Linux; `tick` needs Mosquitto)
-"""
+"""What recording and monitoring cost: tick work, a fast run's speed, and memory over a day."""
 
 import asyncio
 import os
@@ -15,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.figures import Figure, Unavailable
 from hil.api.observer import Observer, Observing
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
@@ -24,11 +22,11 @@ from hil.bench.service import regular_service
 from hil.links.attach import attach
 from hil.recording.store import open_run
 from tests.lines import metro_plan
-from tests.mosquitto import Mosquitto
+from tests.mosquitto import MOSQUITTO, Mosquitto
 from trackside.layout import build_layout
 
 HEADWAY_S, STEP_S, CLIENTS = 150, 0.01, 20
-ROUNDS, ROUND_S = 4, 10
+ROUNDS, ROUND_S = 4, 6
 _CLIENTS = """
 import asyncio, sys
 from websockets.asyncio.client import connect
@@ -96,12 +94,11 @@ def tick(folder):
         work = {False: Counter(), True: Counter()}
         for observed in [False, True] * ROUNDS:
             work[observed] += tick_work(link, folder, observed)
-        for name, share in (("median", 0.5), ("p99", 0.99)):
+        for name, share, at_most in (("median", 0.5, None), ("p99", 0.99, 1.2)):
             bare_us, full_us = (quantile(work[observed], share) for observed in (False, True))
-            print(
-                f"{link} link, {name} tick work: {bare_us:.0f} µs bare, {full_us:.0f} µs with "
-                f"recording, MQTT and {CLIENTS} clients: {full_us / bare_us:.2f} times"
-            )
+            detail = f"{full_us:.0f} µs against {bare_us:.0f} µs"
+            title = f"Tick work on `{link}`, {name}, observed over bare"
+            yield Figure(title, full_us / bare_us, "times", detail, at_most)
 
 
 def fast(folder, trains=100):
@@ -117,11 +114,12 @@ def fast(folder, trains=100):
     bare_s, recorded_s = np.min([[timed(False), timed(True)] for _ in range(3)], axis=0)
     with open_run(folder, "last") as run:
         count, size = run.count("samples"), run.path.stat().st_size
-    print(
-        f"fast run of {trains} trains: {bare_s:.2f} s bare, {recorded_s:.2f} s recorded: "
-        f"{recorded_s / bare_s:.2f} times; {count / recorded_s:.0f} samples a second, "
-        f"{size / count:.0f} bytes each"
+    detail = (
+        f"{recorded_s:.2f} s against {bare_s:.2f} s; "
+        f"{count / recorded_s:,.0f} samples a second, of {size / count:.0f} bytes"
     )
+    name = f"Fast run of {trains} trains, recorded over bare"
+    yield Figure(name, recorded_s / bare_s, "times", detail)
 
 
 def resident_mb(pid):
@@ -134,14 +132,18 @@ def memory(folder):
     with observing(bench, clock, folder, True) as observer:
         sides = observer._recorder._writer, observer.publisher._server
         pids = os.getpid(), *(side.process.pid for side in sides)
-        for hour in (2, 6, 12, 18, 24):
+        sizes_mb = []
+        for hour in (2, 24):
             run_until(bench, clock, hour * 3600, observer.poll)
-            sizes = "bench {:.1f} MB, writer {:.1f} MB, server {:.1f} MB"
-            print(f"after {bench.now_s / 3600:2.0f} h: {sizes.format(*map(resident_mb, pids))}")
+            sizes_mb.append([*map(resident_mb, pids)])
+    for name, early_mb, late_mb in zip(("bench", "writer", "server"), *sizes_mb, strict=True):
+        detail = f"{early_mb:.1f} MB after 2 h, {late_mb:.1f} MB after 24 h"
+        yield Figure(f"Memory of the {name}, late over early", late_mb / early_mb, "times", detail)
 
 
-if __name__ == "__main__":
-    parts = {"tick": tick, "fast": fast, "memory": memory}
-    for name in sys.argv[1:] or parts:
+def measure():
+    if not MOSQUITTO:
+        raise Unavailable("install Mosquitto")
+    for part in (tick, fast, memory):
         with tempfile.TemporaryDirectory() as scratch:
-            parts[name](Path(scratch))
+            yield from part(Path(scratch))

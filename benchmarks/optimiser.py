@@ -1,18 +1,13 @@
-"""How fast and how good the optimiser is: `python -m benchmarks.optimiser [speed] [quality]`.
+"""How good the optimiser's plans are: `python -m benchmarks.optimiser`.
 
-It needs Beijing's Yizhuang line, from TTOBench, in the folder that `RAILHIL_PUBLIC_DATA` names.
-The train is the C371. Processor time is given beside wall time, to show a disturbed run.
+These figures are the same on any machine. `benchmarks.design` measures how long the plans take.
 """
 
-import os
-import resource
-import sys
-import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.figures import yizhuang_path
 from controller.ato import ACCELERATION_MS2, CODE_MARGIN_MS, stopping_rate
 from controller.drive import JERK_MS3
 from raildesign.evaluate import Evaluation, evaluate
@@ -32,22 +27,6 @@ from trackside.signalling import Signalling
 def site_of(line: Line) -> Site:
     train = load_train("example:c371")
     return Site(line, train, Signalling(codes_kmh=equi_block_codes(line, train, 5)))
-
-
-def measure_speed(example: Site, yizhuang: Site) -> None:
-    design(example, Brief(blocks=3, headway_s=300))  # loads the kernels
-    print(f"{'':18} {'km':>5} {'wall s':>7} {'CPU s':>7} {'CPU s/km':>9}")
-    sites = {"two-stations": example}
-    for legs in (1, 3, 6, 13):
-        line = yizhuang.line.model_copy(update={"stations": yizhuang.line.stations[: legs + 1]})
-        sites[f"Yizhuang, {legs} legs"] = replace(yizhuang, line=line)
-    for name, site in sites.items():
-        wall_s, cpu_s = time.perf_counter(), time.process_time()
-        design(site)
-        wall_s, cpu_s = time.perf_counter() - wall_s, time.process_time() - cpu_s
-        km = (site.line.stops_m[-1] - site.line.stops_m[0]) / 1000
-        print(f"{name:18} {km:5.1f} {wall_s:7.2f} {cpu_s:7.2f} {cpu_s / km:9.2f}")
-    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
 def compare_with_published(example: Site) -> None:
@@ -128,16 +107,9 @@ def summary(plan: Evaluation) -> str:
 
 
 def main() -> None:
-    if "RAILHIL_PUBLIC_DATA" not in os.environ:
-        sys.exit(__doc__)
-    path = Path(os.environ["RAILHIL_PUBLIC_DATA"], "ttobench", "CN_Songjiazhuang_Yizhuang.json")
-    example, yizhuang = site_of(load_line("example:two-stations")), site_of(load_line(path))
-    parts = sys.argv[1:] or ["speed", "quality"]
-    if "speed" in parts:
-        measure_speed(example, yizhuang)
-    if "quality" in parts:
-        compare_with_published(example)
-        compare_on_yizhuang(yizhuang)
+    yizhuang = site_of(load_line(yizhuang_path()))
+    compare_with_published(site_of(load_line("example:two-stations")))
+    compare_on_yizhuang(yizhuang)
 
 
 if __name__ == "__main__":

@@ -1,21 +1,12 @@
-"""How well the bench keeps time: `python -m benchmarks.realtime [LINE]`.
-
-1. Lateness of the real-time clock at 10 ms, in rounds that alternate with a plain `asyncio.sleep`
-   loop, so that both meet the same load. Target: a ratio of the 99th percentiles of 0.25 or less.
-2. Work in a 10 ms step with 20 trains and every encoder of the line on `can`, both ends of the
-   link included. Target: under half the step at the 99th percentile.
-3. Overruns at a 1 ms step, with an onboard unit in another process on a serial link. Target: 1 %.
-
-LINE is by default Yizhuang, from the folder that RAILHIL_PUBLIC_DATA names.
-"""
+"""How well the bench keeps time."""
 
 import asyncio
-import os
 import sys
 import time
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
+from benchmarks.figures import Figure, yizhuang_path
 from hil.bench.bench import Bench
 from hil.bench.clock import Histogram, RealTime
 from hil.bench.loop import run_bench
@@ -56,7 +47,7 @@ def timed(bench: Bench) -> dict[str, Any]:
     return clock.timing()
 
 
-def busy_line(line: str) -> str:
+def busy_line(line: str) -> Figure:
     """The line is filled in lock-step, until all the trains are on it at once."""
     site = open_site(line, "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
     layout = safe_layout(design_equal(site))
@@ -66,10 +57,10 @@ def busy_line(line: str) -> str:
             bench.advance(1000)
         work_us = timed(bench)["work_p99_us"]
         units = f"{bench.world.clock.on_line} trains and {len(layout.blocks)} encoders"
-    return f"{work_us:.0f} µs with {units}: {work_us / 1e6 / STEP_S:.2f} of the step"
+    return Figure("p99 work in a 10 ms step, on `can`", work_us / 1000, "ms", units, at_most=5)
 
 
-def short_step() -> str:
+def short_step() -> Figure:
     command = (sys.executable, "-m", "hil", "unit", "onboard", PLAN, "--port", "{port}")
     link = LinkSpec(
         name="cab", type="serial", port="pty", trains="1", command=command, start_timeout_s=120
@@ -81,23 +72,13 @@ def short_step() -> str:
         state = (
             f"worst lag {bench.pace.worst_lag_s * 1e3:.1f} ms, {bench.links[0].timeouts} time-outs"
         )
-    return f"{timing['overruns'] / timing['steps']:.2%} of {timing['steps']} steps ({state})"
+    share, detail = timing["overruns"] / timing["steps"], f"{timing['steps']:,} steps; {state}"
+    return Figure("Overruns at a 1 ms step", 100 * share, "%", detail, at_most=1)
 
 
-def yizhuang() -> str:
-    folder = Path(
-        os.environ.get("RAILHIL_PUBLIC_DATA") or sys.exit("give a LINE, or set RAILHIL_PUBLIC_DATA")
-    )
-    return str(next(folder.rglob("CN_Songjiazhuang_Yizhuang.json")))
-
-
-def main() -> None:
-    line = sys.argv[1] if len(sys.argv) > 1 else yizhuang()
+def measure() -> Iterator[Figure]:
     ours, plain = asyncio.run(lateness_us())
-    print(f"p99 lateness: {ours:.0f} µs, against {plain:.0f} µs: ratio {ours / plain:.2f}")
-    print(f"p99 work: {busy_line(line)}")
-    print(f"Overruns at 1 ms: {short_step()}")
-
-
-if __name__ == "__main__":
-    main()
+    name, detail = "p99 lateness over `asyncio.sleep`'s", f"{ours:.0f} µs against {plain:.0f} µs"
+    yield Figure(name, ours / plain, "times", detail, at_most=0.25)
+    yield short_step()
+    yield busy_line(str(yizhuang_path()))
