@@ -58,6 +58,11 @@ def least_of_rounds(rounds: int, *trials: Callable[[], float]) -> list[float]:
     return [min(column) for column in zip(*results, strict=True)]
 
 
+def resident_mb(pid: int) -> float:
+    pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
 def yizhuang_path() -> Path:
     if not (folder := os.environ.get("RAILHIL_PUBLIC_DATA")):
         raise Unavailable("set RAILHIL_PUBLIC_DATA to a folder with TTOBench's Yizhuang line")

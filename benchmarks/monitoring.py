@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.figures import Figure, Unavailable
+from benchmarks.figures import Figure, Unavailable, resident_mb
 from hil.api.observer import Observer, Observing
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
@@ -120,11 +120,6 @@ def fast(folder, trains=100):
     )
     name = f"Fast run of {trains} trains, recorded over bare"
     yield Figure(name, recorded_s / bare_s, "times", detail)
-
-
-def resident_mb(pid):
-    pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def memory(folder):

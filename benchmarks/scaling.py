@@ -1,10 +1,10 @@
 """What ten times the trains, the blocks or the duration costs a fast run."""
 
-import resource
+import os
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from benchmarks.figures import Figure, least_of_rounds, processor_time_s
+from benchmarks.figures import Figure, least_of_rounds, processor_time_s, resident_mb
 from benchmarks.railway import STEP_S, check_sound, line_for, repeated_metro, run_fast, spaced_out
 from hil.bench.bench import Bench
 from hil.bench.service import Service
@@ -34,26 +34,29 @@ def tenfold(name: str, small: Callable[[], float], large: Callable[[], float]) -
     return Figure(f"Time for {name}", large_s / small_s, "times", detail, at_most=12)
 
 
-def circulating(hours: int) -> Callable[[], float]:
+def circulating(hours: int) -> tuple[Layout, list[Service]]:
     """Four trains between the terminals of example:metro."""
     line = with_junctions(load_line("example:metro"), Harbour="terminal", Hilltop="terminal")
     layout = build_layout(railway_plan(line))
-    services = Pattern(4, headway_s=360, duration_s=hours * HOUR_S).services(layout)
-    return partial(whole_run_s, layout, services, hours * HOUR_S)
+    return layout, Pattern(4, duration_s=hours * HOUR_S).services(layout)
 
 
-def peak_after_mb(job: Callable[[], object]) -> float:
-    job()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+def memory() -> Figure:
+    sizes_mb = []
+    with Bench(*circulating(10), STEP_S) as bench:
+        for hour in (1, 10):
+            run_fast(bench, hour * HOUR_S)
+            sizes_mb.append(resident_mb(os.getpid()))
+        check_sound(bench)
+    early_mb, late_mb = sizes_mb
+    detail = f"{late_mb:.1f} MB against {early_mb:.1f} MB"
+    return Figure("Memory after 10 hours against 1", late_mb / early_mb, "times", detail, 1.01)
 
 
 def measure() -> Iterator[Figure]:
-    """Memory comes first, before anything larger has raised the peak."""
-    short, long = circulating(1), circulating(10)
-    short_mb, long_mb = peak_after_mb(short), peak_after_mb(long)
-    detail = f"{long_mb:.1f} MB against {short_mb:.1f} MB"
-    yield Figure("Peak memory for 10 hours against 1", long_mb / short_mb, "times", detail, 1.02)
-    yield tenfold("10 hours against 1", short, long)
+    yield memory()
+    days = (partial(whole_run_s, *circulating(hours), hours * HOUR_S) for hours in (1, 10))
+    yield tenfold("10 hours against 1", *days)
 
     fleets = (partial(whole_run_s, line_for(100), spaced_out(n), RUN_S) for n in (10, 100))
     yield tenfold("100 trains against 10", *fleets)
