@@ -3,8 +3,11 @@
 import importlib
 import io
 import pkgutil
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 
 import typer
@@ -44,13 +47,26 @@ def main(argv: Sequence[str] | None = None) -> None:
     root = typer.main.get_command(build_app(*arguments[:1]))
     add_file_options(root)
     try:
-        with reading_files():
+        with reading_files(), _terminating_in_order():
             root(arguments, prog_name="railhil")
     except RailhilError as error:
         _fail(error, "--json" in arguments)
     except OSError as error:
         cause = InputError.at("", error.strerror or str(error), str(error.filename or ""))
         _fail(cause, "--json" in arguments)
+
+
+@contextmanager
+def _terminating_in_order() -> Iterator[None]:
+    """SIGTERM unwinds like Ctrl-C, so that every unit is left with safe values."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 def _fail(error: RailhilError, as_json: bool) -> None:
