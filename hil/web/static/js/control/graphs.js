@@ -111,7 +111,7 @@ function staircase(feed, trails) {
       "signal_code_kmh",
       state.blocks.filter((b) => b.start_m > train.x_m),
     );
-    const heard = behind.map((point) => [point.x_m, point.signal_code_kmh]);
+    const heard = codesHeard(behind, state.blocks);
     const ended = (points) => [...points, [railway.end_m + 1, points.at(-1)[1]]];
     const running = steps("running_code_kmh", state.blocks);
     chart.show([
@@ -136,4 +136,12 @@ function thisJourney(trail) {
     if (!(point.x_m >= points.at(-1)?.x_m)) points.push(point);
   }
   return points.reverse();
+}
+
+/** In a fast run the points are far apart, so the first in each block is moved back to its joint. */
+function codesHeard(points, blocks) {
+  return points.map(({ x_m, signal_code_kmh }, index) => {
+    const joint = blocks.findLast((block) => block.start_m <= x_m)?.start_m;
+    return [joint > points[index - 1]?.x_m ? joint : x_m, signal_code_kmh];
+  });
 }
