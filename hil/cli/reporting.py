@@ -17,7 +17,7 @@ JunitOption = Annotated[
 HtmlOption = Annotated[
     Path | None, typer.Option("--html", metavar="HTML", help="Write a report with plots.")
 ]
-_EXIT_STATUS = {"pass": 0, "fail": 1, "error": 3}
+_EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 
 
 def check_destinations(*paths: Path | None) -> None:
@@ -47,7 +47,7 @@ def bench_report(
     return Report(
         title,
         cases,
-        plan_sha256=fingerprint(bench.layout.plan),
+        plan_sha256=fingerprint(bench.layout.source),
         bench_sha256=fingerprint(file.spec) if file else None,
         seed=bench.seed,
         timing=pace if bench.real_time else None,
@@ -59,10 +59,12 @@ def print_verdict(report: "Report") -> None:
     for case in report.cases:
         if case.verdict == "fail":
             print(f"{case.name}: {case.message}")
-    if not report.cases:
+    if report.count("skipped") == len(report.cases):
         print("No case could be run on these units and links.")
-    verdict = "none, through a bench fault" if report.verdict == "error" else report.verdict
-    print(f"Verdict: {verdict} ({report.count('pass')} passed, {report.count('fail')} failed)")
+    tally = f"{report.count('pass')} passed, {report.count('fail')} failed"
+    if skipped := report.count("skipped"):
+        tally += f", {skipped} skipped"
+    print(f"Verdict: {report.verdict} ({tally})")
 
 
 def conclude(report: "Report", junit: Path | None, html: Path | None) -> None:
@@ -71,7 +73,7 @@ def conclude(report: "Report", junit: Path | None, html: Path | None) -> None:
     from hil.reports import write_html, write_junit
 
     for case in report.cases:
-        if case.verdict == "error":
+        if case.verdict == "inconclusive":
             note(f"error: {case.message}")
     if junit:
         write_junit(report, junit)

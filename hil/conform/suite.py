@@ -48,7 +48,7 @@ class Judged:
 @dataclass
 class Outcome:
     judged: list[Judged] = field(default_factory=list)
-    not_run: list[str] = field(default_factory=list)  # their frames are not on this link
+    not_run: list[Case] = field(default_factory=list)
 
 
 def select(patterns: Sequence[str]) -> list[ConformanceCase[Any]]:
@@ -91,12 +91,17 @@ def run_suite(
     rig.advance_to(0.0)
     for stand, case in _schedule(rig, cases):
         if stand.framing < case.needs:
-            outcome.not_run.append(case.name)
+            reason = "the link does not carry its frames"
+            outcome.not_run.append(
+                Case(case.name, "skipped", _subject(stand), case.requirement, message=reason)
+            )
             continue
         judged = _judge(stand, case)
         if faults := rig.faults:
             message = "; ".join(map(str, faults))
-            judged = replace(judged, case=replace(judged.case, verdict="error", message=message))
+            judged = replace(
+                judged, case=replace(judged.case, verdict="inconclusive", message=message)
+            )
         outcome.judged.append(judged)
         on_case(judged.case)
         if faults:
@@ -118,6 +123,10 @@ def _schedule(
             yield EncoderStand(rig, units.encoder), case
 
 
+def _subject(stand: Stand) -> str:
+    return str(Units(**{stand.kind: stand.numbers}))
+
+
 def _judge(stand: Stand, case: ConformanceCase[Any]) -> Judged:
     limit, value = case.limit(stand), None
     try:
@@ -131,7 +140,7 @@ def _judge(stand: Stand, case: ConformanceCase[Any]) -> Judged:
         Case(
             name=case.name,
             verdict="fail" if complaint else "pass",
-            group=str(Units(**{stand.kind: stand.numbers})),
+            group=_subject(stand),
             requirement=case.requirement,
             limit=f"{case.quantity} {limit}",
             measured="nothing" if value is None else limit.words(value),

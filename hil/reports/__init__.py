@@ -2,7 +2,7 @@
 
 Invariants:
 
-- A report passes only if it has cases, every one passed, and the bench itself was sound.
+- A report passes only if a case passed, none failed, and the bench itself was sound.
 - Users' text stays text, and a file that is written is complete.
 """
 

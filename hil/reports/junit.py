@@ -7,13 +7,15 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from hil.reports.report import Case, Report, printable
 from railmodel.files import atomic_write
 
-_TAGS = {"fail": "failure", "error": "error"}
+_TAGS = {"fail": "failure", "inconclusive": "error", "skipped": "skipped"}
 _NOTHING_CHECKED = Case("any case ran", "fail", message="nothing was checked")
 
 
 def write_junit(report: Report, path: str | Path) -> None:
     """One test suite for each group of cases."""
-    groups = report.groups() or {report.title: [_NOTHING_CHECKED]}
+    groups = report.groups()
+    if report.count("skipped") == len(report.cases):
+        groups.setdefault(report.title, []).append(_NOTHING_CHECKED)
     root = Element("testsuites", _totals(report.title, [c for g in groups.values() for c in g]))
     for group, cases in groups.items():
         stamp = report.written.strftime("%Y-%m-%dT%H:%M:%S")
@@ -33,7 +35,8 @@ def _totals(name: str, cases: Sequence[Case]) -> dict[str, str]:
         "name": name,
         "tests": str(len(cases)),
         "failures": str(sum(case.verdict == "fail" for case in cases)),
-        "errors": str(sum(case.verdict == "error" for case in cases)),
+        "errors": str(sum(case.verdict == "inconclusive" for case in cases)),
+        "skipped": str(sum(case.verdict == "skipped" for case in cases)),
         "time": f"{sum(case.duration_s for case in cases):.3f}",
     }
 

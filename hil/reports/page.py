@@ -19,7 +19,7 @@ def write_html(report: Report, path: str | Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    failures = [case for case in report.cases if case.verdict != "pass"]
+    failures = [case for case in report.cases if case.verdict in ("fail", "inconclusive")]
     page = pages.get_template("report.html").render(
         report=report, failures=failures, most_charts=_MOST_CHARTS
     )

@@ -12,7 +12,8 @@ from pydantic import BaseModel
 
 from hil.reports.charts import Chart
 
-Verdict = Literal["pass", "fail", "error"]  # an error is the bench's, and says nothing of the unit
+# Inconclusive is a fault of the bench, and says nothing of the unit. Only a case is ever skipped.
+Verdict = Literal["pass", "fail", "inconclusive", "skipped"]
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -26,7 +27,7 @@ class Case:
     requirement: str = ""
     limit: str = ""
     measured: str = ""
-    message: str = ""  # what went wrong, and where
+    message: str = ""  # what went wrong, and where; or why it was skipped
     duration_s: float = 0.0
     chart: Chart | None = None
 
@@ -44,9 +45,9 @@ class Report:
 
     @property
     def verdict(self) -> Verdict:
-        if self.count("error"):
-            return "error"
-        return "pass" if self.cases and not self.count("fail") else "fail"
+        if self.count("inconclusive"):
+            return "inconclusive"
+        return "pass" if self.count("pass") and not self.count("fail") else "fail"
 
     def count(self, verdict: Verdict) -> int:
         return sum(case.verdict == verdict for case in self.cases)

@@ -86,6 +86,13 @@ def test_cases_that_need_frames_are_named_as_not_run_on_a_direct_link(railhil):
     assert "not run" in run.err
 
 
+def test_cases_that_were_not_run_are_skipped_in_the_summary_and_in_junit(railhil, tmp_path):
+    cases = ("--case", "encoder.rejects_bad_crc", "--case", "sets_absolute_stop")
+    run = railhil("conform", "--link", "direct", *cases, "--junit", tmp_path / "r.xml")
+    assert "Verdict: pass (1 passed, 0 failed, 1 skipped)" in run.out
+    assert (tmp_path / "r.xml").read_text().count("<skipped") == 1
+
+
 def test_a_run_of_no_cases_does_not_pass(railhil):
     assert railhil("conform", "--link", "direct", "--case", "crc").status == 1
 
@@ -126,7 +133,7 @@ def test_poor_timing_is_no_verdict_and_ends_the_run():
     with open_rig(build_layout(PLAN)) as rig:
         rig.pace.worst_lag_s = 0.5
         (judged,) = run_suite(rig).judged
-    assert judged.case.verdict == "error"
+    assert judged.case.verdict == "inconclusive"
     assert "500 ms behind" in judged.case.message
 
 

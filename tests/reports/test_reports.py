@@ -14,7 +14,7 @@ REPORT = Report(
     [
         Case("good", "pass", "onboard", "brakes", "at most 1 s", "0.4 s"),
         Case(AWKWARD, "fail", "onboard", message=AWKWARD + "\x00\udc80", chart=CHART),
-        Case("late", "error", "encoder", message="overruns"),
+        Case("late", "inconclusive", "encoder", message="overruns"),
     ],
     plan_sha256="ab12",
     seed=0,
@@ -24,7 +24,14 @@ REPORT = Report(
 
 @pytest.mark.parametrize(
     ("verdicts", "expected"),
-    [([], "fail"), (["pass"], "pass"), (["pass", "fail"], "fail"), (["fail", "error"], "error")],
+    [
+        ([], "fail"),
+        (["pass"], "pass"),
+        (["pass", "fail"], "fail"),
+        (["fail", "inconclusive"], "inconclusive"),
+        (["skipped"], "fail"),
+        (["skipped", "pass"], "pass"),
+    ],
 )
 def test_only_a_report_of_passes_passes(verdicts, expected):
     assert Report("", [Case("", verdict) for verdict in verdicts]).verdict == expected
@@ -43,6 +50,13 @@ def test_junit_counts_cases_and_keeps_text(tmp_path):
 def test_junit_of_no_cases_fails(tmp_path):
     write_junit(Report("empty", []), tmp_path / "r.xml")
     assert ElementTree.parse(tmp_path / "r.xml").getroot().get("failures") == "1"
+
+
+def test_junit_shows_a_skipped_case_and_fails_if_there_is_no_other(tmp_path):
+    write_junit(Report("", [Case("crc", "skipped", message="no frames")]), tmp_path / "r.xml")
+    root = ElementTree.parse(tmp_path / "r.xml").getroot()
+    assert (root.get("skipped"), root.get("failures")) == ("1", "1")
+    assert root.find(".//skipped").get("message") == "no frames"
 
 
 def test_page_plots_failures_and_keeps_text(tmp_path):

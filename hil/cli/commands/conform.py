@@ -39,13 +39,16 @@ def command(
     external = file and not all(spec.emulated for spec in file.spec.links)
     with open_rig(layout, file, link or ("direct" if external else "can"), note) as rig:
         outcome = run_suite(rig, cases, lambda case: note(f"{case.verdict:5} {case.name}"))
-    facts = {"plan": plan, "not_run": ", ".join(outcome.not_run) or None}
-    report = bench_report("Conformance", [j.case for j in outcome.judged], rig, file, facts)
-    if outcome.not_run:
-        note(f"warning: not run, because the link does not carry their frames: {facts['not_run']}")
+    every_case = [*(judged.case for judged in outcome.judged), *outcome.not_run]
+    report = bench_report("Conformance", every_case, rig, file, {"plan": plan})
+    not_run = [case.name for case in outcome.not_run]
+    if not_run:
+        note(
+            f"warning: not run, because the link does not carry their frames: {', '.join(not_run)}"
+        )
     if as_json:
         listed = [judged.as_json() for judged in outcome.judged]
-        print_json({**report.as_json(), "cases": listed, "not_run": outcome.not_run})
+        print_json({**report.as_json(), "cases": listed, "not_run": not_run})
     else:
         for group, members in report.groups().items():
             rows = [(case.name, case.limit, case.measured, case.verdict) for case in members]
