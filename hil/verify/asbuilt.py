@@ -1,7 +1,7 @@
 """The blocks to verify: the plan's, or those of an as-built schedule. And the control table."""
 
-from dataclasses import fields, replace
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hil.verify.control import ControlLines
@@ -12,6 +12,8 @@ from railmodel.records import assign, columns
 from railmodel.schema import FASTEST_KMH
 from trackside.layout import Layout, build_layout
 from trackside.plan import Plan
+from trackside.railway import way_layouts, whole_railway
+from trackside.train_class import for_good_brakes
 
 _BLOCK = Column("block", NUMBER, ("block no", "block number"))
 _SCHEDULE = (
@@ -31,18 +33,17 @@ _FURTHEST_MOVE_M = 20_000  # of a joint from its planned place; more is another 
 
 
 def planned_installation(plan: Plan) -> Installation:
-    names = [field.name for field in fields(Section)]
-    rows = columns(build_layout(plan).blocks)[names].tolist()
-    return Installation(plan, tuple(Section(*row) for row in rows))
+    layout, sections = whole_railway(build_layout(plan)), list[Section]()
+    for way, own in enumerate(way_layouts(layout)):
+        rows = columns(own.blocks)[["leg", "start_m", "end_m", "civil_kmh", "running_kmh"]].tolist()
+        for leg, start_m, end_m, civil_kmh, running_kmh in rows:
+            if leg < len(plan.legs) or not plan.line.has_terminals:  # terminals have no run-out
+                number = len(sections) + 1
+                sections.append(Section(number, leg, start_m, end_m, civil_kmh, running_kmh, way))
+    return _with_class_codes(Installation(plan, tuple(sections), layout.yards))
 
 
-def load_installation(
-    plan: str,
-    schedule: Path | None,
-    control_table: Path | None,
-    least_overlap: int,
-    most_headway_s: float | None,
-) -> Installation:
+def load_installation(plan: str, schedule: Path | None, control_table: Path | None) -> Installation:
     site, problems = planned_installation(load_model(plan, Plan)), list[Problem]()
     for path, read in (schedule, _with_schedule), (control_table, _with_control_table):
         try:
@@ -51,19 +52,35 @@ def load_installation(
             problems += error.problems
     if problems:
         raise InputError(problems)
-    return replace(site, least_overlap=least_overlap, most_headway_s=most_headway_s)
+    return site
 
 
 def layout_as_built(site: Installation) -> Layout:
-    """What the bench is built from, and the emulated encoders are commissioned with."""
-    layout = build_layout(site.plan)
+    """The whole railway that the bench is built from, and emulated encoders are set up with."""
+    layout = whole_railway(build_layout(site.plan))
     if site.scheduled is not None:
-        start_m = site.sections[0].start_m  # the bench has no track between two blocks
-        for block, built in zip(layout.blocks, site.sections, strict=True):
-            assign(block, start_m=start_m, end_m=built.end_m)
-            assign(block, civil_kmh=built.civil_kmh, running_kmh=built.running_kmh)
-            block.downgrade_permille, start_m = site.fall_permille(built), built.end_m
+        _rebuild(site, layout, site.sections, layout.mirror.offset_m)
+        for way, own in enumerate(layout.ways):
+            _rebuild(site, own, [block for block in site.sections if block.way == way], 0.0)
     return layout
+
+
+def _rebuild(
+    site: Installation, layout: Layout, sections: Sequence[Section], inbound_shift_m: float
+) -> None:
+    start_m = sections[0].start_m  # the bench has no track between two blocks
+    for block, built in zip(layout.blocks, sections, strict=False):
+        assign(block, start_m=start_m, end_m=built.end_m + built.way * inbound_shift_m)
+        assign(block, civil_kmh=built.civil_kmh, running_kmh=built.running_kmh)
+        block.downgrade_permille, start_m = site.fall_permille(built), block.end_m
+
+
+def _with_class_codes(site: Installation) -> Installation:
+    """The better class's codes are those that the bench will give it on these blocks."""
+    if site.plan.signalling.good_brakes is None:
+        return site
+    table = for_good_brakes(layout_as_built(site)).table
+    return replace(site, class_codes_kmh=tuple(table.rank_kmh[table.top_rank :: -1].tolist()))
 
 
 def _with_schedule(site: Installation, path: Path) -> Installation:
@@ -77,12 +94,13 @@ def _with_schedule(site: Installation, path: Path) -> Installation:
         elif number and None not in (row["start"], row["end"], row["civil"]):
             rows[number] = row
             sections[number] = _as_built(table, row, sections[number])
-    for behind, block in pairwise(sections.values()):
+    site = replace(site, sections=tuple(sections.values()), scheduled=frozenset(rows))
+    for behind, block in site.neighbours():
         if block.start_m < block.end_m <= behind.end_m:
             cause = f"block {block.number} must end beyond block {behind.number}"
             _refuse(table, rows.get(block.number) or rows[behind.number], "end", cause)
     _raise_problems(table)
-    return replace(site, sections=tuple(sections.values()), scheduled=frozenset(rows))
+    return _with_class_codes(site)
 
 
 def _with_control_table(site: Installation, path: Path) -> Installation:
@@ -103,17 +121,20 @@ def _with_control_table(site: Installation, path: Path) -> Installation:
 
 
 def _as_built(table: Table, row: Row, planned: Section) -> Section:
-    if row["end"] <= row["start"]:
-        _refuse(table, row, "end", "must lie beyond the block's start")
-    if abs(row["end"] - planned.end_m) > _FURTHEST_MOVE_M:
-        _refuse(table, row, "end", f"is nowhere near the plan's {planned.end_m:g} m")
+    start_m, end_m = planned.chainage_m(row["start"]), planned.chainage_m(row["end"])
+    if end_m <= start_m:
+        inbound = ", which inbound is at a lower chainage" * planned.way
+        _refuse(table, row, "end", f"must lie beyond the block's start{inbound}")
+    if abs(end_m - planned.end_m) > _FURTHEST_MOVE_M:
+        cause = f"is nowhere near the plan's {planned.chainage_m(planned.end_m):g} m"
+        _refuse(table, row, "end", cause)
     for column in ("civil", "running"):
         if row[column] is not None and not 1 <= row[column] <= FASTEST_KMH:
             _refuse(table, row, column, f"must be from 1 to {FASTEST_KMH} km/h")
     return replace(
         planned,
-        start_m=row["start"],
-        end_m=row["end"],
+        start_m=start_m,
+        end_m=end_m,
         civil_kmh=round(row["civil"], 2),
         running_kmh=round(row["running"] or planned.running_kmh, 2),
     )

@@ -15,14 +15,15 @@ def block_chart(site: Installation, finding: Finding, readings: Sequence[Reading
     """Limits, codes and gradients, with a mark in the middle of the block."""
     if finding.block is None:
         return None
-    index, line = finding.block - 1, site.plan.line
-    window = slice(max(0, index - _BLOCKS_EITHER_SIDE), index + _BLOCKS_EITHER_SIDE + 1)
-    near = site.sections[window]
+    found = site.sections[finding.block - 1]
+    line, own = site.lines[found.way], [b for b in site.sections if b.way == found.way]
+    near = [block for block in own if abs(block.number - found.number) <= _BLOCKS_EITHER_SIDE]
+    window = slice(near[0].number - 1, near[-1].number)
 
     def series(label: str, spans: Spans) -> Series:
         low_m, high_m = near[0].start_m, near[-1].end_m
         inside = [span for span in spans if span[1] > low_m and span[0] < high_m]
-        x_m = [min(max(x, low_m), high_m) for span in inside for x in span[:2]]
+        x_m = [found.chainage_m(min(max(x, low_m), high_m)) for span in inside for x in span[:2]]
         return Series(label, x_m, [span[2] for span in inside for _ in range(2)])
 
     def by_block(label: str, values: Sequence[float]) -> Series:
@@ -41,5 +42,4 @@ def block_chart(site: Installation, finding: Finding, readings: Sequence[Reading
         "Gradient (‰)": [series("track", line.gradient_spans())],
         "Block": [by_block("number", [block.number for block in near])],
     }
-    block = site.sections[index]
-    return Chart("Position (m)", panels, (block.start_m + block.end_m) / 2)
+    return Chart("Position (m)", panels, found.chainage_m((found.start_m + found.end_m) / 2))

@@ -10,14 +10,21 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from hil.verify.control import Aspect
-from hil.verify.installation import Finding, Installation, Result
-from hil.verify.shunting import Reading
+from hil.verify.installation import Finding, Installation, Result, Skipped
+from hil.verify.junctions import NO_JUNCTIONS
+from hil.verify.shunting import Evidence, Reading
 
 
-def track_circuit(site: Installation, readings: Sequence[Reading]) -> Result:
+def route_setting(site: Installation, evidence: Evidence) -> Result | Skipped:
+    """Each route moves its points to where the track needs them, detects them, and clears."""
+    routes = sum(len(yard.junction.route_table()) for yard in site.yards)
+    return Result(evidence.route_faults, f"{routes} routes") if routes else NO_JUNCTIONS
+
+
+def track_circuit(site: Installation, evidence: Evidence) -> Result:
     """A block reports occupied when it is shunted, and at no other time."""
     findings = []
-    for reading in readings:
+    for reading in evidence.readings:
         for number, clear in enumerate(reading.reports_clear.tolist(), start=1):
             if clear and number == reading.shunted:
                 findings.append(Finding(number, "reports clear while it is shunted", number))
@@ -27,12 +34,12 @@ def track_circuit(site: Installation, readings: Sequence[Reading]) -> Result:
     return Result(_first_of_each(findings), f"{len(site.sections)} shunts")
 
 
-def telegram(site: Installation, readings: Sequence[Reading]) -> Result:
+def telegram(site: Installation, evidence: Evidence) -> Result:
     """The rails of a block carry its own number, its steepest fall and its running code."""
     findings = []
     for block in site.sections:
         fall = math.ceil(site.fall_permille(block) - 1e-4)
-        for rails in np.unique([reading.rails[block.number - 1] for reading in readings]):
+        for rails in np.unique([reading.rails[block.number - 1] for reading in evidence.readings]):
             code, running = rails["code"], rails["running"]
             if not (code["valid"] and code["block"]):
                 cause = "has no code in its rails"
@@ -51,24 +58,25 @@ def telegram(site: Installation, readings: Sequence[Reading]) -> Result:
     return Result(_first_of_each(findings), f"{len(site.sections)} telegrams")
 
 
-def signal_code(site: Installation, readings: Sequence[Reading]) -> Result:
+def signal_code(site: Installation, evidence: Evidence) -> Result:
     """With each block shunted in turn, every block shows the code of the control table."""
-    sequences, findings = [site.sequence(block) for block in site.sections], []
-    for reading in readings:
-        pairs = zip(shown_aspects(reading), _due_aspects(sequences, reading), strict=True)
+    tables = [(site.sequence(block), site.horizon(block)) for block in site.sections]
+    findings = []
+    for reading in evidence.readings:
+        pairs = zip(shown_aspects(reading), _due_aspects(site, tables, reading), strict=True)
         for number, (shown, due) in enumerate(pairs, start=1):
             if shown and shown != due:
                 side = "less restrictive" if shown.exceeds(due) else "more restrictive"
                 message = f"shows {shown} {_state(reading)}, {side} than the {due} that is due"
                 findings.append((not shown.exceeds(due), Finding(number, message, reading.shunted)))
     unsafe_first = (finding for _, finding in sorted(findings, key=lambda pair: pair[0]))
-    return Result(_first_of_each(unsafe_first), f"{len(readings) * len(sequences)} codes")
+    return Result(_first_of_each(unsafe_first), f"{len(evidence.readings) * len(tables)} codes")
 
 
-def code_change_time(site: Installation, readings: Sequence[Reading]) -> Result:
+def code_change_time(site: Installation, evidence: Evidence) -> Result:
     """Every code and report has settled within the plan's code change time."""
     most_s, findings = site.plan.signalling.code_change_s, []
-    for reading in readings:
+    for reading in evidence.readings:
         findings += [
             Finding(
                 number,
@@ -79,7 +87,7 @@ def code_change_time(site: Installation, readings: Sequence[Reading]) -> Result:
             for number, settled_s in enumerate(reading.settled_s.tolist(), start=1)
             if settled_s > most_s + 1e-6
         ]
-    slowest_s = round(float(max(reading.settled_s.max() for reading in readings)), 3)
+    slowest_s = round(float(max(reading.settled_s.max() for reading in evidence.readings)), 3)
     return Result(
         _first_of_each(findings), f"slowest {slowest_s:.2f} s", {"code_change_s": slowest_s}
     )
@@ -93,19 +101,34 @@ def shown_aspects(reading: Reading) -> list[Aspect | None]:
     ]
 
 
-def _due_aspects(sequences: Sequence[Sequence[Aspect]], reading: Reading) -> Iterator[Aspect]:
-    reports = reading.reports_clear.tolist()
-    for index, sequence in enumerate(sequences):
-        ahead = reports[index + 1 : index + len(sequence)]
-        yield sequence[-1 if all(ahead) else ahead.index(False)]
+def _due_aspects(
+    site: Installation, tables: Sequence[tuple[list[Aspect], int]], reading: Reading
+) -> Iterator[Aspect]:
+    """`tables` has each block's sequence and horizon. Under closing-in, codes ignore trains."""
+    by_blocks = site.plan.signalling.system != "closing-in"
+    admits, unrouted = reading.reports_clear.tolist(), set[int]()
+    if reading.shunted and not by_blocks:
+        admits[reading.shunted - 1] = True
+    for yard in site.yards if by_blocks and not reading.routed else ():
+        entry = site.entry(yard).number
+        admits[entry - 1] = False
+        unrouted.update(range(entry, site.platforms[yard.arrival].number + 1))
+    for number, (sequence, horizon) in enumerate(tables, start=1):
+        ahead, clear = admits[number : min(horizon, number + len(sequence) - 1)], -1
+        if not all(ahead):
+            clear = ahead.index(False)
+            clear += reading.half and number + clear + 1 == reading.shunted
+        yield sequence[clear]._replace(code_kmh=0.0) if number in unrouted else sequence[clear]
 
 
 def _state(reading: Reading) -> str:
-    return f"with block {reading.shunted} shunted" if reading.shunted else "on a clear line"
+    if reading.shunted:
+        return f"with {'the second half of ' * reading.half}block {reading.shunted} shunted"
+    return "on a clear line" if reading.routed else "with no route set"
 
 
 def _first_of_each(findings: Iterable[Finding]) -> list[Finding]:
     first: dict[int | None, Finding] = {}
     for finding in findings:
         first.setdefault(finding.block, finding)
-    return sorted(first.values())
+    return sorted(first.values(), key=lambda finding: finding.block or 0)

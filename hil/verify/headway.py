@@ -3,20 +3,40 @@
 from hil.verify.asbuilt import layout_as_built
 from hil.verify.installation import Finding, Installation, Result
 from raildesign.evaluate import evaluate
+from raildesign.headway.railway import railway_headways
 from railmodel.errors import InfeasibleError
 
 
 def headway(site: Installation) -> Result:
-    """A train runs the whole line, and no block keeps the next beyond the required headway."""
+    """A train runs the whole line, and no place keeps the next beyond the required headway."""
+    by_blocks = site.plan.signalling.system == "overlap" and not site.yards
     try:
-        run = evaluate(layout_as_built(site))
+        return _of_blocks(site) if by_blocks else _of_places(site)
     except InfeasibleError as error:
         return Result([Finding(None, f"no headway can be worked out: {error}")], "nothing")
-    most_s = site.most_headway_s
+
+
+def _of_blocks(site: Installation) -> Result:
+    run, most_s = evaluate(layout_as_built(site)), site.most_headway_s
     findings = [
-        Finding(number, f"allows a headway of {headway_s:.2f} s, and {most_s:g} s is required")
+        Finding(number, _missed(headway_s, most_s))
         for number, headway_s in enumerate(run.blocking_s, start=1)
         if most_s is not None and headway_s > most_s
     ]
     measured = f"{run.headway_s:.2f} s, at block {run.critical_block}"
     return Result(findings, measured, {"headway_s": run.headway_s})
+
+
+def _of_places(site: Installation) -> Result:
+    found, most_s = railway_headways(layout_as_built(site)), site.most_headway_s
+    findings = [
+        Finding(None, _missed(case.headway_s, most_s), place=case.place)
+        for case in found.cases
+        if most_s is not None and case.headway_s > most_s
+    ]
+    measured = f"{found.headway_s:.2f} s, at {found.critical.place}"
+    return Result(findings, measured, {"headway_s": found.headway_s})
+
+
+def _missed(headway_s: float, most_s: float) -> str:
+    return f"allows a headway of {headway_s:.2f} s, and {most_s:g} s is required"

@@ -1,38 +1,85 @@
 """What is being verified, and the form of what is found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from hil.verify.control import Aspect, ControlLines, code_sequence
 from hil.verify.survey import extremes_under_train
 from railmodel.braking import Braking, design_braking
+from railmodel.line import Line
 from railmodel.units import G
 from railmodel.vehicle import build_vehicle
-from trackside.plan import Plan
+from trackside.layout import Yard
+from trackside.plan import PLATFORM_MARGIN_M, Plan
 
 
 @dataclass(frozen=True)
 class Section:
-    """One block, as the plan or an as-built schedule states it."""
+    """One block, as the plan or an as-built schedule states it, and numbered as on the bench.
+
+    Positions grow in the direction of travel, so those of an inbound block are negated chainage.
+    """
 
     number: int
-    leg: int
+    leg: int  # of its own direction
     start_m: float
     end_m: float
     civil_kmh: float
     running_kmh: float
+    way: int = 0  # 1 is inbound
+
+    def chainage_m(self, x_m: float) -> float:
+        """Also its own inverse."""
+        return 0 - x_m if self.way else x_m
 
 
 @dataclass(frozen=True)
 class Installation:
     plan: Plan
     sections: tuple[Section, ...]
-    least_overlap: int = 1
+    yards: tuple[Yard, ...] = ()
+    least_overlap: int | None = None  # by default, what the signalling system calls for
     most_headway_s: float | None = None
+    explore: bool = False
     scheduled: frozenset[int] | None = None  # the blocks that an as-built schedule lists
     control_table: Mapping[int, ControlLines] | None = None  # as built, by block
+    class_codes_kmh: tuple[float, ...] = ()  # of the better-braked class, descending
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """By direction, with the speed limits of points and buffer stops."""
+        return [way.line for way in self.plan.ways()]
+
+    @cached_property
+    def stops_m(self) -> list[float]:
+        """By station, through both directions."""
+        return [stop_m for line in self.lines for stop_m in line.stops_m]
+
+    @cached_property
+    def platforms(self) -> list[Section]:
+        """As `stops_m`."""
+        last_of_leg = {(block.way, block.leg): block for block in self.sections}
+        return [block for block in last_of_leg.values() if block.leg < len(self.plan.legs)]
+
+    @cached_property
+    def buffered(self) -> frozenset[int]:
+        """The platform blocks of junctions. No code in rear of one looks beyond it."""
+        stations = (station for yard in self.yards for station in (yard.arrival, yard.departure))
+        return frozenset(self.platforms[station].number for station in stations)
+
+    @cached_property
+    def classes(self) -> list["Installation"]:
+        """The installation as each class of train meets it: its own brakes, and its own codes."""
+        plan = self.plan
+        if plan.signalling.good_brakes is None:
+            return [self]
+        train = plan.train.model_copy(update={"brakes": plan.signalling.good_brakes})
+        codes = plan.signalling.model_copy(update={"codes_kmh": self.class_codes_kmh})
+        better = plan.model_copy(update={"train": train, "signalling": codes})
+        return [self, replace(self, plan=better)]
 
     @cached_property
     def braking(self) -> Braking:
@@ -43,17 +90,44 @@ class Installation:
 
     def fall_permille(self, section: Section) -> float:
         """The steepest under a train whose head is in the block. A climb earns no credit."""
-        spans, length_m = self.plan.line.gradient_spans(), self.plan.train.length_m
+        spans, length_m = self.lines[section.way].gradient_spans(), self.plan.train.length_m
         return max(0.0, -extremes_under_train(spans, length_m, section.start_m, section.end_m)[0])
 
     def sequence(self, section: Section) -> list[Aspect]:
         return code_sequence(self.plan.signalling, section.civil_kmh)
 
+    def neighbours(self) -> list[tuple[Section, Section]]:
+        """Each block with the next in its direction."""
+        return [(one, ahead) for one, ahead in pairwise(self.sections) if one.way == ahead.way]
+
+    def approach(self, section: Section) -> tuple[Section, ...]:
+        """The blocks whose codes can depend on `section`, and the one before them."""
+        reach = len(self.sequence(section))
+        first = max(
+            0, section.number - 1 - reach, *(n for n in self.buffered if n < section.number)
+        )
+        return self.sections[first : section.number - 1]
+
+    def horizon(self, section: Section) -> int:
+        """The number of the last block that the code of `section` can depend on."""
+        return min([len(self.sections), *(n for n in self.buffered if n >= section.number)])
+
+    def points_m(self, yard: Yard) -> float:
+        """Where the head of an arriving train reaches the points."""
+        tail_m = self.stops_m[yard.arrival] - self.plan.train.length_m
+        return tail_m - PLATFORM_MARGIN_M - yard.junction.points_m
+
+    def entry(self, yard: Yard) -> Section:
+        """The block that the arrival signal protects."""
+        way, points_m = self.platforms[yard.arrival].way, self.points_m(yard)
+        return next(b for b in self.sections if b.way == way and points_m < b.end_m)
+
 
 class Finding(NamedTuple):
-    block: int | None  # None for the line as a whole
+    block: int | None  # None for what is not one block
     message: str
     shunted: int | None = None  # the block that was occupied when it was seen
+    place: str = "the line"  # without a block
 
 
 @dataclass
@@ -65,8 +139,13 @@ class Result:
     figures: dict[str, object] = field(default_factory=dict)  # keys of the JSON document
 
 
+@dataclass(frozen=True)
+class Skipped:
+    """A check that was not made. It is never a pass."""
+
+    reason: str
+
+
 def least_of(margins_m: Mapping[int, float]) -> str:
-    if not margins_m:
-        return "no margin to measure"
     block = min(margins_m, key=margins_m.__getitem__)
     return f"least margin {margins_m[block]:.2f} m, at block {block}"

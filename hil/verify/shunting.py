@@ -14,6 +14,8 @@ from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.links.survey import survey
 from hil.protocol.wiring import Wiring
+from hil.verify.installation import Finding
+from hil.verify.routes import route_test
 from railmodel.records import columns
 from trackside.layout import Layout
 
@@ -29,6 +31,14 @@ class Reading:
     rails: NDArray[Any]  # `Telegram` records
     reports_clear: NDArray[np.bool_]
     settled_s: NDArray[np.float64]  # when each block's code or report last changed
+    routed: bool  # whether every junction had been asked for a route into a platform
+    half: bool  # whether only the second half of the block was shunted
+
+
+@dataclass(frozen=True)
+class Evidence:
+    readings: list[Reading]
+    route_faults: list[Finding]
 
 
 @contextmanager
@@ -41,27 +51,34 @@ def empty_line(
     """A bench with no trains. The file's onboard units are left out, but none of its encoders."""
     with Bench(layout, []) as bench:
         if file:
-            survey(file, Wiring(file.highest("onboard"), len(layout.blocks)).every_unit)
+            trackside = len(bench.layout.blocks), len(bench.wiring.points)
+            survey(file, Wiring(file.highest("onboard"), *trackside).every_unit)
         attach(bench, file, link, spare=True, tell=tell)
         yield bench
 
 
-def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -> list[Reading]:
+def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -> Evidence:
     """Readings of the clear line, and of each shunt and its removal. A bench fault ends it."""
     bench.advance_to(_POWER_UP_S)
-    readings = [_read(bench, None)]
+    readings = [_read(bench, None, routed=False)] if bench.layout.yards else []
+    route_faults = route_test(bench)
+    readings.append(_read(bench, None))
     for index in range(len(bench.layout.blocks)):
         if bench.faults:
             break
         progress(index + 1)
         shunt(bench.world, index, 1)
         readings.append(_read(bench, index + 1))
+        if bench.layout.plan.signalling.system == "half-overlap":
+            shunt(bench.world, index, 0)  # has the trackside scanned again
+            bench.world.sections[index].half_clear = True
+            readings.append(_read(bench, index + 1, half=True))
         lift_off(bench.world, index)
         readings.append(_read(bench, None))
-    return readings
+    return Evidence(readings, route_faults)
 
 
-def _read(bench: Bench, shunted: int | None) -> Reading:
+def _read(bench: Bench, shunted: int | None, routed: bool = True, half: bool = False) -> Reading:
     rails, clear = columns(bench.world.rails), columns(bench.world.sections)["reports_clear"]
     code, from_s = rails["code"], bench.now_s
     watched = (code["valid"], code["signal_kmh"], code["absolute_stop"], clear)
@@ -71,4 +88,4 @@ def _read(bench: Bench, shunted: int | None) -> Reading:
         now = np.array(watched)
         settled_s[(now != last).any(axis=0)] = bench.now_s - from_s
         last = now
-    return Reading(shunted, rails.copy(), clear.copy(), settled_s)
+    return Reading(shunted, rails.copy(), clear.copy(), settled_s, routed, half)

@@ -1,10 +1,9 @@
 """Checks that need only the drawings. Each docstring is the requirement that a report states."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from hil.verify.control import ControlLines, control_lines
-from hil.verify.installation import Finding, Installation, Result, Section, least_of
+from hil.verify.installation import Finding, Installation, Result, Section, Skipped, least_of
 from hil.verify.survey import braking_distance_m, extremes_under_train, limits_met
 from railmodel.profile import CURVE_RESISTANCE_M
 from railmodel.units import PERMILLE, G
@@ -19,9 +18,10 @@ def continuity(site: Installation) -> Result:
     findings = [
         Finding(
             block.number,
-            f"begins at {block.start_m:.2f} m, but the block before ends at {behind.end_m:.2f} m",
+            f"begins at {block.chainage_m(block.start_m):.2f} m, but the block before ends at "
+            f"{block.chainage_m(behind.end_m):.2f} m",
         )
-        for behind, block in pairwise(site.sections)
+        for behind, block in site.neighbours()
         if abs(block.start_m - behind.end_m) > TOLERANCE_M
     ]
     if site.scheduled is not None:
@@ -36,7 +36,7 @@ def continuity(site: Installation) -> Result:
 def braking_distance(site: Installation) -> Result:
     """A block holds the safe braking distance of every step that it can show, on its gradient."""
     findings, margins_m, braking = [], {}, site.braking
-    for behind, block in pairwise(site.sections):
+    for behind, block in site.neighbours():
         fall, length_m = site.fall_permille(block), block.end_m - block.start_m
         before, own = site.sequence(behind), site.sequence(block)
         needed_m, from_kmh, to_kmh = max(
@@ -56,12 +56,27 @@ def braking_distance(site: Installation) -> Result:
 
 def civil_code(site: Installation) -> Result:
     """At a block's civil code no part of a train exceeds a limit, there or braking for the next."""
+    ahead = {block.number: following for block, following in site.neighbours()}
     findings = [
         Finding(block.number, f"its civil code of {block.civil_kmh:g} km/h {cause}")
-        for block, ahead in zip(site.sections, [*site.sections[1:], None], strict=True)
-        if (cause := next(_civil_faults(site, block, ahead), None))
+        for block in site.sections
+        if (cause := next(_civil_faults(site, block, ahead.get(block.number)), None))
     ]
     return Result(findings, f"{len(site.sections)} codes")
+
+
+def train_class(site: Installation) -> Result | Skipped:
+    """The better-braked class can brake for its own higher codes, and for every limit."""
+    if len(site.classes) == 1:
+        return Skipped("the plan has one class of train")
+    better = site.classes[1]
+    steps = braking_distance(better)
+    limits = [
+        Finding(block.number, f"its civil code of {block.civil_kmh:g} km/h {cause}")
+        for block, ahead in site.neighbours()
+        for cause in _late_braking(better, block, ahead)
+    ]
+    return Result(steps.findings + limits, steps.measured)
 
 
 def running_code(site: Installation) -> Result:
@@ -78,24 +93,31 @@ def running_code(site: Installation) -> Result:
     return Result(findings, f"{len(site.sections)} codes")
 
 
-def overlap(site: Installation) -> Result:
+def overlap(site: Installation) -> Result | Skipped:
     """Enough whole blocks lie between a stop code and the train that it protects."""
-    given, findings = site.plan.signalling.overlap, []
-    if given < site.least_overlap:
-        message = f"its stop code has an overlap of {given}, and needs {site.least_overlap}"
+    system, given, least = (
+        site.plan.signalling.system,
+        site.plan.signalling.overlap,
+        site.least_overlap,
+    )
+    if least is None and system in ("closing-in", "lineside"):
+        return Skipped(f"{system} signalling calls for no overlap")
+    least, findings = 1 if least is None else least, []
+    if given < least:
+        message = f"its stop code has an overlap of {given}, and needs {least}"
         findings = [Finding(block.number, message) for block in site.sections]
-    return Result(findings, f"overlap {given}")
+    return Result(findings, f"overlap {given}" + ", halved" * (system == "half-overlap"))
 
 
 def platform(site: Installation) -> Result:
     """A platform block reaches 15 m beyond each end of a stopped train."""
-    findings, stations = [], site.plan.line.stations
-    platforms = [block for block, ahead in pairwise(site.sections) if block.leg != ahead.leg]
-    for station, block in zip(stations, platforms, strict=True):
+    findings, stations = [], [station for line in site.lines for station in line.stations]
+    for station, block in zip(stations, site.platforms, strict=True):
         from_m = station.stop_m - site.plan.train.length_m - PLATFORM_MARGIN_M
         to_m = station.stop_m + PLATFORM_MARGIN_M
         if block.start_m > from_m + TOLERANCE_M or block.end_m < to_m - TOLERANCE_M:
-            message = f"must cover {from_m:.2f} to {to_m:.2f} m, as the platform of {station.name}"
+            extent = f"{block.chainage_m(from_m):.2f} to {block.chainage_m(to_m):.2f} m"
+            message = f"must cover {extent}, as the platform of {station.name}"
             findings.append(Finding(block.number, message))
     return Result(findings, f"{len(stations)} platforms")
 
@@ -103,12 +125,14 @@ def platform(site: Installation) -> Result:
 def gradient(site: Installation) -> Result:
     """A train that is stopped in any block can stand there, and start again."""
     plan, findings, steepest = site.plan, [], 0.0
-    vehicle, slopes = build_vehicle(plan.train, plan.load), plan.line.gradient_spans()
-    curves = [(c.from_m, c.to_m, CURVE_RESISTANCE_M / c.radius_m) for c in plan.line.curves]
+    vehicle = build_vehicle(plan.train, plan.load)
     permille_n = vehicle.mass_kg * G * PERMILLE
     starts_on = (tractive_effort(vehicle, 0.0) - running_resistance(vehicle, 0.0, 1.0)) / permille_n
     stands_on = vehicle.service_ms2 * vehicle.inertia_kg / permille_n
     for block in site.sections:
+        line = site.lines[block.way]
+        slopes = line.gradient_spans()
+        curves = [(c.from_m, c.to_m, CURVE_RESISTANCE_M / c.radius_m) for c in line.curves]
         under_train = plan.train.length_m, block.start_m, block.end_m
         climb = extremes_under_train([*slopes, *curves], *under_train)[1]
         slope = max(map(abs, extremes_under_train(slopes, *under_train)))
@@ -122,39 +146,43 @@ def gradient(site: Installation) -> Result:
     return Result(findings, f"steepest {steepest:.1f} ‰")
 
 
-def control_table(site: Installation) -> Result | None:
+def control_table(site: Installation) -> Result | Skipped:
     """The as-built control table asks for the clear blocks that the signalling rules ask for."""
     if site.control_table is None:
-        return None
+        return Skipped("no as-built control table was given")
     findings = list[Finding]()
     for block in site.sections:
         if built := site.control_table.get(block.number):
-            due = control_lines(site.sequence(block), block.number, len(site.sections))
+            due = control_lines(site.sequence(block), block.number, site.horizon(block))
             findings += [Finding(block.number, cause) for cause in _control_faults(built, due)]
-        elif 0 <= block.leg < len(site.plan.legs):
+        elif 0 <= block.leg < len(site.plan.legs) and block.number not in site.buffered:
             findings.append(Finding(block.number, "is not in the as-built control table"))
     return Result(findings, f"{sum(map(len, site.control_table.values()))} control lines")
 
 
 def _civil_faults(site: Installation, block: Section, ahead: Section | None) -> Iterator[str]:
-    line, train, code_kmh = site.plan.line, site.plan.train, block.civil_kmh
+    line, train, code_kmh = site.lines[block.way], site.plan.train, block.civil_kmh
     if code_kmh not in site.plan.signalling.levels_kmh(line):
         yield "is not in the code table"
     if code_kmh > train.top_speed_kmh:
         yield f"is above the train's top speed of {train.top_speed_kmh:g} km/h"
     for _, end_m, limit_kmh in limits_met(line, train.length_m, block.start_m, block.end_m):
         if code_kmh > limit_kmh + 1e-6:
-            tail = f", which holds until the tail has passed {end_m:g} m" * (end_m <= block.start_m)
-            yield f"is above the limit of {limit_kmh:g} km/h{tail}"
-    if ahead is None:
-        return
+            tail = f", which holds until the tail has passed {block.chainage_m(end_m):g} m"
+            yield f"is above the limit of {limit_kmh:g} km/h" + tail * (end_m <= block.start_m)
+    if ahead:
+        yield from _late_braking(site, block, ahead)
+
+
+def _late_braking(site: Installation, block: Section, ahead: Section) -> Iterator[str]:
+    line, train, code_kmh = site.lines[block.way], site.plan.train, block.civil_kmh
     for start_m, _, limit_kmh in limits_met(line, train.length_m, ahead.start_m, ahead.end_m):
         fall, room_m = site.fall_permille(ahead), max(0.0, start_m - ahead.start_m)
         needed_m = braking_distance_m(code_kmh, limit_kmh + 1e-6, site.braking, fall)
         if needed_m > room_m + TOLERANCE_M:
             yield (
                 f"leaves {room_m:.2f} m to brake for the limit of {limit_kmh:g} km/h at "
-                f"{start_m:g} m, which takes {needed_m:.2f} m"
+                f"{block.chainage_m(start_m):g} m, which takes {needed_m:.2f} m"
             )
 
 

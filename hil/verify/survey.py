@@ -44,13 +44,23 @@ def limits_met(line: Line, length_m: float, from_m: float, to_m: float) -> Spans
 def braking_distance_m(
     from_kmh: float, to_kmh: float, train: Braking, fall_permille: float
 ) -> float:
-    """Integrate the worst case phase by phase: react, ramp into braking, brake, and ramp out."""
+    return _brake(from_kmh, to_kmh, train, fall_permille)[0]
+
+
+def stopping_time_s(from_kmh: float, train: Braking, fall_permille: float) -> float:
+    return _brake(from_kmh, 0.0, train, fall_permille)[1]
+
+
+def _brake(
+    from_kmh: float, to_kmh: float, train: Braking, fall_permille: float
+) -> tuple[float, float]:
+    """Metres and seconds of the worst case: react, ramp into braking, brake, and ramp out."""
     if to_kmh >= from_kmh:
-        return 0.0
+        return 0.0, 0.0
     pull, jerk = G * PERMILLE * fall_permille, train.jerk_ms3
     gain, most = train.acceleration_ms2 + pull, train.deceleration_ms2 - pull
     if most <= 0:
-        return math.inf
+        return math.inf, math.inf
     to_lose_ms = (from_kmh - to_kmh) * KMH + gain * train.reaction_s + gain**2 / (2 * jerk)
     rate = min(most, math.sqrt(to_lose_ms * jerk))
     phases = (
@@ -62,4 +72,4 @@ def braking_distance_m(
     x, v, a = 0.0, from_kmh * KMH, gain
     for t, j in phases:
         x, v, a = x + v * t + a * t**2 / 2 + j * t**3 / 6, v + a * t + j * t**2 / 2, a + j * t
-    return x
+    return x, sum(t for t, _ in phases)

@@ -11,6 +11,7 @@ from hil.actions.apply import apply
 from hil.verify.asbuilt import layout_as_built, planned_installation
 from hil.verify.checks import STATIC, verify
 from hil.verify.control import Aspect, code_sequence, control_lines
+from hil.verify.installation import Skipped
 from hil.verify.shunting import empty_line
 from hil.verify.survey import braking_distance_m, extremes_under_train
 from railmodel.braking import Braking, safe_braking_distance
@@ -39,7 +40,8 @@ def found(site=SITE, fault=None, defect=None):
 
 def static_findings(site):
     results = {check.__name__: check(site) for check in STATIC}
-    return {name: [f.block for f in r.findings] for name, r in results.items() if r and r.findings}
+    made = {name: r for name, r in results.items() if not isinstance(r, Skipped)}
+    return {name: [f.block for f in r.findings] for name, r in made.items() if r.findings}
 
 
 def with_block(number, plan=PLAN, **changes):

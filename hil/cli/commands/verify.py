@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -22,7 +23,13 @@ def command(
         Path | None, typer.Option(metavar="CSV", help="An as-built control table.")
     ] = None,
     headway: Annotated[float | None, number("--headway", "Seconds required.", 1, 1e6)] = None,
-    overlap: Annotated[int, typer.Option(min=0, max=4, help="Blocks required.")] = 1,
+    overlap: Annotated[
+        int | None,
+        typer.Option(min=0, max=4, help="Blocks required; by default as the system has."),
+    ] = None,
+    explore: Annotated[
+        bool, typer.Option("--explore", help="Search every state of each terminal and loop.")
+    ] = False,
     junit: JunitOption = None,
     html: HtmlOption = None,
     as_json: JsonOption = False,
@@ -36,7 +43,8 @@ def command(
     from hil.verify.shunting import empty_line
 
     check_destinations(junit, html)
-    site = load_installation(plan, schedule, control_table, overlap, headway)
+    site = load_installation(plan, schedule, control_table)
+    site = replace(site, least_overlap=overlap, most_headway_s=headway, explore=explore)
     file = load_bench(bench) if bench else None
     with empty_line(layout_as_built(site), file, link, note) as line:
 
@@ -47,14 +55,13 @@ def command(
         verification = verify(site, line, progress)
     facts = {"plan": plan, "schedule": schedule, "control_table": control_table}
     report = bench_report("Verification", verification.cases(), line, file, facts)
-    checks = [
-        {"name": each.name, "measured": each.result.measured, "findings": len(each.result.findings)}
-        for each in verification.checked
-    ]
+    checks = [each.as_json() for each in verification.checked]
     if as_json:
         found = {"findings": verification.findings(), "checks": checks}
         print_json({**report.as_json(), **found, **verification.figures()})
     else:
-        print_table("Checks", ("Check", "Measured", "Findings"), [[*c.values()] for c in checks])
+        print_table(
+            "Checks", ("Check", "Verdict", "Measured", "Findings"), [[*c.values()] for c in checks]
+        )
         print_verdict(report)
     conclude(report, junit, html)

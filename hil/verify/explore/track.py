@@ -1,0 +1,85 @@
+"""Trains on the track of a junction. A train may be of any length, and move at any time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railmodel.junction import PATHS, PLATFORMS, Kind, route_name
+
+APPROACH, LINE = "the approach", "the line"
+
+
+class Train(NamedTuple):
+    """It covers the places of its route from `tail` to `head`. Place 0 is behind the signal."""
+
+    route: int
+    tail: int = 0
+    head: int = 0
+    committed: bool = False  # it has seen a proceed signal, and may not have stopped since
+
+
+Trains = frozenset[Train]
+
+
+def platform_name(number: int) -> str:
+    return f"platform {number}"
+
+
+class Track:
+    def __init__(self, kind: Kind) -> None:
+        self.paths = PATHS[kind]
+        self.names = [route_name(path.move, path.platform) for path in self.paths]
+        self.places: list[tuple[str, ...]] = []  # by route, in running order
+        for path in self.paths:
+            over, platform = (s.section for s in path.stages), platform_name(path.platform)
+            arrives = path.move == "arrive"
+            self.places.append((APPROACH, *over, platform) if arrives else (platform, *over, LINE))
+
+    def under(self, train: Train) -> tuple[str, ...]:
+        return self.places[train.route][train.tail : train.head + 1]
+
+    def occupied(self, trains: Trains) -> set[str]:
+        return {place for train in trains for place in self.under(train)}
+
+    def moves(self, trains: Trains) -> Iterator[tuple[str, Trains]]:
+        if APPROACH not in self.occupied(trains):
+            yield "a train comes within sight of the arrival signal", trains | {Train(0)}
+        for train in sorted(trains):
+            for words, after in self._moves_of(train):
+                yield words, trains - {train} | ({after} if after else set())
+
+    def see_signals(self, trains: Trains, proceed: int) -> Trains:
+        """A train at a proceed signal is committed to its route from that instant."""
+
+        def seeing(train: Train) -> Train:
+            ways = range(PLATFORMS) if train.route < PLATFORMS else [train.route]
+            shown = [route for route in ways if proceed >> route & 1]
+            waits = train.head == 0 and not train.committed
+            return Train(shown[0], committed=True) if waits and shown else train
+
+        return frozenset(map(seeing, trains))
+
+    def stop(self, trains: Trains, route: int) -> Trains:
+        """The trains on `route` have come to rest. One on the approach may take either route."""
+
+        def at_rest(train: Train) -> Train:
+            approaching = train.head == 0 and route < PLATFORMS
+            return Train(0) if approaching else train._replace(committed=False)
+
+        return frozenset(at_rest(train) if train.route == route else train for train in trains)
+
+    def _moves_of(self, train: Train) -> Iterator[tuple[str, Train | None]]:
+        """Once past its signal, a train may go on whatever it is shown, as if on an order."""
+        places, who = self.places[train.route], f"the train to {self.names[train.route]}"
+        last = len(places) - 1
+        if train.head < last and (train.head > 0 or train.committed):
+            needs_overlap = train.committed and bool(self.paths[train.route].overlap)
+            ahead = train._replace(head=train.head + 1, committed=needs_overlap)
+            yield f"{who} enters {places[ahead.head]}", ahead
+        if train.tail < train.head:
+            behind = train._replace(tail=train.tail + 1)
+            yield (
+                f"{who} clears {places[train.tail]}",
+                behind if places[behind.tail] != LINE else None,
+            )
+        if train.tail == last:
+            yield f"{who} comes to rest there", Train(train.route + PLATFORMS)
