@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hil.verify.control import ControlLines
-from hil.verify.installation import Installation, Section
+from hil.verify.installation import Installation, Section, Yard
 from railmodel.errors import InputError, Problem
 from railmodel.files import LENGTH, NUMBER, SPEED, Column, Row, Table, load_model, read_table
 from railmodel.records import assign, columns
@@ -40,7 +40,8 @@ def planned_installation(plan: Plan) -> Installation:
             if leg < len(plan.legs) or not plan.line.has_terminals:  # terminals have no run-out
                 number = len(sections) + 1
                 sections.append(Section(number, leg, start_m, end_m, civil_kmh, running_kmh, way))
-    return _with_class_codes(Installation(plan, tuple(sections), layout.yards))
+    yards = tuple(Yard(**vars(yard)) for yard in layout.yards)
+    return _with_class_codes(Installation(plan, tuple(sections), yards))
 
 
 def load_installation(plan: str, schedule: Path | None, control_table: Path | None) -> Installation:

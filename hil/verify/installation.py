@@ -9,10 +9,10 @@ from typing import NamedTuple
 from hil.verify.control import Aspect, ControlLines, code_sequence
 from hil.verify.survey import extremes_under_train
 from railmodel.braking import Braking, design_braking
+from railmodel.junction import Junction
 from railmodel.line import Line
 from railmodel.units import G
 from railmodel.vehicle import build_vehicle
-from trackside.layout import Yard
 from trackside.plan import PLATFORM_MARGIN_M, Plan
 
 
@@ -34,6 +34,15 @@ class Section:
     def chainage_m(self, x_m: float) -> float:
         """Also its own inverse."""
         return 0 - x_m if self.way else x_m
+
+
+class Yard(NamedTuple):
+    """A junction, and the indices of its platforms in `Installation.platforms`."""
+
+    name: str
+    junction: Junction
+    arrival: int
+    departure: int
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,9 @@
 """Checks of terminals and loops. Each docstring is the requirement that a report states."""
 
-
 from hil.verify.explore import Exploration, explore
-from hil.verify.installation import Finding, Installation, Result, Skipped
+from hil.verify.installation import Finding, Installation, Result, Skipped, Yard
 from hil.verify.survey import stopping_time_s
 from trackside.interlocking.table import locking_faults
-from trackside.layout import Yard
 
 NO_JUNCTIONS = Skipped("the line has no terminal or loop")
 

@@ -12,8 +12,7 @@ from hil.bench.bench import Bench
 from hil.bench.lineside import lift_off, shunt
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
-from hil.links.survey import survey
-from hil.protocol.wiring import Wiring
+from hil.links.survey import survey, wiring_for
 from hil.verify.installation import Finding
 from hil.verify.routes import route_test
 from railmodel.records import columns
@@ -51,8 +50,7 @@ def empty_line(
     """A bench with no trains. The file's onboard units are left out, but none of its encoders."""
     with Bench(layout, []) as bench:
         if file:
-            trackside = len(bench.layout.blocks), len(bench.wiring.points)
-            survey(file, Wiring(file.highest("onboard"), *trackside).every_unit)
+            survey(file, wiring_for(layout, file.highest("onboard")).every_unit)
         attach(bench, file, link, spare=True, tell=tell)
         yield bench
 
