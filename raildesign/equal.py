@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from raildesign.site import Site
+from raildesign.ways import design_each_way
 from railmodel.errors import InfeasibleError, Problem
 from trackside.plan import Plan
 
@@ -12,6 +13,8 @@ def design_equal(site: Site, blocks: int | None = None) -> Plan:
 
     With a given count the plan may be unsafe: `trackside.safety.safe_layout` says where.
     """
+    if site.line.has_junctions:
+        return design_each_way(site, lambda way, _: design_equal(way, blocks))
     problems = site.problems() or [p for leg in site.legs if (p := _no_room(site, leg, blocks))]
     if problems:
         raise InfeasibleError(problems)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from raildesign.headway.needs import Trace, follow_head
 from raildesign.simulation.figures import LegFigures, leg_figures
 from raildesign.simulation.solo import Passage, run_solo, start_solo
 from railmodel.errors import InfeasibleError
@@ -92,14 +93,20 @@ def evaluate(layout: Layout, step_s: float = BENCH_STEP_S) -> Evaluation:
     for number, leg in enumerate(legs):
         if leg.stop_error_m is None:
             raise InfeasibleError.at(layout.plan.line.leg_name(number), "the train misses its stop")
-    return Evaluation(layout, legs, course.passages, blocking_times(layout, course.passages))
+    return Evaluation(
+        layout, legs, course.passages, blocking_times(layout, course.passages, step_s)
+    )
 
 
-def blocking_times(layout: Layout, passages: Table[Passage]) -> list[float]:
+def blocking_times(
+    layout: Layout, passages: Table[Passage], step_s: float = BENCH_STEP_S
+) -> list[float]:
     """From a head entering each block until a follower would get its running code there."""
-    last, change_s = len(layout.blocks) - 1, layout.plan.signalling.code_change_s
+    if layout.plan.signalling.system in ("half-overlap", "closing-in"):  # these wait for no joint
+        return Trace(layout, passages, *follow_head(layout, passages, step_s)).blocking_times_s()
+    last, response_s = len(layout.blocks) - 1, layout.plan.signalling.response_s
     times = []
     for index, block in enumerate(layout.blocks):
         needed = min(last, index + blocks_needed(layout.table, block.running_kmh))
-        times.append(float(passages[needed].tail_out_s - passages[index].head_in_s) + change_s)
+        times.append(float(passages[needed].tail_out_s - passages[index].head_in_s) + response_s)
     return times

@@ -37,6 +37,8 @@ class Site:
 
     @cached_property
     def profile(self) -> Profile:
+        if self.line.has_junctions:
+            raise ValueError("a line with junctions is designed through `design_each_way`")
         return build_profile(self.line, self.train.length_m)
 
     @cached_property

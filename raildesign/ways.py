@@ -20,13 +20,13 @@ def design_each_way(site: Site, design_way: Callable[[Site, int], Plan]) -> Plan
         try:
             plans.append(design_way(replace(site, line=direction.line), way))
         except InfeasibleError as error:
-            problems += [_inbound(problem) if way else problem for problem in error.problems]
+            problems += [inbound(problem) if way else problem for problem in error.problems]
     if problems:
         raise InfeasibleError(problems)
     return Plan.of_ways(site.line, plans)
 
 
-def _inbound(problem: Problem) -> Problem:
+def inbound(problem: Problem) -> Problem:
     return replace(problem, place=f"inbound, {problem.place}")
 
 

@@ -44,9 +44,15 @@ def equal_plan(line, train=None, aspects=5, blocks=None, **options):
     return design_equal(make_site(line, train, aspects, **options), blocks)
 
 
+def plain_metro():
+    """`example:metro` without its junctions, so one direction only."""
+    line = load_line("example:metro")
+    return changed(line, stations=[s.model_dump(exclude={"junction"}) for s in line.stations])
+
+
 @functools.cache
 def metro_plan():
-    return equal_plan(load_line("example:metro"))
+    return equal_plan(plain_metro())
 
 
 def random_line(seed):

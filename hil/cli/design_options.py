@@ -33,11 +33,3 @@ def min_speed_kmh(min_speed: float | None, run_time: float | None) -> float:
     if min_speed is not None and run_time is not None:
         raise InputError.at("--min-speed and --run-time", "give one or the other")
     return DEFAULT_MIN_SPEED_KMH if min_speed is None else min_speed
-
-
-def check_folders(*paths: Path | None) -> None:
-    """Refuse a file that could not be written, before the long work and not after it."""
-    for path in filter(None, paths):
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise InputError.at("", f"cannot be written: {cause}", str(path))

@@ -32,13 +32,22 @@ def open_layout(source: str) -> Layout:
 
 def present(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
     """Print a plan's figures with its gap to the reference optimum, and write its report."""
+    from raildesign.headway.railway import railway_headways
     from raildesign.optimise.reference import with_reference
 
-    figures = with_reference(evaluation)
+    ways, railway = [evaluation], None
+    if evaluation.layout.source.line.has_junctions:
+        railway = railway_headways(evaluation.layout)
+        ways = [run.evaluation for run in railway.runs]
+    figures, *back = map(with_reference, ways)
+    if back:
+        figures["inbound"] = back[0]
+    if railway:
+        figures["railway"] = railway.as_json()
     if report:
         from raildesign.report.page import write_report
 
-        write_report(evaluation, figures, report)
+        write_report(ways, figures, report)
     (print_json if as_json else print_evaluation)(figures)
 
 
@@ -46,3 +55,9 @@ def print_evaluation(figures: dict[str, Any]) -> None:
     """`figures` is `Evaluation.as_json()`, with or without the reference optimum."""
     print_table("Codes " + ", ".join(f"{c:g}" for c in figures["codes_kmh"]), *leg_table(figures))
     print(f"Block {figures['critical_block']} sets the headway.")
+    if "inbound" in figures:
+        print("\nInbound")
+        print_evaluation(figures["inbound"])
+    if railway := figures.get("railway"):
+        place, headway_s = railway["critical_place"], railway["headway_s"]
+        print(f"With the junctions, the headway is {headway_s:.1f} s, set at {place}.")

@@ -1,13 +1,16 @@
 """From a command's LINE, TRAIN and signalling options to a site."""
 
+from dataclasses import replace
+
 from pydantic import ValidationError
 
-from raildesign.site import Site, equi_block_codes
+from raildesign.site import Site
+from raildesign.ways import standard_signalling
 from railmodel.errors import InputError, Problem
 from railmodel.files import load_line, load_train
 from railmodel.line import Line
 from railmodel.train import Train
-from trackside.signalling import Signalling
+from trackside.signalling import Signalling, System
 
 
 def open_line_and_train(line_source: str, train_source: str) -> tuple[Line, Train]:
@@ -31,18 +34,35 @@ def open_site(
     train_source: str,
     codes: int | str,
     *,
-    overlap: int,
+    system: System = "overlap",
+    overlap: int | None,
     load: float,
     dwell_s: float,
 ) -> Site:
     """`codes` is a number of aspects, or the user's own table with commas between its codes."""
     line, train = open_line_and_train(line_source, train_source)
-    table = equi_block_codes(line, train, codes) if isinstance(codes, int) else codes.split(",")
+    usual = standard_signalling(system, line, train, codes if isinstance(codes, int) else 2)
+    table = usual.codes_kmh if isinstance(codes, int) else codes.split(",")
+    overlap = usual.overlap if overlap is None else overlap
     try:
-        signalling = Signalling.model_validate({"codes_kmh": table, "overlap": overlap})
+        given = {"system": system, "codes_kmh": table, "overlap": overlap}
+        signalling = Signalling.model_validate(given)
     except ValidationError as error:
-        raise InputError(Problem("--codes", fault["msg"]) for fault in error.errors()) from None
+        raise InputError(
+            Problem("--overlap" if "overlap" in fault["loc"] else "--codes", fault["msg"])
+            for fault in error.errors()
+        ) from None
     if signalling.codes_kmh[0] > train.top_speed_kmh:
         cause = f"the top code is above the train's top speed, {train.top_speed_kmh:g} km/h"
         raise InputError.at("--codes", cause)
     return Site(line, train, signalling, load, dwell_s)
+
+
+def with_good_brakes(site: Site, service_ms2: float) -> Site:
+    """The second class has the train's lags, and as much more emergency brake as service brake."""
+    own = site.train.brakes
+    if service_ms2 <= own.service_ms2:
+        raise InputError.at("--good-brakes", f"must be above the train's {own.service_ms2:g} m/s²")
+    emergency_ms2 = min(5.0, own.emergency_ms2 + service_ms2 - own.service_ms2)
+    brakes = own.model_copy(update={"service_ms2": service_ms2, "emergency_ms2": emergency_ms2})
+    return replace(site, signalling=site.signalling.model_copy(update={"good_brakes": brakes}))

@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterable
 
 from raildesign.headway.case import Case, response
-from raildesign.headway.run import Need, Run
+from raildesign.headway.needs import Need
+from raildesign.headway.run import Run
 
 
 def following_cases(run: Run, needs: Iterable[Need], suffix: str = "") -> list[Case]:

@@ -6,8 +6,9 @@ from typing import Any
 
 from raildesign.headway.case import Case, worst
 from raildesign.headway.junctions import Working
+from raildesign.headway.needs import Need, clear_for
 from raildesign.headway.plain import following_cases
-from raildesign.headway.run import Need, Run, trace_run
+from raildesign.headway.run import Run, trace_run
 from trackside.directions import entry_zone
 from trackside.layout import Layout, Yard
 from trackside.railway import way_layouts, whole_railway
@@ -100,5 +101,5 @@ def _set_aside(working: Working, arriving: list[Need], departing: list[Need]) ->
     arriving[:] = [need for need in arriving if not from_s - 1e-6 <= need.at_s < to_s]
     if run.layout.plan.signalling.system != "closing-in":
         onward = run.layout.platform_indices()[working.departure] + 1
-        clear_m = run.clear_for(onward, run.layout.table.level_kmh[0])
+        clear_m = clear_for(run.layout, onward, run.layout.table.level_kmh[0])
         departing.append(Need(working.ready_s, run.head_at_m(working.ready_s), clear_m))

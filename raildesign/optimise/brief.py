@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from raildesign.evaluate import Evaluation
 from railmodel.line import Line
@@ -11,6 +11,14 @@ from trackside.plan import Plan
 
 Method = Literal["best", "ga", "equal"]
 Objective = Literal["energy", "headway"]
+
+
+class Approach(NamedTuple):
+    """The longest that a train may take from needing a junction's points to its stop there."""
+
+    leg: int
+    points_m: float
+    longest_s: float
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,8 @@ class Brief:
     coast: bool = True
     keep_blocks: Plan | None = None
     seed: int = 0
+    approaches: tuple[Approach, ...] = ()
+    """Worked out by `design` for each direction of a line with junctions."""
 
     def longest_run_s(self, line: Line, leg: int) -> float:
         """What the average speed allows one leg."""

@@ -73,7 +73,18 @@ def headway_excess(sketch: Sketch, terms: Terms, cleared: int) -> float:
     for index in range(1, min(cleared, len(sketch))):
         if index + sketch[index].needs < cleared:
             excess_s += max(0.0, blocking_time(sketch, terms, index) - terms.blocking_s)
+    if terms.approach_s > 0 and cleared >= len(sketch):
+        excess_s += max(0.0, _approach_time(sketch, terms) - terms.approach_s)
     return excess_s
+
+
+@kernel
+def _approach_time(sketch: Sketch, terms: Terms) -> float:
+    """From entering the first block whose code needs the route over the points, to the stop."""
+    index, last = 1, len(sketch) - 1
+    while sketch[min(index + sketch[index].needs, last)].block.end_m <= terms.points_m:
+        index += 1
+    return running_time(sketch, terms) - sketch[index - 1].out_s
 
 
 @kernel

@@ -60,7 +60,7 @@ class Draft:
 
     def leg_headway_s(self, leg: int) -> float:
         longest_s = longest_blocking(self.sketches[leg], self.setting(leg).terms)
-        return float(longest_s + self.site.signalling.code_change_s + self.headway_bias_s[leg])
+        return float(longest_s + self.site.signalling.response_s + self.headway_bias_s[leg])
 
     def check(self) -> Evaluation:
         """Run the draft at the bench's step, and correct the quick model by what it shows."""
@@ -88,8 +88,8 @@ class Draft:
         return float(self.sketches[leg][-1].out_s + self.terms[leg].bias_s)
 
     def _blocking_s(self, leg: int) -> float:
-        change_s = self.site.signalling.code_change_s
-        return float(self.headways_s[leg] - self.headway_bias_s[leg] - change_s)
+        response_s = self.site.signalling.response_s
+        return float(self.headways_s[leg] - self.headway_bias_s[leg] - response_s)
 
     def _clearing_after(self, leg: int) -> Iterator[float]:
         """From the arrival until the tail clears the platform, and each block after it."""

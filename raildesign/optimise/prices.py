@@ -50,6 +50,8 @@ class Prices:
         self._headways_s = np.full(len(usual_s), float(brief.headway_s))
         self._shared, self._stride, self._was_late = float(self.worths.mean()), 2.0, False
         self._next_taker = 0
+        for leg, points_m, longest_s in brief.approaches if goal is not Goal.SPEED else ():
+            assign(draft.terms[leg], points_m=points_m, approach_s=longest_s)
         if goal is Goal.SPEED:
             self.targets_s[:], self._headways_s[:] = 0.0, math.inf
 

@@ -6,14 +6,40 @@ A figure is rounded to its safe side, so that asking for it next asks for no mor
 import math
 
 from raildesign.evaluate import Evaluation
+from raildesign.headway.case import Case
+from raildesign.headway.railway import railway_headways
 from raildesign.optimise.brief import Brief
+from raildesign.ways import inbound
 from railmodel.errors import Problem
+
+_GIVES = "this plan gives"
 
 
 def missed_limits(brief: Brief, evaluation: Evaluation) -> list[Problem]:
     """For a plan that was not made to meet the brief."""
+    if not evaluation.layout.source.line.has_junctions:
+        return _missed_one_way(brief, evaluation)
+    headways = railway_headways(evaluation.layout)
+    outbound, *back = (_missed_one_way(brief, run.evaluation) for run in headways.runs)
+    junctions = junction_shortfalls(brief, [each.shortest() for each in headways.workings], _GIVES)
+    return [*outbound, *(inbound(problem) for way in back for problem in way), *junctions]
+
+
+def _missed_one_way(brief: Brief, evaluation: Evaluation) -> list[Problem]:
     kinds = (headway_shortfalls, time_shortfalls)
-    return [problem for kind in kinds for problem in kind(brief, evaluation, "this plan gives")]
+    return [problem for kind in kinds for problem in kind(brief, evaluation, _GIVES)]
+
+
+def junction_shortfalls(brief: Brief, cases: list[Case], reached: str) -> list[Problem]:
+    return [
+        Problem(
+            f"{case.place} ({case.kind}, {case.limit})",
+            f"misses the headway of {brief.headway_s:g} s (--headway); {reached} "
+            f"{_up(case.headway_s)} s",
+        )
+        for case in cases
+        if case.headway_s > brief.headway_s
+    ]
 
 
 def time_shortfalls(brief: Brief, evaluation: Evaluation, reached: str) -> list[Problem]:

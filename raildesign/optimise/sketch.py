@@ -53,10 +53,12 @@ class Terms(Record):
     stopping_ms2: float
     bias_s: float  # the simulator's running time less the quick model's
     target_s: float
-    blocking_s: float  # the headway, less the code change time
+    blocking_s: float  # the headway, less the signalling's response time
     ahead: Block  # the first block of the next leg
     ahead_s: Annotated[Floats, REACH]  # from arrival until the tail clears the platform, and on
     due_s: Annotated[Floats, REACH]  # when followers need the departure platform clear, and on
+    points_m: float  # where a junction's points begin
+    approach_s: float  # the longest from needing them to the stop; 0 if there is no junction
     early_price: float  # earned by each second under the target
     late_price: float
     headway_price: float

@@ -1,5 +1,6 @@
 """The design report as one HTML file, which loads nothing and runs no script."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,8 @@ from railmodel.files import atomic_write
 _MOST_DRAWN_LEGS = 40  # each takes half a second and 150 kB
 
 
-def write_report(evaluation: Evaluation, figures: dict[str, Any], path: Path) -> None:
-    """`figures` is `evaluation.as_json()`, with or without the reference optimum."""
-    layout, ride = evaluation.layout, record_ride(evaluation.layout)
-    critical = layout.blocks[evaluation.critical_block - 1]
-    legs = range(len(evaluation.legs))
-    drawn = [leg for leg in legs if leg < _MOST_DRAWN_LEGS or leg == critical.leg]
+def write_report(ways: Sequence[Evaluation], figures: dict[str, Any], path: Path) -> None:
+    """`figures` is the outbound `as_json()`, with `inbound` and `railway` where there are such."""
     pages = Environment(
         loader=PackageLoader("raildesign.report"),
         autoescape=True,
@@ -28,15 +25,26 @@ def write_report(evaluation: Evaluation, figures: dict[str, Any], path: Path) ->
         lstrip_blocks=True,
     )
     page = pages.get_template("design.html").render(
-        plan=layout.plan,
-        figures=figures,
-        critical=layout.block_name(critical),
-        leg_table=leg_table(figures),
-        views={
-            layout.plan.line.leg_name(n): inline_svg(draw_views(evaluation, ride, legs[n : n + 1]))
-            for n in drawn
-        },
-        schedule=block_schedule(evaluation),
+        plan=ways[0].layout.source,
+        railway=figures.get("railway"),
+        ways=[*map(_direction, ways, (figures, figures.get("inbound", {})))],
     )
     with atomic_write(path) as file:
         file.write(page)
+
+
+def _direction(evaluation: Evaluation, figures: dict[str, Any]) -> dict[str, Any]:
+    layout, ride = evaluation.layout, record_ride(evaluation.layout)
+    critical = layout.blocks[evaluation.critical_block - 1]
+    legs = range(len(evaluation.legs))
+    drawn = [leg for leg in legs if leg < _MOST_DRAWN_LEGS or leg == critical.leg]
+    return {
+        "figures": figures,
+        "critical": layout.block_name(critical),
+        "leg_table": leg_table(figures),
+        "views": {
+            layout.plan.line.leg_name(n): inline_svg(draw_views(evaluation, ride, legs[n : n + 1]))
+            for n in drawn
+        },
+        "schedule": block_schedule(evaluation),
+    }

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from raildesign.evaluate import Evaluation
+from raildesign.headway.needs import clear_for
+from railmodel.errors import InputError
 from trackside.layout import Layout
 from trackside.signalling import blocks_needed
 
@@ -63,6 +65,8 @@ def control_lines(layout: Layout) -> list[dict[str, Any]]:
 
     Nothing lies beyond the run-out, so a control line ends there at the latest.
     """
+    if layout.plan.signalling.system == "closing-in":
+        raise InputError.at("signalling.system", "closing-in has no fixed control lines")
     return [*_control_lines(layout)]
 
 
@@ -78,5 +82,5 @@ def _control_lines(layout: Layout) -> Iterator[dict[str, Any]]:
                 "first_clear_block": int(block.number) + 1,
                 "last_clear_block": int(furthest.number),
                 "clear_from_m": round(float(block.end_m), 3),
-                "clear_to_m": round(float(furthest.end_m), 3),
+                "clear_to_m": round(clear_for(layout, index, code_kmh), 3),
             }

@@ -8,6 +8,7 @@ import numpy as np
 
 from raildesign.evaluate import BENCH_STEP_S, Evaluation
 from raildesign.simulation.solo import run_solo, start_solo
+from railmodel.errors import InputError
 from railmodel.records import Floats, columns
 from trackside.layout import Layout
 from trackside.signalling import blocks_needed
@@ -30,6 +31,9 @@ def head_curve(layout: Layout) -> tuple[Floats, Floats]:
 def codes_behind(evaluation: Evaluation, index: int) -> Iterator[tuple[float, float, float]]:
     """(from_s, to_s, km/h) for each code under its running code that a train leaves in a block."""
     layout, passages = evaluation.layout, evaluation.passages
+    if (system := layout.plan.signalling.system) in ("half-overlap", "closing-in"):
+        cause = f"codes are drawn for whole blocks, not for {system}; see `railhil headway`"
+        raise InputError.at("signalling.system", cause)
     table, change_s = layout.table, layout.plan.signalling.code_change_s
     from_s = passages[index].head_in_s
     for clear in range(
@@ -69,7 +73,7 @@ def spread_delay(
     """
     head_in_s = columns(evaluation.passages)["head_in_s"]
     blocking_s = np.array(evaluation.blocking_s)
-    cleared_s = head_in_s + blocking_s - evaluation.layout.plan.signalling.code_change_s
+    cleared_s = head_in_s + blocking_s - evaluation.layout.plan.signalling.response_s
     leader_block = np.searchsorted(head_in_s, cleared_s, side="right") - 1
     last = sum(block.leg < len(evaluation.legs) for block in evaluation.layout.blocks) - 1
 

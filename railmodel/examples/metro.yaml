@@ -3,12 +3,12 @@ format: railhil-line
 version: 1
 name: Harbour line
 stations:
-  - {name: Harbour, stop_m: 0}
+  - {name: Harbour, stop_m: 0, junction: {kind: terminal}}
   - {name: Fish Market, stop_m: 1150}
   - {name: Riverside, stop_m: 2750}
   - {name: Old Town, stop_m: 3850}
   - {name: University, stop_m: 5300}
-  - {name: Hilltop, stop_m: 6600}
+  - {name: Hilltop, stop_m: 6600, junction: {kind: terminal}}
 limits:
   - {from_m: 0, limit_kmh: 80}
   - {from_m: 3250, limit_kmh: 45}

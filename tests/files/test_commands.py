@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator
 from hil.cli.commands.schema import MODELS
 from railmodel.files import load_line, load_train, read_text
 from railmodel.files.text import EXAMPLES
+from tests.lines import plain_metro
 
 SCHEMAS = Path(__file__).parents[2] / "docs" / "schemas"
 STATIONS = "Station,Chainage (m)\n$A$ <b>,0\nB,1500\n"
@@ -38,7 +39,9 @@ def test_a_template_imports_as_the_example(railhil, tmp_path, suffix):
     assert railhil("template", "line", "-o", template).status == 0
     outcome = railhil("import", template, "-o", output, "--no-plot")
     assert (outcome.status, outcome.err) == (0, "")
-    assert load_line(output) == load_line("example:metro")
+    # A table has no column for junctions.
+    expected = load_line("example:metro") if suffix == ".yaml" else plain_metro()
+    assert load_line(output) == expected
     assert railhil("template", "line", "-o", template).status == 2
 
 

@@ -11,7 +11,7 @@ from raildesign.optimise import Brief, design
 from raildesign.optimise.reference import with_reference
 from railmodel.errors import InfeasibleError
 from railmodel.files import load_line, load_model, save_model
-from tests.lines import make_line, make_site, random_line
+from tests.lines import make_line, make_site, random_line, with_junctions
 from trackside.plan import Plan
 from trackside.safety import safe_layout
 
@@ -175,6 +175,46 @@ def test_equal_blocks_only_warn(railhil, tmp_path):
 def test_a_line_other_than_the_kept_plans_is_refused(railhil, tmp_path):
     options = ("--train", "example:c371", "--keep-blocks", PUBLISHED, "-o", tmp_path / "plan.json")
     assert railhil("design", "example:metro", *options).status == 2
+
+
+def shuttle(railhil, tmp_path, *options, **junction):
+    terminal = {"kind": "terminal", **junction}
+    save_model(with_junctions(make_line([0, 1000]), S1=terminal, S2=terminal), tmp_path / "l.json")
+    files = (tmp_path / "l.json", "--train", "example:c371", "-o", tmp_path / "plan.json")
+    return railhil("design", *files, "--min-speed", 30, "--json", *options)
+
+
+def test_a_line_with_terminals_is_designed_both_ways(railhil, tmp_path):
+    figures = shuttle(railhil, tmp_path, "--headway", 150).json
+    assert [leg["from"] for leg in (*figures["legs"], *figures["inbound"]["legs"])] == ["S1", "S2"]
+    assert figures["inbound"]["energy_kwh"] == pytest.approx(figures["energy_kwh"], rel=0.02)
+    assert figures["railway"]["headway_s"] <= 150
+    assert figures == railhil("evaluate", tmp_path / "plan.json", "--json").json
+
+
+@pytest.mark.parametrize(("method", "status"), [("best", 1), ("equal", 0)])
+def test_a_terminal_that_misses_the_headway_is_named(railhil, tmp_path, method, status):
+    """Each of its two platforms is held for over 400 s."""
+    outcome = shuttle(railhil, tmp_path, "--method", method, "--blocks", 4, turnback_s=400)
+    assert outcome.status == status
+    assert re.search(r"S2 \(terminal, .*misses the headway of 120 s", outcome.err)
+
+
+@pytest.mark.parametrize("system", ["half-overlap", "closing-in", "lineside"])
+def test_each_system_is_designed_to_its_own_headway(railhil, tmp_path, system):
+    path = tmp_path / "plan.json"
+    figures = railhil("design", *TWO_STATIONS, "-o", path, "--system", system, "--json").json
+    assert figures["headway_s"] <= 120
+    run = ("run", path, "--fast", "--json", "--no-record", "--trains", 2, "--headway")
+    free, close = (railhil(*run, figures["headway_s"] + extra_s).json for extra_s in (1, -5))
+    assert free["trains"][1]["restricted_s"] == 0 < close["trains"][1]["restricted_s"]
+
+
+def test_good_brakes_must_be_better_than_the_trains(railhil, tmp_path):
+    options = ("design", *TWO_STATIONS, "-o", tmp_path / "plan.json", "--method", "equal")
+    assert railhil(*options, "--good-brakes", 0.9).status == 2
+    assert railhil(*options, "--good-brakes", 1.2).status == 0
+    assert load_model(tmp_path / "plan.json", Plan).signalling.good_brakes.emergency_ms2 == 1.5
 
 
 @pytest.mark.long

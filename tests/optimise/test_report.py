@@ -77,11 +77,3 @@ def test_a_plot_of_one_leg(railhil, tmp_path):
     assert railhil("evaluate", PUBLISHED, "--plot", tmp_path / "p.svg", "--leg", 1).status == 0
     assert "Blocking times" in ElementTree.parse(tmp_path / "p.svg").getroot().itertext()
     assert railhil("evaluate", PUBLISHED, "--plot", tmp_path / "p.svg", "--leg", 2).status == 2
-
-
-def test_the_verifier_reads_both_tables_back_and_finds_nothing_amiss(railhil, tmp_path):
-    plan, blocks, lines = (tmp_path / name for name in ("plan.json", "blocks.csv", "lines.csv"))
-    save_model(equal_plan(make_line([0, 1200], [(0, 80), (700, 30), (800, 65)])), plan)
-    railhil("evaluate", plan, "--schedule", blocks, "--control-lines", lines)
-    verified = railhil("verify", plan, "--schedule", blocks, "--control-table", lines, "--json")
-    assert (verified.status, verified.json["findings"]) == (0, [])

@@ -17,7 +17,7 @@ from hil.verify.survey import braking_distance_m, extremes_under_train
 from railmodel.braking import Braking, safe_braking_distance
 from railmodel.files import load_model, save_model
 from tests.conform import defects
-from tests.lines import changed, equal_plan, make_line, random_line
+from tests.lines import changed, equal_plan, make_line, metro_plan, random_line
 from trackside.plan import Plan
 
 EXAMPLE = "example:two-stations-published"
@@ -286,3 +286,11 @@ def test_an_encoder_that_the_plan_lacks_is_refused(railhil, tmp_path):
     (tmp_path / "b.yaml").write_text("links: [{name: a, type: can, emulated: true, blocks: 99}]")
     run = railhil("verify", EXAMPLE, "--bench", tmp_path / "b.yaml")
     assert (run.status, "block 99" in run.err) == (2, True)
+
+
+def test_the_tables_that_a_design_exports_are_read_back_and_pass(railhil, tmp_path):
+    plan, blocks, lines = (tmp_path / name for name in ("p.json", "blocks.csv", "lines.csv"))
+    save_model(metro_plan(), plan)
+    railhil("evaluate", plan, "--schedule", blocks, "--control-lines", lines)
+    run = railhil("verify", plan, "--schedule", blocks, "--control-table", lines, "--json")
+    assert (run.status, run.json["findings"]) == (0, [])

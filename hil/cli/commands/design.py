@@ -9,6 +9,7 @@ from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption, number
 from hil.cli.output import note
 from hil.cli.progress import showing_progress
+from hil.cli.reporting import check_destinations
 from railmodel.errors import InputError
 
 
@@ -20,7 +21,16 @@ def command(
     codes: Annotated[
         str | None, typer.Option(help="Your own code table in km/h, such as 80,65,45,25,0.")
     ] = None,
-    overlap: shared.OverlapOption = 1,
+    system: Annotated[
+        Literal["overlap", "half-overlap", "closing-in", "lineside"],
+        typer.Option(help="The signalling system."),
+    ] = "overlap",
+    overlap: Annotated[
+        int | None, typer.Option(min=0, max=4, help="Blocks of margin [default: the system's].")
+    ] = None,
+    good_brakes: Annotated[
+        float | None, number("--good-brakes", "Service m/s² of a better-braked class.", 0.05, 5)
+    ] = None,
     blocks: Annotated[
         int | None, typer.Option(min=1, max=10_000, help="Blocks to a leg, the platform included.")
     ] = None,
@@ -48,14 +58,16 @@ def command(
 ) -> None:
     """Find the blocks, codes and coasting that draw the least energy, and write the plan."""
     from hil.cli.plans import blaming, present
-    from hil.cli.sites import open_site
+    from hil.cli.sites import open_site, with_good_brakes
     from raildesign.optimise import Brief, design
     from raildesign.optimise.shortfall import missed_limits
     from railmodel.files import load_model, save_model
     from trackside.plan import Plan
 
-    if keep_blocks and (blocks or codes or method == "equal"):
-        raise InputError.at("--keep-blocks", "cannot go with --blocks, --codes or --method equal")
+    if keep_blocks and (blocks or codes or good_brakes or system != "overlap" or method == "equal"):
+        raise InputError.at(
+            "--keep-blocks", "keeps the plan's blocks and signalling; leave out what sets them"
+        )
     brief = Brief(
         headway_s=headway or (math.inf if objective == "headway" else Brief.headway_s),
         min_speed_kmh=shared.min_speed_kmh(min_speed, run_time),
@@ -67,15 +79,18 @@ def command(
         keep_blocks=load_model(keep_blocks, Plan) if keep_blocks else None,
         seed=seed,
     )
-    shared.check_folders(output, report)
-    site = open_site(line, train, codes or aspects, overlap=overlap, load=load, dwell_s=dwell)
+    check_destinations(output, report)
+    table = codes or aspects
+    site = open_site(line, train, table, system=system, overlap=overlap, load=load, dwell_s=dwell)
+    if good_brakes:
+        site = with_good_brakes(site, good_brakes)
     if brief.keep_blocks:
         site = replace(site, signalling=brief.keep_blocks.signalling)
     if peak_power:
         site = site.with_peak_power(peak_power)
     with blaming(line), showing_progress() as progress:
         evaluation = design(site, brief, progress)
-    save_model(evaluation.layout.plan, output)
+    save_model(evaluation.layout.source, output)
     for problem in missed_limits(brief, evaluation):
         note(f"warning: {problem}")
     present(evaluation, report, as_json)

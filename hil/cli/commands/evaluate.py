@@ -3,8 +3,9 @@ from typing import Annotated
 
 import typer
 
-from hil.cli.design_options import ReportOption, check_folders
+from hil.cli.design_options import ReportOption
 from hil.cli.options import JsonOption, PlanArgument
+from hil.cli.reporting import check_destinations
 from hil.cli.theory import PlotOption, write_records
 from railmodel.errors import InputError
 
@@ -20,28 +21,35 @@ def command(
     control_lines: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Write what each code needs clear.")
     ] = None,
+    inbound: Annotated[
+        bool, typer.Option("--inbound", help="Plot and tabulate the inbound direction.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Predict a plan's energy, running time and headway, and write its design report."""
     from hil.cli.plans import blaming, open_layout, present
     from raildesign.evaluate import evaluate
     from raildesign.report import tables
+    from trackside.railway import way_layouts
 
-    check_folders(report, schedule, control_lines)
+    check_destinations(report, schedule, control_lines)
     layout = open_layout(plan)
     legs = range(len(layout.plan.legs))
     if leg and not (plot and leg <= len(legs)):
         raise InputError.at("--leg", f"needs --plot, and a leg from 1 to {len(legs)}")
+    if inbound and not layout.source.line.has_terminals:
+        raise InputError.at("--inbound", "the line has no terminals, and so one direction only")
     with blaming(plan):
         evaluation = evaluate(layout)
+        chosen = evaluate(way_layouts(layout)[1]) if inbound else evaluation
+        if control_lines:
+            write_records(control_lines, tables.control_lines(chosen.layout))
     if schedule:
-        write_records(schedule, tables.block_schedule(evaluation))
-    if control_lines:
-        write_records(control_lines, tables.control_lines(layout))
+        write_records(schedule, tables.block_schedule(chosen))
     if plot:
         from raildesign.plots import save_plot
         from raildesign.report.views import draw_views, record_ride
 
         shown = legs[leg - 1 : leg] if leg else legs
-        save_plot(draw_views(evaluation, record_ride(layout), shown), plot)
+        save_plot(draw_views(chosen, record_ride(chosen.layout), shown), plot)
     present(evaluation, report, as_json)

@@ -8,6 +8,7 @@ from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption
 from hil.cli.output import note, print_json
 from hil.cli.progress import showing_progress
+from hil.cli.reporting import check_destinations
 from hil.cli.spreading import ClusterOption, JobsOption
 from hil.cli.theory import CsvOption, PlotOption, print_records, write_records
 from railmodel.errors import InputError
@@ -54,7 +55,7 @@ def command(
         coast=not no_coast,
         seed=seed,
     )
-    shared.check_folders(csv)
+    check_destinations(csv)
     site = open_site(line, train, tables[0], overlap=overlap, load=load, dwell_s=dwell)
     cases = sweep_cases(site, brief, tables, counts, headways_s)
     with showing_progress() as progress:
