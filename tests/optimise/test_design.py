@@ -155,7 +155,7 @@ def test_the_command_writes_a_plan_that_evaluates_to_its_figures(railhil, tmp_pa
         (["--blocks", 40], 1, "leg 1 (A to B): too short for 40 safe blocks"),
         (["--min-speed", 30, "--run-time", 200], 2, "one or the other"),
         (["--keep-blocks", PUBLISHED, "--blocks", 5], 2, "--keep-blocks"),
-        (["--report", "/no/such/folder/report.html"], 2, "folder does not exist"),
+        (["--report", "/no/such/folder/report.html"], 2, "there is no folder"),
     ],
 )
 def test_a_refusal_leaves_no_plan(railhil, tmp_path, options, status, words):
