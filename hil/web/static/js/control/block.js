@@ -18,7 +18,7 @@ export function drawBlock(strip, { block, track, from, to, inJunction }) {
     "g",
     { "data-block": block, onclick: (click) => strip.pick({ block, extend: click.shiftKey }) },
     title,
-    box("target", x2 - x1, 2.2, y + 0.6 * inward),
+    box("target", Math.max(0, x2 - x1), 2.2, y + 0.6 * inward),
     line("restriction", y + 0.42 * inward),
     !inJunction && [line("rail", y), svg("text", { class: "number", x, y: numberY }, block)],
     box("plate", 1.36, 0.96, codeY),
