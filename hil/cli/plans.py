@@ -30,8 +30,8 @@ def open_layout(source: str) -> Layout:
         return safe_layout(load_model(source, Plan))
 
 
-def present(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
-    """Print a plan's figures with its gap to the reference optimum, and write its report."""
+def plan_figures(evaluation: Evaluation) -> tuple[list[Evaluation], dict[str, Any]]:
+    """Each direction's run, and the figures of them all with the gap to the reference optimum."""
     from raildesign.headway.railway import railway_headways
     from raildesign.optimise.reference import with_reference
 
@@ -44,6 +44,12 @@ def present(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
         figures["inbound"] = back[0]
     if railway:
         figures["railway"] = railway.as_json()
+    return ways, figures
+
+
+def present(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
+    """Print a plan's figures, and write its report."""
+    ways, figures = plan_figures(evaluation)
     if report:
         from raildesign.report.page import write_report
 
