@@ -10,7 +10,7 @@ from hil.verify.shunting import empty_line
 from hil.verify.survey import stopping_time_s
 from railmodel.braking import Braking
 from railmodel.files import save_model
-from tests.lines import c371, changed, make_line, railway_plan, with_junctions
+from tests.lines import c371, changed, make_line, metro_plan, railway_plan, with_junctions
 from tests.verify.test_explore import with_route
 from tests.verify.test_verify import found, located, static_findings, write
 from trackside.plan import Plan
@@ -179,6 +179,24 @@ def test_as_built_tables_cover_both_directions(command, tmp_path):
     moved = site.platforms[3].number + 4
     blocks[moved][2] = blocks[moved + 1][1] = blocks[moved][1] - 100
     assert located(run()) == {("braking_distance", moved)}
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        metro_plan,
+        lambda: sound("half-overlap"),
+        lambda: sound("lineside"),
+        lambda: railway_plan(PLAIN),
+        lambda: railway_plan(with_junctions(PLAIN, S2="loop")),
+    ],
+)
+def test_the_tables_that_a_design_exports_are_read_back_and_pass(railhil, command, tmp_path, make):
+    plan, blocks, lines = (tmp_path / name for name in ("p.json", "blocks.csv", "lines.csv"))
+    save_model(make(), plan)
+    railhil("evaluate", plan, "--schedule", blocks, "--control-lines", lines)
+    run = command(make(), "--schedule", blocks, "--control-table", lines)
+    assert (run.status, run.json["findings"]) == (0, [])
 
 
 @pytest.mark.long

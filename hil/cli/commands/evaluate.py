@@ -21,15 +21,13 @@ def command(
     control_lines: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Write what each code needs clear.")
     ] = None,
-    inbound: Annotated[
-        bool, typer.Option("--inbound", help="Plot and tabulate the inbound direction.")
-    ] = False,
+    inbound: Annotated[bool, typer.Option("--inbound", help="Plot the inbound direction.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Predict a plan's energy, running time and headway, and write its design report."""
     from hil.cli.plans import blaming, open_layout, present
     from raildesign.evaluate import evaluate
-    from raildesign.report import tables
+    from raildesign.report import railway_tables
     from trackside.railway import way_layouts
 
     check_destinations(report, schedule, control_lines)
@@ -43,9 +41,9 @@ def command(
         evaluation = evaluate(layout)
         chosen = evaluate(way_layouts(layout)[1]) if inbound else evaluation
         if control_lines:
-            write_records(control_lines, tables.control_lines(chosen.layout))
+            write_records(control_lines, railway_tables.railway_control_lines(layout))
     if schedule:
-        write_records(schedule, tables.block_schedule(chosen))
+        write_records(schedule, railway_tables.railway_schedule(layout))
     if plot:
         from raildesign.plots import save_plot
         from raildesign.report.views import draw_views, record_ride
