@@ -4,7 +4,7 @@ import json
 import pytest
 
 from railmodel.files import save_model
-from tests.lines import c371, changed, make_line
+from tests.lines import c371, changed, make_line, plain_metro
 
 FIGURES = {"energy_kwh", "running_time_s", "headway_s", "peak_power_mw"}
 
@@ -21,7 +21,8 @@ def design(railhil, tmp_path):
 
 
 def test_design_evaluate_and_run_agree(railhil, design, tmp_path):
-    designed = design("example:metro", "--json").json
+    save_model(plain_metro(), tmp_path / "line.json")
+    designed = design(tmp_path / "line.json", "--json").json
     evaluated = railhil("evaluate", tmp_path / "plan.json", "--json").json
     outcome = railhil("run", tmp_path / "plan.json", "--fast", "--json")
     assert {"block_ends_m", "running_codes_kmh", *FIGURES} <= set(designed["legs"][0])
