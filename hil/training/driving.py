@@ -106,7 +106,7 @@ def on_sight(line: Ground) -> Words:
             {"action": failed},
             {
                 "name": "authority",
-                "at_s": 5,
+                "at_s": 30,  # not while it waits for its route out of a terminal
                 "when": at_stop_code,
                 "delay_s": 10,
                 "action": {"do": "authorise", "train": 1},

@@ -142,3 +142,8 @@ def test_a_bad_exercise_is_refused(tmp_path, wrong, right, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         syllabus(survey(build_layout(metro_plan())), [file])
     assert "own.yaml" in str(refusal.value)
+
+
+def test_authority_comes_only_once_the_train_has_stopped_short_of_the_failure():
+    model = model_run(metro()[0], metro()[1]["Failed track circuit"])
+    assert model.stands_between_stations() == 1
