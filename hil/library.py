@@ -1,0 +1,138 @@
+"""What `import hil` offers: the work of the main commands, without their printing."""
+
+import functools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, ParamSpec, TypeVar
+
+from pydantic import Field, InstanceOf, ValidationError, validate_call
+
+from hil.api.observer import Observing
+from hil.cli.plans import plan_figures
+from hil.cli.running import RunOptions, run_services
+from hil.cli.services import Pattern
+from hil.links.benchfile import load_bench
+from hil.scenario.loading import load_scenario, services_of
+from hil.scenario.model import Scenario
+from raildesign import evaluate as evaluation
+from raildesign import optimise
+from raildesign.optimise.brief import Brief, Method
+from raildesign.site import Site
+from raildesign.ways import standard_signalling
+from railmodel.errors import BenchError as BenchError
+from railmodel.errors import InfeasibleError as InfeasibleError
+from railmodel.errors import InputError as InputError
+from railmodel.errors import Problem
+from railmodel.errors import RailhilError as RailhilError
+from railmodel.files import InputWarning as InputWarning
+from railmodel.files import load_line as load_line
+from railmodel.files import load_model, save_model
+from railmodel.files import load_train as load_train
+from railmodel.line import Line
+from railmodel.schema import Dwell
+from railmodel.train import Train
+from trackside.plan import Plan
+from trackside.safety import safe_layout
+from trackside.signalling import System
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+_Count = Annotated[int, Field(ge=1, le=10_000)]
+_Seconds = Annotated[float, Field(ge=0.1, le=1e9)]
+_Seed = Annotated[int, Field(ge=0)]
+
+
+def _checked(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Hold a function's arguments to its annotations, as a command holds its options."""
+    validated = validate_call(function)
+
+    @functools.wraps(function)
+    def call(*arguments: _P.args, **named: _P.kwargs) -> _T:
+        try:
+            return validated(*arguments, **named)
+        except ValidationError as error:
+            faults = [(fault["loc"][0], fault["msg"]) for fault in error.errors()]
+            raise InputError(
+                Problem(f"argument {key + 1 if isinstance(key, int) else key}", cause)
+                for key, cause in faults
+            ) from None
+
+    return call
+
+
+def load_plan(source: str | Path) -> Plan:
+    """Read a plan from a file or `example:NAME`."""
+    return load_model(source, Plan)
+
+
+def save(model: Line | Train | Plan, path: str | Path) -> None:
+    """Write YAML if `path` ends in .yaml or .yml, and otherwise JSON."""
+    if not isinstance(model, Line | Train | Plan):
+        raise InputError.at("argument 1", "must be a line, a train or a plan")
+    save_model(model, path)
+
+
+@_checked
+def design(
+    line: InstanceOf[Line],
+    train: InstanceOf[Train],
+    *,
+    system: System = "overlap",
+    aspects: Annotated[int, Field(ge=2, le=20)] = 5,
+    blocks: _Count | None = None,
+    headway_s: _Seconds = Brief.headway_s,
+    min_speed_kmh: Annotated[float, Field(ge=0, le=320)] | None = None,
+    run_time_s: _Seconds | None = None,
+    dwell_s: Dwell = Site.dwell_s,
+    method: Method = "best",
+    coast: bool = True,
+    seed: _Seed = 0,
+) -> Plan:
+    """The plan that `railhil design` writes. Raises `InfeasibleError` if none is found."""
+    if min_speed_kmh is not None and run_time_s is not None:
+        raise InputError.at("min_speed_kmh and run_time_s", "give one or the other")
+    site = Site(line, train, standard_signalling(system, line, train, aspects), dwell_s=dwell_s)
+    speed_kmh = Brief.min_speed_kmh if min_speed_kmh is None else min_speed_kmh
+    brief = Brief(headway_s, speed_kmh, run_time_s, blocks, method, coast=coast, seed=seed)
+    return optimise.design(site, brief).layout.source
+
+
+@_checked
+def evaluate(plan: InstanceOf[Plan]) -> dict[str, Any]:
+    """What `railhil evaluate --json` prints. Raises `InfeasibleError` if the plan is unsafe."""
+    _, figures = plan_figures(evaluation.evaluate(safe_layout(plan)))
+    return figures
+
+
+@_checked
+def run(
+    plan: InstanceOf[Plan],
+    *,
+    trains: _Count = 1,
+    headway_s: _Seconds | None = None,
+    duration_s: _Seconds | None = None,
+    scenario: Path | None = None,
+    bench: Path | None = None,
+    fast: bool = True,
+    seed: _Seed | None = None,
+    trace: Path | None = None,
+) -> dict[str, Any]:
+    """What `railhil run --no-record --json` prints. A failed run raises nothing: see `verdict`."""
+    layout = safe_layout(plan)
+    script = load_scenario(scenario, layout, trains) if scenario else Scenario()
+    if script.trains and (trains > 1 or headway_s):
+        cause = "the scenario lists its own, so leave out trains and headway_s"
+        raise InputError.at("trains", cause, str(scenario))
+    services = Pattern(trains, headway_s, duration_s=duration_s).services(layout)
+    options = RunOptions(
+        speed=math.inf if fast else 1.0,
+        observing=Observing(record=False),
+        trace=trace,
+        bench=load_bench(bench) if bench else None,
+        step_s=script.step_s or RunOptions.step_s,
+        duration_s=duration_s or script.duration_s or math.inf,
+        seed=(script.seed or 0) if seed is None else seed,
+        scenario=script if scenario else None,
+    )
+    return run_services(layout, services_of(script, layout, services), options)
