@@ -81,6 +81,10 @@ def _unfinished(bench: Bench, ending: Ending) -> list[Violation]:
     if ending == "stalled":
         idle_s = now_s - bench.world.clock.last_activity_s
         found.append(Violation("stalled", False, now_s, f"no train has moved for {idle_s:.0f} s"))
+    for link in bench.links:
+        if link.timeouts:
+            message = f"messages on link {link.name} timed out {link.timeouts} times"
+            found.append(Violation("time_out", False, now_s, message))
     for number, train in enumerate(bench.world.trains, start=1):
         if train.on_line and not train.started_up and now_s - train.placed_s > 1:
             message = f"train {number} never released its emergency brake"
