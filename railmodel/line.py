@@ -102,6 +102,8 @@ class Line(Model):
     tunnels: Annotated[tuple[Tunnel, ...], across_rows(_overlaps)] = ()
     end_m: Position | None = None
     """Where the last gradient ends; by default, at the last stop."""
+    negated: bool = False
+    """Trains run towards lower chainage, so these positions are the chainage negated."""
 
     @field_validator("stations")
     @classmethod

@@ -75,6 +75,7 @@ def build_world(
         ),
         railway=_railway(layout, well_braked),
         sections=_sections(layout, junctions.works),
+        sections_due_s=np.zeros(len(layout.blocks)),
         encoders=wiring.encoders,
         rails=Telegram.table(len(layout.blocks)),
         junctions=junctions,

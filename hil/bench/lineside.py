@@ -5,6 +5,7 @@ import math
 from hil.bench.junctions.state import BERTHED
 from hil.bench.logbook import log_at_block
 from hil.bench.world import CLOSING_IN, HALF_OVERLAP, LINESIDE, Happening, Section, Working, World
+from hil.monitor.codes import note_telegram
 from railmodel.kernel import kernel
 from railmodel.wires import LOOK_AHEAD_BLOCKS
 from trackside.circuit import step_circuit
@@ -17,48 +18,85 @@ _ALL_CLEAR = (1 << LOOK_AHEAD_BLOCKS) - 1
 
 @kernel
 def step_lineside(world: World) -> None:
-    """Scan every block against the direction of travel, so that one scan settles the direct ones.
+    """Step the blocks that are due, and those in rear for as long as the news spreads.
 
-    Between changes there is nothing to do: `clock.trackside_due_s` says when the next scan is.
+    It goes against the direction of travel, so that one pass settles the direct encoders.
+    `clock.trackside_due_s` makes every block due, as an order or a fault must.
     """
-    clock, railway = world.clock, world.railway
+    clock, due_s = world.clock, world.sections_due_s
+    everything = clock.now_s >= clock.trackside_due_s
+    if not (everything or clock.now_s >= clock.next_section_s):
+        return
     clock.trackside_due_s = math.inf
-    clear_ahead, next_clear = _ALL_CLEAR, False  # there is nothing beyond the last block
-    for index in range(len(world.sections) - 1, -1, -1):
-        section, wires = world.sections[index], world.encoders[index]
-        if section.buffered:  # its civil code protects the buffers
-            clear_ahead, next_clear = _ALL_CLEAR, False
-        due_s = step_circuit(section.circuit, _is_shunted(world, index), clock.now_s)
-        track, code = wires.track, wires.telegram.code
-        track.valid = 1
-        track.circuit_clear = _is_proved_clear(world, index, next_clear)
-        track.clear_ahead = 0 if section.closed else clear_ahead
-        by_blocks = clock.system != CLOSING_IN
-        track.restriction_kmh = 0.0 if section.unproven and by_blocks else section.restriction_kmh
-        if section.direct:
-            step_encoder(railway.blocks[index], railway.table, track, wires.telegram)
-        if section.defects.feed_offset or not section.direct:
-            due_s = clock.now_s  # its telegram may change at any tick
-        _feed_rails(world, index)
-        if clock.system == HALF_OVERLAP:
-            shunted = _is_first_half_shunted(world, index)
-            due_s = min(due_s, step_circuit(section.first_half, shunted, clock.now_s))
-        elif clock.system == LINESIDE:
-            due_s = min(
-                due_s, _take_in_aspect(section, world.rails[index].code.signal_kmh, clock.now_s)
-            )
-        clock.trackside_due_s = min(clock.trackside_due_s, due_s)
-        alive = code.valid != 0 and not section.defects.dead_encoder
-        sound = alive and _reads_back(world, index)
-        section.reports_clear = sound and code.occupied == 0
-        admits = sound and not section.closed and not (section.unsignalled and by_blocks)
-        if admits and (section.reports_clear or not by_blocks):
-            clear_ahead = (clear_ahead << 1 | 1) & _ALL_CLEAR
-        elif admits and section.first_half.clear:
-            clear_ahead = 1  # half a block of overlap is as good as a whole one
-        else:
-            clear_ahead = (clear_ahead << 1) & _ALL_CLEAR
-        next_clear = section.circuit.clear
+    next_s, spreading = math.inf, False
+    for index in range(len(due_s) - 1, -1, -1):
+        if everything or spreading or clock.now_s >= due_s[index]:
+            due_s[index] = _step_section(world, index)
+            spreading = _report_to_rear(world, index)
+            note_telegram(world.monitor, index, clock.now_s)
+        if due_s[index] < next_s:
+            next_s = due_s[index]
+    clock.next_section_s = next_s
+
+
+@kernel
+def _step_section(world: World, index: int) -> float:
+    """From the rails to the encoder and back. Returns when it next needs a step."""
+    clock, section, wires = world.clock, world.sections[index], world.encoders[index]
+    due_s = step_circuit(section.circuit, _is_shunted(world, index), clock.now_s)
+    next_clear = not _ends_the_line(world, index) and world.sections[index + 1].circuit.clear
+    barred = section.unproven and clock.system != CLOSING_IN
+    wires.track.valid = 1
+    wires.track.circuit_clear = _is_proved_clear(world, index, next_clear)
+    wires.track.clear_ahead = 0 if section.closed else _clear_ahead(world, index)
+    wires.track.restriction_kmh = 0.0 if barred else section.restriction_kmh
+    if section.direct:
+        step_encoder(world.railway.blocks[index], world.railway.table, wires.track, wires.telegram)
+    _feed_rails(world, index)
+
+    if section.defects.feed_offset or section.defects.circuit_offset or not section.direct:
+        due_s = clock.now_s  # what it depends on is elsewhere, and may change at any tick
+    if clock.system == HALF_OVERLAP:
+        shunted = _is_first_half_shunted(world, index)
+        due_s = min(due_s, step_circuit(section.first_half, shunted, clock.now_s))
+    elif clock.system == LINESIDE:
+        due_s = min(
+            due_s, _take_in_aspect(section, world.rails[index].code.signal_kmh, clock.now_s)
+        )
+    return due_s
+
+
+@kernel
+def _report_to_rear(world: World, index: int) -> bool:
+    """Work out what the encoder in rear is told. Returns whether that has changed."""
+    section, code = world.sections[index], world.encoders[index].telegram.code
+    by_blocks, before = world.clock.system != CLOSING_IN, section.clear_from_here
+    sound = code.valid != 0 and not section.defects.dead_encoder and _reads_back(world, index)
+    section.reports_clear = sound and code.occupied == 0
+    admits = sound and not section.closed and not (section.unsignalled and by_blocks)
+    section.clear_from_here = _clear_ahead(world, index) << 1 & _ALL_CLEAR
+    if admits and (section.reports_clear or not by_blocks):
+        section.clear_from_here |= 1
+    elif admits and section.first_half.clear:
+        section.clear_from_here = 1  # half a block of overlap is as good as a whole one
+    return section.clear_from_here != before
+
+
+@kernel
+def _clear_ahead(world: World, index: int) -> int:
+    return _ALL_CLEAR if _ends_the_line(world, index) else world.sections[index + 1].clear_from_here
+
+
+@kernel
+def _ends_the_line(world: World, index: int) -> bool:
+    """Nothing beyond the last block counts, nor beyond a platform whose buffers are protected."""
+    return index + 1 == len(world.sections) or world.sections[index].buffered
+
+
+@kernel
+def stir(world: World, block: int) -> None:
+    """Have a block stepped in this tick."""
+    world.sections_due_s[block] = world.clock.next_section_s = -math.inf
 
 
 @kernel
@@ -132,7 +170,7 @@ def shunt(world: World, block: int, trains: int) -> None:
     """Add a train's wheels to a block, or with −1 take them away."""
     world.sections[block].trains += trains
     world.sections[block].half_clear = False
-    world.clock.trackside_due_s = -math.inf
+    stir(world, block)
 
 
 @kernel
@@ -187,7 +225,7 @@ def _follow_half(world: World, index: int, tail_m: float) -> None:
     half_clear = section.trains == 1 and 2 * tail_m >= block.start_m + block.end_m
     if half_clear != section.half_clear:
         section.half_clear = half_clear
-        world.clock.trackside_due_s = -math.inf
+        stir(world, index)
 
 
 @kernel

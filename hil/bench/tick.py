@@ -54,11 +54,8 @@ def _tick(world: World) -> None:
 
     withdraw_finished(world)
     dispatch_due(world)
-    scanning = clock.now_s >= clock.trackside_due_s
-    if scanning:
-        step_lineside(world)
-    if scanning or clock.now_s >= monitor.status.codes_due_s:
-        watch_codes(monitor, world.rails, clock.now_s)
+    step_lineside(world)
+    watch_codes(monitor, world.rails, clock.now_s)
     for place in range(clock.on_line):
         _present_inputs(world, world.roster[place])
     clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2

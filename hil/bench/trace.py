@@ -15,15 +15,20 @@ _MOST_WAITING_BATCHES = 600  # a minute of real time; only then does a stalled d
 
 
 @contextmanager
-def trace_writer(path: Path) -> Iterator[Callable[[Table[Sample]], None]]:
-    """A listener for `Bench.on_samples`. It hands its rows to a thread, and never drops one."""
+def trace_writer(path: Path, negated: bool) -> Iterator[Callable[[Table[Sample]], None]]:
+    """A listener for `Bench.on_samples`. It hands its rows to a thread, and never drops one.
+
+    `negated` is `Line.negated`.
+    """
     with atomic_write(path) as file:
         file.write(",".join(Sample.layout.names or ()) + "\n")
         room = BoundedSemaphore(_MOST_WAITING_BATCHES)
         failures: list[BaseException] = []
 
         def write(samples: Table[Sample]) -> None:
-            file.writelines(_ROW % row for row in columns(samples).tolist())
+            rows = columns(samples).copy()
+            rows["x_m"] *= -1 if negated else 1
+            file.writelines(_ROW % row for row in rows.tolist())
 
         def written(job: Future[None]) -> None:
             room.release()

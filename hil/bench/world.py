@@ -38,7 +38,8 @@ class Clock(Record):
     dt_s: float
     now_s: float
     sample_due_s: float
-    trackside_due_s: float
+    trackside_due_s: float  # when every block is next stepped,
+    next_section_s: float  # and when any one is
     last_activity_s: float  # a train moved, or was waiting for its time
     dispatched: int  # trains put on the line so far
     on_line: int  # how much of the roster is in use
@@ -105,6 +106,7 @@ class Section(Record):
     circuit: TrackCircuit
     sequence: SequenceCheck
     reports_clear: bool  # as the encoders in rear are told
+    clear_from_here: int  # as `Track.clear_ahead` of the block in rear
     restriction_kmh: float
     closed: bool  # by a platform emergency stop
     buffered: bool  # a junction's platform: no train runs on from it into the next block
@@ -187,6 +189,7 @@ class World(NamedTuple):
     clock: Clock
     railway: Railway
     sections: Table[Section]
+    sections_due_s: Floats  # apart from the sections, so that finding those due is quick
     encoders: Table[EncoderWires]
     rails: Table[Telegram]  # what is really in each block, whatever its encoder meant
     junctions: Junctions

@@ -57,7 +57,8 @@ def run_services(
         options.bench.check_speed(options.speed)
     with ExitStack() as stack:
         observer = stack.enter_context(Observer(options.observing, note))
-        listener = stack.enter_context(trace_writer(options.trace)) if options.trace else None
+        trace, negated = options.trace, layout.source.line.negated
+        listener = stack.enter_context(trace_writer(trace, negated)) if trace else None
         bench = stack.enter_context(Bench(layout, services, options.step_s, options.seed))
         attach(bench, options.bench, options.link, tell=note)
         if listener:

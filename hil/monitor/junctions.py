@@ -1,5 +1,6 @@
 """Are the points safe: lying right, standing still, and under one train at a time?"""
 
+from hil.monitor.codes import judge_at
 from hil.monitor.findings import Kind
 from hil.monitor.state import Monitor, WatchedTrain
 from hil.monitor.trains import MOVING_MS, find, occupy
@@ -71,8 +72,7 @@ def watch_junction(monitor: Monitor, work: Trackwork, yard: int, now_s: float) -
     entry = monitor.blocks[work.entry_block]
     if entry.unrouted == lies_open:
         entry.unrouted, entry.unrouted_s = not lies_open, now_s
-        due_s = now_s + monitor.status.rules.code_change_s
-        monitor.status.codes_due_s = min(monitor.status.codes_due_s, due_s)
+        judge_at(monitor, work.entry_block, now_s + monitor.status.rules.code_change_s)
 
 
 @kernel

@@ -93,7 +93,7 @@ class Status(Record):
     rules: Rules
     ledger: Ledger
     block_at: Sighting
-    codes_due_s: float
+    codes_due_s: float  # the earliest of `Monitor.codes_due_s`
     collided: bool
     restricted: bool  # some block is
 
@@ -104,6 +104,7 @@ class Monitor(NamedTuple):
     stops_m: Floats
     zones: Table[Zone]
     blocks: Table[WatchedBlock]
+    codes_due_s: Floats  # by block: when its code, and those in rear, are next judged
     trains: Table[WatchedTrain]
     blades: Table[Blade]
     findings: Table[Finding]
@@ -141,6 +142,7 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
         stops_m=np.array(plan.line.stops_m),
         zones=zones,
         blocks=blocks,
+        codes_due_s=np.full(len(blocks), math.inf),
         trains=WatchedTrain.table(trains),
         blades=Blade.table(sum(work.points for work in works)),
         findings=Finding.table(MOST_FINDINGS),

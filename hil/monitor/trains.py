@@ -2,6 +2,7 @@
 
 import math
 
+from hil.monitor.codes import judge_at
 from hil.monitor.findings import Kind, report
 from hil.monitor.state import Monitor, WatchedTrain
 from hil.monitor.warning import is_surprised, note_code_drop
@@ -147,7 +148,7 @@ def occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
     block.half_clear = False
     if block.trains == 1:
         block.occupied_since_s = watched.at.t_s
-        status.codes_due_s = min(status.codes_due_s, watched.at.t_s + status.rules.code_change_s)
+        judge_at(monitor, index, watched.at.t_s + status.rules.code_change_s)
     elif not (watched.on_sight or watched.may_pass_red or status.rules.closing_in):
         find(monitor, watched, Kind.TWO_TRAINS_IN_BLOCK, 0.0)
 

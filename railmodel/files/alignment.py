@@ -89,7 +89,8 @@ class _Reader:
         self.stops_m = sorted(self.sign * stop for stop in stops)
 
     def line(self, name: str) -> Line:
-        data: dict[str, Any] = {"name": name, "stations": self._stations()}
+        data: dict[str, Any] = {"name": name, "negated": self.sign < 0}
+        data["stations"] = self._stations()
         data |= {kind.key: self._steps(kind) for kind in (_LIMITS, _GRADIENTS)}
         data |= {kind.key: self._spans(kind) for kind in (_CURVES, _TUNNELS)}
         if gradients := self.entries[_GRADIENTS]:

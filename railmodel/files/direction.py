@@ -42,7 +42,7 @@ def told_chainage(
     if short_of_top_m < short_of_bottom_m:
         cause = (
             "chainage descends, so the train is taken to run towards lower chainage, with "
-            "gradients positive uphill that way and positions reported negated; give "
+            "gradients positive uphill that way and positions negated but in traces; give "
             f"--chainage falling to confirm, or, {BACKWARDS_HINT}"
         )
         warn(Problem("", cause, file))
@@ -65,7 +65,8 @@ def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
     stops, limits, *others = (_starts(lists.get(key, [])) for key in _LISTS)
     chainage = told_chainage(stops, limits, others, locate((), "").file)
     if chainage == "falling":
-        return _negated(data) | {key: [*map(_negated, rows)] for key, rows in lists.items()}, locate
+        negated = {key: [*map(_negated, rows)] for key, rows in lists.items()}
+        return _negated(data) | negated | {"negated": True}, locate
     backwards = {key: rows for key, rows in lists.items() if falls(_starts(rows))}
     if chainage == "rising":
         data = data | {key: rows[::-1] for key, rows in backwards.items()}

@@ -114,3 +114,13 @@ def test_an_unsafe_plan_is_not_run(railhil, design, tmp_path):
 )
 def test_bad_options_exit_2(railhil, option):
     assert railhil("run", "example:two-stations-published", "--fast", *option).status == 2
+
+
+def test_the_trace_keeps_a_chainage_that_falls(railhil, design, tmp_path):
+    (tmp_path / "line.csv").write_text(
+        "Station,Chainage m\nA,12+345\nB,11+000\n\nFrom m,Limit km/h\n12+345,80\n"
+    )
+    assert design(tmp_path / "line.csv", "--chainage", "falling").status == 0
+    railhil("run", tmp_path / "plan.json", "--fast", "--trace", tmp_path / "t.csv")
+    _, *rows = csv.reader((tmp_path / "t.csv").read_text().splitlines())
+    assert [float(rows[n][2]) for n in (0, -1)] == pytest.approx([12_345, 11_000], abs=0.05)

@@ -1,9 +1,8 @@
 """A junction's cycle: points move, track circuits follow the trains, and the interlocking acts."""
 
-import math
-
 from hil.bench.junctions.routing import set_routes
 from hil.bench.junctions.state import ARRIVING, BERTHED, CIRCUITS, DEPARTING, OPEN_LINE, Box
+from hil.bench.lineside import stir
 from hil.bench.world import World
 from hil.monitor.junctions import watch_junction
 from railmodel.junction import PLATFORMS, ROUTES
@@ -113,4 +112,4 @@ def _guard_entry(world: World, box: Box, work: Trackwork) -> None:
         entry.unsignalled = unsignalled
         for block in range(work.entry_block, work.arrival_block + 1):
             world.sections[block].unproven = unproven
-        world.clock.trackside_due_s = -math.inf
+            stir(world, block)
