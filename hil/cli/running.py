@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,6 +48,7 @@ class RunOptions:
     cpu: int | None = None
     scenario: Scenario | None = None
     reports: RunReports = field(default_factory=RunReports)
+    annotate: Callable[[dict[str, Any]], dict[str, Any]] = dict  # before the result is stored
 
 
 def run_services(
@@ -68,7 +69,8 @@ def run_services(
 
         fast = options.speed == math.inf
         clock = LockStep() if fast else RealTime(options.step_s, options.speed, options.halt_after)
-        observer.watch(bench, clock, options.bench)
+        inputs = {"scenario": options.scenario.model_dump(mode="json")} if options.scenario else {}
+        observer.watch(bench, clock, options.bench, **inputs)
         options.reports.watch(bench)
         director = Director(bench, options.scenario) if options.scenario else None
         with stop_on_signal() as stop, favoured(options.priority, options.cpu):
@@ -84,7 +86,7 @@ def run_services(
         result = director.result(ending) if director else run_result(bench, ending)
         if isinstance(clock, RealTime):
             result["timing"] = clock.timing() | clock.histograms()
-        result = observer.finish(result)
+        result = observer.finish(options.annotate(result))
         options.reports.write(bench, result, options.bench)
         return result
 

@@ -1,4 +1,6 @@
 import math
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -112,7 +114,7 @@ def command(
         scenario=script if scenario else None,
         reports=RunReports(junit, html),
     )
-    result = run_services(layout, services_of(script, layout, services), options)
     if timetabled:
-        result = with_punctuality(timetabled, result, punctual, plot)
-    report_and_exit(result, as_json)
+        annotate = partial(with_punctuality, timetabled, tolerance_s=punctual, plot=plot)
+        options = replace(options, annotate=annotate)
+    report_and_exit(run_services(layout, services_of(script, layout, services), options), as_json)
