@@ -25,6 +25,7 @@ SPEED_GAIN_PER_S = 1.2
 FLARE_M = 0.5
 FLARE_RELIEF = 0.7  # the share of the braking rate that is gone at rest
 COMMITTED_M = 0.05  # this near the mark the brake stays on, or the train would creep for ever
+FAR_BELOW_CURVE_MS = 5.0  # from here the curve would allow more than full acceleration
 CREST_SURPRISE_MS = 0.5  # a 70 ‰ change of gradient, times the delay of observer and traction
 BELOW_ZERO_MS = 0.3  # a stop code aims this far under zero, or the train would never quite stop
 
@@ -69,10 +70,12 @@ def stopping_demand(
     lag_s = vehicle.service_lag_s
     lead_m = (1 - FLARE_RELIEF) * rate_ms2 * lag_s**2 / 2  # x + τ·v peaks this far past the stop
     ahead_m = max(0.0, to_stop_m + lead_m - lag_s * train.observer.speed_ms)
+    speed_ms = max(0.0, _settling_speed(vehicle, train))
+    if 2 * rate_ms2 * (ahead_m - FLARE_M) > (speed_ms + FAR_BELOW_CURVE_MS) ** 2:
+        return ACCELERATION_MS2
     flare = FLARE_M / (FLARE_M + ahead_m)
     curve_ms = math.sqrt(2 * rate_ms2 * ahead_m * (1 - FLARE_RELIEF * flare))
     curve_ms2 = rate_ms2 * (1 - FLARE_RELIEF * flare**2)
-    speed_ms = max(0.0, _settling_speed(vehicle, train))
     if ahead_m < lead_m + COMMITTED_M:
         curve_ms = min(curve_ms, speed_ms)
     on_curve = speed_ms / curve_ms if speed_ms < curve_ms else 1.0

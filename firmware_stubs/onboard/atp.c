@@ -13,6 +13,7 @@
 #define ASSURED_SHARE 0.3f
 #define ASSURED_FROM_MS 1.0f
 #define DOOR_WINDOW_M 1.0f
+#define DOOR_FIX_M 50.0f
 #define AUTHORITY_MARGIN_M 1.0f
 
 typedef struct {
@@ -142,6 +143,7 @@ void atp_enforce(const atp_t *atp, const situation_t *now, demands_t *demands)
         demands->traction = 0;
     }
     const bool berthed = now->at_rest && now->odometry->knows_stop &&
+                         now->odometry->fixed_at_m <= DOOR_FIX_M &&
                          fabsf(now->odometry->to_stop_m) <= DOOR_WINDOW_M;
     const bool held = demands->traction == 0 && demands->service_brake > 0;
     demands->door_enable = demands->door_enable && berthed && held && !demands->emergency_brake;

@@ -70,7 +70,7 @@ static void gauge_wear(odometry_t *odometry, float stop_distance_m, float counte
 
 static void read_marker(odometry_t *odometry, const marker_t *marker)
 {
-    const marker_t last = odometry->marker; /* not alive until one is heard after start-up */
+    const marker_t last = odometry->marker; /* not alive at start-up, or after a silence */
     odometry->marker = *marker;
     odometry->passed_marker =
         last.alive && marker->stop_distance_m > 0 &&
@@ -80,6 +80,7 @@ static void read_marker(odometry_t *odometry, const marker_t *marker)
         gauge_wear(odometry, marker->stop_distance_m, since_m);
         odometry->to_stop_m = marker->stop_distance_m - since_m * odometry->true_per_counted;
         odometry->knows_stop = true;
+        odometry->fixed_at_m = marker->stop_distance_m;
     }
 }
 
@@ -96,5 +97,7 @@ void odometry_step(odometry_t *odometry, const inputs_t *in, float expected_ms, 
     }
     if (in->marker.alive) {
         read_marker(odometry, &in->marker);
+    } else {
+        odometry->marker.alive = false;
     }
 }

@@ -15,6 +15,7 @@ typedef struct {
     float step_m;     /* run in this cycle */
     float to_stop_m;
     bool knows_stop;
+    float fixed_at_m;   /* how far from the stop the last trusted marker was */
     bool passed_marker; /* in this cycle */
     float sample_age_s;
 
