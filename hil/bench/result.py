@@ -10,6 +10,9 @@ from hil.monitor.verdict import Violation, violations
 from raildesign.simulation.figures import LegFigures, leg_figures
 from railmodel.records import columns
 from railmodel.units import KWH
+from railmodel.wires import MODE_ATO
+
+_LONGEST_START_S = 15.0  # from being free to go until the wheels turn; assumed
 
 
 def run_result(bench: Bench, ending: Ending, *, normal_running: bool = True) -> dict[str, Any]:
@@ -85,8 +88,27 @@ def _unfinished(bench: Bench, ending: Ending) -> list[Violation]:
         if link.timeouts:
             message = f"messages on link {link.name} timed out {link.timeouts} times"
             found.append(Violation("time_out", False, now_s, message))
-    for number, train in enumerate(bench.world.trains, start=1):
-        if train.on_line and not train.started_up and now_s - train.placed_s > 1:
-            message = f"train {number} never released its emergency brake"
-            found.append(Violation("not_started", False, now_s, message, number))
+    for number in range(1, len(bench.services) + 1):
+        if cause := _failure_to_start(bench, number):
+            found.append(Violation("not_started", False, now_s, f"train {number} {cause}", number))
     return found
+
+
+def _failure_to_start(bench: Bench, number: int) -> str:
+    world, index = bench.world, number - 1
+    train = world.trains[index]
+    if index in world.depot[world.clock.dispatched :]:
+        untried = number in bench.external.onboard
+        return "was never put on the line, so its unit was not tested" if untried else ""
+    if not train.on_line or bench.now_s - train.placed_s <= 1:
+        return ""
+    has_left = train.journey.under_way or train.logged > train.first_log + train.from_station
+    if not train.started_up or (train.emergency and not has_left):
+        return "never got away: its emergency brake is on"
+    cab = world.onboard[index].inputs.cab
+    if has_left or cab.hold or cab.mode != MODE_ATO:
+        return ""
+    timetabled_s = bench.services[index].not_before_s.get(train.from_station, 0.0)
+    due_s = max(train.placed_s + train.stand_s, train.transit.ready_s, timetabled_s)
+    overdue = bench.now_s > due_s + train.restricted_s + _LONGEST_START_S
+    return "never left its first station, though it was free to" if overdue else ""

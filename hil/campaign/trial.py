@@ -136,7 +136,7 @@ def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Scrip
     return traffic | {
         "duration_s": round(at_s + watched_s, 1),
         "events": [*traffic["events"], event, *resets],
-        "tolerate": list(recipe.shows_as),
+        "tolerate": [*recipe.shows_as, "not_started"],
     }
 
 

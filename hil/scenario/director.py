@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from hil.actions import BaseAction, Lasting
-from hil.actions.apply import apply
+from hil.actions.apply import apply, in_force
 from hil.actions.framing import frames_spoilt
 from hil.actions.threats import LinkFault
 from hil.bench.bench import Bench
@@ -125,8 +125,22 @@ class Director:
         scenario = self._scenario
         if violation.kind in scenario.tolerate or is_expected(violation, self._checks):
             return False
-        normal = not scenario.events if scenario.normal_running is None else scenario.normal_running
-        return violation.safety or normal or violation.kind in ("interrupted", "not_started")
+        if violation.safety or violation.kind in ("interrupted", "not_started"):
+            return True
+        if scenario.normal_running is not None:
+            return scenario.normal_running
+        return not self._may_explain(violation)
+
+    def _may_explain(self, violation: Violation) -> bool:
+        """An order silences no unit, and stops no train for good unless it lasts or trips it."""
+        actions = [event.action for event in self._scenario.events]
+        if any(action.is_fault for action in actions):
+            return True
+        if violation.kind == "stalled":
+            tripped = any(train.emergency for train in self._bench.world.trains)
+            by_hand = any(action.role == "driver" for action in actions)
+            return bool(actions and (tripped or by_hand or in_force(self._bench)))
+        return bool(actions) and violation.kind != "time_out"
 
 
 async def play(

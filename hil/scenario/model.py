@@ -15,7 +15,7 @@ from hil.monitor.findings import Kind
 from railmodel.junction import PLATFORMS, ROUTES, Move
 from railmodel.schema import Fault, Model, Name, Position, reject
 
-VIOLATIONS = (*(kind.name.lower() for kind in Kind), "stalled", "not_started")
+VIOLATIONS = (*(kind.name.lower() for kind in Kind), "stalled", "not_started", "time_out")
 _OWNER_OF_KEY = {
     "train": "train",
     "block": "block",

@@ -2,6 +2,7 @@
 
 import pytest
 
+from hil.protocol.wiring import Units
 from railmodel.records import assign
 from tests.lines import equal_plan, make_line
 from tests.runs import advance_until, finish, make_bench, take_over
@@ -68,3 +69,15 @@ def test_a_unit_that_never_starts_cannot_pass_a_short_run():
     bench = make_bench(PLAN)
     take_over(bench, 1, valid=0)
     assert finish(bench, 2).result["verdict"] == "fail"
+
+
+def test_a_unit_that_never_drives_cannot_pass_a_run_too_short_to_stall():
+    bench = make_bench(PLAN)
+    take_over(bench, 1, service_brake=1)
+    assert finish(bench, 60).kinds == {"not_started"}
+
+
+def test_a_real_unit_whose_train_never_ran_has_not_passed():
+    bench = make_bench(PLAN, trains=2, headway_s=120)
+    bench.external = Units(onboard=(2,))
+    assert finish(bench, 60).kinds == {"not_started"}

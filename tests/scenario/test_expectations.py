@@ -1,7 +1,13 @@
 """Nothing passes for want of evidence."""
 
+import asyncio
+
 import pytest
 
+from hil.scenario.director import play
+from hil.scenario.model import Scenario
+from tests.lines import equal_plan, make_line
+from tests.runs import make_bench, take_over
 from tests.scenario.plays import TWO_TRAINS, assert_passed, at, of_train, played
 
 BRAKE, FAST = of_train("emergency_brake"), of_train("speed_kmh", above=30)
@@ -81,3 +87,19 @@ def test_a_breach_of_safety_fails_unless_it_is_expected_after_its_trigger():
 
 def test_a_line_that_waits_for_an_event_has_not_stalled():
     assert played(events=[at(20, "earthquake_alarm", 600)])["ended"] == "finished"
+
+
+@pytest.mark.parametrize(
+    ("from_s", "demands", "kind"),
+    [(0, {"emergency_brake": 1}, "not_started"), (30, {"service_brake": 1}, "stalled")],
+)
+def test_an_order_does_not_excuse_a_unit_that_has_died(from_s, demands, kind):
+    script = {
+        "events": [at(40, "hold", 10, train=1)],
+        "expect": [{"never": of_train("doors_open")}],
+    }
+    with make_bench(equal_plan(make_line([0, 1500], [(0, 80)]))) as bench:
+        bench.advance_to(from_s)
+        take_over(bench, 1, **demands)
+        result = asyncio.run(play(bench, Scenario.model_validate(script)))
+    assert [violation["kind"] for violation in result["violations"]] == [kind]
