@@ -24,7 +24,7 @@ def check_watches(world: World) -> None:
 
 @kernel
 def read_signal(world: World, signal: int, index: int) -> float:
-    """`index` is counts trains, blocks, routes or points. A train off the line reads NaN."""
+    """`index` counts trains, blocks, routes or points. A train off the line reads NaN."""
     if signal == Signal.TIME_S.value:
         return world.clock.now_s
     if signal == Signal.SAFETY_VIOLATIONS.value:

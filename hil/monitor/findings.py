@@ -35,6 +35,9 @@ class Kind(IntEnum):
     OVERRAN_SUDDEN_STOP = 21
 
 
+_KINDS = len(Kind)
+
+
 class Finding(Record):
     kind: int
     train: int  # from 1; 0 for a finding about a block alone
@@ -46,11 +49,14 @@ class Finding(Record):
 
 
 class Ledger(Record):
-    """The table of findings is bounded. These counts are not, and they decide the verdict."""
+    """The table of findings is bounded, but has room for the first of every kind.
+
+    So no number of findings that a scenario tolerates can hide one that it does not.
+    """
 
     written: int
     safety: int
-    service: int
+    kinds: int  # a bit for each that has been found
 
 
 class Sighting(Record):
@@ -78,8 +84,10 @@ def report(
 
     is_safety = kind.value < Kind.EMERGENCY_BRAKE.value
     ledger.safety += is_safety
-    ledger.service += not is_safety
-    if ledger.written < (len(findings) if is_safety else len(findings) // 2):  # room for safety
+    is_first = ledger.kinds >> kind.value & 1 == 0
+    ledger.kinds |= 1 << kind.value
+    room = len(findings) - _KINDS if is_safety else len(findings) // 2  # some is kept for safety
+    if is_first or ledger.written < room:
         finding = findings[ledger.written]
         ledger.written += 1
         finding.kind, finding.train, finding.block = kind.value, at.train, at.block

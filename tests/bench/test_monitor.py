@@ -2,6 +2,8 @@
 
 import pytest
 
+from hil.monitor.findings import Kind, Sighting, report
+from hil.monitor.state import MOST_FINDINGS
 from hil.protocol.wiring import Units
 from railmodel.records import assign
 from tests.lines import equal_plan, make_line
@@ -81,3 +83,13 @@ def test_a_real_unit_whose_train_never_ran_has_not_passed():
     bench = make_bench(PLAN, trains=2, headway_s=120)
     bench.external = Units(onboard=(2,))
     assert finish(bench, 60).kinds == {"not_started"}
+
+
+def test_a_flood_of_one_finding_hides_no_other():
+    bench = bench_at(700)
+    monitor, at = bench.world.monitor, Sighting.new(train=1)
+    for _ in range(MOST_FINDINGS):
+        at.t_s += 10
+        report(monitor.status.ledger, monitor.findings, at, Kind.CODE_OVERRUN, 1.0)
+    take_over(bench, 1, door_enable=1, emergency_brake=1)
+    assert {"moving_with_doors_open", "emergency_brake"} < finish(bench, bench.now_s + 1).kinds
