@@ -63,3 +63,11 @@ def safe_braking_distance(
     braking_m = (braking_from_ms**2 - braking_to_ms**2) / (2 * b) if b > 0 else 0.0
     ramp_out_m = to_ms * ramp_out_s + jerk * ramp_out_s**3 / 6
     return reaction_m + ramp_in_m + braking_m + ramp_out_m
+
+
+def stopping_time(from_ms: float, braking: Braking, gradient_permille: float) -> float:
+    """Seconds for the same worst-case train to come to rest; at low speeds, a little more."""
+    pull = -G * gradient_permille * PERMILLE
+    a, b = max(0.0, braking.acceleration_ms2 + pull), braking.deceleration_ms2 - pull
+    peak_ms = from_ms + a * braking.reaction_s + a**2 / (2 * braking.jerk_ms3)
+    return braking.reaction_s + (a + b) / braking.jerk_ms3 + peak_ms / b

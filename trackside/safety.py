@@ -1,10 +1,11 @@
 """Static checks that a train can work a line, and that a layout is safe for it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from railmodel.braking import design_braking
+from railmodel.braking import design_braking, stopping_time
 from railmodel.errors import InfeasibleError, Problem
 from railmodel.line import Line
 from railmodel.profile import build_profile, lowest_limit
@@ -13,11 +14,12 @@ from railmodel.train import Train
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import build_vehicle, running_resistance, tractive_effort
 from trackside.blocks import Block, may_enter_at, safe_length
-from trackside.directions import PLATFORM_MARGIN_M, entry_zone
+from trackside.directions import PLATFORM_MARGIN_M
 from trackside.interlocking.table import locking_faults
-from trackside.layout import Layout, build_layout
+from trackside.layout import Layout, Yard, build_layout
 from trackside.plan import Plan
 from trackside.railway import way_layouts, whole_railway
+from trackside.yard import Trackwork, lay_trackwork
 
 _RESERVE_MS2 = (
     0.02  # less than this to spare, and a train neither starts nor stops in any useful way
@@ -34,7 +36,7 @@ def safe_layout(plan: Plan) -> Layout:
         layout = build_layout(plan)
         layouts = way_layouts(layout)
         if not (
-            problems := _each_way(list(map(layout_problems, layouts))) + _lane_problems(layout)
+            problems := _each_way(list(map(layout_problems, layouts))) + _yard_problems(layout)
         ):
             return layout
     raise InfeasibleError(problems)
@@ -65,16 +67,29 @@ def junction_problems(line: Line, train: Train) -> list[Problem]:
     return problems
 
 
-def _lane_problems(layout: Layout) -> list[Problem]:
-    """A route's signal stands at the start of a block, and that cannot be the platform's own."""
+def _yard_problems(layout: Layout) -> list[Problem]:
     whole = whole_railway(layout)
-    platforms, problems = whole.platform_indices(), []
-    for yard in whole.yards:
-        block, stop_m = whole.blocks[platforms[yard.arrival]], whole.plan.line.stops_m[yard.arrival]
-        if block.start_m <= entry_zone(stop_m, yard.junction, whole.plan.train)[0]:
-            cause = "the platform block reaches back over all the points; lengthen points_m"
-            problems.append(Problem(whole.block_name(block), cause))
-    return problems
+    return [
+        Problem(yard.name, cause)
+        for yard, work in zip(whole.yards, lay_trackwork(whole), strict=True)
+        for cause in _yard_faults(whole, yard, work)
+    ]
+
+
+def _yard_faults(layout: Layout, yard: Yard, work: Trackwork) -> Iterator[str]:
+    # A route's signal stands at the start of a block, and that cannot be the platform's own.
+    if work.entry_block == work.arrival_block:
+        yield "the platform block reaches back over all the points; lengthen points_m"
+    first = max(0, work.entry_block - layout.table.top_rank - layout.table.overlap - 1)
+    near = [*layout.blocks[first : work.arrival_block + 1], layout.blocks[work.departure_block + 1]]
+    fastest_ms = max(block.civil_kmh for block in near) * KMH
+    fall = max(block.downgrade_permille for block in near)
+    stop_s = layout.plan.signalling.response_s + stopping_time(fastest_ms, layout.braking, -fall)
+    if yard.junction.release_s < stop_s:
+        yield (
+            f"a cancelled route is released after {yard.junction.release_s:g} s, but a train "
+            f"can take {math.ceil(stop_s)} s to stop; raise release_s"
+        )
 
 
 def gradient_problems(line: Line, train: Train, load: float) -> list[Problem]:

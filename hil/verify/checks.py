@@ -39,6 +39,7 @@ COMMISSIONING: tuple[Callable[[Installation, Evidence], Result | Skipped], ...] 
     commissioning.telegram,
     commissioning.signal_code,
     commissioning.code_change_time,
+    commissioning.silence,
     runaway,
     buffer_stop,
 )

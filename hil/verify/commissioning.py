@@ -93,6 +93,11 @@ def code_change_time(site: Installation, evidence: Evidence) -> Result:
     )
 
 
+def silence(site: Installation, evidence: Evidence) -> Result:
+    """No unit's message times out, however briefly."""
+    return Result(_first_of_each(evidence.time_outs), f"{len(evidence.time_outs)} time-outs")
+
+
 def shown_aspects(reading: Reading) -> list[Aspect | None]:
     """None where the rails carry no code."""
     code = reading.rails["code"][["valid", "signal_kmh", "absolute_stop"]]

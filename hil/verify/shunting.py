@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.bench.bench import Bench
+from hil.bench.events import Event
 from hil.bench.lineside import lift_off, shunt
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.links.survey import survey, wiring_for
 from hil.verify.installation import Finding
 from hil.verify.routes import route_test
+from railmodel.errors import InputError
 from railmodel.records import columns
 from trackside.layout import Layout
 
@@ -38,6 +40,7 @@ class Reading:
 class Evidence:
     readings: list[Reading]
     route_faults: list[Finding]
+    time_outs: list[Finding]
 
 
 @contextmanager
@@ -52,11 +55,16 @@ def empty_line(
         if file:
             survey(file, wiring_for(layout, file.highest("onboard")).every_unit)
         attach(bench, file, link, spare=True, tell=tell)
+        if file and not bench.external and not all(s.emulated for s in file.spec.links):
+            cause = "lists no real encoder or points controller, so none would be tested"
+            raise InputError([file.problem(("links",), cause)])
         yield bench
 
 
 def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -> Evidence:
     """Readings of the clear line, and of each shunt and its removal. A bench fault ends it."""
+    events = list[Event]()
+    bench.on_event.append(events.append)
     bench.advance_to(_POWER_UP_S)
     readings = [_read(bench, None, routed=False)] if bench.layout.yards else []
     route_faults = route_test(bench)
@@ -73,7 +81,8 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
             readings.append(_read(bench, index + 1, half=True))
         lift_off(bench.world, index)
         readings.append(_read(bench, None))
-    return Evidence(readings, route_faults)
+    time_outs = [Finding(e.block, e.message) for e in events if e.kind == "time_out"]
+    return Evidence(readings, route_faults, time_outs)
 
 
 def _read(bench: Bench, shunted: int | None, routed: bool = True, half: bool = False) -> Reading:

@@ -80,6 +80,13 @@ def test_a_junction_in_the_wrong_place(compare, junctions, words):
     assert words in outcome.err
 
 
+def test_a_release_time_shorter_than_a_stop(compare):
+    # 1 s for the code, 1 s to react, 2 s of ramps, and from 80 km/h and 1.5 m/s more, 23.7 s.
+    outcome = compare({1: {"kind": "loop", "release_s": 27}})
+    assert outcome.status == 1
+    assert "S2: a cancelled route is released after 27 s, but a train can take 28 s" in outcome.err
+
+
 def test_points_that_do_not_fit_their_leg(compare):
     outcome = compare({1: {"kind": "loop", "points_m": 300}}, stops=(0, 400, 2000))
     assert outcome.status == 1
