@@ -75,19 +75,24 @@ class Feed:
 
 
 class Answers:
-    """Each side's value must lie among those that the other side has within the window."""
+    """Each side's value must lie among those that the other side has within the window.
+
+    The tolerance is for quantities. A flag, a cause or a block's number has none.
+    """
 
     def __init__(self, wiring: Wiring, until_s: Until, window: int, tolerance: float) -> None:
-        self._names, slots, ends_s = [], [], []
+        self._names, slots, ends_s, tolerances = [], [], [], []
         units = Units.gather(until_s)
         for message in (m for m in catalogue() if not m.from_bench):
+            quantities = {each.name for each in message.signals if each.unit or each.scale != 1}
             for number in units.of(message.kind):
                 for signal in ("valid", *(each.name for each in message.signals)):
                     slots.append(wiring.slot(message.kind, number, f"{message.wire}.{signal}"))
                     unit = f"{KINDS[message.kind].owner} {number}"
                     self._names.append((unit, f"{message.name}.{signal}"))
                     ends_s.append(until_s[message.kind, number])
-        self._slots, self._ends_s, self._tolerance = np.array(slots), np.array(ends_s), tolerance
+                    tolerances.append(tolerance if signal in quantities else 0.0)
+        self._slots, self._ends_s, self._tolerance = map(np.array, (slots, ends_s, tolerances))
         self._window = window
         self._recent: deque[tuple[float, Floats, Floats]] = deque(maxlen=2 * window + 1)
         self.judged = False  # anything at all
@@ -148,7 +153,7 @@ def replay_frames(
         raise BenchError(faults)
     if not answers.judged:
         raise run.refuse("has nothing to replay: no answer was heard untouched after time 0")
-    return units, now_s, divergence
+    return units, now_s - within_s, divergence  # the last window has nothing after it
 
 
 def _connect(

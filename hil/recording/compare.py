@@ -7,14 +7,16 @@ from hil.recording.divergence import first_divergence
 from hil.recording.service import ENERGIES
 from hil.recording.store import Row, StoredRun
 
-_SETTINGS = ("plan", "services", "step_s", "seed", "links")
+_SETTINGS = ("plan", "services", "step_s", "seed", "links", "scenario")
 _OF_TRAINS = ("emergency_brakes", "interventions", "restricted_s")
 
 
 def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) -> Row:
-    """The second is worse if it has not passed, unless the first had all the same violations."""
+    """The second is worse if it has not passed, unless the first failed in all the same ways."""
+    if before.path.samefile(after.path):
+        raise before.refuse("would be compared with itself; name two runs")
     runs = before, after
-    kinds = [Counter(found["kind"] for found in run.violations) for run in runs]
+    kinds = [Counter(found["kind"] for found in run.violations) + _unmet(run) for run in runs]
     verdicts = [run.summary["verdict"] for run in runs]
     no_worse = verdicts[1] == "pass" or (verdicts == ["fail", "fail"] and kinds[1] <= kinds[0])
     divergence = first_divergence(before.samples(), after.samples(), tolerance)
@@ -30,6 +32,12 @@ def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) ->
         ],
         "divergence": divergence and asdict(divergence),
     }
+
+
+def _unmet(run: StoredRun) -> Counter[str]:
+    """A scenario can fail with no violation."""
+    outcomes = (*run.result.get("events", ()), *run.result.get("expectations", ()))
+    return Counter(f"not met: {each['name']}" for each in outcomes if each["verdict"] != "pass")
 
 
 def _changed_inputs(before: StoredRun, after: StoredRun) -> list[str]:

@@ -9,6 +9,8 @@ from hil.actions.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.service import Service
 from hil.links.attach import attach
+from hil.protocol.wiring import Wiring
+from hil.recording.busreplay import Answers
 from hil.recording.divergence import Divergence, first_divergence
 from railmodel.files import save_model
 from railmodel.records import columns
@@ -127,3 +129,36 @@ def test_traces_are_compared_however_they_are_cut():
     assert between(rows, np.delete(rows, 3)) == Divergence(3, "train 1", "x_m", 6, None)
     assert between(rows[:7], rows) == Divergence(7, "train 1", "x_m", None, 14)
     assert between(rows[:7], rows, cut_short=True) is None
+
+
+def test_compare_fails_a_run_that_misses_an_expectation_that_the_first_met(
+    railhil, plan_file, tmp_path
+):
+    for within_s in (30, 0.1):
+        expect = [
+            {"name": "unmet", "at_s": 500, "never": {"signal": "standing", "train": 1}},
+            {
+                "name": "starts",
+                "then": {"signal": "speed_kmh", "train": 1, "above": 5},
+                "within_s": within_s,
+            },
+        ]
+        (script := tmp_path / "s.json").write_text(json.dumps({"duration_s": 40, "expect": expect}))
+        assert railhil("run", plan_file, "--fast", "--record", "--scenario", script).status == 1
+    worse = railhil("compare", 1, 2, "--json")
+    assert worse.status == 1
+    assert {"name": "not met: starts", "before": 0, "after": 1, "change": 1} in worse.json[
+        "violations"
+    ]
+    assert railhil("compare", 2, 1).status == 0
+    assert "with itself" in railhil("compare", 2).err
+
+
+@pytest.mark.parametrize(
+    ("signal", "diverges"), [("emergency_brake", True), ("valid", True), ("traction", False)]
+)
+def test_no_tolerance_hides_a_flag(signal, diverges):
+    before, after = Wiring(1, 0), Wiring(1, 0)
+    after.values[after.slot("onboard", 1, f"outputs.demands.{signal}")] = 1
+    answers = Answers(before, {("onboard", 1): 9.0}, window=0, tolerance=2.0)
+    assert bool(answers.add(1.0, before.values, after.values)) == diverges
