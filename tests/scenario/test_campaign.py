@@ -48,6 +48,11 @@ def test_a_fault_that_changes_nothing_is_no_evidence(monkeypatch, tmp_path):
     assert (summary.as_json()["runs"], summary.as_json()["verdict"]) == (0, "fail")
 
 
+def test_a_fault_that_was_asked_for_and_would_not_be_tried_is_refused(railhil):
+    outcome = railhil("campaign", PLAN, "--fault", "weak_brakes", "--fault", "reboot", "--runs", 1)
+    assert (outcome.status, "too few to try reboot" in outcome.err) == (2, True)
+
+
 def test_an_unknown_fault_is_refused(railhil):
     outcome = railhil("campaign", PLAN, "--fault", "rebot")
     assert (outcome.status, "'reboot'" in outcome.err) == (2, True)

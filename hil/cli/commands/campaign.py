@@ -51,6 +51,11 @@ def command(
     ]
     if not next(path for path in (output, *output.parents) if path.exists()).is_dir():
         problems.append(Problem("--output", f"{output} cannot be a folder: a file is in the way"))
+    untried = ", ".join(faults[runs:])  # they take turns
+    if untried and fault:
+        problems.append(Problem("--runs", f"{runs} is too few to try {untried}"))
+    elif untried:
+        note(f"warning: {runs} runs are too few to try {untried}")
     if problems:
         raise InputError(problems)
     check_destinations(junit, html)

@@ -46,6 +46,13 @@ def command(
         note(
             f"warning: not run, because the link does not carry their frames: {', '.join(not_run)}"
         )
+    scheduled = {case.name for case in every_case}
+    unitless = [case.name for case in cases if patterns and case.name not in scheduled]
+    if unitless and not rig.faults:
+        note(f"warning: not run, because no such unit is under test: {', '.join(unitless)}")
+        not_run += unitless
+    if rig.external.points:
+        note("warning: points controllers were not tested, since there are no cases for them")
     if as_json:
         listed = [judged.as_json() for judged in outcome.judged]
         print_json({**report.as_json(), "cases": listed, "not_run": not_run})
