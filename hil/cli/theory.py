@@ -8,7 +8,7 @@ import typer
 
 from hil.cli.options import number
 from hil.cli.output import print_table
-from railmodel.errors import InputError
+from hil.cli.reporting import check_destinations
 
 _UNITS = {
     "_kgf_per_t": "kgf/t",
@@ -29,8 +29,7 @@ def _check_plot_name(path: Path | None) -> Path | None:
         from raildesign.plots import plot_format
 
         plot_format(path)
-        if not path.parent.is_dir():
-            raise InputError.at("", "cannot be written: its folder does not exist", str(path))
+        check_destinations(path)
     return path
 
 

@@ -6,10 +6,9 @@ from hil.links.link import Link, Medium
 from hil.links.transport import Transport
 from hil.protocol.codec import Codec
 from hil.protocol.frame import Frame
-from hil.protocol.step import DONE_ID, done_frame, step_frame
+from hil.protocol.step import DONE_ID, MOST_FRAMES_A_STEP, done_frame, step_frame
 
 _LOOK_UP_S = 0.05  # from waiting, to see whether the link is still there
-_MOST_FRAMES_A_STEP = 50_000
 
 
 class LockStepLink(Link):
@@ -68,7 +67,7 @@ class LockStepLink(Link):
             elif (
                 time.monotonic() > deadline
                 or self.transport.trouble
-                or len(frames) > _MOST_FRAMES_A_STEP
+                or len(frames) > MOST_FRAMES_A_STEP
             ):
                 self._awaited, self.in_step = None, False
             else:

@@ -9,13 +9,12 @@ from hil.links.emulator import Emulator
 from hil.links.survey import Route
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
-from hil.protocol.step import done_frame, step_length_s
+from hil.protocol.step import MOST_FRAMES_A_STEP, done_frame, step_length_s
 from railmodel.records import columns
 from trackside.layout import Layout
 from trackside.railway import whole_railway
 
 _LOOK_UP_S = 0.05
-_MOST_FRAMES_A_STEP = 50_000
 
 
 class UnitServer:
@@ -29,7 +28,7 @@ class UnitServer:
         self.link = self._emulator.link
         self.link.name = route.spec.name
         self._lock_step, self._step_s = route.spec.lock_step, step_s
-        self._inbox: deque[Frame] = deque(maxlen=_MOST_FRAMES_A_STEP)
+        self._inbox: deque[Frame] = deque(maxlen=MOST_FRAMES_A_STEP)
         self.now_s = 0.0
 
     def serve(self, stopped: Callable[[], bool]) -> None:

@@ -14,8 +14,6 @@ from railmodel.errors import InputError
 from railmodel.kernel import prepare
 from railmodel.records import Floats, Table, assign, columns
 
-__all__ = ["HIGHEST_NUMBER", "NativeCodec", "Subject"]
-
 HIGHEST_NUMBER = 16_383  # of a block or a train
 _PAYLOAD = struct.Struct("<q")
 _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")

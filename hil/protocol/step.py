@@ -4,6 +4,7 @@ from hil.protocol.catalogue import link_message
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame
 
+MOST_FRAMES_A_STEP = 50_000  # more is a flood
 _STEP, _DONE = link_message("Step"), link_message("StepDone")
 _PROTECTION = Profile5(data_id=1)
 STEP_ID, DONE_ID = _STEP.frame_id, _DONE.frame_id
