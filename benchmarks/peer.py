@@ -12,9 +12,8 @@ from benchmarks.railway import STEP_S, check_sound, line_for, run_fast, spaced_o
 from benchmarks.sumo_files import write_network, write_trains
 from hil.bench.bench import Bench
 
-FLEETS = (1, 20, 100)
+ROUNDS = {1: 9, 20: 3, 100: 1}  # by the number of trains; SUMO takes long over the last
 FROM_S, UNTIL_S = 1, 151  # every train is on the line throughout: a leg, a stop and a start
-ROUNDS = 3
 MOST_DISTANCE_APART = 0.2
 
 
@@ -53,7 +52,7 @@ def compare(sumo: ModuleType, trains: int, folder: Path) -> Figure:
     write_trains(layout, spaced_out(trains), routes)
     files, covered_m = ["--net-file", str(network), "--route-files", str(routes)], {}
     ours_s, theirs_s = least_of_rounds(
-        ROUNDS,
+        ROUNDS[trains],
         partial(railhil_s, trains, covered_m),
         partial(sumo_s, sumo, files, trains, covered_m),
     )
@@ -74,5 +73,5 @@ def measure() -> Iterator[Figure]:
     except ImportError as error:
         raise Unavailable(f"install the `benchmark` extra ({error})") from None
     with TemporaryDirectory() as folder:
-        for trains in FLEETS:
+        for trains in ROUNDS:
             yield compare(libsumo, trains, Path(folder))
