@@ -147,7 +147,7 @@ typedef struct {
 } display_t;
 extern const message_t DISPLAY_MESSAGE;
 
-/* How far the train may run. Sent only under closing-in and lineside signalling. */
+/* How far the train may run. It counts only while the code asks for it. */
 typedef struct {
     bool alive;
     float distance_m; /* From the train's head; held at its largest value while the end is further. */

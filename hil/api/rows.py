@@ -156,12 +156,12 @@ def _truth(train: Any, layout: Row) -> Row:
 def _cab(onboard: Any, train: Any) -> Row:
     """What is on the unit's wires. A display that is silent shows nothing."""
     cab, demands, display = onboard.inputs.cab, onboard.outputs.demands, onboard.outputs.display
-    authority = onboard.inputs.authority
+    authority, binds = onboard.inputs.authority, onboard.inputs.code.needs_authority
     shown = ("permitted_kmh", "target_kmh", "stop_distance_m")
     trip = _TRIPS.get(demands.trip, "unknown") if demands.valid else "unit_silent"
     return {
         "signal_code_kmh": figure(train.signal_kmh),
-        "authority_m": figure(authority.distance_m) if authority.valid else None,
+        "authority_m": figure(authority.distance_m) if binds and authority.valid else None,
         "mode": _MODES.get(cab.mode),
         "handle": figure(cab.handle),
         "skip": bool(cab.skip),
