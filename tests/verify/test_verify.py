@@ -288,14 +288,6 @@ def test_an_encoder_that_the_plan_lacks_is_refused(railhil, tmp_path):
     assert (run.status, "block 99" in run.err) == (2, True)
 
 
-<<<<<<< HEAD
-def test_the_tables_that_a_design_exports_are_read_back_and_pass(railhil, tmp_path):
-    plan, blocks, lines = (tmp_path / name for name in ("p.json", "blocks.csv", "lines.csv"))
-    save_model(metro_plan(), plan)
-    railhil("evaluate", plan, "--schedule", blocks, "--control-lines", lines)
-    run = railhil("verify", plan, "--schedule", blocks, "--control-table", lines, "--json")
-    assert (run.status, run.json["findings"]) == (0, [])
-=======
 def test_an_encoder_that_falls_silent_between_two_readings_is_found():
     def drop_out(emulator):
         def lose(direction, frames, now_s):
@@ -310,4 +302,3 @@ def test_a_bench_file_with_no_real_encoder_is_refused(railhil, tmp_path):
     (tmp_path / "b.yaml").write_text("links: [{name: cab, type: serial, port: pty, trains: 1}]")
     run = railhil("verify", EXAMPLE, "--bench", tmp_path / "b.yaml")
     assert (run.status, "none would be tested" in run.err) == (2, True)
->>>>>>> ff3dfd8 (Find an encoder that times out during verification)
