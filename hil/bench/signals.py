@@ -44,6 +44,8 @@ def convey(world: World, index: int) -> float:
     if train.good_brakes:
         _select_class(world, train, inputs)
     allowed_kmh, inputs.code.needs_authority = inputs.code.signal_kmh, 0
+    # Over a link the code can ask for an authority before it arrives, so none may be left stale.
+    inputs.authority.distance_m = LONGEST_AUTHORITY_M
     if system == CLOSING_IN:
         allowed_kmh = _close_in(world, index, inputs)
     elif system == LINESIDE:
