@@ -17,7 +17,7 @@ from hil.verify.survey import braking_distance_m, extremes_under_train
 from railmodel.braking import Braking, safe_braking_distance
 from railmodel.files import load_model, save_model
 from tests.conform import defects
-from tests.lines import changed, equal_plan, make_line, metro_plan, random_line
+from tests.lines import changed, equal_plan, make_line, random_line
 from trackside.plan import Plan
 
 EXAMPLE = "example:two-stations-published"
