@@ -5,7 +5,7 @@ from pydantic import TypeAdapter
 
 from hil.actions import Action, BaseAction, Extent, Lasting, Role
 from hil.actions.effects import Plant, take_effect
-from hil.actions.framing import impose_on_links, take_back_links
+from hil.actions.framing import impose_on_links
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from railmodel.errors import InputError, Problem
@@ -45,12 +45,6 @@ def in_force(bench: Bench) -> list[Lasting]:
     """The orders and faults that have begun and not ended, oldest first."""
     stored = bench.world.in_force.tobytes().partition(b"\0")[0]
     return [a for a in _ACTIONS.validate_json(stored or b"[]") if isinstance(a, Lasting)]
-
-
-def resume(bench: Bench) -> None:
-    """Call after putting a saved copy of the world's arrays back. Frames under way are lost."""
-    take_back_links(bench)
-    impose_on_links(bench, extent_of(bench), in_force(bench))
 
 
 def _change_what_is_in_force(bench: Bench, plant: Plant, action: Lasting) -> None:

@@ -11,7 +11,6 @@ from hil.links.transport import Transport
 from hil.protocol.frame import Frame
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import KINDS, UnitKind, Units
-from railmodel.records import Record, Table, columns
 
 _LONG_AGO_S = 10.0  # a codec that started then has every message due at once
 
@@ -46,20 +45,6 @@ def impose_on_links(bench: Bench, extent: Extent, in_force: Sequence[Lasting]) -
 
 def frames_spoilt(bench: Bench, fault: LinkFault) -> int:
     return sum(tamperer.spoilt[fault] for tamperer in _tamperers(bench))
-
-
-def take_back_links(bench: Bench) -> None:
-    """Return every unit that was lent a link to `direct`."""
-    bench.links[:] = [link for link in bench.links if not isinstance(link.transport, _Wire)]
-    bench.emulators[:] = [e for e in bench.emulators if not isinstance(e.link.transport, _Wire)]
-    world = bench.world
-    tables: dict[UnitKind, Table[Record]] = {
-        "onboard": world.trains,
-        "encoder": world.sections,
-        "points": world.junctions.machines,
-    }
-    for kind, number in bench.every_unit:
-        columns(tables[kind])["direct"][number - 1] = _link_of(bench, kind, number) is None
 
 
 def _tamperers(bench: Bench) -> list[Tamperer]:

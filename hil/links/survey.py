@@ -49,7 +49,6 @@ def survey(
 
     The `layout` tells whether its signalling sends trains an authority.
     """
-    system = layout.plan.signalling.system if layout else ""
     routes: list[Route] = []
     problems: list[Problem] = []
     for index, spec in enumerate(file.spec.links):
@@ -60,7 +59,7 @@ def survey(
         ]
         try:
             if units := Units.gather(set(listed) & set(present)):
-                routes.append(_route(file, index, units, present, system))
+                routes.append(_route(file, index, units, present, layout))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -82,7 +81,11 @@ def _misplaced(listed: Units, present: Units, routes: list[Route]) -> Iterator[t
                 yield kind.key, f"link {route.spec.name} already has {twice}"
 
 
-def _route(file: BenchFile, index: int, units: Units, present: Units, system: str) -> Route:
+def _route(
+    file: BenchFile, index: int, units: Units, present: Units, layout: Layout | None
+) -> Route:
+    system = layout.plan.signalling.system if layout else ""
+    sent = system in _WITH_AUTHORITY or bool(layout and layout.source.line.has_junctions)
     spec, codec = file.spec.links[index], cast(MakeCodec, NativeCodec)
     if spec.mapping:
         mapping = load_mapping(file.folder / spec.mapping)
@@ -91,7 +94,7 @@ def _route(file: BenchFile, index: int, units: Units, present: Units, system: st
             raise InputError.at("messages", cause, mapping.file)
         codec = partial(MappedCodec, mapping)
     made = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0)
-    flows = [f for f in made.flows() if system in _WITH_AUTHORITY or not _is_authority(made, f)]
+    flows = [f for f in made.flows() if sent or not _is_authority(made, f)]
     if spec.type == "can":
         _check_lengths(file, index, flows)
     try:

@@ -59,6 +59,8 @@ def test_an_authority_counts_only_where_the_signalling_sends_one(layout):
         present = wiring_for(on, 1).every_unit
         return survey(bench_file(link | more), present, layout=on)[0].loads["bitrate"]
 
-    assert load(closing_in) - load(layout) == pytest.approx(20 * 160 / 500_000)
+    plain = safe_layout(railway_plan(make_line([0, 1500])))
+    for sending in (closing_in, layout):
+        assert load(sending) - load(plain) == pytest.approx(20 * 160 / 500_000)
     with pytest.raises(InputError, match=r"must map Authority\.distance_m"):
         load(closing_in, mapping=str(ROOT / "docs/examples/acme/mapping.yaml"))

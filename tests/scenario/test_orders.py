@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hil.actions import ACTIONS, Lasting, parse_action
-from hil.actions.apply import apply, in_force, resume
+from hil.actions.apply import apply, in_force
 from hil.bench.bench import Bench
 from hil.bench.service import regular_service
 from hil.monitor.verdict import violations
@@ -175,11 +175,10 @@ def test_a_copy_of_the_worlds_arrays_is_the_whole_state():
     saved = [np.frombuffer(each.tobytes(), np.uint8) for each in arrays(bench.world)]
     bench.advance_to(170)
     expected = bench.world.legs.copy()
-    do(bench, "link_deletion", train=1)
+    do(bench, "stuck_traction", train=1)
     bench.advance_to(171)
     for each, old in zip(arrays(bench.world), saved, strict=True):
         (each if isinstance(each, np.ndarray) else each.base).view(np.uint8).ravel()[:] = old
-    resume(bench)
     bench.advance_to(170)
     assert np.array_equal(bench.world.legs, expected)
     assert [action.do for action in in_force(bench)] == ["weak_brakes"]

@@ -160,3 +160,10 @@ def test_the_commands_agree_with_the_run_curve(railhil, tmp_path):
     assert "2 minute grid" in plot.read_text()
     assert railhil("timetable", *source).status == 2
     assert railhil("timetable", *source, "--headway", 86400, "--plot", plot).status == 2
+
+
+def test_a_headway_is_refused_beside_a_timetable_that_is_only_checked(railhil):
+    outcome = railhil(
+        "timetable", "example:two-stations-published", "--check", "t.csv", "--headway", 90
+    )
+    assert (outcome.status, "--headway" in outcome.err) == (2, True)

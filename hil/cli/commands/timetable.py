@@ -47,6 +47,8 @@ def command(
     from raildesign.theory.timetable import conflicts, regular_timetable, running_time_table
     from raildesign.theory.timetable_file import load_timetable, timetable_rows
 
+    if check and headway:
+        raise InputError.at("--headway", "is for making a timetable; --check takes yours as it is")
     running = open_running(source, train, dwell)
     if check:
         timetable = load_timetable(check, running.line)
