@@ -21,6 +21,7 @@ class Odometry(Record):
     to_stop_m: float
     markers: int  # how many have been passed
     disagreed_s: float
+    in_doubt: bool  # since the last marker, a sensor has been silent or the two have differed
     scale: float  # true metres per metre counted
     speed_scale: float
     counted_m: float
@@ -48,7 +49,7 @@ def start_odometry(odometry: Odometry, inputs: OnboardInputs) -> None:
 @kernel
 def step_odometry(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None:
     if not (inputs.wheel_a.valid and inputs.wheel_b.valid):
-        odometry.standing = False
+        odometry.standing, odometry.in_doubt, odometry.heard.valid = False, True, 0
         return
     _read_wheels(odometry, inputs, dt_s)
     if _is_fresh(odometry, inputs.marker):
@@ -68,6 +69,7 @@ def _read_wheels(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None
     b_ms = inputs.wheel_b.speed_ms * odometry.speed_scale
     share_a = 0.5
     if abs(a_ms - b_ms) > SENSORS_AGREE_MS:
+        odometry.in_doubt = True
         share_a = 1.0 if abs(a_ms - odometry.speed_ms) < abs(b_ms - odometry.speed_ms) else 0.0
     disagree = abs(a_ms - b_ms) > SENSORS_DISAGREE_MS
     odometry.disagreed_s = odometry.disagreed_s + dt_s if disagree else 0.0
@@ -99,6 +101,7 @@ def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
 def _pass_marker(odometry: Odometry, marker: Marker) -> None:
     """Fix the distance to the stop, and measure wear against an earlier marker for that stop."""
     odometry.markers += 1
+    odometry.in_doubt = False
     odometry.marker.stop_distance_m = marker.stop_distance_m
     odometry.marker.odometer_m = marker.odometer_m
     counted_m = odometry.counted_m - _unwrapped(odometry.counter_a_m - marker.odometer_m)

@@ -29,7 +29,8 @@ def is_due_to_stop(stop: StationStop, odometry: Odometry, inputs: OnboardInputs)
 @kernel
 def is_berthed(odometry: Odometry) -> bool:
     fixed = odometry.markers > 0 and odometry.marker.stop_distance_m <= DOOR_FIX_M
-    return odometry.standing and fixed and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
+    trusted = fixed and not odometry.in_doubt
+    return odometry.standing and trusted and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#define DOUBTFUL_SPREAD_MS 0.5f /* beyond it, the distance run is unsure until the next marker */
 #define COUNTER_WRAP_M 262.144f
 #define SLIP_MS 0.3f /* a reading this far from the other, or from the expected speed */
 #define SHORTEST_GAUGE_M 60.0f
@@ -89,7 +90,11 @@ void odometry_step(odometry_t *odometry, const inputs_t *in, float expected_ms, 
     odometry->step_m = 0;
     odometry->passed_marker = false;
     odometry->sample_age_s += dt_s;
+    if (!has_wheels(in) || odometry->spread_ms > DOUBTFUL_SPREAD_MS) {
+        odometry->fixed_at_m = INFINITY;
+    }
     if (!has_wheels(in)) {
+        odometry->marker.alive = false;
         return;
     }
     if (in->wheels_are_fresh) {

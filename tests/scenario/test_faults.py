@@ -223,3 +223,16 @@ def test_markers_that_are_heard_late_or_not_at_all_open_no_door_off_the_mark(at_
     assert [abs(error_m) < 0.3 for error_m in result["trains"][0]["stop_errors_m"]] == [
         True
     ] * stops
+
+
+@pytest.mark.parametrize("at_s", [138, 139.4, 141, 142])
+@pytest.mark.parametrize(
+    ("fault", "details"),
+    [("failed_sensor", {}), ("link_delay", {"message": "WheelA", "share": 0.65, "delay_s": 2})],
+)
+def test_odometry_that_fails_in_the_platform_opens_no_door_off_the_mark(fault, details, at_s):
+    resets = [at(at_s + later_s, "cab", train=1, reset=True) for later_s in (30, 50)]
+    for_s = 15 if fault == "link_delay" else 100
+    result = played(duration_s=220, events=[at(at_s, fault, for_s, train=1, **details), *resets])
+    assert "doors_open_off_platform" not in kinds(result)
+    assert all(abs(error_m) <= 1.05 for error_m in result["trains"][0]["stop_errors_m"])
