@@ -106,7 +106,9 @@ def test_a_database_of_version_1_still_opens(railhil, tmp_path):
     assert report["headway"]["stations"][0]["min_headway_s"] == 120
     assert (tmp_path / "samples.csv").read_text().splitlines()[-1].startswith("2.2,1,0.5,1.25,")
     assert (tmp_path / "bus.log").read_text().splitlines()[0].endswith("can0 00030001#0102 T")
-    assert railhil("compare", path, path).status == 0
+    twin = path.with_name("twin.sqlite")
+    twin.write_bytes(path.read_bytes())
+    assert railhil("compare", path, twin).status == 0
 
 
 @pytest.mark.parametrize(
