@@ -60,7 +60,7 @@ def check_demo(railhil):
             demo.kill()
     assert demo.returncode == 0, out + err
     result = json.loads(out)
-    assert (result["verdict"], len(result["trains"])) == ("pass", 4)
+    assert (result["verdict"], len(result["trains"])) == ("pass", 5)
 
 
 def announced_address(lines):
