@@ -53,6 +53,9 @@ static void drive_by_hand(onboard_t *unit, const situation_t *now)
         const float full_ms2 = cab->handle > 0 ? tractive_effort(now->train, unit->tracker.speed_ms)
                                                : now->train->service.rate_ms2;
         drive_towards(&unit->drive, now, cab->handle * full_ms2);
+        if (cab->handle <= 0) {
+            unit->drive.prop_ms2 = 0; /* with the brake failed, it would drive the train off */
+        }
     }
 }
 

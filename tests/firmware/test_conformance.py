@@ -23,3 +23,10 @@ def test_the_onboard_unit_conforms_over_serial(railhil, published):
 def test_the_encoders_of_a_whole_line_conform_over_slcan(railhil, published):
     bench = published.bench(published.link("encoder", "slcan", f"1-{len(published.layout.blocks)}"))
     assert_conforms(railhil, bench, ENCODER_CASES)
+
+
+def test_a_train_rolling_back_with_no_brake_is_stopped_and_not_driven_off(railhil, published):
+    """First after power-up, when the unit has still to learn its gradient."""
+    bench = published.bench(published.link("onboard", "serial", "1"))
+    outcome = railhil("conform", "--bench", bench, "--case", "*stops_roll_back", "--json")
+    assert (outcome.status, 0.5 < outcome.json["cases"][0]["measured"] < 1) == (0, True)
