@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from raildesign.site import Site, equi_block_codes
-from railmodel.errors import InfeasibleError, Problem
+from railmodel.errors import InfeasibleError
 from railmodel.line import Line
 from railmodel.train import Train
 from trackside.directions import directions
 from trackside.plan import Plan
-from trackside.safety import junction_problems
+from trackside.safety import inbound, junction_problems
 from trackside.signalling import LINESIDE_KMH, Signalling, System
 
 
@@ -24,10 +24,6 @@ def design_each_way(site: Site, design_way: Callable[[Site, int], Plan]) -> Plan
     if problems:
         raise InfeasibleError(problems)
     return Plan.of_ways(site.line, plans)
-
-
-def inbound(problem: Problem) -> Problem:
-    return replace(problem, place=f"inbound, {problem.place}")
 
 
 def standard_signalling(system: System, line: Line, train: Train, aspects: int = 5) -> Signalling:

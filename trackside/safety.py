@@ -42,9 +42,12 @@ def safe_layout(plan: Plan) -> Layout:
     raise InfeasibleError(problems)
 
 
+def inbound(problem: Problem) -> Problem:
+    return replace(problem, place=f"inbound, {problem.place}")
+
+
 def _each_way(problems: list[list[Problem]]) -> list[Problem]:
-    inbound = [replace(p, place=f"inbound, {p.place}") for way in problems[1:] for p in way]
-    return problems[0] + inbound
+    return problems[0] + [inbound(problem) for way in problems[1:] for problem in way]
 
 
 def junction_problems(line: Line, train: Train) -> list[Problem]:

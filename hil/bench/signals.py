@@ -11,12 +11,12 @@ Under all of them, a train arriving at a junction has an authority to the end of
 
 import math
 
+from controller.config import braking_of
 from hil.bench.junctions.field import ARRIVALS
 from hil.bench.junctions.state import ARRIVING, BERTHED
 from hil.bench.lineside import is_code_shunted
 from hil.bench.world import CLOSING_IN, LINESIDE, Working, World
 from raildesign.simulation.trainset import pick_up
-from railmodel.braking import Braking
 from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
 from railmodel.wires import LONGEST_AUTHORITY_M, OnboardInputs
@@ -132,12 +132,7 @@ def _close_in(world: World, index: int, inputs: OnboardInputs) -> float:
     fall = world.sections[train.head].fall_ahead
     _give_authority(inputs, end_m - SAFETY_MARGIN_M - x_m, fall)
 
-    braking = Braking(
-        config.design_acceleration_ms2,
-        config.design_deceleration_ms2,
-        config.design_jerk_ms3,
-        config.design_reaction_s,
-    )
+    braking = braking_of(config)
     for level in range(table.levels - 1, -1, -1):
         speed_kmh = min(table.level_kmh[level], inputs.code.signal_kmh)
         if authority_needed(speed_kmh, braking, fall) <= inputs.authority.distance_m:

@@ -9,8 +9,8 @@ from raildesign.evaluate import Evaluation
 from raildesign.headway.case import Case
 from raildesign.headway.railway import railway_headways
 from raildesign.optimise.brief import Brief
-from raildesign.ways import inbound
 from railmodel.errors import Problem
+from trackside.safety import inbound
 
 _GIVES = "this plan gives"
 
