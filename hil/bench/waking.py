@@ -2,6 +2,7 @@
 
 import asyncio
 import ctypes
+import math
 import os
 import sys
 import time
@@ -13,7 +14,10 @@ from railmodel.errors import BenchError
 
 Waker = Callable[[float], Awaitable[None]]  # returns at a reading of `time.perf_counter`
 
-_SPIN_S = 0.0003  # a sleeping thread wakes about 0.2 ms late
+LEAST_LEAD_S = 0.0003  # a sleeping thread wakes about 0.2 ms late
+MOST_LEAD_S = 0.006  # leaves a processor some rest at the default step
+LEAD_HALF_LIFE_S = 20.0
+_LEAD_OVER_LATENESS = 3.0  # the next wake-up may be worse than any so far
 _EVENT_LOOP_S = 0.02 if sys.platform == "win32" else 0.003  # how late asyncio may be
 
 
@@ -27,11 +31,32 @@ def best_waker() -> Waker:
 async def wake_portably(deadline: float) -> None:
     """The event loop's timers are coarse, so it is held up for the end of the wait."""
     await asyncio.sleep(max(0.0, deadline - _EVENT_LOOP_S - time.perf_counter()))
-    _finish_waiting(deadline)
+    if (sleep_s := deadline - LEAST_LEAD_S - time.perf_counter()) > 0:
+        time.sleep(sleep_s)
+    while time.perf_counter() < deadline:
+        pass
+
+
+class Lead:
+    """How long before a deadline to stop sleeping, learnt from how late the sleeps have ended.
+
+    An idle processor can take milliseconds to come back: from a deep sleep state or, in a virtual
+    machine, from the host. It starts by assuming the worst, and a prompt machine earns its rest.
+    """
+
+    def __init__(self, now: float) -> None:
+        self._lead_s, self._since = MOST_LEAD_S, now
+
+    def at(self, now: float) -> float:
+        return max(LEAST_LEAD_S, self._lead_s * 2 ** ((self._since - now) / LEAD_HALF_LIFE_S))
+
+    def learn(self, late_s: float, now: float) -> None:
+        if (lead_s := min(_LEAD_OVER_LATENESS * late_s, MOST_LEAD_S)) > self.at(now):
+            self._lead_s, self._since = lead_s, now
 
 
 class TimerWaker:
-    """A Linux timerfd, which wakes the event loop without epoll's rounding to a millisecond."""
+    """Sleeps on a Linux timerfd, which epoll does not round to a millisecond, and then polls."""
 
     def __init__(self) -> None:
         self._libc = ctypes.CDLL(None, use_errno=True)
@@ -40,28 +65,31 @@ class TimerWaker:
             raise OSError(ctypes.get_errno(), "no timerfd")
         weakref.finalize(self, os.close, self._timer)
         self._setting = (ctypes.c_long * 4)()  # an itimerspec: the interval, then the delay
+        self._lead = Lead(time.perf_counter())
 
     async def __call__(self, deadline: float) -> None:
-        delay_ns = round((deadline - _SPIN_S - time.perf_counter()) * 1e9)
-        if delay_ns > 0:
-            loop, rung = asyncio.get_running_loop(), asyncio.Event()
-            self._setting[2], self._setting[3] = divmod(delay_ns, 10**9)
-            self._libc.timerfd_settime(self._timer, 0, self._setting, None)  # also silences it
-            loop.add_reader(self._timer, rung.set)
-            try:
-                await rung.wait()
-            finally:
-                loop.remove_reader(self._timer)
+        now = time.perf_counter()
+        lead_s = self._lead.at(now)
+        if os.sched_getscheduler(0) in (os.SCHED_FIFO, os.SCHED_RR):
+            lead_s = min(lead_s, (deadline - now) / 2)  # Linux suspends one that never sleeps
+        if deadline - lead_s > now:
+            await self._sleep(deadline - lead_s - now)
+            now = time.perf_counter()
+            self._lead.learn(now - (deadline - lead_s), now)
         else:
             await asyncio.sleep(0)
-        _finish_waiting(deadline)
+        while time.perf_counter() < deadline:
+            self._libc.sched_yield()  # unlike the one in `os`, it lets the links' threads run
 
-
-def _finish_waiting(deadline: float) -> None:
-    if (sleep_s := deadline - _SPIN_S - time.perf_counter()) > 0:
-        time.sleep(sleep_s)
-    while time.perf_counter() < deadline:
-        pass
+    async def _sleep(self, seconds: float) -> None:
+        loop, rung = asyncio.get_running_loop(), asyncio.Event()
+        self._setting[2], self._setting[3] = divmod(math.ceil(seconds * 1e9), 10**9)
+        self._libc.timerfd_settime(self._timer, 0, self._setting, None)  # also silences it
+        loop.add_reader(self._timer, rung.set)
+        try:
+            await rung.wait()
+        finally:
+            loop.remove_reader(self._timer)
 
 
 @contextmanager

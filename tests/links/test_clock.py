@@ -9,7 +9,7 @@ from hil.bench import clock, pace
 from hil.bench.clock import Histogram, RealTime
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
-from hil.bench.waking import best_waker, favoured, wake_portably
+from hil.bench.waking import Lead, best_waker, favoured, wake_portably
 from hil.links.attach import attach
 from railmodel.errors import BenchError
 from tests.links.rigs import PATIENCE_S, bench_file, new_bench, serving
@@ -53,6 +53,16 @@ async def test_a_waker_is_never_early(waker):
         deadline = time.perf_counter() + wait_s
         await waker(deadline)
         assert time.perf_counter() >= deadline
+
+
+def test_the_lead_shrinks_on_a_prompt_machine_and_grows_after_a_late_wake_up():
+    lead = Lead(now=0.0)
+    lead.learn(late_s=0.0001, now=10.0)
+    assert [lead.at(now) for now in (0, 20, 40, 200)] == pytest.approx([6e-3, 3e-3, 1.5e-3, 3e-4])
+    lead.learn(late_s=0.001, now=200.0)
+    assert [lead.at(now) for now in (200, 220)] == pytest.approx([3e-3, 1.5e-3])
+    lead.learn(late_s=5.0, now=220.0)
+    assert lead.at(220) == pytest.approx(6e-3)
 
 
 def test_a_histogram_is_within_two_per_cent_and_never_flatters():
