@@ -12,12 +12,13 @@ from typing import Annotated, Any, get_args
 from pydantic import BeforeValidator, Field, RootModel
 
 from hil.actions import faults, orders, routes, threats
-from hil.actions.base import BaseAction, Extent, Lasting, Role, checked_against, unknown
+from hil.actions.base import BaseAction as BaseAction
+from hil.actions.base import Extent as Extent
+from hil.actions.base import Lasting as Lasting
+from hil.actions.base import checked_against, unknown
 from railmodel.errors import Problem
 from railmodel.files.document import validate
 from railmodel.schema import Location, reject
-
-__all__ = ["ACTIONS", "Action", "BaseAction", "Extent", "Lasting", "Role", "parse_action"]
 
 _Any = (
     orders.Cab

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import TypeAdapter
 
-from hil.actions import Action, BaseAction, Extent, Lasting, Role
+from hil.actions import Action, BaseAction, Extent, Lasting
 from hil.actions.effects import Plant, take_effect
 from hil.actions.framing import impose_on_links
 from hil.bench.bench import Bench
@@ -17,11 +17,9 @@ def extent_of(bench: Bench) -> Extent:
     return Extent.of(bench.layout, len(bench.services))
 
 
-def apply(bench: Bench, action: BaseAction, role: Role = "instructor") -> Event:
+def apply(bench: Bench, action: BaseAction) -> Event:
     """Do it and announce it, or raise an `InputError` and change nothing."""
     plant = Plant(bench.world, bench.layout)
-    if not action.allows(role):
-        raise InputError.at(action.do, f"is for the {action.role}, not the {role}")
     if misfits := list(action.misfits(plant.extent)):
         raise InputError(Problem(f"{action.do}.{key}", cause) for (key, *_), cause in misfits)
     if isinstance(action, Lasting):

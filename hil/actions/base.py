@@ -82,6 +82,10 @@ class Extent:
             ),
         )
 
+    @property
+    def double_track(self) -> bool:
+        return len(set(self.line_ends)) > 1
+
     def train(self, number: int) -> int:
         return _index("train", number, self.trains)
 
@@ -169,10 +173,6 @@ class BaseAction(OnLine):
     role: ClassVar[Role] = "instructor"  # who may issue it, besides the instructor
     is_fault: ClassVar[bool] = False
     do: str
-
-    @classmethod
-    def allows(cls, role: Role) -> bool:
-        return role in (cls.role, "instructor")
 
     def __str__(self) -> str:
         given = self.model_dump(exclude={"do", "active"}, exclude_none=True)

@@ -43,6 +43,7 @@ def draw_traffic(layout: Layout, draw: random.Random) -> Script:
         "seed": draw.randrange(2**24),
         "step_s": STEP_S,
         "duration_s": held_s + 150,
+        "normal_running": False,
         "trains": [
             {"start_s": start_s, "from_station": station + 1, "trips": trips} | _draw_train(draw)
             for start_s in (0, draw.randint(20, 100))

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from hil.actions import BaseAction, Lasting
-from hil.actions.apply import apply, in_force
+from hil.actions.apply import apply
 from hil.actions.framing import frames_spoilt
 from hil.actions.threats import LinkFault
 from hil.bench.bench import Bench
@@ -15,6 +15,7 @@ from hil.bench.loop import Ending, run_bench
 from hil.bench.result import run_result
 from hil.monitor.verdict import Violation
 from hil.scenario.checks import Check, Cue, Moment, Outcome, is_expected
+from hil.scenario.excuses import Excuses
 from hil.scenario.lookout import Lookout
 from hil.scenario.model import Scenario, ScenarioEvent
 from railmodel.errors import InputError
@@ -38,7 +39,7 @@ class Director:
         self._acts = [_Act(event) for event in scenario.events]
         self._checks = [Check.of(expectation) for expectation in scenario.expect]
         self._happened: dict[str, float] = {}
-        self._alarm_s = math.inf
+        self._alarm_s, self._excuses = math.inf, Excuses(bench)
         bench.advance_to(0.0)
         self._lookout.watch(
             [
@@ -60,6 +61,9 @@ class Director:
         self._look(acting=False)
         result = run_result(self._bench, ending)
         found = [Violation(**each) for each in (*result["violations"], *result["observations"])]
+        if time_outs := self._excuses.time_outs:  # one by one, in place of each link's count
+            others = [violation for violation in found if violation.kind != "time_out"]
+            found = sorted([*others, *time_outs], key=lambda violation: violation.t_s)
         events = [self._outcome(act) for act in self._acts]
         expectations = [check.outcome(self._bench.now_s, found) for check in self._checks]
         sound = not result["bench_faults"]  # or else the run neither passes a unit nor blames it
@@ -127,20 +131,10 @@ class Director:
             return False
         if violation.safety or violation.kind in ("interrupted", "not_started"):
             return True
-        if scenario.normal_running is not None:
-            return scenario.normal_running
-        return not self._may_explain(violation)
-
-    def _may_explain(self, violation: Violation) -> bool:
-        """An order silences no unit, and stops no train for good unless it lasts or trips it."""
-        actions = [event.action for event in self._scenario.events]
-        if any(action.is_fault for action in actions):
-            return True
-        if violation.kind == "stalled":
-            tripped = any(train.emergency for train in self._bench.world.trains)
-            by_hand = any(action.role == "driver" for action in actions)
-            return bool(actions and (tripped or by_hand or in_force(self._bench)))
-        return bool(actions) and violation.kind != "time_out"
+        unit_failed = violation.kind in ("stalled", "time_out")
+        if scenario.normal_running is False and not unit_failed:
+            return False
+        return bool(scenario.normal_running) or not self._excuses.explain(violation)
 
 
 async def play(

@@ -25,6 +25,7 @@ _OWNER_OF_KEY = {
     "platform": "route",
 }
 _EQUAL_WITHIN = 0.005  # half the resolution of a code
+_PASSING = (Signal.SPEED_KMH, Signal.POSITION_M, Signal.ACCELERATION_MS2, Signal.GAP_M)
 
 Seconds = Annotated[float, Field(ge=0, le=1e7)]
 Interval = Annotated[float, Field(gt=0, le=1e7)]
@@ -52,6 +53,17 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
         raise ValueError("must be true, false, a number or the name of a trip")
     return value
+
+
+def _range_of(signal: Signal, extent: Extent) -> tuple[float, float]:
+    shares = (Signal.TRACTION, Signal.SERVICE_BRAKE, Signal.POINTS_POSITION)
+    ranges: dict[Signal, tuple[float, float]] = {
+        **dict.fromkeys(shares, (0, 1)),
+        Signal.HEAD_BLOCK: (1, extent.blocks),
+        Signal.STATION: (0, len(extent.stations)),
+        Signal.PLATFORM: (0, PLATFORMS if extent.junctions else 0),
+    }
+    return ranges.get(signal, (-math.inf, math.inf))
 
 
 class Condition(OnLine):
@@ -96,7 +108,7 @@ class Condition(OnLine):
                 yield ("signal",), f"{self.signal} is a signal of the {owner}, so `{key}` is needed"
             elif names != owner and getattr(self, key) is not None:
                 yield (key,), f"{self.signal} is a signal of the {owner}, not of the {names}"
-        yield from self._bad_bounds()
+        yield from list(self._bad_bounds()) or self._never_holds(extent)
 
     def _bad_bounds(self) -> Iterator[Fault]:
         """A condition that cannot hold would make any `never` pass."""
@@ -114,6 +126,17 @@ class Condition(OnLine):
         elif self.bounds[0] > self.bounds[1]:
             yield ("below",), "must be greater than `above`"
 
+    def _never_holds(self, extent: Extent) -> Iterator[Fault]:
+        """So would a value that the signal never has, or has only between two ticks."""
+        signal, (low, high) = SIGNALS[self.signal], self.bounds
+        least, most = _range_of(signal, extent)
+        if high < least or low > most:
+            yield ("signal",), f"{self.signal} runs from {least:g} to {most:g}, so this never holds"
+        elif signal in _PASSING and self.equals is not None:
+            rests_there = self.equals == 0 and signal in (Signal.SPEED_KMH, Signal.ACCELERATION_MS2)
+            if not rests_there:
+                yield ("equals",), f"{self.signal} may pass it between two ticks: use `above`"
+
     def __str__(self) -> str:
         owner = [f"of {k} {v}" for k in _OWNER_OF_KEY if (v := getattr(self, k)) is not None]
         bounds = [f"{k} {v:g}" for k in ("above", "below") if (v := getattr(self, k)) is not None]
@@ -130,8 +153,10 @@ class Trigger(OnLine):
     name: Name = ""
     at_s: Seconds | None = None
     at_m: Position | None = None
-    """The head of `train` has reached this chainage, outbound."""
+    """The head of `train` has reached this chainage."""
     train: TrainNumber | None = None
+    inbound: bool = False
+    """Whether it is to reach `at_m` on the inbound track."""
     when: Conditions = ()
     after: Name | None = None
     """The event of this name has happened."""
@@ -140,11 +165,11 @@ class Trigger(OnLine):
     def conditions(self) -> tuple[Condition, ...]:
         if self.at_m is None:
             return self.when
-        outbound = Condition(signal="inbound", train=self.train, equals=False)
+        above, below = (None, self.at_m) if self.inbound else (self.at_m, None)
         return (
             *self.when,
-            Condition(signal="position_m", train=self.train, above=self.at_m),
-            outbound,
+            Condition(signal="position_m", train=self.train, above=above, below=below),
+            Condition(signal="inbound", train=self.train, equals=self.inbound),
         )
 
     def misfits(self, extent: Extent) -> Iterator[Fault]:
@@ -153,13 +178,18 @@ class Trigger(OnLine):
             yield ("at_m",), "needs `train`, to say whose position it is"
         elif self.at_m is None and self.train is not None:
             yield ("train",), "goes with `at_m`; an action and a condition name their own train"
+        if self.inbound and self.at_m is None:
+            yield ("inbound",), "goes with `at_m`"
+        elif self.inbound and not extent.double_track:
+            yield ("inbound",), "needs a line with terminals to turn back at"
 
     def cue(self) -> str:
         """The trigger in words."""
+        passing = f"train {self.train} passing {self.at_m or 0:g} m" + " inbound" * self.inbound
         parts = [
             *([] if self.at_s is None else [f"time {self.at_s:g} s"]),
             *([] if self.after is None else [f"event {self.after!r}"]),
-            *([] if self.at_m is None else [f"train {self.train} passing {self.at_m:g} m"]),
+            *([] if self.at_m is None else [passing]),
             *map(str, self.when),
         ]
         delay = f", and {self.delay_s:g} s more" if self.delay_s else ""
@@ -231,7 +261,7 @@ class ScenarioTrain(OnLine):
         yield from (misfits := list(super().misfits(extent)))
         if not misfits and extent.station(self.from_station) in extent.line_ends:
             yield ("from_station",), "is the end of the line, so there is nowhere to go"
-        if self.trips > 1 and len(set(extent.line_ends)) < 2:
+        if self.trips > 1 and not extent.double_track:
             yield ("trips",), "needs a line with terminals to turn back at"
 
 
@@ -249,4 +279,4 @@ class Scenario(Model):
     tolerate: Annotated[tuple[ViolationName, ...], _LISTED] = ()
     """Violations that may happen, but need not."""
     normal_running: bool | None = None
-    """Whether comfort and stopping accuracy count. By default, only if there are no events."""
+    """Whether comfort and stopping accuracy count. By default, where no event explains a lapse."""

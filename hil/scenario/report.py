@@ -46,10 +46,8 @@ def run_cases(result: dict[str, Any], samples: Table[Sample] | None = None) -> l
         )
         for v in result["violations"]
     ]
-    cases += violations or [Case("no violation", "pass", "Monitor")]
-    return cases + [
-        Case("bench", "inconclusive", "Bench", message=f) for f in result["bench_faults"]
-    ]
+    faults = [Case("bench", "inconclusive", "Bench", message=f) for f in result["bench_faults"]]
+    return cases + (violations + faults or [Case("no violation", "pass", "Monitor")])
 
 
 def _seconds(value: float | None) -> str:

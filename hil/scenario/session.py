@@ -11,6 +11,7 @@ from hil.actions.signals import FLAGS, SIGNALS
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.monitor.verdict import Violation, violations
+from hil.scenario.excuses import Excuses
 from hil.scenario.lookout import Lookout
 from hil.scenario.model import VIOLATIONS, Condition
 from railmodel.errors import BenchError, InputError, Problem
@@ -25,6 +26,7 @@ class BenchSession:
     def __init__(self, bench: Bench) -> None:
         self._bench, self._lookout = bench, Lookout(bench)
         self._tolerated: set[str] = set()
+        self._excuses = Excuses(bench)
         self.events: list[Event] = []
         bench.on_event.append(self.events.append)
         bench.advance_to(0.0)
@@ -44,11 +46,11 @@ class BenchSession:
 
     def read(self, signal: str, /, **whose: Any) -> float:
         """A flag reads 0 or 1, and a signal of a train that is off the line reads NaN."""
-        bounds = {} if SIGNALS.get(signal) in FLAGS else {"equals": 0}
+        bounds = {} if SIGNALS.get(signal) in FLAGS else {"above": -1}
         return self._lookout.value(self._watch(signal, whose | bounds))
 
     def tolerate(self, *kinds: str) -> None:
-        """Breaches of safety fail the test, unless they are of these kinds."""
+        """Breaches of safety and time-outs fail the test, unless they are of these kinds."""
         for kind in set(kinds).difference(VIOLATIONS):
             raise InputError.at("tolerate", unknown("violation", kind, VIOLATIONS))
         self._tolerated.update(kinds)
@@ -73,11 +75,16 @@ class BenchSession:
             raise AssertionError(f"not for {for_s:g} s: {watched}; {self._reading(watched)}")
 
     def conclude(self) -> None:
-        """Raise if the bench has failed, or the monitor has found anything unsafe."""
+        """Raise if the bench has failed, anything was unsafe, or a unit fell silent unasked.
+
+        The bench brakes the train of a silent unit, which would otherwise pass for its answer.
+        """
         if self._bench.faults:
             raise BenchError(self._bench.faults)
-        if unsafe := [v for v in self.violations if v.safety and v.kind not in self._tolerated]:
-            raise AssertionError("\n".join(f"{v.t_s:.2f} s {v.kind}: {v.message}" for v in unsafe))
+        found = [v for v in self.violations if v.safety]
+        found += [v for v in self._excuses.time_outs if not self._excuses.explain(v)]
+        if failed := [v for v in found if v.kind not in self._tolerated]:
+            raise AssertionError("\n".join(f"{v.t_s:.2f} s {v.kind}: {v.message}" for v in failed))
 
     def _watch(self, signal: str, condition: dict[str, Any]) -> Condition:
         with checked_against(extent_of(self._bench)):

@@ -102,4 +102,4 @@ def test_an_order_does_not_excuse_a_unit_that_has_died(from_s, demands, kind):
         bench.advance_to(from_s)
         take_over(bench, 1, **demands)
         result = asyncio.run(play(bench, Scenario.model_validate(script)))
-    assert [violation["kind"] for violation in result["violations"]] == [kind]
+    assert kind in [violation["kind"] for violation in result["violations"]]

@@ -66,6 +66,10 @@ expect:
         ("expect: [{never: {signal: standing, train: 1, above: 1}}]", "is a flag"),
         ("expect: [{never: {signal: speed_kmh, train: 1}}]", "needs either"),
         ("expect: [{never: {signal: latched, train: 1}}]", "`block` is needed"),
+        ("expect: [{never: {signal: position_m, train: 1, equals: 500}}]", "between two ticks"),
+        ("expect: [{never: {signal: head_block, train: 1, equals: 18}}]", "from 1 to 17"),
+        ("expect: [{never: {signal: traction, train: 1, above: 50}}]", "from 0 to 1"),
+        ("expect: [{at_m: 3, train: 1, inbound: true, violation: jerk}]", "with terminals"),
         ("expect: [{then: {signal: standing, train: 1}}]", "needs a deadline"),
         ("expect: [{at_s: 3}]", "exactly one of"),
         ("events: [{at_m: 3, action: {do: earthquake_alarm}}]", "needs `train`"),
@@ -86,10 +90,10 @@ def test_a_scenario_that_could_show_nothing_is_refused(run, text, cause):
 
 def test_quoted_numbers_other_units_and_empty_lists_are_read_as_meant(tmp_path):
     (path := tmp_path / "s.yaml").write_text(
-        "events:\nexpect: [{at_s: 1 min, never: {signal: Speed kmh, train: '1', equals: '40'}}]"
+        "events:\nexpect: [{at_s: 1 min, never: {signal: Cab code kmh, train: '1', equals: '40'}}]"
     )
     (expectation,) = load_scenario(path, layout()).expect
-    assert (expectation.at_s, expectation.demand()) == (60, "never: speed_kmh of train 1 is 40")
+    assert (expectation.at_s, expectation.demand()) == (60, "never: cab_code_kmh of train 1 is 40")
 
 
 def test_a_failure_is_reported_with_its_text_intact_and_a_plot(run, tmp_path):

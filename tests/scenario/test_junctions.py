@@ -95,3 +95,17 @@ def test_atp_stops_a_train_in_a_terminals_platform_when_ato_cannot(event):
     assert_passed(
         played(RAILWAY, duration_s=200, events=[event], expect=[within], tolerate=["code_overrun"])
     )
+
+
+def test_a_position_triggers_on_the_track_that_it_names():
+    passes = [
+        {"at_m": 700, "train": 1, "inbound": inbound, "for_s": 0.01}
+        | {
+            "always": [
+                of_train("inbound", equals=inbound),
+                of_train("position_m", above=699, below=701),
+            ]
+        }
+        for inbound in (False, True)
+    ]
+    assert_passed(played(RAILWAY, trains=[{"trips": 2}], expect=passes))

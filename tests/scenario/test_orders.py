@@ -1,4 +1,4 @@
-"""Orders, roles, and the state that actions leave in the world."""
+"""Orders, and the state that actions leave in the world."""
 
 import math
 import subprocess
@@ -29,8 +29,8 @@ def new_bench():
     return bench
 
 
-def do(bench, name, role="instructor", **details):
-    return apply(bench, parse_action({"do": name, **details}), role)
+def do(bench, name, **details):
+    return apply(bench, parse_action({"do": name, **details}))
 
 
 def arrays(part):
@@ -131,15 +131,6 @@ def test_a_reset_releases_the_brake_once():
         {"at_s": 60, "then": of_train("speed_kmh", above=10), "within_s": 10},
     ]
     assert_passed(played(events=events, expect=expect))
-
-
-def test_a_role_may_issue_only_its_own_actions():
-    bench = new_bench()
-    assert do(bench, "hold", "dispatcher", train=1).kind == "order"
-    for role, name in [("driver", "hold"), ("dispatcher", "cab"), ("dispatcher", "door_open")]:
-        with pytest.raises(InputError, match=f"not the {role}"):
-            do(bench, name, role, train=1)
-    assert [action.do for action in in_force(bench)] == ["hold"]
 
 
 def test_ending_what_is_not_in_force_is_refused():
