@@ -14,7 +14,7 @@ from hil.verify import commissioning, junctions, static
 from hil.verify.charts import block_chart
 from hil.verify.headway import headway
 from hil.verify.installation import Finding, Installation, Result, Skipped
-from hil.verify.runaway import buffer_stop, runaway
+from hil.verify.runaway import authority, buffer_stop, runaway
 from hil.verify.shunting import Evidence, Reading, shunt_test
 
 STATIC: tuple[Callable[[Installation], Result | Skipped], ...] = (
@@ -41,6 +41,7 @@ COMMISSIONING: tuple[Callable[[Installation, Evidence], Result | Skipped], ...] 
     commissioning.code_change_time,
     commissioning.silence,
     runaway,
+    authority,
     buffer_stop,
 )
 

@@ -1,8 +1,10 @@
 """A runaway train, run on the plant's physics against the codes that the shunt test read."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import dropwhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +16,15 @@ from railmodel.kernel import kernel
 from railmodel.motion import Motion, move
 from railmodel.profile import Profile, build_profile, find_stretch
 from railmodel.records import Floats
-from railmodel.units import KMH
+from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import Vehicle, build_vehicle, tractive_effort
 from railmodel.wires import Demands
+from trackside.closing_in import SAFETY_MARGIN_M
 from trackside.plan import PLATFORM_MARGIN_M
 
 OVERSPEED_KMH = 4.0  # the most that ATP lets pass with no emergency brake
 TRIP_S = 0.25  # the longest that a conforming unit takes to brake for an absolute stop
+_TRUSTED_SHARE, _LINK_DELAY_S = 0.85, 0.15  # of the emergency curve that the interface requires
 _STEP_S = 0.01
 _LONGEST_RUN_S = 7200.0
 _FURTHEST_OVERRUN_M = 2000.0
@@ -30,7 +34,7 @@ def runaway(site: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway train with only its emergency brake stops short of every occupied block."""
     if site.plan.signalling.system == "closing-in":
         return Skipped("under closing-in an authority keeps trains apart, and not the codes")
-    runaways, margins_m = _Runaways(site), dict[int, float]()
+    runaways, margins_m = _Runaways(site, evidence), dict[int, float]()
     for reading in evidence.readings:
         if not reading.shunted:
             continue
@@ -40,29 +44,39 @@ def runaway(site: Installation, evidence: Evidence) -> Result | Skipped:
             tail_m = (rear_m + block.end_m) / 2 if reading.half else rear_m
             margin_m = round(tail_m - stop_m, 2)
             margins_m[block.number] = min(margin_m, margins_m.get(block.number, margin_m))
-    if not margins_m:
-        return Result([Finding(None, "no block shows a code for a runaway to run at")], "nothing")
-    findings = [
-        Finding(block, f"a runaway runs {-margin_m:.1f} m into it while it is occupied", block)
-        for block, margin_m in margins_m.items()
-        if margin_m < 0
-    ]
-    return Result(findings, least_of(margins_m), {"runaways": _listed(margins_m)})
+    return _margins(margins_m, "a runaway runs {:.1f} m into it while it is occupied", "runaways")
+
+
+def authority(site: Installation, evidence: Evidence) -> Result | Skipped:
+    """A runaway that is tripped for its authority stops short of the train or the points ahead."""
+    if site.plan.signalling.system != "closing-in":
+        return Skipped("it is for closing-in")
+    runaways, margins_m = _Runaways(site, evidence), dict[int, float]()
+    obstacles = [(block, block.start_m) for block in site.sections]
+    obstacles += [(site.entry(yard), site.points_m(yard)) for yard in site.yards]
+    for block, obstacle_m in obstacles:
+        blocks, end_m = [*site.approach(block), block], obstacle_m - SAFETY_MARGIN_M
+        stop_m = runaways.stop_m(blocks, evidence.clear_line, authority_m=end_m)
+        if stop_m is not None:
+            margin_m = round(obstacle_m - stop_m, 2)
+            margins_m[block.number] = min(margin_m, margins_m.get(block.number, margin_m))
+    message = "a runaway runs {:.1f} m beyond what its authority protects there"
+    return _margins(margins_m, message, "authorities")
 
 
 def buffer_stop(site: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway that is tripped at the end of a junction's platform stops short of the buffers."""
     if not site.yards:
         return NO_JUNCTIONS
-    clear_line = next(reading for reading in evidence.readings if reading.routed)
-    runaways, findings, margins_m = _Runaways(site), [], {}
+    clear_line = evidence.clear_line
+    runaways, findings, margins_m = _Runaways(site, evidence), [], {}
     for yard in site.yards:
         platform, end_m = (
             site.platforms[yard.arrival],
             site.stops_m[yard.arrival] + PLATFORM_MARGIN_M,
         )
         blocks = [*site.approach(platform), replace(platform, end_m=end_m)]
-        stop_m = runaways.stop_m(blocks, clear_line, TRIP_S)
+        stop_m = runaways.stop_m(blocks, clear_line, trip_s=TRIP_S)
         shown = shown_aspects(clear_line)[platform.number - 1]
         if stop_m is None or not (shown and shown.code_kmh):
             findings.append(Finding(platform.number, "shows no code to test its buffers at"))
@@ -75,15 +89,37 @@ def buffer_stop(site: Installation, evidence: Evidence) -> Result | Skipped:
     return Result(findings, measured, {"buffer_stops": _listed(margins_m)})
 
 
+def _margins(margins_m: dict[int, float], message: str, key: str) -> Result:
+    if not margins_m:
+        return Result([Finding(None, "no block shows a code for a runaway to run at")], "nothing")
+    findings = [
+        Finding(block, message.format(-margin_m), block)
+        for block, margin_m in margins_m.items()
+        if margin_m < 0
+    ]
+    return Result(findings, least_of(margins_m), {key: _listed(margins_m)})
+
+
 def _listed(margins_m: dict[int, float]) -> list[dict[str, float]]:
     return [{"block": block, "margin_m": margin_m} for block, margin_m in margins_m.items()]
+
+
+class _Course(NamedTuple):
+    """The blocks that a runaway meets, and how long it keeps its power when it should not."""
+
+    ends_m: Floats
+    codes_kmh: Floats
+    falls_permille: Floats  # as its authority tells them
+    authority_m: float  # where that ends; infinity without one
+    reaction_s: float  # on a lower code
+    trip_s: float  # beyond the last end, where there is no code
 
 
 class _Runaways:
     """Every class of train, empty and fully loaded."""
 
-    def __init__(self, site: Installation) -> None:
-        self._codes_kmh = site.plan.signalling.codes_kmh
+    def __init__(self, site: Installation, evidence: Evidence) -> None:
+        self._codes_kmh, self._falls = site.plan.signalling.codes_kmh, evidence.authority_falls
         self._profiles = [build_profile(line, site.plan.train.length_m) for line in site.lines]
         self._trains = [
             (each, build_vehicle(each.plan.train, load))
@@ -92,55 +128,73 @@ class _Runaways:
         ]
 
     def stop_m(
-        self, blocks: Sequence[Section], reading: Reading, trip_s: float | None = None
+        self,
+        blocks: Sequence[Section],
+        reading: Reading,
+        trip_s: float | None = None,
+        authority_m: float = math.inf,
     ) -> float | None:
-        """The furthest that any runs, over `blocks` and on. None if they all show stop."""
+        """The furthest that any runs, over `blocks` and on. None if none could set out."""
         shown = shown_aspects(reading)
         read = [(b, aspect.code_kmh if (aspect := shown[b.number - 1]) else 0.0) for b in blocks]
-        if not (read := list(dropwhile(lambda pair: pair[1] == 0, read))):
+        read = list(dropwhile(lambda pair: pair[1] == 0, read))
+        if not read or read[0][0].end_m >= authority_m:
             return None
         ends_m, profile = np.array([b.end_m for b, _ in read]), self._profiles[blocks[0].way]
+        falls = np.array([self._falls[b.number - 1] for b, _ in read], float)
         stops_m = []
         for each, vehicle in self._trains:
             own = dict(zip(self._codes_kmh, each.plan.signalling.codes_kmh, strict=True))
             codes_kmh = np.array([max(c, min(own.get(c, c), b.civil_kmh)) for b, c in read])
             reaction_s = each.braking.reaction_s
-            course = ends_m, codes_kmh, reaction_s, trip_s or reaction_s
-            stops_m.append(_run(Motion.new(), Demands.new(), vehicle, profile, *course))
+            times_s = reaction_s, trip_s or reaction_s
+            course = _Course(ends_m, codes_kmh, falls, authority_m, *times_s)
+            stops_m.append(_run(Motion.new(), Demands.new(), vehicle, profile, course))
         return max(stops_m)
 
 
 @kernel
 def _run(
-    motion: Motion,
-    demands: Demands,
-    vehicle: Vehicle,
-    profile: Profile,
-    ends_m: Floats,
-    codes_kmh: Floats,
-    reaction_s: float,
-    trip_s: float,
+    motion: Motion, demands: Demands, vehicle: Vehicle, profile: Profile, course: _Course
 ) -> float:
-    """Where the train stops. Beyond the last end there is no code, and it reacts in `trip_s`.
+    """Where the train stops.
 
     It runs under full power at the most that ATP lets pass. On a lower code it keeps its power for
-    the reaction time, and then has its emergency brake until it is down to that most again.
+    the reaction time, and then has its emergency brake until it is down to that most again. Above
+    its authority's emergency curve it keeps its power for `TRIP_S`, and is then braked to rest.
     """
-    motion.x_m, motion.v_ms = ends_m[0], (codes_kmh[0] + OVERSPEED_KMH) * KMH
+    ends_m, codes_kmh = course.ends_m, course.codes_kmh
+    motion.x_m, most_ms = ends_m[0], (codes_kmh[0] + OVERSPEED_KMH) * KMH
+    motion.v_ms = min(most_ms, _emergency_curve_ms(vehicle, course, 0, motion.x_m))
     motion.stretch = find_stretch(profile, motion.x_m)
     motion.traction_n = tractive_effort(vehicle, motion.v_ms)
     demands.traction = 1
-    block, over_s, most_ms = 0, 0.0, motion.v_ms
+    block, over_s, tripped_s = 0, 0.0, 0.0
     for _ in range(int(_LONGEST_RUN_S / _STEP_S)):
         while block < len(ends_m) and motion.x_m >= ends_m[block]:
             block += 1
             code_kmh = codes_kmh[block] if block < len(ends_m) else 0.0
             most_ms = (code_kmh + OVERSPEED_KMH) * KMH if code_kmh > 0 else 0.0
         over_s = over_s + _STEP_S if motion.v_ms > most_ms else 0.0
-        demands.emergency_brake = over_s > (reaction_s if block < len(ends_m) else trip_s)
+        if tripped_s or motion.v_ms > _emergency_curve_ms(vehicle, course, block, motion.x_m):
+            tripped_s += _STEP_S
+        delay_s = course.reaction_s if block < len(ends_m) else course.trip_s
+        demands.emergency_brake = over_s > delay_s or tripped_s > TRIP_S
         move(motion, vehicle, profile, demands, _STEP_S)
         if over_s == 0:
             motion.v_ms = min(motion.v_ms, most_ms)
         if motion.v_ms <= 0 or motion.x_m > ends_m[-1] + _FURTHEST_OVERRUN_M:
             break
     return float(motion.x_m)
+
+
+@kernel
+def _emergency_curve_ms(vehicle: Vehicle, course: _Course, block: int, x_m: float) -> float:
+    """AUTH-3. A unit works it out from the data sheet, whatever the rail can really carry."""
+    if course.authority_m == math.inf:
+        return math.inf
+    pull_ms2 = G * PERMILLE * course.falls_permille[min(block, len(course.ends_m) - 1)]
+    trusted_ms2 = max(_TRUSTED_SHARE * vehicle.emergency_ms2, vehicle.service_ms2)
+    rate_ms2, room_m = max(0.0, trusted_ms2 - pull_ms2), max(0.0, course.authority_m - x_m)
+    lost_ms = rate_ms2 * (vehicle.emergency_lag_s + _LINK_DELAY_S)
+    return math.sqrt(lost_ms**2 + 2 * rate_ms2 * room_m) - lost_ms

@@ -13,10 +13,8 @@ from hil.bench.events import Event
 from hil.bench.lineside import lift_off, shunt
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
-from hil.links.survey import survey, wiring_for
 from hil.verify.installation import Finding
 from hil.verify.routes import route_test
-from railmodel.errors import InputError
 from railmodel.records import columns
 from trackside.layout import Layout
 
@@ -41,6 +39,11 @@ class Evidence:
     readings: list[Reading]
     route_faults: list[Finding]
     time_outs: list[Finding]
+    authority_falls: list[int]  # by block: the downgrade, in ‰, that an authority there tells of
+
+    @property
+    def clear_line(self) -> Reading:
+        return next(reading for reading in self.readings if reading.routed)
 
 
 @contextmanager
@@ -52,12 +55,7 @@ def empty_line(
 ) -> Iterator[Bench]:
     """A bench with no trains. The file's onboard units are left out, but none of its encoders."""
     with Bench(layout, []) as bench:
-        if file:
-            survey(file, wiring_for(layout, file.highest("onboard")).every_unit)
         attach(bench, file, link, spare=True, tell=tell)
-        if file and not bench.external and not all(s.emulated for s in file.spec.links):
-            cause = "lists no real encoder or points controller, so none would be tested"
-            raise InputError([file.problem(("links",), cause)])
         yield bench
 
 
@@ -82,7 +80,8 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
         lift_off(bench.world, index)
         readings.append(_read(bench, None))
     time_outs = [Finding(e.block, e.message) for e in events if e.kind == "time_out"]
-    return Evidence(readings, route_faults, time_outs)
+    falls = np.ceil(columns(bench.world.sections)["fall_ahead"].round(6)).astype(int)
+    return Evidence(readings, route_faults, time_outs, falls.tolist())
 
 
 def _read(bench: Bench, shunted: int | None, routed: bool = True, half: bool = False) -> Reading:

@@ -6,7 +6,8 @@ import pytest
 from hil.verify.asbuilt import layout_as_built, planned_installation
 from hil.verify.checks import verify
 from hil.verify.control import control_lines
-from hil.verify.shunting import empty_line
+from hil.verify.runaway import authority
+from hil.verify.shunting import empty_line, shunt_test
 from hil.verify.survey import stopping_time_s
 from railmodel.braking import Braking
 from railmodel.files import save_model
@@ -53,6 +54,7 @@ def test_a_sound_railway_passes_and_says_what_it_skipped(command, tmp_path, syst
     run = command(sound(system), "--junit", tmp_path / "r.xml")
     assert (run.status, run.json["findings"]) == (0, [])
     skipped = skipped | {"train_class", "control_table", "interlocking"}
+    skipped |= set() if system == "closing-in" else {"authority"}
     assert {c["name"] for c in run.json["checks"] if c["verdict"] != "pass"} == skipped
     assert (tmp_path / "r.xml").read_text().count("<skipped") == len(skipped)
     assert len(run.json["buffer_stops"]) == 4
@@ -132,6 +134,20 @@ def test_misplaced_points_are_a_finding_and_not_a_crash(command, points_m):
         del plan["legs"][0]["blocks"][-2]
     run = command(Plan(**plan))
     assert (run.status, "pointwork" in {f["check"] for f in run.json["findings"]}) == (1, True)
+
+
+@pytest.mark.parametrize(("adhesion", "fall", "safe"), [(0.2, 45, 1), (0.09, 45, 0), (0.2, 0, 0)])
+def test_an_authority_must_stop_a_runaway_on_the_real_rail_and_fall(adhesion, fall, safe):
+    """From 84 km/h on 45 ‰ the curve allows 420 m, or 257 m if it is told of no fall. The brake
+    takes 304 m and its lag, or 670 m on an adhesion of 0.09. The margin is 25 m."""
+    plan = railway_plan(make_line([0, 3000], gradients=[(500, -45), (2500, 0)]), "closing-in")
+    site = planned_installation(plan)
+    with empty_line(layout_as_built(site)) as bench:
+        evidence = shunt_test(bench)
+    assert max(evidence.authority_falls) == 45
+    evidence = replace(evidence, authority_falls=[min(f, fall) for f in evidence.authority_falls])
+    site = replace(site, plan=changed(plan, train={"adhesion": adhesion}))
+    assert (authority(site, evidence).findings == []) == safe
 
 
 def test_half_overlap_is_tested_with_a_train_in_the_second_half():

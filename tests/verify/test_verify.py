@@ -301,4 +301,4 @@ def test_an_encoder_that_falls_silent_between_two_readings_is_found():
 def test_a_bench_file_with_no_real_encoder_is_refused(railhil, tmp_path):
     (tmp_path / "b.yaml").write_text("links: [{name: cab, type: serial, port: pty, trains: 1}]")
     run = railhil("verify", EXAMPLE, "--bench", tmp_path / "b.yaml")
-    assert (run.status, "none would be tested" in run.err) == (2, True)
+    assert (run.status, "only emulated ones" in run.err) == (2, True)

@@ -3,6 +3,5 @@
 What is safe is read from the track, `railmodel.junction.PATHS`, and never from the route table.
 """
 
-from hil.verify.explore.search import Exploration, explore
-
-__all__ = ["Exploration", "explore"]
+from hil.verify.explore.search import Exploration as Exploration
+from hil.verify.explore.search import explore as explore
