@@ -1,5 +1,7 @@
 """What the commands that give a verdict with evidence share."""
 
+import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,6 +31,8 @@ def check_destinations(*paths: Path | None) -> None:
         for path in paths
         if path and (cause := _obstacle(path))
     ]
+    named = Counter(path.resolve() for path in paths if path)
+    problems += [Problem("", "is named for two outputs", str(p)) for p in named if named[p] > 1]
     if problems:
         raise InputError(problems)
 
@@ -85,4 +89,8 @@ def conclude(report: "Report", junit: Path | None, html: Path | None) -> None:
 def _obstacle(path: Path) -> str | None:
     if path.is_dir():
         return "it is a folder"
-    return None if path.parent.is_dir() else f"there is no folder {path.parent}"
+    if not path.parent.is_dir():
+        return f"there is no folder {path.parent}"
+    return (
+        None if path.exists() or os.access(path.parent, os.W_OK) else f"{path.parent} is read-only"
+    )

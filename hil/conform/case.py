@@ -53,6 +53,7 @@ class ConformanceCase(Generic[S]):
     limit: Callable[[S], Limit]
     measure: Callable[[S], float]
     needs: Framing
+    wire: str  # one that it works, and that a mapping may leave out
 
 
 @dataclass
@@ -60,6 +61,7 @@ class Cases(Generic[S]):
     """A decorator that collects cases. A function's docstring is its requirement."""
 
     kind: str
+    wire: str = ""
     listed: list[ConformanceCase[S]] = field(default_factory=list)
 
     def __call__(
@@ -70,7 +72,7 @@ class Cases(Generic[S]):
             requirement = " ".join((measure.__doc__ or "").split())
             limit_on = limit if callable(limit) else lambda _: limit
             self.listed.append(
-                ConformanceCase(name, requirement, quantity, limit_on, measure, needs)
+                ConformanceCase(name, requirement, quantity, limit_on, measure, needs, self.wire)
             )
 
         return collect

@@ -38,6 +38,7 @@ class OnboardStand(Stand):
         self.vehicle = self.train.vehicle
         self.faults: list[Callable[[OnboardInputs], object]] = []  # applied after the sensors
         self.log: list[Moment] = []
+        self.authority_end_m: float | None = None
 
         self.top_kmh = plan.train.top_speed_kmh
         self.fast_kmh = min(50, round(0.8 * self.top_kmh))
@@ -83,8 +84,10 @@ class OnboardStand(Stand):
         self.enter_block(code_kmh)
         self.wait(OFF_S)
 
-    def lay_stop(self, stop_m: float, dwell_s: float) -> None:
-        places = {*_AFTER_DEPARTURE_M, *(stop_m - before_m for before_m in _BEFORE_STOP_M)}
+    def lay_stop(self, stop_m: float, dwell_s: float, bare_m: float = 0) -> None:
+        """The last `bare_m` before the stop have no marker."""
+        near_m = (stop_m - before_m for before_m in _BEFORE_STOP_M if before_m > bare_m)
+        places = {*_AFTER_DEPARTURE_M, *near_m}
         self._markers = Beacon.table(len(places))
         for beacon, x_m in zip(self._markers, sorted(places), strict=True):
             assign(beacon, x_m=x_m, stop_distance_m=stop_m - x_m, station=1, dwell_s=dwell_s)
@@ -156,9 +159,17 @@ class OnboardStand(Stand):
             memory, config = world.units[self._index], world.configs[self._index]
             step_onboard(memory, config, self.inputs, unit.outputs, dt_s)
         self._step_train(self.train, self._profile, self._markers, unit, dt_s, self._moment)
+        self.log.append(Moment(self.now_s, *self._moment.tolist()))
+        if self.authority_end_m is not None:
+            self._give_authority(self.authority_end_m - self.seen.x_m)
         for fault in self.faults:
             fault(self.inputs)
-        self.log.append(Moment(self.now_s, *self._moment.tolist()))
+
+    def _give_authority(self, distance_m: float) -> None:
+        code, authority = self.inputs.code, self.inputs.authority
+        code.needs_authority = authority.valid = 1
+        authority.distance_m = max(0.0, distance_m)
+        authority.downgrade_permille = code.downgrade_permille
 
     def silent(self) -> str | None:
         return None if self.seen.heard else "the unit"

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from hil.bench.bench import Bench
 from hil.bench.service import Service
 from hil.bench.world import World
-from hil.conform.case import Framing, UnmetError
+from hil.conform.case import ConformanceCase, Framing, UnmetError
 from hil.conform.threats import Threat
 from hil.links.link import Link
 from hil.protocol.frame import Frame
@@ -65,6 +65,10 @@ class Stand(ABC):
             return Framing.NONE
         native = all(isinstance(link.codec, NativeCodec) for link in self.links)
         return Framing.NATIVE if native else Framing.ANY
+
+    def can_run(self, case: ConformanceCase[Any]) -> bool:
+        carried = not case.wire or all(link.codec.carries(case.wire) for link in self.links)
+        return carried and self.framing >= case.needs
 
     @abstractmethod
     def step(self) -> None:
@@ -139,7 +143,7 @@ class Stand(ABC):
             raise UnmetError("the link carried no frame to tamper with")
 
     def _interceptor(self, link: Link) -> Callable[[str, list[Frame], float], list[Frame]]:
-        def pass_on(frame: Frame) -> Frame:
+        def pass_on(frame: Frame) -> Frame | None:
             subject = link.codec.subject_of(frame)
             if subject and (threat := self._threats.get((subject.message.name, subject.number))):
                 self.tampered += 1
@@ -147,6 +151,8 @@ class Stand(ABC):
             return frame
 
         def intercept(direction: str, frames: list[Frame], _: float) -> list[Frame]:
-            return list(map(pass_on, frames)) if self._threats and direction == "sent" else frames
+            if self._threats and direction == "sent":
+                return list(filter(None, map(pass_on, frames)))
+            return frames
 
         return intercept

@@ -14,6 +14,7 @@ from hil.conform.onboard import OnboardStand
 from hil.conform.stand import Rig, Stand
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
+from hil.links.survey import AUTHORITY, sends_authority
 from hil.protocol.wiring import Units
 from hil.reports import Case
 from railmodel.errors import InputError, Problem
@@ -68,6 +69,11 @@ def select(patterns: Sequence[str]) -> list[ConformanceCase[Any]]:
     return [case for case in CASES if not found or any(case.name in m for m in found.values())]
 
 
+def is_called_for(case: ConformanceCase[Any], layout: Layout) -> bool:
+    """A unit need not run on an authority if its line sends none."""
+    return case.wire != AUTHORITY or sends_authority(layout)
+
+
 @contextmanager
 def open_rig(
     layout: Layout,
@@ -90,7 +96,7 @@ def run_suite(
     outcome = Outcome()
     rig.advance_to(0.0)
     for stand, case in _schedule(rig, cases):
-        if stand.framing < case.needs:
+        if not stand.can_run(case):
             reason = "the link does not carry its frames"
             outcome.not_run.append(
                 Case(case.name, "skipped", _subject(stand), case.requirement, message=reason)
@@ -115,7 +121,7 @@ def _schedule(
     units = rig.external or rig.every_unit
     for train in units.onboard:
         for case in cases:
-            if case in ONBOARD_CASES:
+            if case in ONBOARD_CASES and is_called_for(case, rig.layout):
                 yield OnboardStand(rig, (train,)), case
         rig.world.onboard[train - 1].inputs.cab.active = 0
     for case in cases if units.encoder else ():

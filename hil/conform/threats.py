@@ -9,7 +9,7 @@ from hil.protocol.codec import Subject
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame
 
-Threat = Callable[[Frame, Subject], Frame]
+Threat = Callable[[Frame, Subject], Frame | None]
 _COUNTER = 2  # the byte of a native frame that holds it
 
 
@@ -18,16 +18,22 @@ def timeout_s(message: str) -> float:
     return _native(message).timeout_s
 
 
-def corruption(every: int = 1) -> Threat:
-    """One wrong bit, which in a native frame is a bit of the CRC."""
-    count = itertools.count()
+def corruption() -> Threat:
+    """One wrong bit in the checksum. One in a signal could itself bring the brake on."""
 
-    def corrupt(frame: Frame, _: Subject) -> Frame:
-        if next(count) % every:
-            return frame
-        return frame._replace(data=bytes([frame.data[0] ^ 1]) + frame.data[1:])
+    def corrupt(frame: Frame, subject: Subject) -> Frame:
+        if subject.checksum_at is None:
+            return frame  # and the unit, which cannot tell, fails the case
+        data = bytearray(frame.data)
+        data[subject.checksum_at] ^= 1
+        return frame._replace(data=bytes(data))
 
     return corrupt
+
+
+def deletion(every: int) -> Threat:
+    count = itertools.count()
+    return lambda frame, _: frame if next(count) % every else None
 
 
 def repetition() -> Threat:

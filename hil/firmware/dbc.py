@@ -2,16 +2,13 @@
 
 from typing import Any
 
-import cantools
-
-from hil.protocol.catalogue import dbc_text
+from hil.protocol.catalogue import database
 
 _FIRST_SIGNAL_BIT = 24  # the CRC and the counter come before it
 
 
 def messages() -> list[Any]:
-    database: Any = cantools.database.load_string(dbc_text(), "dbc")
-    return list(database.messages)
+    return list(database().messages)
 
 
 def signals(message: Any) -> list[Any]:

@@ -10,6 +10,7 @@ from hil.links.external import await_units, open_link
 from hil.links.stream import serial_pair
 from hil.links.survey import Route, survey
 from hil.protocol.wiring import Units
+from railmodel.errors import InputError
 
 
 def attach(
@@ -23,11 +24,15 @@ def attach(
     """Open the links of a new bench, and wait until every external unit has answered.
 
     The units that `file` does not list are emulated, on a `link` that is direct, can or serial.
-    With `spare`, it may list units that this bench lacks. Closing the bench closes the links.
+    With `spare`, it may list trains that this bench lacks, but some real unit must be left.
+    Closing the bench closes the links.
     """
     if not isinstance(file, BenchFile):
         file = BenchFile(BenchSpec(links=())) if file is None else load_bench(file)
     routes = survey(file, bench.every_unit, spare, bench.layout)
+    if all(r.spec.emulated for r in routes) and not all(s.emulated for s in file.spec.links):
+        cause = "none of its real units takes part here, so only emulated ones would be tested"
+        raise InputError([file.problem(("links",), cause)])
     bench.pace.max_lag_s = file.spec.max_lag_s
     rest = Units.gather(set(bench.every_unit).difference(*(route.units for route in routes)))
     if rest and link != "direct":

@@ -1,7 +1,7 @@
 """Everything that can be known of a bench file before a port is opened."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import cast
 
@@ -22,7 +22,7 @@ from trackside.railway import whole_railway
 from trackside.yard import count_points
 
 _WITH_AUTHORITY = ("closing-in", "lineside")
-_AUTHORITY = "Authority.distance_m"
+AUTHORITY = "Authority.distance_m"
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,15 @@ def wiring_for(layout: Layout, trains: int) -> Wiring:
     return Wiring(trains, len(whole.blocks), count_points(whole))
 
 
+def sends_authority(layout: Layout) -> bool:
+    """Under every system there is one into a junction's platform."""
+    return layout.plan.signalling.system in _WITH_AUTHORITY or layout.source.line.has_junctions
+
+
 def survey(
     file: BenchFile, present: Units, spare: bool = False, layout: Layout | None = None
 ) -> list[Route]:
-    """The links that have units. With `spare`, those that are not `present` are left out.
+    """The links that have units. With `spare`, trains that are not `present` are left out.
 
     The `layout` tells whether its signalling sends trains an authority.
     """
@@ -53,9 +58,10 @@ def survey(
     problems: list[Problem] = []
     for index, spec in enumerate(file.spec.links):
         listed = spec.units(present)
+        allowed = replace(present, onboard=listed.onboard) if spare else present
         problems += [
             file.problem(("links", index, key), cause)
-            for key, cause in _misplaced(listed, listed if spare else present, routes)
+            for key, cause in _misplaced(listed, allowed, routes)
         ]
         try:
             if units := Units.gather(set(listed) & set(present)):
@@ -85,12 +91,12 @@ def _route(
     file: BenchFile, index: int, units: Units, present: Units, layout: Layout | None
 ) -> Route:
     system = layout.plan.signalling.system if layout else ""
-    sent = system in _WITH_AUTHORITY or bool(layout and layout.source.line.has_junctions)
+    sent = layout is not None and sends_authority(layout)
     spec, codec = file.spec.links[index], cast(MakeCodec, NativeCodec)
     if spec.mapping:
         mapping = load_mapping(file.folder / spec.mapping)
-        if units.onboard and system in _WITH_AUTHORITY and _AUTHORITY not in mapping.wires:
-            cause = f"must map {_AUTHORITY}, since the plan's signalling is {system}"
+        if units.onboard and system in _WITH_AUTHORITY and AUTHORITY not in mapping.wires:
+            cause = f"must map {AUTHORITY}, since the plan's signalling is {system}"
             raise InputError.at("messages", cause, mapping.file)
         codec = partial(MappedCodec, mapping)
     made = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0)

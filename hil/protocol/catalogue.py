@@ -69,16 +69,17 @@ def dbc_text() -> str:
 
 @functools.cache
 def catalogue() -> tuple[MessageSpec, ...]:
-    return tuple(_message(m) for m in _database().messages if m.name not in _OF_THE_LINK)
+    return tuple(_message(m) for m in database().messages if m.name not in _OF_THE_LINK)
 
 
 def link_message(name: str) -> Any:
     """A message that carries no wires, as cantools has it."""
-    return _database().get_message_by_name(name)
+    return database().get_message_by_name(name)
 
 
 @functools.cache
-def _database() -> Any:
+def database() -> Any:
+    """As cantools has it. It is shared, so leave it unchanged."""
     return cantools.database.load_string(dbc_text(), "dbc")
 
 

@@ -1,7 +1,7 @@
 """What every protocol offers a link."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
 
 from hil.protocol.catalogue import MessageSpec
@@ -18,6 +18,7 @@ class Subject:
 
     message: MessageSpec
     number: int
+    checksum_at: int | None = field(default=0, compare=False)  # a byte of its frame, if it has one
 
     def __str__(self) -> str:
         return f"{self.message.name} of {KINDS[self.message.kind].owner} {self.number}"
@@ -44,6 +45,9 @@ class Codec(Protocol):
 
     def last_frames(self) -> list[Frame]:
         """Every message that this end has sent, once more, with its safe values."""
+
+    def carries(self, wire: str) -> bool:
+        """Whether it has a signal for a wire such as `Authority.distance_m`."""
 
     def subject_of(self, frame: Frame) -> Subject | None: ...
     def flows(self) -> list[Flow]: ...

@@ -27,7 +27,7 @@ class MappedCodec:
     def __init__(
         self, mapping: Mapping, wiring: Wiring, units: Units, end: End, start_s: float
     ) -> None:
-        self._assumed, self._wiring, self._values = mapping.assumed, wiring, wiring.values
+        self._mapping, self._wiring, self._values = mapping, wiring, wiring.values
         self._channels = channels_of(mapping, wiring, units, start_s)
         self._sending = [c for c in self._channels if c.carrier.from_bench == (end == "bench")]
         self._hearing: dict[Address, list[Channel]] = defaultdict(list)
@@ -89,10 +89,15 @@ class MappedCodec:
     def last_frames(self) -> list[Frame]:
         return [f for c in self._sending if c.frames for f in self._encode(c, safe=True)]
 
+    def carries(self, wire: str) -> bool:
+        return wire in self._mapping.wires
+
     def subject_of(self, frame: Frame) -> Subject | None:
         """The first of the bench's messages that the frame carries."""
-        channel = self._subjects.get((frame.id, frame.extended))
-        return Subject(channel.carrier.carries[0], channel.number) if channel else None
+        if not (channel := self._subjects.get((frame.id, frame.extended))):
+            return None
+        guard = channel.carrier.entry.protection
+        return Subject(channel.carrier.carries[0], channel.number, guard.offset if guard else None)
 
     def flows(self) -> list[Flow]:
         return [
@@ -186,7 +191,8 @@ class MappedCodec:
 
     def _publish(self, message: MessageSpec, number: int) -> None:
         sources = self._sources[message.name, number]
-        told = {wire: number if value is None else value for wire, value in self._assumed.items()}
+        assumed = self._mapping.assumed.items()
+        told = {wire: number if value is None else value for wire, value in assumed}
         told |= {wire: value for source in sources for wire, value in source.values.items()}
         valid = all(s.alive for s in sources) and told.get(f"{message.name}.valid", 1) != 0
         self._values[self._slot(message, number, VALID.name)] = valid

@@ -59,6 +59,9 @@ class NativeCodec:
         sending["due_s"] = 0.0
         return self._frames(unknown, 0.0)
 
+    def carries(self, wire: str) -> bool:
+        return True
+
     def subject_of(self, frame: Frame) -> Subject | None:
         return self._subjects.get(frame.id) if frame.extended else None
 

@@ -6,19 +6,12 @@ Invariants:
 - Users' text stays text, and a file that is written is complete.
 """
 
-from hil.reports.charts import Chart, Series, trace_chart
-from hil.reports.junit import write_junit
-from hil.reports.page import write_html
-from hil.reports.report import Case, Report, Verdict, fingerprint
-
-__all__ = [
-    "Case",
-    "Chart",
-    "Report",
-    "Series",
-    "Verdict",
-    "fingerprint",
-    "trace_chart",
-    "write_html",
-    "write_junit",
-]
+from hil.reports.charts import Chart as Chart
+from hil.reports.charts import Series as Series
+from hil.reports.charts import trace_chart as trace_chart
+from hil.reports.junit import write_junit as write_junit
+from hil.reports.page import write_html as write_html
+from hil.reports.report import Case as Case
+from hil.reports.report import Report as Report
+from hil.reports.report import Verdict as Verdict
+from hil.reports.report import fingerprint as fingerprint

@@ -132,6 +132,14 @@ def _shift_markers(inputs):
     inputs.marker.stop_distance_m += 0.6 * (inputs.marker.stop_distance_m > 0)
 
 
+def _lengthen_authority(inputs):
+    inputs.authority.distance_m += 3
+
+
+def _opens_at_rest(inputs, demands):
+    demands.door_enable = inputs.marker.stop_distance_m > 0 and inputs.wheel_a.speed_ms == 0
+
+
 def _trips_on_any_gap(inputs, demands):
     demands.emergency_brake = demands.emergency_brake or not inputs.code.block
 
@@ -200,6 +208,29 @@ ONBOARD = {
         misanswers(lambda i, demands: assign(demands, door_enable=i.cab.open_doors)),
     ),
     "markers misread": ("stops_on_the_mark", misreads(_shift_markers)),
+    "distant marker trusted": ("keeps_doors_shut_without_near_marker", misanswers(_opens_at_rest)),
+    "late marker trusted": (
+        "distrusts_marker_heard_late",
+        keeps_stale("onboard", "inputs", "marker"),
+    ),
+    "stale authority accepted": (
+        "times_out_authority",
+        keeps_stale("onboard", "inputs", "authority"),
+    ),
+    "authority ignored": (
+        "enforces_authority",
+        misreads(lambda i: assign(i.code, needs_authority=0)),
+    ),
+    "authority read long": ("draws_up_short_of_authority", misreads(_lengthen_authority)),
+    "starts on any authority": ("waits_for_enough_authority", misreads(_lengthen_authority)),
+    "no emergency brake for an authority": (
+        "enforces_authority_with_failed_service_brake",
+        misanswers(
+            lambda _, demands: assign(
+                demands, emergency_brake=demands.trip == wires.TRIP_STARTING_UP
+            )
+        ),
+    ),
     "dwell halved": (
         "dwells_with_doors_open",
         misreads(lambda i: assign(i.stop, dwell_s=i.stop.dwell_s / 2)),

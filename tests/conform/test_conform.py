@@ -7,13 +7,20 @@ import pytest
 
 from hil.cli.plans import open_layout
 from hil.conform.suite import CASES, open_rig, run_suite
+from hil.conform.threats import corruption
+from hil.protocol.catalogue import catalogue
+from hil.protocol.codec import Subject
+from hil.protocol.frame import Frame
+from railmodel.files import save_model
 from tests.conform import defects
 from tests.conftest import ROOT
-from tests.lines import changed
+from tests.lines import changed, make_line, railway_plan, with_junctions
 from trackside.layout import build_layout
 
 EXAMPLE = "example:two-stations-published"
 PLAN = open_layout(EXAMPLE).plan
+CLOSING_IN = changed(PLAN, signalling={"system": "closing-in"})
+AUTHORITY = [case.name for case in CASES if case.wire]
 BY_NAME = {case.name: case for case in CASES}
 
 
@@ -38,7 +45,8 @@ def test_emulated_units_pass_every_case(railhil, tmp_path):
     assert sum(case["name"].startswith("onboard.") for case in cases) >= 30
     assert sum(case["name"].startswith("encoder.") for case in cases) >= 10
     assert all(c["requirement"] and c["limit"] and c["measured"] is not None for c in cases)
-    assert ElementTree.parse(tmp_path / "r.xml").getroot().get("tests") == str(len(CASES))
+    assert ElementTree.parse(tmp_path / "r.xml").getroot().get("tests") == str(len(cases))
+    assert {case["name"] for case in cases} == BY_NAME.keys() - AUTHORITY
 
 
 @pytest.mark.parametrize(
@@ -47,10 +55,31 @@ def test_emulated_units_pass_every_case(railhil, tmp_path):
 )
 def test_a_defect_is_caught_by_the_case_that_names_it(kind, name):
     case, defect = (defects.ONBOARD if kind == "onboard" else defects.ENCODERS)[name]
-    (judged,) = judge([f"{kind}.{case}"], defect)
+    (judged,) = judge([f"{kind}.{case}"], defect, CLOSING_IN if "authority" in case else PLAN)
     assert judged.verdict == "fail"
     assert judged.message
     assert judged.chart
+
+
+def test_authorities_are_tested_only_for_a_plan_that_sends_them():
+    assert failures(judge(AUTHORITY, plan=CLOSING_IN, link="direct")) == {}
+    assert judge(AUTHORITY) == []
+
+
+def test_a_mapping_without_an_authority_is_not_passed_on_one(railhil, tmp_path):
+    link = {"name": "acme", "type": "can", "emulated": True, "trains": 1}
+    link["mapping"] = str(ROOT / "docs/examples/acme/mapping.yaml")
+    (bench := tmp_path / "bench.json").write_text(json.dumps({"links": [link]}))
+    line = with_junctions(make_line([0, 1500]), S1="terminal", S2="terminal")
+    save_model(railway_plan(line), plan := tmp_path / "plan.json")
+    run = railhil("conform", "--bench", bench, "--plan", plan, "--case", "authority", "--json")
+    assert (run.status, run.json["not_run"]) == (1, AUTHORITY)
+
+
+def test_a_mapped_frame_is_corrupted_in_its_checksum_and_never_in_a_signal():
+    frame, cab = Frame(1, bytes(8)), catalogue()[0]
+    assert corruption()(frame, Subject(cab, 1, checksum_at=6)).data == bytes(6) + b"\1\0"
+    assert corruption()(frame, Subject(cab, 1, checksum_at=None)) == frame
 
 
 def test_the_benchs_own_safe_values_earn_a_silent_unit_nothing():
@@ -108,6 +137,8 @@ def test_bad_input_is_refused_before_anything_runs(railhil, tmp_path):
     assert (run.status, "onboard.stops_roll_back" in run.err) == (2, True)
     run = railhil("conform", "--junit", tmp_path / "absent" / "r.xml")
     assert (run.status, "pass" in run.err.split()) == (2, False)
+    run = railhil("conform", "--junit", tmp_path / "r", "--html", tmp_path / "r")
+    assert (run.status, "two outputs" in run.err) == (2, True)
 
 
 def test_an_absent_unit_is_a_bench_fault(railhil, tmp_path):

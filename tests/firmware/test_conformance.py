@@ -3,10 +3,12 @@
 import pytest
 
 from hil.conform.cases import ENCODER_CASES, ONBOARD_CASES
+from railmodel.files import save_model
+from tests.lines import changed
 
 
-def assert_conforms(railhil, bench, cases):
-    outcome = railhil("conform", "--bench", bench, "--json")
+def assert_conforms(railhil, bench, cases, *options):
+    outcome = railhil("conform", "--bench", bench, "--json", *options)
     judged = outcome.json["cases"]
     assert [f"{c['name']}: {c['message']}" for c in judged if c["verdict"] != "pass"] == []
     assert [c["name"] for c in judged] == [case.name for case in cases]
@@ -16,7 +18,9 @@ def assert_conforms(railhil, bench, cases):
 @pytest.mark.long
 def test_the_onboard_unit_conforms_over_serial(railhil, published):
     bench = published.bench(published.link("onboard", "serial", "1"))
-    assert_conforms(railhil, bench, ONBOARD_CASES)
+    plan = published.folder / "closing-in.json"
+    save_model(changed(published.layout.source, signalling={"system": "closing-in"}), plan)
+    assert_conforms(railhil, bench, ONBOARD_CASES, "--plan", plan)
 
 
 @pytest.mark.long

@@ -5,6 +5,7 @@ from hil.links.benchfile import read_numbers
 from hil.links.load import can_frame_s
 from hil.protocol.frame import Frame
 from hil.protocol.wiring import Units
+from railmodel.errors import InputError
 from railmodel.reading import InputWarning
 from tests.conftest import ROOT
 from tests.links.rigs import PLAN, bench_file, new_bench, route_of
@@ -94,3 +95,11 @@ def test_units_that_are_not_listed_go_on_the_link_of_the_option():
         links = {link.medium: link.units for link in bench.links}
     assert links["can"] == Units(encoder=(2, 4, 5))
     assert str(links["serial"]) == "train 1 and blocks 1, 3, 6-17"
+
+
+@pytest.mark.parametrize(
+    ("units", "cause"), [({"trains": 7}, "only emulated ones"), ({"blocks": 99}, "lists block 99")]
+)
+def test_spare_units_never_leave_a_test_to_the_emulators_unawares(units, cause):
+    with new_bench() as bench, pytest.raises(InputError, match=cause):
+        attach(bench, bench_file({"type": "serial", "port": "pty", **units}), spare=True)

@@ -47,10 +47,11 @@ def command(
             f"warning: not run, because the link does not carry their frames: {', '.join(not_run)}"
         )
     scheduled = {case.name for case in every_case}
-    unitless = [case.name for case in cases if patterns and case.name not in scheduled]
-    if unitless and not rig.faults:
-        note(f"warning: not run, because no such unit is under test: {', '.join(unitless)}")
-        not_run += unitless
+    left_out = [case.name for case in cases if patterns and case.name not in scheduled]
+    if left_out and not rig.faults:
+        cause = "no such unit is under test, or the plan does not call for them"
+        note(f"warning: not run, because {cause}: {', '.join(left_out)}")
+        not_run += left_out
     if rig.external.points:
         note("warning: points controllers were not tested, since there are no cases for them")
     if as_json:

@@ -3,7 +3,14 @@
 from hil.conform.case import Cases, Framing, Limit, at_most
 from hil.conform.cases.interlocks import NEVER, PROMPT_S, REACTION
 from hil.conform.onboard import OnboardStand
-from hil.conform.threats import corruption, masquerade, repetition, resequencing, timeout_s
+from hil.conform.threats import (
+    corruption,
+    deletion,
+    masquerade,
+    repetition,
+    resequencing,
+    timeout_s,
+)
 from railmodel.records import assign
 
 case = Cases[OnboardStand]("onboard")
@@ -93,7 +100,7 @@ def rides_through_lost_frames(stand: OnboardStand) -> float:
     """RX-3: losing one frame in three of every vital message causes no emergency brake."""
     stand.get_moving()
     for message in ("TrainCode", "WheelA", "WheelB", "Cab"):
-        stand.tamper(message, lambda: corruption(every=3))
+        stand.tamper(message, lambda: deletion(every=3))
     braked_s = stand.time_with(lambda: stand.seen.emergency_brake, 4)
     stand.require_tampering()
     return braked_s

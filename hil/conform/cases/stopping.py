@@ -1,9 +1,10 @@
 """ATO at stations: the stop, the doors and the dwell."""
 
 from hil.conform.case import Cases, Limit, UnmetError
-from hil.conform.cases.interlocks import STANDS
+from hil.conform.cases.interlocks import NEVER, STANDS
 from hil.conform.onboard import OnboardStand
 from hil.monitor.service import MOST_STOP_ERROR_M
+from railmodel.records import assign
 from railmodel.sensors import WHEEL_WEAR
 from railmodel.wires import MODE_ATO
 
@@ -11,6 +12,7 @@ case = Cases[OnboardStand]("onboard")
 _STOP_M, _DWELL_S = 280.0, 8.0  # far enough for the wheel counters to wrap on the way
 _STOP_ERROR = "stop error", Limit("m", -MOST_STOP_ERROR_M, MOST_STOP_ERROR_M)
 _WORN = 0.04  # of the diameter
+_FIX_M = 50.0  # ATP-14: how near its stop a marker must be to open the doors
 
 
 @case(*_STOP_ERROR)
@@ -65,9 +67,38 @@ def skips_stop(stand: OnboardStand) -> float:
     return stand.seen.speed_kmh
 
 
-def _approach(stand: OnboardStand, gradient_permille: int = 0, wear: float = WHEEL_WEAR) -> None:
+@case("time with the doors enabled", NEVER)
+def keeps_doors_shut_without_near_marker(stand: OnboardStand) -> float:
+    """ATP-14: it stops, but keeps its doors shut, if no marker lies within 50 m of the stop."""
+    _approach(stand, bare_m=_FIX_M)
+    _stop_blind(stand)
+    return stand.time_with(lambda: stand.seen.door_enable, 4)
+
+
+@case("time with the doors enabled", NEVER)
+def distrusts_marker_heard_late(stand: OnboardStand) -> float:
+    """ODO-3, ATP-14: the first marker after a time-out of `Marker` does not open the doors."""
+    _approach(stand)
+    stand.run_until("the last markers", lambda: stand.seen.x_m > _STOP_M - 2 * _FIX_M)
+    stand.faults.append(lambda inputs: assign(inputs.marker, valid=0))
+    stand.run_until("the last marker", lambda: stand.seen.x_m > _STOP_M - 3)
+    stand.faults.clear()
+    _stop_blind(stand)
+    return stand.time_with(lambda: stand.seen.door_enable, 4)
+
+
+def _stop_blind(stand: OnboardStand) -> None:
+    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.mark()
+    if abs(error_m := stand.seen.x_m - _STOP_M) > 5:
+        raise UnmetError(f"the train stopped {error_m:+.1f} m from its stop")
+
+
+def _approach(
+    stand: OnboardStand, gradient_permille: int = 0, wear: float = WHEEL_WEAR, bare_m: float = 0
+) -> None:
     stand.prepare_train(stand.fast_kmh, MODE_ATO, gradient_permille, wear)
-    stand.lay_stop(_STOP_M, _DWELL_S)
+    stand.lay_stop(_STOP_M, _DWELL_S, bare_m)
     stand.start_up()
     stand.run_until("the first marker", lambda: stand.seen.x_m > 15)
 
