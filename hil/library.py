@@ -20,15 +20,8 @@ from raildesign import optimise
 from raildesign.optimise.brief import Brief, Method
 from raildesign.site import Site
 from raildesign.ways import standard_signalling
-from railmodel.errors import BenchError as BenchError
-from railmodel.errors import InfeasibleError as InfeasibleError
-from railmodel.errors import InputError as InputError
-from railmodel.errors import Problem
-from railmodel.errors import RailhilError as RailhilError
-from railmodel.files import InputWarning as InputWarning
-from railmodel.files import load_line as load_line
+from railmodel.errors import InputError, Problem
 from railmodel.files import load_model, save_model
-from railmodel.files import load_train as load_train
 from railmodel.line import Line
 from railmodel.schema import Dwell
 from railmodel.train import Train
@@ -135,4 +128,7 @@ def run(
         seed=(script.seed or 0) if seed is None else seed,
         scenario=script if scenario else None,
     )
-    return run_services(layout, services_of(script, layout, services), options)
+    result = run_services(layout, services_of(script, layout, services), options)
+    if result["ended"] == "interrupted":
+        raise KeyboardInterrupt  # or a loop over runs could not be stopped
+    return result

@@ -3,12 +3,14 @@
 import json
 import math
 import re
+import signal
 import subprocess
 import sys
 
 import pytest
 
 import hil
+from hil.api.observer import Observer
 from tests.conftest import ROOT
 
 PLAN = "example:two-stations-published"
@@ -39,6 +41,12 @@ def test_the_manual_lists_exactly_the_public_names():
     assert sorted(listed) == hil.__all__
     assert [getattr(hil, name).__name__ for name in dir(hil)] == hil.__all__
     assert not hasattr(hil, "Site")
+
+
+def test_ctrl_c_ends_the_script_and_not_only_its_run(plan, monkeypatch):
+    monkeypatch.setattr(Observer, "poll", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        hil.run(plan)
 
 
 def test_what_is_saved_loads_again(site, plan, tmp_path):
