@@ -1,6 +1,4 @@
-"""The web application: the gate, the routes, and whatever extends them."""
-
-import importlib
+"""The web application: the gate, the routes and the pages."""
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -12,6 +10,7 @@ from hil.api.live import Live
 from hil.api.live_routes import live_routes
 from hil.api.run_routes import run_pages, run_routes
 from hil.api.settings import ServerSettings
+from hil.web.site import add_pages
 
 
 def build_app(settings: ServerSettings, live: Live) -> FastAPI:
@@ -35,9 +34,8 @@ def build_app(settings: ServerSettings, live: Live) -> FastAPI:
 
     app.include_router(live_routes(live))
     app.include_router(run_routes(settings.store))
-    app.include_router(run_pages(settings.store))
-    for name in settings.extensions:
-        importlib.import_module(name).extend(app, live)
+    app.include_router(run_pages(settings.store, live))
+    add_pages(app)
     _describe_commands(app, settings)
     return app
 

@@ -21,9 +21,7 @@ class Conversation:
             self.take_cab(asked.get("cab", self.cab))
             if "command" not in asked:
                 return None
-            outcome = {"status": 200, **await self._live.command(self._role, asked["command"])}
-            if asked["command"]["do"] == "cab":
-                self.take_cab(asked["command"]["train"])
+            outcome = {"status": 200, **await self._command(asked["command"])}
         except Refusal as refusal:
             outcome = {"status": refusal.status, "detail": refusal.cause}
         return encode("outcome", {"id": asked.get("id"), **outcome})
@@ -31,15 +29,29 @@ class Conversation:
     def take_cab(self, train: Any) -> None:
         """None leaves the cab."""
         if train is not None:
-            if not may_act_as(self._role, "driver"):
-                raise Refusal(403, f"a {self._role} may not take a cab")
-            trains = len(self._live.layout["services"]) if self._live.layout else 0
-            if type(train) is not int or not (1 <= train <= trains or train == self.cab):
-                raise Refusal(422, f"cab: there is no train {train!r}")
+            self._check_cab(train)
             self._live.tell_cab(train, True)
         if self.cab and self.cab != train:
             self._live.tell_cab(self.cab, False)
         self.cab = train
+
+    async def _command(self, command: Any) -> dict[str, Any]:
+        """A cab that could not be watched is refused before any of its controls has moved."""
+        if not isinstance(command, dict) or command.get("do") != "cab":
+            return await self._live.command(self._role, command)
+        self._check_cab(command.get("train"))
+        outcome = await self._live.command(self._role, command)
+        self.take_cab(command["train"])
+        return outcome
+
+    def _check_cab(self, train: Any) -> None:
+        if not may_act_as(self._role, "driver"):
+            raise Refusal(403, f"a {self._role} may not take a cab")
+        if type(train) is not int:
+            raise Refusal(422, f"cab: a train is a whole number, not {train!r}")
+        trains = len(self._live.layout["services"]) if self._live.layout else 0
+        if not (1 <= train <= trains or train == self.cab):
+            raise Refusal(422, f"cab: there is no train {train}")
 
 
 def _understand(text: str | bytes) -> dict[str, Any]:

@@ -30,10 +30,14 @@ class Handler(NamedTuple):
 class Desk:
     def __init__(self) -> None:
         self.handlers: dict[str, Handler] = {}  # by the command's `do`
-        self.on_cab_lost: list[Callable[[int], None]] = []  # called once its train is braked
         self.cab_silent_after_s = CAB_SILENT_AFTER_S
         self._bench: Bench | None = None
         self._cabs: dict[int, float] = {}  # when each train's was last heard
+
+    @property
+    def cabs(self) -> tuple[int, ...]:
+        """The trains whose cabs are being watched."""
+        return tuple(self._cabs)
 
     def serve(self, bench: Bench) -> None:
         self._bench = bench
@@ -86,8 +90,6 @@ class Desk:
         automatic = bench.world.onboard[train - 1].inputs.cab.mode == wires.MODE_ATO
         mode = {"mode": "manual"} if automatic else {}
         apply(bench, Cab.model_validate({"train": train, "handle": -1, "vigilance": False, **mode}))
-        for listener in self.on_cab_lost:
-            listener(train)
 
 
 def command_schema() -> Row:

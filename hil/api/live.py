@@ -83,7 +83,7 @@ class Live:
         self._tables: Tables = {}
         self._meters: dict[int, Row] = {}
         self._findings = {"safety": 0, "service": 0}
-        self._pending: dict[int, asyncio.Future[tuple[int, Any]]] = {}
+        self._pending: dict[int, tuple[asyncio.Future[tuple[int, Any]], asyncio.Timeout]] = {}
         self._numbers = itertools.count(1)
 
     def take(self, messages: list[Message]) -> None:
@@ -114,10 +114,12 @@ class Live:
         if len(self._pending) >= MOST_PENDING_COMMANDS:
             raise Refusal(429, f"{MOST_PENDING_COMMANDS} commands are already waiting")
         number = next(self._numbers)
-        self._pending[number] = asyncio.get_running_loop().create_future()
+        answer = asyncio.get_running_loop().create_future()
         self._send("command", number, role, command, time.time() + 0.75 * COMMAND_TIMEOUT_S)
         try:
-            status, outcome = await asyncio.wait_for(self._pending[number], COMMAND_TIMEOUT_S)
+            async with asyncio.timeout(COMMAND_TIMEOUT_S) as patience:
+                self._pending[number] = answer, patience
+                status, outcome = await answer
         except TimeoutError:
             raise Refusal(504, "the bench did not take the command in time") from None
         finally:
@@ -149,10 +151,15 @@ class Live:
         dropped = {f"recording_{what}": count for what, count in unrecorded.items()}
         dropped.update(self._health.get("dropped", {}), **self.dropped)
         age_s = time.monotonic() - self._heard_at
-        failing = (recording and recording["error"]) or self.mqtt not in (None, "connected")
+        links = self._health.get("links", [])
+        failing = (
+            any(link["timeouts"] for link in links)
+            or (recording and recording["error"])
+            or self.mqtt not in (None, "connected")
+        )
         return {
             "status": "stale" if age_s > STALE_AFTER_S else "degraded" if failing else "ok",
-            "links": self._health.get("links", []),
+            "links": links,
             "timing": self._health.get("timing"),
             "recording": recording,
             "mqtt": self.mqtt,
@@ -244,9 +251,16 @@ class Live:
     def _take_health(self, health: Row) -> None:
         self._health = health
 
+    def _take_taken(self, number: int) -> None:
+        """It will be carried out now, however long that takes: it may have kernels to compile."""
+        answer, patience = self._pending.get(number, (None, None))
+        if answer and patience and not answer.done():
+            patience.reschedule(None)
+
     def _take_outcome(self, number: int, status: int, outcome: Any) -> None:
-        if (waiting := self._pending.get(number)) and not waiting.done():
-            waiting.set_result((status, outcome))
+        answer, _ = self._pending.get(number, (None, None))
+        if answer and not answer.done():
+            answer.set_result((status, outcome))
 
 
 def encode(kind: str, row: Row) -> str:

@@ -11,6 +11,7 @@ from fastapi import Path as InPath
 from fastapi.responses import HTMLResponse
 
 from hil.api.access import Refusal
+from hil.api.live import Live
 from hil.recording.folders import DATABASE
 from hil.recording.pages import report_page, runs_page
 from hil.recording.report import run_energy, run_headway, run_layout, run_report
@@ -92,13 +93,18 @@ def run_routes(store: Path) -> APIRouter:
     return api
 
 
-def run_pages(store: Path) -> APIRouter:
+def run_pages(store: Path, live: Live) -> APIRouter:
     pages = APIRouter(prefix="/runs", include_in_schema=False, default_response_class=HTMLResponse)
+
+    def way_back(request: Request) -> dict[str, str]:
+        return {"Control room": _link(request, "/")} if live.has_run else {}
 
     @pages.get("")
     def runs(request: Request, offset: Offset = 0) -> str:
         page = _page(summaries(store, offset, _RUNS_A_PAGE + 1), offset, _RUNS_A_PAGE)
-        links = {"Newest": _link(request, "/runs")} if offset else {}
+        links = way_back(request)
+        if offset:
+            links["Newest"] = _link(request, "/runs")
         if page["next_offset"]:
             links["Older"] = _link(request, "/runs", offset=page["next_offset"])
         return runs_page(page["items"], links, lambda run: _link(request, f"/runs/{run}"))
@@ -106,7 +112,10 @@ def run_pages(store: Path) -> APIRouter:
     @pages.get("/{run}")
     def report(request: Request, run: Number) -> str:
         with _opened(store, run) as stored:
-            return report_page(stored, {"All runs": _link(request, "/runs")})
+            links = {**way_back(request), "All runs": _link(request, "/runs")}
+            if "debrief" in stored.result:
+                links["Debrief"] = _link(request, "/debrief", run=run)
+            return report_page(stored, links)
 
     return pages
 

@@ -10,7 +10,6 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from hil.actions import ACTIONS
-from hil.api.live import Live
 
 _STATIC = Path(__file__).parent / "static"
 _PAGES = {
@@ -21,7 +20,7 @@ _PAGES = {
 }
 
 
-def extend(app: FastAPI, _: Live) -> None:
+def add_pages(app: FastAPI) -> None:
     # Windows' registry may call a script plain text, and a browser would refuse to import it.
     mimetypes.add_type("text/javascript", ".js")
     for path, name in _PAGES.items():

@@ -6,6 +6,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from hil.actions import parse_action
+from hil.actions.apply import apply
 from hil.api.desk import Handler
 from hil.bench.events import Event
 from hil.bench.result import run_result
@@ -127,17 +129,43 @@ def test_a_new_bench_reaches_the_clients_of_the_old_one(live):
 
 @pytest.mark.parametrize("how", ["disconnected", "fallen silent"])
 def test_a_lost_cab_brakes_its_train(live, how):
-    lost = []
-    live.observer.publisher.desk.on_cab_lost[:] = [lost.append]
+    def lost():
+        return [e["train"] for e in live.http.get("/events").json() if e["kind"] == "cab_lost"]
+
     assert live.state_at(20)["trains"][0]["speed_kmh"] > 30
     with live.stream() as socket:
         socket.send(json.dumps({"cab": 1}))
         if how == "fallen silent":
-            eventually(lambda: lost)
-    assert eventually(lambda: lost) == [1]
+            eventually(lost)
+    assert eventually(lost) == [1]
     [train] = live.state_at(45)["trains"]
     assert (train["speed_kmh"], train["next_station"]) == (0, 2)
     assert any(how in event["message"] for event in live.http.get("/events").json())
+
+
+@pytest.mark.parametrize("train", ["1", 1.0, None])
+def test_a_cab_that_cannot_be_watched_is_not_worked(live, train):
+    command = {"do": "cab", "train": train, "mode": "manual", "handle": 1}
+    with live.stream() as socket:
+        socket.send(json.dumps({"id": 1, "command": command}))
+        assert hear(socket, "outcome", id=1)["status"] == 422
+    assert live.state_at(2)["trains"][0]["mode"] == "ato"
+
+
+@pytest.mark.parametrize("t_s", [0, 1000], ids=["in the depot", "withdrawn"])
+def test_a_lost_cab_of_a_train_that_is_off_the_line_ends_no_run(live, t_s):
+    live.advance_to(t_s)
+    desk = live.observer.publisher.desk
+    live.do(lambda: [desk.hear_cab(2, present) for present in (True, False)])
+    assert live.state_at(t_s + 1)
+
+
+def test_a_link_that_has_timed_out_degrades_the_health(live):
+    assert eventually(lambda: live.http.get("/health").json()["status"] == "ok")
+    live.state_at(5)
+    live.do(lambda: apply(live.bench, parse_action({"do": "link_deletion", "train": 1})))
+    live.state_at(7)
+    eventually(lambda: live.http.get("/health").json()["status"] == "degraded")
 
 
 def test_a_cab_that_keeps_speaking_keeps_its_train(live, monkeypatch):
