@@ -10,6 +10,7 @@ from hil.actions.base import Extent
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
 from hil.bench.world import Sample
+from hil.monitor.verdict import violations
 from hil.recording.journal import Journal, Row
 from hil.scenario.loading import services_of
 from hil.training.exercise import Exercise
@@ -53,6 +54,11 @@ class Attempt(Session):
             times_s = [e["t_s"] for e in self.events if (e["kind"], e["train"]) == (kind, train)]
             episodes += int(np.sum(np.diff(times_s, prepend=-np.inf) > _SAME_EPISODE_S))
         return episodes
+
+    def findings(self, *kinds: str) -> int:
+        """How many of these kinds the monitor has made about the scored trains."""
+        found = violations(self.bench.world.monitor)
+        return sum(each.kind in kinds and each.train in self.legs_to_run for each in found)
 
     def trace(self, train: int) -> NDArray[Any]:
         """A train's samples, until it had run its legs."""

@@ -78,6 +78,7 @@ def _tasks(attempt: Attempt, result: Row) -> list[Row]:
     if exercise.role == "driver":
         left_to_ato = any(a.get("mode") == "ato" and a["train"] == exercise.train for a in given)
         tasks.append({"name": "Drive by hand throughout", "done": not left_to_ato})
+        tasks.append({"name": "Miss no stop", "done": not attempt.findings("missed_stop")})
     elif any(event.action.do == "automatic_routing" for event in exercise.events):
         automatic = any(a["do"] == "automatic_routing" and a["active"] for a in given)
         tasks.append({"name": "Set every route by hand", "done": not automatic})

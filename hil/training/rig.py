@@ -43,7 +43,7 @@ class Rig:
         self._rewinds, self._over = 0, False
         self._next: Callable[[], None] | None = None  # slow work, done once its command is answered
         self._session = self._open(_PRACTICE)
-        self._moments = [self._session.moment()]
+        self._moments = [self._moment()]
         self._run_clock(True)
         observer.publisher.extras["training"] = self._describe
         handlers: dict[type[commands.RigCommand], Callable[[Any], Row | None]] = {
@@ -97,7 +97,7 @@ class Rig:
         self._session = self._open(scenario)
         if isinstance(scenario, Exercise) and scenario.role == "driver":
             apply(self._session.bench, Cab(train=scenario.train, mode="manual", handle=-1))
-        self._moments, self._rewinds = [self._session.moment()], 0
+        self._moments, self._rewinds = [self._moment()], 0
         self._run_clock(False, speed=1)
 
     def _end(self, _: commands.EndExercise) -> None:
@@ -113,7 +113,10 @@ class Rig:
         self._refuse_if_over()
         if len(self._moments) >= MOST_MOMENTS:
             raise Refusal(409, f"{MOST_MOMENTS} moments are already saved")
-        self._moments.append(self._session.moment())
+        self._moments.append(self._moment())
+
+    def _moment(self) -> Moment:
+        return self._session.moment()._replace(cabs=self._desk.cabs)
 
     def _go_back(self, command: commands.GoBack) -> None:
         self._next = partial(self._return_to, _numbered("moment", self._moments, command.moment))
@@ -122,6 +125,8 @@ class Rig:
         self._session.bench.close()
         self._session = self._open(self._session.scenario)
         self._session.return_to(moment)
+        for train in moment.cabs:  # its driver may have gone since, leaving the handle at power
+            self._desk.hear_cab(train, present=True)
         self._rewinds += 1
         self._run_clock(False)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-from hil.monitor.verdict import violations
 from hil.recording.journal import Row
 from hil.training.attempt import Attempt
 
@@ -51,18 +50,18 @@ def off_time_s(leg: Row, model: Row) -> float:
 _Judgement = tuple[float, str, str]  # points, what was found, and the rule
 
 
-def _stop_accuracy(attempt: Attempt, model: Attempt) -> _Judgement:
-    due = [
-        leg["stop_error_m"]
-        for key, leg in attempt.legs.items()
-        if model.legs[key]["stop_error_m"] is not None
-    ]
-    made = [abs(error_m) for error_m in due if error_m is not None]
-    earned = sum(sliding(error_m, *STOP_ERROR_M) for error_m in made)
-    points = earned / len(due) if due else 100 * bool(attempt.legs)
+def _stop_accuracy(attempt: Attempt, _: Attempt) -> _Judgement:
+    """A stop that the driver was ordered to run through does not count."""
+    errors_m = (leg["stop_error_m"] for leg in attempt.legs.values())
+    made = [abs(error_m) for error_m in errors_m if error_m is not None]
+    missed = attempt.findings("missed_stop")
+    earned = [sliding(error_m, *STOP_ERROR_M) for error_m in made] + [0.0] * missed
     found = f"{fmean(made):.2f} m from the mark on average" if made else "no stop made"
-    missed = f", {len(due) - len(made)} missed" if len(due) > len(made) else ""
-    return points, found + missed, "full marks within {} m, none from {} m".format(*STOP_ERROR_M)
+    return (
+        fmean(earned) if earned else 100 * bool(attempt.legs),
+        f"{found}, {missed} missed" if missed else found,
+        "full marks within {} m, none from {} m".format(*STOP_ERROR_M),
+    )
 
 
 def _interventions(attempt: Attempt, model: Attempt) -> _Judgement:
@@ -87,11 +86,8 @@ def _punctuality(attempt: Attempt, model: Attempt) -> _Judgement:
 
 
 def _comfort(attempt: Attempt, model: Attempt) -> _Judgement:
-    def jolts(run: Attempt) -> int:
-        found = violations(run.bench.world.monitor)
-        return sum(v.kind in ("acceleration", "jerk") and v.train in run.legs_to_run for v in found)
-
-    count = max(0, jolts(attempt) - jolts(model))
+    jolts = "acceleration", "jerk"
+    count = max(0, attempt.findings(*jolts) - model.findings(*jolts))
     rule = f"each time beyond 1 m/s² or 1 m/s³ costs {JOLT}"
     return max(0, 100 - JOLT * count), f"avoidable jolts: {count}", rule
 

@@ -21,6 +21,7 @@ _STRIDE_S = 1.0  # the furthest that a session can run past its ending
 class Moment(NamedTuple):
     t_s: float
     commands: Sequence[Event]  # all that people had given by then
+    cabs: Sequence[int] = ()  # the trains that had a driver at a desk
 
 
 class Session:

@@ -81,6 +81,26 @@ def test_a_driver_who_lets_ato_drive_fails():
     assert report["failures"] == ["not done: Drive by hand throughout"]
 
 
+def through_the_first_stop(*orders):
+    """Gently, on time and on little energy, but never braking for the platform."""
+    drive = {"do": "cab", "train": 1, "mode": "manual", "vigilance": True}
+    handles = [(0.1, 0.2), (2, 0.4), (3, 0.6), (4, 0.8), (22, 0.6), (23, 0.4), (24, 0.2), (25, 0.1)]
+    commands = [(t_s, {**drive, "handle": handle}) for t_s, handle in handles]
+    return judged(attempted("Station to station", *commands, *orders))
+
+
+def test_a_driver_who_runs_through_the_station_fails_whatever_the_score():
+    report = through_the_first_stop()
+    assert (report["share_done"], report["marks"][0]["points"]) == (1, 0)
+    assert "not done: Miss no stop" in report["failures"]
+
+
+def test_a_stop_that_was_ordered_skipped_is_not_missed():
+    report = through_the_first_stop((26, {"do": "skip_stop", "train": 1}))
+    assert report["marks"][0]["points"] == 100
+    assert all(task["done"] for task in report["tasks"])
+
+
 def test_fifty_seconds_late_costs_half_the_marks_for_punctuality():
     hold = {"do": "hold", "train": 1}
     report = judged(attempted("Station to station", (0, hold), (50, {**hold, "active": False})))

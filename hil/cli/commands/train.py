@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from hil.cli.observing import HostOption, LabelOption, RecordOption, StoreOption
+from hil.cli import observing
 from hil.cli.options import JsonOption
 
 
@@ -15,10 +15,12 @@ def command(
         list[Path] | None, typer.Option(metavar="FILE", help="One of your own. Repeatable.")
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65_535, help="0 is any free port.")] = 8000,
-    host: HostOption = "127.0.0.1",
-    record: RecordOption = True,
-    store: StoreOption = None,
-    label: LabelOption = "",
+    host: observing.HostOption = "127.0.0.1",
+    mqtt: observing.MqttOption = None,
+    mqtt_commands: observing.MqttCommandsOption = None,
+    record: observing.RecordOption = True,
+    store: observing.StoreOption = None,
+    label: observing.LabelOption = "",
     as_json: JsonOption = False,
 ) -> None:
     """Start the training rig for drivers and dispatchers. Ctrl-C ends it."""
@@ -45,8 +47,8 @@ def command(
         ground = survey(layout)
     exercises = syllabus(ground, exercise or [])
 
-    observing = Observing(record=record, store=store, label=label, host=host, port=port)
-    with Observer(observing, note) as observer, stop_on_signal() as stop:
+    options = Observing(record, store, label, host, port, mqtt, mqtt_commands)
+    with Observer(options, note) as observer, stop_on_signal() as stop:
         rig = Rig(ground, exercises, observer)
         asyncio.run(rig.run(stop))
     results = [summary(report) for report in rig.debriefs]
