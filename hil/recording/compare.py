@@ -18,7 +18,8 @@ def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) ->
     runs = before, after
     kinds = [Counter(found["kind"] for found in run.violations) + _unmet(run) for run in runs]
     verdicts = [run.summary["verdict"] for run in runs]
-    no_worse = verdicts[1] == "pass" or (verdicts == ["fail", "fail"] and kinds[1] <= kinds[0])
+    alike = verdicts == ["fail", "fail"] and kinds[1] <= kinds[0]
+    no_worse = verdicts[1] == "pass" or (alike and not _saw_less(after, before))
     divergence = first_divergence(before.samples(), after.samples(), tolerance)
     old, new = map(_figures, runs)
     return {
@@ -32,6 +33,13 @@ def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) ->
         ],
         "divergence": divergence and asdict(divergence),
     }
+
+
+def _saw_less(run: StoredRun, other: StoredRun) -> bool:
+    """A run that was cut short has fewer findings for want of looking."""
+    sooner = run.summary["duration_s"] < other.summary["duration_s"]
+    ended = run.result.get("ended")
+    return ended == "interrupted" or (ended != "finished" and sooner)
 
 
 def _unmet(run: StoredRun) -> Counter[str]:

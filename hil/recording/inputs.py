@@ -19,7 +19,7 @@ Row = dict[str, Any]
 
 def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
     """The first row of a run's database."""
-    inputs = {
+    inputs: Row = {
         "plan": bench.layout.source.model_dump(mode="json"),
         "services": [asdict(service) for service in bench.services],
         "step_s": bench.step_s,
@@ -40,7 +40,7 @@ def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
     }
     return {
         "started": datetime.now(UTC).isoformat(timespec="milliseconds"),
-        "label": _storable(label),
+        "label": _storable(": ".join(filter(None, (label, inputs.get("exercise"))))),
         "line": _storable(bench.layout.plan.line.name),
         "trains": len(bench.services),
         "railhil": _version(),

@@ -15,6 +15,7 @@ from hil.recording.tables import Table, report_facts, report_tables, runs_table
 from railmodel.units import KMH
 
 _MOST_POINTS = 20_000
+_MOST_NAMED = 20  # trains on the graph
 _LONGEST_STEP_M = 10  # between samples. At a turnback the head jumps by the length of the train.
 _DRAWING = threading.Lock()  # Matplotlib's style is global, and a server draws in threads
 
@@ -48,9 +49,12 @@ def _picture(run: StoredRun) -> str:
     stations = run.inputs["plan"]["line"]["stations"]
     with _DRAWING:
         with plotting(3.4) as [graph]:
-            for train in np.unique(everyone["train"]):
+            trains = np.unique(everyone["train"])
+            for train in trains:
                 own = everyone[everyone["train"] == train]
                 graph.plot(own["t_s"], own["x_m"], color=BLUE, linewidth=1)
+                if len(trains) <= _MOST_NAMED:
+                    graph.annotate(f" {train}", (own["t_s"][-1], own["x_m"][-1]), va="center")
             graph.set_yticks([s["stop_m"] for s in stations], [s["name"][:30] for s in stations])
             graph.set(title="Train graph", xlabel="Time (s)")
         with plotting(3.0) as [speed]:

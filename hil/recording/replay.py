@@ -34,13 +34,13 @@ def replay(
     """From its frames if it has any. Otherwise the plant, which is repeatable, makes the inputs."""
     if lost := describe_losses(run.summary["dropped"]):
         raise run.refuse(f"cannot be replayed, since it lost {lost}")
-    if run.inputs.get("resumed") or run.summary["status"] == "running":
-        raise run.refuse("cannot be replayed: it is still running, or began from a saved moment")
+    if run.summary["status"] == "running":
+        raise run.refuse("cannot be replayed while it is still running")
     with recorded_bench(run.inputs) as bench:
         if run.inputs["links"]:
             units, to_s, divergence = replay_frames(run, bench, file, within_s, tolerance, tell)
-        elif file:
-            raise run.refuse("holds no frames to feed to a real unit; record it with --link can")
+        elif file or within_s:
+            raise run.refuse("holds no frames for --bench or --within; record it with --link can")
         else:
             units, to_s = bench.every_unit, run.summary["duration_s"]
             divergence = _run_again(run, bench, tolerance or 0.0)

@@ -53,7 +53,9 @@ def report_tables(report: Row) -> list[Table]:
     stations = [row for row in headway["stations"] if row["trains"] > 1]
     links = result.get("links") or []
     found = {"message": "Violation", "t_s": "At s", "block": "Block", "safety": "Safety"}
+    outcomes = [*result.get("events", ()), *result.get("expectations", ())]
     tables = [
+        _table("Scenario", outcomes, {"name": "Step", "message": "Found", "verdict": "Verdict"}),
         _table("Violations", report["violations"], found),
         _table(
             "Each train, over the legs that it completed",
@@ -76,7 +78,7 @@ def report_facts(report: Row) -> dict[str, str]:
     headway, result = report["headway"], report["result"]
     least_s, planned_s = headway["min_headway_s"], headway["planned_headway_s"]
     allowed = f"; the plan allows {planned_s:.1f} s" if planned_s else ""
-    timing = result.get("timing")
+    timing, debrief = result.get("timing"), result.get("debrief")
     facts = {
         "Line": report["line"],
         "Label": report["label"],
@@ -88,6 +90,7 @@ def report_facts(report: Row) -> dict[str, str]:
         "Timing": timing
         and "{late_p99_us:.0f} µs late and {work_p99_us:.0f} µs of work at the 99th percentile; "
         "{overruns} overruns".format_map(timing),
+        "Score": debrief and "; ".join([f"{debrief['score']} out of 100", *debrief["failures"]]),
         "Verdict": report["verdict"] or "none",
     }
     return {name: fact for name, fact in facts.items() if fact}

@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 
 import numpy as np
@@ -112,6 +113,13 @@ def test_compare_shows_what_changed_and_fails_a_run_that_got_worse(railhil, stor
     assert "The traces part at 15" in railhil("compare", 1, 3).out
 
 
+def test_compare_gives_no_credit_to_a_failed_run_for_being_shorter(railhil, store):
+    for until_s in (60, 60, 30):
+        bench = short_bench()
+        record(bench, store, until_s, doing(bench, (10, {"do": "failed_sensor", "train": 1})))
+    assert [railhil("compare", 1, after).status for after in (2, 3)] == [0, 1]
+
+
 def test_traces_are_compared_however_they_are_cut():
     rows = np.array(
         [(t, 1, t * 2.0) for t in range(9)], [("t_s", "f8"), ("train", "i8"), ("x_m", "f8")]
@@ -150,6 +158,7 @@ def test_compare_fails_a_run_that_misses_an_expectation_that_the_first_met(
     assert {"name": "not met: starts", "before": 0, "after": 1, "change": 1} in worse.json[
         "violations"
     ]
+    assert re.search(r"starts .* fail", railhil("report", 2).out)
     assert railhil("compare", 2, 1).status == 0
     assert "with itself" in railhil("compare", 2).err
 
