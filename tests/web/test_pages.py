@@ -84,6 +84,18 @@ def test_a_cab_that_disconnects_brakes_its_train(rig, visit):
     assert train["x_m"] < 200
 
 
+def test_going_back_does_not_hand_a_train_to_a_driver_who_has_gone(rig, visit):
+    trainee = seated(rig, visit)
+    trainee.select("P4")
+    trainee.wait(8)
+    rig.do("save_moment")
+    trainee.page.close()
+    rig.state(lambda state: state["trains"][0]["handle"] == -1)
+    assert rig.renewed(lambda: rig.do("go_back", moment=2))["trains"][0]["handle"] == 1
+    rig.do("clock", running=True, speed=1)
+    rig.state(lambda state: state["trains"][0]["handle"] == -1)
+
+
 def test_a_gamepad_drives_and_brakes_when_unplugged(rig, visit):
     pad = "window.pads = [{axes: [0, 0], buttons: []}]; navigator.getGamepads = () => pads;"
     page = seated(rig, visit, pad).page
@@ -106,6 +118,9 @@ def test_an_instructor_injects_a_fault_goes_back_and_reads_the_score(rig, visit)
     expect(page.locator("#in-force")).to_contain_text("Failed sensor: train 1")
     rig.run_to(25)
     expect(page.locator("#fleet")).to_contain_text("Emergency brake")
+    rig.do("hold", train=1)
+    expect(page.locator("#log")).to_contain_text("Hold")
+    expect(page.locator("#log li").first).to_contain_text("Alarm")
 
     restored = rig.renewed(button(page, "Back to 00:20").click)
     assert [restored[key] for key in ("t_s", "trains", "blocks", "in_force")] == [
@@ -123,7 +138,10 @@ def test_an_instructor_injects_a_fault_goes_back_and_reads_the_score(rig, visit)
     expect(page.locator("#facts")).to_contain_text("went back 1 time")
 
     run = rig.state()["training"]["debriefs"][-1]["run"]
-    expect(visit(f"{rig.address}/debrief?run={run}").locator("#name")).to_contain_text("A section")
+    stored = visit(f"{rig.address}/runs/{run}")
+    expect(stored.locator("dl")).to_contain_text(re.compile("A section.*0 out of 100", re.S))
+    stored.get_by_role("link", name="Debrief").click()
+    expect(stored.locator("#name")).to_contain_text("A section")
 
 
 def test_a_dispatcher_gives_each_order(rig, visit):

@@ -16,6 +16,7 @@ const TRIPS = {
   odometry: "a wheel sensor has failed",
   cab_lost: "the cab was lost",
   vigilance: "the vigilance device was not worked",
+  authority: "too fast for the end of the authority",
   unit_silent: "the onboard unit is silent",
 };
 

@@ -72,7 +72,8 @@ function axis({ ticks, label, size = 1.7, steps }, spacing) {
   return {
     stroke: colour("dim"),
     font: `${Math.round(0.78 * rem())}px ${getComputedStyle(document.body).fontFamily}`,
-    grid: { stroke: colour("rule"), width: 1 },
+    grid: { stroke: colour("rule"), width: rem() / 14 },
+    gap: 0.35 * rem(),
     ticks: { show: false },
     size: size * rem(),
     space: spacing * rem(),

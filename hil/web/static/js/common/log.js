@@ -1,11 +1,12 @@
-// Alarms and events, newest first.
+// Alarms and events, newest first. Routine events do not push a recent alarm out of sight.
 
 import { request } from "./api.js";
-import { el, empty, redraw } from "./dom.js";
+import { el, empty, redraw, set } from "./dom.js";
 import { throttled } from "./feed.js";
 import { actionWords, clock, sentence } from "./words.js";
 
 const MOST_KEPT = 100; // of alarms, and of other entries
+const PINNED_S = 120;
 const ALARMS = ["emergency_brake", "cab_lost", "link_lost", "time_out", "out_of_sequence"];
 const WARNINGS = ["intervention", "link_noise", "ran_through"];
 
@@ -32,11 +33,14 @@ export function showLog(feed, list, { faults = false, alarmsOnly = () => false }
   let entries = [];
   const isAlarm = (entry) => ["alarm", "warning"].includes(grade(entry)[0]);
   const draw = throttled(() => {
+    const isPinned = (entry) =>
+      grade(entry)[0] === "alarm" && feed.state?.t_s < entry.t_s + PINNED_S;
     const shown = entries.filter((entry) => isAlarm(entry) || !alarmsOnly());
-    redraw(list, shown, () =>
-      shown.length
-        ? shown.map((entry) => logLine(entry, feed.railway.stations))
-        : empty("Nothing to report"),
+    const [pinned, rest] = [shown.filter(isPinned), shown.filter((entry) => !isPinned(entry))];
+    const line = (entry) =>
+      set(logLine(entry, feed.railway.stations), { class: isPinned(entry) && "pinned" });
+    redraw(list, [pinned, rest], () =>
+      shown.length ? [...pinned, ...rest].map(line) : empty("Nothing to report"),
     );
   }, 300);
 
@@ -55,6 +59,7 @@ export function showLog(feed, list, { faults = false, alarmsOnly = () => false }
     const past = await Promise.all([request("/events?limit=2000"), request("/violations")]);
     if (epoch === feed.railway.epoch) add(...past.flat().reverse());
   });
+  feed.on("state", draw);
   feed.on("event", add);
   feed.on("violation", add);
   return draw;

@@ -4,6 +4,7 @@ import { byId, set, write } from "../common/dom.js";
 import { condition, counted, fixed, spaced } from "../common/words.js";
 
 const BAD_FRAMES = ["garbage", "bad_length", "bad_crc", "bad_counter", "bad_value"];
+const USUAL_OVERRUNS = 0.01; // of the steps. Every one is counted, but so few raise no warning
 
 const sum = (rows, key) => rows.reduce((total, row) => total + (row[key] ?? 0), 0);
 
@@ -18,8 +19,7 @@ export function showTiles({ trains, findings, health }) {
   const at = (level) => trains.filter((train) => condition(train)[0] === level).length;
   const braked = at("alarm") ? `${at("alarm")} with emergency brake` : "";
   const checked = at("warning") ? `${at("warning")} checked or held` : "";
-  const troubles = [braked, checked].filter(Boolean).join(" · ");
-  showTile("trains", trains.length, troubles || "none checked or held", braked && "alarm");
+  showTile("trains", trains.length, braked || checked || "none checked or held", braked && "alarm");
 
   const safety = findings.safety ? counted(findings.safety, "violation") : "No violation";
   const service = `${counted(findings.service, "lapse")} from normal running`;
@@ -43,11 +43,13 @@ function showTiming(timing) {
   if (!timing) return showTile("timing", "Lock-step", "not tied to the wall clock");
   const [late, work] = [timing.late_p99_us, timing.work_p99_us].map((us) => fixed(us / 1000, 1));
   const value = timing.overruns ? counted(timing.overruns, "overrun") : "On time";
-  showTile("timing", value, `p99: ${late} ms late, ${work} ms work`, timing.overruns && "warning");
+  const level = timing.overruns > USUAL_OVERRUNS * timing.steps && "warning";
+  showTile("timing", value, `p99: ${late} ms late, ${work} ms work`, level);
 }
 
 function showRecording({ recording, mqtt, dropped }) {
-  const lost = Object.entries(dropped).map(([what, count]) => `${count} ${spaced(what)}`);
+  const named = (what) => (what === "stream_states" ? "screen updates" : spaced(what));
+  const lost = Object.entries(dropped).map(([what, count]) => `${count} ${named(what)}`);
   const notes = [
     recording?.error,
     mqtt && `MQTT ${mqtt}`,
