@@ -134,6 +134,9 @@ def replay_frames(
     codecs = _connect(run, bench, file, tell)
     if not (feeds := [Feed(run, link, codecs[link.name], before) for link in bench.links]):
         raise run.refuse("has none of the units that the bench file lists")
+    placed = {event["train"] for event in run.rows("events") if event["kind"] == "placed"}
+    if idle := Units.gather(("onboard", n) for n in bench.external.onboard if n not in placed):
+        raise run.refuse(f"never had {idle} on the line, so a replay would test nothing there")
     kinds = {source["external"] for feed in feeds for source in feed.sources.values()}
     exact = all(feed.repeatable for feed in feeds) and kinds == {bool(bench.external)}
     within_s = (0.0 if exact else LOOSE_WITHIN_S) if within_s is None else within_s

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from shutil import copyfileobj
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from hil.recording.folders import DATABASE
 from hil.recording.pages import report_page
 from hil.recording.report import run_headway, station_names
 from hil.recording.store import Row, StoredRun
@@ -19,6 +20,16 @@ from railmodel.files import atomic_write, write_csv
 _BUS_WRITERS = {".blf": "BLFWriter", ".asc": "ASCWriter", ".log": "CanutilsLogWriter"}
 _UNITS = {"m": "m", "ms": "m/s", "ms2": "m/s²", "n": "N", "kmh": "km/h", "kwh": "kWh"}
 _HEADWAYS = ("last_headway_s", "min_headway_s")
+
+
+def check_targets(run: StoredRun, paths: Sequence[Path]) -> None:
+    """No export may take the place of a stored run, or of another export."""
+    targets = [path.resolve() for path in paths]
+    for path, target in zip(paths, targets, strict=True):
+        if target == run.path.resolve() or target.name.startswith(DATABASE):
+            raise InputError.at("", "is a stored run, which would be overwritten", str(path))
+        if targets.count(target) > 1:
+            raise InputError.at("", "is named for two exports", str(path))
 
 
 def write_tables(run: StoredRun, folder: Path) -> None:

@@ -95,6 +95,25 @@ def test_a_replay_that_could_show_nothing_is_refused(railhil, store, plan_file, 
     assert "no frames" in outcome.err
 
 
+@pytest.mark.long
+def test_a_unit_whose_train_never_ran_is_not_passed_by_a_replay(
+    railhil, store, plan_file, tmp_path
+):
+    bench = Bench(short_layout(), [Service(100), Service(0)])
+    attach(bench, link="can")
+    record(bench, store, until_s=3)
+    outcome = railhil("replay", "--bench", bench_file(tmp_path, plan_file))
+    assert (outcome.status, "never had train 1 on the line" in outcome.err) == (2, True)
+
+
+def test_no_export_overwrites_a_stored_run_or_another_export(railhil, store, tmp_path):
+    for _ in range(2):
+        record(short_bench(), store, until_s=1)
+    assert railhil("report", 2, "--html", store / "1" / "run.sqlite").status == 2
+    assert railhil("report", 1).status == 0
+    assert "two exports" in railhil("report", "--html", tmp_path / "a", "--mdf", tmp_path / "a").err
+
+
 def test_compare_shows_what_changed_and_fails_a_run_that_got_worse(railhil, store):
     record(short_bench(), store)
     record(short_bench(), store)

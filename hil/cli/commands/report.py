@@ -29,6 +29,7 @@ def command(
     from hil.recording.tables import report_facts, report_tables
 
     with open_run(store_folder(store), run) as stored:
+        export.check_targets(stored, [path for path in (bus, mdf, csv, html) if path])
         for path, write in [
             (bus, export.write_bus_log),
             (mdf, export.write_mdf),
@@ -36,8 +37,6 @@ def command(
             (html, export.write_page),
         ]:
             if path:
-                if path.resolve() == stored.path.resolve():
-                    raise stored.refuse("would be overwritten by its own export")
                 write(stored, path)
         report = run_report(stored)
     if as_json:
