@@ -29,11 +29,12 @@ class Run:
     samples: NDArray[Any]
 
 
-def draw_traffic(layout: Layout, draw: random.Random) -> Script:
+def draw_traffic(layout: Layout, draw: random.Random, into_junction: bool = False) -> Script:
     """One leg of the line, so that a trial costs the same however long the line is."""
     stops_m = layout.plan.line.stops_m
-    ends = Extent.of(layout, FOLLOWER).line_ends
-    station = draw.choice([each for each in range(len(stops_m)) if each not in ends])
+    extent = Extent.of(layout, FOLLOWER)
+    starts = [each for each in range(len(stops_m)) if each not in extent.line_ends]
+    station = draw.choice([a - 1 for a, _ in extent.junctions] if into_junction else starts)
     trips = 2 if layout.source.line.has_terminals else 1
     leg_s = round((stops_m[station + 1] - stops_m[station]) / _SLOWEST_MS)
     held_s = draw.randint(leg_s // 2, leg_s + 120)

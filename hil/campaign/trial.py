@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hil.actions import ACTIONS, Extent, Lasting
+from hil.actions.routes import PointsFault
 from hil.campaign.draws import RECIPES, UNDETECTED_DELAY_S, Scene
 from hil.campaign.shrink import shrink
 from hil.campaign.traffic import FOLLOWER, LEADER, Run, Script, draw_traffic, run_script
@@ -46,9 +47,10 @@ class Trial:
 def run_trial(campaign: Campaign, number: int) -> Trial:
     """Draw until the fault changes something. The faults take turns, so each gets its share."""
     layout, fault = _layout(campaign.plan), campaign.faults[(number - 1) % len(campaign.faults)]
+    turn, of_points = (number - 1) // len(campaign.faults), issubclass(ACTIONS[fault], PointsFault)
     for draws in range(1, MOST_DRAWS + 1):
         draw = random.Random(f"{campaign.seed}/{number}/{draws}")
-        script, sound = _traffic(campaign, (number - 1) // len(campaign.faults), draws)
+        script, sound = _traffic(campaign, turn, draws, of_points)
         run = sound
         if not sound.result["violations"]:
             script = _with_fault(script, fault, *_draw_scene(layout, sound, draw, campaign.severe))
@@ -68,11 +70,12 @@ def _layout(plan: Plan) -> Layout:
     return whole_railway(build_layout(plan))
 
 
-@functools.lru_cache(maxsize=MOST_DRAWS)
-def _traffic(campaign: Campaign, turn: int, draws: int) -> tuple[Script, Run]:
+@functools.lru_cache(maxsize=2 * MOST_DRAWS)
+def _traffic(campaign: Campaign, turn: int, draws: int, into_junction: bool) -> tuple[Script, Run]:
     """All the faults of one turn fall on the same traffic, so its sound run is made only once."""
     layout = _layout(campaign.plan)
-    script = draw_traffic(layout, random.Random(f"traffic {campaign.seed}/{turn}/{draws}"))
+    draw = random.Random(f"traffic {campaign.seed}/{turn}/{draws}")
+    script = draw_traffic(layout, draw, into_junction)
     return script, run_script(layout, script)
 
 
