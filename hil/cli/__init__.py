@@ -1,5 +1,7 @@
 """The `railhil` command: finds the commands, and turns errors into messages and exit statuses."""
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -16,6 +18,8 @@ from hil.cli import commands
 from hil.cli.file_options import add_file_options, reading_files
 from hil.cli.output import print_json
 from railmodel.errors import InputError, RailhilError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def build_app(invoked: str = "") -> typer.Typer:
@@ -42,6 +46,8 @@ def build_app(invoked: str = "") -> typer.Typer:
 def main(argv: Sequence[str] | None = None) -> None:
     """Run one command. Always ends in `SystemExit`."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        _spare_the_collector()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show is no crash
     root = typer.main.get_command(build_app(*arguments[:1]))
@@ -54,6 +60,12 @@ def main(argv: Sequence[str] | None = None) -> None:
     except OSError as error:
         cause = InputError.at("", error.strerror or str(error), str(error.filename or ""))
         _fail(cause, "--json" in arguments)
+
+
+def _spare_the_collector() -> None:
+    """Imports make objects that last, and searching them for garbage is a third of a start."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 @contextmanager
