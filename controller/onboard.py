@@ -3,7 +3,14 @@
 from controller.ato import Ato, code_speed, cruising_demand, stopping_demand, within_comfort
 from controller.atp import Atp, Supervised, has_signal, step_atp
 from controller.config import OnboardConfig
-from controller.drive import Drive, apply_force, hold_still, release_time, split_demands
+from controller.drive import (
+    Drive,
+    apply_force,
+    hold_still,
+    release_time,
+    split_demands,
+    start_drive,
+)
 from controller.observer import step_observer
 from controller.odometry import start_odometry, step_odometry
 from controller.station import StationStop, follow_driver, is_berthed, is_due_to_stop, step_dwell
@@ -71,9 +78,9 @@ def _wake_if_ready(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs) 
     unit.atp.trip = wires.TRIP_STARTING_UP
     unit.atp.code_ms = unit.atp.from_ms = 0.0
     unit.stop.served_at_marker = 0
-    unit.stop.dwelling = unit.drive.has_moved = False
-    unit.drive.net_ms2 = -config.vehicle.service_ms2
-    unit.drive.grip_ms2 = unit.train.observer.brake_ms2 = config.vehicle.service_ms2
+    unit.stop.dwelling = False
+    start_drive(unit.drive, config.vehicle)
+    unit.train.observer.brake_ms2 = config.vehicle.service_ms2
     unit.train.observer.drift_ms2 = inputs.code.downgrade_permille * PERMILLE * G
     start_odometry(unit.train.odometry, inputs)
 
@@ -116,6 +123,8 @@ def _drive_by_hand(
     else:
         full_ms2 = train.observer.available_ms2 if handle > 0 else vehicle.service_ms2
         apply_force(unit.drive, vehicle, train, handle * full_ms2, dt_s)
+    if handle <= 0:
+        unit.drive.grip_ms2 = 0.0  # no traction unasked: with the brake failed, it would drive off
 
 
 @kernel

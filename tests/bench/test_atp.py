@@ -86,6 +86,17 @@ def test_rolling_back_trips_within_a_metre():
     assert -1 < rig.motion.x_m < -0.5
 
 
+def test_a_train_crawling_uphill_gets_no_traction_with_the_handle_at_neutral():
+    rig = Rig(3, handle=0.5, **BY_HAND)
+    rig.cab.handle = 0
+    rig.bench.advance(100)  # the ramp takes 0.5 m/s² away in two thirds of a second
+    traction = []
+    for _ in range(200):
+        traction.append(rig.demands.traction)
+        rig.bench.advance(5)
+    assert (max(traction), rig.motion.v_ms) == (0, 0)
+
+
 def test_doors_open_only_at_rest_in_a_platform():
     rig = Rig(600, handle=1, **BY_HAND)
     assign(rig.cab, handle=-1, open_doors=1)

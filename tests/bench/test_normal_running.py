@@ -55,6 +55,8 @@ def test_a_random_line_over_can():
     [
         {"traction": {"lag_s": 0}, "brakes": {"service_lag_s": 0}},
         {"traction": {"lag_s": 0.6}, "brakes": {"service_lag_s": 1.0, "emergency_lag_s": 0.8}},
+        {"traction": {"lag_s": 0}},
+        {"brakes": {"service_lag_s": 1.0, "emergency_lag_s": 0.8}},
         {"length_m": 60, "brakes": {"service_ms2": 0.8, "emergency_ms2": 0.8}},
     ],
 )
