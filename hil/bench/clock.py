@@ -10,6 +10,8 @@ import numpy as np
 from hil.bench.waking import Waker, best_waker
 
 _SHORTEST_WAIT_S = 0.001
+_TURN_EVERY_S = 0.02
+_MOST_TICKS = 20_000
 
 
 class TooManyOverruns(Exception):
@@ -32,9 +34,8 @@ class LockStep:
     async def next_ticks(self) -> int:
         await asyncio.sleep(0)
         now = time.perf_counter()
-        self._ticks = (
-            min(2 * self._ticks, 20_000) if now - self._asked_at < 0.02 else self._ticks // 2 + 1
-        )
+        growth = min(4.0, _TURN_EVERY_S / max(now - self._asked_at, 1e-9))
+        self._ticks = max(1, min(round(self._ticks * growth), _MOST_TICKS))
         self._asked_at = now
         return self._ticks
 

@@ -12,7 +12,6 @@ from hil.bench.clock import Clock, RealTime, TooManyOverruns
 
 Ending = Literal["finished", "duration", "collision", "stalled", "interrupted", "halted"]
 STALLED_AFTER_S = 120.0  # with nothing moving, beyond the longest dwell
-_STALL_CHECK_S = 10.0
 
 
 async def run_bench(
@@ -31,25 +30,26 @@ async def run_bench(
     plan, state = bench.layout.plan, bench.world.clock
     patience_s = STALLED_AFTER_S + max(map(plan.dwell_at, range(len(plan.line.stations))))
     last_tick = round(min(duration_s, 1e12) / bench.step_s)
-    check_every = round(_STALL_CHECK_S / bench.step_s)
     if isinstance(clock, RealTime):
         bench.pace.freeze_heap()
     bench.advance_to(0.0)
-    tick = int(state.tick)
+    tick = stalls_at = int(state.tick)
     while not bench.over:
         if tick >= last_tick:
             return "duration"
         if stop and stop.is_set():
             return "interrupted"
-        # Checked on the bench's own time, so that a fast run ends at the same tick every time.
-        if tick % check_every == 0 and bench.now_s - state.last_activity_s > patience_s:
-            return "stalled"
+        if tick >= stalls_at:
+            # On the bench's own time, so that a fast run ends at the same tick every time.
+            stalls_at = math.ceil((state.last_activity_s + patience_s) / bench.step_s)
+            if tick >= stalls_at:
+                return "stalled"
         try:
             due = await clock.next_ticks()
         except TooManyOverruns as halt:
             bench.pace.halted = f"at {bench.now_s:.2f} s {halt}"
             return "halted"
-        bench.advance(min(due, last_tick - tick, check_every - tick % check_every))
+        bench.advance(min(due, last_tick - tick, stalls_at - tick))
         for callback in between_ticks:
             callback()
         tick = int(state.tick)

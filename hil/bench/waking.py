@@ -31,6 +31,10 @@ def best_waker() -> Waker:
 async def wake_portably(deadline: float) -> None:
     """The event loop's timers are coarse, so it is held up for the end of the wait."""
     await asyncio.sleep(max(0.0, deadline - _EVENT_LOOP_S - time.perf_counter()))
+    _block_until(deadline)
+
+
+def _block_until(deadline: float) -> None:
     if (sleep_s := deadline - LEAST_LEAD_S - time.perf_counter()) > 0:
         time.sleep(sleep_s)
     while time.perf_counter() < deadline:
