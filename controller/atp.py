@@ -160,11 +160,8 @@ def _supervise_service_speed(
     if inputs.code.needs_authority and not atp.restricted:
         stopping_ms = authority_speed(inputs, config.vehicle.service_ms2, lag_s, AUTHORITY_MARGIN_M)
         if stopping_ms < atp.permitted_ms:
-            atp.permitted_ms, margin_ms, release_ms = (
-                stopping_ms,
-                0.0,
-                min(release_ms, stopping_ms / 2),
-            )
+            atp.permitted_ms, margin_ms = stopping_ms, 0.0
+            release_ms = min(release_ms, stopping_ms / 2)
     if speed_ms + train.observer.acceleration_ms2 * lag_s > atp.permitted_ms + margin_ms:
         atp.intervening = True
     elif speed_ms <= release_ms:

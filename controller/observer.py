@@ -8,7 +8,7 @@ from controller.odometry import Odometry
 from railmodel.kernel import kernel
 from railmodel.motion import lagged
 from railmodel.records import Record
-from railmodel.vehicle import Vehicle, tractive_effort
+from railmodel.vehicle import Vehicle, per_inertia, tractive_effort
 from railmodel.wires import Demands
 
 BANDWIDTH_PER_S = 4.0  # follows a change of gradient within half a second, yet quiets the noise
@@ -27,7 +27,7 @@ class Observer(Record):
 def step_observer(
     observer: Observer, vehicle: Vehicle, odometry: Odometry, last: Demands, dt_s: float
 ) -> None:
-    available_ms2 = tractive_effort(vehicle, abs(odometry.speed_ms)) / vehicle.inertia_kg
+    available_ms2 = per_inertia(vehicle, tractive_effort(vehicle, abs(odometry.speed_ms)))
     brake_ms2 = last.service_brake * vehicle.service_ms2
     if last.emergency_brake:
         brake_ms2 = vehicle.emergency_ms2

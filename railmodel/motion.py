@@ -8,6 +8,7 @@ from railmodel.records import Record
 from railmodel.units import G
 from railmodel.vehicle import (
     Vehicle,
+    per_inertia,
     regenerated_force,
     running_resistance,
     tractive_effort,
@@ -47,7 +48,7 @@ def lagged(value: float, target: float, lag_s: float, dt_s: float) -> float:
     """`value` after one step of a first-order lag towards `target`."""
     if abs(target - value) < _NEGLIGIBLE or lag_s <= dt_s / 2:
         return target
-    return value + (target - value) * dt_s / (lag_s + dt_s / 2)
+    return value + (target - value) * (dt_s / (lag_s + dt_s / 2))
 
 
 @kernel
@@ -67,7 +68,7 @@ def move(motion: Motion, vehicle: Vehicle, profile: Profile, demands: Demands, d
     heading = math.copysign(1.0, motion.v_ms if speed_ms > 0 else driving_n)
     net_n = driving_n - heading * (brake_n + resistance_n)
     held = speed_ms == 0 and net_n * heading <= 0
-    run_m = _integrate(motion, 0.0 if held else net_n / vehicle.inertia_kg, dt_s)
+    run_m = _integrate(motion, 0.0 if held else per_inertia(vehicle, net_n), dt_s)
 
     motion.force_n = motion.traction_n - brake_n
     motion.power_w = motion.traction_n * max(0.0, run_m) / (vehicle.efficiency * dt_s)
@@ -88,7 +89,8 @@ def _build_up_forces(motion: Motion, vehicle: Vehicle, demands: Demands, dt_s: f
     emergency = 1.0 if demands.emergency_brake else 0.0
     effort_n = tractive_effort(vehicle, abs(motion.v_ms))
     traction_n = min(max(demands.traction, 0.0), 1.0 - emergency) * effort_n
-    service_n = min(max(demands.service_brake, 0.0), 1.0) * vehicle.service_ms2 * vehicle.inertia_kg
+    full_service_n = vehicle.service_ms2 * vehicle.inertia_kg
+    service_n = min(max(demands.service_brake, 0.0), 1.0) * full_service_n
     emergency_n = emergency * vehicle.emergency_ms2 * vehicle.inertia_kg
     motion.traction_n = min(
         effort_n, lagged(motion.traction_n, traction_n, vehicle.traction_lag_s, dt_s)

@@ -18,6 +18,7 @@ from railmodel.units import KMH
 
 GradientModel = Literal["strip", "point"]
 CURVE_RESISTANCE_M = 800.0  # a curve of radius R resists with 800 / R kgf per tonne
+_ROUNDING_PERMILLE = 1e-6  # left by averaging, and no reason to announce one more
 
 _Spans = Sequence[tuple[float, float, float]]
 
@@ -133,6 +134,12 @@ def ruling_downgrade(profile: Profile, from_m: float, to_m: float) -> float:
         index += 1
         lowest = min(lowest, profile[index].gradient_permille)
     return max(0.0, -min(lowest, gradient_in(profile[index], to_m)))
+
+
+@kernel
+def announced_downgrade(downgrade_permille: float) -> int:
+    """As telegrams and markers carry it: whole, and rounded to the safe side."""
+    return math.ceil(downgrade_permille - _ROUNDING_PERMILLE)
 
 
 @kernel

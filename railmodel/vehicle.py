@@ -39,6 +39,7 @@ class Vehicle(Record):
     regeneration_power_w: float
     regeneration_from_ms: float
     auxiliary_w: float
+    motor_binds_from_ms: float  # up to here the motors' curve lies above `max_force_n`
     motor_n: Annotated[Floats, _MOTOR_POINTS]
 
 
@@ -65,6 +66,8 @@ def build_vehicle(train: Train, load: float = 1.0) -> Vehicle:
         auxiliary_w=train.auxiliary_kw * KW,
         motor_n=_motor_curve(train),
     )
+    binding_kmh = np.flatnonzero(vehicle.motor_n < vehicle.max_force_n)
+    vehicle.motor_binds_from_ms = (binding_kmh[0] - 1) * KMH if len(binding_kmh) else math.inf
     _set_resistance(vehicle, train.resistance or handbook_resistance(train), train.loaded_mass_t)
     if train.regeneration:
         _set_regeneration(vehicle, train.regeneration)
@@ -115,15 +118,27 @@ def _set_regeneration(vehicle: Vehicle, regeneration: Regeneration) -> None:
 @kernel
 def tractive_effort(vehicle: Vehicle, speed_ms: float) -> float:
     """The most force at the wheel, in N: the least of current limit, motors and adhesion."""
-    speed_kmh = min(speed_ms / KMH, FASTEST_KMH)
-    below = int(speed_kmh)
-    motor = vehicle.motor_n
-    force_n: float = motor[below] + (speed_kmh - below) * (motor[below + 1] - motor[below])
     adhesion_n = vehicle.adhesion * vehicle.driven_share * vehicle.mass_kg * G
-    force_n = min(force_n, vehicle.max_force_n, adhesion_n)
+    force_n = min(vehicle.max_force_n, adhesion_n)
+    if speed_ms > vehicle.motor_binds_from_ms:
+        force_n = min(force_n, _motor_force(vehicle, speed_ms))
     if force_n * speed_ms > vehicle.max_power_w:
         return vehicle.max_power_w / speed_ms
     return force_n
+
+
+@kernel
+def _motor_force(vehicle: Vehicle, speed_ms: float) -> float:
+    speed_kmh = min(speed_ms / KMH, FASTEST_KMH)
+    below, motor = int(speed_kmh), vehicle.motor_n
+    force_n: float = motor[below] + (speed_kmh - below) * (motor[below + 1] - motor[below])
+    return force_n
+
+
+@kernel
+def per_inertia(vehicle: Vehicle, force_n: float) -> float:
+    """The acceleration that a force gives. The division need not wait for the force."""
+    return force_n * (1 / vehicle.inertia_kg)
 
 
 @kernel

@@ -1,8 +1,7 @@
 """The encoder of one block: from occupancy to the telegram in its rails."""
 
-import math
-
 from railmodel.kernel import kernel
+from railmodel.profile import announced_downgrade
 from railmodel.wires import Running, Telegram, Track
 from trackside.blocks import Block
 from trackside.signalling import CodeTable
@@ -19,7 +18,7 @@ def step_encoder(block: Block, table: CodeTable, track: Track, telegram: Telegra
     code.block = block.number
     code.signal_kmh = min(table.rank_kmh[rank], block.civil_kmh, track.restriction_kmh)
     code.absolute_stop = clear < table.overlap or not track.valid
-    code.downgrade_permille = math.ceil(block.downgrade_permille - 1e-6)
+    code.downgrade_permille = announced_downgrade(block.downgrade_permille)
     code.occupied = not (track.valid and track.circuit_clear)
     describe_running(block, telegram.running)
 

@@ -3,7 +3,7 @@
 import math
 
 from railmodel.braking import Braking, safe_braking_distance
-from railmodel.profile import Profile, ruling_downgrade
+from railmodel.profile import Profile, announced_downgrade, ruling_downgrade
 from railmodel.records import Record, Table, assign
 from railmodel.units import KMH
 from trackside.plan import Plan
@@ -35,7 +35,7 @@ def lay_markers(plan: Plan, profile: Profile, braking: Braking) -> Table[Beacon]
                 "x_m": stop_m - distance_m,
                 "stop_distance_m": distance_m,
                 "station": station,
-                "downgrade_permille": math.ceil(downgrade - 1e-6),
+                "downgrade_permille": announced_downgrade(downgrade),
                 "dwell_s": plan.dwell_at(station),
             }
             for distance_m in _distances_to_stop(leg_m, braking_m)

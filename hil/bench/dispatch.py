@@ -6,7 +6,7 @@ from hil.bench.junctions.state import BERTHED, OPEN_LINE
 from hil.bench.junctions.transit import free_platform, has_stood_its_time
 from hil.bench.lineside import lift_off, shunt
 from hil.bench.logbook import log_event
-from hil.bench.world import Happening, Working, World
+from hil.bench.world import Happening, Working, World, call_at
 from hil.monitor.junctions import note_berthing, note_path
 from hil.monitor.trains import admit, dismiss
 from raildesign.simulation.trainset import DOOR_TRAVEL_S, place_trainset
@@ -41,7 +41,7 @@ def must_wait(world: World, index: int) -> bool:
         return False
     if train.transit.phase == BERTHED and train.transit.facing_out and not train.has_dwelt:
         return now_s < train.transit.ready_s
-    call = world.calls[index * len(world.railway.stops_m) + train.journey.leg]
+    call = call_at(world, index, train.journey.leg)
     lead_s = _BRAKE_RELEASE_S + (DOOR_TRAVEL_S if train.has_dwelt else 0.0)
     delayed_until_s = train.arrived_s + train.stand_s if train.stand_s > train.dwell_s else 0.0
     return now_s + lead_s < max(call.not_before_s, delayed_until_s)
@@ -51,7 +51,7 @@ def must_wait(world: World, index: int) -> bool:
 def note_arrival(world: World, index: int, arrived_s: float, dwell_s: float) -> None:
     """Settle how long the train will stand at the station that it is now at."""
     train = world.trains[index]
-    call = world.calls[index * len(world.railway.stops_m) + train.journey.leg]
+    call = call_at(world, index, train.journey.leg)
     train.random = (train.random * 2654435761 + 1013904223) & 0x7FFFFFFF
     chance = ((train.random ^ train.random >> 15) & 0xFFFF) / 0x10000
     delay_s = -train.mean_delay_s * math.log(1 - chance) if dwell_s > 0 else 0.0
@@ -139,10 +139,8 @@ def _place(world: World, index: int) -> None:
 def _place_in_yard(world: World, index: int, yard: int) -> None:
     """It is ready to leave as soon as its route can be set."""
     train, box = world.trains[index], world.junctions.boxes[yard]
-    transit, call = (
-        train.transit,
-        world.calls[index * len(world.railway.stops_m) + train.from_station],
-    )
+    transit = train.transit
+    call = call_at(world, index, train.from_station)
     transit.platform = box.last_platform = free_platform(world, yard)
     transit.phase, transit.yard, transit.facing_out = BERTHED, yard, True
     transit.ready_s = max(world.clock.now_s + max(box.lead_s, train.stand_s), call.not_before_s)

@@ -19,7 +19,8 @@ from hil.bench.world import CLOSING_IN, LINESIDE, Working, World
 from raildesign.simulation.trainset import pick_up
 from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
-from railmodel.wires import LONGEST_AUTHORITY_M, OnboardInputs
+from railmodel.profile import announced_downgrade
+from railmodel.wires import LONGEST_AUTHORITY_M, Code, OnboardInputs
 from trackside.closing_in import SAFETY_MARGIN_M, authority_needed
 from trackside.encoder import describe_running
 from trackside.signalling import DRIVER_S, ON_SIGHT_KMH, PERMISSIVE_WAIT_S
@@ -79,15 +80,9 @@ def _is_in_overrun(world: World, train: Working) -> bool:
 @kernel
 def _show_starting_signal(world: World, train: Working, inputs: OnboardInputs) -> None:
     """With its route set, a platform is fed the code of the block beyond it."""
-    transit, block, section = (
-        train.transit,
-        world.railway.blocks[train.head],
-        world.sections[train.head],
-    )
-    box, beyond = (
-        world.junctions.boxes[transit.yard],
-        world.junctions.works[transit.yard].departure_block + 1,
-    )
+    transit, box = train.transit, world.junctions.boxes[train.transit.yard]
+    block, section = world.railway.blocks[train.head], world.sections[train.head]
+    beyond = world.junctions.works[transit.yard].departure_block + 1
     ahead, system = world.rails[beyond].code, world.clock.system
     clear_s = box.proceed_s[PLATFORMS + transit.platform] if transit.facing_out else 0.0
     line_clear = system == CLOSING_IN or world.sections[beyond].reports_clear
@@ -102,7 +97,7 @@ def _show_starting_signal(world: World, train: Working, inputs: OnboardInputs) -
         signal_kmh = min(signal_kmh, world.sections[beyond].seen_kmh) if clear_s > DRIVER_S else 0.0
     inputs.code.block, inputs.code.absolute_stop = block.number, barred
     inputs.code.signal_kmh = 0.0 if barred else signal_kmh
-    inputs.code.downgrade_permille = math.ceil(block.downgrade_permille - 1e-6)
+    inputs.code.downgrade_permille = announced_downgrade(block.downgrade_permille)
     describe_running(block, inputs.running)
 
 
@@ -144,39 +139,58 @@ def _close_in(world: World, index: int, inputs: OnboardInputs) -> float:
 def _read_signal(world: World, index: int, inputs: OnboardInputs) -> float:
     """After standing at a red permissive signal, a driver passes it and runs on sight."""
     train, code = world.trains[index], inputs.code
-    block, section = world.railway.blocks[train.head], world.sections[train.head]
-    aspect_kmh, x_m, end_m = code.signal_kmh, train.set.motion.x_m, math.inf
-    drawing_up = aspect_kmh == 0 and code.block != 0 and not code.absolute_stop
-    drawing_up = drawing_up and train.transit.phase != BERTHED and section.restriction_kmh > 0
-    drawing_up = drawing_up and not section.unproven and not section.closed
-    if drawing_up:
-        code.signal_kmh = min(
-            world.railway.table.rank_kmh[1], block.civil_kmh, section.restriction_kmh
-        )
-        beyond = world.sections[min(train.head + 1, len(world.sections) - 1)]
-        permissive = not (beyond.protects_points or beyond.closed)
-        if permissive and train.standing_s >= PERMISSIVE_WAIT_S:
-            train.on_sight_block = train.head + 1
-        if not (permissive and train.on_sight_block == train.head + 1):
-            end_m = block.end_m
+    aspect_kmh, end_m = code.signal_kmh, math.inf
+    if _faces_red_signal(world, train, code):
+        end_m = _draw_up(world, train, code)
     elif train.on_sight_block > train.head:
         train.on_sight_block = 0  # the signal cleared first
     if train.on_sight_block < train.head:
         train.on_sight_block = 0
-    if train.on_sight_block or (section.trains > 1 and train.transit.phase != BERTHED):
-        tail_m = _tail_ahead_m(world, train, _yard_ahead(world, train))
-        if train.on_sight_block or tail_m < block.end_m:
-            code.signal_kmh = min(code.signal_kmh, ON_SIGHT_KMH)
-            end_m = min(end_m, tail_m - _SIGHT_MARGIN_M)
-    _give_authority(inputs, end_m - x_m, section.fall_ahead)
+    end_m = min(end_m, _run_on_sight(world, train, code))
+    _give_authority(inputs, end_m - train.set.motion.x_m, world.sections[train.head].fall_ahead)
     return aspect_kmh
+
+
+@kernel
+def _faces_red_signal(world: World, train: Working, code: Code) -> bool:
+    """As against a stop for any other cause, which holds from where the train is."""
+    section = world.sections[train.head]
+    at_red = code.signal_kmh == 0 and code.block != 0 and not code.absolute_stop
+    usable = section.restriction_kmh > 0 and not (section.unproven or section.closed)
+    return at_red and usable and train.transit.phase != BERTHED
+
+
+@kernel
+def _draw_up(world: World, train: Working, code: Code) -> float:
+    """Approach the signal at caution. Returns where the train must stop."""
+    block, section = world.railway.blocks[train.head], world.sections[train.head]
+    code.signal_kmh = min(world.railway.table.rank_kmh[1], block.civil_kmh, section.restriction_kmh)
+    beyond = world.sections[min(train.head + 1, len(world.sections) - 1)]
+    if beyond.protects_points or beyond.closed:
+        return block.end_m
+    if train.standing_s >= PERMISSIVE_WAIT_S:
+        train.on_sight_block = train.head + 1
+    return math.inf if train.on_sight_block == train.head + 1 else block.end_m
+
+
+@kernel
+def _run_on_sight(world: World, train: Working, code: Code) -> float:
+    """Past a red signal, or behind a train in its own block. Returns where the train must stop."""
+    shares_block = world.sections[train.head].trains > 1 and train.transit.phase != BERTHED
+    if not (train.on_sight_block or shares_block):
+        return math.inf
+    tail_m = _tail_ahead_m(world, train, _yard_ahead(world, train))
+    if not train.on_sight_block and tail_m >= world.railway.blocks[train.head].end_m:
+        return math.inf
+    code.signal_kmh = min(code.signal_kmh, ON_SIGHT_KMH)
+    return tail_m - _SIGHT_MARGIN_M
 
 
 @kernel
 def _give_authority(inputs: OnboardInputs, distance_m: float, fall: float) -> None:
     inputs.code.needs_authority = inputs.authority.valid = 1
     inputs.authority.distance_m = min(max(distance_m, 0.0), LONGEST_AUTHORITY_M)
-    inputs.authority.downgrade_permille = math.ceil(fall - 1e-6)
+    inputs.authority.downgrade_permille = announced_downgrade(fall)
 
 
 @kernel

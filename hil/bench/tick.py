@@ -42,12 +42,17 @@ def is_over(world: World) -> bool:
 
 @kernel
 def _tick(world: World) -> None:
+    """Each stage takes all the trains, so that the processor can overlap one's with the next's."""
     clock, monitor = world.clock, world.monitor
     clock.tick += 1
     clock.now_s = clock.tick * clock.dt_s
     sampling = clock.now_s >= clock.sample_due_s - clock.dt_s / 2
     for place in range(clock.on_line):
-        _run_train(world, world.roster[place], sampling)
+        _step_unit(world, world.roster[place])
+    for place in range(clock.on_line):
+        _move_train(world, world.roster[place])
+    for place in range(clock.on_line):
+        _follow_train(world, world.roster[place], sampling)
     if sampling:
         clock.sample_due_s += SAMPLE_EVERY_S
         step_junctions(world, SAMPLE_EVERY_S)
@@ -93,21 +98,29 @@ def _is_restricted(world: World, train: Working) -> bool:
 
 
 @kernel
-def _run_train(world: World, index: int, sampling: bool) -> None:
-    clock, train, wires = world.clock, world.trains[index], world.onboard[index]
-    vehicle, demands = world.vehicles[index], wires.outputs.demands
-    if train.direct:
-        step_onboard(
-            world.units[index], world.configs[index], wires.inputs, wires.outputs, clock.dt_s
-        )
+def _step_unit(world: World, index: int) -> None:
+    if world.trains[index].direct:
+        unit, wires = world.units[index], world.onboard[index]
+        step_onboard(unit, world.configs[index], wires.inputs, wires.outputs, world.clock.dt_s)
+
+
+@kernel
+def _move_train(world: World, index: int) -> None:
+    clock, train, demands = world.clock, world.trains[index], world.onboard[index].outputs.demands
     if not demands.valid:
         demands.emergency_brake, demands.traction, demands.door_enable = 1, 0, 0
     if train.trouble.present:
         demands = spoil_demands(train, demands, clock.now_s)
-    obey(train.set, vehicle, world.railway.profile, demands, clock.dt_s)
+    obey(train.set, world.vehicles[index], world.railway.profile, demands, clock.dt_s)
+
+
+@kernel
+def _follow_train(world: World, index: int, sampling: bool) -> None:
+    clock, train, wires = world.clock, world.trains[index], world.onboard[index]
+    demands = train.trouble.obeyed if train.trouble.present else wires.outputs.demands
     train.standing_s = train.standing_s + clock.dt_s if train.set.motion.v_ms == 0 else 0.0
     if train.transit.phase != BERTHED:
-        follow_wheels(world, train, vehicle.length_m)
+        follow_wheels(world, train, world.vehicles[index].length_m)
 
     watch_train(world.monitor, index, train.set, wires.inputs.code, clock.now_s)
     _log_brakes(world, index, demands)

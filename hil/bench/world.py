@@ -13,6 +13,7 @@ from hil.bench.junctions.state import Junctions, Transit
 from hil.monitor.state import Monitor
 from raildesign.simulation.journey import Journey, LegLog
 from raildesign.simulation.trainset import Trainset
+from railmodel.kernel import kernel
 from railmodel.profile import Profile
 from railmodel.records import Floats, Ints, Record, Table
 from railmodel.vehicle import Vehicle
@@ -207,3 +208,8 @@ class World(NamedTuple):
     watches: Table[Watch]
     in_force: NDArray[np.uint8]  # the lasting orders and faults, kept by `hil.actions.apply`
     monitor: Monitor
+
+
+@kernel
+def call_at(world: World, train: int, station: int) -> Call:
+    return world.calls[train * len(world.railway.stops_m) + station]

@@ -47,10 +47,8 @@ class Violation:
 def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
     """Everything found so far, in order of time, from the `first` on."""
     rules = monitor.status.rules
-    mirror, written = (
-        Mirror(rules.mirror_from_m, rules.mirror_offset_m),
-        monitor.status.ledger.written,
-    )
+    mirror = Mirror(rules.mirror_from_m, rules.mirror_offset_m)
+    written = monitor.status.ledger.written
     return [_describe(finding, mirror) for finding in monitor.findings[first:written]]
 
 

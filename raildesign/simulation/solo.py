@@ -14,7 +14,7 @@ from controller.onboard import Onboard, step_onboard
 from raildesign.simulation.journey import Journey, LegLog, log_journey
 from raildesign.simulation.trainset import Trainset, obey, pick_up, place_trainset, sense
 from railmodel.kernel import kernel
-from railmodel.profile import Profile
+from railmodel.profile import Profile, announced_downgrade
 from railmodel.records import Floats, Record, Table
 from railmodel.wires import OnboardInputs, OnboardOutputs, Telegram
 from trackside.blocks import Block, Blocks
@@ -116,6 +116,6 @@ def _show_civil_code(block: Block, solo: Solo) -> None:
     code = solo.telegram.code
     code.block = block.number
     code.signal_kmh = block.civil_kmh
-    code.downgrade_permille = math.ceil(block.downgrade_permille - 1e-6)
+    code.downgrade_permille = announced_downgrade(block.downgrade_permille)
     describe_running(block, solo.telegram.running)
     pick_up(code, solo.telegram.running, solo.inputs)

@@ -39,10 +39,8 @@ def _move_points(world: World, box: Box, work: Trackwork, dt_s: float) -> None:
     junctions = world.junctions
     box.field.normal = box.field.reverse = 0
     for own in range(work.points):
-        machine, state = (
-            junctions.machines[work.first_points + own],
-            junctions.wires[work.first_points + own].state,
-        )
+        machine = junctions.machines[work.first_points + own]
+        state = junctions.wires[work.first_points + own].state
         if state.valid:
             if not machine.jammed:
                 travel = (state.drive_reverse - state.drive_normal) * dt_s / (box.throw_s - 1e-6)
@@ -55,10 +53,8 @@ def _move_points(world: World, box: Box, work: Trackwork, dt_s: float) -> None:
 @kernel
 def _call_points(world: World, box: Box, work: Trackwork) -> None:
     for own in range(work.points):
-        machine, wires = (
-            world.junctions.machines[work.first_points + own],
-            world.junctions.wires[work.first_points + own],
-        )
+        machine = world.junctions.machines[work.first_points + own]
+        wires = world.junctions.wires[work.first_points + own]
         wires.call.valid = 1
         wires.call.reverse = box.interlocking.called_reverse >> own & 1
         wires.call.may_move = box.field.clear >> own & 1
@@ -92,10 +88,8 @@ def _read_circuits(world: World, yard: int) -> None:
         circuit = world.junctions.circuits[yard * CIRCUITS + own]
         step_circuit(circuit, shunted >> own & 1 == 1, world.clock.now_s)
         clear |= circuit.clear << own
-    box.field.clear, box.field.platform_clear = (
-        clear & ((1 << MOST_SECTIONS) - 1),
-        clear >> MOST_SECTIONS,
-    )
+    box.field.clear = clear & ((1 << MOST_SECTIONS) - 1)
+    box.field.platform_clear = clear >> MOST_SECTIONS
     box.field.approach_clear = True
     for block in range(box.approach_block, work.entry_block + 1):
         box.field.approach_clear &= world.sections[block].reports_clear

@@ -5,7 +5,7 @@ import math
 from hil.bench.junctions.state import ARRIVING, BERTHED, DEPARTING, OPEN_LINE
 from hil.bench.lineside import enter_block, lift_off
 from hil.bench.logbook import log_event
-from hil.bench.world import Happening, Working, World
+from hil.bench.world import Happening, Working, World, call_at
 from hil.monitor.junctions import note_berthing, note_path, note_rejoining, note_turning_back
 from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
@@ -60,7 +60,7 @@ def berth(world: World, index: int, since_s: float) -> None:
     train, transit = world.trains[index], world.trains[index].transit
     box, work = world.junctions.boxes[transit.yard], world.junctions.works[transit.yard]
     transit.phase, transit.facing_out = BERTHED, not work.terminal
-    call = world.calls[index * len(world.railway.stops_m) + work.departure]
+    call = call_at(world, index, work.departure)
     if work.terminal:
         transit.due_s += train.trip_s[int(work.departure == 0)]
         stay_s = box.stay_s + train.stand_s - train.dwell_s
