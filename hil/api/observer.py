@@ -1,7 +1,7 @@
 """All the recording and monitoring of a run, behind one context manager."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -34,7 +34,6 @@ class Observing:
     port: int | None = None
     mqtt: str | None = None
     mqtt_role: Role | None = None
-    extensions: Sequence[str] = ("hil.web.site",)  # modules, each with `extend(app, live)`
 
 
 def _to_stderr(message: str) -> None:
@@ -119,7 +118,7 @@ class Observer:
         from hil.api.publisher import Publisher
 
         access = Access.for_host(options.host)
-        return Publisher(access, options.port, store, options.extensions, broker, self._tell)
+        return Publisher(access, options.port, store, broker, self._tell)
 
     def _end(self, status: str, result: Row | None, wait: bool = True) -> None:
         if self._watched:

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,6 @@ class Publisher:
         access: Access,
         port: int | None,
         store: Path,
-        extensions: Sequence[str],
         broker: Broker | None,
         tell: Callable[[str], None],
     ) -> None:
@@ -40,7 +39,7 @@ class Publisher:
         self._tell, self._ready = tell, False
         self._dropped: Counter[str] = Counter()
         self._watched: tuple[Bench, Camera] | None = None
-        settings = ServerSettings(access, store, command_schema(), extensions, broker)
+        settings = ServerSettings(access, store, command_schema(), broker)
         if port is None:
             self._server = SideProcess("hil.api.server", settings)
             return
@@ -138,5 +137,7 @@ class Publisher:
     def _answer(self, number: int, role: Role, command: Row, expires: float) -> None:
         """A command whose sender has been told that it timed out is never carried out."""
         if time.time() < expires:
+            self._server.put("taken", number)
+            self._server.flush()
             self._server.put("outcome", number, *self.desk.carry_out(role, command))
             self._server.flush()

@@ -1,6 +1,5 @@
 """What the server's process is told as it starts."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,5 +13,4 @@ class ServerSettings:
     access: Access
     store: Path
     command_schema: dict[str, Any]
-    extensions: Sequence[str] = ()  # modules, each with `extend(app: FastAPI, live: Live)`
     broker: Broker | None = None

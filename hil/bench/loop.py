@@ -3,6 +3,7 @@
 import asyncio
 import math
 import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal
@@ -60,7 +61,8 @@ async def run_bench(
 def stop_on_signal() -> Iterator[asyncio.Event]:
     """Ctrl-C and SIGTERM end the run on a tick boundary, with its files and summary complete."""
     stop = asyncio.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    hears_signals = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if hears_signals else ()
     previous = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
     try:
         yield stop

@@ -2,7 +2,8 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +14,7 @@ import typer
 from hil.api.observer import Observer, Observing
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
-from hil.bench.loop import run_bench, stop_on_signal
+from hil.bench.loop import Ending, run_bench, stop_on_signal
 from hil.bench.result import run_result
 from hil.bench.service import Service
 from hil.bench.trace import trace_writer
@@ -74,7 +75,7 @@ def run_services(
         options.reports.watch(bench)
         director = Director(bench, options.scenario) if options.scenario else None
         with stop_on_signal() as stop, favoured(options.priority, options.cpu):
-            ending = asyncio.run(
+            ending = _run_to_its_end(
                 run_bench(
                     bench,
                     clock,
@@ -89,6 +90,21 @@ def run_services(
         result = observer.finish(options.annotate(result))
         options.reports.write(bench, result, options.bench)
         return result
+
+
+def _run_to_its_end(running: Coroutine[None, None, Ending]) -> Ending:
+    """A notebook's thread has an event loop already, and cannot have a second."""
+    if not _has_event_loop():
+        return asyncio.run(running)
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, running).result()
+
+
+def _has_event_loop() -> bool:
+    try:
+        return asyncio.get_running_loop().is_running()
+    except RuntimeError:
+        return False
 
 
 def report_and_exit(result: dict[str, Any], as_json: bool) -> None:

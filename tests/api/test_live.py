@@ -9,6 +9,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from hil.actions import parse_action
 from hil.actions.apply import apply
 from hil.api.desk import Handler
+from hil.api.live import COMMAND_TIMEOUT_S
 from hil.bench.events import Event
 from hil.bench.result import run_result
 from raildesign.evaluate import evaluate
@@ -190,6 +191,12 @@ def test_a_command_that_timed_out_is_never_carried_out(live):
     assert live.do(lambda: live.http.post("/commands", json=command)).status_code == 504
     assert live.http.post("/commands", json={"do": "hold", "train": 2}).status_code == 200
     assert not live.bench.world.trains[0].held
+
+
+def test_a_slow_command_that_was_taken_in_time_is_not_said_to_have_timed_out(live):
+    slow = Handler("instructor", lambda _: time.sleep(COMMAND_TIMEOUT_S + 0.2) or {})
+    live.observer.publisher.desk.handlers["slow"] = slow
+    assert live.http.post("/commands", json={"do": "slow"}).status_code == 200
 
 
 def test_the_server_is_on_loopback_and_refuses_foreign_pages(live):

@@ -1,11 +1,13 @@
 """The public Python API gives what the commands give."""
 
+import asyncio
 import json
 import math
 import re
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -41,6 +43,16 @@ def test_the_manual_lists_exactly_the_public_names():
     assert sorted(listed) == hil.__all__
     assert [getattr(hil, name).__name__ for name in dir(hil)] == hil.__all__
     assert not hasattr(hil, "Site")
+
+
+def test_run_works_in_any_thread_and_in_a_notebooks_event_loop(plan):
+    async def cell():
+        return hil.run(plan, duration_s=20)
+
+    expected = hil.run(plan, duration_s=20)
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(hil.run, plan, duration_s=20).result() == expected
+    assert asyncio.run(cell()) == expected
 
 
 def test_ctrl_c_ends_the_script_and_not_only_its_run(plan, monkeypatch):
