@@ -10,6 +10,7 @@ import typer
 
 from hil.cli.output import note
 from railmodel import reading
+from railmodel.inputs import sparing_inputs
 
 _LISTED_BY = "import"  # the other commands' help only points there
 
@@ -98,9 +99,9 @@ def _commands(parent: Any) -> Iterator[Any]:
 
 @contextmanager
 def reading_files() -> Iterator[None]:
-    """Scope the options to one command, and print each of the readers' warnings once."""
+    """For one command: scope the options, spare its inputs, and print each warning once."""
     said: set[str] = set()
-    with warnings.catch_warnings(), reading.reading(reading.ReadOptions()):
+    with warnings.catch_warnings(), reading.reading(reading.ReadOptions()), sparing_inputs():
         show_other = warnings.showwarning
 
         def show(message: Warning | str, category: type[Warning], *where: Any) -> None:

@@ -8,16 +8,19 @@ from hil.cli.output import print_json, print_table
 from railmodel.errors import InputError
 from railmodel.files import save_model
 from railmodel.files.loading import load_line_or_train
+from railmodel.inputs import refuse_if_input
 from railmodel.line import Line
 from railmodel.reading import recording_warnings
 from railmodel.train import Train
 
 
 def convert(sources: Sequence[str], output: Path | None, plot: Path | None, as_json: bool) -> None:
-    if output:
-        _check_output(output, sources)
+    if output and output.suffix.lower() not in {".yaml", ".yml", ".json"}:
+        raise InputError.at("", "the output's name must end in .yaml or .json", str(output))
     with recording_warnings() as assumptions:
         model = load_line_or_train(sources)
+    if output:
+        refuse_if_input(output)  # before the plot is written
     if plot:
         from raildesign.plots import save_plot
         from raildesign.understood import plot_line, plot_train
@@ -33,13 +36,6 @@ def convert(sources: Sequence[str], output: Path | None, plot: Path | None, as_j
     _print_line(model) if isinstance(model, Line) else _print_train(model)
     for path in filter(None, written.values()):
         print(f"Wrote {path}")
-
-
-def _check_output(output: Path, sources: Sequence[str]) -> None:
-    if output.suffix.lower() not in {".yaml", ".yml", ".json"}:
-        raise InputError.at("", "the output's name must end in .yaml or .json", str(output))
-    if output.exists() and any(Path(s).exists() and output.samefile(s) for s in sources):
-        raise InputError.at("", "is also the input; write to another file", str(output))
 
 
 def _print_line(line: Line) -> None:

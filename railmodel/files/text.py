@@ -5,6 +5,7 @@ from pathlib import Path
 from railmodel.errors import InputError
 from railmodel.files.encoding import decode
 from railmodel.files.limits import MAX_FILE_BYTES
+from railmodel.inputs import note_input
 
 Source = str | Path
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -18,7 +19,7 @@ def read_text(source: Source) -> str:
 
 def read_bytes(source: Source) -> bytes:
     try:
-        with _path_of(source).open("rb") as file:
+        with (path := _path_of(source)).open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         hint = f"; did you mean {_EXAMPLE}{source}?" if str(source) in _examples() else ""
@@ -28,6 +29,7 @@ def read_bytes(source: Source) -> bytes:
     if len(content) > MAX_FILE_BYTES:
         cause = f"is larger than the limit of {MAX_FILE_BYTES / 1e6:.0f} MB"
         raise InputError.at("", cause, str(source))
+    note_input(path)
     return content
 
 

@@ -18,6 +18,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from railmodel.errors import InputError
 from railmodel.files.text import reason
+from railmodel.inputs import refuse_if_input
 
 _WIDTH = 100
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -31,6 +32,7 @@ def atomic_write(path: str | Path, binary: bool = False) -> Iterator[IO[Any]]:
     Links are followed and permissions kept. A device or a pipe is written to directly.
     """
     try:
+        refuse_if_input(Path(path))
         if _is_stream(Path(path)):
             with _open(Path(path), "a", binary) as file:
                 yield file

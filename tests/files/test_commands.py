@@ -96,3 +96,25 @@ def test_help_imports_nothing_heavy():
     imported = {row.rpartition("|")[2].strip() for row in done.stderr.splitlines()}
     assert "--encoding" in done.stdout
     assert not imported & {"numpy", "numba", "railmodel.files", "matplotlib", "yaml", "openpyxl"}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "import LINE -o LINE",
+        "design LINE --train TRAIN --method equal -o LINE",
+        "design LINE --train TRAIN --method equal -o TRAIN",
+        "curve LINE --train TRAIN --csv LINE",
+        "evaluate PLAN --schedule PLAN",
+        "run PLAN --fast --no-record --trace PLAN",
+    ],
+)
+def test_no_command_writes_over_its_own_input(railhil, tmp_path, command):
+    examples = {"LINE": "two-stations", "TRAIN": "c371", "PLAN": "two-stations-published"}
+    texts = {word: read_text(f"example:{name}") for word, name in examples.items()}
+    paths = {word: tmp_path / f"{word}.yaml" for word in texts}
+    for word, path in paths.items():
+        path.write_text(texts[word], "utf-8")
+    refused = railhil(*(paths.get(word, word) for word in command.split()))
+    assert (refused.status, "is also an input" in refused.err) == (2, True)
+    assert {word: read_text(path) for word, path in paths.items()} == texts

@@ -155,6 +155,8 @@ def test_the_command_writes_a_plan_that_evaluates_to_its_figures(railhil, tmp_pa
         (["--blocks", 40], 1, "leg 1 (A to B): too short for 40 safe blocks"),
         (["--min-speed", 30, "--run-time", 200], 2, "one or the other"),
         (["--keep-blocks", PUBLISHED, "--blocks", 5], 2, "--keep-blocks"),
+        (["--keep-blocks", PUBLISHED, "--aspects", 6], 2, "--keep-blocks"),
+        (["--keep-blocks", PUBLISHED, "--overlap", 2], 2, "--keep-blocks"),
         (["--report", "/no/such/folder/report.html"], 2, "there is no folder"),
     ],
 )
@@ -175,6 +177,12 @@ def test_equal_blocks_only_warn(railhil, tmp_path):
 def test_a_line_other_than_the_kept_plans_is_refused(railhil, tmp_path):
     options = ("--train", "example:c371", "--keep-blocks", PUBLISHED, "-o", tmp_path / "plan.json")
     assert railhil("design", "example:metro", *options).status == 2
+
+
+def test_a_plan_can_be_retuned_in_place(railhil, tmp_path):
+    save_model(published().layout.plan, path := tmp_path / "plan.json")
+    assert railhil("design", *TWO_STATIONS, "--keep-blocks", path, "-o", path).status == 0
+    assert load_model(path, Plan) != published().layout.plan
 
 
 def shuttle(railhil, tmp_path, *options, **junction):

@@ -11,6 +11,7 @@ from hil.cli.output import note
 from hil.cli.progress import showing_progress
 from hil.cli.reporting import check_destinations
 from railmodel.errors import InputError
+from railmodel.inputs import sparing_inputs
 
 
 def command(
@@ -64,10 +65,13 @@ def command(
     from railmodel.files import load_model, save_model
     from trackside.plan import Plan
 
-    if keep_blocks and (blocks or codes or good_brakes or system != "overlap" or method == "equal"):
+    signalled = codes or good_brakes or (system, aspects, overlap) != ("overlap", 5, None)
+    if keep_blocks and (blocks or signalled or method == "equal"):
         raise InputError.at(
             "--keep-blocks", "keeps the plan's blocks and signalling; leave out what sets them"
         )
+    with sparing_inputs():  # in a block of its own, so that a plan can be retuned in place
+        built = load_model(keep_blocks, Plan) if keep_blocks else None
     brief = Brief(
         headway_s=headway or (math.inf if objective == "headway" else Brief.headway_s),
         min_speed_kmh=shared.min_speed_kmh(min_speed, run_time),
@@ -76,7 +80,7 @@ def command(
         method=method,
         objective=objective,
         coast=not no_coast,
-        keep_blocks=load_model(keep_blocks, Plan) if keep_blocks else None,
+        keep_blocks=built,
         seed=seed,
     )
     check_destinations(output, report)
@@ -84,8 +88,8 @@ def command(
     site = open_site(line, train, table, system=system, overlap=overlap, load=load, dwell_s=dwell)
     if good_brakes:
         site = with_good_brakes(site, good_brakes)
-    if brief.keep_blocks:
-        site = replace(site, signalling=brief.keep_blocks.signalling)
+    if built:
+        site = replace(site, signalling=built.signalling)
     if peak_power:
         site = site.with_peak_power(peak_power)
     with blaming(line), showing_progress() as progress:
