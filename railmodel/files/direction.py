@@ -59,7 +59,7 @@ def told_chainage(
 
 def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
     """A line's raw data with positions that grow, and a locator to match."""
-    if not isinstance(data, dict):
+    if not isinstance(data, dict) or data.get("negated") is True:
         return data, locate
     lists = {key: data[key] for key in _LISTS if isinstance(data.get(key), list)}
     stops, limits, *others = (_starts(lists.get(key, [])) for key in _LISTS)

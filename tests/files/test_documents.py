@@ -160,6 +160,7 @@ def test_falling_chainage_is_negated_with_a_warning(read):
     assert line.stops_m == [-12345, 0]
     assert line.gradient_spans() == [(-12345, -11845, -12.5), (-11845, 0, 0)]
     assert read(text, chainage="falling") == line
+    assert read(line.model_dump_json(), chainage="falling") == line  # and not negated again
 
 
 def test_lists_written_backwards_give_the_same_line(read, refusal):
