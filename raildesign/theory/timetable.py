@@ -89,7 +89,11 @@ def regular_timetable(
 def conflicts(timetable: Timetable, running: Running) -> list[str]:
     """Times that a train cannot keep, and trains planned too close together."""
     found = [fault for trip in timetable for fault in _too_quick(trip, running)]
-    return found + [fault for pair in pairwise(timetable) for fault in _too_close(*pair, running)]
+    leaders: dict[int, Trip] = {}  # by station: the latest train that has a time there
+    for trip in timetable:
+        found += _too_close(leaders, trip, running) if leaders else ()
+        leaders |= {station: trip for station, call in enumerate(trip.calls) if call.span_s}
+    return found
 
 
 def _too_quick(trip: Trip, running: Running) -> Iterator[str]:
@@ -108,15 +112,17 @@ def _too_quick(trip: Trip, running: Running) -> Iterator[str]:
             yield f"train {trip.name} {needs}"
 
 
-def _too_close(leader: Trip, follower: Trip, running: Running) -> Iterator[str]:
+def _too_close(leaders: dict[int, Trip], follower: Trip, running: Running) -> Iterator[str]:
     """Arrival is set against arrival, and departure against departure."""
     gap_s, station = min(
         (behind_s - ahead_s, station)
-        for station, calls in enumerate(zip(leader.calls, follower.calls, strict=True))
-        for ahead_s, behind_s in zip(*(call.span_s for call in calls), strict=False)
+        for station, leader in leaders.items()
+        for ahead_s, behind_s in zip(
+            leader.calls[station].span_s, follower.calls[station].span_s, strict=False
+        )
     )
     pair = f"train {follower.name} is {abs(gap_s):g} s"
-    where = f"train {leader.name} at {running.line.stations[station].name}"
+    where = f"train {leaders[station].name} at {running.line.stations[station].name}"
     if gap_s <= 0:
         yield f"{pair} ahead of {where}, and cannot pass it"
     elif running.headway_s and gap_s < running.headway_s + HEADWAY_MARGIN_S:

@@ -167,3 +167,12 @@ def test_a_headway_is_refused_beside_a_timetable_that_is_only_checked(railhil):
         "timetable", "example:two-stations-published", "--check", "t.csv", "--headway", 90
     )
     assert (outcome.status, "--headway" in outcome.err) == (2, True)
+
+
+def test_a_train_without_times_hides_no_conflict_between_its_neighbours():
+    slow = Trip("1", (Call(None, 0), Call(), Call(2000, None)))
+    untimed = Trip("2", (Call(None, 200), Call(), Call()))
+    fast = Trip("3", (Call(None, 400), Call(), Call(700, None)))
+    assert conflicts([slow, untimed, fast], RUNNING) == [
+        "train 3 is 1300 s ahead of train 1 at S3, and cannot pass it"
+    ]
