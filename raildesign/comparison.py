@@ -7,7 +7,7 @@ from raildesign.equal import design_equal
 from raildesign.headway.railway import railway_headways
 from raildesign.site import Site
 from raildesign.theory import handbook
-from raildesign.ways import design_each_way, standard_signalling
+from raildesign.ways import standard_signalling
 from railmodel.junction import PLATFORMS, sections_of
 from trackside.layout import Layout
 from trackside.railway import whole_railway
@@ -36,7 +36,7 @@ def compare_systems(site: Site, aspects: int) -> list[SystemFigures]:
 
 def _figures(site: Site, system: System, aspects: int) -> SystemFigures:
     site = replace(site, signalling=standard_signalling(system, site.line, site.train, aspects))
-    layout = safe_layout(design_each_way(site, lambda way, _: design_equal(way)))
+    layout = safe_layout(design_equal(site))
     headways = railway_headways(layout)
     return SystemFigures(
         system=system,

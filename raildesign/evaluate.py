@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from raildesign.headway.needs import Trace, follow_head
 from raildesign.simulation.figures import LegFigures, leg_figures
 from raildesign.simulation.solo import Passage, run_solo, start_solo
 from railmodel.errors import InfeasibleError
-from railmodel.records import Table
+from railmodel.records import Table, columns
 from railmodel.units import KMH
 from trackside.layout import Layout
 from trackside.signalling import blocks_needed
@@ -43,12 +46,14 @@ class Evaluation:
 
     def leg_headway_s(self, leg: int) -> float:
         """The first platform counts with the first leg, and the run-out with the last."""
-        last = len(self.legs) - 1
-        return max(
-            blocking_s
-            for block, blocking_s in zip(self.layout.blocks, self.blocking_s, strict=True)
-            if min(max(block.leg, 0), last) == leg
-        )
+        return self._leg_headways_s[leg]
+
+    @cached_property
+    def _leg_headways_s(self) -> list[float]:
+        longest_s = np.zeros(len(self.legs))
+        legs = columns(self.layout.blocks)["leg"].clip(0, len(self.legs) - 1)
+        np.maximum.at(longest_s, legs, self.blocking_s)
+        return [*map(float, longest_s)]
 
     def average_speed_kmh(self, leg: int) -> float:
         stops = self.layout.plan.line.stops_m
@@ -103,7 +108,7 @@ def blocking_times(
 ) -> list[float]:
     """From a head entering each block until a follower would get its running code there."""
     if layout.plan.signalling.system in ("half-overlap", "closing-in"):  # these wait for no joint
-        return Trace(layout, passages, *follow_head(layout, passages, step_s)).blocking_times_s()
+        return Trace(layout, passages, *follow_head(layout, step_s)).blocking_times_s()
     last, response_s = len(layout.blocks) - 1, layout.plan.signalling.response_s
     times = []
     for index, block in enumerate(layout.blocks):

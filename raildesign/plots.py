@@ -21,6 +21,7 @@ from matplotlib.rcsetup import cycler
 
 from railmodel.errors import InputError, Problem
 from railmodel.files import atomic_write
+from railmodel.line import Line
 from railmodel.reading import warn
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -38,6 +39,7 @@ _CJK_FONTS = (
     *("Noto Sans CJK TC", "Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei"),
     *("Microsoft JhengHei", "Microsoft YaHei", "Yu Gothic", "PingFang TC", "Hiragino Sans"),
 )
+_MOST_NAMED_STATIONS = 40
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _MISSING_GLYPH = "Glyph .* missing from"
 _NO_STAMPS = {"svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]), "png": {}}
@@ -55,6 +57,12 @@ def plotting(*heights: float, width: float = 10, columns: int = 1) -> Iterator[l
             len(heights), columns, sharex=columns == 1, squeeze=False, height_ratios=heights
         )
         yield list(grid.flat)
+
+
+def named_stops(line: Line) -> tuple[list[float], list[str]]:
+    """Ticks for a distance axis, thinned on a long line until their names can be read."""
+    stations = line.stations[:: 1 + len(line.stations) // _MOST_NAMED_STATIONS]
+    return [station.stop_m for station in stations], [station.name[:24] for station in stations]
 
 
 def plot_format(path: str | Path) -> str:

@@ -11,10 +11,11 @@ from railmodel.line import Line
 from railmodel.profile import Profile, build_profile
 from railmodel.train import Train
 from railmodel.units import KMH, KW, MW
-from trackside.blocks import safe_length, safe_length_between
+from trackside.blocks import min_block_m, safe_length_between
+from trackside.directions import PLATFORM_MARGIN_M
 from trackside.equiblock import equi_block_table
 from trackside.layout import build_layout
-from trackside.plan import PLATFORM_MARGIN_M, Plan, PlannedBlock, PlannedLeg
+from trackside.plan import Plan, PlannedBlock, PlannedLeg
 from trackside.safety import gradient_problems
 from trackside.signalling import CodeTable, Signalling, build_code_table
 
@@ -51,9 +52,7 @@ class Site:
 
     @cached_property
     def min_block_m(self) -> float:
-        """The longest step of the code table on level track."""
-        top_kmh = self.signalling.codes_kmh[0]
-        return safe_length(self.table, self.braking, 0.0, top_kmh, top_kmh)
+        return min_block_m(self.table, self.braking)
 
     @property
     def legs(self) -> range:

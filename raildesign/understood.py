@@ -5,13 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from raildesign.plots import BLUE, GREEN, GREY, INK, ORANGE, RED, plotting
+from raildesign.plots import BLUE, GREEN, GREY, INK, ORANGE, RED, named_stops, plotting
 from railmodel.line import Line
 from railmodel.train import Train
 from railmodel.units import KMH, KN, PERMILLE
 from railmodel.vehicle import build_vehicle, running_resistance, tractive_effort
-
-_MOST_NAMES = 40  # beyond this many, station names would overprint each other
 
 _Spans = Sequence[tuple[float, float, float]]
 
@@ -33,9 +31,7 @@ def plot_line(line: Line) -> Axes:
         for panel in panels:
             across = panel.get_xaxis_transform()
             panel.vlines(line.stops_m, 0, 1, transform=across, colors=GREY, lw=0.6, ls="dashed")
-        if len(line.stations) <= _MOST_NAMES:
-            names = [station.name[:24] for station in line.stations]
-            limit.secondary_xaxis("top").set_xticks(line.stops_m, names, rotation=35, ha="left")
+        limit.secondary_xaxis("top").set_xticks(*named_stops(line), rotation=35, ha="left")
     return limit
 
 

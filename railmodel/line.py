@@ -47,6 +47,16 @@ class Gradient(Model):
     """Positive uphill in the direction of travel."""
 
 
+def limit_from(from_m: float, limit_kmh: float) -> Limit:
+    """For a line worked out from another, whose positions may lie beyond those of any file."""
+    return Limit.model_construct(from_m=float(from_m), limit_kmh=float(limit_kmh))
+
+
+def gradient_from(from_m: float, permille: float) -> Gradient:
+    """As `limit_from`."""
+    return Gradient.model_construct(from_m=from_m, gradient_permille=permille)
+
+
 class Span(Model):
     from_m: Position
     to_m: Position
@@ -165,13 +175,13 @@ class Line(Model):
         limits = self.limit_spans()[::-1]
         first_m = min(stations[0].stop_m, -limits[0][0] - 1)
         slopes = self.gradient_spans()[::-1]
-        gradients = [Gradient(from_m=-end, gradient_permille=-slope) for _, end, slope in slopes]
+        gradients = [gradient_from(-end, -slope) for _, end, slope in slopes]
         if slopes:
-            gradients.append(Gradient(from_m=-slopes[-1][0], gradient_permille=0))
+            gradients.append(gradient_from(-slopes[-1][0], 0.0))
         return Line(
             name=self.name,
             stations=tuple(stations),
-            limits=tuple(Limit(from_m=max(-end, first_m), limit_kmh=v) for _, end, v in limits),
+            limits=tuple(limit_from(max(-end, first_m), v) for _, end, v in limits),
             gradients=tuple(gradients),
             curves=tuple(c.model_copy(update=_mirrored(c)) for c in self.curves[::-1]),
             tunnels=tuple(t.model_copy(update=_mirrored(t)) for t in self.tunnels[::-1]),

@@ -53,6 +53,12 @@ def safe_length(
     return longest_m
 
 
+def min_block_m(table: CodeTable, braking: Braking) -> float:
+    """The longest step of the code table on level track."""
+    top_kmh = float(table.rank_kmh[table.top_rank])
+    return safe_length(table, braking, 0.0, top_kmh, top_kmh)
+
+
 @kernel
 def highest_level(table: CodeTable, limit_ms: float) -> int:
     """The index of the highest code within a limit."""

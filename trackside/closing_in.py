@@ -23,6 +23,14 @@ def authority_needed(speed_kmh: float, braking: Braking, downgrade_permille: flo
     return braking_m + SHORT_OF_AUTHORITY_M
 
 
+def gaps_needed_m(layout: Layout) -> list[float]:
+    """By block: how much line must be clear ahead of a train for it to keep its running code."""
+    return [
+        authority_needed(block.running_kmh, layout.braking, fall) + SAFETY_MARGIN_M
+        for block, fall in zip(layout.blocks, falls_ahead(layout), strict=True)
+    ]
+
+
 def falls_ahead(layout: Layout) -> list[float]:
     """By block: the steepest fall on which a train in it might have to stop."""
     return [_fall_ahead(layout, block) for block in layout.blocks]

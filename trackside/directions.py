@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railmodel.junction import Junction
-from railmodel.line import Limit, Line
+from railmodel.line import Limit, Line, limit_from
 from railmodel.train import Train
 from railmodel.units import KMH, PERMILLE, G
 
@@ -57,7 +57,7 @@ def _plain(line: Line, train: Train) -> Line:
     for x_m in [min(*edges, line.limits[0].from_m + 1) - 1, *sorted(edges)]:
         limit_kmh = min(kmh for start, end, kmh in spans if start <= x_m < end)
         if not limits or limit_kmh != limits[-1].limit_kmh:
-            limits.append(Limit(from_m=x_m, limit_kmh=limit_kmh))
+            limits.append(limit_from(x_m, limit_kmh))
     stations = tuple(station.model_copy(update={"junction": None}) for station in line.stations)
     return line.model_copy(update={"stations": stations, "limits": tuple(limits)})
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from railmodel.braking import Braking, design_braking
 from railmodel.junction import Junction
 from railmodel.profile import Profile, build_profile
-from railmodel.records import Table, assign
+from railmodel.records import Table, assign, columns
 from trackside.blocks import Block, Blocks, safe_length_between, survey_blocks
 from trackside.directions import PLATFORM_MARGIN_M
 from trackside.markers import Beacon, lay_markers
@@ -69,7 +69,8 @@ class Layout:
         return ends[: len(self.plan.line.stations)]
 
     def leg_blocks(self, leg: int) -> list[Block]:
-        return [block for block in self.blocks if block.leg == leg]
+        first, end = columns(self.blocks)["leg"].searchsorted([leg, leg + 1])
+        return [self.blocks[index] for index in range(first, end)]
 
     def block_name(self, block: Block) -> str:
         """How messages name a block."""

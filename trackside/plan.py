@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from railmodel.line import Line
-from railmodel.schema import Dwell, Fault, Model, Position, reject
+from railmodel.schema import Dwell, Fault, Model, reject
 from railmodel.train import Train
 from trackside.directions import PLATFORM_MARGIN_M as PLATFORM_MARGIN_M
 from trackside.directions import directions
@@ -24,7 +24,7 @@ class Coasting(Model):
 
 
 class PlannedBlock(Model):
-    end_m: Position
+    end_m: float
     running_kmh: CodeSpeed
     civil_kmh: CodeSpeed | None = None
     """By default, the highest code that is safe."""

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from railmodel.line import Gradient, Limit, Line, Span, Station
+from railmodel.line import Line, Span, gradient_from, limit_from
 from railmodel.profile import build_profile
 from railmodel.records import columns
 from trackside.directions import PLATFORM_MARGIN_M, directions
@@ -107,19 +107,15 @@ def _join_lines(outbound: Line, inbound: Line, mirror: Mirror) -> Line:
         slopes |= {start: slope, end: 0.0}
     limits = joined(outbound.limit_spans(), inbound.limit_spans())
     returning = [
-        Station(
-            name=f"{s.name} (inbound)"[-200:], stop_m=s.stop_m + mirror.offset_m, dwell_s=s.dwell_s
-        )
+        s.model_copy(update={"name": f"{s.name} (inbound)", "stop_m": s.stop_m + mirror.offset_m})
         for s in inbound.stations
     ]
     first_m = min(outbound.limits[0].from_m, mirror.from_m - 1)
     return Line(
         name=outbound.name,
         stations=(*outbound.stations, *returning),
-        limits=tuple(
-            Limit(from_m=x if x > -math.inf else first_m, limit_kmh=v) for x, _, v in limits
-        ),
-        gradients=tuple(Gradient(from_m=x, gradient_permille=slopes[x]) for x in sorted(slopes)),
+        limits=tuple(limit_from(x if x > -math.inf else first_m, v) for x, _, v in limits),
+        gradients=tuple(gradient_from(x, slopes[x]) for x in sorted(slopes)),
         curves=spans(outbound.curves, inbound.curves),
         tunnels=spans(outbound.tunnels, inbound.tunnels),
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
+from operator import gt, lt
 
 from railmodel.braking import design_braking, stopping_time
 from railmodel.errors import InfeasibleError, Problem
@@ -19,11 +20,9 @@ from trackside.interlocking.table import locking_faults
 from trackside.layout import Layout, Yard, build_layout
 from trackside.plan import Plan
 from trackside.railway import way_layouts, whole_railway
-from trackside.yard import Trackwork, lay_trackwork
+from trackside.yard import Trackwork, approach_block, lay_trackwork
 
-_RESERVE_MS2 = (
-    0.02  # less than this to spare, and a train neither starts nor stops in any useful way
-)
+_RESERVE_MS2 = 0.02  # with less to spare, a train neither starts nor stops in any useful way
 _LENGTH_TOLERANCE_M = 1e-6
 
 
@@ -31,15 +30,15 @@ def safe_layout(plan: Plan) -> Layout:
     """The plan's layout, or an `InfeasibleError` with everything that makes it unsafe."""
     ways = plan.ways()
     problems = _each_way([gradient_problems(way.line, way.train, way.load) for way in ways])
-    problems += junction_problems(plan.line, plan.train)
-    if not problems:
-        layout = build_layout(plan)
-        layouts = way_layouts(layout)
-        if not (
-            problems := _each_way(list(map(layout_problems, layouts))) + _yard_problems(layout)
-        ):
-            return layout
-    raise InfeasibleError(problems)
+    problems += junction_problems(plan.line, plan.train) + _class_problems(plan)
+    if problems:
+        raise InfeasibleError(problems)
+    layout = build_layout(plan)
+    whole = whole_railway(layout)
+    problems = _each_way([*map(layout_problems, way_layouts(whole))]) + _yard_problems(whole)
+    if problems:
+        raise InfeasibleError(problems)
+    return layout
 
 
 def inbound(problem: Problem) -> Problem:
@@ -70,8 +69,23 @@ def junction_problems(line: Line, train: Train) -> list[Problem]:
     return problems
 
 
-def _yard_problems(layout: Layout) -> list[Problem]:
-    whole = whole_railway(layout)
+def _class_problems(plan: Plan) -> list[Problem]:
+    """Blocks and buffer speeds are worked out for the plan's train, so none may brake worse."""
+    own, good = plan.train.brakes, plan.signalling.good_brakes
+    if good is None:
+        return []
+    is_worse = {"service_ms2": lt, "emergency_ms2": lt, "service_lag_s": gt, "emergency_lag_s": gt}
+    return [
+        Problem(
+            f"signalling.good_brakes.{key}",
+            f"is worse than the train's {getattr(own, key):g}, for which the blocks are sized",
+        )
+        for key, worse in is_worse.items()
+        if worse(getattr(good, key), getattr(own, key))
+    ]
+
+
+def _yard_problems(whole: Layout) -> list[Problem]:
     return [
         Problem(yard.name, cause)
         for yard, work in zip(whole.yards, lay_trackwork(whole), strict=True)
@@ -83,8 +97,8 @@ def _yard_faults(layout: Layout, yard: Yard, work: Trackwork) -> Iterator[str]:
     # A route's signal stands at the start of a block, and that cannot be the platform's own.
     if work.entry_block == work.arrival_block:
         yield "the platform block reaches back over all the points; lengthen points_m"
-    first = max(0, work.entry_block - layout.table.top_rank - layout.table.overlap - 1)
-    near = [*layout.blocks[first : work.arrival_block + 1], layout.blocks[work.departure_block + 1]]
+    arriving = layout.blocks[approach_block(layout, work) : work.arrival_block + 1]
+    near = [*arriving, layout.blocks[work.departure_block + 1]]
     fastest_ms = max(block.civil_kmh for block in near) * KMH
     fall = max(block.downgrade_permille for block in near)
     stop_s = layout.plan.signalling.response_s + stopping_time(fastest_ms, layout.braking, -fall)

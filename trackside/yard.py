@@ -110,6 +110,24 @@ def signal_m(layout: Layout, points_m: float) -> float:
     return float(layout.blocks[block_at(layout, points_m)].start_m)
 
 
+def way_starts(layout: Layout) -> list[int]:
+    """The index of the first block of each running direction."""
+    platforms = layout.platform_indices()
+    return sorted({0, *(platforms[y.departure] for y in layout.yards if y.arrival != y.departure)})
+
+
+def blocks_to_points(layout: Layout, work: Trackwork) -> range:
+    """From the first block of its direction to the one that holds a junction's first points."""
+    first = max(start for start in way_starts(layout) if start <= work.entry_block)
+    return range(first, work.entry_block + 1)
+
+
+def approach_block(layout: Layout, work: Trackwork) -> int:
+    """From this block on, a train may already have been given a code on an arrival route."""
+    reach = int(layout.table.top_rank + layout.table.overlap) + 1
+    return max(blocks_to_points(layout, work).start, int(work.entry_block) - reach)
+
+
 def least_stay_s(layout: Layout, yard: Yard) -> float:
     dwell_s = layout.plan.dwell_at(yard.arrival)
     if yard.junction.kind == "loop":

@@ -8,6 +8,7 @@ from raildesign.site import Site
 from raildesign.ways import standard_signalling
 from railmodel.errors import InputError, Problem
 from railmodel.files import load_line, load_train
+from railmodel.files.causes import explain
 from railmodel.line import Line
 from railmodel.train import Train
 from trackside.signalling import Signalling, System
@@ -44,13 +45,13 @@ def open_site(
     usual = standard_signalling(system, line, train, codes if isinstance(codes, int) else 2)
     table = usual.codes_kmh if isinstance(codes, int) else codes.split(",")
     overlap = usual.overlap if overlap is None else overlap
+    given = {"system": system, "codes_kmh": list(table), "overlap": overlap}
     try:
-        given = {"system": system, "codes_kmh": table, "overlap": overlap}
         signalling = Signalling.model_validate(given)
     except ValidationError as error:
         raise InputError(
-            Problem("--overlap" if "overlap" in fault["loc"] else "--codes", fault["msg"])
-            for fault in error.errors()
+            Problem("--overlap" if "overlap" in location else "--codes", cause)
+            for location, cause in explain(error, Signalling, given)
         ) from None
     if signalling.codes_kmh[0] > train.top_speed_kmh:
         cause = f"the top code is above the train's top speed, {train.top_speed_kmh:g} km/h"

@@ -1,19 +1,16 @@
 """The track that a train needs clear as it goes, under each signalling system."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from raildesign.simulation.solo import Passage, run_solo, start_solo
-from railmodel.kernel import prepare
+from raildesign.simulation.ride import record_ride
+from raildesign.simulation.solo import Passage
 from railmodel.records import Floats, Table
-from trackside.closing_in import SAFETY_MARGIN_M, authority_needed, falls_ahead
+from trackside.closing_in import gaps_needed_m
 from trackside.layout import Layout
 from trackside.signalling import blocks_needed
-
-_SAMPLE_S = 0.1
 
 
 class Need(NamedTuple):
@@ -65,14 +62,8 @@ class Trace:
         return [*map(float, longest_s + self.layout.plan.signalling.response_s)]
 
     def _moving_needs(self) -> list[Need]:
-        layout = self.layout
-        gaps_m = SAFETY_MARGIN_M + np.array(
-            [
-                authority_needed(block.running_kmh, layout.braking, fall)
-                for block, fall in zip(layout.blocks, falls_ahead(layout), strict=True)
-            ]
-        )
-        ends_m = [block.end_m for block in layout.blocks[: len(gaps_m) - 1]]
+        gaps_m = np.array(gaps_needed_m(self.layout))
+        ends_m = [block.end_m for block in self.layout.blocks][:-1]
         clear_m = self.x_m + gaps_m[np.searchsorted(ends_m, self.x_m, "right")]
         return list(map(Need, self.t_s.tolist(), self.x_m.tolist(), clear_m.tolist()))
 
@@ -84,13 +75,7 @@ def clear_for(layout: Layout, index: int, code_kmh: float) -> float:
     return float((last.start_m + last.end_m) / 2 if halved else last.end_m)
 
 
-def follow_head(layout: Layout, passages: Table[Passage], step_s: float) -> tuple[Floats, Floats]:
-    """Times and positions of the run that gave `passages`."""
-    solo, course = start_solo(layout)
-    advance = prepare(run_solo, solo, course, 0.0, 0.0, 0.0)
-    times_s = np.arange(0, passages[len(layout.blocks) - 1].tail_out_s + _SAMPLE_S, _SAMPLE_S)
-    motion, positions_m = solo.train.motion, []
-    for time_s in times_s.tolist():
-        advance(solo, course, step_s, math.inf, time_s)
-        positions_m.append(motion.x_m)
-    return times_s, np.maximum.accumulate(positions_m)
+def follow_head(layout: Layout, step_s: float) -> tuple[Floats, Floats]:
+    """A lone train's times, and positions that never fall back, so that they can be searched."""
+    ride = record_ride(layout, step_s)
+    return ride.time_s, np.maximum.accumulate(ride.x_m)

@@ -14,5 +14,5 @@ class Run(Trace):
 
 def trace_run(layout: Layout) -> Run:
     evaluation = evaluate(layout)
-    times_s, positions_m = follow_head(layout, evaluation.passages, BENCH_STEP_S)
+    times_s, positions_m = follow_head(layout, BENCH_STEP_S)
     return Run(layout, evaluation.passages, times_s, positions_m, evaluation)

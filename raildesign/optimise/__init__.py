@@ -9,7 +9,5 @@ Invariants:
 - A result depends on the site, the brief and its seed, and not on the number of cores.
 """
 
-from raildesign.optimise.brief import Brief
-from raildesign.optimise.designer import design
-
-__all__ = ["Brief", "design"]
+from raildesign.optimise.brief import Brief as Brief
+from raildesign.optimise.designer import design as design

@@ -129,7 +129,7 @@ def _sketch_of(layout: Layout, leg: int) -> Sketch:
 
 def _terms_of(layout: Layout, vehicle: Vehicle, leg: int) -> Terms:
     stops_m = layout.plan.line.stops_m
-    marker = next(marker for marker in layout.markers if marker.station == leg + 1)
+    marker = layout.markers[int(columns(layout.markers)["station"].searchsorted(leg + 1))]
     return Terms.new(
         from_m=stops_m[leg],
         stop_m=stops_m[leg + 1],

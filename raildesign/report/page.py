@@ -6,10 +6,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from raildesign.evaluate import Evaluation
+from raildesign.evaluate import BENCH_STEP_S, Evaluation
 from raildesign.plots import inline_svg
 from raildesign.report.tables import block_schedule, leg_table
-from raildesign.report.views import draw_views, record_ride
+from raildesign.report.views import draw_views
+from raildesign.simulation.ride import record_ride
 from railmodel.files import atomic_write
 
 _MOST_DRAWN_LEGS = 40  # each takes half a second and 150 kB
@@ -34,7 +35,7 @@ def write_report(ways: Sequence[Evaluation], figures: dict[str, Any], path: Path
 
 
 def _direction(evaluation: Evaluation, figures: dict[str, Any]) -> dict[str, Any]:
-    layout, ride = evaluation.layout, record_ride(evaluation.layout)
+    layout, ride = evaluation.layout, record_ride(evaluation.layout, BENCH_STEP_S)
     critical = layout.blocks[evaluation.critical_block - 1]
     legs = range(len(evaluation.legs))
     drawn = [leg for leg in legs if leg < _MOST_DRAWN_LEGS or leg == critical.leg]

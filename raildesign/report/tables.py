@@ -35,11 +35,13 @@ def leg_table(figures: dict[str, Any]) -> tuple[list[str], list[list[object]]]:
 
 def block_schedule(evaluation: Evaluation) -> list[dict[str, Any]]:
     """One row for each block, from the first platform to the end of the run-out."""
-    layout, platforms = evaluation.layout, _platforms(evaluation.layout)
+    layout = evaluation.layout
+    names = (station.name for station in layout.plan.line.stations)
+    platforms = dict(zip(layout.platform_indices(), names, strict=True))
     return [
         {
             "block": int(block.number),
-            "platform": platforms.get(block.number, ""),
+            "platform": platforms.get(block.number - 1, ""),
             "from_m": round(float(block.start_m), 3),
             "to_m": round(float(block.end_m), 3),
             "length_m": round(float(block.end_m - block.start_m), 3),
@@ -52,12 +54,6 @@ def block_schedule(evaluation: Evaluation) -> list[dict[str, Any]]:
         }
         for block, blocking_s in zip(layout.blocks, evaluation.blocking_s, strict=True)
     ]
-
-
-def _platforms(layout: Layout) -> dict[int, str]:
-    last_of_leg = {block.leg: block.number for block in layout.blocks}
-    stations = enumerate(layout.plan.line.stations)
-    return {last_of_leg[index - 1]: station.name for index, station in stations}
 
 
 def control_lines(layout: Layout) -> list[dict[str, Any]]:

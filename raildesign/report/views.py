@@ -1,23 +1,19 @@
 """The study's four views of a plan, and its blocking times, all against position."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from raildesign.evaluate import BENCH_STEP_S, Evaluation
-from raildesign.plots import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, plotting
-from raildesign.simulation.solo import run_solo, start_solo
-from raildesign.theory.charts import named_stops
-from railmodel.kernel import prepare
-from railmodel.records import Floats, columns
+from raildesign.evaluate import Evaluation
+from raildesign.plots import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, named_stops, plotting
+from raildesign.simulation.ride import SAMPLE_S, Ride
+from railmodel.records import columns
 from railmodel.units import KMH, MW
-from trackside.blocks import Block, safe_length
+from trackside.blocks import Block, min_block_m
 from trackside.layout import Layout
 from trackside.limits import Section, adjust_limits
 
-_SAMPLE_S = 0.1
 _AT_REST_MS = 0.2  # jerk is not drawn for the instants of starting and coming to rest
 _MOST_NUMBERED_BLOCKS = 45
 _LEGEND: dict[str, Any] = {
@@ -26,26 +22,6 @@ _LEGEND: dict[str, Any] = {
     "ncols": 5,
     "borderaxespad": 0,
 }
-
-
-class Ride(NamedTuple):
-    """A lone train's run, every 0.1 s."""
-
-    time_s: Floats
-    x_m: Floats
-    v_ms: Floats
-    a_ms2: Floats
-    power_w: Floats
-
-
-def record_ride(layout: Layout) -> Ride:
-    """For a plan that `evaluate` accepts."""
-    solo, course = start_solo(layout)
-    run = prepare(run_solo, solo, course, BENCH_STEP_S, math.inf, math.inf)
-    motion, end_m, samples = solo.train.motion, layout.blocks[len(layout.blocks) - 1].end_m, []
-    while motion.x_m < end_m and run(solo, course, BENCH_STEP_S, math.inf, solo.now_s + _SAMPLE_S):
-        samples.append((solo.now_s, motion.x_m, motion.v_ms, motion.a_ms2, motion.power_w))
-    return Ride(*np.array(samples).T)
 
 
 def draw_views(evaluation: Evaluation, ride: Ride, legs: range) -> Axes:
@@ -97,9 +73,7 @@ def _draw_speed(panel: Axes, layout: Layout, ride: Ride) -> None:
         for from_m, to_m, limit_kmh in layout.plan.line.limit_spans()
         if to_m > first_m and from_m < last_m
     ]
-    top_kmh = layout.plan.signalling.codes_kmh[0]
-    shortest_m = safe_length(layout.table, layout.braking, 0.0, top_kmh, top_kmh)
-    adjusted = adjust_limits(limits, layout.braking, shortest_m)
+    adjusted = adjust_limits(limits, layout.braking, min_block_m(layout.table, layout.braking))
     for sections, style, colour, name in (
         (limits, "-", GREY, "line limit"),
         (adjusted, "--", ORANGE, "adjusted for braking"),
@@ -114,7 +88,7 @@ def _draw_speed(panel: Axes, layout: Layout, ride: Ride) -> None:
 
 def _draw_comfort(panel: Axes, ride: Ride) -> None:
     moving = np.minimum(ride.v_ms[1:], ride.v_ms[:-1]) > _AT_REST_MS
-    jerk_ms3 = np.where(moving, np.diff(ride.a_ms2) / _SAMPLE_S, np.nan)
+    jerk_ms3 = np.where(moving, np.diff(ride.a_ms2) / SAMPLE_S, np.nan)
     panel.plot(ride.x_m[1:], jerk_ms3, color=SKY, linewidth=0.7, label="jerk, m/s³")
     panel.plot(ride.x_m, ride.a_ms2, color=INK, label="acceleration, m/s²")
     panel.axhline(1, color=RED, linewidth=0.8, linestyle=":", label="comfort limit")

@@ -8,20 +8,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from raildesign.plots import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, RED, plotting, save_plot
+from raildesign.plots import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    named_stops,
+    plotting,
+    save_plot,
+)
 from raildesign.theory.curve import RunCurve
 from raildesign.theory.datasheet import Datasheet
-from railmodel.line import Line
 from railmodel.units import KMH, KN
 
 _MODE_COLOURS = {"powering": RED, "holding": ORANGE, "coasting": GREEN, "braking": BLUE}
-_MOST_NAMED_STATIONS = 40
-
-
-def named_stops(line: Line) -> tuple[list[float], list[str]]:
-    """Ticks for a distance axis, thinned on a long line until their names can be read."""
-    stations = line.stations[:: 1 + len(line.stations) // _MOST_NAMED_STATIONS]
-    return [station.stop_m for station in stations], [station.name[:24] for station in stations]
 
 
 def plot_run_curve(curve: RunCurve, path: Path) -> None:

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MultipleLocator
 
-from raildesign.evaluate import Evaluation
-from raildesign.plots import BLUE, GREY, INK, RED, plotting, save_plot
-from raildesign.theory.charts import named_stops
-from raildesign.theory.following import codes_behind, head_curve
+from raildesign.evaluate import BENCH_STEP_S, Evaluation
+from raildesign.plots import BLUE, GREY, INK, RED, named_stops, plotting, save_plot
+from raildesign.simulation.ride import record_ride
+from raildesign.theory.following import codes_behind
 from raildesign.theory.timetable import Timetable, Trip
 from raildesign.theory.timetable_file import clock
 from railmodel.errors import InputError
@@ -84,7 +84,7 @@ def plot_headway_diagram(
     The second runs unrestricted for as long as its head stays out of the coloured area.
     """
     layout, line = evaluation.layout, evaluation.layout.plan.line
-    time_s, head_m = head_curve(layout)
+    time_s, head_m, *_ = record_ride(layout, BENCH_STEP_S)
     length_m = layout.plan.train.length_m
     with plotting(6.5, width=11) as (panel,):
         _draw_codes(panel, evaluation)

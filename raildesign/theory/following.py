@@ -1,31 +1,14 @@
 """Trains that follow one another on a plan: the codes between them, and how a delay spreads."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from raildesign.evaluate import BENCH_STEP_S, Evaluation
-from raildesign.simulation.solo import run_solo, start_solo
+from raildesign.evaluate import Evaluation
 from railmodel.errors import InputError
-from railmodel.records import Floats, columns
-from trackside.layout import Layout
+from railmodel.records import columns
 from trackside.signalling import blocks_needed
-
-_SAMPLE_S = 0.5
-
-
-def head_curve(layout: Layout) -> tuple[Floats, Floats]:
-    """Times and positions of a lone train's head, for a plan that `evaluate` accepts."""
-    solo, course = start_solo(layout)
-    points = [(0.0, solo.train.motion.x_m)]
-    end_m, running = layout.blocks[len(layout.blocks) - 1].end_m, True
-    while running and solo.train.motion.x_m < end_m:
-        running = run_solo(solo, course, BENCH_STEP_S, math.inf, solo.now_s + _SAMPLE_S)
-        points.append((solo.now_s, solo.train.motion.x_m))
-    time_s, x_m = np.array(points).T
-    return time_s, x_m
 
 
 def codes_behind(evaluation: Evaluation, index: int) -> Iterator[tuple[float, float, float]]:

@@ -7,7 +7,8 @@ import pytest
 
 from raildesign.evaluate import evaluate
 from raildesign.report.tables import control_lines
-from raildesign.report.views import draw_views, record_ride
+from raildesign.report.views import draw_views
+from raildesign.simulation.ride import record_ride
 from railmodel.files import save_model
 from tests.lines import changed, equal_plan, make_line, metro_plan
 from trackside.safety import safe_layout
@@ -62,7 +63,7 @@ def test_the_page_has_every_view_of_every_leg_and_keeps_names_as_text(railhil, t
 
 def test_the_views_draw_the_adjusted_limits_and_the_critical_block():
     evaluation = evaluate(safe_layout(metro_plan()))
-    ride = record_ride(evaluation.layout)
+    ride = record_ride(evaluation.layout, 0.01)
     _, speed, _, _, blocking = draw_views(evaluation, ride, range(5)).figure.axes
     limits, adjusted = (patch.get_data() for patch in speed.patches)
     assert adjusted.edges[1] < limits.edges[1] - 145  # 80 to 45 km/h is more than a code's step

@@ -7,6 +7,8 @@ from railmodel.files import load_model, save_model
 from railmodel.junction import Junction
 from tests.lines import make_line, railway_plan, with_junctions
 from trackside.plan import Plan
+from trackside.railway import whole_railway
+from trackside.safety import safe_layout
 
 
 def routes(kind="terminal"):
@@ -106,3 +108,12 @@ def test_a_plan_keeps_both_directions_in_chainage(railhil, tmp_path):
     outcome = railhil("run", path, "--fast")
     assert outcome.status == 1
     assert "inbound, leg 1 (S2 to S1), block 3" in outcome.err
+
+
+@pytest.mark.parametrize("stops", [(0, 1500), (9_998_500, 10_000_000), (-10_000_000, -9_998_500)])
+def test_the_furthest_chainage_that_a_file_may_give_leaves_room_for_both_directions(stops):
+    line = make_line(stops, limits=[(-1e7, 80)], gradients=[(-1e7, 5)])
+    whole = whole_railway(
+        safe_layout(railway_plan(with_junctions(line, S1="terminal", S2="terminal")))
+    )
+    assert whole.mirror.chainage_m(whole.plan.line.stops_m[-1]) == stops[0] - 141

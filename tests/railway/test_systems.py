@@ -4,6 +4,7 @@ from hil.bench.service import Service
 from raildesign.headway.railway import railway_headways
 from railmodel import wires
 from railmodel.braking import design_braking, safe_braking_distance
+from railmodel.errors import InfeasibleError
 from railmodel.files import save_model
 from railmodel.records import assign
 from tests.lines import c371, changed, make_line, railway_plan, random_line
@@ -126,3 +127,14 @@ def test_the_headway_command_gives_times_that_add_up(railhil):
     predicted = railhil("evaluate", "example:two-stations-published", "--json").json
     longest_s = max(sum(place["components_s"].values()) for place in places)
     assert longest_s == pytest.approx(predicted["headway_s"], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "worse",
+    [{"service_ms2": 0.5}, {"emergency_ms2": 1.1}, {"service_lag_s": 2}, {"emergency_lag_s": 2}],
+)
+def test_a_second_class_that_brakes_worse_is_unsafe(worse):
+    brakes = c371().brakes.model_dump() | worse
+    plan = changed(railway_plan(make_line([0, 1000])), signalling={"good_brakes": brakes})
+    with pytest.raises(InfeasibleError, match=f"good_brakes.{next(iter(worse))}: is worse"):
+        safe_layout(plan)

@@ -7,12 +7,12 @@ from railmodel.records import Floats, Record, Table, assign
 from railmodel.units import KMH
 from railmodel.wires import PointsWires
 from trackside.circuit import TrackCircuit
-from trackside.closing_in import SAFETY_MARGIN_M, authority_needed, falls_ahead
+from trackside.closing_in import gaps_needed_m
 from trackside.interlocking.logic import Field, Interlocking
 from trackside.interlocking.table import MOST_SECTIONS, RouteTable, build_route_table
 from trackside.layout import Layout
 from trackside.signalling import blocks_needed
-from trackside.yard import Trackwork, lay_trackwork, least_stay_s
+from trackside.yard import Trackwork, approach_block, blocks_to_points, lay_trackwork, least_stay_s
 
 CIRCUITS = MOST_SECTIONS + PLATFORMS  # of each junction: its sections, then its platforms
 _SPARE_S = 1.0  # a route is asked for this much before it has to be
@@ -65,14 +65,12 @@ class Junctions(NamedTuple):
 
 def build_junctions(layout: Layout, wires: Table[PointsWires]) -> Junctions:
     works, boxes = lay_trackwork(layout), Box.table(len(layout.yards))
-    signalling, reach = layout.plan.signalling, layout.table.top_rank + layout.table.overlap + 1
+    signalling = layout.plan.signalling
+    gaps_m = gaps_needed_m(layout) if signalling.system == "closing-in" else None
     for box, work, yard in zip(boxes, works, layout.yards, strict=True):
         lead_s = yard.junction.throw_s + signalling.response_s + _SPARE_S
-        first_block = 1 + max(
-            [-1, *(w.arrival_block for w in works if _ends_a_way_before(w, work))]
-        )
-        need_m = _first_need_m(layout, work, first_block)
-        trigger_m = need_m - lead_s * signalling.codes_kmh[0] * KMH
+        trigger_m = _first_need_m(layout, work, gaps_m) - lead_s * signalling.codes_kmh[0] * KMH
+        first_platform = layout.blocks[blocks_to_points(layout, work).start]
         assign(
             box,
             routes=build_route_table(yard.junction),
@@ -80,8 +78,8 @@ def build_junctions(layout: Layout, wires: Table[PointsWires]) -> Junctions:
             stay_s=least_stay_s(layout, yard),
             automatic=True,
             lead_s=lead_s,
-            trigger_m=max(trigger_m, layout.blocks[first_block].end_m - layout.plan.train.length_m),
-            approach_block=max(first_block, work.entry_block - reach),
+            trigger_m=max(trigger_m, first_platform.end_m - layout.plan.train.length_m),
+            approach_block=approach_block(layout, work),
             last_platform=PLATFORMS - 1,
         )
     machines = PointMachine.table(len(wires))
@@ -90,25 +88,20 @@ def build_junctions(layout: Layout, wires: Table[PointsWires]) -> Junctions:
     return Junctions(works, boxes, TrackCircuit.table(len(boxes) * CIRCUITS), machines, wires)
 
 
-def _ends_a_way_before(other: Trackwork, work: Trackwork) -> bool:
-    return other.terminal and other.arrival_block < work.arrival_block
+def _first_need_m(layout: Layout, work: Trackwork, gaps_m: list[float] | None) -> float:
+    """The first place at which a train without its route could be slowed.
 
-
-def _first_need_m(layout: Layout, work: Trackwork, first_block: int) -> float:
-    """The first place at which a train without its route could be slowed."""
-    blocks = list(layout.blocks[first_block : work.entry_block + 1])
-    if layout.plan.signalling.system == "closing-in":
-        reach_m = [
-            authority_needed(block.running_kmh, layout.braking, fall) + SAFETY_MARGIN_M
-            for block, fall in zip(blocks, falls_ahead(layout)[first_block:], strict=False)
-        ]
+    `gaps_m` are those of closing-in; under fixed block there are none.
+    """
+    blocks = [(index, layout.blocks[index]) for index in blocks_to_points(layout, work)]
+    if gaps_m:
         return min(
-            max(block.start_m, work.entry_m - reach)
-            for block, reach in zip(blocks, reach_m, strict=True)
-            if block.end_m + reach > work.entry_m
+            max(block.start_m, work.entry_m - gaps_m[index])
+            for index, block in blocks
+            if block.end_m + gaps_m[index] > work.entry_m
         )
     return min(
         block.start_m
-        for block in blocks
-        if block.number - 1 + blocks_needed(layout.table, block.running_kmh) >= work.entry_block
+        for index, block in blocks
+        if index + blocks_needed(layout.table, block.running_kmh) >= work.entry_block
     )

@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Predict a plan's energy, running time and headway, and write its design report."""
     from hil.cli.plans import blaming, open_layout, present
-    from raildesign.evaluate import evaluate
+    from raildesign.evaluate import BENCH_STEP_S, evaluate
     from raildesign.report import railway_tables
     from trackside.railway import way_layouts
 
@@ -35,8 +35,8 @@ def command(
     legs = range(len(layout.plan.legs))
     if leg and not (plot and leg <= len(legs)):
         raise InputError.at("--leg", f"needs --plot, and a leg from 1 to {len(legs)}")
-    if inbound and not layout.source.line.has_terminals:
-        raise InputError.at("--inbound", "the line has no terminals, and so one direction only")
+    if inbound and not (plot and layout.source.line.has_terminals):
+        raise InputError.at("--inbound", "needs --plot, and a line with terminals")
     with blaming(plan):
         evaluation = evaluate(layout)
         chosen = evaluate(way_layouts(layout)[1]) if inbound else evaluation
@@ -46,8 +46,9 @@ def command(
         write_records(schedule, railway_tables.railway_schedule(layout))
     if plot:
         from raildesign.plots import save_plot
-        from raildesign.report.views import draw_views, record_ride
+        from raildesign.report.views import draw_views
+        from raildesign.simulation.ride import record_ride
 
         shown = legs[leg - 1 : leg] if leg else legs
-        save_plot(draw_views(chosen, record_ride(chosen.layout), shown), plot)
+        save_plot(draw_views(chosen, record_ride(chosen.layout, BENCH_STEP_S), shown), plot)
     present(evaluation, report, as_json)
