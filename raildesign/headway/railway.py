@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from raildesign.evaluate import Evaluation
 from raildesign.headway.case import Case, worst
 from raildesign.headway.junctions import Working
 from raildesign.headway.needs import Need, clear_for
@@ -63,6 +64,13 @@ def railway_headways(layout: Layout, *, good_brakes: bool = False) -> Headways:
         for case in following_cases(run, own, suffix)
     ]
     return Headways(runs, [*cases, *(working.shortest() for working in workings)], workings)
+
+
+def technical_headway_s(evaluation: Evaluation) -> float:
+    """Of the whole plan. An evaluation's own is for one direction, and knows of no junction."""
+    if evaluation.layout.source.line.has_junctions:
+        return railway_headways(evaluation.layout).headway_s
+    return evaluation.headway_s
 
 
 def _working(whole: Layout, yard: Yard, runs: list[Run], needs: list[list[Need]]) -> Working:

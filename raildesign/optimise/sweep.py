@@ -9,12 +9,15 @@ from dataclasses import dataclass, replace
 from itertools import product
 from operator import le
 
+from raildesign.evaluate import evaluate
+from raildesign.headway.railway import technical_headway_s
 from raildesign.optimise.brief import Brief
 from raildesign.optimise.designer import design
 from raildesign.optimise.search import Progress
 from raildesign.optimise.shortfall import missed_limits
 from raildesign.site import Site, equi_block_codes
 from railmodel.errors import InfeasibleError
+from trackside.railway import way_layouts
 from trackside.signalling import Signalling
 
 
@@ -26,7 +29,10 @@ class Case:
 
 @dataclass(frozen=True)
 class Point:
-    """What was asked for and what came of it: the figures, or the reason why there are none."""
+    """What was asked for and what came of it: the figures, or the reason why there are none.
+
+    On a line with terminals the figures are for both directions, junctions included.
+    """
 
     aspects: int
     blocks_per_leg: int | None
@@ -70,13 +76,14 @@ def run_case(case: Case) -> Point:
     except InfeasibleError as error:
         return replace(asked, reason="; ".join(map(str, error.problems)))
     shortfalls = "; ".join(map(str, missed_limits(case.brief, found)))
+    ways = [found, *map(evaluate, way_layouts(found.layout)[1:])]
     return replace(
         asked,
         feasible=not shortfalls,
-        blocks=sum(len(leg.blocks) for leg in found.layout.plan.legs),
-        headway_s=found.headway_s,
-        energy_kwh=found.energy_kwh,
-        running_time_s=found.running_time_s,
+        blocks=sum(len(leg.blocks) for way in ways for leg in way.layout.plan.legs),
+        headway_s=technical_headway_s(found),
+        energy_kwh=sum(way.energy_kwh for way in ways),
+        running_time_s=sum(way.running_time_s for way in ways),
         reason=shortfalls,
     )
 

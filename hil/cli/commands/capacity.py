@@ -32,8 +32,9 @@ def uniform(
 
     if plan and not headway:
         from hil.cli.timings import open_evaluation
+        from raildesign.headway.railway import technical_headway_s
 
-        headway = planned_headway_s(open_evaluation(plan).headway_s)
+        headway = planned_headway_s(technical_headway_s(open_evaluation(plan)))
     elif plan or not headway:
         raise InputError.at("", "give either --headway or --plan")
     given = {"headway_s": headway, "usable": usable}

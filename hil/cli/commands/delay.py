@@ -22,12 +22,14 @@ def command(
     """Calculate how a delay spreads to the trains behind, and measure it on the bench."""
     from hil.cli.timings import open_evaluation
     from hil.timetabling import DelayStudy
+    from raildesign.headway.railway import technical_headway_s
     from raildesign.theory.handbook import planned_headway_s
 
     evaluation = open_evaluation(plan)
     if station > len(evaluation.legs):
         raise InputError.at("--station", f"the last with a departure is {len(evaluation.legs)}")
-    headway = headway or planned_headway_s(evaluation.headway_s)
+    technical_s = technical_headway_s(evaluation)
+    headway = headway or planned_headway_s(technical_s)
     study = DelayStudy(evaluation, headway, trains, station - 1, delay)
     result = study.run()
     if plot:
@@ -38,9 +40,9 @@ def command(
         )
     figures = {
         "verdict": result["verdict"],
-        "headway_s": evaluation.headway_s,
+        "headway_s": technical_s,
         "planned_headway_s": headway,
-        "margin_s": headway - evaluation.headway_s,
+        "margin_s": headway - technical_s,
     }
     if as_json:
         print_json({**figures, "violations": result["violations"], "trains": study.delays(result)})

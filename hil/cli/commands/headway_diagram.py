@@ -18,6 +18,7 @@ def command(
 ) -> None:
     """Show two trains in succession, the codes between them and each block's headway."""
     from hil.cli.timings import open_evaluation
+    from raildesign.headway.railway import technical_headway_s
     from raildesign.theory.following import blocking_table
     from raildesign.theory.handbook import planned_headway_s
 
@@ -25,7 +26,7 @@ def command(
     legs = range(len(evaluation.legs))
     if leg and leg > len(legs):
         raise InputError.at("--leg", f"the plan's last leg is {len(legs)}")
-    headway = headway or planned_headway_s(evaluation.headway_s)
+    headway = headway or planned_headway_s(technical_headway_s(evaluation))
     blocks = blocking_table(evaluation, headway)
     if csv:
         write_records(csv, blocks)
