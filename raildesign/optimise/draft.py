@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from controller.ato import CODE_MARGIN_MS, stopping_rate
+from controller.drive import ramp_rate
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.optimise.cost import longest_blocking, reprice
 from raildesign.optimise.sketch import REACH, Section, Setting, Sketch, Terms, as_sketch
@@ -134,6 +135,7 @@ def _terms_of(layout: Layout, vehicle: Vehicle, leg: int) -> Terms:
         from_m=stops_m[leg],
         stop_m=stops_m[leg + 1],
         stopping_ms2=stopping_rate(vehicle, marker.downgrade_permille),
+        ramp_ms3=ramp_rate(vehicle),
         ahead=layout.blocks[layout.leg_blocks(leg)[-1].number],
     )
 

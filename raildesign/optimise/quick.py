@@ -14,7 +14,6 @@ from controller.ato import (
     closing_rate,
     within_comfort,
 )
-from controller.drive import JERK_MS3
 from raildesign.optimise.sketch import Section, Setting, Sketch, Terms
 from railmodel.kernel import kernel
 from railmodel.profile import (
@@ -116,7 +115,7 @@ def _enter(sketch: Sketch, setting: Setting, index: int) -> None:
     train, vehicle = sketch[index], setting.vehicle
     if index == 0:
         train.out_ms2 = min(ACCELERATION_MS2, vehicle.max_force_n / vehicle.inertia_kg)
-        train.out_s = train.out_ms2 / (2 * JERK_MS3)
+        train.out_s = train.out_ms2 / (2 * setting.terms.ramp_ms3)
         train.out_j = train.out_ms = 0.0
     else:
         before = sketch[index - 1]
@@ -159,11 +158,11 @@ def _step(
     to_m = min(until_m, x_m + max(v_ms, 1.0) * (lag_s if waiting else _TRANSIENT_STEP_S))
     dt_s = (to_m - x_m) / max(v_ms, 1.0)
     reach = _reach(train, setting, stretch, x_m, to_m)
-    ramp_ms2 = 0.0 if waiting else JERK_MS3 * dt_s
+    ramp_ms2 = 0.0 if waiting else setting.terms.ramp_ms3 * dt_s
     wanted_ms2 = _demand(v_ms + a_ms2 * dt_s, band_ms, reach)
     next_ms2 = min(max(wanted_ms2, a_ms2 - ramp_ms2), a_ms2 + ramp_ms2)
     rolling = wanted_ms2 == reach[1]  # the ramp may then end within the step
-    ramping = abs(next_ms2 - a_ms2) / (JERK_MS3 * dt_s) if rolling else 1.0
+    ramping = abs(next_ms2 - a_ms2) / (setting.terms.ramp_ms3 * dt_s) if rolling else 1.0
     mean_ms2 = next_ms2 + (a_ms2 - next_ms2) * ramping / 2
     squared = max(v_ms**2 + 2 * mean_ms2 * (to_m - x_m), _CRAWL_MS**2)
     return to_m, math.sqrt(squared), next_ms2, reach[1]

@@ -51,6 +51,7 @@ class Terms(Record):
     from_m: float
     stop_m: float
     stopping_ms2: float
+    ramp_ms3: float
     bias_s: float  # the simulator's running time less the quick model's
     target_s: float
     blocking_s: float  # the headway, less the signalling's response time
