@@ -2,11 +2,11 @@
 
 import asyncio
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -26,7 +26,7 @@ from tests.mosquitto import MOSQUITTO, Mosquitto
 from trackside.layout import build_layout
 
 HEADWAY_S, STEP_S, CLIENTS = 150, 0.01, 20
-ROUNDS, ROUND_S = 4, 6
+ROUNDS, ROUND_S, SETTLING_TICKS = 40, 1, 10
 _CLIENTS = """
 import asyncio, sys
 from websockets.asyncio.client import connect
@@ -71,31 +71,62 @@ def run_until(bench, clock, t_s, *between_ticks):
     asyncio.run(run_bench(bench, clock, duration_s=t_s, between_ticks=between_ticks))
 
 
-def tick_work(link, folder, observed):
-    """A histogram of the work of each real-time tick, with four trains on the line."""
-    with metro_bench(4) as bench, ExitStack() as stack:
-        attach(bench, link=link)
-        bench.advance_to(3 * HEADWAY_S + 10)
-        clock = RealTime(STEP_S)
-        polls = (
-            [stack.enter_context(observing(bench, clock, folder, True)).poll] if observed else []
-        )
-        run_until(bench, clock, bench.now_s + ROUND_S, *polls)
-    return Counter(dict(clock.histograms()["work_histogram_us"]))
+class RoundClock(RealTime):
+    """Keeps the work of every tick but the first few of a round, which catch up on the pause."""
+
+    def __init__(self):
+        super().__init__(STEP_S)
+        self.work_us, self._done = [], 0
+
+    def run_round(self, bench, *between_ticks):
+        self._deadline, self._done = None, 0
+        run_until(bench, self, bench.now_s + ROUND_S, *between_ticks)
+
+    async def next_ticks(self):
+        if self._done > SETTLING_TICKS:
+            self.work_us.append(self.worked_s() * 1e6)
+        self._done += 1
+        return await super().next_ticks()
 
 
-def quantile(histogram, share):
-    return np.quantile(list(histogram.elements()), share)
+@contextmanager
+def suspended(processes):
+    for process in processes:
+        process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.send_signal(signal.SIGCONT)
+
+
+def tick_work_us(link, folder):
+    """Of a bare bench and an observed one, each with four trains on the line.
+
+    They take short turns, so that the machine's moods fall on both.
+    """
+    bare_clock, observed_clock = RoundClock(), RoundClock()
+    with metro_bench(4) as bare, metro_bench(4) as observed:
+        for bench in bare, observed:
+            attach(bench, link=link)
+            bench.advance_to(3 * HEADWAY_S + 10)
+        with observing(observed, observed_clock, folder, True) as observer:
+            for _ in range(ROUNDS):
+                observed_clock.run_round(observed, observer.poll)
+                with suspended(side_processes(observer)):
+                    bare_clock.run_round(bare)
+    return bare_clock.work_us, observed_clock.work_us
+
+
+def side_processes(observer):
+    return observer._recorder._writer.process, observer.publisher._server.process
 
 
 def tick(folder):
-    """Bare and observed rounds alternate, so that the machine's moods fall on both."""
     for link in ("can", "direct"):
-        work = {False: Counter(), True: Counter()}
-        for observed in [False, True] * ROUNDS:
-            work[observed] += tick_work(link, folder, observed)
+        work_us = tick_work_us(link, folder)
         for name, share, at_most in (("median", 0.5, None), ("p99", 0.99, 1.2)):
-            bare_us, full_us = (quantile(work[observed], share) for observed in (False, True))
+            bare_us, full_us = (np.quantile(each, share) for each in work_us)
             detail = f"{full_us:.0f} µs against {bare_us:.0f} µs"
             title = f"Tick work on `{link}`, {name}, observed over bare"
             yield Figure(title, full_us / bare_us, "times", detail, at_most)
@@ -125,8 +156,7 @@ def fast(folder, trains=100):
 def memory(folder):
     bench, clock = metro_bench(24 * 3600 // HEADWAY_S), LockStep()
     with observing(bench, clock, folder, True) as observer:
-        sides = observer._recorder._writer, observer.publisher._server
-        pids = os.getpid(), *(side.process.pid for side in sides)
+        pids = os.getpid(), *(process.pid for process in side_processes(observer))
         sizes_mb = []
         for hour in (2, 24):
             run_until(bench, clock, hour * 3600, observer.poll)

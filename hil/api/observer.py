@@ -12,7 +12,7 @@ from hil.api.broker import Broker
 from hil.api.roles import Role
 from hil.api.rota import Rota
 from hil.bench.bench import Bench
-from hil.bench.clock import Clock
+from hil.bench.clock import Clock, RealTime
 from hil.links.benchfile import BenchFile
 from hil.recording.folders import store_folder
 from hil.recording.journal import Journal, Reader, Row
@@ -50,11 +50,12 @@ class Observer:
         self._recorder = Recorder(store, tell) if options.record else None
         self._watched: tuple[Bench, Clock | None, Journal] | None = None
         self._rota = Rota({self._tell_violations: 0.2, self._tell_health: 3.0})
+        self._real_time: RealTime | None = None
         if recorder := self._recorder:
-            self._rota.add({recorder.send_samples: 0.2, recorder.exchange: 0.15})
-            self._rota.add({recorder.send_frames: 0.06, recorder.send_progress: 0.4})
+            self._rota.add({recorder.send_samples: 0.25, recorder.exchange: 0.15})
+            self._rota.add({recorder.send_frames: 0.1, recorder.send_progress: 0.4})
         if publisher := self.publisher:
-            self._rota.add({publisher.take_snapshot: 0.1, publisher.exchange: 0.03})
+            self._rota.add({publisher.take_snapshot: 0.1, publisher.exchange: 0.05})
 
     def watch(
         self, bench: Bench, clock: Clock | None = None, file: BenchFile | None = None, **inputs: Any
@@ -70,17 +71,17 @@ class Observer:
             if file:
                 inputs["bench_file"] = file.spec.model_dump(mode="json", exclude_defaults=True)
             self._recorder.begin(bench, real_time, self._options.label, inputs)
-            bench.on_samples(self._rota.spare_this_tick)
             readers.append(self._recorder.tell)
         if self.publisher:
             self.publisher.watch(bench)
             readers.append(self.publisher.tell)
+        self._real_time = clock if isinstance(clock, RealTime) else None
         self._watched = bench, clock, Journal(bench, readers)
         self._tell_health()
 
     def poll(self) -> None:
         """Never waits."""
-        self._rota.turn()
+        self._rota.turn(self._real_time.worked_s() if self._real_time else 0.0)
 
     def finish(self, result: Row) -> Row:
         """Store the result, and return it with `recording`: the run's number and what it lost."""

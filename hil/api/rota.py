@@ -1,31 +1,31 @@
-"""Spreads small duties over the ticks, so that no tick carries two."""
+"""Spreads small duties over the ticks: no tick carries two, and a slow one carries none."""
 
 import heapq
 import time
 from collections.abc import Callable, Mapping
 
 Duties = Mapping[Callable[[], None], float]  # how often each is due, in seconds of the wall clock
-_MOST_DELAY_S = 0.04  # where ticks are few, duties have to share one
+_MOST_DELAY_S = 0.04  # where light ticks are few, duties have to take what there is
+_RISE, _FALL = 1.03, 0.98  # these balance where three ticks in five are light
 
 
 class Rota:
     def __init__(self, duties: Duties) -> None:
         self._queue: list[tuple[float, int, float, Callable[[], None]]] = []
-        self._busy = False
+        self._light_s = 0.001
         self.add(duties)
 
     def add(self, duties: Duties) -> None:
         for duty, every_s in duties.items():
             heapq.heappush(self._queue, (0.0, len(self._queue), every_s, duty))
 
-    def spare_this_tick(self, *_: object) -> None:
-        self._busy = True
-
-    def turn(self) -> None:
-        now, queue = time.perf_counter(), self._queue
-        while now > queue[0][0] + (_MOST_DELAY_S if self._busy else 0.0):
+    def turn(self, worked_s: float = 0.0) -> None:
+        """`worked_s` is what the tick has taken so far, where there is a deadline to meet."""
+        now, queue, busy = time.perf_counter(), self._queue, worked_s > self._light_s
+        if worked_s:
+            self._light_s *= _RISE if busy else _FALL
+        while now > queue[0][0] + (_MOST_DELAY_S if busy else 0.0):
             due, order, every_s, duty = queue[0]
             heapq.heapreplace(queue, (max(due + every_s, now + every_s / 2), order, every_s, duty))
-            self._busy = True
+            busy = True
             duty()
-        self._busy = False

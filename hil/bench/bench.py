@@ -52,8 +52,7 @@ class Bench:
         self._cabs: list[tuple[int, int]] = []  # of external units: train index, slot of `valid`
         self._on_line = columns(self.world.trains)["on_line"]
         self.on_event: list[Callable[[Event], None]] = []
-        self._on_samples: list[Callable[[Table[Sample]], None]] = []
-        self._sample_type = columns(self.world.samples).dtype
+        self._on_samples: list[Callable[[memoryview], None]] = []
         self._sample_bytes = columns(self.world.samples).view(np.uint8).data
         self._run_ticks = prepare(run_ticks, self.world, 1)
         self._is_over = prepare(is_over, self.world)
@@ -115,6 +114,16 @@ class Bench:
 
     def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
         """Hand every 0.1 s sample to `listener`, in batches that it may keep."""
+        kind = columns(self.world.samples).dtype
+
+        def copy(rows: memoryview) -> None:
+            batch: Any = np.frombuffer(bytearray(rows), kind)  # NumPy would copy field by field
+            listener(batch)
+
+        self.on_sample_bytes(copy)
+
+    def on_sample_bytes(self, listener: Callable[[memoryview], None]) -> None:
+        """The same, as a view of the buffer, which the next tick writes over."""
         self._on_samples.append(listener)
         self.world.clock.sampling = True
 
@@ -201,9 +210,6 @@ class Bench:
                 self.announce(describe_event(record, self.layout.plan.line))
         if samples:
             clock.samples = 0
-            # Copied as bytes: NumPy copies records field by field, at several times the cost.
-            rows = bytearray(self._sample_bytes[: samples * Sample.layout.itemsize])
-            batch: Any = np.frombuffer(rows, self._sample_type)
             for listener in self._on_samples:
-                listener(batch)
+                listener(self._sample_bytes[: samples * Sample.layout.itemsize])
         return bool(events or samples)

@@ -107,6 +107,10 @@ class RealTime:
         self._steps += 1
         return self._ticks
 
+    def worked_s(self) -> float:
+        """In the present step, so far."""
+        return time.perf_counter() - self._woke_at
+
     def timing(self) -> dict[str, Any]:
         return {
             "steps": self._steps,

@@ -16,12 +16,11 @@ from hil.protocol.frame import Frame
 from hil.recording.channel import MOST_WAITING_BYTES, SideProcess
 from hil.recording.inputs import describe_run
 from hil.recording.journal import Row
-from railmodel.records import Table, columns
+from railmodel.records import columns
 
 PATIENCE_S = 3.0  # a writer that takes nothing for this long has stalled
 _CLOSING_S = 10.0  # closing a long run makes the system write it all out
 _BATCH_BYTES = 1 << 16
-_MOST_HELD = 1000
 _MOST_BURSTS = 40
 _ROOM_FOR_ROWS = 2 * MOST_WAITING_BYTES  # samples and frames are the first to be dropped
 
@@ -35,8 +34,7 @@ class Recorder:
         self._bench: Bench | None = None
         self._runs = 0
         self._patient = False
-        self._batches: list[Table[Sample]] = []
-        self._held = 0  # samples in those batches
+        self._samples = bytearray()
         self._bursts: list[tuple[float, int, bool, Sequence[Frame]]] = []
         self._headways: list[NDArray[Any]] = []
         self._dropped: Counter[str] = Counter()
@@ -58,7 +56,7 @@ class Recorder:
         header = describe_run(bench, label, {"real_time": real_time, **inputs})
         self._writer.put("begin", header, Sample.layout.itemsize, real_time, room=_ROOM_FOR_ROWS)
         self._writer.flush()
-        bench.on_samples(partial(self._add_samples, self._runs))
+        bench.on_sample_bytes(partial(self._add_samples, self._runs))
         for index, link in enumerate(bench.links):
             link.taps.append(partial(self._add_frames, self._runs, index))
 
@@ -79,10 +77,9 @@ class Recorder:
             self._writer.put("progress", *progress, room=_ROOM_FOR_ROWS)
 
     def send_samples(self) -> None:
-        if self._held:
-            rows = b"".join([columns(batch).tobytes() for batch in self._batches])
-            self._put("samples", self._held, "samples", rows)
-            self._batches, self._held = [], 0
+        if rows := self._samples:
+            self._samples = bytearray()
+            self._put("samples", len(rows) // Sample.layout.itemsize, "samples", rows)
 
     def send_frames(self) -> None:
         """As plain tuples, which are pickled several times faster than named ones."""
@@ -131,11 +128,10 @@ class Recorder:
             self._error = cause
             self._warn(f"warning: this run is NOT being recorded in full: {cause}")
 
-    def _add_samples(self, run: int, samples: Table[Sample]) -> None:
+    def _add_samples(self, run: int, rows: memoryview) -> None:
         if self._bench and run == self._runs:
-            self._batches.append(samples)
-            self._held += len(samples)
-            if self._held >= _MOST_HELD:
+            self._samples += rows
+            if len(self._samples) >= _BATCH_BYTES:
                 self.send_samples()
 
     def _add_frames(
