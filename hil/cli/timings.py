@@ -3,6 +3,7 @@
 from hil.cli.plans import blaming, open_layout
 from hil.cli.sites import open_line_and_train
 from raildesign.evaluate import Evaluation, evaluate
+from raildesign.headway.railway import technical_headway_s
 from raildesign.theory.curve import run_curve
 from raildesign.theory.timetable import Running
 from railmodel.errors import InputError
@@ -25,7 +26,8 @@ def open_running(source: str, train_source: str | None, dwell_s: float | None = 
         if dwell_s is not None:
             raise InputError.at("--dwell", "a plan has its own dwell; this goes with --train")
         legs_s = [leg.running_time_s for leg in evaluation.legs]
-        return Running(plan.line, legs_s, _dwells_s(plan.line, plan.dwell_s), evaluation.headway_s)
+        dwells_s = _dwells_s(plan.line, plan.dwell_s)
+        return Running(plan.line, legs_s, dwells_s, technical_headway_s(evaluation))
     line, train = open_line_and_train(source, train_source)
     with blaming(source):
         legs_s = [leg.running_time_s for leg in run_curve(line, train).legs]

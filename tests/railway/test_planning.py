@@ -41,6 +41,11 @@ def test_the_planned_headway_leaves_time_to_turn_back(railhil, plan, command, ke
     assert 10 <= railhil(*command.split(), plan, "--json").json[key] - technical_s < 11
 
 
+def test_a_timetable_that_the_terminal_cannot_turn_has_a_conflict(railhil, plan):
+    assert railhil("timetable", plan, "--trains", 2, "--headway", 200).status == 1
+    assert railhil("timetable", plan, "--trains", 2).status == 0
+
+
 def test_a_sweep_counts_both_directions_and_the_junctions():
     point = run_case(Case(make_site(LINE), Brief(headway_s=400, method="equal")))
     outbound = evaluate(layout())
