@@ -45,6 +45,13 @@ def test_the_manual_lists_exactly_the_public_names():
     assert not hasattr(hil, "Site")
 
 
+def test_no_other_module_declares_public_names():
+    packages = ("railmodel", "trackside", "controller", "raildesign", "hil", "firmware_stubs")
+    sources = (path for package in packages for path in (ROOT / package).rglob("*.py"))
+    declaring = [path for path in sources if "\n__all__" in path.read_text("utf-8")]
+    assert declaring == [ROOT / "hil/__init__.py"]
+
+
 def test_run_works_in_any_thread_and_in_a_notebooks_event_loop(plan):
     async def cell():
         return hil.run(plan, duration_s=20)
