@@ -13,6 +13,7 @@ from benchmarks.figures import Figure, least_of_rounds
 ROUNDS = 5
 RUN = ("run", "example:two-stations-published", "--fast", "--duration", "0.1")
 DESIGN = ("design", "example:two-stations", "--train", "example:c371", "-o")
+DEMO = ("demo", "--speed", "1000000")
 
 
 def waits_s(folder: Path, *arguments: str) -> tuple[float, float]:
@@ -36,13 +37,21 @@ def first_time(folder: Path, *arguments: str) -> Figure:
     return Figure(name, whole_s, "s", detail, at_most=60)
 
 
+def first_demo(folder: Path) -> Figure:
+    """It needs the kernels of both the others. The time of its own work is taken off."""
+    first_s, second_s = (waits_s(folder, *DEMO)[1] for _ in range(2))
+    detail = f"{first_s:.1f} s the first time, {second_s:.1f} s the second"
+    return Figure("`demo`, compiling", first_s - second_s, "s", detail, at_most=60)
+
+
 def measure() -> Iterator[Figure]:
-    """`run` and `design` each start from an empty cache."""
+    """Each command starts from an empty cache."""
     with TemporaryDirectory() as scratch:
         run = Path(scratch, "run"), *RUN
         design = Path(scratch, "design"), *DESIGN, str(Path(scratch, "plan.json"))
         yield first_time(*run)
         yield first_time(*design)
+        yield first_demo(Path(scratch, "demo"))
         help_s, run_s, design_s = least_of_rounds(
             ROUNDS,
             lambda: waits_s(Path(scratch), "--help")[1],

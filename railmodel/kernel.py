@@ -33,7 +33,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, compilation: Any) -> None:
         if not self._told and compilation.data["dispatcher"] in _DISPATCHERS:
             self._told = True
-            message = "Compiling the simulation for this machine: up to a minute, and only once."
+            message = "Compiling the simulation for this machine: about a minute, and only once."
             logging.getLogger("railhil").warning(message)
 
     def on_end(self, compilation: Any) -> None:

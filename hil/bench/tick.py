@@ -25,12 +25,37 @@ START_UP_S = 3.0  # an emergency brake that is still on this long after placing 
 
 @kernel
 def run_ticks(contents: World, ticks: int) -> int:
-    """Returns how many it ran: fewer if a buffer fills, a watch fires or the run is over."""
+    """Returns how many it ran: fewer if a buffer fills, a watch fires or the run is over.
+
+    Each stage takes all the trains, so that the processor can overlap one's with the next's. The
+    tick is no function of its own, since Numba would compile the whole railway once more for it.
+    """
     world = by_reference(contents)
+    clock = world.clock
     for done in range(ticks):
-        if is_over(world) or world.clock.woken or not has_room_for_a_tick(world):
+        if is_over(world) or clock.woken or not has_room_for_a_tick(world):
             return done
-        _tick(world)
+        clock.tick += 1
+        clock.now_s = clock.tick * clock.dt_s
+        sampling = clock.now_s >= clock.sample_due_s - clock.dt_s / 2
+        for place in range(clock.on_line):
+            _step_unit(world, world.roster[place])
+        for place in range(clock.on_line):
+            _move_train(world, world.roster[place])
+        for place in range(clock.on_line):
+            _follow_train(world, world.roster[place], sampling)
+        if sampling:
+            clock.sample_due_s += SAMPLE_EVERY_S
+            step_junctions(world, SAMPLE_EVERY_S)
+
+        withdraw_finished(world)
+        dispatch_due(world)
+        step_lineside(world)
+        watch_codes(world.monitor, world.rails, clock.now_s)
+        for place in range(clock.on_line):
+            _present_inputs(world, world.roster[place])
+        clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2
+        check_watches(world)
     return ticks
 
 
@@ -38,33 +63,6 @@ def run_ticks(contents: World, ticks: int) -> int:
 def is_over(world: World) -> bool:
     all_gone = world.clock.on_line == 0 and 0 < len(world.depot) == world.clock.dispatched
     return all_gone or world.monitor.status.collided
-
-
-@kernel
-def _tick(world: World) -> None:
-    """Each stage takes all the trains, so that the processor can overlap one's with the next's."""
-    clock, monitor = world.clock, world.monitor
-    clock.tick += 1
-    clock.now_s = clock.tick * clock.dt_s
-    sampling = clock.now_s >= clock.sample_due_s - clock.dt_s / 2
-    for place in range(clock.on_line):
-        _step_unit(world, world.roster[place])
-    for place in range(clock.on_line):
-        _move_train(world, world.roster[place])
-    for place in range(clock.on_line):
-        _follow_train(world, world.roster[place], sampling)
-    if sampling:
-        clock.sample_due_s += SAMPLE_EVERY_S
-        step_junctions(world, SAMPLE_EVERY_S)
-
-    withdraw_finished(world)
-    dispatch_due(world)
-    step_lineside(world)
-    watch_codes(monitor, world.rails, clock.now_s)
-    for place in range(clock.on_line):
-        _present_inputs(world, world.roster[place])
-    clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2
-    check_watches(world)
 
 
 @kernel
