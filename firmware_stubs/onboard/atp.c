@@ -14,7 +14,8 @@
 #define ASSURED_FROM_MS 1.0f
 #define DOOR_WINDOW_M 1.0f
 #define DOOR_FIX_M 50.0f
-#define AUTHORITY_MARGIN_M 1.0f
+#define AUTHORITY_MARGIN_M 1.0f /* AUTH-2 */
+#define TRIP_MARGIN_M 0.5f      /* AUTH-3 */
 
 typedef struct {
     int32_t trip;
@@ -87,7 +88,7 @@ static int32_t watch_hazards(atp_t *atp, const situation_t *now)
     const inputs_t *in = now->in;
     const train_t *train = now->train;
     const brake_t emergency = trusted_emergency_brake(train);
-    const float authority_ms = authority_speed(&atp->ceiling, in, emergency, 0);
+    const float authority_ms = authority_speed(&atp->ceiling, in, emergency, TRIP_MARGIN_M);
     const bool moving = !now->at_rest, by_signal = !atp->ceiling.on_sight;
     const bool by_hand = in->cab.mode != MODE_ATO || atp->ceiling.on_sight;
     const hazard_t hazards[HAZARD_COUNT] = {

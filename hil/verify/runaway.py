@@ -190,7 +190,7 @@ def _run(
 
 @kernel
 def _emergency_curve_ms(vehicle: Vehicle, course: _Course, block: int, x_m: float) -> float:
-    """AUTH-3. A unit works it out from the data sheet, whatever the rail can really carry."""
+    """AUTH-3, less its margin. It comes from the data sheet, whatever the rail can really carry."""
     if course.authority_m == math.inf:
         return math.inf
     pull_ms2 = G * PERMILLE * course.falls_permille[min(block, len(course.ends_m) - 1)]
