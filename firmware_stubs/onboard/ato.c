@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "onboard/drive.h"
 #include "onboard/stopping.h"
 
 #define COMFORT_MS2 0.94f /* ATO-2, less the tracker's error on a change of gradient */
@@ -91,7 +92,8 @@ static float station_limit(ato_t *ato, const station_t *station, const situation
         return INFINITY;
     }
     return stopping_limit(&ato->braking_for_stop, motion, now->odometry->to_stop_m,
-                          planned_rate(now->train, station->stop.downgrade_permille));
+                          planned_rate(now->train, station->stop.downgrade_permille),
+                          drive_jerk(now->train));
 }
 
 static float authority_limit(ato_t *ato, const situation_t *now, motion_t motion)
@@ -101,9 +103,9 @@ static float authority_limit(ato_t *ato, const situation_t *now, motion_t motion
         ato->braking_for_authority = false;
         return INFINITY;
     }
-    return stopping_limit(&ato->braking_for_authority, motion,
-                          authority->distance_m - SHORT_OF_AUTHORITY_M,
-                          planned_rate(now->train, authority->downgrade_permille));
+    return stopping_limit(
+        &ato->braking_for_authority, motion, authority->distance_m - SHORT_OF_AUTHORITY_M,
+        planned_rate(now->train, authority->downgrade_permille), drive_jerk(now->train));
 }
 
 float ato_acceleration(ato_t *ato, const station_t *station, const situation_t *now)

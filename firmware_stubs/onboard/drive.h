@@ -4,13 +4,14 @@
 
 #include "onboard/situation.h"
 
-#define DRIVE_JERK_MS3 0.72f /* ATO-2, less what a change of gradient adds */
-
 typedef struct {
     float net_ms2;  /* traction less brake */
     float prop_ms2; /* the least traction: it cancels a climb, so that the brake alone holds */
     bool knows_track;
 } drive_t;
+
+/* How fast the demands may ramp. */
+float drive_jerk(const train_t *train);
 
 /* The full service brake, at once. */
 void drive_brake(drive_t *drive, const situation_t *now);

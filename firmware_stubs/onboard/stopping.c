@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "onboard/drive.h"
-
 #define TAPER_S 2.0f
 #define FINAL_SHARE 0.4f  /* of the planned rate, left as the train comes to rest */
 #define RESUME_SHARE 0.5f /* needing less than this, as after braking for a code, it runs on */
@@ -23,14 +21,15 @@ static float tapering_rate(float speed_ms, float room_m, float final_ms2)
 
 /* How far the train runs if it ramps into steady braking now. A slow one has no time for the full
  * rate. */
-static float braking_distance(motion_t motion, float rate_ms2)
+static float braking_distance(motion_t motion, float rate_ms2, float jerk_ms3)
 {
-    rate_ms2 = fminf(rate_ms2, sqrtf(DRIVE_JERK_MS3 * peak_speed(motion, DRIVE_JERK_MS3)));
-    motion = after_ramp(motion, -rate_ms2, DRIVE_JERK_MS3);
+    rate_ms2 = fminf(rate_ms2, sqrtf(jerk_ms3 * peak_speed(motion, jerk_ms3)));
+    motion = after_ramp(motion, -rate_ms2, jerk_ms3);
     return motion.run_m + motion.speed_ms * motion.speed_ms / (2 * rate_ms2);
 }
 
-float stopping_limit(bool *braking, motion_t motion, float to_stop_m, float rate_ms2)
+float stopping_limit(bool *braking, motion_t motion, float to_stop_m, float rate_ms2,
+                     float jerk_ms3)
 {
     const float speed_ms = motion.speed_ms, final_ms2 = FINAL_SHARE * rate_ms2;
     const float taper_from_ms = (rate_ms2 + final_ms2) * TAPER_S / 2;
@@ -39,7 +38,7 @@ float stopping_limit(bool *braking, motion_t motion, float to_stop_m, float rate
     const float steady_ms2 =
         speed_ms * speed_ms / (2 * fmaxf(steady_to_m - motion.run_m, AT_MARK_M));
 
-    if (speed_ms > 0 && braking_distance(motion, rate_ms2) >= steady_to_m) {
+    if (speed_ms > 0 && braking_distance(motion, rate_ms2, jerk_ms3) >= steady_to_m) {
         *braking = true;
     } else if (steady_ms2 < RESUME_SHARE * rate_ms2 && motion.acceleration_ms2 <= -steady_ms2) {
         *braking = false;

@@ -12,6 +12,7 @@
 
 /* The most that the train may accelerate, with the mark `to_stop_m` ahead of where `motion` began.
  * `braking` remembers that the steady phase has begun. */
-float stopping_limit(bool *braking, motion_t motion, float to_stop_m, float rate_ms2);
+float stopping_limit(bool *braking, motion_t motion, float to_stop_m, float rate_ms2,
+                     float jerk_ms3);
 
 #endif

@@ -4,7 +4,9 @@ import pytest
 
 from hil.conform.cases import ENCODER_CASES, ONBOARD_CASES
 from railmodel.files import save_model
-from tests.lines import changed
+from tests.firmware.workshop import Workshop
+from tests.lines import c371, changed, equal_plan, make_line
+from trackside.safety import safe_layout
 
 
 def assert_conforms(railhil, bench, cases, *options):
@@ -34,3 +36,11 @@ def test_a_train_rolling_back_with_no_brake_is_stopped_and_not_driven_off(railhi
     bench = published.bench(published.link("onboard", "serial", "1"))
     outcome = railhil("conform", "--bench", bench, "--case", "*stops_roll_back", "--json")
     assert (outcome.status, 0.5 < outcome.json["cases"][0]["measured"] < 1) == (0, True)
+
+
+@pytest.mark.long
+def test_the_jerk_limit_holds_with_traction_far_quicker_than_the_brake(railhil, tmp_path):
+    train = changed(c371(), traction={"lag_s": 0})
+    shop = Workshop(safe_layout(equal_plan(make_line([0, 1500]), train)), tmp_path)
+    options = "--plan", shop.plan, "--bench", shop.bench(shop.link("onboard", "serial", "1"))
+    assert railhil("conform", *options, "--case", "jerk", "--case", "mark_downhill").status == 0
