@@ -1,14 +1,21 @@
 """Carrying out an action on a bench, between two ticks."""
 
+from contextlib import suppress
+
 import numpy as np
 from pydantic import TypeAdapter
 
 from hil.actions import Action, BaseAction, Extent, Lasting
 from hil.actions.effects import Plant, take_effect
 from hil.actions.framing import impose_on_links
+from hil.actions.orders import RestrictSpeed
+from hil.actions.routes import CancelRoute, SetRoute
+from hil.actions.threats import Deletion
 from hil.bench.bench import Bench
 from hil.bench.events import Event
+from hil.bench.service import Service
 from railmodel.errors import InputError, Problem
+from trackside.layout import Layout
 
 _ACTIONS: TypeAdapter[list[Action]] = TypeAdapter(list[Action])
 
@@ -37,6 +44,19 @@ def apply(bench: Bench, action: BaseAction) -> Event:
     )
     bench.announce(event)
     return event
+
+
+def rehearse(layout: Layout) -> None:
+    """Load all that actions need, on a spare bench. It takes seconds, which no tick can spare."""
+    actions: list[BaseAction] = [Deletion(block=1), RestrictSpeed(block=2)]
+    with Bench(layout, [Service()]) as spare:
+        for arrival, _ in extent_of(spare).junctions[:1]:
+            route = {"junction": arrival + 1, "move": "arrive", "platform": 1}
+            actions += [order.model_validate(route) for order in (SetRoute, CancelRoute)]
+        spare.advance_to(-1.0)  # the circuits have picked up, and no train is in the way
+        for action in actions:
+            with suppress(InputError):  # a route table under test may refuse
+                apply(spare, action)
 
 
 def in_force(bench: Bench) -> list[Lasting]:

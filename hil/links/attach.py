@@ -5,10 +5,7 @@ from pathlib import Path
 
 from hil.bench.bench import Bench
 from hil.links.benchfile import BenchFile, BenchSpec, load_bench
-from hil.links.canbus import virtual_pair
-from hil.links.external import await_units, open_link
 from hil.links.stream import serial_pair
-from hil.links.survey import Route, survey
 from hil.protocol.wiring import Units
 from railmodel.errors import InputError
 
@@ -27,6 +24,12 @@ def attach(
     With `spare`, it may list trains that this bench lacks, but some real unit must be left.
     Closing the bench closes the links.
     """
+    if file is None and link == "direct":
+        return
+    from hil.links.canbus import virtual_pair  # these import python-can and cantools, slowly
+    from hil.links.external import connect_external
+    from hil.links.survey import survey
+
     if not isinstance(file, BenchFile):
         file = BenchFile(BenchSpec(links=())) if file is None else load_bench(file)
     routes = survey(file, bench.every_unit, spare, bench.layout)
@@ -43,19 +46,4 @@ def attach(
         if route.spec.emulated:
             pair = serial_pair(route.framing) if route.framing else virtual_pair(route.spec.fd)
             bench.emulate(route.spec.name, route.units, *pair, route.codec).fd = route.spec.fd
-    _connect_external(bench, [r for r in routes if not r.spec.emulated], file.folder, tell)
-
-
-def _connect_external(
-    bench: Bench, routes: list[Route], folder: Path, tell: Callable[[str], None]
-) -> None:
-    """All are opened before any is waited for, so that they start up together."""
-    links = []
-    for route in routes:
-        codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
-        links.append(open_link(route, codec, bench.step_s, folder, tell))
-        bench.connect(links[-1], route.units, external=True)
-    if links:
-        bench.advance(1)  # so that there is something to tell the units
-    for route, link in zip(routes, links, strict=True):
-        await_units(link, bench.wiring, bench.now_s, bench.step_s, route.spec.start_timeout_s)
+    connect_external(bench, [r for r in routes if not r.spec.emulated], file.folder, tell)

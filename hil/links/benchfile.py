@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from can.interfaces import VALID_INTERFACES
 from pydantic import BeforeValidator, Field, model_validator
 
 from hil.protocol import slcan
@@ -126,6 +125,8 @@ class LinkSpec(Model):
                 yield (key,), "is missing, and external units need it"
 
     def _impossible_settings(self) -> Iterator[Fault]:
+        from can.interfaces import VALID_INTERFACES  # slow to import
+
         if self.interface and self.interface not in VALID_INTERFACES:
             yield ("interface",), f"must be one of {', '.join(sorted(VALID_INTERFACES))}"
         if self.channel == PTY and not self.is_slcan:

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from hil.actions.apply import rehearse
+from hil.bench.bench import Bench
 from hil.links.link import Link
 from hil.links.lockstep import LockStepLink
 from hil.links.opening import open_transport
@@ -12,6 +14,23 @@ from hil.links.transport import CONGESTED, FLOODED
 from hil.protocol.codec import Codec
 from hil.protocol.wiring import Wiring
 from railmodel.errors import BenchError
+
+
+def connect_external(
+    bench: Bench, routes: list[Route], folder: Path, tell: Callable[[str], None]
+) -> None:
+    """All are opened before any is waited for, so that they start up together."""
+    if not all(route.spec.lock_step for route in routes):
+        rehearse(bench.layout)
+    links = []
+    for route in routes:
+        codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
+        links.append(open_link(route, codec, bench.step_s, folder, tell))
+        bench.connect(links[-1], route.units, external=True)
+    if links:
+        bench.advance(1)  # so that there is something to tell the units
+    for route, link in zip(routes, links, strict=True):
+        await_units(link, bench.wiring, bench.now_s, bench.step_s, route.spec.start_timeout_s)
 
 
 def open_link(

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
-import cantools
-
 from hil.protocol.wiring import UnitKind
 
 _WIRES: dict[str, tuple[UnitKind, str]] = {
@@ -80,6 +78,8 @@ def link_message(name: str) -> Any:
 @functools.cache
 def database() -> Any:
     """As cantools has it. It is shared, so leave it unchanged."""
+    import cantools  # slow, and a run on the direct link needs no frames
+
     return cantools.database.load_string(dbc_text(), "dbc")
 
 

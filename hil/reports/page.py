@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from hil.reports.report import Report, printable
 from railmodel.files import atomic_write
 
@@ -12,6 +10,8 @@ _MOST_CHARTS = 40  # each takes a third of a second and 50 kB
 
 def write_html(report: Report, path: str | Path) -> None:
     """Failures come first, each with its plot."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # slow to import
+
     pages = Environment(
         loader=PackageLoader("hil.reports"),
         autoescape=True,

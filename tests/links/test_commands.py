@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import cantools
@@ -78,3 +80,13 @@ def test_the_dbc_command(railhil, tmp_path):
     names = {message.name for message in cantools.database.load_file(tmp_path / "all.dbc").messages}
     assert {"Demands_2", "BlockCode_17"} <= names
     assert "Demands_3" not in names
+
+
+def test_a_run_on_the_direct_link_imports_no_library_for_frames_or_pages():
+    code = (
+        "import atexit, sys; from hil.cli import main; "
+        "atexit.register(lambda: print({'can', 'cantools', 'jinja2'} & sys.modules.keys())); "
+        "main(['run', 'example:two-stations-published', '--fast', '--duration', '1'])"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert run.stdout.splitlines()[-1] == "set()"

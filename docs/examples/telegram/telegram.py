@@ -5,8 +5,7 @@ The framing only finds the telegrams and checks them. The DBC and the mapping sa
 
 import binascii
 
-from hil.protocol.frame import Frame
-from hil.protocol.framing import Delimited
+from hil import Delimited, Frame
 
 
 class Telegrams(Delimited):
