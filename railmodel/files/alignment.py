@@ -2,10 +2,11 @@
 
 A table is known by its columns. It may hold one kind of thing, or several side by side. A section
 ends at its `to`, or after its `length`, or else where the next value in its column starts.
+In a table of one kind, a last row with only a position marks where the last section ends.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -43,6 +44,7 @@ class _Entry:
     table: Table
     row: Row
     column: str
+    marked_end: float | None = None
 
     @property
     def value(self) -> Any:
@@ -61,6 +63,10 @@ class _Entry:
     @property
     def end_column(self) -> str | None:
         return next((column for column in ("to", "length") if column in self.table), None)
+
+    @property
+    def has_end(self) -> bool:
+        return self.end_column is not None or self.marked_end is not None
 
     def problem(self, column: str | None, cause: str) -> Problem:
         return self.table.problem(self.row, column or self.start_column, cause)
@@ -119,6 +125,10 @@ class _Reader:
             return
         for kind, column in columns.items():
             entries = [_Entry(table, row, column) for row in table.rows]
+            if kind is _STATIONS:
+                _warn_of_platform_extents(entries[0])
+            elif len(columns) == 1:
+                entries = _with_marked_end(entries)
             self.entries[kind] += self._filled(kind, entries, is_shared=len(columns) > 1)
 
     def _filled(self, kind: _Kind, entries: list[_Entry], is_shared: bool) -> Iterator[_Entry]:
@@ -132,10 +142,8 @@ class _Reader:
                 cause = f"is empty; repeat the value, or write {kind.plain[-1]} where it ends"
                 self._report(entry, entry.column, cause)
             elif not is_shared:
-                marks_the_end = kind is not _STATIONS and not has_ends and entry is entries[-1]
-                if not marks_the_end:
-                    self._report(entry, entry.column, "is empty")
-                    yield entry
+                self._report(entry, entry.column, "is empty")
+                yield entry
 
     def _stations(self) -> list[dict[str, Any]]:
         return [
@@ -152,7 +160,7 @@ class _Reader:
         entries, spans, origins = self._sound(kind), [], []
         next_starts = [*map(self._start_m, entries[1:]), *self.stops_m[-1:]]
         for entry, next_m in zip(entries, next_starts, strict=False):
-            to_m = self._end_m(entry) if entry.end_column else next_m
+            to_m = self._end_m(entry) if entry.has_end else next_m
             if entry.value not in kind.plain and to_m is not None:
                 value = abs(entry.value) if kind is _CURVES else entry.value  # signed by its hand
                 spans.append({"from_m": self._start_m(entry), "to_m": to_m, kind.field: value})
@@ -206,7 +214,7 @@ class _Reader:
         return float(0 + self.sign * entry.start)
 
     def _end_m(self, entry: _Entry) -> float | None:
-        given = entry.row[entry.end_column] if entry.end_column else None
+        given = entry.row[entry.end_column] if entry.end_column else entry.marked_end
         if given is None or entry.start is None:
             return None
         is_length = entry.end_column == "length"
@@ -222,6 +230,19 @@ class _Reader:
         entry = self.origins[str(key)][int(index)]
         columns = {"stop_m": None, "from_m": None, "to_m": entry.end_column, "dwell_s": "dwell"}
         return entry.problem(columns.get(str(field), entry.column), cause.replace("from_m", "From"))
+
+
+def _with_marked_end(entries: list[_Entry]) -> list[_Entry]:
+    *sections, last = entries
+    if not sections or last.end_column or not last.row.is_empty(last.column):
+        return entries
+    return [*sections[:-1], replace(sections[-1], marked_end=last.start)]
+
+
+def _warn_of_platform_extents(station: _Entry) -> None:
+    if station.start_column == "from" and station.end_column:
+        cause = "is taken as where a train's head stops; if it is not, add a Chainage column"
+        warn(station.table.problem(None, "from", cause))
 
 
 def _starts(entries: list[_Entry]) -> list[float]:

@@ -270,3 +270,28 @@ def test_a_damaged_or_oversized_workbook_is_refused(refusal, book):
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/large.xml", bytes(64_000_000))
     assert refusal(buffer.getvalue()) == [": unpacks to more than the limit of 64 MB"]
+
+
+OPEN_ENDED = "Station,Chainage (m)\nA,0\nB,2000\n\nFrom (m),Limit (km/h)\n0,80\n"
+
+
+def test_a_last_row_without_a_value_ends_the_section_above_it(read):
+    curves, gradients = (
+        "From (m),Radius (m)\n0,0\n300,200\n500,\n",
+        "From (m),Grade (‰)\n0,-30\n2100,\n",
+    )
+    line = read(f"{OPEN_ENDED}2000,\n\n{curves}\n{gradients}")
+    assert [(curve.from_m, curve.to_m) for curve in line.curves] == [(300, 500)]
+    assert line.gradient_spans() == [(0, 2100, -30)]
+
+
+@pytest.mark.parametrize("rows", ["900,\n", "\nFrom (m),Gradient (‰)\n0,-30\n900,\n"])
+def test_a_last_value_left_out_is_not_filled_from_above(refusal, rows):
+    assert "a gap of 1100 m" in refusal(OPEN_ENDED + rows)[0]
+
+
+def test_a_stop_taken_from_the_start_of_a_platform_is_warned_of(read):
+    with pytest.warns(InputWarning, match="where a train's head stops"):
+        read(
+            OPEN_ENDED.replace("Chainage (m)\nA,0\nB,2000", "From (m),To (m)\nA,0,150\nB,2000,2150")
+        )
