@@ -64,7 +64,7 @@ def print_verdict(report: "Report") -> None:
         if case.verdict == "fail":
             print(f"{case.name}: {case.message}")
     if report.count("skipped") == len(report.cases):
-        print("No case could be run on these units and links.")
+        print("No case could be run on this plan, these units and these links.")
     tally = f"{report.count('pass')} passed, {report.count('fail')} failed"
     if skipped := report.count("skipped"):
         tally += f", {skipped} skipped"

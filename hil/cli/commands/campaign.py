@@ -32,7 +32,7 @@ def command(
     """Inject random faults into many runs, and shrink each failure to a scenario file."""
     from hil.actions.base import unknown
     from hil.bench.loop import stop_on_signal
-    from hil.campaign.draws import faults_for
+    from hil.campaign.draws import RECIPES, faults_for
     from hil.campaign.summary import Summary, run_trials
     from hil.campaign.trial import Campaign, Trial
     from hil.cli.output import note, print_json
@@ -45,7 +45,10 @@ def command(
     known = faults_for(source)
     faults = tuple(dict.fromkeys(fault or known))
     problems = [
-        Problem("--fault", unknown("fault for this plan", f, known))
+        Problem(
+            "--fault",
+            f"{f} cannot act on this plan" if f in RECIPES else unknown("fault", f, RECIPES),
+        )
         for f in faults
         if f not in known
     ]
