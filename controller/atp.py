@@ -25,6 +25,7 @@ ASSURED_EMERGENCY_SHARE = 0.85  # assumed: of the data sheet's rate
 RESTRICTED_SPEED_MS = 25 * KMH
 LINK_DELAY_S = 0.15  # from a wheel to the unit, and from the unit to the brake
 AUTHORITY_MARGIN_M = 1.0  # the service curve ends this far short of an authority
+TRIP_MARGIN_M = 0.5  # and the emergency curve this far: at a crawl its rate has nothing in hand
 CODE_GAP_S = 0.5  # the longest silence that a block joint can explain
 ROLL_BACK_M = 0.5
 CREEP_M = 2.0  # allowed under a stop code once the train has stood
@@ -188,7 +189,7 @@ def _assured_emergency_rate(config: OnboardConfig) -> float:
 @kernel
 def _overruns_authority(config: OnboardConfig, train: Supervised, inputs: OnboardInputs) -> bool:
     lag_s = config.vehicle.emergency_lag_s + LINK_DELAY_S
-    curve_ms = authority_speed(inputs, _assured_emergency_rate(config), lag_s, 0.0)
+    curve_ms = authority_speed(inputs, _assured_emergency_rate(config), lag_s, TRIP_MARGIN_M)
     return train.odometry.safe_speed_ms + train.observer.acceleration_ms2 * lag_s > curve_ms
 
 

@@ -75,7 +75,8 @@ def _report_to_rear(world: World, index: int) -> bool:
     section.reports_clear = sound and code.occupied == 0
     admits = sound and not section.closed and not (section.unsignalled and by_blocks)
     section.clear_from_here = _clear_ahead(world, index) << 1 & _ALL_CLEAR
-    if admits and (section.reports_clear or not by_blocks):
+    # Closing-in ignores a train, but not an encoder that has failed safe: nothing else warns of it.
+    if admits and (section.reports_clear or not (by_blocks or code.absolute_stop)):
         section.clear_from_here |= 1
     elif admits and section.first_half.clear:
         section.clear_from_here = 1  # half a block of overlap is as good as a whole one

@@ -6,7 +6,7 @@ from hil.actions import parse_action
 from hil.actions.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.service import Service
-from tests.lines import equal_plan, make_line
+from tests.lines import equal_plan, make_line, railway_plan
 from tests.scenario.plays import (
     PLATFORM,
     TWO_TRAINS,
@@ -236,3 +236,9 @@ def test_odometry_that_fails_in_the_platform_opens_no_door_off_the_mark(fault, d
     result = played(duration_s=220, events=[at(at_s, fault, for_s, train=1, **details), *resets])
     assert "doors_open_off_platform" not in kinds(result)
     assert all(abs(error_m) <= 1.05 for error_m in result["trains"][0]["stop_errors_m"])
+
+
+def test_under_closing_in_an_encoder_that_hears_nothing_stops_trains_in_rear():
+    line = safe_layout(railway_plan(make_line([0, 3000]), "closing-in"))
+    deaf, never = at(1, "link_deletion", block=9, message="Track"), of_train("head_block", above=8)
+    assert_passed(played(line, duration_s=150, events=[deaf], expect=[{"never": never}]))

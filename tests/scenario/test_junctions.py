@@ -109,3 +109,12 @@ def test_a_position_triggers_on_the_track_that_it_names():
         for inbound in (False, True)
     ]
     assert_passed(played(RAILWAY, trains=[{"trips": 2}], expect=passes))
+
+
+@pytest.mark.parametrize("share", [0.75, 0.76, 0.77])
+def test_a_train_tripped_at_a_crawl_stops_within_its_authority(share):
+    """A brake that is only a little weak trips the train in the last metre."""
+    trains = [{"brake_share": 0.95, "lag_share": 1.25}]
+    events = [at(60, "weak_brakes", train=1, share=share)]
+    tolerate = ["overspeed", "code_overrun"]
+    assert_passed(played(RAILWAY, duration_s=160, trains=trains, events=events, tolerate=tolerate))
