@@ -39,6 +39,7 @@ class Trouble(Record):
     present: bool  # False lets the tick skip all of it
     defects: TrainDefects
     sound: Stopping  # as they are with no fault
+    unheard: bool  # its unit fell silent on the move, and it has not stood since
     down_until_s: float
     reset_until_s: float
     creep: float  # of the wheels: slip positive, slide negative, as a share of the speed

@@ -107,6 +107,8 @@ def _move_train(world: World, index: int) -> None:
     clock, train, demands = world.clock, world.trains[index], world.onboard[index].outputs.demands
     if not demands.valid:
         demands.emergency_brake, demands.traction, demands.door_enable = 1, 0, 0
+        if train.set.motion.v_ms != 0:
+            train.trouble.present = train.trouble.unheard = True
     if train.trouble.present:
         demands = spoil_demands(train, demands, clock.now_s)
     obey(train.set, world.vehicles[index], world.railway.profile, demands, clock.dt_s)

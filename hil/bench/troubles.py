@@ -23,6 +23,10 @@ def spoil_demands(train: Working, asked: Demands, now_s: float) -> Demands:
     obeyed.traction = max(asked.traction, trouble.defects.stuck_traction)
     if trouble.defects.door_open:
         obeyed.door_enable = 1
+    # Demands that come back may be stale, so the brake for a silence holds until the train stands.
+    trouble.unheard = trouble.unheard and train.set.motion.v_ms != 0
+    if trouble.unheard:
+        obeyed.emergency_brake = 1
     if now_s < trouble.down_until_s:
         obeyed.emergency_brake, obeyed.trip = 1, TRIP_STARTING_UP
     return obeyed

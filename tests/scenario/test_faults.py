@@ -242,3 +242,13 @@ def test_under_closing_in_an_encoder_that_hears_nothing_stops_trains_in_rear():
     line = safe_layout(railway_plan(make_line([0, 3000]), "closing-in"))
     deaf, never = at(1, "link_deletion", block=9, message="Track"), of_train("head_block", above=8)
     assert_passed(played(line, duration_s=150, events=[deaf], expect=[{"never": never}]))
+
+
+def test_demands_that_come_back_late_release_no_brake_on_the_move():
+    late = at(CRUISING_S, "link_delay", 4, train=1, direction="from_unit", delay_s=2)
+    released = of_train("emergency_brake", equals=False)
+    expect = [
+        {"at_s": CRUISING_S + 0.3, "for_s": 8, "never": released},
+        {"at_s": CRUISING_S + 8, "then": released, "within_s": 5},
+    ]
+    assert_passed(played(duration_s=50, events=[late], expect=expect))
