@@ -11,6 +11,7 @@ from typing import Any
 
 import typer
 
+from hil.actions.apply import rehearse
 from hil.api.observer import Observer, Observing
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
@@ -69,6 +70,8 @@ def run_services(
             bench.on_event.append(lambda event: note(f"{event.t_s:8.1f} s  {event.message}"))
 
         fast = options.speed == math.inf
+        if options.scenario and not (fast or bench.real_time):  # else `attach` has done it
+            rehearse(layout)
         clock = LockStep() if fast else RealTime(options.step_s, options.speed, options.halt_after)
         inputs = {"scenario": options.scenario.model_dump(mode="json")} if options.scenario else {}
         observer.watch(bench, clock, options.bench, **inputs)
