@@ -17,12 +17,30 @@ def command(
     from hil.cli.running import RunOptions, report_and_exit, run_services
     from hil.cli.services import Pattern
     from hil.cli.sites import open_site
+    from hil.jobs.workers import local_workers
     from raildesign.optimise import Brief, design
 
-    site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
-    with showing_progress() as progress:
+    with local_workers(1) as worker, showing_progress() as progress:
+        compiling = worker.submit(_compile_the_bench)
+        site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
         layout = design(site, Brief(), progress).layout
+        progress("getting the bench ready", 0.0)
+        compiling.result()
     services = Pattern(_TRAINS, trips=_TRIPS).services(layout)
     observing = Observing(label="demo", port=port)
     options = RunOptions(link="can", speed=speed, observing=observing, tell_events=True)
     report_and_exit(run_services(layout, services, options), as_json)
+
+
+def _compile_the_bench() -> None:
+    """Into the cache, while the optimiser is compiled: one after the other takes twice as long."""
+    import logging
+
+    from hil.bench.bench import Bench
+    from hil.bench.service import Service
+    from hil.cli.plans import open_layout
+    from hil.links.attach import attach
+
+    logging.getLogger("railhil").disabled = True  # the wait has been announced
+    with Bench(open_layout("example:two-stations-published"), [Service()]) as bench:
+        attach(bench, link="can")
