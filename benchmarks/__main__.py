@@ -26,6 +26,12 @@ def machine() -> str:
     return f"{os.cpu_count()} cores of {processor}, {system}, load {os.getloadavg()[0]:.1f}"
 
 
+def stolen_s() -> float:
+    """How long a virtual machine's processors have waited for its host, in all."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
+
+
 def rewrite(name: str, text: str) -> None:
     """Put `text` between the page's two marks for `name`."""
     opening, closing = f"<!-- {name} -->\n", f"<!-- end of {name} -->"
@@ -44,7 +50,7 @@ def main() -> None:
     failed = []
     for name in options.names or NAMES:
         print(f"\n## {name}", flush=True)
-        where, started = machine(), time.perf_counter()
+        where, started, stolen = machine(), time.perf_counter(), stolen_s()
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             try:
                 figures = process.submit(table, name).result()
@@ -52,7 +58,9 @@ def main() -> None:
                 traceback.print_exception(error, chain=not isinstance(error, Unavailable), limit=0)
                 failed.append(name)
                 continue
-        footing = f"`python -m benchmarks {name}`: {time.perf_counter() - started:.0f} s; {where}."
+        took_s = time.perf_counter() - started
+        where += f", {(stolen_s() - stolen) / took_s:.1%} of a core stolen".replace("%", " %")
+        footing = f"`python -m benchmarks {name}`: {took_s:.0f} s; {where}."
         print(footing)
         if options.write:
             rewrite(name, f"{figures}\n\n{footing}")
