@@ -11,6 +11,7 @@ from hil.bench.bench import Bench
 from hil.bench.clock import Histogram, RealTime
 from hil.bench.loop import run_bench
 from hil.bench.service import Service, regular_service
+from hil.bench.waking import best_waker
 from hil.cli.plans import open_layout
 from hil.cli.sites import open_site
 from hil.links.attach import attach
@@ -19,7 +20,7 @@ from raildesign.equal import design_equal
 from trackside.safety import safe_layout
 
 STEP_S = 0.01
-ROUNDS, STEPS_A_ROUND = 10, 200
+ROUNDS, STEPS_A_ROUND = 20, 200
 TRAINS = 20
 FILLING_HEADWAY_S = 60  # closer than the signals allow, so that the first has not left by the last
 MEASURED_S = 20
@@ -28,9 +29,9 @@ PLAN = "example:two-stations-published"
 
 async def lateness_us() -> tuple[float, float]:
     """At the 99th percentile: of the clock, and of the plain loop."""
-    ours, plain = Histogram(), Histogram()
+    ours, plain, waker = Histogram(), Histogram(), best_waker()  # it learns, as in a long run
     for _ in range(ROUNDS):
-        clock, origin = RealTime(STEP_S), time.perf_counter()
+        clock, origin = RealTime(STEP_S, waker=waker), time.perf_counter()
         for step in range(1, STEPS_A_ROUND + 1):
             await clock.next_ticks()
             ours.add(time.perf_counter() - origin - step * STEP_S)

@@ -15,9 +15,9 @@ from railmodel.errors import BenchError
 Waker = Callable[[float], Awaitable[None]]  # returns at a reading of `time.perf_counter`
 
 LEAST_LEAD_S = 0.0003  # a sleeping thread wakes about 0.2 ms late
-MOST_LEAD_S = 0.006  # leaves a processor some rest at the default step
+MOST_LEAD_S = 0.02  # longer than the default step, which is then polled throughout
 LEAD_HALF_LIFE_S = 20.0
-_LEAD_OVER_LATENESS = 3.0  # the next wake-up may be worse than any so far
+_LEAD_OVER_LATENESS = 10.0  # a machine that wakes late once will wake later still
 _EVENT_LOOP_S = 0.02 if sys.platform == "win32" else 0.003  # how late asyncio may be
 
 
@@ -42,10 +42,11 @@ def _block_until(deadline: float) -> None:
 
 
 class Lead:
-    """How long before a deadline to stop sleeping, learnt from how late the sleeps have ended.
+    """How long before a deadline to stop sleeping, learnt from how late the waits have ended.
 
-    An idle processor can take milliseconds to come back: from a deep sleep state or, in a virtual
-    machine, from the host. It starts by assuming the worst, and a prompt machine earns its rest.
+    A processor that has been let go can take milliseconds to come back: from a deep sleep state,
+    another task or a virtual machine's host. It starts by assuming the worst, and a prompt machine
+    earns its rest.
     """
 
     def __init__(self, now: float) -> None:
@@ -82,8 +83,9 @@ class TimerWaker:
             self._lead.learn(now - (deadline - lead_s), now)
         else:
             await asyncio.sleep(0)
-        while time.perf_counter() < deadline:
+        while (now := time.perf_counter()) < deadline:
             self._libc.sched_yield()  # unlike the one in `os`, it lets the links' threads run
+        self._lead.learn(now - deadline, now)
 
     async def _sleep(self, seconds: float) -> None:
         loop, rung = asyncio.get_running_loop(), asyncio.Event()

@@ -5,11 +5,14 @@ import math
 from typing import Any
 
 from hil.bench.clock import RealTime
+from hil.bench.waking import wake_portably
 
 _IDLE_S = 0.01
 
 
 class Metronome:
+    """Nobody can see a step come a millisecond late, so it keeps no core busy to prevent that."""
+
     def __init__(self, step_s: float) -> None:
         self.running, self.speed = False, 1.0
         self.until_s = math.inf  # the bench's time at which to pause
@@ -20,7 +23,7 @@ class Metronome:
         self.running, self.speed = running, speed or self.speed
         self.until_s = math.inf if until_s is None else until_s
         if running:
-            self._clock = RealTime(self._step_s, self.speed)
+            self._clock = RealTime(self._step_s, self.speed, waker=wake_portably)
 
     async def next_ticks(self) -> int:
         if self.running:

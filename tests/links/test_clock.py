@@ -58,11 +58,11 @@ async def test_a_waker_is_never_early(waker):
 def test_the_lead_shrinks_on_a_prompt_machine_and_grows_after_a_late_wake_up():
     lead = Lead(now=0.0)
     lead.learn(late_s=0.0001, now=10.0)
-    assert [lead.at(now) for now in (0, 20, 40, 200)] == pytest.approx([6e-3, 3e-3, 1.5e-3, 3e-4])
+    assert [lead.at(now) for now in (0, 20, 40, 200)] == pytest.approx([0.02, 0.01, 0.005, 0.0003])
     lead.learn(late_s=0.001, now=200.0)
-    assert [lead.at(now) for now in (200, 220)] == pytest.approx([3e-3, 1.5e-3])
+    assert [lead.at(now) for now in (200, 220)] == pytest.approx([0.01, 0.005])
     lead.learn(late_s=5.0, now=220.0)
-    assert lead.at(220) == pytest.approx(6e-3)
+    assert lead.at(220) == pytest.approx(0.02)
 
 
 def test_a_histogram_is_within_two_per_cent_and_never_flatters():
