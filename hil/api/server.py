@@ -18,8 +18,10 @@ from hil.api.settings import ServerSettings
 from hil.recording.channel import Channel, join_bench
 from hil.recording.tables import describe_losses
 
-# Looking on a timer spares the bench the cost of waking this process with each message.
-_LOOK_EVERY_S = 0.01
+# Looking on a timer spares the bench the cost of waking this process with each message. Looking
+# often has a snapshot dealt with before the next tick, which may share its core.
+_LOOK_EVERY_S = 0.003
+_LAST_WORDS_S = 0.01
 _NICENESS = 5
 
 
@@ -83,6 +85,6 @@ async def _serving(
     try:
         yield
     finally:
-        await asyncio.sleep(_LOOK_EVERY_S)  # for the streams to send the result
+        await asyncio.sleep(_LAST_WORDS_S)  # for the streams to send the result
         server.should_exit = server.force_exit = True
         await asyncio.wait([serving], timeout=0.5)
