@@ -34,6 +34,7 @@ class _Server(uvicorn.Server):
 
 def main() -> None:
     logging.getLogger("mqtt").setLevel(logging.CRITICAL)  # the bridge says what matters, once
+    logging.getLogger("asyncio").setLevel(logging.ERROR)  # it warns of each word to a lost client
     channel, settings, first, listeners = join_bench()
     live = Live(channel)
     live.take(first)
