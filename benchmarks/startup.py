@@ -13,22 +13,37 @@ from benchmarks.figures import Figure, least_of_rounds
 ROUNDS = 5
 RUN = ("run", "example:two-stations-published", "--fast", "--duration", "0.1")
 DESIGN = ("design", "example:two-stations", "--train", "example:c371", "-o")
-DEMO = ("demo", "--speed", "1000000")
+
+
+def start(folder: Path, *arguments: str) -> subprocess.Popen[bytes]:
+    """`folder` holds the kernels."""
+    places = {"RAILHIL_CACHE": str(folder), "RAILHIL_STORE": str(folder / "runs")}
+    environment = os.environ | places | {"PYTHONDONTWRITEBYTECODE": ""}  # as once installed
+    command = [sys.executable, "-m", "hil", *arguments]
+    return subprocess.Popen(
+        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
 
 
 def waits_s(folder: Path, *arguments: str) -> tuple[float, float]:
-    """Until the first line on standard error, and until the end. `folder` holds the kernels."""
-    places = {"RAILHIL_CACHE": str(folder), "RAILHIL_STORE": str(folder / "runs")}
-    environment = os.environ | places | {"PYTHONDONTWRITEBYTECODE": ""}  # as once installed
-    command, started = [sys.executable, "-m", "hil", *arguments], time.perf_counter()
-    with subprocess.Popen(
-        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    ) as process:
+    """Until the first line on standard error, and until the end."""
+    started = time.perf_counter()
+    with start(folder, *arguments) as process:
         said = process.stderr.readline()
         first_s = time.perf_counter() - started
         said += process.stderr.read()
     assert process.returncode == 0, said.decode()
     return first_s, time.perf_counter() - started
+
+
+def first_train_s(folder: Path) -> float:
+    started = time.perf_counter()
+    with start(folder, "demo") as process:
+        assert any(b"entered service" in line for line in process.stderr)
+        waited_s = time.perf_counter() - started
+        process.terminate()
+        process.communicate()
+    return waited_s
 
 
 def first_time(folder: Path, *arguments: str) -> Figure:
@@ -39,8 +54,8 @@ def first_time(folder: Path, *arguments: str) -> Figure:
 
 def first_demo(folder: Path) -> Figure:
     """It needs the kernels of both the others. The time of its own work is taken off."""
-    first_s, second_s = (waits_s(folder, *DEMO)[1] for _ in range(2))
-    detail = f"{first_s:.1f} s the first time, {second_s:.1f} s the second"
+    first_s, second_s = first_train_s(folder), first_train_s(folder)
+    detail = f"its first train comes after {first_s:.1f} s, and once cached after {second_s:.1f} s"
     return Figure("`demo`, compiling", first_s - second_s, "s", detail, at_most=60)
 
 
