@@ -50,7 +50,6 @@ class Observer:
         self._recorder = Recorder(store, tell) if options.record else None
         self._watched: tuple[Bench, Clock | None, Journal] | None = None
         self._rota = Rota({self._tell_violations: 0.2, self._tell_health: 3.0})
-        self._real_time: RealTime | None = None
         if recorder := self._recorder:
             self._rota.add({recorder.send_samples: 0.25, recorder.exchange: 0.15})
             self._rota.add({recorder.send_frames: 0.1, recorder.send_progress: 0.4})
@@ -75,13 +74,13 @@ class Observer:
         if self.publisher:
             self.publisher.watch(bench)
             readers.append(self.publisher.tell)
-        self._real_time = clock if isinstance(clock, RealTime) else None
         self._watched = bench, clock, Journal(bench, readers)
         self._tell_health()
 
     def poll(self) -> None:
         """Never waits."""
-        self._rota.turn(self._real_time.worked_s() if self._real_time else 0.0)
+        clock = self._watched and self._watched[1]
+        self._rota.turn(clock.worked_s() if isinstance(clock, RealTime) else 0.0)
 
     def finish(self, result: Row) -> Row:
         """Store the result, and return it with `recording`: the run's number and what it lost."""

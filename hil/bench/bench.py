@@ -113,7 +113,7 @@ class Bench:
         return link
 
     def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
-        """Hand every 0.1 s sample to `listener`, in batches that it may keep."""
+        """Hand every 0.1 s sample to `listener`, in batches that are its own."""
         kind = columns(self.world.samples).dtype
 
         def copy(rows: memoryview) -> None:

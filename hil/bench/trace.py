@@ -26,7 +26,7 @@ def trace_writer(path: Path, negated: bool) -> Iterator[Callable[[Table[Sample]]
         failures: list[BaseException] = []
 
         def write(samples: Table[Sample]) -> None:
-            rows = columns(samples).copy()
+            rows = columns(samples)
             rows["x_m"] *= -1 if negated else 1
             file.writelines(_ROW % row for row in rows.tolist())
 
