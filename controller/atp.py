@@ -65,6 +65,12 @@ def has_signal(inputs: OnboardInputs) -> bool:
 
 
 @kernel
+def is_driven_by_hand(atp: Atp, inputs: OnboardInputs) -> bool:
+    """Whether a driver drives. Restricted mode outlasts the cab's switch until rest (MAN-3)."""
+    return inputs.cab.mode != wires.MODE_ATO or atp.restricted
+
+
+@kernel
 def step_atp(
     atp: Atp,
     config: OnboardConfig,
@@ -77,7 +83,7 @@ def step_atp(
     _follow_code(atp, config, odometry, inputs)
     _supervise_service_speed(atp, config, train, inputs)
 
-    driven = cab.mode != wires.MODE_ATO and not odometry.standing
+    driven = is_driven_by_hand(atp, inputs) and not odometry.standing
     atp.unattended_s = atp.unattended_s + dt_s if driven and not cab.vigilance else 0.0
     atp.silent_s = 0.0 if atp.restricted or has_signal(inputs) else atp.silent_s + dt_s
     atp.weak_brake_s = atp.weak_brake_s + dt_s if _brake_is_weak(atp, config, train, last) else 0.0

@@ -1,7 +1,7 @@
 """The onboard unit: one step from its input wires to its output wires."""
 
 from controller.ato import Ato, code_speed, cruising_demand, stopping_demand, within_comfort
-from controller.atp import Atp, Supervised, has_signal, step_atp
+from controller.atp import Atp, Supervised, has_signal, is_driven_by_hand, step_atp
 from controller.config import OnboardConfig
 from controller.drive import (
     Drive,
@@ -56,10 +56,10 @@ def step_onboard(
     step_odometry(train.odometry, inputs, dt_s)
     step_observer(train.observer, config.vehicle, train.odometry, demands, dt_s)
     step_atp(unit.atp, config, train, inputs, demands, dt_s)
-    if inputs.cab.mode == wires.MODE_ATO and not unit.atp.restricted:
-        _drive_automatically(unit, config, inputs, dt_s)
-    else:
+    if is_driven_by_hand(unit.atp, inputs):
         _drive_by_hand(unit, config, inputs, dt_s)
+    else:
+        _drive_automatically(unit, config, inputs, dt_s)
     _protect(unit, config, inputs, demands)
 
     outputs.display.permitted_kmh = unit.atp.permitted_ms / KMH
