@@ -5,4 +5,6 @@ Invariants:
 - The unit knows its wires and its own configuration, and never the true position.
 - ATP has the last word: it can only take traction away and add brake.
 - An input that is not `valid` is the most restrictive value that it could have had.
+
+The requirements that are cited, such as ATP-7, are those of docs/interface.md.
 """

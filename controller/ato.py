@@ -38,7 +38,7 @@ class Ato(Record):
 
 @kernel
 def code_speed(inputs: OnboardInputs) -> float:
-    """The lower of signal and running code, in m/s."""
+    """The lower of signal and running code, in m/s; 0 if either is missing (ATO-1)."""
     if not (has_signal(inputs) and inputs.running.valid):
         return 0.0
     return min(inputs.code.signal_kmh, inputs.running.running_kmh) * KMH
@@ -46,7 +46,7 @@ def code_speed(inputs: OnboardInputs) -> float:
 
 @kernel
 def cruising_demand(ato: Ato, vehicle: Vehicle, train: Supervised, inputs: OnboardInputs) -> float:
-    """The acceleration that follows the codes and the coasting order."""
+    """The acceleration that follows the codes (ATO-1) and the coasting order (ATO-8)."""
     speed_ms = _settling_speed(vehicle, train)
     code_ms = min(code_speed(inputs), vehicle.top_speed_ms)
     if code_ms == 0:
@@ -62,9 +62,10 @@ def cruising_demand(ato: Ato, vehicle: Vehicle, train: Supervised, inputs: Onboa
 def stopping_demand(
     vehicle: Vehicle, train: Supervised, to_stop_m: float, downgrade: float
 ) -> float:
-    """The acceleration that follows the stopping curve to the mark, from any speed or from rest.
+    """The acceleration that follows the stopping curve to the mark (ATO-3, AUTH-4).
 
-    The curve brakes at a steady rate, and eases off over its last metre so that rest is gentle.
+    It serves from any speed or from rest. The curve brakes at a steady rate, and eases off over its
+    last metre so that rest is gentle.
     """
     rate_ms2 = stopping_rate(vehicle, downgrade)
     lag_s = vehicle.service_lag_s
@@ -92,7 +93,10 @@ def stopping_rate(vehicle: Vehicle, downgrade_permille: float) -> float:
 
 @kernel
 def within_comfort(demand_ms2: float, vehicle: Vehicle, speed_ms: float) -> float:
-    """A short, fast train tops a crest quicker than the observer follows, so it powers less."""
+    """The demand, limited for comfort (ATO-2).
+
+    A short, fast train tops a crest quicker than the observer follows, so it powers less.
+    """
     crest_ms2 = CREST_SURPRISE_MS * speed_ms / vehicle.length_m
     return min(max(demand_ms2, -DECELERATION_MS2), ACCELERATION_MS2, max(0.5, 1 - crest_ms2))
 
@@ -114,6 +118,7 @@ def closing_rate(error_ms: float) -> float:
 
 @kernel
 def _is_coasting(ato: Ato, train: Supervised, inputs: OnboardInputs) -> bool:
+    """Whether the block's coasting order applies here (ATO-8)."""
     if inputs.code.block != ato.block:
         ato.block = inputs.code.block
         ato.block_from_m = train.odometry.travelled_m

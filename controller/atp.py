@@ -3,19 +3,20 @@
 A code is a target: on a lower code the train has the safe braking distance, which its block is
 long enough to hold, to get down to it. Two curves end at that point. Above the first, ATP applies
 the service brake until the train is under its code. Above the second, and for every other cause in
-`_cause_to_trip`, it applies the emergency brake and latches it until a reset at rest.
+the table `_hazards`, it applies the emergency brake and latches it until a reset at rest.
 """
 
 import math
+from typing import Annotated, NamedTuple
 
 from controller.authority import authority_speed
 from controller.config import OnboardConfig, braking_of
 from controller.observer import Observer
-from controller.odometry import Odometry
+from controller.odometry import Odometry, has_wheels
 from railmodel import wires
 from railmodel.braking import safe_braking_distance
 from railmodel.kernel import kernel
-from railmodel.records import Record
+from railmodel.records import Floats, Record
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.wires import Demands, OnboardInputs
 
@@ -26,13 +27,21 @@ RESTRICTED_SPEED_MS = 25 * KMH
 LINK_DELAY_S = 0.15  # from a wheel to the unit, and from the unit to the brake
 AUTHORITY_MARGIN_M = 1.0  # the service curve ends this far short of an authority
 TRIP_MARGIN_M = 0.5  # and the emergency curve this far: at a crawl its rate has nothing in hand
-CODE_GAP_S = 0.5  # the longest silence that a block joint can explain
+SPREAD_MS = 1.5  # between the two wheel speeds
 ROLL_BACK_M = 0.5
 CREEP_M = 2.0  # allowed under a stop code once the train has stood
-SENSOR_DISAGREEMENT_S = 2.0
-VIGILANCE_S = 3.0
 ASSURANCE_S = 1.0  # beyond twice the brake's lag
 ASSURANCE_SHARE = 0.3  # of the deceleration that the demand should give
+HAZARD_COUNT = 11  # the rows of `_hazards`
+
+
+class Hazard(NamedTuple):
+    """One cause for the emergency brake, as it stands in this step."""
+
+    requirement: str
+    trip: int
+    present: bool
+    tolerated_s: float
 
 
 class Atp(Record):
@@ -46,9 +55,7 @@ class Atp(Record):
     dropped_at_m: float
     target_at_m: float
     furthest_m: float
-    silent_s: float
-    unattended_s: float
-    weak_brake_s: float
+    lasted_s: Annotated[Floats, HAZARD_COUNT]  # by each hazard, without a break
 
 
 class Supervised(Record):
@@ -60,6 +67,7 @@ class Supervised(Record):
 
 @kernel
 def has_signal(inputs: OnboardInputs) -> bool:
+    """Whether there is a code in the rails, with an authority if it needs one (AUTH-1)."""
     authorised = inputs.authority.valid != 0 or not inputs.code.needs_authority
     return inputs.code.valid != 0 and inputs.code.block != 0 and authorised
 
@@ -79,58 +87,69 @@ def step_atp(
     last: Demands,
     dt_s: float,
 ) -> None:
-    odometry, cab = train.odometry, inputs.cab
+    """Supervise one step. The first cause to trip is latched until a reset at rest (OB-4)."""
+    odometry = train.odometry
     _follow_code(atp, config, odometry, inputs)
     _supervise_service_speed(atp, config, train, inputs)
-
-    driven = is_driven_by_hand(atp, inputs) and not odometry.standing
-    atp.unattended_s = atp.unattended_s + dt_s if driven and not cab.vigilance else 0.0
-    atp.silent_s = 0.0 if atp.restricted or has_signal(inputs) else atp.silent_s + dt_s
-    atp.weak_brake_s = atp.weak_brake_s + dt_s if _brake_is_weak(atp, config, train, last) else 0.0
     atp.furthest_m = max(atp.furthest_m, odometry.travelled_m)
 
-    if odometry.standing and (cab.reset or atp.trip == wires.TRIP_STARTING_UP) and atp.trip:
+    if odometry.standing and (inputs.cab.reset or atp.trip == wires.TRIP_STARTING_UP) and atp.trip:
         atp.trip = wires.TRIP_NONE
         atp.furthest_m = odometry.travelled_m
+    cause = _time_hazards(atp, _hazards(atp, config, train, inputs, last), dt_s)
     if atp.trip == wires.TRIP_NONE:
-        atp.trip = _cause_to_trip(atp, config, train, inputs)
+        atp.trip = cause
 
 
 @kernel
-def _cause_to_trip(
-    atp: Atp, config: OnboardConfig, train: Supervised, inputs: OnboardInputs
-) -> int:
-    odometry, moving = train.odometry, not train.odometry.standing
-    if not (inputs.wheel_a.valid and inputs.wheel_b.valid):
-        return wires.TRIP_ODOMETRY
-    if odometry.disagreed_s > SENSOR_DISAGREEMENT_S:
-        return wires.TRIP_ODOMETRY
-    if not inputs.cab.valid:
-        return wires.TRIP_CAB_LOST
-    if atp.silent_s > CODE_GAP_S:
-        return wires.TRIP_CODE_LOST
-    if moving and has_signal(inputs) and inputs.code.absolute_stop and not atp.restricted:
-        return wires.TRIP_ABSOLUTE_STOP
-    if moving and not inputs.cab.doors_closed:
-        return wires.TRIP_DOORS
-    if atp.furthest_m - odometry.travelled_m > ROLL_BACK_M:
-        return wires.TRIP_ROLL_BACK
-    if moving and _above_emergency_curve(atp, config, train):
-        return wires.TRIP_OVERSPEED
-    if moving and not atp.restricted and _overruns_authority(config, train, inputs):
-        return wires.TRIP_AUTHORITY
-    if atp.weak_brake_s > ASSURANCE_S + 2 * config.vehicle.service_lag_s:
-        return wires.TRIP_BRAKE_ASSURANCE
-    if atp.unattended_s > VIGILANCE_S:
-        return wires.TRIP_VIGILANCE
-    return wires.TRIP_NONE
+def _hazards(
+    atp: Atp, config: OnboardConfig, train: Supervised, inputs: OnboardInputs, last: Demands
+) -> tuple[Hazard, ...]:
+    """Every cause for the emergency brake. Of two that fall due together, the upper is given."""
+    odometry, cab = train.odometry, inputs.cab
+    moving, by_signal, signal = not odometry.standing, not atp.restricted, has_signal(inputs)
+    at_danger = signal and inputs.code.absolute_stop != 0
+    rolled_back_m = atp.furthest_m - odometry.travelled_m
+    too_fast = _above_emergency_curve(atp, config, train)
+    overruns = _overruns_authority(config, train, inputs)
+    weak_brake = _brake_is_weak(atp, config, train, last)
+    weak_s = ASSURANCE_S + 2 * config.vehicle.service_lag_s
+    by_hand, unattended = is_driven_by_hand(atp, inputs), not cab.vigilance
+    return (
+        #                Reason                      Condition                           Tolerated, s
+        Hazard("ATP-1",  wires.TRIP_ODOMETRY,        not has_wheels(inputs),             0.0),
+        Hazard("ATP-1",  wires.TRIP_ODOMETRY,        odometry.spread_ms > SPREAD_MS,     2.0),
+        Hazard("ATP-2",  wires.TRIP_CAB_LOST,        not cab.valid,                      0.0),
+        Hazard("ATP-3",  wires.TRIP_CODE_LOST,       by_signal and not signal,           0.5),
+        Hazard("ATP-4",  wires.TRIP_ABSOLUTE_STOP,   moving and by_signal and at_danger, 0.0),
+        Hazard("ATP-5",  wires.TRIP_DOORS,           moving and not cab.doors_closed,    0.0),
+        Hazard("ATP-6",  wires.TRIP_ROLL_BACK,       rolled_back_m > ROLL_BACK_M,        0.0),
+        Hazard("ATP-7",  wires.TRIP_OVERSPEED,       moving and too_fast,                0.0),
+        Hazard("AUTH-3", wires.TRIP_AUTHORITY,       moving and by_signal and overruns,  0.0),
+        Hazard("ATP-8",  wires.TRIP_BRAKE_ASSURANCE, weak_brake,                         weak_s),
+        Hazard("ATP-9",  wires.TRIP_VIGILANCE,       moving and by_hand and unattended,  3.0),
+    )  # fmt: skip
+
+
+@kernel
+def _time_hazards(atp: Atp, hazards: tuple[Hazard, ...], dt_s: float) -> int:
+    """Time each hazard, and return the reason of the first that has lasted too long."""
+    cause = wires.TRIP_NONE
+    for row, hazard in enumerate(hazards):
+        atp.lasted_s[row] = atp.lasted_s[row] + dt_s if hazard.present else 0.0
+        if hazard.present and atp.lasted_s[row] > hazard.tolerated_s and cause == wires.TRIP_NONE:
+            cause = hazard.trip
+    return cause
 
 
 @kernel
 def _follow_code(
     atp: Atp, config: OnboardConfig, odometry: Odometry, inputs: OnboardInputs
 ) -> None:
-    """Silence leaves the target as it is, so that no gap in the code can buy extra distance."""
+    """Set the code and its target (ATP-12, ATP-13), and change mode at rest (MAN-3).
+
+    Silence leaves the target as it is, so that no gap in the code can buy extra distance (ATP-3).
+    """
     if odometry.standing:
         atp.restricted = inputs.cab.mode == wires.MODE_RESTRICTED
     code_ms = atp.code_ms
@@ -159,6 +178,7 @@ def _follow_code(
 def _supervise_service_speed(
     atp: Atp, config: OnboardConfig, train: Supervised, inputs: OnboardInputs
 ) -> None:
+    """Intervene above the service curve of the code (ATP-11) or of the authority (AUTH-2)."""
     lag_s, speed_ms = config.vehicle.service_lag_s, train.odometry.safe_speed_ms
     margin_ms = SERVICE_MARGIN_MS if atp.code_ms > 0 else 0.0
     rate_ms2 = config.vehicle.service_ms2 - atp.pull_ms2
@@ -177,6 +197,7 @@ def _supervise_service_speed(
 
 @kernel
 def _above_emergency_curve(atp: Atp, config: OnboardConfig, train: Supervised) -> bool:
+    """Whether the predicted speed is too far above the code's emergency curve (ATP-7)."""
     lag_s, speed_ms = config.vehicle.emergency_lag_s + LINK_DELAY_S, train.odometry.safe_speed_ms
     margin_ms = EMERGENCY_MARGIN_MS if atp.code_ms > 0 else 0.0
     rate_ms2 = _assured_emergency_rate(config) - atp.pull_ms2
@@ -186,14 +207,16 @@ def _above_emergency_curve(atp: Atp, config: OnboardConfig, train: Supervised) -
 
 @kernel
 def _assured_emergency_rate(config: OnboardConfig) -> float:
-    """The curve ends at the joint, so a brake a little under its data sheet must still meet it."""
-    vehicle = config.vehicle
-    floor_ms2 = min(vehicle.service_ms2, vehicle.emergency_ms2)
-    return max(ASSURED_EMERGENCY_SHARE * vehicle.emergency_ms2, floor_ms2)
+    """The rate that the emergency curves count on (ATP-7, AUTH-3).
+
+    A curve ends at the joint, so a brake a little under its data sheet must still meet it.
+    """
+    return max(ASSURED_EMERGENCY_SHARE * config.vehicle.emergency_ms2, config.vehicle.service_ms2)
 
 
 @kernel
 def _overruns_authority(config: OnboardConfig, train: Supervised, inputs: OnboardInputs) -> bool:
+    """Whether the predicted speed is above the authority's emergency curve (AUTH-3)."""
     lag_s = config.vehicle.emergency_lag_s + LINK_DELAY_S
     curve_ms = authority_speed(inputs, _assured_emergency_rate(config), lag_s, TRIP_MARGIN_M)
     return train.odometry.safe_speed_ms + train.observer.acceleration_ms2 * lag_s > curve_ms
@@ -212,7 +235,10 @@ def _curve_speed(atp: Atp, odometry: Odometry, rate_ms2: float, lag_s: float) ->
 
 @kernel
 def _brake_is_weak(atp: Atp, config: OnboardConfig, train: Supervised, last: Demands) -> bool:
-    """Brake assurance. A demand that gravity could all but cancel proves nothing either way."""
+    """Whether the service brake gives too little of what was demanded (ATP-8).
+
+    A demand that gravity could all but cancel proves nothing either way.
+    """
     expected_ms2 = last.service_brake * config.vehicle.service_ms2 - atp.pull_ms2
     if train.observer.speed_ms < 1 or expected_ms2 < 0.3 * config.vehicle.service_ms2:
         return False

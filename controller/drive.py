@@ -34,7 +34,7 @@ def start_drive(drive: Drive, vehicle: Vehicle) -> None:
 
 @kernel
 def hold_still(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
-    """Apply enough brake for this gradient, and no more, so that starting is prompt."""
+    """Apply enough brake for this gradient, and no more, so that starting is prompt (ATO-5)."""
     holding_ms2 = vehicle.service_ms2
     if drive.has_moved:
         holding_ms2 = min(holding_ms2, abs(train.observer.drift_ms2) + HOLDING_RESERVE_MS2)
@@ -52,6 +52,7 @@ def release_time(drive: Drive, train: Supervised) -> float:
 def apply_force(
     drive: Drive, vehicle: Vehicle, train: Supervised, force_ms2: float, dt_s: float
 ) -> None:
+    """Ramp towards a force (ATO-2, MAN-1), keeping a grip at a crawl uphill (ATO-5)."""
     observer = train.observer
     ramp_ms2 = drive.ramp_ms3 * dt_s
     net_ms2 = _towards(drive.net_ms2, force_ms2, ramp_ms2)
@@ -65,9 +66,10 @@ def apply_force(
 
 @kernel
 def ramp_rate(vehicle: Vehicle) -> float:
-    """Where traction and brake lag unequally, the quick one's change adds to the slow one's.
+    """How fast a force may change within the jerk limit (ATO-2), in m/s³.
 
-    The sum peaks at under 2 − √(quick lag / slow lag) times the ramp.
+    Where traction and brake lag unequally, the quick one's change adds to the slow one's. The sum
+    peaks at under 2 − √(quick lag / slow lag) times the ramp.
     """
     quick_s = min(vehicle.traction_lag_s, vehicle.service_lag_s)
     slow_s = max(vehicle.traction_lag_s, vehicle.service_lag_s)
@@ -78,10 +80,10 @@ def ramp_rate(vehicle: Vehicle) -> float:
 
 @kernel
 def split_demands(drive: Drive, vehicle: Vehicle, train: Supervised, demands: Demands) -> None:
-    """On a start, and at a crawl uphill, traction works against some brake.
+    """Share the net force between traction and brake.
 
-    Either of them stops the train rolling back, so their sum is kept up while the net force
-    passes through zero.
+    On a start, and at a crawl uphill, traction works against some brake (ATO-5). Either of them
+    stops the train rolling back, so their sum is kept up while the net force passes through zero.
     """
     available_ms2 = max(train.observer.available_ms2, 1e-6)
     traction_ms2, brake_ms2 = max(drive.net_ms2, 0.0), max(-drive.net_ms2, 0.0)

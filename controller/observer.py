@@ -27,6 +27,7 @@ class Observer(Record):
 def step_observer(
     observer: Observer, vehicle: Vehicle, odometry: Odometry, last: Demands, dt_s: float
 ) -> None:
+    """Update the acceleration by which ATP predicts speed (ATP-7, ATP-11) and judges the brake."""
     available_ms2 = per_inertia(vehicle, tractive_effort(vehicle, abs(odometry.speed_ms)))
     brake_ms2 = last.service_brake * vehicle.service_ms2
     if last.emergency_brake:

@@ -5,7 +5,6 @@ from railmodel.records import Record
 from railmodel.wires import ODOMETER_WRAP_M, Marker, OnboardInputs
 
 SENSORS_AGREE_MS = 0.5
-SENSORS_DISAGREE_MS = 1.5
 CALIBRATION_BASE_M = 50.0  # two markers closer than this say too little about wear
 PLAUSIBLE_SCALE = (0.9, 1.002)  # a wheel only shrinks; anything else is slip or another stop
 SCALE_SLEW_PER_S = 0.002  # a step in the speed would reach the passengers as a jolt
@@ -15,12 +14,12 @@ LONGEST_SAMPLE_S = 0.1  # position is carried forward between samples for no lon
 
 class Odometry(Record):
     speed_ms: float  # the best estimate
-    safe_speed_ms: float  # the higher of the two sensors
+    safe_speed_ms: float  # the higher of the two sensors (ATP-10)
     standing: bool
     travelled_m: float
     to_stop_m: float
     markers: int  # how many have been passed
-    disagreed_s: float
+    spread_ms: float  # between the two sensors
     in_doubt: bool  # since the last marker, a sensor has been silent or the two have differed
     scale: float  # true metres per metre counted
     speed_scale: float
@@ -36,8 +35,14 @@ class Odometry(Record):
 
 
 @kernel
+def has_wheels(inputs: OnboardInputs) -> bool:
+    """Whether both wheel messages are alive (ATP-1)."""
+    return inputs.wheel_a.valid != 0 and inputs.wheel_b.valid != 0
+
+
+@kernel
 def start_odometry(odometry: Odometry, inputs: OnboardInputs) -> None:
-    """A marker read before the unit started is too old to trust."""
+    """Start counting from here. A marker already on the wire is too old to trust (ODO-3)."""
     odometry.scale = odometry.speed_scale = 1.0
     odometry.counter_a_m = inputs.wheel_a.odometer_m
     odometry.counter_b_m = inputs.wheel_b.odometer_m
@@ -48,7 +53,8 @@ def start_odometry(odometry: Odometry, inputs: OnboardInputs) -> None:
 
 @kernel
 def step_odometry(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None:
-    if not (inputs.wheel_a.valid and inputs.wheel_b.valid):
+    """Update speed, distance run and distance to the stop (ODO-1 to ODO-3)."""
+    if not has_wheels(inputs):
         odometry.standing, odometry.in_doubt, odometry.heard.valid = False, True, 0
         return
     _read_wheels(odometry, inputs, dt_s)
@@ -62,17 +68,19 @@ def step_odometry(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> Non
 
 @kernel
 def _read_wheels(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None:
-    """Where the sensors differ, believe the one nearer the last speed: the other is slipping."""
+    """Take speed and distance from the sensors (ODO-2, ATP-10).
+
+    Where they differ, believe the one nearer the last speed: the other is slipping.
+    """
     slew = SCALE_SLEW_PER_S * dt_s
     odometry.speed_scale += min(max(odometry.scale - odometry.speed_scale, -slew), slew)
     a_ms = inputs.wheel_a.speed_ms * odometry.speed_scale
     b_ms = inputs.wheel_b.speed_ms * odometry.speed_scale
     share_a = 0.5
-    if abs(a_ms - b_ms) > SENSORS_AGREE_MS:
+    odometry.spread_ms = abs(a_ms - b_ms)
+    if odometry.spread_ms > SENSORS_AGREE_MS:
         odometry.in_doubt = True
         share_a = 1.0 if abs(a_ms - odometry.speed_ms) < abs(b_ms - odometry.speed_ms) else 0.0
-    disagree = abs(a_ms - b_ms) > SENSORS_DISAGREE_MS
-    odometry.disagreed_s = odometry.disagreed_s + dt_s if disagree else 0.0
     odometry.speed_ms = share_a * a_ms + (1 - share_a) * b_ms
     odometry.safe_speed_ms = max(abs(a_ms), abs(b_ms))
     odometry.standing = odometry.safe_speed_ms == 0
@@ -88,7 +96,10 @@ def _read_wheels(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None
 
 @kernel
 def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
-    """One that ends a silence is ignored: it may lie whole turns of the odometer back."""
+    """Whether the marker on the wire is a new one, and to be trusted (ODO-3).
+
+    One that ends a silence is ignored: it may lie whole turns of the odometer back.
+    """
     heard = odometry.heard
     change_m = abs(marker.stop_distance_m - heard.stop_distance_m)
     change_m += abs(_unwrapped(marker.odometer_m - heard.odometer_m))
@@ -99,7 +110,7 @@ def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
 
 @kernel
 def _pass_marker(odometry: Odometry, marker: Marker) -> None:
-    """Fix the distance to the stop, and measure wear against an earlier marker for that stop."""
+    """Fix the distance to the stop (ODO-3), and measure wear from an earlier marker (ODO-1)."""
     odometry.markers += 1
     odometry.in_doubt = False
     odometry.marker.stop_distance_m = marker.stop_distance_m

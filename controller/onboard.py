@@ -12,7 +12,7 @@ from controller.drive import (
     start_drive,
 )
 from controller.observer import step_observer
-from controller.odometry import start_odometry, step_odometry
+from controller.odometry import has_wheels, start_odometry, step_odometry
 from controller.station import StationStop, follow_driver, is_berthed, is_due_to_stop, step_dwell
 from railmodel import wires
 from railmodel.kernel import kernel
@@ -42,7 +42,7 @@ def step_onboard(
     outputs: OnboardOutputs,
     dt_s: float,
 ) -> None:
-    """`outputs` still holds the last step's demands on entry."""
+    """Measure, supervise, drive and enforce. On entry `outputs` holds the last step's demands."""
     demands, train = outputs.demands, unit.train
     if inputs.cab.valid and not inputs.cab.active:
         unit.awake = False
@@ -69,10 +69,9 @@ def step_onboard(
 
 @kernel
 def _wake_if_ready(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs) -> None:
-    """The emergency brake stays on until every vital input is there and the train is at rest."""
+    """Start up once every vital input is there. ATP releases the brake at rest (OB-2)."""
     on_sight = inputs.cab.mode == wires.MODE_RESTRICTED
-    sensing = inputs.wheel_a.valid and inputs.wheel_b.valid
-    if not (inputs.cab.valid and sensing and (on_sight or has_signal(inputs))):
+    if not (inputs.cab.valid and has_wheels(inputs) and (on_sight or has_signal(inputs))):
         return
     unit.awake = True
     unit.atp.trip = wires.TRIP_STARTING_UP
@@ -89,6 +88,7 @@ def _wake_if_ready(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs) 
 def _drive_automatically(
     unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
 ) -> None:
+    """Drive to the codes, the stop and the authority (ATO-1 to ATO-8, AUTH-4)."""
     vehicle, train = config.vehicle, unit.train
     step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
@@ -115,6 +115,7 @@ def _drive_automatically(
 def _drive_by_hand(
     unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
 ) -> None:
+    """Follow the driver's handle (MAN-1) and door switch (MAN-2)."""
     vehicle, train, handle = config.vehicle, unit.train, inputs.cab.handle
     follow_driver(unit.stop, train.odometry, inputs)
     may_start = inputs.cab.doors_closed and unit.atp.code_ms > 0 and not unit.stop.doors_wanted
@@ -129,7 +130,7 @@ def _drive_by_hand(
 
 @kernel
 def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demands: Demands) -> None:
-    """ATP's last word on brakes, traction and doors."""
+    """ATP's last word on brakes, traction and doors (ATP-11, ATP-14)."""
     atp = unit.atp
     if atp.trip or atp.intervening:
         unit.drive.net_ms2 = -config.vehicle.service_ms2
@@ -146,6 +147,7 @@ def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demand
 
 @kernel
 def _demand_emergency_brake(demands: Demands, trip: int) -> None:
+    """Demand both brakes, no traction and no doors, and give the cause (OB-3)."""
     demands.emergency_brake = demands.service_brake = 1
     demands.traction = demands.door_enable = 0
     demands.trip = trip

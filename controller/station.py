@@ -22,12 +22,14 @@ class StationStop(Record):
 
 @kernel
 def is_due_to_stop(stop: StationStop, odometry: Odometry, inputs: OnboardInputs) -> bool:
+    """Whether a stop is announced, and not served, given up (ATO-3) or skipped (ATO-7)."""
     announced = odometry.markers > stop.served_at_marker
     return announced and odometry.to_stop_m > -GIVE_UP_M and not inputs.cab.skip
 
 
 @kernel
 def is_berthed(odometry: Odometry) -> bool:
+    """Whether the train stands at a stop, by a position that can be trusted (ATP-14)."""
     fixed = odometry.markers > 0 and odometry.marker.stop_distance_m <= DOOR_FIX_M
     trusted = fixed and not odometry.in_doubt
     return odometry.standing and trusted and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
@@ -37,7 +39,7 @@ def is_berthed(odometry: Odometry) -> bool:
 def step_dwell(
     stop: StationStop, odometry: Odometry, inputs: OnboardInputs, release_s: float, dt_s: float
 ) -> None:
-    """Time the doors and the brake release so that the train stands for its dwell in all."""
+    """Time doors and brake release so that the train stands for its dwell (ATO-4, ATO-6)."""
     if not stop.dwelling:
         arrived = odometry.standing and odometry.to_stop_m <= INCH_BEYOND_M
         stop.dwelling = arrived and is_due_to_stop(stop, odometry, inputs)
@@ -56,7 +58,7 @@ def step_dwell(
 
 @kernel
 def follow_driver(stop: StationStop, odometry: Odometry, inputs: OnboardInputs) -> None:
-    """In manual modes the driver works the doors, and opening them serves the stop."""
+    """In manual modes the driver works the doors, and opening them serves the stop (MAN-2)."""
     stop.dwelling = False
     stop.doors_wanted = inputs.cab.open_doors != 0
     if stop.doors_wanted and is_berthed(odometry):
