@@ -154,10 +154,9 @@ def _follow_code(
         atp.restricted = inputs.cab.mode == wires.MODE_RESTRICTED
     code_ms = atp.code_ms
     if has_signal(inputs):
-        code_ms = min(inputs.code.signal_kmh * KMH, config.vehicle.top_speed_ms)
+        code_ms = inputs.code.signal_kmh * KMH
         atp.pull_ms2 = inputs.code.downgrade_permille * PERMILLE * G
-    if atp.restricted:
-        code_ms = RESTRICTED_SPEED_MS
+    code_ms = min(RESTRICTED_SPEED_MS if atp.restricted else code_ms, config.vehicle.top_speed_ms)
 
     if code_ms < atp.code_ms:
         atp.from_ms = max(atp.code_ms, odometry.safe_speed_ms)
@@ -183,13 +182,14 @@ def _supervise_service_speed(
     margin_ms = SERVICE_MARGIN_MS if atp.code_ms > 0 else 0.0
     rate_ms2 = config.vehicle.service_ms2 - atp.pull_ms2
     atp.permitted_ms = _curve_speed(atp, train.odometry, rate_ms2, lag_s)
-    release_ms = atp.code_ms
+    limit_ms, release_ms = atp.permitted_ms + margin_ms, atp.code_ms
     if inputs.code.needs_authority and not atp.restricted:
         stopping_ms = authority_speed(inputs, config.vehicle.service_ms2, lag_s, AUTHORITY_MARGIN_M)
+        limit_ms = min(limit_ms, stopping_ms)
         if stopping_ms < atp.permitted_ms:
-            atp.permitted_ms, margin_ms = stopping_ms, 0.0
+            atp.permitted_ms = stopping_ms
             release_ms = min(release_ms, stopping_ms / 2)
-    if speed_ms + train.observer.acceleration_ms2 * lag_s > atp.permitted_ms + margin_ms:
+    if speed_ms + train.observer.acceleration_ms2 * lag_s > limit_ms:
         atp.intervening = True
     elif speed_ms <= release_ms:
         atp.intervening = False
