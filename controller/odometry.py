@@ -103,9 +103,9 @@ def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
     heard = odometry.heard
     change_m = abs(marker.stop_distance_m - heard.stop_distance_m)
     change_m += abs(_unwrapped(marker.odometer_m - heard.odometer_m))
-    fresh = marker.valid != 0 and heard.valid != 0 and change_m > SAME_MARKER_M
+    changed = marker.valid != 0 and heard.valid != 0 and change_m > SAME_MARKER_M
     odometry.heard = marker
-    return fresh
+    return changed and marker.stop_distance_m > 0  # 0 means that there has been none
 
 
 @kernel
