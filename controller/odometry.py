@@ -47,8 +47,6 @@ def start_odometry(odometry: Odometry, inputs: OnboardInputs) -> None:
     odometry.counter_a_m = inputs.wheel_a.odometer_m
     odometry.counter_b_m = inputs.wheel_b.odometer_m
     odometry.marker = odometry.heard = inputs.marker
-    odometry.markers = 0
-    odometry.base_stop_m = 0.0
 
 
 @kernel

@@ -34,6 +34,9 @@ class Onboard(Record):
     drive: Drive
 
 
+_POWERED_UP = Onboard.table(1)  # never written to
+
+
 @kernel
 def step_onboard(
     unit: Onboard,
@@ -43,14 +46,16 @@ def step_onboard(
     dt_s: float,
 ) -> None:
     """Measure, supervise, drive and enforce. On entry `outputs` holds the last step's demands."""
-    demands, train = outputs.demands, unit.train
+    demands, display, train = outputs.demands, outputs.display, unit.train
     if inputs.cab.valid and not inputs.cab.active:
         unit.awake = False
     elif not unit.awake:
         _wake_if_ready(unit, config, inputs)
-    demands.valid = outputs.display.valid = 1
+    demands.valid = display.valid = 1
     if not unit.awake:
         _demand_emergency_brake(demands, wires.TRIP_STARTING_UP)
+        demands.intervening = 0
+        display.permitted_kmh = display.target_kmh = display.stop_distance_m = 0.0
         return
 
     step_odometry(train.odometry, inputs, dt_s)
@@ -62,9 +67,9 @@ def step_onboard(
         _drive_automatically(unit, config, inputs, dt_s)
     _protect(unit, config, inputs, demands)
 
-    outputs.display.permitted_kmh = unit.atp.permitted_ms / KMH
-    outputs.display.target_kmh = unit.atp.code_ms / KMH
-    outputs.display.stop_distance_m = train.odometry.to_stop_m if train.odometry.markers else 0.0
+    display.permitted_kmh = unit.atp.permitted_ms / KMH  # OB-6
+    display.target_kmh = unit.atp.code_ms / KMH
+    display.stop_distance_m = train.odometry.to_stop_m if train.odometry.markers else 0.0
 
 
 @kernel
@@ -73,15 +78,21 @@ def _wake_if_ready(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs) 
     on_sight = inputs.cab.mode == wires.MODE_RESTRICTED
     if not (inputs.cab.valid and has_wheels(inputs) and (on_sight or has_signal(inputs))):
         return
+    _forget_journey(unit)
     unit.awake = True
     unit.atp.trip = wires.TRIP_STARTING_UP
-    unit.atp.code_ms = unit.atp.from_ms = 0.0
-    unit.stop.served_at_marker = 0
-    unit.stop.dwelling = False
     start_drive(unit.drive, config.vehicle)
     unit.train.observer.brake_ms2 = config.vehicle.service_ms2
     unit.train.observer.drift_ms2 = inputs.code.downgrade_permille * PERMILLE * G
     start_odometry(unit.train.odometry, inputs)
+
+
+@kernel
+def _forget_journey(unit: Onboard) -> None:
+    """Clear the unit's memory, as a power-up does (OB-1)."""
+    blank = _POWERED_UP[0]
+    unit.train, unit.atp, unit.ato = blank.train, blank.atp, blank.ato
+    unit.stop, unit.drive = blank.stop, blank.drive
 
 
 @kernel
