@@ -148,10 +148,12 @@ def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demand
     split_demands(unit.drive, config.vehicle, unit.train, demands)
     demands.emergency_brake = demands.trip = 0
     demands.intervening = atp.intervening
+    if atp.intervening:
+        demands.service_brake = 1
+    if atp.intervening or not inputs.cab.doors_closed:
+        demands.traction = 0
     held = demands.traction == 0 and demands.service_brake > 0
     demands.door_enable = unit.stop.doors_wanted and held and is_berthed(unit.train.odometry)
-    if not inputs.cab.doors_closed:
-        demands.traction = 0
     if atp.trip:
         _demand_emergency_brake(demands, atp.trip)
 
