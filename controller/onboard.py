@@ -62,7 +62,7 @@ def step_onboard(
     step_observer(train.observer, config.vehicle, train.odometry, demands, dt_s)
     step_atp(unit.atp, config, train, inputs, demands, dt_s)
     if is_driven_by_hand(unit.atp, inputs):
-        _drive_by_hand(unit, config, inputs, dt_s)
+        _drive_by_hand(unit, config, inputs, demands, dt_s)
     else:
         _drive_automatically(unit, config, inputs, dt_s)
     _protect(unit, config, inputs, demands)
@@ -124,11 +124,11 @@ def _drive_automatically(
 
 @kernel
 def _drive_by_hand(
-    unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
+    unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, last: Demands, dt_s: float
 ) -> None:
     """Follow the driver's handle (MAN-1) and door switch (MAN-2)."""
     vehicle, train, handle = config.vehicle, unit.train, inputs.cab.handle
-    follow_driver(unit.stop, train.odometry, inputs)
+    follow_driver(unit.stop, train.odometry, inputs, last)
     may_start = inputs.cab.doors_closed and unit.atp.code_ms > 0 and not unit.stop.doors_wanted
     if train.odometry.standing and not (handle > 0 and may_start):
         hold_still(unit.drive, vehicle, train, dt_s)

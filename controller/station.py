@@ -3,7 +3,7 @@
 from controller.odometry import Odometry
 from railmodel.kernel import kernel
 from railmodel.records import Record
-from railmodel.wires import OnboardInputs
+from railmodel.wires import Demands, OnboardInputs
 
 INCH_BEYOND_M = 0.2  # further short of the mark than this, ATO inches up to it
 DOOR_WINDOW_M = 1.0  # further from the mark than this, the doors stay shut
@@ -16,6 +16,7 @@ DOORS_OPEN_UNTIL_S = 1.0  # however short the dwell
 class StationStop(Record):
     served_at_marker: int  # the stop that this marker announced is done with
     dwelling: bool
+    arrived_at_marker: int  # a later marker ends the dwell: the train has rolled away
     dwelt_s: float
     doors_wanted: bool
 
@@ -40,9 +41,10 @@ def step_dwell(
     stop: StationStop, odometry: Odometry, inputs: OnboardInputs, release_s: float, dt_s: float
 ) -> None:
     """Time doors and brake release so that the train stands for its dwell (ATO-4, ATO-6)."""
-    if not stop.dwelling:
+    if not stop.dwelling or odometry.markers != stop.arrived_at_marker:
         arrived = odometry.standing and odometry.to_stop_m <= INCH_BEYOND_M
         stop.dwelling = arrived and is_due_to_stop(stop, odometry, inputs)
+        stop.arrived_at_marker = odometry.markers
         stop.dwelt_s = 0.0
         stop.doors_wanted = False
         return
@@ -57,9 +59,11 @@ def step_dwell(
 
 
 @kernel
-def follow_driver(stop: StationStop, odometry: Odometry, inputs: OnboardInputs) -> None:
+def follow_driver(
+    stop: StationStop, odometry: Odometry, inputs: OnboardInputs, last: Demands
+) -> None:
     """In manual modes the driver works the doors, and opening them serves the stop (MAN-2)."""
     stop.dwelling = False
     stop.doors_wanted = inputs.cab.open_doors != 0
-    if stop.doors_wanted and is_berthed(odometry):
+    if last.door_enable:
         stop.served_at_marker = odometry.markers
