@@ -61,6 +61,8 @@ def step_onboard(
     step_odometry(train.odometry, inputs, dt_s)
     step_observer(train.observer, config.vehicle, train.odometry, demands, dt_s)
     step_atp(unit.atp, config, train, inputs, demands, dt_s)
+    if inputs.stop.valid:
+        unit.stop.announced = inputs.stop
     if is_driven_by_hand(unit.atp, inputs):
         _drive_by_hand(unit, config, inputs, demands, dt_s)
     else:
@@ -105,7 +107,7 @@ def _drive_automatically(
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
     due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
     if due_to_stop:
-        to_stop_m, downgrade = train.odometry.to_stop_m, inputs.stop.downgrade_permille
+        to_stop_m, downgrade = train.odometry.to_stop_m, unit.stop.announced.downgrade_permille
         demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, to_stop_m, downgrade))
     held = inputs.cab.hold != 0 and not due_to_stop
     if inputs.code.needs_authority:
