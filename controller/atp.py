@@ -105,7 +105,10 @@ def step_atp(
 def _hazards(
     atp: Atp, config: OnboardConfig, train: Supervised, inputs: OnboardInputs, last: Demands
 ) -> tuple[Hazard, ...]:
-    """Every cause for the emergency brake. Of two that fall due together, the upper is given."""
+    """List every cause for the emergency brake, with the seconds for which it is tolerated.
+
+    Of two that fall due together, the upper gives the reason.
+    """
     odometry, cab = train.odometry, inputs.cab
     moving, by_signal, signal = not odometry.standing, not atp.restricted, has_signal(inputs)
     at_danger = signal and inputs.code.absolute_stop != 0
@@ -116,7 +119,7 @@ def _hazards(
     weak_s = ASSURANCE_S + 2 * config.vehicle.service_lag_s
     by_hand, unattended = is_driven_by_hand(atp, inputs), not cab.vigilance
     return (
-        #                Reason                      Condition                           Tolerated, s
+        #                Reason                      Condition                           Tolerated
         Hazard("ATP-1",  wires.TRIP_ODOMETRY,        not has_wheels(inputs),             0.0),
         Hazard("ATP-1",  wires.TRIP_ODOMETRY,        odometry.spread_ms > SPREAD_MS,     2.0),
         Hazard("ATP-2",  wires.TRIP_CAB_LOST,        not cab.valid,                      0.0),
