@@ -1,9 +1,14 @@
 """The Python onboard unit on scripted inputs, against single rules of the interface document."""
 
+import inspect
+import re
+
 import pytest
 
+from controller.atp import Atp, Supervised, _hazards
 from controller.config import configure_onboard
 from railmodel import wires
+from tests.conftest import ROOT
 from tests.firmware.journeys import Journey
 from tests.firmware.twins import STEP_S, replay_python
 from tests.lines import c371, changed
@@ -18,6 +23,17 @@ def outputs_of(journey, **train):
 def berth(journey):
     """Draws up to a stop that a marker fixes on the way."""
     return journey.run(1, 0.5).pass_marker(4, behind_m=3.9).run(0.5, 0)
+
+
+def test_the_hazards_are_those_of_the_interface_and_each_has_a_timer():
+    atp, config = Atp.new(), configure_onboard(c371(), 1.0)
+    heard = wires.OnboardInputs.new(), wires.Demands.new()
+    hazards = inspect.unwrap(_hazards)(atp, config, Supervised.new(), *heard)
+    text = (ROOT / "docs/interface.md").read_text("utf-8")
+    rows = [*re.findall(r"^\| (ATP-\d+) \|.*\| `(\w+)` \|$", text, re.M), ("AUTH-3", "authority")]
+    required = {(name, getattr(wires, f"TRIP_{reason.upper()}")) for name, reason in rows}
+    assert {(hazard.requirement, hazard.trip) for hazard in hazards} == required
+    assert len(hazards) == len(atp.lasted_s)  # a kernel checks no index
 
 
 def test_restricted_speed_is_no_higher_than_the_top_speed():
