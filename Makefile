@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test test-long lint bench wheel-check
+.PHONY: demo test test-long lint bench mutation wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/railhil demo
@@ -23,6 +23,9 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.dev
 	$(PIP) --editable ".[benchmark]"
 	$(BIN)/python -m benchmarks
+
+mutation: $(VENV)/.dev
+	$(BIN)/python -m mutation $(OPTIONS)
 
 wheel-check:
 	$(PYTHON) tests/install/check.py
