@@ -20,6 +20,7 @@ from railmodel.records import Record
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.wires import Demands, OnboardInputs, OnboardOutputs
 
+FIRST_START_MS2 = 0.6  # under however low a code: enough for a climb that is still unknown
 WORTH_STARTING_M = 5.0  # ATO does not start for less of an authority than this
 
 
@@ -105,6 +106,8 @@ def _drive_automatically(
     vehicle, train = config.vehicle, unit.train
     step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
+    if train.odometry.standing and not unit.drive.has_moved:
+        demand_ms2 = max(demand_ms2, FIRST_START_MS2)
     due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
     if due_to_stop:
         to_stop_m, downgrade = train.odometry.to_stop_m, unit.stop.announced.downgrade_permille

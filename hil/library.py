@@ -13,6 +13,7 @@ from hil.cli.plans import plan_figures
 from hil.cli.running import RunOptions, run_services
 from hil.cli.services import Pattern
 from hil.links.benchfile import load_bench
+from hil.oracle.limits import Limits
 from hil.scenario.loading import load_scenario, services_of
 from hil.scenario.model import Scenario
 from raildesign import evaluate as evaluation
@@ -110,6 +111,7 @@ def run(
     fast: bool = True,
     seed: _Seed | None = None,
     trace: Path | None = None,
+    requirements: bool = False,
 ) -> dict[str, Any]:
     """What `railhil run --no-record --json` prints. A failed run raises nothing: see `verdict`."""
     layout = safe_layout(plan)
@@ -126,6 +128,7 @@ def run(
         step_s=script.step_s or RunOptions.step_s,
         duration_s=duration_s or script.duration_s or math.inf,
         seed=(script.seed or 0) if seed is None else seed,
+        limits=Limits() if requirements else None,
         scenario=script if scenario else None,
     )
     result = run_services(layout, services_of(script, layout, services), options)

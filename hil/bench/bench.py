@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from types import TracebackType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -28,9 +28,15 @@ from trackside.layout import Layout
 from trackside.railway import whole_railway
 from trackside.yard import count_points
 
+if TYPE_CHECKING:
+    from hil.oracle.limits import Limits
+    from hil.oracle.watch import Oracle
+
 
 class Bench:
     """Steps in lock-step, as fast as it is asked to. `hil.bench.loop` ties it to a clock."""
+
+    may_spoil_answers = True  # a fault may come between what a unit sends and the bench's wires
 
     def __init__(
         self,
@@ -51,6 +57,7 @@ class Bench:
         self._watches: list[Watch] = []  # one for each link to external units
         self._cabs: list[tuple[int, int]] = []  # of external units: train index, slot of `valid`
         self._on_line = columns(self.world.trains)["on_line"]
+        self.oracle: Oracle | None = None
         self.on_event: list[Callable[[Event], None]] = []
         self._on_samples: list[Callable[[memoryview], None]] = []
         self._sample_bytes = columns(self.world.samples).view(np.uint8).data
@@ -77,6 +84,15 @@ class Bench:
         faults |= {f"link {w.link.name}": w.fault for w in self._watches if w.fault}
         return [*(Problem(*fault) for fault in faults.items() if fault[1]), *self.pace.faults()]
 
+    def watch_requirements(self, limits: "Limits") -> "Oracle":
+        """Have the oracle judge every unit from now on. Call it before any link is connected."""
+        from hil.oracle.watch import Oracle  # only a run that asks for it compiles it
+
+        configs = columns(self.world.configs)
+        self.oracle = Oracle(self.layout, self.wiring, configs, limits, self.now_s)
+        self.world = self.world._replace(tape=self.oracle.tape)
+        return self.oracle
+
     def connect(self, link: Link, units: Units, *, external: bool = False) -> None:
         """Take `units` off the direct link: from now on they answer over `link`."""
         link.units = units
@@ -87,6 +103,8 @@ class Bench:
             self._cabs += [
                 (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
             ]
+        if self.oracle:
+            self.oracle.listen(link, self.pace.max_lag_s, self.may_spoil_answers)
         if link.paced:
             self.real_time = True
             self.pace.freeze_heap()
@@ -105,6 +123,7 @@ class Bench:
         """Put emulated `units` at the far end of a pair of transports."""
         link = Link(name, codec(self.wiring, units, "bench", self.now_s), near)
         link.medium = "serial" if isinstance(near, StreamTransport) else "can"
+        link.fresh = True
         self.connect(link, units)
         self.emulators.append(
             Emulator(self.layout, self.world.configs, units, far, self.now_s, codec)
@@ -162,24 +181,34 @@ class Bench:
         return [*self.links, *(emulator.link for emulator in self.emulators)]
 
     def _run_linked(self, ticks: int) -> int:
-        first, step_s = int(self.world.clock.tick) + 1, self.step_s
+        first = int(self.world.clock.tick) + 1
         for done in range(ticks):
-            now_s = (first + done) * step_s
-            if self.real_time:
-                self.pace.keep(now_s)
-            for link in self.links:
-                for subject in link.receive(now_s):
-                    self._report_silence(link, subject, now_s)
-            if not self._run_ticks(self.world, 1):
+            if not self._linked_tick((first + done) * self.step_s, self.links, self.emulators):
                 return done
-            self._switch_off_idle_units()
-            for link in self.links:
-                link.send(now_s)
-            for watch in self._watches:
-                watch.look(now_s)
-            for emulator in self.emulators:
-                emulator.step(now_s, step_s)
         return ticks
+
+    def _linked_tick(self, now_s: float, links: list[Link], emulators: list[Emulator]) -> bool:
+        """One tick, from the frames that have arrived to those that are due. False if none ran."""
+        if self.real_time:
+            self.pace.keep(now_s)
+        for link in links:
+            for subject in link.receive(now_s):
+                self._report_silence(link, subject, now_s)
+        if not self._run_ticks(self.world, 1):
+            return False
+        self._switch_off_idle_units()
+        for link in links:
+            link.send(now_s)
+        if self.oracle:
+            self.oracle.hear(links, self._taped() - 1, now_s, self.step_s)
+        for watch in self._watches:
+            watch.look(now_s)
+        for emulator in emulators:
+            emulator.step(now_s, self.step_s)
+        return True
+
+    def _taped(self) -> int:
+        return int(self.world.clock.taped)
 
     def _switch_off_idle_units(self) -> None:
         """A real unit hears an inactive cab, not silence, so that it forgets its last journey."""
@@ -204,6 +233,11 @@ class Bench:
         """Returns whether they held anything."""
         world, clock = self.world, self.world.clock
         events, samples = int(clock.events), int(clock.samples)
+        if self.oracle and (taped := self._taped()):
+            clock.taped = 0
+            self.oracle.read(taped)
+            if not (events or samples):
+                return True
         if events:
             clock.events = 0
             for record in world.events[:events] if self.on_event else ():

@@ -25,6 +25,7 @@ from hil.bench.world import (
     World,
 )
 from hil.monitor.state import build_monitor
+from hil.oracle.tape import new_tape
 from hil.protocol.wiring import Wiring
 from raildesign.simulation.journey import LegLog
 from railmodel.errors import InputError
@@ -93,6 +94,7 @@ def build_world(
         watches=Watch.table(MOST_WATCHES),
         in_force=np.zeros(_IN_FORCE_BYTES, np.uint8),
         monitor=build_monitor(layout, count),
+        tape=new_tape(wiring.values, count, ticks=0),
     )
 
 

@@ -1,6 +1,7 @@
 """Events and samples, written to buffers that the loop empties between ticks."""
 
 from hil.bench.world import Happening, Working, World
+from hil.oracle.tape import tape_train, tape_wires
 from railmodel.kernel import kernel
 from railmodel.units import KWH
 
@@ -11,7 +12,8 @@ _HAPPENINGS = len(Happening)
 def has_room_for_a_tick(world: World) -> bool:
     clock, trains = world.clock, len(world.trains)
     events_fit = clock.events + _HAPPENINGS * trains + len(world.sections) <= len(world.events)
-    return events_fit and clock.samples + trains <= len(world.samples)
+    tape_is_full = 0 < len(world.tape.times_s) <= clock.taped
+    return events_fit and not tape_is_full and clock.samples + trains <= len(world.samples)
 
 
 @kernel
@@ -48,6 +50,38 @@ def log_sample(world: World, index: int) -> None:
     sample.signal_code_kmh = train.signal_kmh
     sample.running_code_kmh = world.railway.blocks[train.head].running_kmh
     sample.energy_kwh = motion.energy.drawn_j / KWH
+
+
+@kernel
+def log_wires(world: World) -> None:
+    """Tape this tick for the oracle."""
+    clock, trains = world.clock, len(world.trains)
+    tape_wires(world.tape, clock.taped, clock.now_s)
+    for index in range(trains):
+        train, state = world.trains[index], world.tape.trains[clock.taped * trains + index]
+        state.on_line = train.on_line
+        if train.on_line:
+            state.sound = _is_sound(world, index)
+            tape_train(state, train.set, world.railway.markers)
+    clock.taped += 1
+
+
+@kernel
+def _is_sound(world: World, index: int) -> bool:
+    """Whether a train does as its unit asks, and as its data sheet says."""
+    trouble, real, sheet = (
+        world.trains[index].trouble,
+        world.vehicles[index],
+        world.configs[index].vehicle,
+    )
+    defects = trouble.defects
+    return (
+        not (defects.slippery or defects.stuck_traction or defects.door_open or trouble.unheard)
+        and world.onboard[index].outputs.demands.valid != 0
+        and real.service_ms2 == sheet.service_ms2
+        and real.service_lag_s == sheet.service_lag_s
+        and real.adhesion == sheet.adhesion
+    )
 
 
 @kernel

@@ -7,11 +7,13 @@ from typing import Any
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
 from hil.monitor.verdict import Violation, violations
+from hil.oracle.requirements import group
 from raildesign.simulation.figures import LegFigures, leg_figures
 from railmodel.records import columns
 from railmodel.units import KWH
 from railmodel.wires import MODE_ATO
 
+NEVER_EXCUSED = ("interrupted", "requirement")
 _LONGEST_START_S = 15.0  # from being free to go until the wheels turn; assumed
 
 
@@ -21,8 +23,8 @@ def run_result(bench: Bench, ending: Ending, *, normal_running: bool = True) -> 
     Breaches of normal running that are excused are listed as `observations`. So is every finding
     of a run in which the bench itself failed: that neither passes a unit nor blames it.
     """
-    found = [*violations(bench.world.monitor), *_unfinished(bench, ending)]
-    counted = [v for v in found if v.safety or normal_running or v.kind == "interrupted"]
+    found = [*violations(bench.world.monitor), *_unfinished(bench, ending), *_breaches(bench)]
+    counted = [v for v in found if v.safety or normal_running or v.kind in NEVER_EXCUSED]
     if faults := bench.faults:
         counted = []
     return {
@@ -35,6 +37,31 @@ def run_result(bench: Bench, ending: Ending, *, normal_running: bool = True) -> 
         "min_headway_s": min_headway_s(bench),
         "trains": [train_result(bench, index) for index in range(len(bench.services))],
         "links": [link.health() for link in bench.links],
+        **_requirements(bench),
+    }
+
+
+def _breaches(bench: Bench) -> list[Violation]:
+    """What the oracle has found, if it is watching."""
+    return [
+        Violation(
+            kind="requirement",
+            safety=not group("ATO") >> breach.requirement & 1,
+            t_s=breach.t_s,
+            message=str(breach),
+            train=breach.number if breach.kind == "onboard" else None,
+            block=breach.number if breach.kind == "encoder" else None,
+        )
+        for breach in (bench.oracle.so_far().breaches if bench.oracle else ())
+    ]
+
+
+def _requirements(bench: Bench) -> dict[str, Any]:
+    if not (oracle := bench.oracle):
+        return {}
+    return {
+        "requirements": [each.as_json() for each in oracle.verdicts()],
+        "limits": oracle.limits.departures(),
     }
 
 

@@ -6,7 +6,7 @@ from hil.bench.junctions.field import step_junctions
 from hil.bench.junctions.state import BERTHED
 from hil.bench.junctions.transit import follow_transit
 from hil.bench.lineside import follow_wheels, step_lineside
-from hil.bench.logbook import has_room_for_a_tick, log_event, log_sample
+from hil.bench.logbook import has_room_for_a_tick, log_event, log_sample, log_wires
 from hil.bench.probes import check_watches
 from hil.bench.signals import convey
 from hil.bench.troubles import spoil_demands, spoil_inputs, spoil_sensors
@@ -56,6 +56,8 @@ def run_ticks(contents: World, ticks: int) -> int:
             _present_inputs(world, world.roster[place])
         clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2
         check_watches(world)
+        if len(world.tape.times_s):
+            log_wires(world)
     return ticks
 
 

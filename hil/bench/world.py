@@ -11,6 +11,7 @@ from controller.onboard import Onboard
 from hil.bench.defects import TrackDefects, Trouble
 from hil.bench.junctions.state import Junctions, Transit
 from hil.monitor.state import Monitor
+from hil.oracle.tape import Tape
 from raildesign.simulation.journey import Journey, LegLog
 from raildesign.simulation.trainset import Trainset
 from railmodel.kernel import kernel
@@ -46,6 +47,7 @@ class Clock(Record):
     on_line: int  # how much of the roster is in use
     events: int  # how much of each buffer is in use
     samples: int
+    taped: int
     sampling: bool
     watches: int  # how many are set
     wake_at_s: float
@@ -208,6 +210,7 @@ class World(NamedTuple):
     watches: Table[Watch]
     in_force: NDArray[np.uint8]  # the lasting orders and faults, kept by `hil.actions.apply`
     monitor: Monitor
+    tape: Tape
 
 
 @kernel

@@ -3,6 +3,7 @@
 import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ import yaml
 
 from hil.campaign.traffic import run_script
 from hil.campaign.trial import Campaign, Trial, run_trial
+from hil.oracle.requirements import Req
+from hil.oracle.verdicts import RequirementVerdict, summary
 from hil.reports import Case, Chart, Report, fingerprint, trace_chart
 from railmodel.files import atomic_write
 from trackside.layout import build_layout
@@ -31,10 +34,14 @@ class Summary:
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._found: dict[str, Counter[str]] = defaultdict(Counter)
         self._failures: list[Trial] = []
+        self._tested: frozenset[str] = frozenset()
+        self._broken: frozenset[str] = frozenset()
         self.done = 0
 
     def add(self, trial: Trial) -> None:
         self.done += 1
+        self._tested |= trial.tested
+        self._broken |= trial.broken
         self._found[trial.fault].update(trial.found)
         self._counts[trial.fault].update(
             runs=int(trial.took_effect),
@@ -60,6 +67,7 @@ class Summary:
                 {"fault": fault, **counts, "found": dict(sorted(self._found[fault].items()))}
                 for fault, counts in self._counts.items()
             ],
+            "requirements": self._requirements(),
             "failures": [
                 {"run": t.number, "fault": t.fault, "violation": t.violation, "file": self._file(t)}
                 for t in self._failures
@@ -83,9 +91,21 @@ class Summary:
             cases.append(Case("completed", "fail", message=message))
         campaign = self._campaign
         facts = {"runs": self.done, "severe": campaign.severe}
-        return Report(
+        report = Report(
             "Campaign", cases, fingerprint(campaign.plan), seed=campaign.seed, facts=facts
         )
+        requirements = self._requirements()
+        return replace(report, requirements=requirements, remarks=summary(requirements, {}))
+
+    def _requirements(self) -> list[dict[str, Any]]:
+        def verdict(req: Req) -> RequirementVerdict:
+            if str(req) in self._broken:
+                return RequirementVerdict(req, "fail", "it was broken in a run")
+            if str(req) in self._tested:
+                return RequirementVerdict(req, "pass", "its condition arose")
+            return RequirementVerdict(req, "not_tested", "its condition did not arise")
+
+        return [verdict(req).as_json() for req in Req]
 
     def _file(self, trial: Trial) -> str:
         return str(
@@ -96,7 +116,9 @@ class Summary:
         self._folder.mkdir(parents=True, exist_ok=True)
         script = {"name": (trial.violation or {})["message"], **(trial.script or {})}
         with atomic_write(self._file(trial)) as file:
-            file.write("# To see it again: railhil run PLAN --fast --scenario THIS_FILE\n")
+            file.write(
+                "# To see it again: railhil run PLAN --fast --requirements --scenario THIS_FILE\n"
+            )
             file.write(f"# The plan's SHA-256 is {fingerprint(self._campaign.plan)}\n")
             yaml.safe_dump(script, file, sort_keys=False, default_flow_style=None, width=100)
 

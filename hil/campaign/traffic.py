@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hil.actions import Extent
 from hil.bench.bench import Bench
 from hil.bench.world import Sample
+from hil.oracle.limits import Limits
 from hil.scenario.director import play
 from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario
@@ -66,6 +67,7 @@ def _draw_train(draw: random.Random) -> Script:
 def run_script(layout: Layout, script: Script) -> Run:
     scenario, batches = Scenario.model_validate(script), [Sample.table(0)]
     with Bench(layout, services_of(scenario, layout), script["step_s"], script["seed"]) as bench:
+        bench.watch_requirements(Limits())
         bench.on_samples(batches.append)
         result = asyncio.run(play(bench, scenario))
     return Run(result, np.concatenate([columns(batch) for batch in batches]))

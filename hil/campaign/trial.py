@@ -42,6 +42,8 @@ class Trial:
     found: frozenset[str]  # every kind that the monitor reported
     violation: dict[str, Any] | None = None  # the gravest that counts, in the shrunk scenario
     script: Script | None = None
+    tested: frozenset[str] = frozenset()  # the IDs of requirements that the oracle passed,
+    broken: frozenset[str] = frozenset()  # and of those that it failed
 
 
 def run_trial(campaign: Campaign, number: int) -> Trial:
@@ -59,10 +61,18 @@ def run_trial(campaign: Campaign, number: int) -> Trial:
         if run.result["violations"]:
             kind = min((v["kind"] for v in run.result["violations"]), key=_gravity)
             script, violation = shrink(layout, script, kind)
-            return Trial(number, fault, draws, True, found, violation, script)
+            return Trial(number, fault, draws, True, found, violation, script, *_requirements(run))
         if _took_effect(fault, sound, run):
-            return Trial(number, fault, draws, True, found)
+            return Trial(number, fault, draws, True, found, None, None, *_requirements(run))
     return Trial(number, fault, MOST_DRAWS, False, frozenset())
+
+
+def _requirements(run: Run) -> tuple[frozenset[str], frozenset[str]]:
+    passed, failed = (
+        frozenset(each["id"] for each in run.result["requirements"] if each["verdict"] == verdict)
+        for verdict in ("pass", "fail")
+    )
+    return passed, failed
 
 
 @functools.lru_cache(maxsize=1)

@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import math
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +25,9 @@ TrainOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document, not tables.")]
 LoadOption = Annotated[float, number("--load", "Share of the full load: 0 is empty.", 0, 1)]
+LimitsOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A unit's own thresholds, and what it lacks.")
+]
 PortOption = Annotated[
     int | None,
     typer.Option(min=0, max=65_535, help="Serve the monitoring API; 0 is any free port."),

@@ -59,10 +59,14 @@ def bench_report(
     )
 
 
-def print_verdict(report: "Report") -> None:
-    for case in report.cases:
-        if case.verdict == "fail":
-            print(f"{case.name}: {case.message}")
+def print_verdict(report: "Report", most_failures: int | None = None) -> None:
+    failures = [case for case in report.cases if case.verdict == "fail"]
+    for case in failures[:most_failures]:
+        print(f"{case.name}: {case.message}")
+    if more := len(failures) - len(failures[:most_failures]):
+        print(f"and {more} more, which --json and the reports list")
+    for remark in report.remarks:
+        print(remark)
     if report.count("skipped") == len(report.cases):
         print("No case could be run on this plan, these units and these links.")
     tally = f"{report.count('pass')} passed, {report.count('fail')} failed"

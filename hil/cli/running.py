@@ -22,9 +22,10 @@ from hil.bench.trace import trace_writer
 from hil.bench.waking import favoured
 from hil.cli.output import note, print_json, print_table
 from hil.cli.punctuality import print_punctuality
-from hil.cli.scenarios import RunReports, print_outcomes
+from hil.cli.scenarios import RunReports, print_outcomes, remarks_on
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
+from hil.oracle.limits import Limits
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
 from raildesign.evaluate import BENCH_STEP_S
@@ -49,6 +50,7 @@ class RunOptions:
     priority: int | None = None
     cpu: int | None = None
     scenario: Scenario | None = None
+    limits: Limits | None = None  # with them, the oracle judges the run too
     reports: RunReports = field(default_factory=RunReports)
     annotate: Callable[[dict[str, Any]], dict[str, Any]] = dict  # before the result is stored
 
@@ -63,6 +65,8 @@ def run_services(
         trace, negated = options.trace, layout.source.line.negated
         listener = stack.enter_context(trace_writer(trace, negated)) if trace else None
         bench = stack.enter_context(Bench(layout, services, options.step_s, options.seed))
+        if options.limits:
+            bench.watch_requirements(options.limits)
         attach(bench, options.bench, options.link, tell=note)
         if listener:
             bench.on_samples(listener)
@@ -155,6 +159,8 @@ def _print_summary(result: dict[str, Any]) -> None:
         print(f"and {len(found) - _MOST_VIOLATIONS_SHOWN} more, which --json lists")
     for fault in result["bench_faults"]:
         print(f"Bench fault: {fault}")
+    for remark in remarks_on(result):
+        print(remark)
     if number := result.get("recording", {}).get("run"):
         print(f"Stored as run {number}")
     print(f"Verdict: {result['verdict']}")

@@ -11,6 +11,7 @@ from hil.bench.world import Sample
 from hil.cli.output import print_table
 from hil.cli.reporting import bench_report, check_destinations
 from hil.links.benchfile import BenchFile
+from hil.oracle.verdicts import summary
 from hil.reports import write_html, write_junit
 from hil.scenario.loading import load_scenario
 from hil.scenario.model import Scenario
@@ -48,11 +49,17 @@ class RunReports:
         timing = {k: v for k, v in result.get("timing", {}).items() if isinstance(v, int | float)}
         title, facts = result.get("scenario") or "Run", {"ended": result["ended"]}
         report = bench_report(title, run_cases(result, samples), bench, file, facts)
-        report = replace(report, timing=timing or report.timing)
+        report = replace(report, timing=timing or report.timing, remarks=remarks_on(result))
+        report = replace(report, requirements=result.get("requirements", ()))
         if self.junit:
             write_junit(report, self.junit)
         if self.html:
             write_html(report, self.html)
+
+
+def remarks_on(result: dict[str, Any]) -> list[str]:
+    """What the oracle judged a run by, and what it did and did not test."""
+    return summary(result["requirements"], result["limits"]) if "requirements" in result else []
 
 
 def print_outcomes(result: dict[str, Any]) -> None:

@@ -1,181 +1,240 @@
 """The test stand of an onboard unit: its train, on a straight track whose code a case sets."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from controller.onboard import step_onboard
-from hil.conform.case import UnmetError
-from hil.conform.plant import Moment, StandTrain, step_train
-from hil.conform.stand import Rig, Stand
+from hil.conform.case import ConformanceCase, NotTestedError
+from hil.conform.classes import InputClasses
+from hil.conform.plant import Moment, StandTrain, WheelFault, prepare_plant
+from hil.conform.random_driving import Drive
+from hil.conform.rig import Rig
+from hil.conform.stand import Stand
+from hil.oracle.requirements import Req
+from hil.protocol.catalogue import message_spec
 from hil.reports import Chart, Series
 from raildesign.simulation.trainset import place_trainset
 from railmodel import wires
-from railmodel.braking import safe_braking_distance
-from railmodel.kernel import prepare
 from railmodel.profile import Stretch
 from railmodel.records import assign, columns
-from railmodel.sensors import WHEEL_WEAR, fit_sensor
+from railmodel.sensors import fit_sensor
 from railmodel.units import KMH, PERMILLE, G
-from railmodel.vehicle import build_vehicle
 from railmodel.wires import OnboardInputs
 from trackside.markers import Beacon
 
-OFF_S = 1.5  # between cases: long enough for every vital message to be believed again
-START_UP_S = 3.0
-_STEEPEST_PERMILLE = 30
-_AFTER_DEPARTURE_M = (8, 108)  # the markers, as `trackside.markers` lays them on a real leg
-_BEFORE_STOP_M = (150, 25, 4)
+_OFF_S = 1.5  # between cases
+_MODES = {"ato": wires.MODE_ATO, "manual": wires.MODE_MANUAL, "restricted": wires.MODE_RESTRICTED}
+_MODE_NEEDS = {"ato": (Req.ATO_1,), "manual": (Req.MAN_1,), "restricted": (Req.MAN_1, Req.MAN_3)}
+_MOST_MARKERS = 16
 
 
 class OnboardStand(Stand):
+    """Its positions are counted from where the train stood when it was switched on."""
+
     kind = "onboard"
 
-    def __init__(self, rig: Rig, numbers: tuple[int, ...]) -> None:
-        super().__init__(rig, numbers)
-        plan, self._index = rig.layout.plan, numbers[0] - 1
-        self.train = StandTrain.new(vehicle=build_vehicle(plan.train, plan.load))
-        self.vehicle = self.train.vehicle
-        self.faults: list[Callable[[OnboardInputs], object]] = []  # applied after the sensors
-        self.log: list[Moment] = []
-        self.authority_end_m: float | None = None
-
-        self.top_kmh = plan.train.top_speed_kmh
-        self.fast_kmh = min(50, round(0.8 * self.top_kmh))
-        self.slow_kmh = self.fast_kmh / 2
-        weakest_ms2 = min(
-            self.vehicle.max_force_n / self.vehicle.inertia_kg, rig.layout.braking.deceleration_ms2
-        )
-        self.steep_permille = min(_STEEPEST_PERMILLE, round(weakest_ms2 / 3 / (G * PERMILLE)))
-        self.patience_s = 90 / weakest_ms2  # for any change of speed, or a short leg
-
-        self._wires = unit = rig.world.onboard[self._index]
-        self.inputs, self.cab = unit.inputs, unit.inputs.cab
-        self._profile, self._markers = Stretch.table(1), Beacon.table(0)
-        self._direct = bool(rig.world.trains[self._index].direct)
-        self._moment = np.zeros(len(Moment._fields) - 1)
-        example = self.train, self._profile, self._markers, unit, rig.step_s, self._moment
-        self._step_train = prepare(step_train, *example)
+    def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
+        super().__init__(rig, numbers, case)
+        self._index = numbers[0] - 1
+        self.data_sheet = rig.world.configs[self._index].vehicle
+        self.classes = InputClasses(rig.layout, self.data_sheet, self.limits, self.random)
+        self.train = StandTrain.new(vehicle=self.data_sheet)
+        self.log = [Moment(*[0.0] * len(Moment._fields))]
+        self.mode, self.gradient_permille = "ato", 0
+        self.drive: Drive | None = None  # if the case is one
+        self._wires = rig.world.onboard[self._index]
+        self.inputs = self._wires.inputs
+        self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
+        self._moment = np.zeros(len(Moment._fields))
+        self._step_train = prepare_plant(self._wires)
+        self._states, self._trains = rig.judge.tape.trains, len(rig.world.trains)
 
     @property
     def seen(self) -> Moment:
         return self.log[-1]
 
-    def safe_distance_m(self, from_kmh: float, to_kmh: float, gradient_permille: int = 0) -> float:
-        """What a block gives this train for a step of the code."""
-        braking = self.rig.layout.braking
-        return safe_braking_distance(
-            from_kmh * KMH, to_kmh * KMH, braking, float(gradient_permille)
-        )
-
     def prepare_train(
-        self, code_kmh: float, mode: int, gradient_permille: int = 0, wear: float = WHEEL_WEAR
+        self,
+        mode: str = "ato",
+        code_kmh: float | None = None,
+        gradient: str = "level",
+        wear: float | None = None,
+        wraps_at_m: float | None = None,
     ) -> None:
-        """Stand a train on the track with its unit switched off."""
+        """Stand a sound train on the track with its unit switched off, by default under the top code.
+
+        Its wheel counters wrap once it has run `wraps_at_m`, or anywhere.
+        """
         self.rig.world.trains[self._index].on_line = True  # so the bench leaves its cab alone
         columns(self.rig.world.onboard)["inputs"][self._index] = OnboardInputs.new()
-        self._profile[0].gradient_permille, self._profile[0].air_factor = gradient_permille, 1
-        place_trainset(self.train.set, self.vehicle, self._profile, 0.0, self.rig.seed)
-        for sensor in (self.train.set.sensor_a, self.train.set.sensor_b):
+        fresh = StandTrain.new(vehicle=self.data_sheet, now_s=self.train.now_s, sound=True)
+        self.train = assign(fresh, most_traction=1, authority_end_m=math.inf)
+        columns(self._markers)["x_m"] = math.inf
+        self.gradient_permille = self.classes.gradient_permille(gradient)
+        assign(self._profile[0], gradient_permille=self.gradient_permille, air_factor=1)
+        place_trainset(fresh.set, fresh.vehicle, self._profile, 0.0, self.random.randrange(2**20))
+        wear = self.random.choice([0.0, 0.0, 0.01]) if wear is None else wear
+        for sensor in (fresh.set.sensor_a, fresh.set.sensor_b):
             fit_sensor(sensor, wear, sensor.random)
-        assign(self.cab, valid=1, mode=mode, vigilance=1)
-        assign(self.inputs.code, valid=1, downgrade_permille=max(0, -gradient_permille))
-        assign(self.inputs.running, valid=1, running_kmh=code_kmh)
-        self.enter_block(code_kmh)
-        self.wait(OFF_S)
-
-    def lay_stop(self, stop_m: float, dwell_s: float, bare_m: float = 0) -> None:
-        """The last `bare_m` before the stop have no marker."""
-        near_m = (stop_m - before_m for before_m in _BEFORE_STOP_M if before_m > bare_m)
-        places = {*_AFTER_DEPARTURE_M, *near_m}
-        self._markers = Beacon.table(len(places))
-        for beacon, x_m in zip(self._markers, sorted(places), strict=True):
-            assign(beacon, x_m=x_m, stop_distance_m=stop_m - x_m, station=1, dwell_s=dwell_s)
-            beacon.downgrade_permille = self.inputs.code.downgrade_permille
+            anywhere_m = self.random.uniform(0, wires.ODOMETER_WRAP_M)
+            sensor.error_m = anywhere_m if wraps_at_m is None else -wraps_at_m
+        self.inputs.code.downgrade_permille = max(0, -self.gradient_permille)
+        self.inputs.cab.vigilance = mode != "ato"
+        self.choose_mode(mode)
+        self.enter_block(self.classes.top_code_kmh if code_kmh is None else code_kmh)
+        self.inputs.running.running_kmh = self.classes.top_code_kmh
+        self.wait(_OFF_S + self.recovery_s())
 
     def switch_on(self) -> None:
-        self.cab.active = 1
-        self.listen(START_UP_S)
+        self.desk(active=1)
+        self.listen(self.limits.start_up_s)
         self.train.in_service = True
 
     def start_up(self) -> float:
         self.switch_on()
-        return self.until(
-            "the brake's release", lambda: not self.seen.emergency_brake, 2 * START_UP_S
+        return self.release_s(2 * self.limits.start_up_s)
+
+    def release_s(self, within_s: float) -> float:
+        return self.until("the brake's release", lambda: not self.seen.emergency_brake, within_s)
+
+    def desk(self, **signals: float) -> None:
+        """Set signals of `Cab`. Moving the handle takes it from the stand's driver."""
+        for name, value in signals.items():
+            self.need_signal(f"Cab.{name}", value)
+        assign(self.inputs.cab, **signals)
+        self.train.driver.driving = self.train.driver.driving and "handle" not in signals
+
+    def has_mode(self, mode: str) -> bool:
+        signals = () if mode == "ato" else ("Cab.mode", "Cab.handle", "Cab.vigilance")
+        return not any(map(self.lacks, _MODE_NEEDS[mode])) and all(
+            self.can_say(s, 1) for s in signals
         )
 
-    def set_off(
-        self, code_kmh: float, mode: int = wires.MODE_ATO, gradient_permille: int = 0
-    ) -> None:
-        """Start a train under a code. In a manual mode its driver asks for full power."""
-        self.prepare_train(code_kmh, mode, gradient_permille)
-        self.start_up()
-        self.cab.handle = mode != wires.MODE_ATO
-
-    def reach(self, speed_kmh: float) -> None:
-        self.run_until(f"{speed_kmh:g} km/h", lambda: self.seen.speed_kmh >= speed_kmh)
-
-    def get_moving(self, mode: int = wires.MODE_ATO) -> None:
-        """The usual start of a case: gathering speed, far below the code."""
-        self.set_off(self.fast_kmh, mode)
-        self.reach(0.3 * self.fast_kmh)
-
-    def run_until(self, what: str, condition: Callable[[], object]) -> None:
-        """Normal running, so an emergency brake fails the case."""
-        self.until(what, lambda: self.seen.emergency_brake or condition(), self.patience_s)
-        if self.seen.emergency_brake:
-            raise UnmetError(f"the emergency brake came on without cause, before {what}")
+    def choose_mode(self, mode: str) -> None:
+        self.need(*_MODE_NEEDS[mode])
+        if mode != "ato" or self.inputs.cab.mode:
+            self.desk(mode=_MODES[mode])
+            self.need_signal("Cab.handle", -1)
+            if not self.lacks(Req.ATP_9):
+                self.need_signal("Cab.vigilance", 1)
+        self.mode = mode
 
     def enter_block(self, code_kmh: float, absolute_stop: bool = False) -> None:
+        self.need_signal("TrainCode.signal_kmh", code_kmh)
         code = self.inputs.code
-        assign(code, block=code.block + 1, signal_kmh=code_kmh, absolute_stop=absolute_stop)
+        block = code.block % 100 + 1
+        assign(code, block=block, signal_kmh=code_kmh, absolute_stop=absolute_stop)
 
-    def lose_signal(self) -> None:
-        assign(self.inputs.code, block=0, signal_kmh=0)
+    def order(self, **signals: float) -> None:
+        """Set signals of `TrainRunning`."""
+        for name, value in signals.items():
+            self.need_signal(f"TrainRunning.{name}", value)
+        assign(self.inputs.running, **signals)
 
-    def reaction_s(self, within_s: float = 6.0) -> float:
-        """From now to the emergency brake."""
-        self.mark()
-        return self.until("the emergency brake", lambda: self.seen.emergency_brake, within_s)
+    def give_authority(self, ahead_m: float, downgrade_permille: float | None = None) -> None:
+        """It ends `ahead_m` from here. Its downgrade is the block's, unless one is given."""
+        self.need(Req.AUTH_1)
+        self.ask_for_authority()
+        self.need_signal("Authority.distance_m", 0)
+        own = self.inputs.code.downgrade_permille
+        self.inputs.authority.downgrade_permille = max(own, downgrade_permille or 0)
+        self.train.authority_end_m = self.train.set.motion.x_m + ahead_m
+
+    def ask_for_authority(self) -> None:
+        self.need_signal("TrainCode.needs_authority", 1)
+        self.inputs.code.needs_authority = 1
+
+    def mute(self, message: str, muted: bool = True) -> None:
+        """Stop sending a message, or send it again."""
+        self.need_signal(f"{message}.{message_spec(message).signals[0].name}", 0)
+        getattr(self.train.muted, message_spec(message).wire.rpartition(".")[2]).valid = muted
+
+    def misread(
+        self, wheel: str, offset_ms: float = 0, share: float = 0, rate_ms2: float = 0
+    ) -> None:
+        """Give wheel `a` or `b` an error, at once or at a rate."""
+        fault = WheelFault.new(offset_ms=offset_ms, share=share, rate_ms2=rate_ms2)
+        setattr(self.train, f"wheel_{wheel}", fault)
+
+    def mend_wheels(self) -> None:
+        self.train.wheel_a = self.train.wheel_b = WheelFault.new()
+
+    def weaken_brake(self, share: float) -> None:
+        """The service brake gives `share` of its rate."""
+        self.train.vehicle.service_ms2 = share * self.data_sheet.service_ms2
+        self.train.sound = False
+
+    def push(self, acceleration_ms2: float) -> None:
+        """A force that the unit is not told of, such as that of motors stuck on."""
+        vehicle = self.data_sheet
+        permille = acceleration_ms2 * vehicle.inertia_kg / (vehicle.mass_kg * G * PERMILLE)
+        self._profile[0].gradient_permille = self.gradient_permille - permille
+        self.train.sound = False
+
+    def lay_stop(self, stop_m: float, markers_m: Iterable[float], dwell_s: float = 8.0) -> None:
+        """Markers at these distances before a stop. One that lies behind the train is read now."""
+        self.need_signal("Marker.stop_distance_m", max(markers_m := sorted(markers_m)))
+        body, beacons = self.train.set, columns(self._markers)
+        beacons[0], body.next_marker = (
+            beacons[max(body.next_marker - 1, 0)],
+            min(body.next_marker, 1),
+        )
+        beacons["x_m"][body.next_marker :] = math.inf
+        for index, before_m in enumerate(reversed(markers_m), start=body.next_marker):
+            beacon = assign(self._markers[index], x_m=stop_m - before_m, stop_distance_m=before_m)
+            assign(beacon, station=self.inputs.stop.station % 100, dwell_s=dwell_s)
+            beacon.downgrade_permille = self.inputs.code.downgrade_permille
+
+    def drive_at(self, speed_kmh: float, stop_m: float = math.inf) -> None:
+        """Have the driver hold a speed, and draw up at `stop_m`; or tell ATO the speed."""
+        if self.mode != "ato":
+            assign(self.train.driver, driving=True, speed_ms=speed_kmh * KMH, stop_m=stop_m)
+        elif self.can_say("TrainRunning.running_kmh", running_kmh := round(speed_kmh + 0.8, 1)):
+            self.order(running_kmh=running_kmh)
+
+    def reach(self, speed_kmh: float) -> None:
+        self.run_until(f"{speed_kmh:.3g} km/h", lambda: self.seen.speed_kmh >= speed_kmh)
+
+    def run_until(self, what: str, condition: Callable[[], object], more_s: float = 0) -> None:
+        """An emergency brake ends the case: for the oracle to blame, or as one that showed nothing."""
+        patience_s = self.classes.patience_s + more_s
+        self.until(what, lambda: self.seen.emergency_brake or condition(), patience_s)
+        if self.seen.emergency_brake:
+            raise NotTestedError("another protection acted first")
+
+    def run_for(self, duration_s: float) -> list[Moment]:
+        """As `run_until`. Returns what was seen."""
+        first, end_s = len(self.log), self.seen.t_s + duration_s - 1e-9
+        self.run_until("the end of the case", lambda: self.seen.t_s >= end_s, duration_s)
+        return self.log[first:]
+
+    def watch(self, duration_s: float) -> list[Moment]:
+        """Wait, whatever the unit does. Returns what was seen."""
+        first = len(self.log)
+        self.wait(duration_s)
+        return self.log[first:]
 
     def come_to_rest(self) -> None:
-        self.until("the train to stop", lambda: self.seen.speed_kmh == 0, self.patience_s)
+        self.until("the train to stop", lambda: self.seen.speed_kmh == 0, self.classes.patience_s)
 
-    def stopping_distance_m(self) -> float:
-        """From here to where the train stands, and stays standing."""
-        self.mark()
-        from_m = self.seen.x_m
-        self.come_to_rest()
-        return self.highest(lambda: self.seen.x_m, 3.0) - from_m
-
-    def movement_m(self, duration_s: float) -> float:
-        """The furthest that the train gets from here, either way."""
-        from_m = self.seen.x_m
-        return self.highest(lambda: abs(self.seen.x_m - from_m), duration_s)
-
-    def step(self) -> None:
-        world, unit, dt_s = self.rig.world, self._wires, self.rig.step_s
-        if self._direct:
+    def step(self, row: int, step_s: float) -> None:
+        unit, world = self._wires, self.rig.world
+        if not self.links:
             memory, config = world.units[self._index], world.configs[self._index]
-            step_onboard(memory, config, self.inputs, unit.outputs, dt_s)
-        self._step_train(self.train, self._profile, self._markers, unit, dt_s, self._moment)
-        self.log.append(Moment(self.now_s, *self._moment.tolist()))
-        if self.authority_end_m is not None:
-            self._give_authority(self.authority_end_m - self.seen.x_m)
-        for fault in self.faults:
-            fault(self.inputs)
-
-    def _give_authority(self, distance_m: float) -> None:
-        code, authority = self.inputs.code, self.inputs.authority
-        code.needs_authority = authority.valid = 1
-        authority.distance_m = max(0.0, distance_m)
-        authority.downgrade_permille = code.downgrade_permille
+            step_onboard(memory, config, self.inputs, unit.outputs, step_s)
+        row = row * self._trains + self._index
+        self._step_train(
+            self.train, self._profile, self._markers, unit, self._states, row, step_s, self._moment
+        )
+        self.log.append(Moment._make(self._moment.tolist()))
 
     def silent(self) -> str | None:
-        return None if self.seen.heard else "the unit"
+        return None if self.log[-1].heard else "the unit"
 
     def chart(self) -> Chart:
-        t_s, x_m, speed, _, code, _, _, *demands = zip(*self.log, strict=True)
+        t_s, x_m, speed, code, _, _, *demands = zip(*self.log, strict=True)
         names = [name.replace("_", " ") for name in Moment._fields[-len(demands) :]]
         panels = {
             "Speed (km/h)": [Series("train", t_s, speed), Series("signal code", t_s, code, True)],

@@ -1,15 +1,26 @@
-"""One tick of the train on the onboard stand."""
+"""One tick of the train on the onboard stand, with its driver and its faults."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from hil.oracle.tape import TrainState, tape_train
 from raildesign.simulation.trainset import Trainset, obey, sense
-from railmodel.kernel import kernel
-from railmodel.profile import Profile
+from railmodel.kernel import kernel, prepare
+from railmodel.profile import Profile, Stretch
 from railmodel.records import Floats, Record, Table
-from railmodel.units import KMH
-from railmodel.vehicle import Vehicle
-from railmodel.wires import Demands, OnboardWires
+from railmodel.sensors import WheelSensor
+from railmodel.units import KMH, PERMILLE, G
+from railmodel.vehicle import Vehicle, running_resistance, tractive_effort
+from railmodel.wires import LONGEST_AUTHORITY_M, Cab, Demands, OnboardInputs, OnboardWires
 from trackside.markers import Beacon
+
+_LOOKS_EVERY_S = 0.2
+_GAIN_PER_S, _FORESIGHT_S = 0.7, 0.8
+_DRAWS_UP_MS2 = 0.25
+_LAST_BRAKE_M = 0.15
 
 
 class Moment(NamedTuple):
@@ -18,7 +29,6 @@ class Moment(NamedTuple):
     t_s: float
     x_m: float
     speed_kmh: float
-    a_ms2: float
     signal_kmh: float
     doors_open: float
     heard: float
@@ -28,12 +38,45 @@ class Moment(NamedTuple):
     door_enable: float
 
 
+class WheelFault(Record):
+    """The reading's error moves to `share` of the speed plus `offset_ms`, at `rate_ms2`."""
+
+    share: float
+    offset_ms: float
+    rate_ms2: float
+
+
+class Driver(Record):
+    """Works the handle, to hold a speed and to draw up at a place."""
+
+    driving: bool
+    speed_ms: float
+    stop_m: float
+    most_ms2: float  # near that speed; 0 for no limit
+    looks_in_s: float
+
+
 class StandTrain(Record):
     set: Trainset
     vehicle: Vehicle  # a case may damage it
-    traction_stuck: bool
+    now_s: float
+    sound: bool
     in_service: bool  # until then it is parked, whatever its unit says
+    least_traction: float
+    most_traction: float
+    door_ajar: bool
+    wheel_a: WheelFault
+    wheel_b: WheelFault
+    authority_end_m: float
+    muted: OnboardInputs  # a message whose `valid` is set here is not sent
+    driver: Driver
     obeyed: Demands
+
+
+def prepare_plant(unit: OnboardWires) -> Callable[..., None]:
+    """`step_train`, compiled."""
+    example = StandTrain.new(), Stretch.table(1), Beacon.table(1), unit, TrainState.table(1)
+    return prepare(step_train, *example, 0, 0.0, np.zeros(1))
 
 
 @kernel
@@ -42,19 +85,75 @@ def step_train(
     profile: Profile,
     markers: Table[Beacon],
     unit: OnboardWires,
+    states: Table[TrainState],
+    row: int,
     dt_s: float,
     moment: Floats,
 ) -> None:
-    """Fills `moment` with the fields of a `Moment`, but for its time."""
+    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `Moment`."""
     asked, obeyed, motion = unit.outputs.demands, train.obeyed, train.set.motion
-    obeyed.traction = 1.0 if train.traction_stuck else asked.traction
+    obeyed.traction = min(max(asked.traction, train.least_traction), train.most_traction)
     obeyed.service_brake = asked.service_brake
     obeyed.emergency_brake = asked.emergency_brake if train.in_service else 1.0
     obeyed.door_enable = asked.door_enable if train.in_service else 0.0
     obey(train.set, train.vehicle, profile, obeyed, dt_s)
+    _misread(train.set.sensor_a, train.wheel_a, motion.v_ms, dt_s)
+    _misread(train.set.sensor_b, train.wheel_b, motion.v_ms, dt_s)
     sense(train.set, markers, unit.inputs)
+    _spoil_inputs(train, unit.inputs)
+    _drive(train, profile[0].gradient_permille, unit.inputs.cab, dt_s)
 
-    moment[0], moment[1], moment[2] = motion.x_m, motion.v_ms / KMH, motion.a_ms2
+    states[row].on_line, states[row].sound = True, train.sound
+    tape_train(states[row], train.set, markers)
+    train.now_s += dt_s
+    moment[0], moment[1], moment[2] = train.now_s, motion.x_m, motion.v_ms / KMH
     moment[3], moment[4] = unit.inputs.code.signal_kmh, train.set.doors_open
     moment[5], moment[6], moment[7] = asked.valid, asked.traction, asked.service_brake
     moment[8], moment[9] = asked.emergency_brake, asked.door_enable
+
+
+@kernel
+def _misread(sensor: WheelSensor, fault: WheelFault, v_ms: float, dt_s: float) -> None:
+    """A wheel that reads low stops at 0, and one that reads high does so only while it turns."""
+    wanted_ms = max(fault.share * v_ms + fault.offset_ms, -abs(v_ms)) if v_ms else 0.0
+    most_ms = fault.rate_ms2 * dt_s if fault.rate_ms2 and v_ms else math.inf
+    sensor.error_ms = min(max(wanted_ms, sensor.error_ms - most_ms), sensor.error_ms + most_ms)
+    sensor.error_m += sensor.error_ms * dt_s
+
+
+@kernel
+def _spoil_inputs(train: StandTrain, inputs: OnboardInputs) -> None:
+    muted, left_m = train.muted, train.authority_end_m - train.set.motion.x_m
+    inputs.cab.doors_closed *= not train.door_ajar
+    inputs.authority.distance_m = min(max(left_m, 0.0), LONGEST_AUTHORITY_M)
+    inputs.authority.valid = left_m < math.inf and not muted.authority.valid
+    inputs.wheel_a.valid, inputs.wheel_b.valid = 1 - muted.wheel_a.valid, 1 - muted.wheel_b.valid
+    inputs.code.valid, inputs.running.valid = 1 - muted.code.valid, 1 - muted.running.valid
+    inputs.marker.valid, inputs.stop.valid = 1 - muted.marker.valid, 1 - muted.stop.valid
+    inputs.cab.valid = 1 - muted.cab.valid
+
+
+@kernel
+def _drive(train: StandTrain, gradient_permille: float, cab: Cab, dt_s: float) -> None:
+    driver, motion, vehicle = train.driver, train.set.motion, train.vehicle
+    driver.looks_in_s -= dt_s
+    if not driver.driving or driver.looks_in_s > 0:
+        return
+    driver.looks_in_s = _LOOKS_EVERY_S - 1e-6
+    left_m = driver.stop_m - motion.x_m - motion.v_ms * _FORESIGHT_S
+    curve_ms = math.sqrt(2 * _DRAWS_UP_MS2 * max(left_m, 0.01))
+    foreseen_ms = motion.v_ms + motion.a_ms2 * _FORESIGHT_S
+    wanted_ms2 = _GAIN_PER_S * (min(driver.speed_ms, curve_ms) - foreseen_ms)
+    wanted_ms2 -= _DRAWS_UP_MS2 * (curve_ms < driver.speed_ms) * min(1.0, motion.v_ms / curve_ms)
+    if driver.most_ms2 and wanted_ms2 < 1.5:
+        wanted_ms2 = min(wanted_ms2, max(driver.most_ms2, wanted_ms2 - 0.5))
+    speed_ms = abs(motion.v_ms)
+    against_n = running_resistance(vehicle, speed_ms, 1.0)
+    against_n += vehicle.mass_kg * G * gradient_permille * PERMILLE
+    force_n = wanted_ms2 * vehicle.inertia_kg + against_n
+    full_n = tractive_effort(vehicle, speed_ms) if force_n > 0 else vehicle.inertia_kg
+    cab.handle = round(100 * min(max(force_n / full_n, -1.0), 1.0)) / 100
+    if motion.v_ms == 0:
+        cab.handle = max(cab.handle, 0.01)  # or the unit would hold the train, even on a fall
+    if driver.stop_m - motion.x_m < _LAST_BRAKE_M + motion.v_ms * _FORESIGHT_S / 2:
+        cab.handle = -1.0

@@ -1,38 +1,24 @@
-"""The rig, and what its two test stands share."""
+"""What the test stands share: time, waiting, and tampering with frames."""
 
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from hil.bench.bench import Bench
-from hil.bench.service import Service
-from hil.bench.world import World
-from hil.conform.case import ConformanceCase, Framing, UnmetError
-from hil.conform.threats import Threat
-from hil.links.link import Link
+from hil.conform.case import ConformanceCase, Measure, NotTestedError, UnmetError
+from hil.conform.rig import Rig
+from hil.conform.threats import THREATS, Threat
+from hil.links.link import Interceptor, Link
+from hil.oracle.requirements import Req
+from hil.protocol.catalogue import message_spec
+from hil.protocol.codec import pacing
 from hil.protocol.frame import Frame
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import UnitKind
 from hil.reports import Chart
-from railmodel.records import assign
-from trackside.layout import Layout
 
-
-class Rig(Bench):
-    """A bench with no railway: a stand drives the wires. Its links stay open for every case."""
-
-    def __init__(self, layout: Layout, trains: int = 1) -> None:
-        super().__init__(layout, [Service()] * trains)
-        self.tick = int(self.world.clock.tick)  # the record's copy is slow to read
-        self.plant: Callable[[], None] = lambda: None
-        self._run_ticks = self._run_plant
-
-    def _run_plant(self, world: World, ticks: int) -> int:
-        for _ in range(ticks):
-            self.tick += 1
-            assign(world.clock, tick=self.tick, now_s=self.tick * self.step_s)
-            self.plant()
-        return ticks
+_FINE_SHARE = 0.15  # of the cases after a family's first
+_RECOVER_S = 5.0  # after tampering, for every message to time out and be believed again
 
 
 class Stand(ABC):
@@ -40,38 +26,21 @@ class Stand(ABC):
 
     kind: ClassVar[UnitKind]
 
-    def __init__(self, rig: Rig, numbers: tuple[int, ...]) -> None:
-        self.rig, self.numbers = rig, numbers
-        self._first_tick = rig.tick
-        self.stimulus_s: float | None = None
-        self.remark = ""  # added to the message of a failure
-        self.tampered = 0  # frames
+    def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
+        self.rig, self.numbers, self.limits = rig, numbers, rig.limits
+        self.random = random.Random(f"{rig.seed}/{case.name}")
+        self.links = rig.links_of(self.kind, numbers)
+        self.began_s = rig.now_s
+        self.stimulus_s = 0.0
+        self._coarse_s = rig.coarse_step_s(self.links)
+        is_fine = case.rank == 0 or self.random.random() < _FINE_SHARE
+        self._close_s = rig.fine_s if is_fine else self._coarse_s
         self._listening = False
         self._threats: dict[tuple[str, int], Threat] = {}
-
-    @property
-    def now_s(self) -> float:
-        return (self.rig.tick - self._first_tick) * self.rig.step_s
-
-    @property
-    def links(self) -> list[Link]:
-        wanted = set(self.numbers)
-        return [link for link in self.rig.links if wanted & set(link.units.of(self.kind))]
-
-    @property
-    def framing(self) -> Framing:
-        linked = {number for link in self.links for number in link.units.of(self.kind)}
-        if not linked.issuperset(self.numbers):
-            return Framing.NONE
-        native = all(isinstance(link.codec, NativeCodec) for link in self.links)
-        return Framing.NATIVE if native else Framing.ANY
-
-    def can_run(self, case: ConformanceCase[Any]) -> bool:
-        carried = not case.wire or all(link.codec.carries(case.wire) for link in self.links)
-        return carried and self.framing >= case.needs
+        self._interceptors: dict[Link, Interceptor] = {}
 
     @abstractmethod
-    def step(self) -> None:
+    def step(self, row: int, step_s: float) -> None:
         """One tick of the plant."""
 
     @abstractmethod
@@ -81,16 +50,72 @@ class Stand(ABC):
     @abstractmethod
     def chart(self) -> Chart: ...
 
-    def run(self, measure: Callable[[], float]) -> float:
-        interceptors = [(link, self._interceptor(link)) for link in self.links]
-        for link, interceptor in interceptors:
-            link.interceptors.append(interceptor)
-        self.rig.plant = self.step
+    @property
+    def now_s(self) -> float:
+        return self.rig.now_s - self.began_s
+
+    @property
+    def link_s(self) -> float:
+        """How far the link may shift the unit's time against the bench's."""
+        return self.rig.judge.link_s(self.links)
+
+    @property
+    def blur_s(self) -> float:
+        """Within this of a time limit, a right unit may be on either side of it."""
+        return self.limits.reaction_s + self.link_s + 2 * self.rig.step_s
+
+    @property
+    def is_native(self) -> bool:
+        return all(isinstance(link.codec, NativeCodec) for link in self.links)
+
+    def run(self, procedure: Callable[..., Measure | None], **classes: Any) -> Measure | None:
+        self.rig.serve(self.kind, self.links, self.step)
+        self.hurry()
         try:
-            return float(measure())
+            return procedure(self, **classes)
         finally:
-            for link, interceptor in interceptors:
-                link.interceptors.remove(interceptor)
+            self.stop_tampering()
+
+    def recovery_s(self) -> float:
+        """How much longer the units need to believe their messages, after the case before."""
+        tampered, self.rig.tampered = self.rig.tampered, False
+        return _RECOVER_S * tampered
+
+    def hurry(self) -> None:
+        """Take long steps, since nothing is being timed closely."""
+        self.rig.set_step(self._coarse_s)
+
+    def mark(self, fine: bool = False) -> None:
+        """Note the present as the moment of the stimulus, and take this case's closest step."""
+        self.rig.set_step(self.rig.fine_s if fine else self._close_s)
+        self.stimulus_s = self.now_s
+
+    def need(self, *reqs: Req) -> None:
+        """Give the case up if the unit lacks one of these requirements."""
+        for req in reqs:
+            if self.lacks(req):
+                raise NotTestedError(f"the unit lacks {req}")
+
+    def lacks(self, req: Req) -> bool:
+        return bool(self.rig.judge.lacking >> req & 1)
+
+    def can_say(self, wire: str, value: float) -> bool:
+        return all(link.codec.can_say(wire, value) for link in self.links)
+
+    def need_signal(self, wire: str, value: float) -> None:
+        """Give the case up unless the link can put `value` on a wire such as `Cab.mode`."""
+        if any(link.codec.precision(wire) == float("inf") for link in self.links):
+            raise NotTestedError(f"{wire} is not mapped")
+        if not self.can_say(wire, value):
+            raise NotTestedError(f"the mapping of {wire} cannot say every value")
+
+    def cycle_s(self, message: str) -> float:
+        """How long a change may wait for the next frame of `message`."""
+        return max((pacing(k.codec, message_spec(message)).cycle_s for k in self.links), default=0)
+
+    def timeout_s(self, message: str) -> float:
+        spec = message_spec(message)
+        return max((pacing(link.codec, spec).timeout_s for link in self.links), default=0.0)
 
     def listen(self, within_s: float) -> None:
         """From the moment that the units are heard, silence fails the case."""
@@ -99,17 +124,18 @@ class Stand(ABC):
         self._listening = True
 
     def time_to(self, condition: Callable[[], object], within_s: float) -> float | None:
-        from_s = self.now_s
+        rig, from_s = self.rig, self.rig.now_s
+        until_s = from_s + within_s - 1e-9
         while not condition():
-            if self.now_s - from_s >= within_s - 1e-9:
+            if rig.now_s >= until_s:
                 return None
-            self.rig.advance(1)
+            rig.tick()
             if self._listening and (silent := self.silent()):
                 raise UnmetError(f"{silent} fell silent")
-        return self.now_s - from_s
+        return rig.now_s - from_s
 
     def wait(self, duration_s: float) -> None:
-        self.time_to(lambda: False, duration_s)
+        self.time_to(bool, duration_s)
 
     def until(self, what: str, condition: Callable[[], object], within_s: float) -> float:
         """The time until `condition` holds. `what` names it, as in "the doors opening"."""
@@ -118,41 +144,48 @@ class Stand(ABC):
             raise UnmetError(f"waited {within_s:.3g} s in vain for {what}")
         return elapsed_s
 
-    def highest(self, value: Callable[[], float], duration_s: float) -> float:
-        values: list[float] = []
-        self.time_to(lambda: values.append(value()), duration_s)
-        return max(values)
+    def need_frames(self, message: str, threat: str = "lost") -> None:
+        """Give the case up unless the link has frames of `message` that `threat` can act on."""
+        if not self.links:
+            raise NotTestedError("a direct link has no frames")
+        for link in self.links:
+            flow = pacing(link.codec, message_spec(message))
+            if not flow.frame.data:
+                raise NotTestedError(f"{message} has no frame of its own in the mapping")
+            if THREATS[threat].native and not self.is_native:
+                raise NotTestedError("only frames of the native protocol can be forged")
+            if threat == "garbled" and not link.can_garble:
+                raise NotTestedError("only a serial or slcan line has packets to damage")
 
-    def time_with(self, condition: Callable[[], object], duration_s: float) -> float:
-        """For how much of the next `duration_s` a condition holds."""
-        held: list[bool] = []
-        self.time_to(lambda: held.append(bool(condition())), duration_s)
-        return sum(held) * self.rig.step_s
+    def tamper(self, message: str, threat: str, sound: int = 0, spoilt: int = 1) -> None:
+        """From now on, each unit's frames of `message` meet a threat: all, or some in turns."""
+        self.need_frames(message, threat)
+        for link in self.links:
+            for number in link.units.of(self.kind):
+                made = THREATS[threat].make(
+                    self.random, link.medium, [True] * sound + [False] * spoilt
+                )
+                self._threats[message, number] = made
+            if link not in self._interceptors:
+                self._interceptors[link] = self._interceptor(link)
+                link.interceptors.append(self._interceptors[link])
+        self.rig.tampered = True
 
-    def mark(self) -> None:
-        """Note the present as the moment of the stimulus, for the plot."""
-        self.stimulus_s = self.now_s
+    def stop_tampering(self) -> None:
+        while self._interceptors:
+            link, interceptor = self._interceptors.popitem()
+            link.interceptors.remove(interceptor)
 
-    def tamper(self, message: str, threat: Callable[[], Threat]) -> None:
-        """From now on, each unit gets its frames of `message` through a threat of its own."""
-        self._threats |= {(message, number): threat() for number in self.numbers}
-        self.mark()
-
-    def require_tampering(self) -> None:
-        if not self.tampered:
-            raise UnmetError("the link carried no frame to tamper with")
-
-    def _interceptor(self, link: Link) -> Callable[[str, list[Frame], float], list[Frame]]:
-        def pass_on(frame: Frame) -> Frame | None:
+    def _interceptor(self, link: Link) -> Interceptor:
+        def pass_on(frame: Frame) -> list[Frame]:
             subject = link.codec.subject_of(frame)
             if subject and (threat := self._threats.get((subject.message.name, subject.number))):
-                self.tampered += 1
                 return threat(frame, subject)
-            return frame
+            return [frame]
 
         def intercept(direction: str, frames: list[Frame], _: float) -> list[Frame]:
-            if self._threats and direction == "sent":
-                return list(filter(None, map(pass_on, frames)))
-            return frames
+            return (
+                [f for frame in frames for f in pass_on(frame)] if direction == "sent" else frames
+            )
 
         return intercept

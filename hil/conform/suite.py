@@ -1,159 +1,113 @@
 """Runs the cases against every unit under test."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
-from fnmatch import fnmatchcase
-from typing import Any
 
-from hil.conform.case import ConformanceCase, Limit, UnmetError
-from hil.conform.cases import ENCODER_CASES, ONBOARD_CASES
-from hil.conform.encoder import EncoderStand
+from hil.conform.case import ConformanceCase, NotTestedError, UnmetError
+from hil.conform.cases import CASES
 from hil.conform.onboard import OnboardStand
-from hil.conform.stand import Rig, Stand
-from hil.links.attach import attach
-from hil.links.benchfile import BenchFile
-from hil.links.survey import AUTHORITY, sends_authority
-from hil.protocol.wiring import Units
-from hil.reports import Case
-from railmodel.errors import InputError, Problem
-from trackside.layout import Layout
+from hil.conform.rig import Rig
+from hil.conform.trial import Judged, left_out, run_case
+from hil.links.lockstep import LockStepLink
+from hil.links.survey import sends_authority
+from hil.oracle.limits import FUNCTIONS
+from hil.oracle.requirements import Req
+from railmodel.errors import BenchError
 
-CASES: list[ConformanceCase[Any]] = [*ONBOARD_CASES, *ENCODER_CASES]
-
-
-@dataclass(frozen=True)
-class Judged:
-    """A case as a report shows it, and its figures as numbers."""
-
-    case: Case
-    limit: Limit
-    measured: float | None
-
-    def as_json(self) -> dict[str, Any]:
-        case = self.case
-        return {
-            "name": case.name,
-            "verdict": case.verdict,
-            "subject": case.group,
-            "requirement": case.requirement,
-            "limit": case.limit,
-            "measured": self.measured,
-            "unit": self.limit.unit,
-            "message": case.message,
-            "duration_s": case.duration_s,
-        }
+Trial = tuple[ConformanceCase, tuple[int, ...]]  # and the numbers of the units that it is run on
+_MOST_SHRUNK = 2  # drives; more would only tell the same again
 
 
 @dataclass
 class Outcome:
-    judged: list[Judged] = field(default_factory=list)
-    not_run: list[Case] = field(default_factory=list)
+    judged: list[Judged] = field(default_factory=list)  # in the order in which they ran
+    remarks: list[str] = field(default_factory=list)  # on what was left out
+
+    def count(self, verdict: str) -> int:
+        return sum(judged.case.verdict == verdict for judged in self.judged)
 
 
-def select(patterns: Sequence[str]) -> list[ConformanceCase[Any]]:
-    """The cases whose names hold any of `patterns`, in which * stands for any text; else all."""
-    names = [case.name for case in CASES]
-    found = {p: {name for name in names if fnmatchcase(name, f"*{p}*")} for p in patterns}
-    problems = [
-        Problem(
-            "--case",
-            f"no case matches {p!r}; the nearest is {get_close_matches(p, names, 1, 0)[0]}",
-        )
-        for p, matches in found.items()
-        if not matches
+def schedule(rig: Rig, cases: Sequence[ConformanceCase]) -> list[Trial]:
+    """Onboard units are tested in turn, and those of any other kind all at once."""
+    units = rig.under_test
+    trackside = [(c, units.of(c.family.kind)) for c in cases if c.family.kind != "onboard"]
+    onboard = [
+        (c, (train,)) for train in units.onboard for c in cases if c.family.kind == "onboard"
     ]
-    if problems:
-        raise InputError(problems)
-    return [case for case in CASES if not found or any(case.name in m for m in found.values())]
-
-
-def is_called_for(case: ConformanceCase[Any], layout: Layout) -> bool:
-    """A unit need not run on an authority if its line sends none."""
-    return case.wire != AUTHORITY or sends_authority(layout)
-
-
-@contextmanager
-def open_rig(
-    layout: Layout,
-    file: BenchFile | None = None,
-    link: str = "can",
-    tell: Callable[[str], None] = lambda _: None,
-) -> Iterator[Rig]:
-    with Rig(layout, max(1, file.highest("onboard") if file else 0)) as rig:
-        OnboardStand(rig, (1,))  # compiles its kernels, before any unit is kept waiting
-        attach(rig, file, link, tell=tell)
-        yield rig
+    return [trial for trial in (*trackside, *onboard) if trial[1]]
 
 
 def run_suite(
     rig: Rig,
-    cases: Sequence[ConformanceCase[Any]] = CASES,
-    on_case: Callable[[Case], None] = lambda _: None,
+    cases: Sequence[ConformanceCase] = CASES,
+    on_case: Callable[[Judged], None] = lambda _: None,
+    *,
+    fail_fast: bool = False,
+    omitted: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """With any external unit on the rig, only those are tested. A bench fault ends the run."""
-    outcome = Outcome()
-    rig.advance_to(0.0)
-    for stand, case in _schedule(rig, cases):
-        if not stand.can_run(case):
-            reason = "the link does not carry its frames"
-            outcome.not_run.append(
-                Case(case.name, "skipped", _subject(stand), case.requirement, message=reason)
-            )
+    """The cases named in `omitted` are not run, for the reason given. A bench fault ends the run."""
+    _check_lock_step(rig)
+    outcome, ended, shrunk, present = Outcome(), "", 0, None
+    for case, numbers in schedule(rig, cases):
+        if reason := ended or (omitted or {}).get(case.name):
+            outcome.judged.append(left_out(case, numbers, reason))
             continue
-        judged = _judge(stand, case)
+        if case.family.kind == "onboard" and numbers != present:
+            present = numbers
+            outcome.remarks += _settle_authority(rig, numbers, case)
+        judged = run_case(rig, numbers, case, shrunk < _MOST_SHRUNK and not rig.real_time)
+        shrunk += "shrunk to" in judged.case.message
         if faults := rig.faults:
-            message = "; ".join(map(str, faults))
-            judged = replace(
-                judged, case=replace(judged.case, verdict="inconclusive", message=message)
+            ended = "a fault of the bench ended the run"
+            report = replace(
+                judged.case, verdict="inconclusive", message="; ".join(map(str, faults))
             )
+            judged = Judged(case, report, judged.measure)
+        elif fail_fast and judged.case.verdict == "fail":
+            ended = "--fail-fast ended the run"
         outcome.judged.append(judged)
-        on_case(judged.case)
-        if faults:
-            break
+        on_case(judged)
     return outcome
 
 
-def _schedule(
-    rig: Rig, cases: Sequence[ConformanceCase[Any]]
-) -> Iterator[tuple[Stand, ConformanceCase[Any]]]:
-    units = rig.external or rig.every_unit
-    for train in units.onboard:
-        for case in cases:
-            if case in ONBOARD_CASES and is_called_for(case, rig.layout):
-                yield OnboardStand(rig, (train,)), case
-        rig.world.onboard[train - 1].inputs.cab.active = 0
-    for case in cases if units.encoder else ():
-        if case in ENCODER_CASES:
-            yield EncoderStand(rig, units.encoder), case
+def _check_lock_step(rig: Rig) -> None:
+    """A unit on its own clock would fail every case, and for no fault of its own."""
+    for link in rig.links:
+        if isinstance(link, LockStepLink) and link.keeps_own_time():
+            cause = (
+                "the unit sends frames without being sent Step, so it is not in lock-step; start "
+                "it so (the C units take --lock-step), or take lock_step off this link"
+            )
+            raise BenchError.at(f"link {link.name}", cause)
 
 
-def _subject(stand: Stand) -> str:
-    return str(Units(**{stand.kind: stand.numbers}))
-
-
-def _judge(stand: Stand, case: ConformanceCase[Any]) -> Judged:
-    limit, value = case.limit(stand), None
+def _settle_authority(rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> list[str]:
+    """On a plan that sends no authority, a unit may lack them if it takes one for no signal."""
+    lacking, knows = rig.limits.lacking, "authority" not in rig.limits.lacks
+    rig.judge.excuse(lacking, knows)
+    if not knows or sends_authority(rig.layout):
+        return []
+    stand = OnboardStand(rig, numbers, case)
+    rig.judge.excuse(FUNCTIONS["authority"] | lacking | 1 << Req.OB_2)
     try:
-        value = round(stand.run(lambda: case.measure(stand)), 6)
-        complaint = (
-            "" if limit.admits(value) else f"{case.quantity}: {limit.words(value)}; must be {limit}"
-        )
-    except UnmetError as unmet:
-        complaint = str(unmet)
-    return Judged(
-        Case(
-            name=case.name,
-            verdict="fail" if complaint else "pass",
-            group=_subject(stand),
-            requirement=case.requirement,
-            limit=f"{case.quantity} {limit}",
-            measured="nothing" if value is None else limit.words(value),
-            message=complaint and "; ".join(filter(None, (complaint, stand.remark))),
-            duration_s=round(stand.now_s, 3),
-            chart=stand.chart() if complaint else None,
-        ),
-        limit,
-        value,
+        stand.run(_start_up_on_authority)
+    except UnmetError:
+        knows = False
+    except NotTestedError:
+        pass
+    rig.judge.excuse(lacking | FUNCTIONS["authority"] * (not knows), knows)
+    return (
+        []
+        if knows
+        else [
+            f"train {numbers[0]} takes an authority for no signal, so it cannot run where one is sent"
+        ]
     )
+
+
+def _start_up_on_authority(stand: OnboardStand) -> None:
+    stand.prepare_train(code_kmh=0)
+    stand.ask_for_authority()
+    stand.train.authority_end_m = 1000
+    stand.wait(0.3)
+    stand.start_up()

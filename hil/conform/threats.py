@@ -1,70 +1,162 @@
-"""Frames that a unit must not believe. Each keeps its signals, so only the protection tells."""
+"""What may happen to frames on their way to a unit (the threats of EN 50159)."""
 
 import itertools
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from random import Random
 
-from hil.protocol.catalogue import MessageSpec, catalogue
+from hil.oracle.requirements import Req
+from hil.protocol.catalogue import message_spec
 from hil.protocol.codec import Subject
 from hil.protocol.e2e import Profile5
-from hil.protocol.frame import Frame
+from hil.protocol.frame import Frame, Garbled
+from hil.protocol.native import COUNTER_BYTE
 
-Threat = Callable[[Frame, Subject], Frame | None]
-_COUNTER = 2  # the byte of a native frame that holds it
-
-
-def timeout_s(message: str) -> float:
-    """For how long a unit may believe the last sound frame of a message."""
-    return _native(message).timeout_s
+Threat = Callable[[Frame, Subject], list[Frame]]
+_LONGEST_JUMP = 16  # RX-3
 
 
-def corruption() -> Threat:
-    """One wrong bit in the checksum. One in a signal could itself bring the brake on."""
+@dataclass
+class _Attack:
+    """One threat to one message of one unit. Each keeps the signals unless its name says not."""
 
-    def corrupt(frame: Frame, subject: Subject) -> Frame:
-        if subject.checksum_at is None:
-            return frame  # and the unit, which cannot tell, fails the case
-        data = bytearray(frame.data)
-        data[subject.checksum_at] ^= 1
-        return frame._replace(data=bytes(data))
+    random: Random
+    medium: str
+    count: int = 0
+    first: Frame | None = None
 
-    return corrupt
+    def lost(self, frame: Frame, to: Subject) -> list[Frame]:
+        return []
+
+    def bad_crc(self, frame: Frame, to: Subject) -> list[Frame]:
+        """One wrong bit in the checksum. A message with none goes as it is, and fails its case."""
+        if to.checksum_at is None:
+            return [frame]
+        return [_flipped(frame, 8 * to.checksum_at + self.random.randrange(8))]
+
+    def bad_crc_high(self, frame: Frame, to: Subject) -> list[Frame]:
+        return [_flipped(frame, 8 + self.random.randrange(8))]
+
+    def flipped_bit(self, frame: Frame, to: Subject) -> list[Frame]:
+        """In the counter, a signal or an unused bit, under the CRC of the sound frame."""
+        return [_flipped(frame, 16 + (self.count * 7 + to.number) % 48)]
+
+    def blank_crc(self, frame: Frame, to: Subject) -> list[Frame]:
+        blank = self.random.choice([b"\0\0", b"\xff\xff"])
+        return [] if frame.data[:2] == blank else [frame._replace(data=blank + frame.data[2:])]
+
+    def other_data_id(self, frame: Frame, to: Subject) -> list[Frame]:
+        other = to.number + (1, 256, 4096)[self.count % 3]
+        return [sealed(frame, replace(to, number=other), frame.data[COUNTER_BYTE])]
+
+    def garbled(self, frame: Frame, to: Subject) -> list[Frame]:
+        return [Garbled(*frame)]
+
+    def repeated(self, frame: Frame, to: Subject) -> list[Frame]:
+        """The first frame again and again, as from a gateway that has frozen."""
+        return [self.first or frame]
+
+    def backwards(self, frame: Frame, to: Subject) -> list[Frame]:
+        return self._counting_by(-1, frame, to)
+
+    def jumps_17(self, frame: Frame, to: Subject) -> list[Frame]:
+        return self._counting_by(_LONGEST_JUMP + 1, frame, to)
+
+    def jumps_far(self, frame: Frame, to: Subject) -> list[Frame]:
+        return self._counting_by(140, frame, to)
+
+    def jumps_16(self, frame: Frame, to: Subject) -> list[Frame]:
+        return self._counting_by(_LONGEST_JUMP, frame, to)
+
+    def restarted(self, frame: Frame, to: Subject) -> list[Frame]:
+        return [sealed(frame, to, frame.data[COUNTER_BYTE] + 100)]
+
+    def strays(self, frame: Frame, to: Subject) -> list[Frame]:
+        """Each sound frame is followed by one from another sender, with other signals."""
+        stray = frame._replace(data=frame.data[: COUNTER_BYTE + 1] + bytes(5))
+        return [frame, sealed(stray, to, frame.data[COUNTER_BYTE] + 100)]
+
+    def other_unit(self, frame: Frame, to: Subject) -> list[Frame]:
+        """Sound frames of another unit, and others that only their identifier gives away."""
+        other = to.number ^ (0x100, 0x2000, 0x4000)[self.count % 3]
+        moved = frame._replace(id=to.message.frame_id(other))
+        return [moved, sealed(moved, replace(to, number=other), frame.data[COUNTER_BYTE])]
+
+    def unknown_id(self, frame: Frame, to: Subject) -> list[Frame]:
+        return [frame._replace(id=frame.id | 1 << bit) for bit in (22, 24, 28)]
+
+    def short_id(self, frame: Frame, to: Subject) -> list[Frame]:
+        """On a serial line, also the whole identifier without its mark as extended."""
+        unmarked = [frame._replace(extended=False)] * (self.medium == "serial")
+        return [Frame(frame.id & 0x7FF, frame.data, extended=False), *unmarked]
+
+    def wrong_length(self, frame: Frame, to: Subject) -> list[Frame]:
+        longer = [frame._replace(data=frame.data + b"\0")] * (self.medium == "serial")
+        return [frame._replace(data=frame.data[:-1]), *longer]
+
+    def out_of_range(self, frame: Frame, to: Subject) -> list[Frame]:
+        """Each signal that has raw values beyond its range takes the nearest of them in turn."""
+        beyond = [
+            (signal, raw)
+            for signal in to.message.signals
+            for raw in (round(signal.high / signal.scale) + 1, round(signal.low / signal.scale) - 1)
+            if 0 <= raw + (signal.signed << signal.bits - 1) < 1 << signal.bits
+        ]
+        signal, raw = beyond[self.count % len(beyond)]
+        mask = (1 << signal.bits) - 1
+        data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
+        data |= (raw & mask) << signal.start
+        return [
+            sealed(frame._replace(data=data.to_bytes(8, "little")), to, frame.data[COUNTER_BYTE])
+        ]
+
+    def _counting_by(self, step: int, frame: Frame, to: Subject) -> list[Frame]:
+        return [sealed(frame, to, (self.first or frame).data[COUNTER_BYTE] + step * self.count)]
 
 
-def deletion(every: int) -> Threat:
-    count = itertools.count()
-    return lambda frame, _: frame if next(count) % every else None
+@dataclass(frozen=True)
+class ThreatKind:
+    act: Callable[[_Attack, Frame, Subject], list[Frame]]
+    native: bool  # it forges frames, which takes knowledge of the protocol
+
+    def make(self, random: Random, medium: str, spared: Sequence[bool]) -> Threat:
+        """A threat to each frame but those that `spared`, over and over, marks."""
+        attack, frames = _Attack(random, medium), itertools.cycle(spared)
+
+        def threat(frame: Frame, to: Subject) -> list[Frame]:
+            if next(frames):
+                return [frame]
+            passed = self.act(attack, frame, to)
+            attack.count, attack.first = attack.count + 1, attack.first or frame
+            return passed
+
+        return threat
 
 
-def repetition() -> Threat:
-    """The first frame again and again, as from a gateway that has frozen."""
-    first: dict[int, Frame] = {}
-    return lambda frame, _: first.setdefault(frame.id, frame)
+THREATS = {
+    name: ThreatKind(act, native=name not in ("lost", "bad_crc", "repeated", "garbled"))
+    for name, act in vars(_Attack).items()
+    if callable(act) and not name.startswith("_")
+}
 
 
-def resequencing() -> Threat:
-    """Sound frames whose counters run backwards."""
-    first: dict[int, int] = {}
-
-    def reverse(frame: Frame, subject: Subject) -> Frame:
-        counter = frame.data[_COUNTER]
-        return sealed(frame, subject, 2 * first.setdefault(frame.id, counter) - counter)
-
-    return reverse
-
-
-def masquerade() -> Threat:
-    """The next unit's frames, under this unit's identifier."""
-    return lambda frame, to: sealed(frame, replace(to, number=to.number + 1), frame.data[_COUNTER])
+RULES = {  # by which a unit must reject what each threat brings
+    **dict.fromkeys(("other_unit", "unknown_id", "short_id", "wrong_length"), Req.RX_1),
+    **dict.fromkeys(("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc"), Req.RX_2),
+    **dict.fromkeys(("other_data_id", "garbled"), Req.RX_2),
+    **dict.fromkeys(("repeated", "backwards", "jumps_17", "jumps_far"), Req.RX_3),
+    "out_of_range": Req.RX_5,
+}
 
 
 def sealed(frame: Frame, subject: Subject, counter: int) -> Frame:
     """A native frame with a new counter, and the CRC that would be right for `subject`."""
     data = bytearray(frame.data)
-    spec = _native(subject.message.name)
-    Profile5(spec.data_id(subject.number)).protect(data, counter)
+    Profile5(message_spec(subject.message.name).data_id(subject.number)).protect(data, counter)
     return frame._replace(data=bytes(data))
 
 
-def _native(message: str) -> MessageSpec:
-    return next(spec for spec in catalogue() if spec.name == message)
+def _flipped(frame: Frame, bit: int) -> Frame:
+    data = bytearray(frame.data)
+    data[bit // 8] ^= 1 << bit % 8
+    return frame._replace(data=bytes(data))

@@ -63,6 +63,7 @@ class Emulator:
     ) -> None:
         self.wiring = Wiring(len(configs), len(layout.blocks), count_points(layout))
         self.link = Link("units", codec(self.wiring, units, "unit", start_s), transport)
+        self.link.units = units
         self.rack = Rack(
             trains=np.array(units.onboard, np.int64) - 1,
             units=Onboard.table(len(configs)),
@@ -76,6 +77,10 @@ class Emulator:
             points=self.wiring.points,
         )
         self._step = prepare(step_rack, self.rack, 0.0)
+
+    def serves(self, link: Link) -> bool:
+        """Whether it is the far end of `link`."""
+        return link.units == self.link.units
 
     def step(self, now_s: float, dt_s: float) -> None:
         self.link.receive(now_s)

@@ -43,7 +43,8 @@ def open_link(
     else:
         link = Link(*parts)
         link.paced = True
-    link.units = route.units
+    link.units, link.fresh = route.units, spec.lock_step and bool(spec.command)
+    link.can_garble = route.framing is not None and not spec.framing
     return link
 
 
@@ -83,4 +84,9 @@ def _why_silent(link: Link) -> str:
         return f"frames were rejected ({rejected})"
     if link.transport.garbage:
         return "garbage arrived; check the bit rate and the framing"
+    if link.paced and not link.trouble:
+        return (
+            "check the wiring, the power and the units' numbers. A unit that runs in lock-step "
+            "waits for Step, and needs lock_step: true on its link"
+        )
     return link.trouble or "check the wiring, the power and the units' numbers"

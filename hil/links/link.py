@@ -22,6 +22,8 @@ class Link:
     """
 
     paced = False  # whether the units at the far end go by the wall clock
+    fresh = False  # whether they were powered up with the link, and every frame of theirs arrives
+    can_garble = False  # whether it damages a `Garbled` frame on the line
 
     def __init__(
         self,

@@ -25,7 +25,7 @@ def link_loads(
         loads["bitrate"] = sum(times_s)
     if framing and not (spec.is_slcan and spec.channel == PTY):
         encode, bytes_a_second = framing().encode, {True: 0.0, False: 0.0}
-        for _, from_bench, frame, cycle_s in flows:
+        for _, from_bench, frame, cycle_s, _ in flows:
             bytes_a_second[from_bench] += len(encode([frame])) / cycle_s
         loads["baud"] = max(bytes_a_second.values()) * _BITS_A_BYTE / spec.baud
     return loads

@@ -30,9 +30,10 @@ class LockStepLink(Link):
         patience_s: float,
     ) -> None:
         super().__init__(name, codec, transport, medium, fd)
-        self._step_s, self._patience_s = step_s, patience_s
+        self.step_s, self._patience_s = step_s, patience_s
         self._steps = 0
         self._awaited: Frame | None = None
+        self._kept: list[Frame] = []
         self._pinged_at = -_LOOK_UP_S
         self.in_step = False
 
@@ -47,10 +48,28 @@ class LockStepLink(Link):
             self.transport.send([step_frame(0, 0.0)])
         self.in_step = any(frame.id == DONE_ID for frame in self.transport.receive())
 
+    def keeps_own_time(self) -> bool:
+        """Whether the unit sends frames while no `Step` is sent, as none in lock-step may.
+
+        What it has sent for the last step is kept for the next `receive`.
+        """
+        self._kept = self._arrivals()
+        cycles_s = [flow.cycle_s for flow in self.codec.flows() if not flow.from_bench]
+        deadline = time.monotonic() + min(cycles_s) + _LOOK_UP_S
+        while time.monotonic() < deadline:
+            self.transport.wait(_LOOK_UP_S)
+            if any(self._is_the_units(frame) for frame in self.transport.receive()):
+                return True
+        return False
+
+    def _is_the_units(self, frame: Frame) -> bool:
+        subject = self.codec.subject_of(frame)
+        return subject is not None and not subject.message.from_bench
+
     def _dispatch(self, frames: list[Frame]) -> None:
         if self.in_step:
             self._steps += 1
-            step = step_frame(self._steps, self._step_s)
+            step = step_frame(self._steps, self.step_s)
             self._awaited = done_frame(step)
             self.transport.send([*frames, step])
 
@@ -58,9 +77,10 @@ class LockStepLink(Link):
         if not self.in_step:
             self.hail()
             return []
-        frames: list[Frame] = []
+        frames, self._kept = self._kept, []
         deadline = time.monotonic() + self._patience_s
         while self._awaited:
+            self.transport.wait(_LOOK_UP_S)
             frames += (arrived := self.transport.receive())
             if self._awaited in arrived:
                 self._awaited = None
@@ -70,6 +90,4 @@ class LockStepLink(Link):
                 or len(frames) > MOST_FRAMES_A_STEP
             ):
                 self._awaited, self.in_step = None, False
-            else:
-                self.transport.wait(_LOOK_UP_S)
         return [frame for frame in frames if frame.id != DONE_ID]

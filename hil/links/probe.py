@@ -1,5 +1,6 @@
 """Listening to the units of a bench file with no train running. They are told only safe values."""
 
+import math
 import statistics
 import time
 from collections import Counter
@@ -82,7 +83,7 @@ def _listen(link: Link, route: Route, listen_s: float) -> dict[str, Any]:
         heard[frame_id, extended] += frames * (direction == "received")
         if route.spec.fd or route.spec.type == "serial" or length <= 8:
             frame = Frame(frame_id, bytes(length), extended)
-            traffic.append(Flow("", direction == "sent", frame, elapsed_s / frames))
+            traffic.append(Flow("", direction == "sent", frame, elapsed_s / frames, math.inf))
     expected = [flow for flow in link.codec.flows() if not flow.from_bench]
     strangers = (+heard).keys() - {(flow.frame.id, flow.frame.extended) for flow in expected}
     return {

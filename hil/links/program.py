@@ -36,11 +36,11 @@ class Program(Transport):
         self._inner.send(frames)
 
     def receive(self) -> list[Frame]:
-        if (status := self.process.poll()) is not None:
-            how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-            raise LinkDown(f"{self._name} {how}")
         frames = self._inner.receive()
         self.garbage = self._inner.garbage
+        if not frames and (status := self.process.poll()) is not None:
+            how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+            raise LinkDown(f"{self._name} {how}")
         return frames
 
     def wait(self, seconds: float) -> None:

@@ -70,6 +70,10 @@ def catalogue() -> tuple[MessageSpec, ...]:
     return tuple(_message(m) for m in database().messages if m.name not in _OF_THE_LINK)
 
 
+def message_spec(name: str) -> MessageSpec:
+    return next(spec for spec in catalogue() if spec.name == name)
+
+
 def link_message(name: str) -> Any:
     """A message that carries no wires, as cantools has it."""
     return database().get_message_by_name(name)

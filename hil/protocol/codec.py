@@ -31,6 +31,7 @@ class Flow(NamedTuple):
     from_bench: bool
     frame: Frame  # of the right identifier and length
     cycle_s: float
+    timeout_s: float
 
 
 class Codec(Protocol):
@@ -46,8 +47,20 @@ class Codec(Protocol):
     def last_frames(self) -> list[Frame]:
         """Every message that this end has sent, once more, with its safe values."""
 
-    def carries(self, wire: str) -> bool:
-        """Whether it has a signal for a wire such as `Authority.distance_m`."""
+    def precision(self, wire: str) -> float:
+        """The most that it may change the value of a wire such as `Authority.distance_m`.
+
+        It is infinite for a wire that it has no signal for.
+        """
+
+    def can_say(self, wire: str, value: float) -> bool:
+        """Whether it has a signal for a wire that can hold `value`."""
+
+    def change_wait_s(self) -> float:
+        """The longest that a change in a unit's vital answer may wait for a frame."""
+
+    def twin(self, wiring: Wiring, end: End) -> "Codec":
+        """A new codec of the same protocol and units, for other wires."""
 
     def subject_of(self, frame: Frame) -> Subject | None: ...
     def flows(self) -> list[Flow]: ...
@@ -55,6 +68,14 @@ class Codec(Protocol):
 
 
 MakeCodec = Callable[[Wiring, Units, End, float], Codec]  # the last is the time at which it starts
+
+
+def pacing(codec: Codec, message: MessageSpec) -> Flow:
+    """The flow in which a link carries one of the bench's messages; by default the native one."""
+    for flow in codec.flows():
+        if (subject := codec.subject_of(flow.frame)) and subject.message.name == message.name:
+            return flow
+    return Flow(message.name, message.from_bench, Frame(0, b""), message.cycle_s, message.timeout_s)
 
 
 def first_due_s(start_s: float, number: int, cycle_s: float) -> float:

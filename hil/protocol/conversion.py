@@ -51,9 +51,18 @@ class Conversion:
         is_count = self.ours.name == "odometer_m"
         return abs(self.scale) * 2**self.theirs.length if is_count else None
 
+    @property
+    def precision(self) -> float:
+        """The most by which a value may change on its way through the user's signal."""
+        if self.table is not None:
+            return _SAME_CODE if self.ours.name in _LIMITS else _SLACK
+        return self.ours.scale / 2 if self.theirs.is_float else abs(self.scale)
+
     def to_raw(self, value: float) -> float:
         if self.table is not None:
             return self._code_for(value, self.table)
+        if self.ours.name == "speed_ms":
+            value = self._wheel_speed(value)
         steps, (low, high) = (value - self.offset) / self.scale, self.raw_range
         if self.wraps_at:
             return (round(steps) - int(low)) % (1 << self.theirs.length) + int(low)
@@ -82,6 +91,14 @@ class Conversion:
     @property
     def _is_loose(self) -> bool:
         return self.message.name == "Display" or self.ours.name in ("restriction_kmh", "distance_m")
+
+    def _wheel_speed(self, speed_ms: float) -> float:
+        """A signal with no sign gives the magnitude, and only a wheel at rest gives 0."""
+        if min(raw * self.scale + self.offset for raw in self.raw_range) >= 0:
+            speed_ms = abs(speed_ms)
+        if speed_ms == 0 or self.theirs.is_float:
+            return speed_ms
+        return math.copysign(max(abs(speed_ms), abs(self.scale)), speed_ms)
 
     def _may_be_clipped(self, value: float, steps: float) -> bool:
         """What is only shown may be, and a restriction or an authority if that makes it tighter."""

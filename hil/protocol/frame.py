@@ -13,5 +13,11 @@ class Frame(NamedTuple):
     extended: bool = True
 
 
+class Garbled(Frame):
+    """A frame that the bench's own framings are to damage on the line, for a test."""
+
+    __slots__ = ()
+
+
 def is_identifier(number: int, extended: bool) -> bool:
     return 0 <= number < 1 << (29 if extended else 11)

@@ -4,7 +4,7 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from hil.protocol.frame import MOST_DATA_BYTES, Frame, is_identifier
+from hil.protocol.frame import MOST_DATA_BYTES, Frame, Garbled, is_identifier
 
 _EXTENDED = 1 << 31
 
@@ -66,7 +66,10 @@ class SerialFraming(Delimited):
 
     def pack(self, frame: Frame) -> bytes:
         body = (frame.id | _EXTENDED * frame.extended).to_bytes(4, "little") + frame.data
-        return stuff(body + zlib.crc32(body).to_bytes(4, "little"))
+        crc = zlib.crc32(body)
+        if isinstance(frame, Garbled):
+            crc ^= 1 << crc % 32
+        return stuff(body + crc.to_bytes(4, "little"))
 
     def unpack(self, packet: bytes) -> Frame:
         plain = unstuff(packet)

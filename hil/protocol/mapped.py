@@ -14,7 +14,7 @@ from hil.protocol.conversion import Conversion, Inexpressible, Odometer
 from hil.protocol.frame import Frame
 from hil.protocol.mapping import VALID, Mapping
 from hil.protocol.packing import MOST_LOST_FRAMES
-from hil.protocol.wiring import Units, Wiring
+from hil.protocol.wiring import KINDS, Units, Wiring
 from railmodel.wires import ODOMETER_WRAP_M
 
 _TIME_TOLERANCE_S = 1e-9
@@ -28,7 +28,7 @@ class MappedCodec:
         self, mapping: Mapping, wiring: Wiring, units: Units, end: End, start_s: float
     ) -> None:
         self._mapping, self._wiring, self._values = mapping, wiring, wiring.values
-        self._channels = channels_of(mapping, wiring, units, start_s)
+        self._units, self._channels = units, channels_of(mapping, wiring, units, start_s)
         self._sending = [c for c in self._channels if c.carrier.from_bench == (end == "bench")]
         self._hearing: dict[Address, list[Channel]] = defaultdict(list)
         self._sources: dict[tuple[str, int], list[Channel]] = defaultdict(list)
@@ -89,8 +89,25 @@ class MappedCodec:
     def last_frames(self) -> list[Frame]:
         return [f for c in self._sending if c.frames for f in self._encode(c, safe=True)]
 
-    def carries(self, wire: str) -> bool:
-        return wire in self._mapping.wires
+    def precision(self, wire: str) -> float:
+        return min((c.precision for c in self._mapping.conversions_of(wire)), default=math.inf)
+
+    def can_say(self, wire: str, value: float) -> bool:
+        conversions = self._mapping.conversions_of(wire)
+        try:
+            for conversion in conversions:
+                conversion.to_raw(value)
+        except Inexpressible:
+            return False
+        return bool(conversions)
+
+    def change_wait_s(self) -> float:
+        vital = {kind.vital for kind in KINDS.values()}
+        cyclic = [c for c in self._mapping.carriers if not (c.entry.on_change or c.from_bench)]
+        return max((c.cycle_s for c in cyclic if vital & {m.wire for m in c.carries}), default=0.0)
+
+    def twin(self, wiring: Wiring, end: End) -> "MappedCodec":
+        return MappedCodec(self._mapping, wiring, self._units, end, 0.0)
 
     def subject_of(self, frame: Frame) -> Subject | None:
         """The first of the bench's messages that the frame carries."""
@@ -106,6 +123,7 @@ class MappedCodec:
                 c.carrier.from_bench,
                 c.frame(bytes(c.carrier.layout.length)),
                 c.carrier.cycle_s,
+                c.carrier.timeout_s,
             )
             for c in self._channels
         ]

@@ -58,6 +58,9 @@ class Mapping:
     def wires(self) -> set[str]:
         return {c.wire for carrier in self.carriers for c in carrier.conversions}
 
+    def conversions_of(self, wire: str) -> list[Conversion]:
+        return [c for carrier in self.carriers for c in carrier.conversions if c.wire == wire]
+
 
 def load_mapping(path: Path) -> Mapping:
     document = load_document(path)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hil.protocol.catalogue import MessageSpec, catalogue
+from hil.protocol.catalogue import MessageSpec, catalogue, message_spec
 from hil.protocol.codec import End, Flow, Subject, first_due_s
 from hil.protocol.frame import Frame
 from hil.protocol.packing import Channel, Field, fail_safe, pack_due, unpack
@@ -15,6 +15,7 @@ from railmodel.kernel import prepare
 from railmodel.records import Floats, Table, assign, columns
 
 HIGHEST_NUMBER = 16_383  # of a block or a train
+COUNTER_BYTE = 2
 _PAYLOAD = struct.Struct("<q")
 _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
 
@@ -33,6 +34,7 @@ class NativeCodec:
         if max((number for _, number in units), default=0) > HIGHEST_NUMBER:
             raise InputError.at("link", f"a frame can address {HIGHEST_NUMBER} blocks or trains")
         messages = messages or catalogue()
+        self._units, self._messages = units, messages
         subjects = [Subject(m, n) for m in messages for n in units.of(m.kind)]
         self.sent = [s for s in subjects if s.message.from_bench == (end == "bench")]
         self.heard = [s for s in subjects if s.message.from_bench != (end == "bench")]
@@ -59,8 +61,18 @@ class NativeCodec:
         sending["due_s"] = 0.0
         return self._frames(unknown, 0.0)
 
-    def carries(self, wire: str) -> bool:
+    def precision(self, wire: str) -> float:
+        name, _, signal = wire.partition(".")
+        return next(s.scale / 2 for s in message_spec(name).signals if s.name == signal)
+
+    def can_say(self, wire: str, value: float) -> bool:
         return True
+
+    def change_wait_s(self) -> float:
+        return 0.0
+
+    def twin(self, wiring: Wiring, end: End) -> "NativeCodec":
+        return NativeCodec(wiring, self._units, end, 0.0, self._messages)
 
     def subject_of(self, frame: Frame) -> Subject | None:
         return self._subjects.get(frame.id) if frame.extended else None
@@ -72,6 +84,7 @@ class NativeCodec:
                 s.message.from_bench,
                 Frame(frame_id, bytes(_PAYLOAD.size)),
                 s.message.cycle_s,
+                s.message.timeout_s,
             )
             for frame_id, s in self._subjects.items()
         ]

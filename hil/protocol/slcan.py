@@ -6,7 +6,7 @@ raises on noise and lets a truncated frame through, none of which a tick can aff
 
 import re
 
-from hil.protocol.frame import FD_LENGTHS, MOST_DATA_BYTES, Frame, is_identifier
+from hil.protocol.frame import FD_LENGTHS, MOST_DATA_BYTES, Frame, Garbled, is_identifier
 from hil.protocol.framing import Delimited
 
 BITRATES = (10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 750_000, 1_000_000)
@@ -35,7 +35,8 @@ class SlcanFraming(Delimited):
         letter = self._letter if frame.extended else self._letter.lower()
         address = b"%08X" % frame.id if frame.extended else b"%03X" % frame.id
         code = b"%X" % FD_LENGTHS.index(len(frame.data))
-        return letter + address + code + frame.data.hex().upper().encode()
+        line = letter + address + code + frame.data.hex().upper().encode()
+        return line + b"0" if isinstance(frame, Garbled) else line
 
     def unpack(self, packet: bytes) -> Frame | None:
         line = packet.lstrip(b"\a\n")  # an adapter refuses a command with a bare bell

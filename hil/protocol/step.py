@@ -1,5 +1,7 @@
 """The two messages that lend the bench's clock to a unit, and that measure a round trip."""
 
+import functools
+
 from hil.protocol.catalogue import link_message
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame
@@ -12,7 +14,12 @@ STEP_ID, DONE_ID = _STEP.frame_id, _DONE.frame_id
 
 def step_frame(count: int, step_s: float) -> Frame:
     """A step of no time is a ping."""
-    data = bytearray(_STEP.encode({"crc": 0, "counter": 0, "step_us": round(step_s * 1e6)}))
+    return _step_frame(count % _PROTECTION.counts, round(step_s * 1e6))
+
+
+@functools.lru_cache(maxsize=1024)
+def _step_frame(count: int, step_us: int) -> Frame:
+    data = bytearray(_STEP.encode({"crc": 0, "counter": 0, "step_us": step_us}))
     _PROTECTION.protect(data, count)
     return Frame(STEP_ID, bytes(data))
 

@@ -1,19 +1,22 @@
 """JUnit XML, as CI servers read it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from hil.reports.report import Case, Report, printable
+from hil.reports.report import Case, Report, Verdict, printable
 from railmodel.files import atomic_write
 
 _TAGS = {"fail": "failure", "inconclusive": "error", "skipped": "skipped"}
+_OF_REQUIREMENT: dict[str, Verdict] = {"pass": "pass", "fail": "fail", "not_tested": "skipped"}
 _NOTHING_CHECKED = Case("any case ran", "fail", message="nothing was checked")
 
 
 def write_junit(report: Report, path: str | Path) -> None:
     """One test suite for each group of cases."""
     groups = report.groups()
+    if report.requirements:
+        groups["Requirements"] = [_as_case(requirement) for requirement in report.requirements]
     if report.count("skipped") == len(report.cases):
         groups.setdefault(report.title, []).append(_NOTHING_CHECKED)
     root = Element("testsuites", _totals(report.title, [c for g in groups.values() for c in g]))
@@ -28,6 +31,11 @@ def write_junit(report: Report, path: str | Path) -> None:
     with atomic_write(path) as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         file.write(printable(tostring(root, encoding="unicode")) + "\n")
+
+
+def _as_case(requirement: Mapping[str, str]) -> Case:
+    verdict, reason = _OF_REQUIREMENT[requirement["verdict"]], requirement["reason"]
+    return Case(requirement["id"], verdict, requirement=requirement["title"], message=reason)
 
 
 def _totals(name: str, cases: Sequence[Case]) -> dict[str, str]:

@@ -41,6 +41,8 @@ class Report:
     seed: int | None = None
     timing: Mapping[str, Any] | None = None  # `Clock.timing()`; None in lock-step
     facts: Mapping[str, object] = field(default_factory=dict)  # anything else worth stating
+    requirements: Sequence[Mapping[str, str]] = ()  # each with id, title, verdict and reason
+    remarks: Sequence[str] = ()  # what must be read with the verdict, such as what was not tested
     written: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property

@@ -12,7 +12,7 @@ from hil.actions.threats import LinkFault
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import Ending, run_bench
-from hil.bench.result import run_result
+from hil.bench.result import NEVER_EXCUSED, run_result
 from hil.monitor.verdict import Violation
 from hil.scenario.checks import Check, Cue, Moment, Outcome, is_expected
 from hil.scenario.excuses import Excuses
@@ -129,7 +129,7 @@ class Director:
         scenario = self._scenario
         if violation.kind in scenario.tolerate or is_expected(violation, self._checks):
             return False
-        if violation.safety or violation.kind in ("interrupted", "not_started"):
+        if violation.safety or violation.kind in (*NEVER_EXCUSED, "not_started"):
             return True
         unit_failed = violation.kind in ("stalled", "time_out")
         if scenario.normal_running is False and not unit_failed:

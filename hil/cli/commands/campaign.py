@@ -76,6 +76,7 @@ def command(
 
 def _print_summary(summary: dict[str, Any]) -> None:
     from hil.cli.output import print_table
+    from hil.oracle.verdicts import summary as remarks_on
 
     def row(fault: dict[str, Any]) -> list[object]:
         found = [fault["found"].get(kind, 0) for kind in ("emergency_brake", "overran_sudden_stop")]
@@ -89,4 +90,5 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"{summary['runs']} runs that count: {summary['collisions']} with a collision, "
         f"{summary['passed_absolute_stops']} with a passed absolute stop"
     )
+    print(*remarks_on(summary["requirements"], {}), sep="\n")
     print(f"Verdict: {summary['verdict']}{' (interrupted)' if summary['interrupted'] else ''}")

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from hil.cli.options import JsonOption
+from hil.cli.options import JsonOption, LimitsOption, number
 from hil.cli.reporting import HtmlOption, JunitOption
 
 
@@ -18,48 +18,57 @@ def command(
         Literal["direct", "can", "serial"] | None,
         typer.Option(help="To emulated units [default: can]."),
     ] = None,
+    limits: LimitsOption = None,
     patterns: Annotated[
         list[str] | None,
         typer.Option("--case", metavar="TEXT", help="Only cases whose names hold it. Repeatable."),
+    ] = None,
+    ids: Annotated[
+        list[str] | None,
+        typer.Option("--requirement", metavar="ID", help="Only cases that aim at it. Repeatable."),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(min=0, help="Draws each case's values from its classes.")
+    ] = 0,
+    fail_fast: Annotated[
+        bool, typer.Option("--fail-fast", help="End at the first case that fails.")
+    ] = False,
+    minutes: Annotated[
+        float | None, number("--minutes", "For units in real time [default: 45].", 1, 1e5)
+    ] = None,
+    step: Annotated[
+        float | None, number("--step", "Milliseconds, always [default: 10 to 50].", 1, 50)
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Test onboard units and encoders against their requirements."""
-    from hil.cli.output import note, print_json, print_table
+    """Test onboard units, encoders and points controllers against their requirements."""
+    from hil.cli.conformance import Progress, conformance_report, plan_the_time, print_outcome
+    from hil.cli.output import note
     from hil.cli.plans import open_layout
-    from hil.cli.reporting import bench_report, check_destinations, conclude, print_verdict
-    from hil.conform.suite import open_rig, run_suite, select
+    from hil.cli.reporting import check_destinations, conclude
+    from hil.conform.coverage import coverage
+    from hil.conform.rig import open_rig
+    from hil.conform.selection import select
+    from hil.conform.suite import run_suite, schedule
     from hil.links.benchfile import load_bench
+    from hil.oracle.limits import Limits, load_limits
 
     check_destinations(junit, html)
-    cases, layout = select(patterns or ()), open_layout(plan)
-    file = load_bench(bench) if bench else None
-    external = file and not all(spec.emulated for spec in file.spec.links)
-    with open_rig(layout, file, link or ("direct" if external else "can"), note) as rig:
-        outcome = run_suite(rig, cases, lambda case: note(f"{case.verdict:5} {case.name}"))
-    every_case = [*(judged.case for judged in outcome.judged), *outcome.not_run]
-    report = bench_report("Conformance", every_case, rig, file, {"plan": plan})
-    not_run = [case.name for case in outcome.not_run]
-    if not_run:
-        note(
-            f"warning: not run, because the link does not carry their frames: {', '.join(not_run)}"
-        )
-    scheduled = {case.name for case in every_case}
-    left_out = [case.name for case in cases if patterns and case.name not in scheduled]
-    if left_out and not rig.faults:
-        cause = "no such unit is under test, or the plan does not call for them"
-        note(f"warning: not run, because {cause}: {', '.join(left_out)}")
-        not_run += left_out
-    if rig.external.points:
-        note("warning: points controllers were not tested, since there are no cases for them")
-    if as_json:
-        listed = [judged.as_json() for judged in outcome.judged]
-        print_json({**report.as_json(), "cases": listed, "not_run": not_run})
-    else:
-        for group, members in report.groups().items():
-            rows = [(case.name, case.limit, case.measured, case.verdict) for case in members]
-            print_table(group.capitalize(), ("Case", "Limit", "Measured", "Verdict"), rows)
-        print_verdict(report)
+    cases, layout = select(patterns or (), ids or ()), open_layout(plan)
+    file, own = load_bench(bench) if bench else None, load_limits(limits) if limits else Limits()
+    forecast = plan_the_time(layout, file, cases, own, seed, minutes)
+    step_s = step / 1000 if step else None
+    with open_rig(
+        layout, file, link or "can", limits=own, seed=seed, step_s=step_s, tell=note
+    ) as rig:
+        progress = Progress(schedule(rig, cases), forecast)
+        omitted = forecast.omitted if forecast else None
+        outcome = run_suite(rig, cases, progress.tell, fail_fast=fail_fast, omitted=omitted)
+    requirements = coverage(rig, outcome.judged)
+    report = conformance_report(rig, file, plan, outcome, requirements)
+    scheduled = {judged.case.name for judged in outcome.judged}
+    absent = [case.name for case in cases if patterns and case.name not in scheduled]
+    print_outcome(report, outcome, absent, as_json)
     conclude(report, junit, html)

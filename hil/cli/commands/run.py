@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli import observing
-from hil.cli.options import JsonOption, PlanArgument, PortOption, number
+from hil.cli.options import JsonOption, LimitsOption, PlanArgument, PortOption, number
 from hil.cli.reporting import HtmlOption, JunitOption
 from hil.cli.theory import PlotOption
 
@@ -44,6 +44,10 @@ def command(
     scenario: Annotated[
         str | None, typer.Option(metavar="FILE", help="Trains, events and expectations.")
     ] = None,
+    requirements: Annotated[
+        bool, typer.Option("--requirements", help="Also judge every unit on its requirements.")
+    ] = False,
+    limits: LimitsOption = None,
     step: Annotated[float | None, number("--step", "Milliseconds [default: 10].", 1, 100)] = None,
     duration: Annotated[float | None, number("--duration", "Seconds at most.", 0.1, 1e9)] = None,
     load: Annotated[
@@ -81,6 +85,7 @@ def command(
     from hil.cli.scenarios import RunReports, open_scenario
     from hil.cli.services import Pattern, varied
     from hil.links.benchfile import load_bench
+    from hil.oracle.limits import Limits, load_limits
     from hil.scenario.loading import services_of
     from hil.scenario.model import Scenario
     from raildesign.evaluate import BENCH_STEP_S
@@ -112,6 +117,7 @@ def command(
         priority=priority,
         cpu=cpu,
         scenario=script if scenario else None,
+        limits=load_limits(limits) if limits else Limits() if requirements else None,
         reports=RunReports(junit, html),
     )
     if timetabled:

@@ -17,6 +17,7 @@ MODELS = {
     "bench": "hil.links.benchfile:BenchSpec",
     "scenario": "hil.scenario.model:Scenario",
     "mapping": "hil.protocol.mappingfile:MappingSpec",
+    "limits": "hil.oracle.limits:Limits",
 }
 
 

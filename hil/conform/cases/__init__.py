@@ -1,10 +1,24 @@
-"""Every case, in the order in which they run. Requirements are numbered in docs/interface.md."""
+"""Every case. The requirements are numbered in docs/interface.md."""
 
-from hil.conform.cases import authority, automatic, braking, encoder, frames, interlocks, stopping
+from hil.conform.cases import (
+    authority,
+    automatic,
+    curves,
+    doors,
+    driving,
+    encoder,
+    frames,
+    journeys,
+    latching,
+    points,
+    rolling,
+    stopping,
+    trips,
+)
 
-ONBOARD_CASES = [
-    case
-    for module in (interlocks, braking, frames, automatic, stopping, authority)
-    for case in module.case.listed
-]
-ENCODER_CASES = encoder.case.listed
+# Those in which a defect is likeliest to show come first.
+_MODULES = (
+    *(encoder, points, trips, curves, doors, rolling, latching),
+    *(authority, frames, driving, stopping, automatic, journeys),
+)
+CASES = [case for module in _MODULES for case in module.case.listed]

@@ -1,211 +1,184 @@
 """The cases of an encoder."""
 
+import itertools
+
 import numpy as np
 
-from hil.conform.case import Cases, Framing, at_most
-from hil.conform.encoder import ALL_CLEAR, EncoderStand
-from hil.conform.threats import corruption, masquerade, repetition, resequencing, timeout_s
-from railmodel.wires import UNRESTRICTED_KMH
+from hil.conform.case import Cases, Measure
+from hil.conform.cases.trackside_frames import add_frame_cases
+from hil.conform.trackside import ALL_CLEAR, EncoderStand
+from hil.oracle.requirements import Req
+from railmodel.wires import LOOK_AHEAD_BLOCKS, UNRESTRICTED_KMH
 
-case = Cases[EncoderStand]("encoder")
-_ANSWER_S = 0.1 + 0.05  # ENC-7, and the link both ways
-_ANSWER = "reaction time", at_most(_ANSWER_S, "s")
-_EXACT = "wrong answers", at_most(0, "")
-_TRACK_CYCLE_S = 0.4  # a threat may begin with one more sound frame
-_TIME_OUT = "reaction time", at_most(timeout_s("Track") + _ANSWER_S, "s")
-_DISBELIEF = "reaction time", at_most(_TRACK_CYCLE_S + timeout_s("Track") + _ANSWER_S, "s")
+case = Cases("encoder")
+_OWN_BLOCK = ("clear", "occupied")
 
 
-@case(*_EXACT)
-def names_its_block(stand: EncoderStand) -> float:
-    """ENC-6: it sends the number of its own block."""
-    stand.clear_line()
-    return stand.count_wrong("block", stand.blocks["number"], "on a clear line")
+@case(Req.ENC_5)
+def starts_safe(stand: EncoderStand) -> None:
+    """Until it is told of its track it shows absolute stop, and it believes its very first frame."""
+    stand.listen(6)
+    stand.tell(valid=0)
+    stand.wait(stand.timeout_s("Track") + 1)
+    if stand.is_native and stand.links and all(link.fresh for link in stand.links):
+        stand.tamper("Track", "lost", sound=1)  # the bench follows its first frame with a second
+    stand.begin()
 
 
-@case(*_EXACT)
-def sends_its_downgrade(stand: EncoderStand) -> float:
-    """ENC-6: it sends its block's steepest fall, rounded up."""
-    stand.clear_line()
-    due = np.ceil(stand.blocks["downgrade_permille"].round(6))
-    return stand.count_wrong("downgrade_permille", due, "on a clear line")
+for _name, _what in (
+    ("names_its_block", "the number of its own block"),
+    ("sends_its_downgrade", "its block's steepest fall, rounded up"),
+    ("sends_its_running_code", "its block's running code and coasting order"),
+):
+
+    def _sends_its_own(stand: EncoderStand, state: str) -> None:
+        stand.begin()
+        stand.tell(circuit_clear=state == "clear", clear_ahead=ALL_CLEAR * (state == "clear"))
+        stand.tell(valid=state != "silent")
+        stand.wait(2 * stand.cycle_s("BlockRunning") + 0.5)
+
+    _sends_its_own.__doc__ = f"It sends {_what}, whatever it is told."
+    case(Req.ENC_6, name=_name, state=("clear", "occupied", "silent"))(_sends_its_own)
 
 
-@case(*_EXACT)
-def sends_its_running_code(stand: EncoderStand) -> float:
-    """ENC-6: it sends its block's running code and coasting order."""
-    stand.clear_line()
-    stand.until_all("a running code", lambda: stand.shown("valid", "running") != 0, 6.0)
-    return sum(
-        stand.count_wrong(signal, stand.blocks[signal], "on a clear line", "running")
-        for signal in ("running_kmh", "coast_from_m", "coast_floor_kmh")
-    )
+@case(borders=(Req.ENC_2,))
+def shows_civil_code_on_clear_line(stand: EncoderStand) -> None:
+    """With every block clear it shows its civil code, and no more."""
+    stand.begin()
 
 
-@case(*_EXACT)
-def shows_civil_code_on_clear_line(stand: EncoderStand) -> float:
-    """ENC-2: with every block clear it shows its civil code, and no more."""
-    stand.clear_line()
-    return stand.count_wrong("signal_kmh", stand.blocks["civil_kmh"], "on a clear line")
+@case(Req.ENC_1, own=_OWN_BLOCK)
+def shows_code_of_each_rank(stand: EncoderStand, own: str) -> None:
+    """It follows the control table as a train comes nearer, and as it draws away."""
+    _begin(stand, own)
+    away = range(LOOK_AHEAD_BLOCKS)
+    for clear in (*reversed(away), *away[1:]):
+        stand.put_train(clear)
+        stand.settle()
 
 
-@case(*_EXACT)
-def shows_code_of_each_rank(stand: EncoderStand) -> float:
-    """ENC-1: it follows the control table as a train comes nearer, and as it draws away."""
-    stand.clear_line()
-    away = range(stand.most_clear + 1)
-    return sum(_wrong_codes(stand, clear) for clear in (*reversed(away), *away[1:]))
+@case(Req.ENC_1, own=_OWN_BLOCK)
+def keeps_overlap(stand: EncoderStand, own: str) -> None:
+    """It shows stop until more blocks than the overlap are clear, and jumps between any two ranks."""
+    _begin(stand, own)
+    for pair in itertools.permutations(range(min(stand.most_clear, 7) + 1), 2):
+        for clear in pair:
+            stand.put_train(clear)
+            stand.settle()
 
 
-@case(*_EXACT)
-def keeps_overlap(stand: EncoderStand) -> float:
-    """ENC-1: it shows stop until more blocks than the overlap are clear."""
-    stand.clear_line()
-    return sum(_wrong_codes(stand, clear) for clear in range(stand.signalling.overlap + 1))
-
-
-@case(*_EXACT)
-def sets_absolute_stop(stand: EncoderStand) -> float:
-    """ENC-3: it sets absolute stop while fewer blocks than the overlap are clear, and only then."""
-    stand.clear_line()
-    wrong = 0
+@case(Req.ENC_3, own=_OWN_BLOCK, restriction=("none", "stop", "low"))
+def sets_absolute_stop(stand: EncoderStand, own: str, restriction: str) -> None:
+    """It sets absolute stop while fewer blocks than the overlap are clear, and only then."""
+    _begin(stand, own)
+    stand.tell(restriction_kmh={"none": UNRESTRICTED_KMH, "stop": 0, "low": 15}[restriction])
     for clear in range(stand.most_clear + 1):
         stand.put_train(clear)
-        due = clear < stand.signalling.overlap
-        wrong += stand.count_wrong("absolute_stop", due, f"with {clear} clear")
-    return wrong
+        stand.wait(0.5)
+        stand.settle()
 
 
-@case(*_EXACT)
-def obeys_nearest_train(stand: EncoderStand) -> float:
-    """ENC-1: with several trains ahead, the nearest decides."""
-    stand.clear_line()
-    wrong = 0
-    for clear in range(stand.most_clear):
-        stand.tell(clear_ahead=ALL_CLEAR & ~(0b10101 << clear))
-        state = f"with {clear} clear and three trains"
-        wrong += stand.count_wrong("signal_kmh", stand.due_kmh(clear), state)
-    return wrong
+@case(Req.ENC_1, own=_OWN_BLOCK)
+def obeys_nearest_train(stand: EncoderStand, own: str) -> None:
+    """With trains in every pattern of the blocks that it reads, the nearest decides."""
+    _begin(stand, own)
+    bits = min(stand.most_clear + 1, 7)
+    for pattern in range(1 << bits):
+        far = stand.random.choice([0, ALL_CLEAR, stand.random.getrandbits(LOOK_AHEAD_BLOCKS)])
+        stand.tell(clear_ahead=(far << bits | pattern) & ALL_CLEAR)
+        stand.settle()
 
 
-@case(*_EXACT)
-def obeys_restriction(stand: EncoderStand) -> float:
-    """ENC-2: it shows no more than a restriction, which never raises a code and can be lifted."""
-    stand.clear_line()
-    wrong = 0
-    for kmh, clear in ((15.5, stand.most_clear), (0, stand.most_clear), (15.5, 0)):
+@case(Req.ENC_2, own=_OWN_BLOCK)
+def obeys_restriction(stand: EncoderStand, own: str) -> None:
+    """At every rank it shows no more than a restriction, just under and just over each code."""
+    _begin(stand, own)
+    codes_kmh = stand.signalling.codes_kmh[:-1]
+    near_kmh = [round(kmh + by, 2) for kmh in codes_kmh for by in (-0.01, 0.01, -3)]
+    for kmh in (15.5, 0, 0.01, 4, 163.85, 256, *near_kmh, UNRESTRICTED_KMH):
+        if stand.can_say("BlockCode.signal_kmh", max(kmh, 0)) or kmh > codes_kmh[0]:
+            stand.tell(restriction_kmh=max(kmh, 0))
+            for clear in range(stand.most_clear + 1):
+                stand.put_train(clear)
+                stand.settle()
+
+
+@case(Req.ENC_4, stays_s=(1, 70))
+def keeps_code_under_train(stand: EncoderStand, stays_s: float) -> None:
+    """A train in its own block does not freeze or change its code, however long it stays."""
+    stand.begin()
+    for circuit_clear, clear in ((0, stand.most_clear), (0, 0), (1, 0), (1, stand.most_clear)):
+        stand.tell(circuit_clear=circuit_clear)
         stand.put_train(clear)
-        stand.tell(restriction_kmh=kmh)
-        due = np.minimum(stand.due_kmh(clear), kmh)
-        wrong += stand.count_wrong("signal_kmh", due, f"with {clear} clear, restricted to {kmh:g}")
-    stand.tell(restriction_kmh=UNRESTRICTED_KMH)
-    return wrong + _wrong_codes(stand, stand.most_clear)
+        stand.wait(stays_s if clear == 0 or not circuit_clear else 1)
 
 
-@case(*_EXACT)
-def keeps_code_under_train(stand: EncoderStand) -> float:
-    """ENC-4: a train in its own block does not change its code."""
-    stand.clear_line()
-    before_kmh = stand.shown("signal_kmh")
+@case(Req.ENC_4, Req.ENC_7, ahead=("clear", "occupied"))
+def reports_occupied(stand: EncoderStand, ahead: str) -> Measure:
+    """It reports its block occupied when the track circuit drops."""
+    stand.begin()
+    stand.put_train(stand.most_clear * (ahead == "clear"))
+    stand.wait(stand.random.uniform(0.5, 0.9))
     stand.tell(circuit_clear=0)
-    return stand.count_wrong("signal_kmh", before_kmh, "with its own block occupied")
+    return stand.reaction("occupied", True)
 
 
-@case(*_ANSWER)
-def reports_occupied(stand: EncoderStand) -> float:
-    """ENC-4, ENC-7: it reports its block occupied when the track circuit drops."""
-    stand.clear_line()
-    stand.until_all("a report of clear", lambda: stand.shown("occupied") == 0)
-    stand.tell(circuit_clear=0)
-    stand.mark()
-    return stand.until_all("a report of occupied", lambda: stand.shown("occupied") != 0)
-
-
-@case(*_ANSWER)
-def reports_clear(stand: EncoderStand) -> float:
-    """ENC-4, ENC-7: it reports its block clear once a train has gone on to the next."""
-    stand.clear_line()
-    stand.tell(circuit_clear=0)
-    stand.until_all("a report of occupied", lambda: stand.shown("occupied") != 0)
-    stand.put_train(0)
-    stand.wait(1)
+@case(Req.ENC_4, Req.ENC_7, ahead=("occupied", "clear"))
+def reports_clear(stand: EncoderStand, ahead: str) -> Measure:
+    """It reports its block clear when the track circuit picks up."""
+    _begin(stand, "occupied")
+    stand.put_train(stand.most_clear * (ahead == "clear"))
+    stand.wait(stand.random.uniform(0.5, 0.9))
     stand.tell(circuit_clear=1)
-    stand.mark()
-    return stand.until_all("a report of clear", lambda: stand.shown("occupied") == 0)
+    return stand.reaction("occupied", False)
 
 
-@case(*_ANSWER)
-def drops_code_in_time(stand: EncoderStand) -> float:
-    """ENC-7: it shows stop promptly when the next block is occupied."""
-    stand.clear_line()
+@case(Req.ENC_7, Req.TX_2, own=_OWN_BLOCK)
+def drops_code_in_time(stand: EncoderStand, own: str) -> Measure:
+    """It shows stop promptly when the next block is occupied."""
+    _begin(stand, own)
     stand.put_train(0)
-    stand.mark()
-    return stand.until_all("a stop code", lambda: stand.shown("signal_kmh") == 0)
+    return stand.reaction("signal_kmh", False)
 
 
-@case(*_ANSWER)
-def raises_code_in_time(stand: EncoderStand) -> float:
-    """ENC-7: it shows a code promptly when the line clears."""
-    stand.clear_line()
+@case(Req.ENC_7, Req.TX_2, own=_OWN_BLOCK)
+def raises_code_in_time(stand: EncoderStand, own: str) -> Measure:
+    """It shows a code promptly when the line clears."""
+    _begin(stand, own)
     stand.put_train(0)
-    stand.until_all("a stop code", lambda: stand.shown("signal_kmh") == 0)
-    stand.wait(1)
+    stand.wait(stand.random.uniform(1, 1.4))
     stand.tell(clear_ahead=ALL_CLEAR)
-    stand.mark()
-    return stand.until_all("a code", lambda: stand.shown("signal_kmh") > 0)
+    return stand.reaction("signal_kmh", True)
 
 
-@case(*_TIME_OUT)
-def times_out_track(stand: EncoderStand) -> float:
-    """ENC-5: when `Track` stops, it reports occupied and shows absolute stop."""
-    stand.clear_line()
-    stand.tell(valid=0)
-    return stand.time_to_fail_safe()
+@case(Req.ENC_1, Req.ENC_3, Req.ENC_4, Req.ENC_5, walk=(1, 2, 3))
+def follows_track_at_random(stand: EncoderStand, walk: int) -> None:
+    """Each encoder gets inputs of its own, which change alone and together, with silences between."""
+    stand.begin()
+    draw, count = np.random.default_rng(stand.random.getrandbits(32)), len(stand.numbers)
+    restrictions = [UNRESTRICTED_KMH] * 3 + [0, *stand.signalling.codes_kmh]
+    for turn in range(150):
+        trains = 1 << draw.integers(stand.most_clear + 2, size=(2, count))
+        news = {
+            "circuit_clear": draw.integers(2, size=count),
+            "clear_ahead": ALL_CLEAR & ~(trains[0] | trains[1] << 1),
+            "restriction_kmh": draw.choice(restrictions, count),
+        }
+        can = [name for name in news if stand.can_say(f"Track.{name}", 0)]
+        stand.tell(**{name: news[name] for name in stand.random.sample(can, turn % len(can) + 1)})
+        stand.settle()
+        if turn % 25 == 0:
+            stand.tell(valid=0)
+            stand.wait(stand.timeout_s("Track") + 0.5)
+            stand.tell(valid=1)
 
 
-@case("time to show a code", at_most(2 * _TRACK_CYCLE_S + _ANSWER_S, "s"))
-def recovers_after_silence(stand: EncoderStand) -> float:
-    """RX-4: when `Track` returns, it shows a code again unaided."""
-    stand.clear_line()
-    stand.tell(valid=0)
-    stand.time_to_fail_safe()
-    stand.tell(valid=1)
-    stand.mark()
-    return stand.until_all("a code", lambda: stand.shown("signal_kmh") > 0)
+add_frame_cases(
+    case, Req.ENC_5, "signal_kmh", "times_out_track", "rejects_frames_for_another_block"
+)
 
 
-@case(*_TIME_OUT, Framing.ANY)
-def rejects_bad_crc(stand: EncoderStand) -> float:
-    """RX-2: `Track` frames with a wrong CRC count as silence."""
-    stand.clear_line()
-    stand.tamper("Track", corruption)
-    return stand.time_to_fail_safe()
-
-
-@case(*_DISBELIEF, Framing.ANY)
-def rejects_repeated_frame(stand: EncoderStand) -> float:
-    """RX-3: one `Track` frame, repeated, counts as silence."""
-    stand.clear_line()
-    stand.tamper("Track", repetition)
-    return stand.time_to_fail_safe()
-
-
-@case(*_DISBELIEF, Framing.NATIVE)
-def rejects_frames_out_of_sequence(stand: EncoderStand) -> float:
-    """RX-3: `Track` frames whose counters run backwards count as silence."""
-    stand.clear_line()
-    stand.tamper("Track", resequencing)
-    return stand.time_to_fail_safe()
-
-
-@case(*_TIME_OUT, Framing.NATIVE)
-def rejects_frames_for_another_block(stand: EncoderStand) -> float:
-    """RX-2: `Track` frames with another block's data ID count as silence."""
-    stand.clear_line()
-    stand.tamper("Track", masquerade)
-    return stand.time_to_fail_safe()
-
-
-def _wrong_codes(stand: EncoderStand, clear: int) -> int:
-    stand.put_train(clear)
-    return stand.count_wrong("signal_kmh", stand.due_kmh(clear), f"with {clear} clear")
+def _begin(stand: EncoderStand, own: str) -> None:
+    stand.begin()
+    stand.tell(circuit_clear=own == "clear")
+    stand.settle()

@@ -1,0 +1,136 @@
+"""What `conform` says: how long it will take, how far it has got, and what it found."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hil.cli.output import note, print_json, print_table
+from hil.cli.reporting import bench_report, print_verdict
+from hil.conform.budget import DEFAULT_MINUTES, Forecast, forecast
+from hil.conform.case import ConformanceCase
+from hil.conform.rig import Rig
+from hil.conform.suite import Outcome, Trial
+from hil.conform.trial import Judged
+from hil.links.benchfile import BenchFile
+from hil.oracle.limits import Limits
+from hil.oracle.verdicts import RequirementVerdict, summary
+from hil.reports import Report
+from railmodel.errors import InputError
+from trackside.layout import Layout
+
+_TELLS_EVERY_S = 10.0
+_MOST_FAILURES_SHOWN = 20
+
+
+def plan_the_time(
+    layout: Layout,
+    file: BenchFile | None,
+    cases: Sequence[ConformanceCase],
+    limits: Limits,
+    seed: int,
+    minutes: float | None,
+) -> Forecast | None:
+    """Choose the cases for units in real time, and say how long they will take. Else None."""
+    if file is None or all(spec.emulated or spec.lock_step for spec in file.spec.links):
+        if minutes:
+            raise InputError.at("--minutes", "is for units in real time, and there are none")
+        return None
+    note("Rehearsing on emulated units, to see what there is time for.")
+    made = forecast(layout, file, cases, limits, seed, minutes or DEFAULT_MINUTES)
+    note(f"{len(made.durations_s)} cases will take about {made.total_s / 60:.0f} min in real time.")
+    if made.omitted:
+        families = {case.family.name for case in cases if case.name in made.omitted}
+        untried = families - {case.family.name for case in cases if case.name in made.durations_s}
+        note(
+            f"{len(made.omitted)} more are left out; the report lists them, and --minutes adds time."
+        )
+        if untried:
+            note(f"No case is run of: {', '.join(sorted(untried))}")
+    return made
+
+
+class Progress:
+    """Tells of every failure. In real time it tells of every case, and else every few seconds."""
+
+    def __init__(self, trials: Sequence[Trial], forecast: Forecast | None) -> None:
+        omitted = forecast.omitted if forecast else {}
+        self._due = [case.name for case, _ in trials if case.name not in omitted]
+        self._forecast, self._done, self._told_at = forecast, 0, time.monotonic()
+
+    def tell(self, judged: Judged) -> None:
+        self._done += 1
+        case, left = judged.case, ""
+        if self._forecast:
+            times = Counter(self._due)
+            durations_s = self._forecast.durations_s
+            left_s = sum(durations_s[name] / times[name] for name in self._due[self._done :])
+            left = f", about {left_s / 60:.0f} min left"
+        if left or case.verdict == "fail" or time.monotonic() > self._told_at + _TELLS_EVERY_S:
+            self._told_at = time.monotonic()
+            note(f"{case.verdict:5} {case.name} ({self._done} of {len(self._due)}{left})")
+
+
+def conformance_report(
+    rig: Rig,
+    file: BenchFile | None,
+    plan: str,
+    outcome: Outcome,
+    requirements: Sequence[RequirementVerdict],
+) -> Report:
+    departures = rig.limits.departures()
+    facts = {"plan": plan, "limits": json.dumps(departures) if departures else "the interface's"}
+    report = bench_report("Conformance", [each.case for each in outcome.judged], rig, file, facts)
+    listed = [each.as_json() for each in requirements]
+    remarks = [*outcome.remarks, *summary(listed, departures)]
+    remarks[-1:-1] = [
+        f"Not tested in full, as {gap}: {each.requirement}"
+        for each in requirements
+        for gap in each.gaps
+        if not gap[0].isdigit()
+    ]
+    return replace(report, requirements=listed, remarks=remarks)
+
+
+def print_outcome(report: Report, outcome: Outcome, absent: Sequence[str], as_json: bool) -> None:
+    """`absent` names the cases that were asked for, and that no unit under test is the kind for."""
+    skipped = [each.case for each in outcome.judged if each.case.verdict == "skipped"]
+    reasons = Counter(case.message for case in skipped)
+    reasons.update("no such unit is under test" for _ in absent)
+    not_run = [f"{count} not run, as {reason}" for reason, count in reasons.most_common()]
+    if as_json:
+        for line in not_run:
+            note(f"warning: {line}")
+        print_json(
+            report.as_json()
+            | {
+                "cases": [j.as_json() for j in outcome.judged if j.case.verdict != "skipped"],
+                "not_run": [*dict.fromkeys(case.name for case in skipped), *absent],
+                "not_run_reasons": {case.name: case.message for case in skipped},
+                "requirements": report.requirements,
+                "remarks": report.remarks,
+            }
+        )
+        return
+    for subject in report.groups():
+        _print_families(subject, [each for each in outcome.judged if each.case.group == subject])
+    print_verdict(
+        replace(report, remarks=[*(f"Cases: {line}" for line in not_run), *report.remarks]),
+        _MOST_FAILURES_SHOWN,
+    )
+
+
+def _print_families(subject: str, judged: Sequence[Judged]) -> None:
+    """A row for each family, with the figure of its first case."""
+    families: dict[str, list[Judged]] = {}
+    for each in judged:
+        families.setdefault(each.source.family.name, []).append(each)
+    rows = []
+    for name, members in families.items():
+        counts, first = Counter(each.case.verdict for each in members), members[0].case
+        verdict = next(v for v in ("inconclusive", "fail", "pass", "skipped") if counts[v])
+        rows.append(
+            (name, first.limit, first.measured, f"{counts['pass']} of {len(members)}", verdict)
+        )
+    print_table(subject.capitalize(), ("Case", "Limit", "Measured", "Passed", "Verdict"), rows)

@@ -1,0 +1,230 @@
+"""The moves that cases of an onboard unit are made of, and every cause of an emergency brake."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from hil.conform.case import Measure, NotTestedError, measured
+from hil.conform.onboard import OnboardStand
+from hil.conform.plant import Moment
+from hil.oracle.requirements import Req
+from railmodel.records import assign
+from railmodel.units import KMH
+
+USUAL_MARKERS_M = (150, 25, 4)  # before a stop; two more lie 8 and 108 m after the last
+FAR_M = 5000.0
+
+
+def get_moving(
+    stand: OnboardStand, mode: str = "ato", speed: str = "slow", gradient: str = "level"
+) -> None:
+    """The usual start of a case: a sound train, running at a steady speed under the top code."""
+    stand.prepare_train(mode, gradient=gradient)
+    stand.start_up()
+    gather_speed(stand, speed)
+
+
+def gather_speed(stand: OnboardStand, speed: str) -> None:
+    speed_kmh = stand.classes.speed_kmh(speed, stand.mode, stand.gradient_permille)
+    stand.drive_at(speed_kmh)
+    stand.reach(max(0.7 * speed_kmh, speed_kmh - 2))
+    stand.wait(stand.random.uniform(0.2, 0.5))
+
+
+def brake_to_rest(stand: OnboardStand) -> None:
+    """By the handle, or by a running code of 0."""
+    if stand.mode == "ato":
+        stand.order(running_kmh=0)
+    else:
+        stand.desk(handle=-1)
+    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.wait(0.3)
+
+
+def lay_leg(stand: OnboardStand, length_m: float, dwell_s: float = 8, bare_m: float = 0) -> float:
+    """Lay markers as on a real leg, but none in the last `bare_m`. Returns where the stop is."""
+    stop_m, first_m = stand.seen.x_m + length_m, length_m - 8
+    others = (first_m - 100, math.ceil(first_m / 2), 350, *USUAL_MARKERS_M)
+    markers_m = [first_m]
+    for before_m in sorted(others, reverse=True):
+        if max(bare_m, 3) < before_m <= markers_m[-1] - 10:
+            markers_m.append(before_m)
+    stand.lay_stop(stop_m, markers_m, dwell_s)
+    return stop_m
+
+
+def trip_time(stand: OnboardStand, delay_s: float) -> Measure:
+    """From now to the emergency brake, which a requirement lets wait for `delay_s`."""
+    most_s = delay_s + stand.blur_s
+    elapsed_s = stand.until("the emergency brake", lambda: stand.seen.emergency_brake, most_s + 2)
+    stand.wait(stand.blur_s)
+    return measured("reaction time", elapsed_s, "s", most_s)
+
+
+def await_trip(stand: OnboardStand, or_else: Callable[[], object] = bool) -> None:
+    """Wait for a trip whose moment is for the oracle to say, or until it can no longer come."""
+    stand.time_to(lambda: stand.seen.emergency_brake or or_else(), stand.classes.patience_s)
+    stand.wait(stand.blur_s)
+
+
+def press_reset(stand: OnboardStand) -> float:
+    """Stop, see that the brake stays on, and reset it. Returns how long the release took."""
+    stand.hurry()
+    stand.come_to_rest()
+    stand.wait(0.3)
+    stand.desk(reset=1)
+    elapsed_s = stand.release_s(stand.limits.reset_s + 3)
+    stand.desk(reset=0)
+    return elapsed_s
+
+
+def time_with(
+    quantity: str, moments: Iterable[Moment], holds: Callable[[Moment], object]
+) -> Measure:
+    """For how long something that must never happen did."""
+    seen = list(moments)
+    total_s = sum(b.t_s - a.t_s for a, b in zip(seen, seen[1:], strict=False) if holds(b))
+    return measured(f"time {quantity}", total_s, "s", at_most=0)
+
+
+def time_braked(moments: Iterable[Moment]) -> Measure:
+    return time_with("with the emergency brake", moments, lambda m: m.emergency_brake)
+
+
+def time_released(moments: Iterable[Moment]) -> Measure:
+    return time_with("without the emergency brake", moments, lambda m: not m.emergency_brake)
+
+
+def time_with_doors(moments: Iterable[Moment]) -> Measure:
+    return time_with("with the doors enabled", moments, lambda m: m.door_enable)
+
+
+def highest_speed(moments: Iterable[Moment], quantity: str = "highest speed") -> Measure:
+    return measured(quantity, max(moment.speed_kmh for moment in moments), "km/h")
+
+
+def distance_moved(moments: list[Moment], quantity: str = "distance moved") -> Measure:
+    return measured(quantity, max(abs(m.x_m - moments[0].x_m) for m in moments), "m")
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A way to trip a moving train, with no other protection near."""
+
+    requirement: Req
+    begin: Callable[[OnboardStand], float]  # returns how long the requirement lets the brake wait
+    end: Callable[[OnboardStand], object]
+    modes: tuple[str, ...] = ("ato", "manual", "restricted")
+
+
+def trip_by(stand: OnboardStand, name: str) -> Measure:
+    """Bring a cause about, and time the emergency brake. The cause is still there afterwards."""
+    cause = CAUSES[name]
+    stand.need(cause.requirement)
+    stand.mark()
+    return trip_time(stand, cause.begin(stand))
+
+
+def clear_and_reset(stand: OnboardStand, name: str) -> float:
+    CAUSES[name].end(stand)
+    stand.wait(stand.cycle_s("Cab"))
+    return press_reset(stand)
+
+
+def cannot_trip(cause: str, mode: str, **_: object) -> bool:
+    return mode not in CAUSES[cause].modes
+
+
+def its_requirement(cause: str, **_: object) -> tuple[Req, ...]:
+    return (CAUSES[cause].requirement,)
+
+
+def _silence(message: str, stand: OnboardStand) -> float:
+    if message == "Authority" and not stand.inputs.code.needs_authority:
+        stand.give_authority(FAR_M)
+        stand.wait(0.3)
+    stand.mute(message)
+    gap_s = stand.limits.signal_gap_s if message in ("TrainCode", "Authority") else 0.0
+    return stand.timeout_s(message) + gap_s
+
+
+def _lose_signal(stand: OnboardStand) -> float:
+    stand.need_signal("TrainCode.block", 0)
+    assign(stand.inputs.code, block=0, signal_kmh=stand.random.choice([0, stand.seen.signal_kmh]))
+    return stand.limits.signal_gap_s
+
+
+def _absolute_stop(stand: OnboardStand) -> float:
+    stand.need_signal("TrainCode.absolute_stop", 1)
+    stand.enter_block(0, absolute_stop=True)
+    return 0.0
+
+
+def _clear_line(stand: OnboardStand) -> None:
+    stand.enter_block(stand.classes.top_code_kmh)
+
+
+def _open_door(stand: OnboardStand) -> float:
+    stand.need_signal("Cab.doors_closed", 0)
+    stand.train.door_ajar = True
+    return 0.0
+
+
+def _let_go(stand: OnboardStand) -> float:
+    stand.desk(vigilance=0)
+    return stand.limits.vigilance_s
+
+
+def _fail_sensor(wheel: str, stand: OnboardStand) -> float:
+    """It reads low where the train is fast enough, so that the other is the one supervised."""
+    error_ms = stand.limits.wheel_difference_ms * 1.04 + 0.06
+    is_fast = stand.seen.speed_kmh * KMH > 3 * error_ms
+    stand.misread(wheel, -error_ms if is_fast else error_ms)
+    return stand.limits.wheel_difference_s + stand.cycle_s(f"Wheel{wheel.upper()}")
+
+
+def _withdraw_authority(stand: OnboardStand) -> float:
+    stand.give_authority(0.2 * stand.seen.speed_kmh * KMH)
+    return stand.cycle_s("Authority")
+
+
+def _fail_brake(stand: OnboardStand) -> float:
+    """The oracle times this one closely, from when the demand is high enough to prove anything."""
+    if stand.seen.speed_kmh < 8:
+        raise NotTestedError("the train is too slow for its brake to be assured")
+    stand.weaken_brake(0)
+    if stand.mode == "ato":
+        stand.order(running_kmh=0)
+    else:
+        stand.desk(handle=-1)
+    return stand.limits.assurance_s + 2 * stand.data_sheet.service_lag_s + 8
+
+
+def _mend_brake(stand: OnboardStand) -> None:
+    stand.weaken_brake(1)
+
+
+def _muting(requirement: Req, message: str, *modes: str) -> Cause:
+    unmute = partial(OnboardStand.mute, message=message, muted=False)
+    return Cause(requirement, partial(_silence, message), unmute, modes or Cause.modes)
+
+
+_BY_SIGNAL = ("ato", "manual")
+CAUSES = {
+    "absolute_stop": Cause(Req.ATP_4, _absolute_stop, _clear_line, _BY_SIGNAL),
+    "door": Cause(Req.ATP_5, _open_door, lambda s: assign(s.train, door_ajar=False)),
+    "signal": Cause(Req.ATP_3, _lose_signal, _clear_line, _BY_SIGNAL),
+    "vigilance": Cause(Req.ATP_9, _let_go, lambda s: s.desk(vigilance=1), ("manual", "restricted")),
+    "sensor_a": Cause(Req.ATP_1, partial(_fail_sensor, "a"), lambda s: s.misread("a")),
+    "sensor_b": Cause(Req.ATP_1, partial(_fail_sensor, "b"), lambda s: s.misread("b")),
+    "brake": Cause(Req.ATP_8, _fail_brake, _mend_brake),
+    "authority": Cause(
+        Req.AUTH_3, _withdraw_authority, lambda s: s.give_authority(FAR_M), _BY_SIGNAL
+    ),
+    "WheelA": _muting(Req.ATP_1, "WheelA"),
+    "WheelB": _muting(Req.ATP_1, "WheelB"),
+    "Cab": _muting(Req.ATP_2, "Cab"),
+    "TrainCode": _muting(Req.ATP_3, "TrainCode", *_BY_SIGNAL),
+    "Authority": _muting(Req.ATP_3, "Authority", *_BY_SIGNAL),
+}

@@ -1,0 +1,32 @@
+"""TX-2: a change that waits for the next cyclic frame comes sooner or later by its phase."""
+
+from hil.oracle.ledger import EPSILON_S, Ledger, Wrong, check
+from hil.oracle.limits import Thresholds
+from hil.oracle.requirements import Req
+from railmodel.kernel import kernel
+from railmodel.records import Record
+
+_DEMANDS_CYCLE_S = 0.05
+_ENOUGH = 5  # answers
+
+
+class Answers(Record):
+    """The times that a unit has taken over the same answer to the same sudden cause."""
+
+    count: int
+    quickest_s: float
+    slowest_s: float
+
+
+@kernel
+def time_answer(answers: Answers, after_s: float, limits: Thresholds, ledger: Ledger) -> None:
+    """Note one answer. A step or a link that is too coarse could hide the wait."""
+    time = ledger.time
+    if limits.cycle_s + time.link_s + time.dt_s >= _DEMANDS_CYCLE_S - time.dt_s + EPSILON_S:
+        return
+    answers.quickest_s = min(answers.quickest_s, after_s) if answers.count else after_s
+    answers.slowest_s = max(answers.slowest_s, after_s)
+    answers.count += 1
+    if answers.count >= _ENOUGH:
+        spread_s = answers.slowest_s - answers.quickest_s
+        check(ledger, Req.TX_2, 0, spread_s < limits.cycle_s + EPSILON_S, Wrong.HELD_BACK, spread_s)

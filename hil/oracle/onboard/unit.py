@@ -1,0 +1,194 @@
+"""Runs every checker of an onboard unit over a stretch of tape."""
+
+from hil.oracle.ledger import Ledger, Wrong, check, lasted, open_tick
+from hil.oracle.onboard.automatic import Running, ato_1, ato_2, ato_5, auth_4, follow_aim
+from hil.oracle.onboard.coasting import Coasting, ato_8
+from hil.oracle.onboard.curves import Curves, draw_curves, follow_code
+from hil.oracle.onboard.display import Gauges, ob_6
+from hil.oracle.onboard.doors import Doors, atp_14, man_2
+from hil.oracle.onboard.emergency import Latch, ob_1, ob_3, watch_release, watch_trips
+from hil.oracle.onboard.hazards import Hazards, watch_hazards
+from hil.oracle.onboard.intervention import Intervention, watch_intervention
+from hil.oracle.onboard.manual import Handle, man_1
+from hil.oracle.onboard.markers import Fix, follow_markers
+from hil.oracle.onboard.progress import Progress, must_leave, must_make_way, must_stand
+from hil.oracle.onboard.promptness import Answers, time_answer
+from hil.oracle.onboard.station import Call, ato_3, ato_4, follow_call
+from hil.oracle.onboard.view import (
+    DataSheet,
+    View,
+    bound_acceleration,
+    note_false_readings,
+    read_state,
+    read_wheels,
+)
+from hil.oracle.requirements import Req, bit
+from hil.oracle.tape import TrainState
+from railmodel.kernel import kernel
+from railmodel.records import Floats, Record, Table
+from railmodel.wires import OnboardInputs, OnboardOutputs, OnboardWires
+
+
+class Journey(Record):
+    """All that the checkers remember. Like the unit, they forget it at a switch-off (OB-1)."""
+
+    estimate: View
+    curves: Curves
+    hazards: Hazards
+    latch: Latch
+    intervention: Intervention
+    fix: Fix
+    doors: Doors
+    handle: Handle
+    gauges: Gauges
+    running: Running
+    call: Call
+    coasting: Coasting
+    progress: Progress
+
+
+class WatchedTrain(Record):
+    ledger: Ledger
+    sheet: DataSheet
+    journey: Journey
+    blank: Journey  # all zero
+    asleep_s: float
+    braked: bool
+    hearing_s: float
+    ever_heard: bool
+    switch_offs: Answers
+    door_closings: Answers
+    releases: Answers
+
+
+@kernel
+def watch_onboard(
+    watched: Table[WatchedTrain],
+    wires: Table[Table[OnboardWires]],
+    trains: Table[TrainState],
+    times_s: Floats,
+) -> None:
+    """Judge every unit at each of `times_s`. `wires` and `trains` go by tick, and then by train."""
+    for index in range(len(watched)):
+        unit = watched[index]
+        for row in range(len(times_s)):
+            train, now = trains[row * len(watched) + index], wires[row][index]
+            open_tick(unit.ledger, times_s[row], unit.sheet.limits.reaction_s, train.threats)
+            if train.on_line:
+                _watch_tick(unit, now.inputs, now.outputs, train)
+            elif unit.ever_heard:
+                unit.journey, unit.ever_heard = unit.blank, False
+                unit.asleep_s = unit.hearing_s = 0.0
+
+
+@kernel
+def _watch_tick(
+    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+) -> None:
+    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
+    view, latch, time, cab = journey.estimate, journey.latch, ledger.time, inputs.cab
+    if view.awake and cab.valid and not cab.active:
+        unit.journey = unit.blank
+    read_state(view, inputs, sheet.limits, time)
+    read_wheels(view, inputs, train, time)
+    ready = cab.valid != 0 and cab.active != 0 and view.wheels
+    view.awake = view.awake or (ready and (view.signal or view.chose_restricted))
+    _ob_5(unit, inputs, outputs)
+
+    unit.asleep_s = lasted(unit.asleep_s, not view.awake, time)
+    if view.awake:
+        _watch_awake(unit, inputs, outputs, train)
+    elif demands.valid and unit.asleep_s >= time.grace_s:
+        ob_1(demands, sheet, inputs, ledger)
+    if demands.valid:
+        ob_3(latch, demands, sheet, ledger)
+        if demands.emergency_brake and not unit.braked and unit.asleep_s > time.dt_s:
+            time_answer(unit.switch_offs, unit.asleep_s, sheet.limits, ledger)
+    unit.braked = latch.applied = demands.emergency_brake != 0
+    latch.reason = int(demands.trip) if demands.valid else -1
+
+
+@kernel
+def _ob_5(unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs) -> None:
+    """It speaks while it hears its train. A message may need two frames to be believed again."""
+    ledger, precision = unit.ledger, unit.sheet.precision
+    hears = inputs.cab.valid != 0 or inputs.wheel_a.valid != 0 or inputs.wheel_b.valid != 0
+    unit.hearing_s = lasted(unit.hearing_s, hears, ledger.time)
+    unit.ever_heard = unit.ever_heard or outputs.demands.valid != 0
+    waited_s = unit.hearing_s - ledger.time.grace_s
+    waited_s -= 0.0 if unit.ever_heard else unit.sheet.limits.start_up_s
+    if waited_s > 2 * precision.demands.valid:
+        check(ledger, Req.OB_5, 0, outputs.demands.valid != 0, Wrong.SILENT, 0.0)
+    if waited_s > 2 * precision.display.valid and not outputs.display.valid:
+        check(ledger, Req.OB_5, bit(Req.OB_6), False, Wrong.SILENT, 0.0)
+
+
+@kernel
+def _watch_awake(
+    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+) -> None:
+    """While the unit is silent, its checkers follow the inputs and book nothing."""
+    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
+    view, curves, time = journey.estimate, journey.curves, ledger.time
+    note_false_readings(view, inputs, train, time)
+    bound_acceleration(view, sheet, demands, train, time)
+    follow_markers(journey.fix, view, inputs, train, sheet.limits, time)
+    follow_code(curves, view, sheet, inputs, time)
+    draw_curves(curves, view, sheet, inputs, time)
+
+    lacking, tested = ledger.lacking, ledger.tested
+    if not demands.valid:
+        ledger.lacking = -1
+    _watch_protection(unit, inputs, outputs, train)
+    _watch_driving(unit, inputs, outputs, train)
+    if not demands.valid:
+        ledger.lacking, ledger.tested = lacking, tested
+
+
+@kernel
+def _watch_protection(
+    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+) -> None:
+    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
+    view, curves, hazards, fix = journey.estimate, journey.curves, journey.hazards, journey.fix
+    doors, limits, cab = journey.doors, sheet.limits, inputs.cab
+    watch_hazards(hazards, view, curves, sheet, inputs, demands, ledger)
+    watch_release(journey.latch, hazards, view, sheet, inputs, demands, ledger)
+    watch_trips(journey.latch, hazards, view, curves, sheet, inputs, demands, ledger)
+    watch_intervention(journey.intervention, unit.releases, view, curves, sheet, demands, ledger)
+    atp_14(doors, fix, view, limits, cab, demands, train, ledger)
+    man_2(doors, unit.door_closings, fix, view, limits, cab, demands, train, ledger)
+    ob_6(journey.gauges, curves, fix, sheet, outputs.display, ledger)
+
+
+@kernel
+def _watch_driving(
+    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+) -> None:
+    """ATO is judged only on a train that has been sound since it was switched on."""
+    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
+    view, running, call, fix = journey.estimate, journey.running, journey.call, journey.fix
+    cab, progress, coasting = inputs.cab, journey.progress, journey.coasting
+    has_flag = sheet.precision.demands.intervening <= 1
+    taken_over = demands.intervening != 0 if has_flag else journey.intervention.allowed
+    overruled = demands.emergency_brake != 0 or taken_over
+    held_back = overruled or cab.doors_closed == 0
+    man_1(journey.handle, view, journey.curves, sheet, cab, demands, held_back, train, ledger)
+
+    running.disturbed = running.disturbed or view.rough or not train.sound or train.tampered
+    driving = view.automatic and not (overruled or running.disturbed)
+    running.driving_s = lasted(running.driving_s, driving, ledger.time)
+    follow_call(call, fix, journey.doors, view, sheet, cab, demands, driving, ledger)
+    follow_aim(running, view, sheet, inputs, ledger)
+    ato_1(running, view, demands, train, ledger)
+    ato_2(running, sheet, train, ledger)
+    ato_3(call, fix, sheet, train, ledger)
+    ato_4(call, fix, journey.doors, view, cab, demands, ledger)
+    ato_5(running, view, train, ledger)
+    ato_8(coasting, view, inputs, demands, driving, ledger)
+    auth_4(running, view, sheet, ledger)
+    must_stand(progress, running, call, view, sheet, inputs, train, ledger)
+    must_leave(progress, running, call, fix, view, sheet, inputs, ledger)
+    must_make_way(
+        progress, running, call, coasting, fix, view, sheet, inputs, demands, train, ledger
+    )

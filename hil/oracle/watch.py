@@ -1,0 +1,161 @@
+"""The oracle as a whole: it reads the tape of a bench, and listens on its links."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hil.links.link import Link
+from hil.oracle.commissioning import set_precision, watched_encoders, watched_points, watched_trains
+from hil.oracle.findings import Findings, breaches_in
+from hil.oracle.limits import Limits
+from hil.oracle.listener import Listener
+from hil.oracle.onboard.unit import watch_onboard
+from hil.oracle.requirements import members
+from hil.oracle.tape import new_tape
+from hil.oracle.trackside import watch_encoders, watch_points
+from hil.oracle.verdicts import RequirementVerdict, verdicts_of_run
+from hil.protocol.catalogue import message_spec
+from hil.protocol.codec import pacing
+from hil.protocol.wiring import KINDS, UnitKind, Wiring
+from railmodel.kernel import prepare
+from railmodel.records import columns
+from trackside.layout import Layout
+
+_TAPE_FLOATS = 500_000
+_TRANSIT_S = 0.05  # of a frame, both ways, on a link that goes by the wall clock
+
+
+class Oracle:
+    """Every unit of `wiring` is taken to be on the direct link, until `listen` says otherwise."""
+
+    def __init__(
+        self, layout: Layout, wiring: Wiring, configs: NDArray[Any], limits: Limits, now_s: float
+    ) -> None:
+        self.limits, self._wiring, self._now_s = limits, wiring, now_s
+        ticks = min(max(_TAPE_FLOATS // len(wiring.values), 4), 1000)
+        self.tape = new_tape(wiring.values, len(configs), ticks)
+        self._rows = self.tape.wires.reshape(ticks, -1)
+        self._listeners: dict[Link, Listener] = {}
+        self._watched: dict[UnitKind, NDArray[Any]] = {
+            "onboard": columns(watched_trains(configs, limits)),
+            "encoder": columns(watched_encoders(layout, limits)),
+            "points": columns(watched_points(len(wiring.points), limits)),
+        }
+        self._threats = {k: np.zeros((ticks, len(self._watched[k])), np.int64) for k in KINDS}
+        self._trains = columns(self.tape.trains).reshape(ticks, -1)
+        self._threats["onboard"] = self._trains["threats"]
+        self._total = Findings(0, 0, [])
+        self._link_s: dict[Link, float] = {}
+        self._marked = False
+        for watched in self._watched.values():
+            watched["ledger"]["time"]["now_s"] = now_s
+        self.excuse(limits.lacking)
+        set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), None)
+        set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), None)
+        self._watched["points"]["cycle_s"] = message_spec("PointsState").cycle_s
+        self._passes = {kind: self._pass(kind) for kind in KINDS if len(self._watched[kind])}
+
+    def listen(self, link: Link, max_lag_s: float, own_ears: bool) -> None:
+        """From now on the units of `link` are judged on what its frames bring them."""
+        link_s = self._link_s[link] = (
+            max_lag_s + _TRANSIT_S
+        ) * link.paced + link.codec.change_wait_s()
+        self._listeners[link] = Listener(link, self._wiring, self.limits.cycle_s + link_s, own_ears)
+        rows = {kind: [number - 1 for number in link.units.of(kind)] for kind in KINDS}
+        for kind, watched in self._watched.items():
+            watched["ledger"]["time"]["link_s"][rows[kind]] = link_s
+        onboard, encoders, points = self._watched.values()
+        set_precision(onboard["sheet"]["precision"], "onboard", rows["onboard"], link.codec)
+        set_precision(encoders["precision"], "encoder", rows["encoder"], link.codec)
+        points["cycle_s"][rows["points"]] = pacing(link.codec, message_spec("PointsState")).cycle_s
+
+    def link_s(self, links: list[Link]) -> float:
+        """How far any of `links` may shift a unit's time against the bench's."""
+        return max((self._link_s[link] for link in links), default=0.0)
+
+    def excuse(self, lacking: int, knows_authority: bool | None = None) -> None:
+        """Judge no unit on a set of requirements."""
+        self.lacking = lacking
+        for watched in self._watched.values():
+            watched["ledger"]["lacking"] = lacking
+        if knows_authority is not None:
+            self._watched["onboard"]["sheet"]["limits"]["knows_authority"] = knows_authority
+
+    def hear(self, links: list[Link], row: int, now_s: float, step_s: float) -> None:
+        """Put what `links` have carried in this tick into a row of the tape."""
+        for link in links:
+            listener = self._listeners[link]
+            threats = listener.hear(self._rows[row], now_s, step_s)
+            if listener.tampered:
+                self._marked = True
+                for kind, number in listener.link.units:
+                    self._threats[kind][row, number - 1] = threats
+                    if kind == "onboard":
+                        self._trains["tampered"][row, number - 1] = listener.own_ears
+
+    def read(self, rows: int, kinds: tuple[UnitKind, ...] = tuple(KINDS)) -> None:
+        """Judge the first `rows` ticks of the tape, which may then be written over."""
+        times_s = self.tape.times_s[:rows]
+        for kind in kinds:
+            if kind in self._passes:
+                kernel, *arguments = self._passes[kind]
+                kernel(*arguments, times_s)
+        self._now_s = float(times_s[-1]) if rows else self._now_s
+        if self._marked:
+            self._trains["tampered"] = self._marked = False
+            for threats in self._threats.values():
+                threats[:] = 0
+
+    def collect(self, only: tuple[UnitKind, tuple[int, ...]] | None = None) -> Findings:
+        """What has been found since the last call: of all units, or of some of one kind."""
+        found = Findings(0, 0, [])
+        for kind, watched in self._watched.items():
+            ledgers = watched["ledger"]
+            numbers = range(1, len(watched) + 1) if only is None else only[1] * (kind == only[0])
+            own = ledgers[[number - 1 for number in numbers]].view(np.recarray)
+            found.tested |= int(np.bitwise_or.reduce(own["tested"]))
+            found.approached |= int(np.bitwise_or.reduce(own["approached"]))
+            for index in np.flatnonzero(own["failed"]):
+                found.breaches += breaches_in(own[index], kind, numbers[index])
+            for name in ("tested", "approached", "failed", "wrong"):
+                ledgers[name][[number - 1 for number in numbers]] = 0
+        for listener in self._listeners.values():
+            if only is None or set(only[1]) & set(listener.link.units.of(only[0])):
+                sent = listener.sending.collect(self._now_s)
+                found.tested |= sent.tested
+                lacking = members(self.lacking)
+                found.breaches += [b for b in sent.breaches if b.requirement not in lacking]
+        found.tested &= ~self.lacking
+        found.breaches.sort(key=lambda breach: breach.t_s)
+        return found
+
+    def so_far(self) -> Findings:
+        """All that has been found of every unit, with each breach told once for its unit."""
+        new, total = self.collect(), self._total
+        told = {(breach.requirement, breach.kind, breach.number) for breach in total.breaches}
+        total.breaches += [b for b in new.breaches if (b.requirement, b.kind, b.number) not in told]
+        total.tested |= new.tested
+        return total
+
+    def verdicts(self) -> list[RequirementVerdict]:
+        return verdicts_of_run(self.so_far(), self.lacking)
+
+    def _pass(self, kind: UnitKind) -> tuple[Any, ...]:
+        """A compiled checker and its arguments, all but the times."""
+        watched, layout = self._watched[kind], KINDS[kind].wires.layout
+        wires = np.ndarray(
+            (len(self._rows), len(watched)),
+            (np.record, layout),
+            self.tape.wires,
+            self._wiring.slot(kind, 1, KINDS[kind].greeting.partition(".")[0])
+            * self._rows.itemsize,
+            (self._rows.strides[0], layout.itemsize),
+        )
+        kernels: dict[str, Any] = {
+            "onboard": watch_onboard,
+            "encoder": watch_encoders,
+            "points": watch_points,
+        }
+        more = self.tape.trains if kind == "onboard" else self._threats[kind].reshape(-1)
+        return prepare(kernels[kind], watched, wires, more, self.tape.times_s), watched, wires, more
