@@ -49,10 +49,11 @@ def cruising_demand(ato: Ato, vehicle: Vehicle, train: Supervised, inputs: Onboa
     """The acceleration that follows the codes (ATO-1) and the coasting order (ATO-8)."""
     speed_ms = _settling_speed(vehicle, train)
     code_ms = min(code_speed(inputs), vehicle.top_speed_ms)
+    coasting = _is_coasting(ato, train, inputs)  # it follows the blocks under a stop code too
     if code_ms == 0:
         return closing_rate(-BELOW_ZERO_MS - speed_ms)
     demand_ms2 = closing_rate(code_ms - CODE_MARGIN_MS - speed_ms)
-    if _is_coasting(ato, train, inputs):
+    if coasting:
         floor_ms2 = closing_rate(inputs.running.coast_floor_kmh * KMH - speed_ms)
         return min(demand_ms2, max(train.observer.drift_ms2, floor_ms2))
     return demand_ms2
@@ -119,7 +120,7 @@ def closing_rate(error_ms: float) -> float:
 @kernel
 def _is_coasting(ato: Ato, train: Supervised, inputs: OnboardInputs) -> bool:
     """Whether the block's coasting order applies here (ATO-8)."""
-    if inputs.code.block != ato.block:
+    if inputs.code.block != ato.block and has_signal(inputs):
         ato.block = inputs.code.block
         ato.block_from_m = train.odometry.travelled_m
         ato.may_coast = True

@@ -14,14 +14,17 @@ from trackside.layout import Layout
 MODES = ("ato", "manual", "restricted")
 BY_HAND = ("manual", "restricted")
 SPEEDS = ("slow", "crawl", "walk", "fast", "top")
+SPEEDS_EITHER_WAY = (*SPEEDS, "backwards")
 GRADIENTS = ("level", "fall", "climb")
 CODES = ("lowest", "middle", "top")
 WHEELS = ("a", "b")
+LOW_WHEELS = ("none", *WHEELS)  # the one that reads low
 
 _STEEPEST_PERMILLE = 30
 _SPEED_KMH = {"crawl": (0.6, 1.0), "walk": (2.5, 3.3), "slow": (10.0, 16.0)}
 _SHARE_OF_TOP = {"fast": (0.5, 0.7), "top": (0.93, 0.95)}
 _USEFUL_MS2 = 0.1  # with less in hand than this, a train is as fast as it will get
+_WORTH_A_STEP_KMH = 8.0
 _RESTRICTION_KMH = 15.0
 
 
@@ -46,7 +49,8 @@ class InputClasses:
     def code_kmh(self, name: str) -> float:
         """One of the plan's codes; or stop; or a temporary restriction."""
         ranks = self._ranks_kmh
-        named = {"lowest": ranks[0], "middle": ranks[len(ranks) // 2], "top": ranks[-1]}
+        below = [kmh for kmh in ranks if kmh < self.ceiling_kmh(ranks[-1]) - _WORTH_A_STEP_KMH]
+        named = {"lowest": ranks[0], "middle": (below or ranks)[-1], "top": ranks[-1]}
         return (named | {"stop": 0.0, "restriction": _RESTRICTION_KMH})[name]
 
     def ceiling_kmh(self, code_kmh: float, mode: str = "manual") -> float:

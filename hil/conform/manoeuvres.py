@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from hil.conform.case import Measure, NotTestedError, measured
 from hil.conform.onboard import OnboardStand
@@ -17,19 +18,39 @@ FAR_M = 5000.0
 
 
 def get_moving(
-    stand: OnboardStand, mode: str = "ato", speed: str = "slow", gradient: str = "level"
+    stand: OnboardStand,
+    mode: str = "ato",
+    speed: str = "slow",
+    gradient: str = "level",
+    plain: bool = False,
 ) -> None:
     """The usual start of a case: a sound train, running at a steady speed under the top code."""
-    stand.prepare_train(mode, gradient=gradient)
+    stand.prepare_train(mode, gradient="level" if speed == "backwards" else gradient, plain=plain)
     stand.start_up()
     gather_speed(stand, speed)
 
 
 def gather_speed(stand: OnboardStand, speed: str) -> None:
+    if speed == "backwards":
+        _drift_back(stand)
+        return
     speed_kmh = stand.classes.speed_kmh(speed, stand.mode, stand.gradient_permille)
     stand.drive_at(speed_kmh)
     stand.reach(max(0.7 * speed_kmh, speed_kmh - 2))
     stand.wait(stand.random.uniform(0.2, 0.5))
+
+
+def _drift_back(stand: OnboardStand) -> None:
+    """With no brake, and so slowly that roll-back protection is eight seconds away."""
+    stand.order(running_kmh=0)
+    stand.weaken_brake(0)
+    stand.train.most_traction = 0
+    stand.wait(2)
+    stand.push(-0.1)
+    stand.run_until(
+        "the train to roll", lambda: stand.seen.speed_kmh * KMH < -stand.limits.roll_back_m / 9
+    )
+    stand.push(-0.1 - stand.train.set.motion.a_ms2)
 
 
 def brake_to_rest(stand: OnboardStand) -> None:
@@ -83,8 +104,7 @@ def time_with(
     quantity: str, moments: Iterable[Moment], holds: Callable[[Moment], object]
 ) -> Measure:
     """For how long something that must never happen did."""
-    seen = list(moments)
-    total_s = sum(b.t_s - a.t_s for a, b in zip(seen, seen[1:], strict=False) if holds(b))
+    total_s = sum(b.t_s - a.t_s for a, b in pairwise(moments) if holds(b))
     return measured(f"time {quantity}", total_s, "s", at_most=0)
 
 
@@ -141,7 +161,7 @@ def its_requirement(cause: str, **_: object) -> tuple[Req, ...]:
 
 
 def _silence(message: str, stand: OnboardStand) -> float:
-    if message == "Authority" and not stand.inputs.code.needs_authority:
+    if message == "Authority":
         stand.give_authority(FAR_M)
         stand.wait(0.3)
     stand.mute(message)
@@ -185,7 +205,7 @@ def _fail_sensor(wheel: str, stand: OnboardStand) -> float:
 
 
 def _withdraw_authority(stand: OnboardStand) -> float:
-    stand.give_authority(0.2 * stand.seen.speed_kmh * KMH)
+    stand.give_authority(0.2 * abs(stand.seen.speed_kmh) * KMH)
     return stand.cycle_s("Authority")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from controller.onboard import step_onboard
+from hil.conform.background import play_prologue, set_scene
 from hil.conform.case import ConformanceCase, NotTestedError
 from hil.conform.classes import InputClasses
 from hil.conform.plant import Moment, StandTrain, WheelFault, prepare_plant
@@ -28,12 +29,16 @@ _OFF_S = 1.5  # between cases
 _MODES = {"ato": wires.MODE_ATO, "manual": wires.MODE_MANUAL, "restricted": wires.MODE_RESTRICTED}
 _MODE_NEEDS = {"ato": (Req.ATO_1,), "manual": (Req.MAN_1,), "restricted": (Req.MAN_1, Req.MAN_3)}
 _MOST_MARKERS = 16
+_BLOCKS = 16_384
 
 
 class OnboardStand(Stand):
     """Its positions are counted from where the train stood when it was switched on."""
 
     kind = "onboard"
+    classes: InputClasses
+    train: StandTrain
+    inputs: OnboardInputs
 
     def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
         super().__init__(rig, numbers, case)
@@ -44,6 +49,9 @@ class OnboardStand(Stand):
         self.log = [Moment(*[0.0] * len(Moment._fields))]
         self.mode, self.gradient_permille = "ato", 0
         self.drive: Drive | None = None  # if the case is one
+        self.block = 0  # the last that it entered
+        self.idle_controls: list[str] = []
+        self._has_background, self._has_prologue = case.rank > 0, False
         self._wires = rig.world.onboard[self._index]
         self.inputs = self._wires.inputs
         self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
@@ -62,10 +70,12 @@ class OnboardStand(Stand):
         gradient: str = "level",
         wear: float | None = None,
         wraps_at_m: float | None = None,
+        plain: bool = False,
     ) -> None:
-        """Stand a sound train on the track with its unit switched off, by default under the top code.
+        """Stand a sound train with its unit switched off, by default under the top code.
 
-        Its wheel counters wrap once it has run `wraps_at_m`, or anywhere.
+        Its wheel counters wrap once it has run `wraps_at_m`, or anywhere. A `plain` one is given
+        no background.
         """
         self.rig.world.trains[self._index].on_line = True  # so the bench leaves its cab alone
         columns(self.rig.world.onboard)["inputs"][self._index] = OnboardInputs.new()
@@ -85,6 +95,9 @@ class OnboardStand(Stand):
         self.choose_mode(mode)
         self.enter_block(self.classes.top_code_kmh if code_kmh is None else code_kmh)
         self.inputs.running.running_kmh = self.classes.top_code_kmh
+        self._has_prologue = self._has_background and not plain
+        if self._has_prologue:
+            set_scene(self)
         self.wait(_OFF_S + self.recovery_s())
 
     def switch_on(self) -> None:
@@ -94,7 +107,11 @@ class OnboardStand(Stand):
 
     def start_up(self) -> float:
         self.switch_on()
-        return self.release_s(2 * self.limits.start_up_s)
+        release_s = self.release_s(2 * self.limits.start_up_s)
+        if self._has_prologue:
+            self._has_prologue = False
+            play_prologue(self)
+        return release_s
 
     def release_s(self, within_s: float) -> float:
         return self.until("the brake's release", lambda: not self.seen.emergency_brake, within_s)
@@ -112,8 +129,12 @@ class OnboardStand(Stand):
             self.can_say(s, 1) for s in signals
         )
 
-    def choose_mode(self, mode: str) -> None:
+    def choose_mode(self, mode: str, attended: bool = False) -> None:
+        """If `attended`, the driver takes hold of the vigilance device too."""
         self.need(*_MODE_NEEDS[mode])
+        assign(self.inputs.cab, **dict.fromkeys(self.idle_controls, 0))
+        self.idle_controls = []
+        self.inputs.cab.vigilance = self.inputs.cab.vigilance or attended
         if mode != "ato" or self.inputs.cab.mode:
             self.desk(mode=_MODES[mode])
             self.need_signal("Cab.handle", -1)
@@ -123,9 +144,12 @@ class OnboardStand(Stand):
 
     def enter_block(self, code_kmh: float, absolute_stop: bool = False) -> None:
         self.need_signal("TrainCode.signal_kmh", code_kmh)
-        code = self.inputs.code
-        block = code.block % 100 + 1
-        assign(code, block=block, signal_kmh=code_kmh, absolute_stop=absolute_stop)
+        numbers = [self.block % 100 + 1]
+        if self._has_background:  # some that a short integer would take for 0, or for the last
+            numbers += [(self.block + 256) % _BLOCKS or 1, 256 * self.random.randint(1, 63)]
+        numbers = [n for n in numbers if n != self.block and self.can_say("TrainCode.block", n)]
+        self.block = self.random.choice(numbers or [1])
+        assign(self.inputs.code, block=self.block, signal_kmh=code_kmh, absolute_stop=absolute_stop)
 
     def order(self, **signals: float) -> None:
         """Set signals of `TrainRunning`."""
@@ -136,8 +160,8 @@ class OnboardStand(Stand):
     def give_authority(self, ahead_m: float, downgrade_permille: float | None = None) -> None:
         """It ends `ahead_m` from here. Its downgrade is the block's, unless one is given."""
         self.need(Req.AUTH_1)
-        self.ask_for_authority()
         self.need_signal("Authority.distance_m", 0)
+        self.ask_for_authority()
         own = self.inputs.code.downgrade_permille
         self.inputs.authority.downgrade_permille = max(own, downgrade_permille or 0)
         self.train.authority_end_m = self.train.set.motion.x_m + ahead_m
@@ -152,11 +176,17 @@ class OnboardStand(Stand):
         getattr(self.train.muted, message_spec(message).wire.rpartition(".")[2]).valid = muted
 
     def misread(
-        self, wheel: str, offset_ms: float = 0, share: float = 0, rate_ms2: float = 0
+        self,
+        wheel: str,
+        offset_ms: float = 0,
+        share: float = 0,
+        rate_ms2: float = 0,
+        at_rest: bool = False,
     ) -> None:
-        """Give wheel `a` or `b` an error, at once or at a rate."""
-        fault = WheelFault.new(offset_ms=offset_ms, share=share, rate_ms2=rate_ms2)
+        """Give wheel `a` or `b` an error, at once or at a rate, and perhaps even `at_rest`."""
+        fault = WheelFault.new(offset_ms=offset_ms, share=share, rate_ms2=rate_ms2, at_rest=at_rest)
         setattr(self.train, f"wheel_{wheel}", fault)
+        self.train.sound = self.train.sound and not at_rest
 
     def mend_wheels(self) -> None:
         self.train.wheel_a = self.train.wheel_b = WheelFault.new()
@@ -198,7 +228,7 @@ class OnboardStand(Stand):
         self.run_until(f"{speed_kmh:.3g} km/h", lambda: self.seen.speed_kmh >= speed_kmh)
 
     def run_until(self, what: str, condition: Callable[[], object], more_s: float = 0) -> None:
-        """An emergency brake ends the case: for the oracle to blame, or as one that showed nothing."""
+        """An emergency brake ends the case, for the oracle to blame or as having shown nothing."""
         patience_s = self.classes.patience_s + more_s
         self.until(what, lambda: self.seen.emergency_brake or condition(), patience_s)
         if self.seen.emergency_brake:

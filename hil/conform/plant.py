@@ -44,6 +44,7 @@ class WheelFault(Record):
     share: float
     offset_ms: float
     rate_ms2: float
+    at_rest: bool  # else a wheel that stands reads true
 
 
 class Driver(Record):
@@ -114,8 +115,9 @@ def step_train(
 
 @kernel
 def _misread(sensor: WheelSensor, fault: WheelFault, v_ms: float, dt_s: float) -> None:
-    """A wheel that reads low stops at 0, and one that reads high does so only while it turns."""
-    wanted_ms = max(fault.share * v_ms + fault.offset_ms, -abs(v_ms)) if v_ms else 0.0
+    """A wheel that slides stops at 0."""
+    offset_ms = fault.offset_ms if fault.at_rest else max(fault.offset_ms, -abs(v_ms)) * (v_ms != 0)
+    wanted_ms = fault.share * v_ms + offset_ms
     most_ms = fault.rate_ms2 * dt_s if fault.rate_ms2 and v_ms else math.inf
     sensor.error_ms = min(max(wanted_ms, sensor.error_ms - most_ms), sensor.error_ms + most_ms)
     sensor.error_m += sensor.error_ms * dt_s

@@ -1,19 +1,17 @@
 """A bench with no railway, on which a test stand drives the wires."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 from hil.bench.bench import Bench
 from hil.bench.service import Service
-from hil.bench.waking import favoured
 from hil.bench.world import World
 from hil.conform.plant import prepare_plant
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile, BenchSpec, LinkSpec
 from hil.links.link import Link
 from hil.links.lockstep import LockStepLink
+from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
 from hil.oracle.limits import Limits
 from hil.protocol.wiring import KINDS, UnitKind, Units
@@ -64,10 +62,18 @@ class Rig(Bench):
         return [link for link in self.links if set(numbers) & set(link.units.of(kind))]
 
     def coarse_step_s(self, links: list[Link]) -> float:
-        """The longest step with which no message of `links` misses a cycle."""
+        """The longest step with which no message of `links` misses a cycle.
+
+        An emulated unit minds only the time-outs.
+        """
         if self._fixed or self.real_time:
             return self.fine_s
-        cycles_s = [flow.cycle_s for link in links for flow in link.codec.flows()]
+        cycles_s = [
+            flow.timeout_s / 4 if any(e.serves(link) for e in self.emulators) else flow.cycle_s
+            for link in links
+            for flow in link.codec.flows()
+            if flow.timeout_s
+        ]
         return max(self.fine_s, round(min(_COARSE_STEP_S, *cycles_s, 1.0) - 0.004, 2))
 
     def serve(self, kind: UnitKind, links: list[Link], plant: Plant) -> None:
@@ -144,7 +150,7 @@ def open_rig(
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
         elif file and all(spec.lock_step and spec.command for spec in file.spec.links):
-            stack.enter_context(favoured(cpu=_present_processor()))
+            stack.enter_context(taking_turns())
         attach(rig, file, tell=tell)
         rig.advance_to(0.0)
         yield rig
@@ -157,11 +163,3 @@ def _emulated(units: Units, medium: str) -> BenchFile:
         if units.of(name)
     ]
     return BenchFile(BenchSpec(links=tuple(links)))
-
-
-def _present_processor() -> int | None:
-    """The bench and a program in lock-step take turns, far sooner on one processor than on two."""
-    status = Path("/proc/self/stat")
-    if not (hasattr(os, "sched_setaffinity") and status.exists()):
-        return None
-    return int(status.read_text().rpartition(")")[2].split()[36])

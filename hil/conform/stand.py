@@ -85,6 +85,10 @@ class Stand(ABC):
         """Take long steps, since nothing is being timed closely."""
         self.rig.set_step(self._coarse_s)
 
+    def leap(self, step_s: float) -> None:
+        """Take still longer steps, if the units go by the bench's clock."""
+        self.rig.set_step(step_s if self._coarse_s > self.rig.fine_s else self._coarse_s)
+
     def mark(self, fine: bool = False) -> None:
         """Note the present as the moment of the stimulus, and take this case's closest step."""
         self.rig.set_step(self.rig.fine_s if fine else self._close_s)
@@ -122,6 +126,9 @@ class Stand(ABC):
         if self.time_to(lambda: not self.silent(), within_s) is None:
             raise UnmetError(f"{self.silent()} was never heard")
         self._listening = True
+
+    def allow_silence(self) -> None:
+        self._listening = False
 
     def time_to(self, condition: Callable[[], object], within_s: float) -> float | None:
         rig, from_s = self.rig, self.rig.now_s

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from hil.oracle.requirements import Req
-from hil.protocol.catalogue import message_spec
+from hil.protocol.catalogue import SignalSpec, message_spec
 from hil.protocol.codec import Subject
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame, Garbled
@@ -14,6 +14,7 @@ from hil.protocol.native import COUNTER_BYTE
 
 Threat = Callable[[Frame, Subject], list[Frame]]
 _LONGEST_JUMP = 16  # RX-3
+_JUMPS = (1, 1, 2, 10, 10, 15, 16, 16, 17, 40, -3)
 
 
 @dataclass
@@ -24,6 +25,7 @@ class _Attack:
     medium: str
     count: int = 0
     first: Frame | None = None
+    offset: int = 0  # of the counter
 
     def lost(self, frame: Frame, to: Subject) -> list[Frame]:
         return []
@@ -76,6 +78,20 @@ class _Attack:
         stray = frame._replace(data=frame.data[: COUNTER_BYTE + 1] + bytes(5))
         return [frame, sealed(stray, to, frame.data[COUNTER_BYTE] + 100)]
 
+    def erratic(self, frame: Frame, to: Subject) -> list[Frame]:
+        """Now and then the counter jumps twice, the first time in a frame that may be bad.
+
+        Which counter the unit has stored then decides whether it hears the frames that follow.
+        """
+        turn = self.count % (round(to.message.timeout_s / to.message.cycle_s) + 7)
+        self.offset += self.random.choice(_JUMPS) - 1 if turn < 2 else 0
+        frame = sealed(frame, to, frame.data[COUNTER_BYTE] + self.offset)
+        if turn > 0 or self.random.random() < 0.25:
+            return [frame]
+        spoilers = [self.lost, self.bad_crc, self.other_data_id]
+        spoilers += [self.out_of_range] * 3 * bool(_beyond_range(to))
+        return self.random.choice(spoilers)(frame, to)
+
     def other_unit(self, frame: Frame, to: Subject) -> list[Frame]:
         """Sound frames of another unit, and others that only their identifier gives away."""
         other = to.number ^ (0x100, 0x2000, 0x4000)[self.count % 3]
@@ -96,12 +112,7 @@ class _Attack:
 
     def out_of_range(self, frame: Frame, to: Subject) -> list[Frame]:
         """Each signal that has raw values beyond its range takes the nearest of them in turn."""
-        beyond = [
-            (signal, raw)
-            for signal in to.message.signals
-            for raw in (round(signal.high / signal.scale) + 1, round(signal.low / signal.scale) - 1)
-            if 0 <= raw + (signal.signed << signal.bits - 1) < 1 << signal.bits
-        ]
+        beyond = _beyond_range(to)
         signal, raw = beyond[self.count % len(beyond)]
         mask = (1 << signal.bits) - 1
         data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
@@ -154,6 +165,15 @@ def sealed(frame: Frame, subject: Subject, counter: int) -> Frame:
     data = bytearray(frame.data)
     Profile5(message_spec(subject.message.name).data_id(subject.number)).protect(data, counter)
     return frame._replace(data=bytes(data))
+
+
+def _beyond_range(of: Subject) -> list[tuple[SignalSpec, int]]:
+    return [
+        (signal, raw)
+        for signal in of.message.signals
+        for raw in (round(signal.high / signal.scale) + 1, round(signal.low / signal.scale) - 1)
+        if 0 <= raw + (signal.signed << signal.bits - 1) < 1 << signal.bits
+    ]
 
 
 def _flipped(frame: Frame, bit: int) -> Frame:

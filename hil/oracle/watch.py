@@ -1,5 +1,6 @@
 """The oracle as a whole: it reads the tape of a bench, and listens on its links."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from hil.oracle.findings import Findings, breaches_in
 from hil.oracle.limits import Limits
 from hil.oracle.listener import Listener
 from hil.oracle.onboard.unit import watch_onboard
-from hil.oracle.requirements import members
+from hil.oracle.requirements import group, members
 from hil.oracle.tape import new_tape
 from hil.oracle.trackside import watch_encoders, watch_points
 from hil.oracle.verdicts import RequirementVerdict, verdicts_of_run
@@ -139,7 +140,10 @@ class Oracle:
         return total
 
     def verdicts(self) -> list[RequirementVerdict]:
-        return verdicts_of_run(self.so_far(), self.lacking)
+        """With no link there are no frames, so no rule on sending has been tested."""
+        found = self.so_far()
+        tested = found.tested if self._listeners else found.tested & ~group("TX")
+        return verdicts_of_run(replace(found, tested=tested), self.lacking)
 
     def _pass(self, kind: UnitKind) -> tuple[Any, ...]:
         """A compiled checker and its arguments, all but the times."""

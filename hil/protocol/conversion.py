@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from cantools.database.can import Signal
 
@@ -41,17 +42,17 @@ class Conversion:
     table: Mapping[int, float] | None
     raw_range: tuple[float, float]
 
-    @property
+    @cached_property
     def wire(self) -> str:
         return f"{self.message.name}.{self.ours.name}"
 
-    @property
+    @cached_property
     def wraps_at(self) -> float | None:
         """An odometer fills its signal's bits, and then starts again."""
         is_count = self.ours.name == "odometer_m"
         return abs(self.scale) * 2**self.theirs.length if is_count else None
 
-    @property
+    @cached_property
     def precision(self) -> float:
         """The most by which a value may change on its way through the user's signal."""
         if self.table is not None:
@@ -88,13 +89,17 @@ class Conversion:
             raise Inexpressible(self.theirs.name)
         return min(max(round(value, 9), self.ours.low), self.ours.high)
 
-    @property
+    @cached_property
     def _is_loose(self) -> bool:
         return self.message.name == "Display" or self.ours.name in ("restriction_kmh", "distance_m")
 
+    @cached_property
+    def _is_unsigned(self) -> bool:
+        return min(raw * self.scale + self.offset for raw in self.raw_range) >= 0
+
     def _wheel_speed(self, speed_ms: float) -> float:
         """A signal with no sign gives the magnitude, and only a wheel at rest gives 0."""
-        if min(raw * self.scale + self.offset for raw in self.raw_range) >= 0:
+        if self._is_unsigned:
             speed_ms = abs(speed_ms)
         if speed_ms == 0 or self.theirs.is_float:
             return speed_ms

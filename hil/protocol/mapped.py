@@ -28,6 +28,7 @@ class MappedCodec:
         self, mapping: Mapping, wiring: Wiring, units: Units, end: End, start_s: float
     ) -> None:
         self._mapping, self._wiring, self._values = mapping, wiring, wiring.values
+        self._slots: dict[tuple[str, int, str], int] = {}
         self._units, self._channels = units, channels_of(mapping, wiring, units, start_s)
         self._sending = [c for c in self._channels if c.carrier.from_bench == (end == "bench")]
         self._hearing: dict[Address, list[Channel]] = defaultdict(list)
@@ -227,4 +228,7 @@ class MappedCodec:
         return self._odometers[conversion.message.name, number].follow(count_m, wrap_m)
 
     def _slot(self, message: MessageSpec, number: int, signal: str) -> int:
-        return self._wiring.slot(message.kind, number, f"{message.wire}.{signal}")
+        if (slot := self._slots.get(key := (message.name, number, signal))) is None:
+            slot = self._wiring.slot(message.kind, number, f"{message.wire}.{signal}")
+            self._slots[key] = slot
+        return slot

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from cantools.database.can import Message, Signal
@@ -39,7 +39,7 @@ class Carrier:
     timeout_s: float
     protection: Callable[[int], Protection] | None  # for a data ID
 
-    @property
+    @cached_property
     def carries(self) -> list[MessageSpec]:
         return list({c.message.name: c.message for c in self.conversions}.values())
 

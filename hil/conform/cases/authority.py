@@ -1,7 +1,7 @@
 """Running on an authority."""
 
 from hil.conform.case import Cases, Limit, Measure, measured
-from hil.conform.classes import SPEEDS
+from hil.conform.classes import LOW_WHEELS, SPEEDS
 from hil.conform.manoeuvres import (
     FAR_M,
     await_trip,
@@ -39,7 +39,7 @@ def times_out_authority(stand: OnboardStand, mode: str, speed: str) -> Measure:
 @case(Req.ATP_3, mode=("ato", "manual"))
 def brakes_for_want_of_an_authority(stand: OnboardStand, mode: str) -> Measure:
     """A code that needs an authority is no signal without one, or to a unit that lacks them."""
-    get_moving(stand, mode)
+    get_moving(stand, mode, plain=True)
     stand.mark()
     stand.ask_for_authority()
     if stand.lacks(Req.AUTH_1):
@@ -48,11 +48,17 @@ def brakes_for_want_of_an_authority(stand: OnboardStand, mode: str) -> Measure:
 
 
 @case(
-    Req.AUTH_2, fall=_FALLS, speed=("fast", "slow", "walk", "top"), driver=("full_power", "steady")
+    Req.AUTH_2,
+    fall=_FALLS,
+    speed=("fast", "slow", "walk", "top"),
+    driver=("full_power", "steady"),
+    low=LOW_WHEELS,
 )
-def enforces_authority(stand: OnboardStand, fall: str, speed: str, driver: str) -> Measure:
+def enforces_authority(
+    stand: OnboardStand, fall: str, speed: str, driver: str, low: str
+) -> Measure:
     """A driver is stopped within the authority, however often he takes power again."""
-    end_m = _approach_end(stand, "manual", fall, speed)
+    end_m = _approach_end(stand, "manual", fall, speed, low)
     if driver == "full_power":
         stand.desk(handle=1)
     stand.time_to(lambda: stand.seen.service_brake == 1, stand.classes.patience_s)
@@ -67,12 +73,14 @@ def enforces_authority(stand: OnboardStand, fall: str, speed: str, driver: str) 
     fall=("level", "fall", "ahead"),
     speed=("slow", "walk", "fast", "top"),
     mode=("manual", "ato"),
+    low=LOW_WHEELS,
+    unless=lambda mode, low, speed, **_: mode == "ato" and (low != "none" or speed == "walk"),
 )
 def enforces_authority_with_failed_service_brake(
-    stand: OnboardStand, brake: str, fall: str, speed: str, mode: str
+    stand: OnboardStand, brake: str, fall: str, speed: str, mode: str, low: str
 ) -> Measure:
     """With too little service brake the train meets the emergency curve, before assurance acts."""
-    end_m = _approach_end(stand, mode, fall, speed)
+    end_m = _approach_end(stand, mode, fall, speed, low)
     stand.run_until("the service brake", lambda: stand.seen.service_brake > 0.5)
     pull = -0.0098 * stand.gradient_permille / stand.data_sheet.service_ms2
     weak = pull + (1 - pull) * (stand.limits.assurance_share + 0.17)
@@ -184,7 +192,9 @@ def waits_for_enough_authority(stand: OnboardStand, history: str, gradient: str)
     return moved
 
 
-def _approach_end(stand: OnboardStand, mode: str, fall: str, speed: str) -> float:
+def _approach_end(
+    stand: OnboardStand, mode: str, fall: str, speed: str, low: str = "none"
+) -> float:
     """Run steadily towards an end that is a little beyond braking distance. Returns where it is."""
     classes, sheet = stand.classes, stand.data_sheet
     stand.prepare_train(mode, gradient="fall" if fall == "fall" else "level")
@@ -192,6 +202,9 @@ def _approach_end(stand: OnboardStand, mode: str, fall: str, speed: str) -> floa
     stand.give_authority(3 * FAR_M, steep)
     stand.start_up()
     gather_speed(stand, speed)
+    if low != "none":
+        stand.misread(low, -0.8 * stand.limits.wheel_difference_ms, rate_ms2=1)
+        stand.run_for(4)
     if fall == "behind":
         stand.inputs.code.downgrade_permille = classes.steep_permille
     speed_ms, rate_ms2 = stand.seen.speed_kmh * KMH + 0.6, sheet.service_ms2 - 0.0098 * steep

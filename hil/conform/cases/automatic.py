@@ -123,7 +123,7 @@ def starts_uphill(stand: OnboardStand, history: str, gradient: str) -> Measure:
 
 @case(
     Req.ATO_8,
-    order=("at_once", "later", "high_floor", "second_block", "after_delay", "lower_code"),
+    order=("at_once", "later", "high_floor", "second_block", "after_delay", "lower_code", "far_in"),
     gradient=("level", "gentle_climb"),
 )
 def coasts_when_told(stand: OnboardStand, order: str, gradient: str) -> Measure:
@@ -133,8 +133,9 @@ def coasts_when_told(stand: OnboardStand, order: str, gradient: str) -> Measure:
     if order == "after_delay":
         stand.enter_block(lowest_kmh)
     stand.order(running_kmh=top_kmh)
-    stand.reach(0.4 * stand.classes.ceiling_kmh(top_kmh))
+    stand.reach(min(0.4 * stand.classes.ceiling_kmh(top_kmh), stand.seen.signal_kmh - 4))
     from_m = 0 if order == "at_once" else round(8 * stand.seen.speed_kmh * KMH)
+    from_m += 300 * (order == "far_in")
     floor_kmh = round(stand.seen.speed_kmh + (12 if order == "high_floor" else -12))
     stand.order(coast_from_m=from_m * (order != "high_floor"), coast_floor_kmh=max(floor_kmh, 5))
     stand.enter_block(top_kmh)
@@ -151,8 +152,10 @@ def coasts_when_told(stand: OnboardStand, order: str, gradient: str) -> Measure:
     return measured("traction demand", 100 * max(moment.traction for moment in seen), "%")
 
 
-@case(Req.ATO_8, why=("stood", "held_back", "held_back_briefly"))
-def does_not_coast_after_a_delay(stand: OnboardStand, why: str) -> None:
+@case(
+    Req.ATO_8, why=("stood", "held_back", "held_back_briefly"), then=("nothing", "gap", "new_order")
+)
+def does_not_coast_after_a_delay(stand: OnboardStand, why: str, then: str) -> None:
     """It keeps its power in a block in which it has stood, or had a lower signal code."""
     top_kmh, lowest_kmh = stand.classes.top_code_kmh, stand.classes.code_kmh("lowest")
     if lowest_kmh == top_kmh:
@@ -162,14 +165,20 @@ def does_not_coast_after_a_delay(stand: OnboardStand, why: str) -> None:
     stand.enter_block(top_kmh)
     stand.run_for(1)
     if why == "stood":
-        stand.desk(hold=0)
         brake_to_rest(stand)
         stand.order(running_kmh=top_kmh)
     else:
         stand.inputs.code.signal_kmh = lowest_kmh
         stand.run_for(0.5 + stand.blur_s if why == "held_back_briefly" else 7)
         stand.inputs.code.signal_kmh = top_kmh
-    stand.run_for(14)
+    stand.run_for(3)
+    if then == "gap":
+        stand.inputs.code.block = 0
+        stand.run_for(0.4 * stand.limits.signal_gap_s)
+        stand.inputs.code.block = stand.block
+    elif then == "new_order":
+        stand.order(coast_floor_kmh=6)
+    stand.run_for(12)
 
 
 def _cruise(stand: OnboardStand, code_kmh: float) -> Measure:

@@ -1,7 +1,7 @@
 """Speed supervision: each curve is met, by drivers of every kind and by trains that have failed."""
 
 from hil.conform.case import Cases, Measure, NotTestedError, measured
-from hil.conform.classes import BY_HAND, CODES, GRADIENTS, MODES, WHEELS
+from hil.conform.classes import BY_HAND, CODES, GRADIENTS, LOW_WHEELS, MODES, WHEELS
 from hil.conform.manoeuvres import await_trip, highest_speed, press_reset
 from hil.conform.onboard import OnboardStand
 from hil.oracle.requirements import Req
@@ -12,7 +12,6 @@ from railmodel.wires import UNRESTRICTED_KMH
 case = Cases("onboard")
 _NEAR_KMH = 3  # this near its code, a train counts as running at it
 _DRIVERS = ("steady", "full_power", "slower")
-_LOW_WHEELS = ("none", "a", "b")
 
 
 def _meets_the_curve(driver: str, **_: object) -> tuple[Req, ...]:
@@ -132,7 +131,7 @@ def enforces_lower_code(stand: OnboardStand, step: str, driver: str, gradient: s
     code=(*CODES, "restriction"),
     driver=_DRIVERS,
     gradient=("level", "climb"),
-    low=_LOW_WHEELS,
+    low=LOW_WHEELS,
 )
 def enforces_stop_code(
     stand: OnboardStand, code: str, driver: str, gradient: str, low: str
@@ -206,7 +205,7 @@ def keeps_its_target(stand: OnboardStand, then: str, to: str) -> None:
     brake=("failed", "weak"),
     driver=("steady", "slower"),
     gradient=("level", "fall"),
-    low=_LOW_WHEELS,
+    low=LOW_WHEELS,
     unless=lambda step, brake, driver, **_: (
         step == "top_to_lowest" and (brake, driver) != ("weak", "steady")
     ),
@@ -232,7 +231,7 @@ def stops_with_failed_service_brake(
     return measured("stopping distance", stand.seen.x_m - from_m, "m")
 
 
-@case(Req.ATP_7, code=(*CODES, "restriction"), mode=BY_HAND, low=_LOW_WHEELS)
+@case(Req.ATP_7, code=(*CODES, "restriction"), mode=BY_HAND, low=LOW_WHEELS)
 def limits_stuck_traction(stand: OnboardStand, code: str, mode: str, low: str) -> Measure:
     """A force that the service brake cannot hold trips at the margin, before assurance acts."""
     stand.prepare_train(mode, stand.classes.code_kmh(code), "gentle_fall")
@@ -263,6 +262,33 @@ def trips_on_one_fast_wheel(stand: OnboardStand, mode: str, wheel: str, code: st
     stand.misread(wheel, (stand.limits.emergency_margin_kmh + _NEAR_KMH) * KMH + 3)
     stand.time_to(lambda: stand.seen.emergency_brake, stand.limits.wheel_difference_s - 0.3)
     stand.wait(stand.blur_s)
+
+
+@case(
+    Req.ATP_12,
+    Req.ATP_11,
+    change=("steeper", "flatter", "far_steeper"),
+    to=("stop", "lowest"),
+    joint=("clean", "gap"),
+)
+def takes_downgrade_of_new_block(stand: OnboardStand, change: str, to: str, joint: str) -> None:
+    """The target and the curves are those of the block that brings the lower code."""
+    classes, code = stand.classes, stand.inputs.code
+    _set_off(stand, classes.top_code_kmh)
+    before, after = {"steeper": (0, 1), "flatter": (1, 0), "far_steeper": (1, 2.2)}[change]
+    code.downgrade_permille = before * classes.steep_permille
+    speed_kmh = (classes.ceiling_kmh(classes.top_code_kmh) + 2 * classes.code_kmh(to)) / 3 + 12
+    stand.drive_at(speed_kmh := min(speed_kmh, classes.ceiling_kmh(classes.top_code_kmh) - 3))
+    stand.reach(speed_kmh - 1)
+    if joint == "gap":
+        assign(code, block=0, downgrade_permille=0)
+        stand.wait(0.4 * stand.limits.signal_gap_s)
+    stand.need_signal("TrainCode.downgrade_permille", round(after * classes.steep_permille))
+    code.downgrade_permille = round(after * classes.steep_permille)
+    stand.enter_block(classes.code_kmh(to))
+    stand.run_until("an intervention", lambda: stand.seen.service_brake == 1)
+    stand.weaken_brake(0.8)
+    stand.wait(4)
 
 
 def _set_off(

@@ -26,7 +26,7 @@ def opens_doors_by_hand(stand: OnboardStand, place: str, mode: str, wrap: bool) 
     """At rest within the window, the doors follow the driver's button."""
     beyond = {"mark": 0, "just_short": -0.85, "just_beyond": 0.85}[place]
     _set_off(stand, mode, wraps_at_m=3 if wrap else None)
-    berth(stand, beyond * stand.limits.door_window_m)
+    berth(stand, beyond * stand.limits.door_window_m, 9 if wrap else _NEAR_MARKER_M)
     stand.wait(0.5)
     _open_doors(stand)
     stand.desk(open_doors=0)
@@ -69,12 +69,24 @@ def keeps_doors_shut_on_the_move(
     return time_with_doors(stand.watch(2))
 
 
-@case(Req.ATP_14, mode=MODES, marker=("just_too_far", "far", "none"))
-def keeps_doors_shut_without_near_marker(stand: OnboardStand, mode: str, marker: str) -> Measure:
+@case(
+    Req.ATP_14,
+    mode=MODES,
+    marker=("just_too_far", "far", "none"),
+    stop=("first", "second"),
+    unless=lambda marker, stop, **_: (marker, stop) == ("none", "second"),
+)
+def keeps_doors_shut_without_near_marker(
+    stand: OnboardStand, mode: str, marker: str, stop: str
+) -> Measure:
     """It stops, but keeps its doors shut, if no marker lies near enough to the stop."""
     marker_m = stand.limits.door_marker_m * {"just_too_far": 1.02, "far": 2, "none": 0}[marker]
-    stand.prepare_train(mode, wear=0)
+    stand.prepare_train(mode, wear=0, plain=True)
     stand.start_up()
+    if stop == "second":
+        _run_to_stop(stand, _NEAR_MARKER_M)
+        _open_doors(stand)
+        stand.desk(open_doors=0)
     if marker == "none":
         stand.order(running_kmh=0)
         return _ask_in_vain(stand) if mode != "ato" else _ask_in_vain_by_hand(stand)
@@ -131,7 +143,7 @@ def opens_doors_once_doubt_is_gone(
 )
 def distrusts_marker_heard_late(stand: OnboardStand, after: str, mode: str) -> Measure:
     """The marker on the wire at start-up, or after a time-out, does not open the doors."""
-    stand.prepare_train(mode, wear=0)
+    stand.prepare_train(mode, wear=0, plain=True)
     if after == "start_up":
         stand.lay_stop(0.1, [_NEAR_MARKER_M])
         stand.order(running_kmh=0)
@@ -225,7 +237,8 @@ def shuts_doors_when_it_must(stand: OnboardStand, then: str) -> None:
         stand.desk(open_doors=0)
         stand.drive_at(6, stand.seen.x_m + 4)
         stand.reach(1)
-        brake_to_rest(stand) if stand.run_for(2.5) else None
+        stand.run_for(2.5)
+        brake_to_rest(stand)
         stand.desk(open_doors=1)
     else:
         trip_by(stand, then)
@@ -267,7 +280,7 @@ def _set_off(stand: OnboardStand, mode: str, wraps_at_m: float | None = None) ->
 def _run_to_stop(stand: OnboardStand, marker_m: float) -> None:
     stop_m = stand.seen.x_m + marker_m + 8
     stand.lay_stop(stop_m, [marker_m])
-    stand.drive_at(24, stop_m)
+    stand.drive_at(min(24, 2 * marker_m), stop_m)
     stand.run_until("the stop", lambda: stand.seen.x_m > stop_m - 3 and not stand.seen.speed_kmh)
     if abs(stand.seen.x_m - stop_m) > 0.8 * stand.limits.door_window_m and stand.mode != "ato":
         raise NotTestedError("the stand's driver could not draw this train up on its mark")

@@ -113,6 +113,7 @@ def rides_through_short_silence(stand: OnboardStand, message: str) -> Measure:
     stand.mark()
     cycle_s = stand.cycle_s(message)
     lost = int((stand.timeout_s(message) - stand.link_s - 0.03) / cycle_s) - 1
+    lost = lost if stand.is_native else min(lost, 3)  # its counter may be only four bits long
     if lost < 1:
         raise NotTestedError("the link's delay leaves no room to lose a frame")
     stand.tamper(message, "lost", sound=1, spoilt=lost)
@@ -138,6 +139,20 @@ def revives_on_two_frames_in_sequence(stand: OnboardStand, message: str, first: 
     stand.wait(2 * stand.cycle_s(message) + 0.1)
     press_reset(stand)
     return time_released(seen)
+
+
+@case(Req.RX_3, Req.RX_4, message=(*_VITAL,), turn=(1, 2))
+def follows_an_erratic_counter(stand: OnboardStand, message: str, turn: int) -> None:
+    """It stores just the counters that it should. Reset is held, so its brake shows what it hears."""
+    stand.need_frames(message, "erratic")
+    stand.prepare_train(code_kmh=0)
+    if message == "Authority":
+        stand.give_authority(FAR_M)
+    stand.start_up()
+    stand.desk(reset=1)
+    stand.mark()
+    stand.tamper(message, "erratic")
+    stand.wait(30 * (stand.timeout_s(message) + 7 * stand.cycle_s(message)))
 
 
 @case(Req.TX_1, Req.TX_3, mode=("ato", "manual"))
@@ -184,9 +199,7 @@ def sends_changes_at_once(stand: OnboardStand, signal: str) -> None:
             )
         stand.mark(fine=True)
         stand.wait(0.1)
-        stand.time_to(
-            lambda: round(stand.rig.now_s / stand.rig.fine_s) % _PHASES == phase % _PHASES, 1
-        )
+        stand.wait((phase - round(stand.rig.now_s / stand.rig.fine_s)) % _PHASES * stand.rig.fine_s)
         if signal == "intervening":
             stand.enter_block(stand.classes.top_code_kmh)
         else:

@@ -9,12 +9,13 @@ from hil.conform.manoeuvres import (
     trip_by,
 )
 from hil.conform.onboard import OnboardStand
-from hil.conform.random_driving import draw_drive
+from hil.conform.random_driving import THEMES, draw_drive
 from hil.oracle.requirements import Req
 
 case = Cases("onboard")
 _LONG_S = 700.0  # more than 65,535 cycles of 10 ms
 _STOPS = 12
+_DRIVES = 10  # of each theme
 
 
 @case(Req.ATP_11, Req.ATP_7, Req.ATP_6, Req.ATP_12, mode=("manual",))
@@ -57,8 +58,9 @@ def serves_stop_after_stop(stand: OnboardStand) -> None:
     stand.reach(3)
 
 
-@case(drive=range(1, 25))
-def drives_at_random(stand: OnboardStand, drive: int) -> None:
+@case(theme=tuple(THEMES), drive=range(1, _DRIVES + 1))
+def drives_at_random(stand: OnboardStand, theme: str, drive: int) -> None:
     """Codes, modes, buttons and faults come in an order that the seed draws."""
-    stand.drive = stand.drive or draw_drive(stand.random, stand)
+    drawn = draw_drive(stand, theme)
+    stand.drive = stand.drive or drawn
     stand.drive.play(stand)

@@ -10,6 +10,7 @@ from hil.conform.manoeuvres import (
     clear_and_reset,
     gather_speed,
     get_moving,
+    lay_leg,
     press_reset,
     time_released,
     trip_by,
@@ -140,7 +141,6 @@ def ignores_reset_on_the_move(stand: OnboardStand, cause: str, press: str) -> Me
     elif press == "at_a_crawl":
         stand.time_to(lambda: stand.seen.speed_kmh < 1.5, stand.classes.patience_s)
         stand.train.vehicle.emergency_ms2 = stand.train.vehicle.service_ms2 = 0
-        stand.push(stand.train.set.motion.v_ms * 0.0)
         stand.time_to(lambda: stand.seen.speed_kmh < 0.25, 30)
     stand.desk(reset=1)
     stand.time_to(lambda: stand.seen.speed_kmh < (0.12 if press == "at_a_crawl" else 2), 1)
@@ -224,6 +224,67 @@ def speaks_while_it_hears_its_train(stand: OnboardStand, alive: str, switched: s
     for message in {"Cab", "WheelA", "WheelB", "TrainCode"} - {alive}:
         stand.mute(message)
     stand.wait(2.5)
+
+
+@case(Req.OB_5, nears=(Req.OB_4,), silent_s=(1, 8), switched=("on", "off"))
+def takes_up_after_total_silence(stand: OnboardStand, silent_s: float, switched: str) -> None:
+    """Once it hears its train again it speaks again, counting on and with its brake latched."""
+    stand.prepare_train(code_kmh=0)
+    stand.start_up()
+    stand.allow_silence()
+    for muted, duration_s in ((True, stand.timeout_s("Cab") + silent_s), (False, 3)):
+        for message in ("Cab", "WheelA", "WheelB", "TrainCode"):
+            stand.mute(message, muted)
+        stand.wait(duration_s)
+    stand.listen(1)
+    stand.desk(active=switched == "on")
+    stand.wait(1)
+
+
+@case(Req.OB_2, during=("approach", "dwell", "hold", "coasting"), off_s=(0.5, 5))
+def forgets_its_stop(stand: OnboardStand, during: str, off_s: float) -> None:
+    """Switched off and on with the same marker on the wire, it has no stop, and sets off."""
+    stand.prepare_train(wear=0.05)
+    stand.start_up()
+    stop_m = lay_leg(stand, 130 if during in ("dwell", "hold") else 900, dwell_s=40)
+    stand.order(coast_from_m=0, coast_floor_kmh=5 * (during == "coasting"))
+    stand.run_until("the second marker", lambda: stand.seen.x_m > 110)
+    if during in ("dwell", "hold"):
+        stand.desk(hold=during == "hold")
+        stand.run_until("the doors", lambda: stand.seen.door_enable or stand.seen.x_m > stop_m + 5)
+    stand.desk(active=0, hold=0)
+    stand.wait(off_s)
+    stand.come_to_rest()
+    stand.start_up()
+    stand.run_for(stand.limits.start_s + 8)
+
+
+@case(Req.OB_2, wheel=("a", "b"), reading_ms=(0.002, -0.002), asked=("start_up", "reset", "mode"))
+def needs_both_wheels_at_rest(
+    stand: OnboardStand, wheel: str, reading_ms: float, asked: str
+) -> None:
+    """While one wheel reads anything but 0, it releases no brake and changes no mode."""
+    stand.prepare_train("manual" if asked == "mode" else "ato", plain=True)
+    stand.order(running_kmh=0)
+    if asked != "start_up":
+        stand.start_up()
+    if asked == "reset":
+        trip_by(stand, "signal")
+        CAUSES["signal"].end(stand)
+    stand.misread(wheel, reading_ms, at_rest=True)
+    stand.wait(0.3)
+    stand.switch_on()
+    if asked == "mode":
+        stand.choose_mode("restricted")
+        stand.wait(0.5)
+        trip_by(stand, "signal")
+        return
+    stand.desk(reset=1)
+    stand.wait(stand.limits.start_up_s + 0.5)
+    stand.mend_wheels()
+    stand.desk(reset=0)
+    stand.wait(0.3)
+    press_reset(stand)
 
 
 @case(Req.OB_2, what=("target", "restricted_mode", "authority"))

@@ -86,7 +86,7 @@ def gives_up_a_stop_behind_it(stand: OnboardStand, beyond_m: float) -> None:
     stand.run_for(stand.limits.start_s + 2)
 
 
-@case(Req.ATO_4, dwell_s=(_DWELL_S, 30.0, 75.0, 2.0), gradient=GRADIENTS, stop=("first", "second"))
+@case(Req.ATO_4, dwell_s=(_DWELL_S, 30.0, 2.0, 110.0), gradient=GRADIENTS, stop=("first", "second"))
 def dwells_with_doors_open(
     stand: OnboardStand, dwell_s: float, gradient: str, stop: str
 ) -> Measure:

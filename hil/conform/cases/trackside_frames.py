@@ -5,6 +5,8 @@ from hil.conform.threats import RULES
 from hil.conform.trackside import TracksideStand
 from hil.oracle.requirements import Req
 
+_CLOCK_WRAP_S = 2**32 / 1e6
+
 
 def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_unit: str) -> None:
     """`safe` is the requirement on silence, and `proceed` the signal that silence takes to 0."""
@@ -72,6 +74,25 @@ def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_u
         stand.begin()
         stand.tamper(stand.message, threat, sound=int(threat in ("lost", "bad_crc")))
         stand.wait(10)
+
+    @case(Req.RX_3, Req.RX_4, safe)
+    def follows_an_erratic_counter(stand: TracksideStand) -> None:
+        """It stores just the counters that it should."""
+        stand.need_frames(stand.message, "erratic")
+        stand.begin()
+        stand.tamper(stand.message, "erratic")
+        stand.wait(120)
+
+    @case(safe, borders=(Req.RX_6,))
+    def outlasts_a_clock_of_32_bits(stand: TracksideStand) -> None:
+        """Nothing changes as a count of microseconds since power-up wraps, and it still times out."""
+        stand.begin()
+        stand.leap(stand.cycle_s(stand.message) / 2)
+        stand.wait(_CLOCK_WRAP_S)
+        stand.hurry()
+        stand.wait(1)
+        stand.tell(valid=0)
+        fail_safe(stand)
 
     @case(Req.TX_1, Req.TX_3)
     def keeps_cycles_and_counters(stand: TracksideStand) -> None:

@@ -1,7 +1,7 @@
 """The causes of an emergency brake, just inside and just outside their thresholds."""
 
 from hil.conform.case import Cases, Measure, measured
-from hil.conform.classes import BY_HAND, GRADIENTS, MODES, SPEEDS, WHEELS
+from hil.conform.classes import BY_HAND, GRADIENTS, MODES, SPEEDS_EITHER_WAY, WHEELS
 from hil.conform.manoeuvres import (
     CAUSES,
     FAR_M,
@@ -31,7 +31,8 @@ def _trips(cause: str, name: str, purpose: str, *modes: str, also: tuple[Req, ..
         return trip_by(stand, cause)
 
     def stops_for_it(mode: str, speed: str) -> bool:
-        return cause.startswith("sensor") and (mode, speed) == ("ato", "crawl")
+        """A wheel that reads far too high at a crawl leaves it open which way the train goes."""
+        return cause.startswith("sensor") and speed in ("crawl", "backwards")
 
     procedure.__doc__ = f"{purpose} applies the emergency brake."
     requirements = CAUSES[cause].requirement, *also
@@ -40,7 +41,7 @@ def _trips(cause: str, name: str, purpose: str, *modes: str, also: tuple[Req, ..
         name=name,
         unless=stops_for_it,
         mode=modes or CAUSES[cause].modes,
-        speed=SPEEDS,
+        speed=SPEEDS_EITHER_WAY,
     )(procedure)
 
 
@@ -172,7 +173,7 @@ def rides_through_block_joint(stand: OnboardStand, mode: str, speed: str, gaps: 
 @case(Req.ATP_3, how=("in_two_ways", "signals_change", "after_a_short_gap"), mode=_BY_SIGNAL)
 def times_a_gap_from_its_start(stand: OnboardStand, how: str, mode: str) -> Measure:
     """Nothing but a signal starts the time of a gap afresh."""
-    get_moving(stand, mode)
+    get_moving(stand, mode, plain=True)
     stand.mark()
     gap_s = CAUSES["signal"].begin(stand)
     stand.wait(0.6 * gap_s)
@@ -223,9 +224,15 @@ def tolerates_small_wheel_difference(
     return time_braked(stand.watch(stand.limits.wheel_difference_s + 1))
 
 
-@case(Req.ATP_1, how=("dead", "swaps", "wavers", "from_rest"), wheel=WHEELS, mode=_BY_SIGNAL)
+@case(
+    borders=(Req.ATP_1,),
+    aims=lambda how, **_: (Req.ATP_1,) * (how != "reversed"),
+    how=("dead", "reversed", "swaps", "wavers", "from_rest"),
+    wheel=WHEELS,
+    mode=_BY_SIGNAL,
+)
 def brakes_on_any_wheel_difference(stand: OnboardStand, how: str, wheel: str, mode: str) -> None:
-    """A sensor that reads 0 trips, as does a difference that changes its size or its side."""
+    """A sensor that reads 0 or backwards trips, as does a difference that changes its size or its side."""
     stand.prepare_train(mode)
     stand.start_up()
     if how == "from_rest":
@@ -237,8 +244,8 @@ def brakes_on_any_wheel_difference(stand: OnboardStand, how: str, wheel: str, mo
     error_ms = stand.limits.wheel_difference_ms + 0.3
     for turn in range(8):
         stand.mend_wheels()
-        if how == "dead":
-            stand.misread(wheel, share=-1)
+        if how in ("dead", "reversed"):
+            stand.misread(wheel, share=-1 - (how == "reversed"))
         elif how == "swaps":
             stand.misread(wheel, error_ms * (-1) ** turn)
         else:

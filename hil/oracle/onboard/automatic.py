@@ -26,6 +26,8 @@ class Running(Record):
     driving_s: float  # for how long ATO has had the train to itself
     aim_ms: float  # the lower of the codes
     steady_s: float  # since that last fell
+    code_ms: float
+    fall_permille: float
     under: bool
     unbraked_s: float
     composed: bool  # nothing has happened that ATO could not follow without ATP
@@ -48,6 +50,12 @@ def follow_aim(
     steady = aim_ms >= state.aim_ms and state.driving_s > 0
     state.steady_s = _TURNS_WITHIN_S if view.at_rest else lasted(state.steady_s, steady, time)
     state.aim_ms = aim_ms
+    if view.signal:
+        code_ms, fall = inputs.code.signal_kmh * KMH, inputs.code.downgrade_permille
+        # No block is laid out so that a train is still braking for one code as the next comes.
+        if view.most_ms > state.code_ms and (code_ms < state.code_ms or fall > state.fall_permille):
+            state.composed = False
+        state.code_ms, state.fall_permille = code_ms, fall
 
     left_m = authority.distance_m if inputs.code.needs_authority else math.inf
     room_m = stopping_distance_m(view.most_ms + 0.5, authority.downgrade_permille, sheet)

@@ -41,9 +41,7 @@ def ato_8(
         state.held_up_s = 0.0
     held_up = view.at_rest or code.signal_kmh < order.running_kmh
     state.held_up_s = lasted(state.held_up_s, held_up and view.signal and driving, time)
-    state.surely_cancelled = view.signal and (
-        state.surely_cancelled or state.held_up_s >= time.grace_s
-    )
+    state.surely_cancelled = state.surely_cancelled or state.held_up_s >= time.grace_s
     state.maybe_cancelled = state.maybe_cancelled or held_up or not (view.signal and driving)
 
     ordered = order.valid != 0 and order.coast_floor_kmh > 0

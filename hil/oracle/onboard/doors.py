@@ -19,6 +19,7 @@ class Doors(Record):
     surely_berthed: bool
     maybe_berthed: bool
     barred_s: float
+    unheld_s: float
     ajar_s: float
     asked_s: float
     unasked_s: float
@@ -44,8 +45,9 @@ def atp_14(
     doors.surely_berthed = fixed and within and not fix.maybe_in_doubt
 
     held = demands.traction == 0 and demands.service_brake > 0
-    doors.barred_s = lasted(doors.barred_s, not (doors.maybe_berthed and held), time)
-    if doors.barred_s >= time.grace_s:
+    doors.barred_s = lasted(doors.barred_s, not doors.maybe_berthed, time)
+    doors.unheld_s = lasted(doors.unheld_s, demands.door_enable != 0 and not held, time)
+    if max(doors.barred_s, doors.unheld_s) >= time.grace_s:
         wanted = cab.open_doors != 0 if view.by_hand else view.rest_s > 1 and fix.most_m < 5
         if demands.door_enable or (wanted and not demands.emergency_brake):
             also, met = fixing_rules(fix, train), demands.door_enable == 0

@@ -18,6 +18,7 @@ _RULE_OF_REASON = (
 )
 _TRIPS, _REASONS = _RULE_OF_REASON[2:], len(_RULE_OF_REASON)
 _SLIP_MS = 0.5
+UNHEARD = -1  # in place of a reason
 
 
 class Latch(Record):
@@ -89,7 +90,9 @@ def watch_trips(
             also = _rules_behind(req, view, curves, inputs, ledger)
             check(ledger, req, also, False, Wrong.NO_TRIP, speed_kmh)
 
-    renamed = applied and latch.applied and has_reasons(sheet) and reason != latch.reason
+    renamed = (
+        applied and latch.applied and has_reasons(sheet) and latch.reason not in (reason, UNHEARD)
+    )
     if renamed and latch.released_once and latch.barred_s >= time.grace_s:
         blame(ledger, Req.OB_3, 0, Wrong.WRONG_REASON, demands.trip)
     elif renamed and reason != wires.TRIP_STARTING_UP:

@@ -10,7 +10,7 @@ from railmodel.records import Record
 from railmodel.wires import Marker, OnboardInputs, Stop
 
 _GAUGE_M = 90.0  # two markers this far apart must have shown a unit its wear
-_SAME_STOP_M = 0.5
+_LOOKS_LIKE_WEAR = 0.13
 _ROUNDING_M = 0.02
 _WEAR_MATTERS_M = 0.3
 
@@ -24,7 +24,7 @@ class Fix(Record):
     marker_m: float  # from that marker to its stop
     marker_at: Place
     stop_x_m: float  # where the stop truly is
-    first_marker_m: float  # for this stop
+    first_x_m: float  # of the first marker for this stop
     gauged: bool
     least_m: float  # to the stop
     most_m: float
@@ -74,9 +74,13 @@ def fixing_rules(fix: Fix, train: TrainState) -> int:
 @kernel
 def _pass_marker(fix: Fix, view: View, marker: Marker, train: TrainState, time: Timing) -> None:
     stop_x_m = train.x_m + train.to_stop_m
-    if not (fix.known and abs(stop_x_m - fix.stop_x_m) < _SAME_STOP_M):
-        fix.first_marker_m = marker.stop_distance_m
-    fix.gauged = fix.gauged or fix.first_marker_m - marker.stop_distance_m >= _GAUGE_M
+    marker_x_m, moved_m = stop_x_m - marker.stop_distance_m, abs(stop_x_m - fix.stop_x_m)
+    # Two stops that lie close together look to a unit like one stop and a worn wheel.
+    if not fix.known or moved_m > _LOOKS_LIKE_WEAR * abs(marker_x_m - fix.first_x_m) + 1:
+        fix.first_x_m = marker_x_m
+    elif moved_m > _ROUNDING_M:
+        view.misgauged = True
+    fix.gauged = fix.gauged or marker_x_m - fix.first_x_m >= _GAUGE_M
     view.misgauged = view.misgauged or (view.rough and fix.known)
     fix.known, fix.marker_m, fix.stop_x_m = True, marker.stop_distance_m, stop_x_m
     since_m = unwrapped(view.counter_a_m - marker.odometer_m)

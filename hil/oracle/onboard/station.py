@@ -61,7 +61,8 @@ def follow_call(
     if fix.passed:
         call.in_hand = call.in_hand and abs(fix.stop_x_m - call.stop_x_m) < 1
         call.due, call.stop_x_m = True, fix.stop_x_m
-        call.vague = call.opened = call.served_by_hand = False
+        call.vague = view.at_rest and (call.vague or call.dwelling)
+        call.opened = call.served_by_hand = False
     if fix.most_m < -_GIVE_UP_M:
         call.due = call.vague = False
     if call.due and not view.automatic:
@@ -84,7 +85,7 @@ def follow_call(
     has_room = fix.least_m > (_INCH_M if view.at_rest else room_m)
     call.in_hand = call.due and driving and not cab.skip and (call.in_hand or has_room)
     call.vague = call.vague or (call.due and fix.least_m < _INCH_M and not call.in_hand)
-    if call.vague and fix.least_m > _INCH_M:
+    if call.vague and fix.least_m > _INCH_M and not view.at_rest:
         call.vague = False
 
 

@@ -6,7 +6,7 @@ from hil.oracle.onboard.coasting import Coasting, ato_8
 from hil.oracle.onboard.curves import Curves, draw_curves, follow_code
 from hil.oracle.onboard.display import Gauges, ob_6
 from hil.oracle.onboard.doors import Doors, atp_14, man_2
-from hil.oracle.onboard.emergency import Latch, ob_1, ob_3, watch_release, watch_trips
+from hil.oracle.onboard.emergency import UNHEARD, Latch, ob_1, ob_3, watch_release, watch_trips
 from hil.oracle.onboard.hazards import Hazards, watch_hazards
 from hil.oracle.onboard.intervention import Intervention, watch_intervention
 from hil.oracle.onboard.manual import Handle, man_1
@@ -105,7 +105,7 @@ def _watch_tick(
         if demands.emergency_brake and not unit.braked and unit.asleep_s > time.dt_s:
             time_answer(unit.switch_offs, unit.asleep_s, sheet.limits, ledger)
     unit.braked = latch.applied = demands.emergency_brake != 0
-    latch.reason = int(demands.trip) if demands.valid else -1
+    latch.reason = int(demands.trip) if demands.valid else UNHEARD
 
 
 @kernel
@@ -175,7 +175,9 @@ def _watch_driving(
     held_back = overruled or cab.doors_closed == 0
     man_1(journey.handle, view, journey.curves, sheet, cab, demands, held_back, train, ledger)
 
-    running.disturbed = running.disturbed or view.rough or not train.sound or train.tampered
+    running.disturbed = (
+        running.disturbed or view.rough or view.misgauged or not train.sound or train.tampered
+    )
     driving = view.automatic and not (overruled or running.disturbed)
     running.driving_s = lasted(running.driving_s, driving, ledger.time)
     follow_call(call, fix, journey.doors, view, sheet, cab, demands, driving, ledger)

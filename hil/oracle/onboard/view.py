@@ -79,7 +79,7 @@ class View(Record):
     least_scale: float  # true metres for each metre counted
     most_scale: float
     rough: bool  # a reading has been off, or old, since it woke
-    misgauged: bool  # and a marker has been passed since
+    misgauged: bool  # and so, or by markers that mislead, it may have misjudged its wear
     counter_a_m: float
     counter_b_m: float
     step_m: float
@@ -129,6 +129,8 @@ def read_state(view: View, inputs: OnboardInputs, limits: Thresholds, time: Timi
         settled = view.mode_s >= time.early_s or not view.awake
         view.surely_restricted = chosen and (settled or view.surely_restricted)
         view.maybe_restricted = chosen or (view.maybe_restricted and not settled)
+    elif not view.awake:
+        view.surely_restricted, view.maybe_restricted = False, chosen
     view.by_hand = cab.mode != wires.MODE_ATO or view.surely_restricted
     view.automatic = cab.mode == wires.MODE_ATO and not view.maybe_restricted
 
