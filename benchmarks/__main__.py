@@ -14,7 +14,16 @@ from pathlib import Path
 from benchmarks.figures import Unavailable, table
 from railmodel.files import atomic_write
 
-NAMES = ("peer", "scaling", "realtime", "monitoring", "design", "long_lines", "startup")
+NAMES = (
+    "peer",
+    "scaling",
+    "realtime",
+    "monitoring",
+    "design",
+    "long_lines",
+    "conformance",
+    "startup",
+)
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "performance.md"
 
 

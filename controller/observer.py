@@ -11,6 +11,7 @@ from railmodel.records import Record
 from railmodel.vehicle import Vehicle, per_inertia, tractive_effort
 from railmodel.wires import Demands
 
+STANDS_UNDER_MS2 = 0.5  # a train that stands, with more than this expected of it, was misjudged
 BANDWIDTH_PER_S = 4.0  # follows a change of gradient within half a second, yet quiets the noise
 
 
@@ -39,8 +40,10 @@ def step_observer(
     observer.traction_ms2 = min(traction_ms2, available_ms2)
     observer.brake_ms2 = lagged(observer.brake_ms2, brake_ms2, vehicle.service_lag_s, dt_s)
 
-    if odometry.speed_ms <= 0:  # drift cannot be seen at rest, and does not change there
+    if odometry.speed_ms <= 0:  # at rest, drift shows only in that the train does not move
         observer.speed_ms = observer.acceleration_ms2 = 0.0
+        own_ms2 = observer.traction_ms2 - observer.brake_ms2
+        observer.drift_ms2 = min(observer.drift_ms2, STANDS_UNDER_MS2 - own_ms2)
         return
     own_ms2 = observer.traction_ms2 - observer.brake_ms2
     predicted_ms = observer.speed_ms + (own_ms2 + observer.drift_ms2) * dt_s

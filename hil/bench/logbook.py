@@ -78,7 +78,6 @@ def _is_sound(world: World, index: int) -> bool:
     return (
         not (defects.slippery or defects.stuck_traction or defects.door_open or trouble.unheard)
         and not (defects.sensor_a or defects.sensor_b)
-        and world.onboard[index].outputs.demands.valid != 0
         and real.service_ms2 == sheet.service_ms2
         and real.service_lag_s == sheet.service_lag_s
         and real.adhesion == sheet.adhesion

@@ -43,9 +43,7 @@ def plan_the_time(
     if made.omitted:
         families = {case.family.name for case in cases if case.name in made.omitted}
         untried = families - {case.family.name for case in cases if case.name in made.durations_s}
-        note(
-            f"{len(made.omitted)} more are left out; the report lists them, and --minutes adds time."
-        )
+        note(f"{len(made.omitted)} more are left out, as the report lists. --minutes adds time.")
         if untried:
             note(f"No case is run of: {', '.join(sorted(untried))}")
     return made

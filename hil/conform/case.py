@@ -89,7 +89,7 @@ class ConformanceCase:
 
     @property
     def requirements(self) -> tuple[Req, ...]:
-        """Those that it aims at, the chief one first. The oracle judges it on all the others too."""
+        """Those that it aims at, the chief one first. The oracle judges it on all others too."""
         family = self.family
         return tuple(dict.fromkeys((*family.measures, *self.shows, *family.nears, *family.borders)))
 

@@ -13,7 +13,7 @@ from railmodel.records import columns
 
 
 def coverage(rig: Rig, judged: Sequence[Judged]) -> list[RequirementVerdict]:
-    """A requirement passes only if none broke it, and every unit that has it passed a case of it."""
+    """A requirement passes only if no case broke it, and every unit passed a case of it."""
     return [_verdict(req, rig, judged) for req in Req]
 
 

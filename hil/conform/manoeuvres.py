@@ -100,6 +100,30 @@ def press_reset(stand: OnboardStand) -> float:
     return elapsed_s
 
 
+def fail_service_brake(stand: OnboardStand, wholly: bool) -> None:
+    """Leave too little brake to keep under the emergency curve, and too much for assurance to act.
+
+    It fails `wholly` only if the emergency curve is so near that it still comes first.
+    """
+    sheet, limits, pull_ms2 = (
+        stand.data_sheet,
+        stand.limits,
+        0.0098 * stand.inputs.code.downgrade_permille,
+    )
+    emergency_ms2 = max(limits.emergency_share * sheet.emergency_ms2, sheet.service_ms2)
+    apart_s = (
+        stand.seen.speed_kmh
+        * KMH
+        / 2
+        * (1 / (sheet.service_ms2 - pull_ms2) - 1 / (emergency_ms2 - pull_ms2))
+    )
+    in_time = apart_s + sheet.service_lag_s < 0.7 * (limits.assurance_s + 2 * sheet.service_lag_s)
+    pull = -0.0098 * stand.gradient_permille / sheet.service_ms2
+    stand.weaken_brake(
+        0 if wholly and in_time else pull + (1 - pull) * (limits.assurance_share + 0.17)
+    )
+
+
 def time_with(
     quantity: str, moments: Iterable[Moment], holds: Callable[[Moment], object]
 ) -> Measure:

@@ -81,6 +81,7 @@ class OnboardStand(Stand):
         columns(self.rig.world.onboard)["inputs"][self._index] = OnboardInputs.new()
         fresh = StandTrain.new(vehicle=self.data_sheet, now_s=self.train.now_s, sound=True)
         self.train = assign(fresh, most_traction=1, authority_end_m=math.inf)
+        fresh.driver.brake_ms2 = self.data_sheet.service_ms2
         columns(self._markers)["x_m"] = math.inf
         self.gradient_permille = self.classes.gradient_permille(gradient)
         assign(self._profile[0], gradient_permille=self.gradient_permille, air_factor=1)

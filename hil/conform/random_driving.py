@@ -37,7 +37,9 @@ THEMES = {
     "stations": Theme(
         MODES, 12, 3, "stop stop stop here open_doors open_doors hold skip mode halt off silence"
     ),
-    "ato": Theme(("ato",), 50, 3.5, "coast coast joint gap code running halt stop hold skip off"),
+    "ato": Theme(
+        ("ato",), 50, 3.5, "coast coast joint gap code running halt stop stop hold skip stop_code"
+    ),
     "rolling": Theme(
         MODES, 0, 1.5, "roll roll roll mode door vigilance absolute_stop stop_code here phantom"
     ),

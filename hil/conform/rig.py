@@ -32,13 +32,13 @@ class Rig(Bench):
     def __init__(
         self, layout: Layout, limits: Limits, trains: int, seed: int, step_s: float | None
     ) -> None:
-        """Without a `step_s`, units that take their time from the bench are hurried where it can."""
+        """Without a `step_s`, a stand may hurry units that take their time from the bench."""
         super().__init__(layout, [Service()] * trains, step_s or FINE_STEP_S, seed)
         self._now_us, self._row = round(super().now_s * 1e6), 0
         self.limits, self.judge = limits, self.watch_requirements(limits)
         self.fine_s, self._fixed = self.step_s, step_s is not None
         self.tampered = False  # with the frames of the last case
-        self._kinds: tuple[UnitKind, ...] = tuple(KINDS)
+        self._kinds: tuple[UnitKind, ...] = ()
         self._served, self._emulating = self.links, self.emulators
         self._resting_since: dict[Link, float] = {}
         self._plant: Plant = lambda row, step_s: None
@@ -107,8 +107,10 @@ class Rig(Bench):
         for _ in range(ticks):
             self.tick()
 
-    def advance_to(self, time_s: float) -> None:
-        self.advance(round((time_s - self.now_s) / self.step_s))
+    def power_up(self) -> None:
+        """Run to time 0, watching the units that are on links. The others wait for their stand."""
+        self._kinds = tuple(kind for kind in KINDS if any(k.units.of(kind) for k in self.links))
+        self.advance(round(-self.now_s / self.step_s))
 
     def findings(self, kind: UnitKind, numbers: tuple[int, ...]) -> Findings:
         """What the oracle has found of some units since it was last asked."""
@@ -152,7 +154,7 @@ def open_rig(
         elif file and all(spec.lock_step and spec.command for spec in file.spec.links):
             stack.enter_context(taking_turns())
         attach(rig, file, tell=tell)
-        rig.advance_to(0.0)
+        rig.power_up()
         yield rig
 
 

@@ -45,7 +45,7 @@ def run_suite(
     fail_fast: bool = False,
     omitted: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """The cases named in `omitted` are not run, for the reason given. A bench fault ends the run."""
+    """The cases in `omitted` are not run, for the reason given. A bench fault ends the run."""
     _check_lock_step(rig)
     outcome, ended, shrunk, present = Outcome(), "", 0, None
     for case, numbers in schedule(rig, cases):
@@ -99,9 +99,7 @@ def _settle_authority(rig: Rig, numbers: tuple[int, ...], case: ConformanceCase)
     return (
         []
         if knows
-        else [
-            f"train {numbers[0]} takes an authority for no signal, so it cannot run where one is sent"
-        ]
+        else [f"train {numbers[0]} takes an authority for no signal, and so cannot run on one"]
     )
 
 

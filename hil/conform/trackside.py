@@ -34,7 +34,7 @@ class TracksideStand(Stand):
     ) -> None:
         super().__init__(rig, numbers, case)
         self._rows, self._told, self._answers = np.array(numbers) - 1, told, answers
-        self._log: list[tuple[float, NDArray[Any]]] = []
+        self._log: list[tuple[float, NDArray[Any]]] = [(0.0, answers[self._rows[:1]])]
 
     @property
     def answer_s(self) -> float:

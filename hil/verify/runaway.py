@@ -23,7 +23,7 @@ from trackside.closing_in import SAFETY_MARGIN_M
 from trackside.plan import PLATFORM_MARGIN_M
 
 OVERSPEED_KMH = 4.0  # the most that ATP lets pass with no emergency brake
-TRIP_S = 0.25  # the longest that a conforming unit takes to brake for an absolute stop
+TRIP_S = 0.25  # more than a conforming unit takes to brake for an absolute stop
 _TRUSTED_SHARE, _LINK_DELAY_S = 0.85, 0.15  # of the emergency curve that the interface requires
 _STEP_S = 0.01
 _LONGEST_RUN_S = 7200.0

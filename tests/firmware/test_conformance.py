@@ -2,33 +2,45 @@
 
 import pytest
 
-from hil.conform.cases import ENCODER_CASES, ONBOARD_CASES
-from railmodel.files import save_model
+from hil.oracle.requirements import BY_ID
 from tests.firmware.workshop import Workshop
 from tests.lines import c371, changed, equal_plan, make_line
 from trackside.safety import safe_layout
 
 
-def assert_conforms(railhil, bench, cases, *options):
-    outcome = railhil("conform", "--bench", bench, "--json", *options)
+def assert_conforms(railhil, bench, groups, but=()):
+    outcome = railhil("conform", "--bench", bench, "--json")
     judged = outcome.json["cases"]
     assert [f"{c['name']}: {c['message']}" for c in judged if c["verdict"] != "pass"] == []
-    assert [c["name"] for c in judged] == [case.name for case in cases]
+    passed = [each["id"] for each in outcome.json["requirements"] if each["verdict"] == "pass"]
+    assert passed == [
+        name for name in BY_ID if name.partition("-")[0] in groups.split() and name not in but
+    ]
     assert outcome.status == 0
 
 
 @pytest.mark.long
 def test_the_onboard_unit_conforms_over_serial(railhil, published):
     bench = published.bench(published.link("onboard", "serial", "1"))
-    plan = published.folder / "closing-in.json"
-    save_model(changed(published.layout.source, signalling={"system": "closing-in"}), plan)
-    assert_conforms(railhil, bench, ONBOARD_CASES, "--plan", plan)
+    assert_conforms(railhil, bench, "TX RX OB ATP ODO ATO AUTH MAN")
 
 
 @pytest.mark.long
 def test_the_encoders_of_a_whole_line_conform_over_slcan(railhil, published):
     bench = published.bench(published.link("encoder", "slcan", f"1-{len(published.layout.blocks)}"))
-    assert_conforms(railhil, bench, ENCODER_CASES)
+    assert_conforms(railhil, bench, "TX RX ENC", but=("TX-4", "RX-5"))
+
+
+@pytest.mark.parametrize(
+    ("link", "unit", "hint"), [(True, False, "--lock-step"), (False, True, "lock_step: true")]
+)
+def test_a_unit_on_the_wrong_clock_is_a_bench_fault_with_a_hint(
+    railhil, published, link, unit, hint
+):
+    spec = published.link("onboard", "serial", "1", link, published.host("onboard", lock_step=unit))
+    bench = published.bench(spec | ({} if link else {"start_timeout_s": 1}))
+    outcome = railhil("conform", "--bench", bench, "--case", "brakes_at_absolute_stop_in_manual")
+    assert (outcome.status, hint in outcome.err) == (3, True)
 
 
 def test_a_train_rolling_back_with_no_brake_is_stopped_and_not_driven_off(railhil, published):

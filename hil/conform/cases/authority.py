@@ -7,6 +7,7 @@ from hil.conform.manoeuvres import (
     await_trip,
     brake_to_rest,
     distance_moved,
+    fail_service_brake,
     gather_speed,
     get_moving,
     time_braked,
@@ -82,12 +83,8 @@ def enforces_authority_with_failed_service_brake(
     """With too little service brake the train meets the emergency curve, before assurance acts."""
     end_m = _approach_end(stand, mode, fall, speed, low)
     stand.run_until("the service brake", lambda: stand.seen.service_brake > 0.5)
-    pull = -0.0098 * stand.gradient_permille / stand.data_sheet.service_ms2
-    weak = pull + (1 - pull) * (stand.limits.assurance_share + 0.17)
-    is_quick = speed == "walk" or (speed == "slow" and mode == "manual")
-    stand.weaken_brake(
-        0 if is_quick and (brake == "failed" or speed == "walk" or fall == "ahead") else weak
-    )
+    is_slow = speed in ("walk", "slow") and mode == "manual"
+    fail_service_brake(stand, is_slow and (brake == "failed" or speed == "walk" or fall == "ahead"))
     await_trip(stand, lambda: stand.seen.x_m > end_m + 5 or stand.seen.speed_kmh == 0)
     stand.hurry()
     if speed != "top":

@@ -70,7 +70,7 @@ def holds_at_stop_code(stand: OnboardStand, why: str, gradient: str) -> Measure:
     gradient=GRADIENTS,
 )
 def restarts_after_stop_code(stand: OnboardStand, why: str, speed: str, gradient: str) -> Measure:
-    """It stops with either code at 0 or missing, with no help from ATP, and starts again unaided."""
+    """It stops with either code at 0 or missing, without ATP, and starts again unaided."""
     get_moving(stand, "ato", speed, gradient)
     _stop_order(stand, why)
     stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)

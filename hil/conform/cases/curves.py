@@ -2,7 +2,7 @@
 
 from hil.conform.case import Cases, Measure, NotTestedError, measured
 from hil.conform.classes import BY_HAND, CODES, GRADIENTS, LOW_WHEELS, MODES, WHEELS
-from hil.conform.manoeuvres import await_trip, highest_speed, press_reset
+from hil.conform.manoeuvres import await_trip, fail_service_brake, highest_speed, press_reset
 from hil.conform.onboard import OnboardStand
 from hil.oracle.requirements import Req
 from railmodel.records import assign
@@ -184,7 +184,7 @@ def keeps_its_target(stand: OnboardStand, then: str, to: str) -> None:
         code.downgrade_permille = classes.steep_permille
         stand.enter_block(low_kmh)
     elif then in ("slip", "slide"):
-        stand.misread(stand.random.choice("ab"), 0.3 if then == "slip" else -1)
+        stand.misread(stand.random.choice("ab"), 0.2 if then == "slip" else -1)
         stand.run_for(1)
         stand.mend_wheels()
     elif then == "marker":
@@ -220,13 +220,10 @@ def stops_with_failed_service_brake(
     stand.hurry()
     stand.run_until("an intervention", lambda: stand.seen.service_brake == 1)
     stand.mark()
-    is_quick = stand.seen.speed_kmh < 50  # from here, the two curves are near enough together
-    pull = -0.0098 * stand.gradient_permille / stand.data_sheet.service_ms2
-    weak = pull + (1 - pull) * (stand.limits.assurance_share + 0.17)
-    stand.weaken_brake(0 if brake == "failed" and is_quick else weak)
+    fail_service_brake(stand, brake == "failed")
     await_trip(stand, lambda: stand.seen.x_m > target_m + 30 or stand.seen.speed_kmh == 0)
     stand.hurry()
-    if new_kmh == 0 and is_quick:
+    if new_kmh == 0 and stand.seen.speed_kmh < 50:
         stand.come_to_rest()
     return measured("stopping distance", stand.seen.x_m - from_m, "m")
 

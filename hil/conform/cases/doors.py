@@ -179,7 +179,7 @@ def distrusts_marker_heard_late(stand: OnboardStand, after: str, mode: str) -> M
 
 @case(Req.MAN_2, marker=("same_distance", "same_count", "after_silence", "during_silence"))
 def takes_each_new_marker(stand: OnboardStand, marker: str) -> None:
-    """A change in either signal is a new marker, and only the first after a silence is distrusted."""
+    """A change in either signal is a new marker, and silence spoils only the next one."""
     _set_off(stand, "manual")
     stand.drive_at(12)
     stand.lay_stop(8, [_NEAR_MARKER_M])
@@ -261,7 +261,7 @@ def serves_stop_by_hand(stand: OnboardStand, mode: str) -> None:
 
 
 def berth(stand: OnboardStand, beyond_m: float, marker_m: float = _NEAR_MARKER_M) -> None:
-    """Draw up by hand, exactly `beyond_m` past a stop. Its marker is reported at the last moment."""
+    """Draw up by hand, exactly `beyond_m` past a stop. Its marker is reported just before."""
     stand.drive_at(9)
     from_m = stand.seen.x_m
     stand.run_until("the marker", lambda: stand.seen.x_m > from_m + 3 + max(0, beyond_m))

@@ -16,7 +16,7 @@ _OWN_BLOCK = ("clear", "occupied")
 
 @case(Req.ENC_5)
 def starts_safe(stand: EncoderStand) -> None:
-    """Until it is told of its track it shows absolute stop, and it believes its very first frame."""
+    """Until it is told of its track it shows absolute stop, and it believes its first frame."""
     stand.listen(6)
     stand.tell(valid=0)
     stand.wait(stand.timeout_s("Track") + 1)
@@ -59,7 +59,7 @@ def shows_code_of_each_rank(stand: EncoderStand, own: str) -> None:
 
 @case(Req.ENC_1, own=_OWN_BLOCK)
 def keeps_overlap(stand: EncoderStand, own: str) -> None:
-    """It shows stop until more blocks than the overlap are clear, and jumps between any two ranks."""
+    """It shows stop until more blocks than the overlap are clear, and jumps between any ranks."""
     _begin(stand, own)
     for pair in itertools.permutations(range(min(stand.most_clear, 7) + 1), 2):
         for clear in pair:
@@ -153,7 +153,7 @@ def raises_code_in_time(stand: EncoderStand, own: str) -> Measure:
 
 @case(Req.ENC_1, Req.ENC_3, Req.ENC_4, Req.ENC_5, walk=(1, 2, 3))
 def follows_track_at_random(stand: EncoderStand, walk: int) -> None:
-    """Each encoder gets inputs of its own, which change alone and together, with silences between."""
+    """Each encoder gets its own inputs, which change alone and together, and fall silent."""
     stand.begin()
     draw, count = np.random.default_rng(stand.random.getrandbits(32)), len(stand.numbers)
     restrictions = [UNRESTRICTED_KMH] * 3 + [0, *stand.signalling.codes_kmh]

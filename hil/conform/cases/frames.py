@@ -143,7 +143,7 @@ def revives_on_two_frames_in_sequence(stand: OnboardStand, message: str, first: 
 
 @case(Req.RX_3, Req.RX_4, message=(*_VITAL,), turn=(1, 2))
 def follows_an_erratic_counter(stand: OnboardStand, message: str, turn: int) -> None:
-    """It stores just the counters that it should. Reset is held, so its brake shows what it hears."""
+    """It stores just the counters that it should. With reset held, its brake shows that."""
     stand.need_frames(message, "erratic")
     stand.prepare_train(code_kmh=0)
     if message == "Authority":

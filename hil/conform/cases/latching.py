@@ -141,16 +141,18 @@ def ignores_reset_on_the_move(stand: OnboardStand, cause: str, press: str) -> Me
     elif press == "at_a_crawl":
         stand.time_to(lambda: stand.seen.speed_kmh < 1.5, stand.classes.patience_s)
         stand.train.vehicle.emergency_ms2 = stand.train.vehicle.service_ms2 = 0
-        stand.time_to(lambda: stand.seen.speed_kmh < 0.25, 30)
+        assign(stand.train.set.motion, emergency_n=0, service_n=0)
+        stand.time_to(lambda: stand.seen.speed_kmh < 0.3, 30)
+        stand.push(-stand.train.set.motion.a_ms2)
     stand.desk(reset=1)
-    stand.time_to(lambda: stand.seen.speed_kmh < (0.12 if press == "at_a_crawl" else 2), 1)
+    stand.time_to(lambda: press != "at_a_crawl" and stand.seen.speed_kmh < 2.5, 1)
     stand.desk(reset=0)
     stand.wait(stand.cycle_s("Cab") * (not stand.is_native) + 0.1)
     stand.hurry()
     stand.train.vehicle = stand.data_sheet
     stand.come_to_rest()
     stand.wait(stand.limits.reset_s + 0.5)
-    return time_released(stand.log[first:])
+    return time_released(moment for moment in stand.log[first:] if moment.speed_kmh)
 
 
 @case(Req.OB_4, cause=tuple(CAUSES), mode=MODES, unless=cannot_trip)

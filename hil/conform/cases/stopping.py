@@ -2,7 +2,7 @@
 
 from hil.conform.case import Cases, Limit, Measure, measured
 from hil.conform.classes import GRADIENTS, WHEELS
-from hil.conform.manoeuvres import brake_to_rest, distance_moved, gather_speed, lay_leg
+from hil.conform.manoeuvres import FAR_M, brake_to_rest, distance_moved, gather_speed, lay_leg
 from hil.conform.onboard import OnboardStand
 from hil.oracle.requirements import Req
 from railmodel.units import KMH
@@ -118,7 +118,7 @@ def goes_on_with_what_it_last_heard(stand: OnboardStand, silent: str) -> None:
     Req.ATO_6, when=("approaching", "dwelling", "switched_on", "stopped_on_the_way", "after_doors")
 )
 def holds_in_platform(stand: OnboardStand, when: str) -> Measure:
-    """Told to hold, it runs on to its stop, stays there with its doors open, and leaves when let."""
+    """Told to hold, it runs on to its stop, and stays with its doors open until let go."""
     if when == "switched_on":
         stand.prepare_train()
         stand.desk(hold=1)
@@ -137,6 +137,34 @@ def holds_in_platform(stand: OnboardStand, when: str) -> Measure:
     stand.desk(hold=0)
     stand.reach(3)
     return moved
+
+
+_DETAINERS = ("hold", "stop_code", "running_code", "authority", "door")
+
+
+@case(Req.ATO_3, first=_DETAINERS, second=_DETAINERS, unless=lambda first, second: first == second)
+def leaves_when_nothing_detains_it(stand: OnboardStand, first: str, second: str) -> None:
+    """One thing keeps it beyond its dwell, and another takes over. It leaves after both."""
+    _stop_error(stand, _approach(stand, 60, dwell_s=7))
+    for what, detains, duration_s in ((first, True, 9), (second, True, 1), (first, False, 6)):
+        _detain(stand, what, detains)
+        stand.run_for(duration_s)
+    _detain(stand, second, False)
+    stand.reach(2)
+
+
+def _detain(stand: OnboardStand, what: str, detains: bool) -> None:
+    free_kmh = 0 if detains else stand.classes.top_code_kmh
+    if what == "hold":
+        stand.desk(hold=detains)
+    elif what == "stop_code":
+        stand.inputs.code.signal_kmh = free_kmh
+    elif what == "running_code":
+        stand.order(running_kmh=free_kmh)
+    elif what == "authority":
+        stand.give_authority(0.9 * stand.limits.authority_start_m if detains else FAR_M)
+    else:
+        stand.train.door_ajar = detains
 
 
 @case(Req.ATO_7, when=("early", "braking", "from_rest"), then=("nothing", "stops_at_next"))

@@ -85,7 +85,7 @@ def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_u
 
     @case(safe, borders=(Req.RX_6,))
     def outlasts_a_clock_of_32_bits(stand: TracksideStand) -> None:
-        """Nothing changes as a count of microseconds since power-up wraps, and it still times out."""
+        """Nothing changes as a count of microseconds wraps, and it still times out."""
         stand.begin()
         stand.leap(stand.cycle_s(stand.message) / 2)
         stand.wait(_CLOCK_WRAP_S)

@@ -232,7 +232,7 @@ def tolerates_small_wheel_difference(
     mode=_BY_SIGNAL,
 )
 def brakes_on_any_wheel_difference(stand: OnboardStand, how: str, wheel: str, mode: str) -> None:
-    """A sensor that reads 0 or backwards trips, as does a difference that changes its size or its side."""
+    """A sensor that reads 0 or backwards trips, as does a difference that keeps changing."""
     stand.prepare_train(mode)
     stand.start_up()
     if how == "from_rest":
@@ -367,7 +367,7 @@ def assures_brake_down_to_a_walk(stand: OnboardStand) -> Measure:
 def _brake_against_push(
     stand: OnboardStand, demand: float, gradient: str, speed: str, spare_ms2: float
 ) -> None:
-    """`demand` is the share of the brake that is due, and `spare_ms2` what it will give too much."""
+    """`demand` is the share of the brake that is due, and `spare_ms2` what it gives to spare."""
     get_moving(stand, "manual", speed, gradient)
     full_ms2, pull_ms2 = stand.data_sheet.service_ms2, -0.0098 * stand.gradient_permille
     handle = min(1.0, round(demand + pull_ms2 / full_ms2, 2))

@@ -42,9 +42,10 @@ def ob_6(
     permitted_off = _off_by(gauges.permitted, least_kmh, most_kmh, shown.permitted_kmh, age_s, time)
     least_kmh, most_kmh = curves.nearest.code_ms / KMH, curves.furthest.code_ms / KMH
     target_off = _off_by(gauges.target, least_kmh, most_kmh, shown.target_kmh, age_s, time)
-    least_m = min(max(fix.least_m, -_FURTHEST_M - 0.05), _FURTHEST_M) * fix.known
+    least_m = min(max(fix.least_m, -_FURTHEST_M), _FURTHEST_M) * fix.known
     most_m = min(max(fix.most_m, -_FURTHEST_M), _FURTHEST_M) * fix.known
-    distance_off = _off_by(gauges.distance, least_m, most_m, shown.stop_distance_m, age_s, time)
+    shown_m = min(max(shown.stop_distance_m, -_FURTHEST_M), _FURTHEST_M)  # a direct link has no end
+    distance_off = _off_by(gauges.distance, least_m, most_m, shown_m, age_s, time)
     gauges.shown_s = lasted(gauges.shown_s, shown.valid != 0, time)
     if gauges.shown_s <= 2 * age_s:
         return
