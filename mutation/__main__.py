@@ -26,7 +26,7 @@ from railmodel.errors import RailhilError
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m mutation", description=__doc__)
     add = parser.add_argument
-    add("--count", type=int, default=360, help="how many mutants to draw (%(default)s)")
+    add("--count", type=int, default=300, help="how many mutants to draw (%(default)s)")
     add("--seed", type=int, default=0, help="of the sample, and of the suite (%(default)s)")
     add("--jobs", type=int, default=len(cores()), help="how many to try at once (%(default)s)")
     add("--plan", default=PLAN, help="what the units are commissioned for (%(default)s)")

@@ -23,11 +23,14 @@ static bool wake_or_sleep(onboard_t *unit, const train_t *train, const inputs_t 
 
 static void measure(onboard_t *unit, const situation_t *now)
 {
+    const float true_per_counted = unit->odometry.true_per_counted;
     tracker_predict(&unit->tracker, now->train, now->demanded, now->dt_s);
     odometry_step(&unit->odometry, now->in, unit->tracker.speed_ms, now->dt_s);
     if (now->in->wheels_are_fresh && has_wheels(now->in)) {
         tracker_correct(&unit->tracker, unit->odometry.speed_ms);
     }
+    /* A new measure of wear is no change of speed, and must not pass for one (ATO-2). */
+    unit->tracker.speed_ms *= unit->odometry.true_per_counted / true_per_counted;
 }
 
 static void drive_automatically(onboard_t *unit, const situation_t *now)

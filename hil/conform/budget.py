@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from hil.conform.case import ConformanceCase
 from hil.conform.rig import open_rig
@@ -13,9 +14,14 @@ from trackside.layout import Layout
 
 DEFAULT_MINUTES = 45.0
 _SLOWER = 1.1  # than the emulated units, that a real one is expected to be
-_LONGEST_SHARE = 0.1  # of the time, that one case may take
-_TRACKSIDE_SHARE = 0.2  # of the time, if onboard units need the rest
+_LONG_S = 60.0  # a case that is longer may well be left out
 _KEPT = ("name", "type", "trains", "blocks", "points", "mapping", "fd")
+
+
+class _Rehearsed(NamedTuple):
+    case: ConformanceCase
+    shows: int  # the set of requirements that it passed
+    took_s: float
 
 
 @dataclass
@@ -38,26 +44,43 @@ def forecast(
     seed: int,
     minutes: float,
 ) -> Forecast:
-    """Rehearse the cases in order on emulated units, and keep those for which there is time."""
-    made = Forecast(minutes)
+    """Rehearse the cases on emulated units, and keep those for which there is time.
+
+    The first case of each family is rehearsed, and others while the time is not yet full.
+    """
+    rehearsed: list[_Rehearsed] = []
     with open_rig(layout, _emulated(file), limits=limits, seed=seed) as rig:
         trains = rig.under_test.onboard
-        for case, numbers in schedule(rig, cases):
-            is_onboard = case.family.kind == "onboard"
-            if is_onboard and numbers != trains[:1]:
-                continue
-            left_s = 60 * minutes * (_TRACKSIDE_SHARE if trains and not is_onboard else 1)
-            left_s -= made.total_s
-            took_s = 0.0
-            if left_s > 30:
-                took_s = _SLOWER * run_case(rig, numbers, case).case.duration_s
-                took_s *= len(trains) if is_onboard else 1
-            if left_s > 30 and took_s <= min(left_s, max(60 * minutes * _LONGEST_SHARE, 60)):
-                made.durations_s[case.name] = took_s
-                made.total_s += took_s
-            else:
-                made.omitted[case.name] = made.reason
+        trials = [
+            t for t in schedule(rig, cases) if t[0].family.kind != "onboard" or t[1] == trains[:1]
+        ]
+        for case, numbers in sorted(trials, key=lambda trial: trial[0].rank):
+            if case.rank and sum(min(each.took_s, _LONG_S) for each in rehearsed) > 60 * minutes:
+                break
+            judged = run_case(rig, numbers, case)
+            units = len(trains) if case.family.kind == "onboard" else 1
+            rehearsed.append(
+                _Rehearsed(case, judged.passed, _SLOWER * units * judged.case.duration_s)
+            )
+    made = Forecast(minutes)
+    for case, _, took_s in _by_worth(rehearsed):
+        if made.total_s + took_s <= 60 * minutes:
+            made.durations_s[case.name] = took_s
+            made.total_s += took_s
+    made.omitted = {c.name: made.reason for c, _ in trials if c.name not in made.durations_s}
     return made
+
+
+def _by_worth(rehearsed: list[_Rehearsed]) -> list[_Rehearsed]:
+    """The quickest case of each requirement; then the other first cases, the quickest first."""
+    ordered = sorted(rehearsed, key=lambda each: (each.case.rank, each.took_s))
+    needed: list[_Rehearsed] = []
+    others: list[_Rehearsed] = []
+    shown = 0
+    for each in ordered:
+        (needed if each.shows & ~shown else others).append(each)
+        shown |= each.shows
+    return needed + others
 
 
 def _emulated(file: BenchFile) -> BenchFile:

@@ -11,6 +11,8 @@ from hil.oracle.verdicts import RequirementVerdict, kinds_of
 from hil.protocol.wiring import KINDS
 from railmodel.records import columns
 
+_WHY = {"fail": "another requirement was broken", "inconclusive": "the bench had a fault"}
+
 
 def coverage(rig: Rig, judged: Sequence[Judged]) -> list[RequirementVerdict]:
     """A requirement passes only if no case broke it, and every unit passed a case of it."""
@@ -26,8 +28,12 @@ def _verdict(req: Req, rig: Rig, judged: Sequence[Judged]) -> RequirementVerdict
         return RequirementVerdict(req, "not_tested", "no such unit is under test")
     aimed = [each for each in judged if req in each.source.requirements]
     passed = [each for each in aimed if each.passed >> req & 1]
-    reasons = Counter(each.case.message for each in aimed if each.case.verdict != "pass")
-    gaps = [f"{count} not run, as {reason}" for reason, count in reasons.most_common()]
+    reasons = Counter(
+        _WHY.get(each.case.verdict, each.case.message)
+        for each in aimed
+        if each.case.verdict != "pass"
+    )
+    gaps = [f"{count} did not count, as {reason}" for reason, count in reasons.most_common()]
     chosen = {each.case.name for each in aimed}
     if unchosen := sum(
         req in c.requirements and c.family.kind in kinds and c.name not in chosen for c in CASES

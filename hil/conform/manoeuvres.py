@@ -1,6 +1,5 @@
 """The moves that cases of an onboard unit are made of, and every cause of an emergency brake."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -66,7 +65,7 @@ def brake_to_rest(stand: OnboardStand) -> None:
 def lay_leg(stand: OnboardStand, length_m: float, dwell_s: float = 8, bare_m: float = 0) -> float:
     """Lay markers as on a real leg, but none in the last `bare_m`. Returns where the stop is."""
     stop_m, first_m = stand.seen.x_m + length_m, length_m - 8
-    others = (first_m - 100, math.ceil(first_m / 2), 350, *USUAL_MARKERS_M)
+    others = (first_m - 100, 350, *USUAL_MARKERS_M)
     markers_m = [first_m]
     for before_m in sorted(others, reverse=True):
         if max(bare_m, 3) < before_m <= markers_m[-1] - 10:

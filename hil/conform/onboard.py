@@ -45,15 +45,16 @@ class OnboardStand(Stand):
         self._index = numbers[0] - 1
         self.data_sheet = rig.world.configs[self._index].vehicle
         self.classes = InputClasses(rig.layout, self.data_sheet, self.limits, self.random)
-        self.train = StandTrain.new(vehicle=self.data_sheet)
+        self._bodies = StandTrain.table(1)
+        self.train = self._bodies[0]
         self.log = [Moment(*[0.0] * len(Moment._fields))]
         self.mode, self.gradient_permille = "ato", 0
         self.drive: Drive | None = None  # if the case is one
         self.block = 0  # the last that it entered
         self.idle_controls: list[str] = []
         self._has_background, self._has_prologue = case.rank > 0, False
-        self._wires = rig.world.onboard[self._index]
-        self.inputs = self._wires.inputs
+        self._wires = rig.world.onboard[self._index : self._index + 1]
+        self.inputs = self._wires[0].inputs
         self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
         self._moment = np.zeros(len(Moment._fields))
         self._step_train = prepare_plant(self._wires)
@@ -79,8 +80,8 @@ class OnboardStand(Stand):
         """
         self.rig.world.trains[self._index].on_line = True  # so the bench leaves its cab alone
         columns(self.rig.world.onboard)["inputs"][self._index] = OnboardInputs.new()
-        fresh = StandTrain.new(vehicle=self.data_sheet, now_s=self.train.now_s, sound=True)
-        self.train = assign(fresh, most_traction=1, authority_end_m=math.inf)
+        columns(self._bodies)[0] = StandTrain.new(vehicle=self.data_sheet, now_s=self.train.now_s)
+        fresh = assign(self.train, sound=True, most_traction=1, authority_end_m=math.inf)
         fresh.driver.brake_ms2 = self.data_sheet.service_ms2
         columns(self._markers)["x_m"] = math.inf
         self.gradient_permille = self.classes.gradient_permille(gradient)
@@ -251,13 +252,20 @@ class OnboardStand(Stand):
         self.until("the train to stop", lambda: self.seen.speed_kmh == 0, self.classes.patience_s)
 
     def step(self, row: int, step_s: float) -> None:
-        unit, world = self._wires, self.rig.world
         if not self.links:
+            unit, world = self._wires[0], self.rig.world
             memory, config = world.units[self._index], world.configs[self._index]
             step_onboard(memory, config, self.inputs, unit.outputs, step_s)
         row = row * self._trains + self._index
         self._step_train(
-            self.train, self._profile, self._markers, unit, self._states, row, step_s, self._moment
+            self._bodies,
+            self._profile,
+            self._markers,
+            self._wires,
+            self._states,
+            row,
+            step_s,
+            self._moment,
         )
         self.log.append(Moment._make(self._moment.tolist()))
 

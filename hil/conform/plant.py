@@ -75,24 +75,28 @@ class StandTrain(Record):
     obeyed: Demands
 
 
-def prepare_plant(unit: OnboardWires) -> Callable[..., None]:
+def prepare_plant(units: Table[OnboardWires]) -> Callable[..., None]:
     """`step_train`, compiled."""
-    example = StandTrain.new(), Stretch.table(1), Beacon.table(1), unit, TrainState.table(1)
+    example = StandTrain.table(1), Stretch.table(1), Beacon.table(1), units, TrainState.table(1)
     return prepare(step_train, *example, 0, 0.0, np.zeros(1))
 
 
 @kernel
 def step_train(
-    train: StandTrain,
+    trains: Table[StandTrain],
     profile: Profile,
     markers: Table[Beacon],
-    unit: OnboardWires,
+    units: Table[OnboardWires],
     states: Table[TrainState],
     row: int,
     dt_s: float,
     moment: Floats,
 ) -> None:
-    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `Moment`."""
+    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `Moment`.
+
+    The train and its wires come as tables of one, which Numba takes in far sooner than records.
+    """
+    train, unit = trains[0], units[0]
     asked, obeyed, motion = unit.outputs.demands, train.obeyed, train.set.motion
     obeyed.traction = min(max(asked.traction, train.least_traction), train.most_traction)
     obeyed.service_brake = asked.service_brake

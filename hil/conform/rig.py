@@ -148,7 +148,7 @@ def open_rig(
     trains = max(1, file.highest("onboard") if file else 0)
     with ExitStack() as stack:
         rig = stack.enter_context(Rig(layout, limits or Limits(), trains, seed, step_s))
-        prepare_plant(rig.world.onboard[0])  # before any unit is kept waiting
+        prepare_plant(rig.world.onboard)  # before any unit is kept waiting
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
         elif file and all(spec.lock_step and spec.command for spec in file.spec.links):

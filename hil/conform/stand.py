@@ -72,8 +72,17 @@ class Stand(ABC):
         self.rig.serve(self.kind, self.links, self.step)
         self.hurry()
         try:
-            return procedure(self, **classes)
+            measure = procedure(self, **classes)
+            if any(message == "Cab" for message, _ in self._threats):
+                # The next case needs the cab, whose counter must not be in doubt at its time-out.
+                self.allow_silence()
+                self.tamper("Cab", "lost")
+                self.wait(self.timeout_s("Cab") + self.blur_s)
+            return measure
         finally:
+            if self.rig.now_s > self.began_s:
+                self.allow_silence()
+                self.wait(self.blur_s)  # the oracle may still be waiting for the cause of a trip
             self.stop_tampering()
 
     def recovery_s(self) -> float:

@@ -14,7 +14,7 @@ from hil.protocol.native import COUNTER_BYTE
 
 Threat = Callable[[Frame, Subject], list[Frame]]
 _LONGEST_JUMP = 16  # RX-3
-_JUMPS = (1, 1, 2, 10, 10, 15, 16, 16, 17, 40, -3)
+_JUMPS = (1, 1, 2, 10, 10, 15, 16, 16, 17, 40, 100)
 
 
 @dataclass
@@ -26,6 +26,7 @@ class _Attack:
     count: int = 0
     first: Frame | None = None
     offset: int = 0  # of the counter
+    ahead: int = 0  # of the counter that a right unit has stored
 
     def lost(self, frame: Frame, to: Subject) -> list[Frame]:
         return []
@@ -83,14 +84,23 @@ class _Attack:
 
         Which counter the unit has stored then decides whether it hears the frames that follow.
         """
-        turn = self.count % (round(to.message.timeout_s / to.message.cycle_s) + 7)
-        self.offset += self.random.choice(_JUMPS) - 1 if turn < 2 else 0
+        times_out = round(to.message.timeout_s / to.message.cycle_s)
+        turn = self.count % (times_out + 9)
+        jump = self.random.choice(_JUMPS) if turn < 2 else 1
+        self.offset += jump - 1
         frame = sealed(frame, to, frame.data[COUNTER_BYTE] + self.offset)
-        if turn > 0 or self.random.random() < 0.25:
-            return [frame]
-        spoilers = [self.lost, self.bad_crc, self.other_data_id]
-        spoilers += [self.out_of_range] * 3 * bool(_beyond_range(to))
-        return self.random.choice(spoilers)(frame, to)
+        if turn == 0:
+            spoilers = [None, self.lost, self.bad_crc, self.other_data_id]
+            spoiler = self.random.choice(
+                spoilers + [self.out_of_range] * 3 * bool(_beyond_range(to))
+            )
+            is_stored = spoiler in (None, self.out_of_range) and jump <= _LONGEST_JUMP
+            self.ahead = 0 if is_stored else jump
+            return spoiler(frame, to) if spoiler else [frame]
+        self.ahead += jump if turn == 1 else 0
+        # A frame that came just as the time-out did could rightly be stored, or not.
+        in_doubt = self.ahead > _LONGEST_JUMP and times_out - 2 <= turn <= times_out + 1
+        return [] if in_doubt else [frame]
 
     def other_unit(self, frame: Frame, to: Subject) -> list[Frame]:
         """Sound frames of another unit, and others that only their identifier gives away."""

@@ -11,6 +11,7 @@ from hil.protocol.catalogue import catalogue
 from hil.protocol.codec import Subject
 from hil.protocol.frame import Frame
 from railmodel import wires
+from railmodel.records import assign
 from tests.conform import defects
 from tests.conform.rigs import PLAN, failures, judge
 from tests.lines import changed
@@ -37,6 +38,15 @@ def test_a_case_in_which_another_protection_could_have_acted_passes_nothing():
     (alone,) = judge([name])
     (masked,) = judge([name], limits=Limits(roll_back_m=0.004))
     assert (alone.case.verdict, masked.case.verdict, masked.passed) == ("pass", "skipped", 0)
+
+
+def test_a_trip_without_cause_fails_the_case_that_it_cuts_short():
+    def trips_at_a_walk(inputs, demands):
+        if inputs.wheel_a.speed_ms > 1:
+            assign(demands, emergency_brake=1, service_brake=1, traction=0, trip=wires.TRIP_DOORS)
+
+    (judged,) = judge(["onboard.brakes_on_lost_code"], defects.misanswers(trips_at_a_walk))
+    assert "ATP-5: train 1 applied the emergency brake without cause" in judged.case.message
 
 
 def test_the_benchs_own_safe_values_earn_a_silent_unit_nothing():

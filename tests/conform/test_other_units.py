@@ -9,6 +9,7 @@ from hil.conform.budget import forecast
 from hil.conform.selection import select
 from hil.links.benchfile import load_bench
 from hil.oracle.limits import Limits
+from hil.oracle.requirements import BY_ID
 from railmodel.files import save_model
 from railmodel.records import assign
 from tests.conform import defects
@@ -128,9 +129,11 @@ def test_a_unit_that_runs_on_the_code_alone_fails_on_any_plan():
 def test_a_real_time_run_is_fitted_into_its_time_and_the_rest_is_listed(tmp_path):
     bench = load_bench(write_bench(tmp_path, type="serial", port="pty", trains="1-2", blocks=9))
     cases = select()
-    made = forecast(open_layout(EXAMPLE), bench, cases, Limits(), 0, minutes=10)
-    assert 9 * 60 < made.total_s <= 10 * 60
+    made = forecast(open_layout(EXAMPLE), bench, cases, Limits(), 0, minutes=45)
+    assert 44 * 60 < made.total_s <= 45 * 60
     names = {case.name for case in cases if case.family.kind != "points"}
     assert made.durations_s.keys() | made.omitted.keys() == names
-    assert {name.partition(".")[0] for name in made.durations_s} == {"onboard", "encoder"}
+    kept = [case for case in cases if case.name in made.durations_s]
+    aimed = {str(req) for case in kept for req in case.requirements}
+    assert aimed == {name for name in BY_ID if not name.startswith("PTS")}
     assert "encoder.outlasts_a_clock_of_32_bits" in made.omitted

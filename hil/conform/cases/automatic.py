@@ -133,7 +133,7 @@ def coasts_when_told(stand: OnboardStand, order: str, gradient: str) -> Measure:
     if order == "after_delay":
         stand.enter_block(lowest_kmh)
     stand.order(running_kmh=top_kmh)
-    stand.reach(min(0.4 * stand.classes.ceiling_kmh(top_kmh), stand.seen.signal_kmh - 4))
+    stand.reach(min(0.4 * stand.classes.ceiling_kmh(top_kmh), stand.inputs.code.signal_kmh - 4))
     from_m = 0 if order == "at_once" else round(8 * stand.seen.speed_kmh * KMH)
     from_m += 300 * (order == "far_in")
     floor_kmh = round(stand.seen.speed_kmh + (12 if order == "high_floor" else -12))

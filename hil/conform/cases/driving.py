@@ -51,6 +51,16 @@ def holds_driver_at_stop_code(
     return moved
 
 
+@case(Req.MAN_1, Req.ATP_11)
+def starts_under_a_crawling_code(stand: OnboardStand) -> None:
+    """Any code above 0 lets a driver start, and he is held to it."""
+    stand.prepare_train("manual", 2.0)
+    stand.start_up()
+    stand.desk(handle=0.3)
+    stand.reach(0.5)
+    stand.wait(6)
+
+
 @case(Req.MAN_1, gradient=("climb", "gentle_climb"))
 def gives_no_traction_at_neutral(stand: OnboardStand, gradient: str) -> None:
     """A train that is left to run out of speed on a climb is not driven on."""

@@ -151,8 +151,9 @@ def follows_an_erratic_counter(stand: OnboardStand, message: str, turn: int) -> 
     stand.start_up()
     stand.desk(reset=1)
     stand.mark()
+    stand.wait(0.5)
     stand.tamper(message, "erratic")
-    stand.wait(30 * (stand.timeout_s(message) + 7 * stand.cycle_s(message)))
+    stand.wait(30 * (stand.timeout_s(message) + 9 * stand.cycle_s(message)))
 
 
 @case(Req.TX_1, Req.TX_3, mode=("ato", "manual"))

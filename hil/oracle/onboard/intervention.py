@@ -23,6 +23,7 @@ class Intervention(Record):
     allowed: bool
     barred_s: float
     slack_s: float
+    unmet_s: float
     code_ms: float
     rose_s: float  # when a higher code last ended it
 
@@ -51,6 +52,7 @@ def watch_intervention(
     maybe_over, flagged = maybe_over_code or maybe_over_end, demands.intervening != 0
 
     if not state.held:
+        state.unmet_s = 0.0
         state.by_authority = over_end or (maybe_over_end and not maybe_over_code)
         state.also = 0 if state.by_authority else shaping_rules(curves, view, time)
     req = Req.AUTH_2 if state.by_authority else Req.ATP_11
@@ -69,6 +71,9 @@ def watch_intervention(
         state.held = False
     elif state.held or state.above_s >= time.grace_s or state.slack_s >= time.grace_s:
         met = (flagged or not has_flag) and (braking or 0 < state.slack_s < time.grace_s)
+        in_doubt = state.above_s < time.grace_s and state.slack_s < time.grace_s
+        state.unmet_s = lasted(state.unmet_s, not met, time)
+        met = met or (in_doubt and state.unmet_s < time.grace_s)  # it may have seen the end sooner
         check(ledger, req, state.also, met, Wrong.NO_INTERVENTION, speed_kmh)
     elif flagged and state.barred_s >= time.grace_s + time.link_s:
         also = shaping_rules(curves, view, time)

@@ -23,6 +23,7 @@ class Progress(Record):
     held_s: float
     held_x_m: float
     dwell_left_s: float
+    disabled_s: float  # the doors
     clear_s: float  # for how long nothing but a dwell has held the train
     lagging_s: float
 
@@ -66,6 +67,7 @@ def must_leave(
     view: View,
     sheet: DataSheet,
     inputs: OnboardInputs,
+    demands: Demands,
     ledger: Ledger,
 ) -> None:
     """ATO-4: the train moves when its dwell is over, and no sooner."""
@@ -75,7 +77,9 @@ def must_leave(
     timed = call.dwelling and call.opened and call.undisturbed and not call.vague
     state.dwell_left_s = fix.stop.dwell_s - call.stood_s if timed else 0.0
 
-    clear = _may_start(running, sheet) and not inputs.cab.hold
+    state.disabled_s = lasted(state.disabled_s, not demands.door_enable, ledger.time)
+    door_stuck = not inputs.cab.doors_closed and state.disabled_s > _DOORS_S + ledger.time.grace_s
+    clear = _may_start(running, sheet) and not (inputs.cab.hold or door_stuck)
     state.clear_s = lasted(state.clear_s, clear, ledger.time)
     over_s = call.stood_s - max(fix.stop.dwell_s, SHORTEST_DWELL_S)
     if timed and state.clear_s > limits.start_s + _DOORS_S:

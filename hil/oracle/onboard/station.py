@@ -15,6 +15,7 @@ _GIVE_UP_M = 5.0  # ATO-3
 _PLANNED_SHARE = 0.55  # of its brake: no ATO plans with less
 _RAMPS_S = 4.0  # from full power into braking
 _INCH_M = 0.5  # from further short than this, it has room to inch up
+_STILL_GAINING_MS = 1.2  # while it takes off full power
 _OPENS_WITHIN_S = 3.0
 _CLOSES_BEFORE_S = 7.0  # the most that closing the doors and releasing the brake may take
 SHORTEST_DWELL_S = 6.0  # in which the doors can open and close
@@ -81,7 +82,9 @@ def follow_call(
     call.opened = call.opened or (call.dwelling and demands.door_enable != 0)
     call.undisturbed = call.undisturbed and driving and not (cab.skip and not call.opened)
 
-    room_m = stopping_distance_m(view.most_ms + 0.5, fix.stop.downgrade_permille, sheet)
+    room_m = stopping_distance_m(
+        view.most_ms + _STILL_GAINING_MS, fix.stop.downgrade_permille, sheet
+    )
     has_room = fix.least_m > (_INCH_M if view.at_rest else room_m)
     call.in_hand = call.due and driving and not cab.skip and (call.in_hand or has_room)
     call.vague = call.vague or (call.due and fix.least_m < _INCH_M and not call.in_hand)

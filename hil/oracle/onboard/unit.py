@@ -180,8 +180,11 @@ def _watch_driving(
     )
     driving = view.automatic and not (overruled or running.disturbed)
     running.driving_s = lasted(running.driving_s, driving, ledger.time)
-    follow_call(call, fix, journey.doors, view, sheet, cab, demands, driving, ledger)
+    aimed_ms = running.aim_ms
     follow_aim(running, view, sheet, inputs, ledger)
+    # A code that rises as the train is braking starts its approach afresh.
+    call.in_hand = call.in_hand and (running.aim_ms <= aimed_ms or view.at_rest)
+    follow_call(call, fix, journey.doors, view, sheet, cab, demands, driving, ledger)
     ato_1(running, view, demands, train, ledger)
     ato_2(running, sheet, train, ledger)
     ato_3(call, fix, sheet, train, ledger)
@@ -190,7 +193,7 @@ def _watch_driving(
     ato_8(coasting, view, inputs, demands, driving, ledger)
     auth_4(running, view, sheet, ledger)
     must_stand(progress, running, call, view, sheet, inputs, train, ledger)
-    must_leave(progress, running, call, fix, view, sheet, inputs, ledger)
+    must_leave(progress, running, call, fix, view, sheet, inputs, demands, ledger)
     must_make_way(
         progress, running, call, coasting, fix, view, sheet, inputs, demands, train, ledger
     )
