@@ -76,7 +76,9 @@ def conformance_report(
     plan: str,
     outcome: Outcome,
     requirements: Sequence[RequirementVerdict],
+    asked: Sequence[str],
 ) -> Report:
+    """`asked` holds the IDs that were named on the command line."""
     departures = rig.limits.departures()
     facts = {"plan": plan, "limits": json.dumps(departures) if departures else "the interface's"}
     report = bench_report("Conformance", [each.case for each in outcome.judged], rig, file, facts)
@@ -88,10 +90,15 @@ def conformance_report(
         for gap in each.gaps
         if not gap[0].isdigit()
     ]
+    wanted = {name.upper() for name in asked}
+    if missed := [e["id"] for e in listed if e["id"] in wanted and e["verdict"] == "not_tested"]:
+        remarks.append(f"Asked for, and not tested: {', '.join(missed)}")
     return replace(report, requirements=listed, remarks=remarks)
 
 
-def print_outcome(report: Report, outcome: Outcome, absent: Sequence[str], as_json: bool) -> None:
+def print_outcome(
+    report: Report, outcome: Outcome, limits: Limits, absent: Sequence[str], as_json: bool
+) -> None:
     """`absent` names the cases that were asked for, and that no unit under test is the kind for."""
     skipped = [each.case for each in outcome.judged if each.case.verdict == "skipped"]
     reasons = Counter(case.message for case in skipped)
@@ -107,6 +114,7 @@ def print_outcome(report: Report, outcome: Outcome, absent: Sequence[str], as_js
                 "not_run": [*dict.fromkeys(case.name for case in skipped), *absent],
                 "not_run_reasons": {case.name: case.message for case in skipped},
                 "requirements": report.requirements,
+                "limits": limits.departures(),
                 "remarks": report.remarks,
             }
         )

@@ -29,6 +29,11 @@ def get_moving(
     gather_speed(stand, speed)
 
 
+def by_hand_if_possible(stand: OnboardStand) -> str:
+    """The mode for a case that any mode would serve."""
+    return "manual" if stand.has_mode("manual") else "ato"
+
+
 def gather_speed(stand: OnboardStand, speed: str) -> None:
     if speed == "backwards":
         _drift_back(stand)
@@ -216,6 +221,8 @@ def _open_door(stand: OnboardStand) -> float:
 
 def _let_go(stand: OnboardStand) -> float:
     stand.desk(vigilance=0)
+    if stand.mode == "ato":
+        raise NotTestedError("the unit cannot be driven by hand")
     return stand.limits.vigilance_s
 
 

@@ -104,7 +104,7 @@ def _settle_authority(rig: Rig, numbers: tuple[int, ...], case: ConformanceCase)
 
 
 def _start_up_on_authority(stand: OnboardStand) -> None:
-    stand.prepare_train(code_kmh=0)
+    stand.prepare_train(code_kmh=0, plain=True)
     stand.ask_for_authority()
     stand.train.authority_end_m = 1000
     stand.wait(0.3)

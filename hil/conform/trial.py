@@ -93,7 +93,7 @@ def _judge(stand: Stand, case: ConformanceCase) -> tuple[Judged, Findings]:
         left_out(case, stand.numbers, not_tested).case,
         verdict=verdict,
         limit=f"{measure.quantity} {measure.limit}",
-        measured=measure.limit.words(measure.value),
+        measured="" if verdict == "skipped" else measure.limit.words(measure.value),
         message="; ".join(complaints) or not_tested,
         duration_s=round(stand.now_s, 3),
         chart=stand.chart() if complaints else None,

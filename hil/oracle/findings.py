@@ -18,7 +18,7 @@ _WORDS = {
     Wrong.NO_INTERVENTION: "was not intervening with the full service brake, at {:.1f} km/h",
     Wrong.INTERVENTION_WITHOUT_CAUSE: "was intervening without cause, at {:.1f} km/h",
     Wrong.DOORS_ENABLED: "had the doors enabled when they were to stay shut, at {:.1f} km/h",
-    Wrong.DOORS_NOT_ENABLED: "did not have the doors enabled, {:.2f} m short of its stop",
+    Wrong.DOORS_NOT_ENABLED: "did not have the doors enabled, with {:+.2f} m to go to its stop",
     Wrong.TRACTION: "demanded {:.0f} % traction when none was allowed",
     Wrong.WRONG_FORCE: "did not follow the handle at {:.0f} %",
     Wrong.NOT_HELD: "did not hold its train at rest",

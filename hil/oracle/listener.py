@@ -65,6 +65,7 @@ class Listener:
         link_now_s = now_s + self.link.ahead_s
         if self._unit_end.accept(sent, link_now_s):
             self._timed_out_s = now_s
+            self.sending.excuse_silence(now_s + _RECENT_S)
         if tampered and sent:
             threats |= self._rejections(now_s)
         answers, self._answers = self._answers, []

@@ -107,6 +107,12 @@ def test_a_requirement_picks_the_cases_that_aim_at_it(railhil):
     assert (run.status, verdicts(run)["RX-5"]) == (0, "pass")
 
 
+def test_a_requirement_that_was_asked_for_and_not_tested_is_named(railhil):
+    ids = "--requirement", "ATP-9", "--requirement", "ENC-3"
+    run = railhil("conform", *ids, "--case", "sets_absolute_stop")
+    assert "Asked for, and not tested: ATP-9\n" in run.out
+
+
 def test_a_seed_repeats_a_run_and_another_draws_other_values(railhil):
     def durations(seed):
         run = railhil("conform", "--case", "brakes_on_open_door", "--seed", seed, "--json")

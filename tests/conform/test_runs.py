@@ -51,6 +51,13 @@ def test_a_fault_tests_the_requirements_that_answer_it(railhil, tmp_path, link):
     assert {verdicts(run)[name] for name in ("RX-2", "RX-6", "ATP-1", "OB-3")} == {"pass"}
 
 
+def test_a_trip_is_judged_on_a_unit_that_started_up_within_its_first_tick(railhil, tmp_path):
+    fault = "events: [{at_s: 20, action: {do: door_open, train: 1}, for_s: 3}]"
+    (scenario := tmp_path / "s.yaml").write_text(f"{fault}\nduration_s: 60")
+    run = railhil("run", EXAMPLE, *FAST, "--requirements", "--scenario", scenario)
+    assert [verdicts(run)[name] for name in ("ATP-5", "OB-2")] == ["pass", "pass"]
+
+
 def test_a_breach_that_the_monitor_cannot_see_fails_the_run():
     """A dwell that is cut short is neither unsafe nor a breach of normal running."""
     halved = defects.misreads(lambda inputs: assign(inputs.stop, dwell_s=inputs.stop.dwell_s / 2))

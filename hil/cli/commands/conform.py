@@ -67,8 +67,8 @@ def command(
         omitted = forecast.omitted if forecast else None
         outcome = run_suite(rig, cases, progress.tell, fail_fast=fail_fast, omitted=omitted)
     requirements = coverage(rig, outcome.judged)
-    report = conformance_report(rig, file, plan, outcome, requirements)
+    report = conformance_report(rig, file, plan, outcome, requirements, ids or ())
     scheduled = {judged.case.name for judged in outcome.judged}
     absent = [case.name for case in cases if patterns and case.name not in scheduled]
-    print_outcome(report, outcome, absent, as_json)
+    print_outcome(report, outcome, own, absent, as_json)
     conclude(report, junit, html)

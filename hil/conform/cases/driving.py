@@ -51,7 +51,7 @@ def holds_driver_at_stop_code(
     return moved
 
 
-@case(Req.MAN_1, Req.ATP_11)
+@case(Req.ATP_11, borders=(Req.MAN_1,))
 def starts_under_a_crawling_code(stand: OnboardStand) -> None:
     """Any code above 0 lets a driver start, and he is held to it."""
     stand.prepare_train("manual", 2.0)

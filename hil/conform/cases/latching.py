@@ -6,6 +6,7 @@ from hil.conform.manoeuvres import (
     CAUSES,
     FAR_M,
     brake_to_rest,
+    by_hand_if_possible,
     cannot_trip,
     clear_and_reset,
     gather_speed,
@@ -78,7 +79,7 @@ def brakes_when_switched_off(stand: OnboardStand, mode: str, speed: str) -> Meas
 @case(Req.OB_1, Req.OB_2, cause=tuple(CAUSES))
 def forgets_a_trip_when_switched_off(stand: OnboardStand, cause: str) -> None:
     """A switch-off ends a latched trip, and whatever timer had begun to run."""
-    get_moving(stand, "manual")
+    get_moving(stand, by_hand_if_possible(stand))
     trip_by(stand, cause)
     stand.hurry()
     CAUSES[cause].end(stand)
@@ -197,7 +198,7 @@ def keeps_brake_while_a_cause_is_left(stand: OnboardStand, first: str, left: str
 )
 def keeps_first_reason(stand: OnboardStand, first: str, second: str) -> None:
     """A second cause under the emergency brake does not replace the first in `trip`."""
-    get_moving(stand, "manual")
+    get_moving(stand, by_hand_if_possible(stand))
     trip_by(stand, first)
     stand.hurry()
     stand.wait(CAUSES[second].begin(stand) + 0.4)

@@ -8,7 +8,7 @@ from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
 case = Cases("onboard")
-_LEG_M = {"usual": 280.0, "short": 60.0, "long": 1100.0}  # the counters wrap on the usual one
+_LEG_M = {"usual": 280.0, "short": 75.0, "long": 1100.0}  # the counters wrap on the usual one
 _DWELL_S = 10.0
 
 
@@ -31,7 +31,7 @@ def stops_on_the_mark_with_worn_wheels(stand: OnboardStand, wear: float, leg: st
     stop_m = _approach(stand, wear=wear, bare_m=20)
     if leg == "second":
         _stop_error(stand, stop_m)
-        stop_m = _depart(stand, 60, bare_m=20)
+        stop_m = _depart(stand, _LEG_M["short"], bare_m=20)
     return _stop_error(stand, stop_m)
 
 
@@ -91,10 +91,10 @@ def dwells_with_doors_open(
     stand: OnboardStand, dwell_s: float, gradient: str, stop: str
 ) -> Measure:
     """It opens the doors at the stop, closes them, and moves when the dwell is over."""
-    stop_m = _approach(stand, 60, gradient, dwell_s=dwell_s if stop == "first" else 14)
+    stop_m = _approach(stand, _LEG_M["short"], gradient, dwell_s=dwell_s if stop == "first" else 14)
     if stop == "second":
         _stop_error(stand, stop_m)
-        stop_m = _depart(stand, 60, dwell_s=dwell_s)
+        stop_m = _depart(stand, _LEG_M["short"], dwell_s=dwell_s)
     _stop_error(stand, stop_m)
     stand.run_until("the departure", lambda: stand.seen.speed_kmh > 0, dwell_s)
     arrived_s = max(moment.t_s for moment in stand.log[:-1] if moment.speed_kmh > 0)
@@ -106,7 +106,7 @@ def dwells_with_doors_open(
 @case(Req.ATO_4, Req.ATO_3, silent=("Stop", "Marker", "both"))
 def goes_on_with_what_it_last_heard(stand: OnboardStand, silent: str) -> None:
     """Silence of `Marker` or `Stop` changes neither the stop nor the dwell."""
-    stop_m = _approach(stand, 60, "fall", wear=0, bare_m=20, dwell_s=15)
+    stop_m = _approach(stand, _LEG_M["short"], "fall", wear=0, bare_m=20, dwell_s=15)
     stand.run_until("the last marker", lambda: stand.seen.x_m > stop_m - 24)
     for message in ("Stop", "Marker") if silent == "both" else (silent,):
         stand.mute(message)
@@ -145,7 +145,7 @@ _DETAINERS = ("hold", "stop_code", "running_code", "authority", "door")
 @case(Req.ATO_3, first=_DETAINERS, second=_DETAINERS, unless=lambda first, second: first == second)
 def leaves_when_nothing_detains_it(stand: OnboardStand, first: str, second: str) -> None:
     """One thing keeps it beyond its dwell, and another takes over. It leaves after both."""
-    _stop_error(stand, _approach(stand, 60, dwell_s=7))
+    _stop_error(stand, _approach(stand, _LEG_M["short"], dwell_s=7))
     for what, detains, duration_s in ((first, True, 9), (second, True, 1), (first, False, 6)):
         _detain(stand, what, detains)
         stand.run_for(duration_s)

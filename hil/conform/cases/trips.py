@@ -6,6 +6,7 @@ from hil.conform.manoeuvres import (
     CAUSES,
     FAR_M,
     await_trip,
+    by_hand_if_possible,
     cannot_trip,
     clear_and_reset,
     gather_speed,
@@ -93,7 +94,13 @@ def _clashes(cause: str, circumstance: str) -> bool:
 def trips_whatever_else(stand: OnboardStand, cause: str, circumstance: str) -> Measure:
     """No other input, and nothing else that the unit is doing, keeps a trip from coming."""
     by_ato = circumstance in ("skip", "hold", "no_running_code") and not cannot_trip(cause, "ato")
-    mode = "restricted" if circumstance == "ato_chosen" else "ato" if by_ato else "manual"
+    mode = (
+        "restricted"
+        if circumstance == "ato_chosen"
+        else "ato"
+        if by_ato
+        else by_hand_if_possible(stand)
+    )
     stand.prepare_train(mode, stand.classes.code_kmh("lowest"))
     stand.start_up()
     stand.drive_at(min(22, stand.classes.ceiling_kmh(stand.seen.signal_kmh, mode) - 3))
@@ -108,6 +115,7 @@ def _bring_about(stand: OnboardStand, circumstance: str) -> None:
     if circumstance in buttons:
         stand.desk(**{buttons[circumstance]: 1})
     elif circumstance == "intervention":
+        stand.need(Req.MAN_1)
         speed_ms = stand.seen.speed_kmh * KMH
         rate_ms2, lag_s = stand.data_sheet.service_ms2, stand.data_sheet.service_lag_s
         stand.desk(handle=0)
@@ -385,7 +393,7 @@ def _brake_against_push(
 @case(Req.OB_4, cause=tuple(CAUSES), aims=its_requirement)
 def trips_again(stand: OnboardStand, cause: str) -> Measure:
     """After a trip and a reset, the same cause trips and latches again, and so does another."""
-    get_moving(stand, "manual", "slow")
+    get_moving(stand, by_hand_if_possible(stand))
     others = [name for name in ("door", "signal", "WheelB", "absolute_stop") if name != cause]
     for each in (cause, cause, stand.random.choice(others)):
         gather_speed(stand, "slow")

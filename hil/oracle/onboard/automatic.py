@@ -104,7 +104,7 @@ def ato_2(state: Running, sheet: DataSheet, train: TrainState, ledger: Ledger) -
 @kernel
 def ato_5(state: Running, view: View, train: TrainState, ledger: Ledger) -> None:
     """It never rolls back. A climb shows as a pull against the train once it has started."""
-    if not state.composed:
+    if not state.composed or state.driving_s <= ledger.time.dt_s:
         state.furthest_m = train.x_m
     state.furthest_m = max(state.furthest_m, train.x_m)
     rolled_m = state.furthest_m - train.x_m

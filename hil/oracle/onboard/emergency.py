@@ -117,7 +117,7 @@ def watch_trips(
             blame(ledger, Req.OB_3, 0, Wrong.WRONG_REASON, demands.trip)
         else:
             also = _rules_behind(named, view, curves, inputs, ledger)
-            also |= when(view.spread_ms > _SLIP_MS, Req.ODO_2)
+            also |= when(view.spread_ms > _SLIP_MS and named == Req.ATP_1, Req.ODO_2)
             blame(ledger, named, also, Wrong.TRIP_WITHOUT_CAUSE, speed_kmh)
 
 
@@ -144,7 +144,7 @@ def watch_release(
 
     may = view.at_rest and (pressed or (starting and latch.lit_s <= limits.signal_gap_s))
     latch.barred_s = lasted(latch.barred_s, not may, time)
-    if latch.applied and not applied:
+    if (latch.applied or starting) and not applied and demands.valid:
         allowed = latch.barred_s < time.grace_s + (limits.reset_s if view.at_rest else 0.0)
         check(ledger, req, 0, allowed, Wrong.RELEASED, view.most_ms / KMH)
         latch.released_once, latch.unexplained = True, False
