@@ -20,7 +20,13 @@ from mutation.workshop import Workshop
 PASS, FAIL, BAD_INPUT, FAULT = range(4)
 COMMAND = [sys.executable, "-m", "hil", "conform"]
 START_TIMEOUT_S = 5
-_SUITE = ("hil/conform/**/*", "hil/cli/commands/conform.py", "hil/links/*", "hil/protocol/*")
+_SUITE = (
+    "hil/conform/**/*",
+    "hil/oracle/**/*",
+    "hil/cli/commands/conform.py",
+    "hil/links/*",
+    "hil/protocol/*",
+)
 _MEDIA: dict[str, dict[str, Any]] = {
     "serial": {"type": "serial", "port": "pty"},
     "slcan": {"type": "can", "interface": "slcan", "channel": "pty", "baud": 1_000_000},

@@ -51,7 +51,11 @@ REMOVALS = {
     "ATO-2": ("onboard/drive.c", "drive_jerk(now->train) * now->dt_s", "5 * now->dt_s"),
     "ATO-3": (ATO, "now->odometry->to_stop_m,", "now->odometry->to_stop_m + 0.6f,"),
     "ATO-4": (STATION, "station->stop.dwell_s -", "station->stop.dwell_s / 2 -"),
-    "ATO-5": ("onboard/drive.c", "speed_ms < PROP_BELOW_MS ? climb_ms2 : 0", "0"),
+    "ATO-5": (  # power comes only some time after the brake has gone
+        "onboard/drive.c",
+        "fmaxf(drive->net_ms2, drive->prop_ms2)",
+        "drive->net_ms2 > 0.6f ? drive->net_ms2 : 0",
+    ),
     "ATO-6": (STATION, " || now->in->cab.hold;", ";"),
     "ATO-7": (STATION, " && !now->in->cab.skip", ""),
     "ATO-8": (ATO, "order->coast_floor_kmh == 0", "true"),
