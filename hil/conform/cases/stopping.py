@@ -4,6 +4,7 @@ from hil.conform.case import Cases, Limit, Measure, measured
 from hil.conform.classes import GRADIENTS, WHEELS
 from hil.conform.manoeuvres import FAR_M, brake_to_rest, distance_moved, gather_speed, lay_leg
 from hil.conform.onboard import OnboardStand
+from hil.conform.stand import UnmetError
 from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
@@ -66,7 +67,8 @@ def inches_up_to_the_mark(stand: OnboardStand, short_m: float, gradient: str) ->
     stand.wait(1)
     stand.order(running_kmh=stand.classes.top_code_kmh)
     stand.mark()
-    return _stop_error(stand, stop_m)
+    most_m = stand.limits.stop_error_m
+    return _stop_error(stand, stop_m)._replace(limit=Limit("m", -most_m, most_m))
 
 
 @case(Req.ATO_1, beyond_m=(6.5, 30.0))
@@ -96,6 +98,8 @@ def dwells_with_doors_open(
         _stop_error(stand, stop_m)
         stop_m = _depart(stand, _LEG_M["short"], dwell_s=dwell_s)
     _stop_error(stand, stop_m)
+    if not any(moment.doors_open for moment in stand.log if moment.x_m > stop_m - 15):
+        raise UnmetError("it left its stop without opening the doors")
     stand.run_until("the departure", lambda: stand.seen.speed_kmh > 0, dwell_s)
     arrived_s = max(moment.t_s for moment in stand.log[:-1] if moment.speed_kmh > 0)
     at_rest_s = stand.seen.t_s - arrived_s
