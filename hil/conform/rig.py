@@ -89,7 +89,7 @@ class Rig(Bench):
             elif link in self._resting_since:
                 rested_s = self.now_s - self._resting_since.pop(link)
                 for end in (link, *(e.link for e in self.emulators if e.serves(link))):
-                    end.ahead_s -= rested_s
+                    end.ahead_s = round(end.ahead_s - rested_s, 9)
 
     def set_step(self, step_s: float) -> None:
         self.step_s = step_s

@@ -54,7 +54,7 @@ def exchange(link: Link, now_s: float, step_s: float) -> None:
         link.transport.wait(step_s)
         link.hail()
         return
-    link.ahead_s += step_s
+    link.ahead_s = round(link.ahead_s + step_s, 9)
     link.receive(now_s)
     link.send(now_s)
     if link.paced:

@@ -53,7 +53,7 @@ class UnitServer:
                 self.link.transport.send([*answers, done_frame(frame)])
 
     def _step(self, step_s: float) -> list[Frame]:
-        self.now_s += step_s
+        self.now_s = round(self.now_s + step_s, 9)  # a bare sum would drift off the cycles
         self.link.timeouts += len(self.link.codec.accept(self._inbox, self.now_s))
         self._inbox.clear()
         self._emulator.work(step_s)

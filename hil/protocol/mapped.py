@@ -13,7 +13,7 @@ from hil.protocol.codec import End, Flow, Subject
 from hil.protocol.conversion import Conversion, Inexpressible, Odometer
 from hil.protocol.frame import Frame
 from hil.protocol.mapping import VALID, Mapping
-from hil.protocol.packing import MOST_LOST_FRAMES
+from hil.protocol.packing import MOST_LOST_FRAMES, next_due_s
 from hil.protocol.wiring import KINDS, Units, Wiring
 from railmodel.wires import ODOMETER_WRAP_M
 
@@ -65,8 +65,7 @@ class MappedCodec:
                 if channel.frames == 1 and channel.protection and channel.carrier.from_bench:
                     self._again.add(index)
             if due:
-                late_s, cycle_s = now_s - channel.due_s + _TIME_TOLERANCE_S, channel.carrier.cycle_s
-                channel.due_s += (max(0, math.floor(late_s / cycle_s)) + 1) * cycle_s
+                channel.due_s = next_due_s(channel.due_s, channel.carrier.cycle_s, now_s)
         self._next_due_s = min((channel.due_s for channel in self._sending), default=math.inf)
         return frames
 

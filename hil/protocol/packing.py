@@ -53,6 +53,16 @@ class Channel(Record):
 
 
 @kernel
+def next_due_s(due_s: float, cycle_s: float, now_s: float) -> float:
+    """A whole number of cycles on, so that a channel keeps its phase.
+
+    It is rounded to a nanosecond, or hours of sums would drift off the ticks and lose frames.
+    """
+    cycles = math.floor((max(0.0, now_s - due_s) + _TIME_TOLERANCE_S) / cycle_s) + 1
+    return math.floor((due_s + cycles * cycle_s) * 1e9 + 0.5) / 1e9
+
+
+@kernel
 def frame_crc(payload: int, data_id: int) -> int:
     """CRC-16/CCITT-FALSE over bytes 2 to 7, then the data ID, low byte first."""
     crc, covered = 0xFFFF, (payload >> 16 & 0xFFFF_FFFF_FFFF) | data_id << 48
@@ -79,9 +89,8 @@ def pack_due(
         changed = (signals ^ channel.last_signals) & channel.on_change_mask
         if not (due or again or changed):
             continue
-        if due:  # a whole number of cycles on, so that the channel keeps its phase
-            late = max(0.0, now_s - channel.due_s) + _TIME_TOLERANCE_S
-            channel.due_s += (math.floor(late / channel.cycle_s) + 1) * channel.cycle_s
+        if due:
+            channel.due_s = next_due_s(channel.due_s, channel.cycle_s, now_s)
         payload = signals | channel.counter << 16
         out[2 * count] = channel.frame_id
         out[2 * count + 1] = payload | frame_crc(payload, channel.data_id)

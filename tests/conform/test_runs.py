@@ -1,6 +1,7 @@
 """The oracle on whole runs: `run --requirements`, and campaigns."""
 
 import asyncio
+import random
 
 import pytest
 
@@ -10,6 +11,8 @@ from hil.bench.clock import LockStep
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
 from hil.bench.service import Service
+from hil.campaign.traffic import draw_traffic, run_script
+from hil.cli.plans import open_layout
 from hil.links.attach import attach
 from hil.oracle.limits import Limits
 from railmodel.files import save_model
@@ -87,5 +90,6 @@ def test_a_campaign_is_watched_by_the_oracle(railhil, tmp_path, monkeypatch):
     run = railhil("campaign", EXAMPLE, *options)
     assert (run.status, verdicts(run)["ATP-5"]) == (0, "pass")
     monkeypatch.setattr("hil.campaign.traffic.Limits", lambda: Limits(door_marker_m=1))
-    run = railhil("campaign", EXAMPLE, *options, "--seed", 1)
-    assert (run.status, run.json["failures"][0]["violation"]["kind"]) == (1, "requirement")
+    layout = open_layout(EXAMPLE)  # run here, as the command's workers would not see the change
+    result = run_script(layout, draw_traffic(layout, random.Random(0))).result
+    assert {violation["kind"] for violation in result["violations"]} == {"requirement"}

@@ -145,6 +145,13 @@ def test_a_message_keeps_its_cycle_and_is_sent_at_once_on_a_change():
     assert unit.set(emergency_brake=1).codec.frames_due(1.02)
 
 
+def test_no_cycle_is_lost_after_hours_of_running():
+    codec = End("Demands", sends=True).set().codec
+    codec.frames_due(0.0), codec.frames_due(100_000.01)
+    sent = [len(codec.frames_due(round(100_000.04 + n / 20, 2))) for n in range(5000)]
+    assert set(sent) == {1}
+
+
 @pytest.mark.parametrize(("value", "sent"), [(math.nan, 1), (math.inf, 1), (-3, 0)])
 def test_a_value_that_does_not_fit_never_wraps(value, sent):
     (frame,) = End("Demands", sends=True).set(service_brake=value).codec.frames_due(0.0)
