@@ -1,10 +1,9 @@
 """ATO at stations: the stop, the doors and the dwell."""
 
-from hil.conform.case import Cases, Limit, Measure, measured
+from hil.conform.case import Cases, Limit, Measure, UnmetError, measured
 from hil.conform.classes import GRADIENTS, WHEELS
 from hil.conform.manoeuvres import FAR_M, brake_to_rest, distance_moved, gather_speed, lay_leg
 from hil.conform.onboard import OnboardStand
-from hil.conform.stand import UnmetError
 from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
