@@ -1,6 +1,6 @@
 """What encoders and points controllers alike make of silence, and of bad frames."""
 
-from hil.conform.case import Cases, Measure
+from hil.conform.case import Cases, Measure, NotTestedError
 from hil.conform.threats import RULES
 from hil.conform.trackside import TracksideStand
 from hil.oracle.requirements import Req
@@ -86,6 +86,8 @@ def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_u
     @case(safe, borders=(Req.RX_6,))
     def outlasts_a_clock_of_32_bits(stand: TracksideStand) -> None:
         """Nothing changes as a count of microseconds wraps, and it still times out."""
+        if not stand.links:
+            raise NotTestedError("a unit on a direct link has no clock of its own")
         stand.begin()
         stand.leap(stand.cycle_s(stand.message) / 2)
         stand.wait(_CLOCK_WRAP_S)
