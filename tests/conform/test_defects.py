@@ -89,4 +89,5 @@ def test_a_slower_unit_on_another_train_passes_too():
     train = changed(PLAN.train, length_m=90, brakes=brakes, top_speed_kmh=90)
     firsts = [case for case in select(["onboard."]) if case.rank == 0]
     plan = PLAN.model_copy(update={"train": train})
-    assert failures(judge(firsts, defects.answers_late(4), plan, step_s=0.01)) == {}
+    limits = Limits(reaction_s=0.09)  # 40 ms in the queue, after up to one cycle of Demands
+    assert failures(judge(firsts, defects.answers_late(4), plan, step_s=0.01, limits=limits)) == {}
