@@ -124,10 +124,7 @@ def rides_through_short_silence(stand: OnboardStand, message: str) -> Measure:
 def revives_on_two_frames_in_sequence(stand: OnboardStand, message: str, first: str) -> Measure:
     """After a time-out, frames out of sequence revive nothing; a sender that restarts is heard."""
     stand.need_frames(message, "restarted")
-    stand.prepare_train(code_kmh=0)
-    if message == "Authority":
-        stand.give_authority(FAR_M)
-    stand.start_up()
+    _start_up_hearing(stand, message)
     stand.tamper(message, first)
     stand.until(
         "the emergency brake", lambda: stand.seen.emergency_brake, 3 + stand.limits.signal_gap_s
@@ -145,10 +142,7 @@ def revives_on_two_frames_in_sequence(stand: OnboardStand, message: str, first: 
 def follows_an_erratic_counter(stand: OnboardStand, message: str, turn: int) -> None:
     """It stores just the counters that it should. With reset held, its brake shows that."""
     stand.need_frames(message, "erratic")
-    stand.prepare_train(code_kmh=0)
-    if message == "Authority":
-        stand.give_authority(FAR_M)
-    stand.start_up()
+    _start_up_hearing(stand, message)
     stand.desk(reset=1)
     stand.mark()
     stand.wait(0.5)
@@ -214,3 +208,11 @@ def _get_moving_on(stand: OnboardStand, message: str) -> None:
         stand.give_authority(FAR_M)
     stand.start_up()
     gather_speed(stand, "walk")
+
+
+def _start_up_hearing(stand: OnboardStand, message: str) -> None:
+    """Start up at rest under a stop code, with `message` among those that the unit needs."""
+    stand.prepare_train(code_kmh=0)
+    if message == "Authority":
+        stand.give_authority(FAR_M)
+    stand.start_up()
