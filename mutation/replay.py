@@ -6,13 +6,25 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from hil.bench.world import POWER_UP_S
 from mutation import MutationError
 from mutation.conform import PASS, run_conform, unit_command
 from mutation.targets import Setup
 from mutation.workshop import Patch, Workshop
 
 _SLOWEST, _GRACE_S = 3, 2  # a replay this many times slower than the sound one, and more, has hung
+
+
+class TapedCase(NamedTuple):
+    name: str
+    seconds: range  # of the tape, which begins as the unit is powered up
+
+    @classmethod
+    def of(cls, case: dict[str, Any]) -> "TapedCase":
+        start_s = POWER_UP_S + case["began_s"]
+        return cls(case["name"], range(round(start_s), round(start_s + case["duration_s"])))
 
 
 @dataclass(frozen=True)
@@ -32,7 +44,7 @@ class Recording:
         if not report.exists():
             self._record(report, seed)
         cases = json.loads(report.read_text("utf-8"))
-        self.cases = [(case["name"], float(case.get("duration_s") or 0)) for case in cases]
+        self.cases = [TapedCase.of(case) for case in cases]
         program, started = workshop.build(setup.unit, board="replay"), time.monotonic()
         self.sound = self._play(program, None)
         self._patience_s = _SLOWEST * (time.monotonic() - started) + _GRACE_S

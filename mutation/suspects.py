@@ -1,28 +1,19 @@
 """Picks the cases that are likeliest to kill a mutant, from where its replay differs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from mutation.replay import Answers
+from mutation.replay import Answers, TapedCase
 
 SHARE_OF_SUITE = 0.08
 MOST_CASES = 10
 _HASHES = 3
-_LEAD_IN_S = 3.0  # the bench runs this long before the first case
-
-Cases = Sequence[tuple[str, float]]  # each one's name and duration, in the order that they ran
 
 
-def suspects(cases: Cases, sound: Answers, mutant: Answers) -> list[str]:
+def suspects(cases: Sequence[TapedCase], sound: Answers, mutant: Answers) -> list[str]:
     """A few cases: those whose flags differ for most of their time, then signals, then bytes."""
-    budget_s = SHARE_OF_SUITE * sum(duration_s for _, duration_s in cases)
-    if not budget_s:
-        return []
+    budget_s = SHARE_OF_SUITE * sum(len(case.seconds) for case in cases)
     ranked = sorted(
-        (
-            (_difference(sound, mutant, span), -duration_s, name)
-            for (name, duration_s), span in zip(cases, _spans(cases, sound), strict=True)
-        ),
-        reverse=True,
+        ((_difference(sound, mutant, span), -len(span), name) for name, span in cases), reverse=True
     )
     chosen: list[str] = []
     for difference, minus_duration_s, name in ranked:
@@ -30,17 +21,6 @@ def suspects(cases: Cases, sound: Answers, mutant: Answers) -> list[str]:
             chosen.append(name)
             budget_s += minus_duration_s
     return chosen[:MOST_CASES]
-
-
-def _spans(cases: Cases, sound: Answers) -> Iterator[range]:
-    """The seconds of the replay that each case takes up."""
-    total_s = sum(duration_s for _, duration_s in cases)
-    start = min(_LEAD_IN_S, max(0.0, len(sound.seconds) - total_s))
-    scale = (len(sound.seconds) - start) / total_s
-    for _, duration_s in cases:
-        end = start + duration_s * scale
-        yield range(round(start), round(end))
-        start = end
 
 
 def _difference(sound: Answers, mutant: Answers, span: range) -> list[float]:

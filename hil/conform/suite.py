@@ -62,7 +62,7 @@ def run_suite(
             report = replace(
                 judged.case, verdict="inconclusive", message="; ".join(map(str, faults))
             )
-            judged = Judged(case, report, judged.measure)
+            judged = Judged(case, report, judged.measure, began_s=judged.began_s)
         elif fail_fast and judged.case.verdict == "fail":
             ended = "--fail-fast ended the run"
         outcome.judged.append(judged)

@@ -33,6 +33,7 @@ class Judged:
     measure: Measure | None = None
     passed: int = 0
     failed: int = 0
+    began_s: float = 0.0  # on the bench's clock
 
     def as_json(self) -> dict[str, Any]:
         case, measure = self.case, self.measure
@@ -45,6 +46,7 @@ class Judged:
             "measured": round(measure.value, 6) if measure else None,
             "unit": measure.limit.unit if measure else "",
             "message": case.message,
+            "began_s": round(self.began_s, 3),
             "duration_s": case.duration_s,
             "failed": [str(req) for req in members(self.failed)],
         }
@@ -100,7 +102,7 @@ def _judge(stand: Stand, case: ConformanceCase) -> tuple[Judged, Findings]:
     )
     passed = mask_of(*case.shows, *case.family.measures) if verdict == "pass" else 0
     failed = found.failed or (mask_of(*case.requirements[:1]) if unmet else 0)
-    return Judged(case, report, measure, passed, failed), found
+    return Judged(case, report, measure, passed, failed, stand.began_s), found
 
 
 def _shrunk(first: OnboardStand, drive: Drive, case: ConformanceCase, found: Findings) -> Drive:

@@ -8,11 +8,11 @@ from mutation import trial
 from mutation.__main__ import main
 from mutation.conform import BAD_INPUT, FAIL, PASS, NoVerdictError, Verdict, read_verdict
 from mutation.mutant import Mutant
-from mutation.replay import Answers
+from mutation.replay import Answers, TapedCase
 from mutation.results import FAILED, PASSED, SAME_ANSWERS
 from mutation.suspects import suspects
 
-CASES = [(f"case {letter}", 2.0) for letter in "abcdefghijklmnopqrstuvwxyz"]
+CASES = [TapedCase(f"case {chr(97 + n)}", range(2 * n, 2 * n + 2)) for n in range(26)]
 SOUND = Answers([["flags", "signals", "bytes"]] * 52, True)
 
 
@@ -37,6 +37,11 @@ def test_cases_whose_flags_differ_are_suspected_before_those_whose_signals_do():
 
 def test_the_case_in_which_a_mutant_stops_is_suspected():
     assert suspects(CASES, SOUND, Answers(SOUND.seconds[:5], False)) == ["case c"]
+
+
+def test_a_case_is_found_on_the_tape_by_when_it_began_whatever_ran_before_it():
+    case = TapedCase.of({"name": "a", "began_s": 100.2, "duration_s": 4.0})
+    assert case.seconds == range(103, 107)  # the unit has been powered for 3 s at time 0
 
 
 def test_a_kill_keeps_its_case_and_the_requirements_that_failed():
