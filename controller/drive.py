@@ -35,11 +35,21 @@ def start_drive(drive: Drive, vehicle: Vehicle) -> None:
 @kernel
 def hold_still(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
     """Apply enough brake for this gradient, and no more, so that starting is prompt (ATO-5)."""
-    holding_ms2 = vehicle.service_ms2
-    if drive.has_moved:
-        holding_ms2 = min(holding_ms2, abs(train.observer.drift_ms2) + HOLDING_RESERVE_MS2)
-    drive.net_ms2 = _towards(drive.net_ms2, -holding_ms2, HOLDING_RATE_MS3 * dt_s)
-    drive.grip_ms2 = holding_ms2
+    drive.grip_ms2 = _holding(drive, vehicle, train)
+    drive.net_ms2 = _towards(drive.net_ms2, -drive.grip_ms2, HOLDING_RATE_MS3 * dt_s)
+
+
+@kernel
+def take_grip(drive: Drive, vehicle: Vehicle, train: Supervised) -> None:
+    """Start against the brake that holds the train, even if a driver has put it on (ATO-5)."""
+    drive.grip_ms2 = max(drive.grip_ms2, min(-drive.net_ms2, _holding(drive, vehicle, train)))
+
+
+@kernel
+def _holding(drive: Drive, vehicle: Vehicle, train: Supervised) -> float:
+    if not drive.has_moved:
+        return vehicle.service_ms2
+    return min(vehicle.service_ms2, abs(train.observer.drift_ms2) + HOLDING_RESERVE_MS2)
 
 
 @kernel

@@ -10,6 +10,7 @@ from controller.drive import (
     release_time,
     split_demands,
     start_drive,
+    take_grip,
 )
 from controller.observer import step_observer
 from controller.odometry import has_wheels, start_odometry, step_odometry
@@ -123,6 +124,8 @@ def _drive_automatically(
     if train.odometry.standing and (waiting or not inputs.cab.doors_closed):
         hold_still(unit.drive, vehicle, train, dt_s)
     else:
+        if train.odometry.standing:
+            take_grip(unit.drive, vehicle, train)
         demand_ms2 = within_comfort(demand_ms2, vehicle, train.observer.speed_ms)
         apply_force(unit.drive, vehicle, train, demand_ms2 - train.observer.drift_ms2, dt_s)
 

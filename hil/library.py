@@ -12,10 +12,10 @@ from hil.api.observer import Observing
 from hil.cli.plans import plan_figures
 from hil.cli.running import RunOptions, run_services
 from hil.cli.services import Pattern
+from hil.cli.suites import open_suite, run_scenarios
 from hil.links.benchfile import load_bench
 from hil.oracle.limits import Limits
-from hil.scenario.loading import load_scenario, services_of
-from hil.scenario.model import Scenario
+from hil.verify.asbuilt import load_survey, surveyed_layout
 from raildesign import evaluate as evaluation
 from raildesign import optimise
 from raildesign.optimise.brief import Brief, Method
@@ -112,26 +112,30 @@ def run(
     seed: _Seed | None = None,
     trace: Path | None = None,
     requirements: bool = False,
+    schedule: Path | None = None,
+    jobs: _Count = 1,
 ) -> dict[str, Any]:
     """What `railhil run --no-record --json` prints. A failed run raises nothing: see `verdict`."""
     layout = safe_layout(plan)
-    script = load_scenario(scenario, layout, trains) if scenario else Scenario()
-    if script.trains and (trains > 1 or headway_s):
-        cause = "the scenario lists its own, so leave out trains and headway_s"
-        raise InputError.at("trains", cause, str(scenario))
+    if survey := load_survey(plan, schedule) if schedule else ():
+        layout = surveyed_layout(plan, survey)
+    given = {"trains": trains > 1, "headway_s": headway_s}
+    suite = open_suite(scenario, layout, trains, given) if scenario else None
     services = Pattern(trains, headway_s, duration_s=duration_s).services(layout)
     options = RunOptions(
         speed=math.inf if fast else 1.0,
         observing=Observing(record=False),
         trace=trace,
         bench=load_bench(bench) if bench else None,
-        step_s=script.step_s or RunOptions.step_s,
-        duration_s=duration_s or script.duration_s or math.inf,
-        seed=(script.seed or 0) if seed is None else seed,
+        survey=survey,
+        duration_s=duration_s,
+        seed=seed,
         limits=Limits() if requirements else None,
-        scenario=script if scenario else None,
     )
-    result = run_services(layout, services_of(script, layout, services), options)
-    if result["ended"] == "interrupted":
+    if suite:
+        result = run_scenarios(layout, suite, services, options, jobs)
+    else:
+        result = run_services(layout, services, options)
+    if result.get("ended") == "interrupted" or result.get("interrupted"):
         raise KeyboardInterrupt  # or a loop over runs could not be stopped
     return result

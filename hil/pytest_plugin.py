@@ -1,6 +1,8 @@
 """The `bench` fixture. Pytest loads this in every project, so it imports nothing until asked."""
 
+import warnings
 from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -57,7 +59,46 @@ def bench(request: pytest.FixtureRequest) -> Iterator["BenchSession"]:
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, Any]:
     """The monitor's findings fail the test itself, and not its teardown."""
-    outcome = yield
-    if _SESSION in item.stash:
-        item.stash[_SESSION].conclude()
+    if _SESSION not in item.stash:
+        return (yield)
+    session = item.stash[_SESSION]
+    try:
+        with _forgotten_awaits() as forgotten:
+            outcome = yield
+    finally:
+        waived = (f"{w['kind']}: {w['message']} ({w['reason']})" for w in session.waived)
+        item.user_properties += [("waived", words) for words in waived]
+    session.conclude()
+    if forgotten:
+        raise AssertionError(forgotten[0])
     return outcome
+
+
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    """What was waived is said beside the verdict."""
+    reports = [r for key in ("passed", "failed") for r in terminalreporter.stats.get(key, ())]
+    waived = [
+        (r.nodeid, words) for r in reports for key, words in r.user_properties if key == "waived"
+    ]
+    if waived:
+        terminalreporter.section("railhil: waived")
+    for test, words in waived:
+        terminalreporter.line(f"{test}: {words}")
+
+
+@contextmanager
+def _forgotten_awaits() -> Iterator[list[str]]:
+    """Python only warns of a coroutine that was never run, such as a test's own helper."""
+    forgotten: list[str] = []
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if category is RuntimeWarning and str(message).endswith("was never awaited"):
+                forgotten.append(str(message))
+            else:
+                show_other(message, category, *where)
+
+        warnings.filterwarnings("always", "coroutine .* was never awaited", RuntimeWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield forgotten

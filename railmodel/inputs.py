@@ -1,30 +1,42 @@
-"""The files that a command has read, so that none of them is written over by a slip."""
+"""The files that a command has read: its report names them, and it never writes over one."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
 from railmodel.errors import InputError
 
-_read: ContextVar[set[Path] | None] = ContextVar("files_read", default=None)
+
+class Input(NamedTuple):
+    name: str  # as the user gave it
+    sha256: str  # of its bytes, as they were read
+
+
+_read: ContextVar[dict[Path, Input] | None] = ContextVar("files_read", default=None)
 
 
 @contextmanager
 def sparing_inputs() -> Iterator[None]:
     """Until the block ends, a file that was read in it cannot be replaced."""
-    token = _read.set(set())
+    token = _read.set({})
     try:
         yield
     finally:
         _read.reset(token)
 
 
-def note_input(path: Path) -> None:
-    if (read := _read.get()) is not None and path.is_file():
-        read.add(path.resolve())
+def note_input(path: Path, content: bytes, name: str = "") -> None:
+    if (read := _read.get()) is not None:
+        read[path.resolve()] = Input(name or str(path), hashlib.sha256(content).hexdigest())
+
+
+def inputs_read() -> list[Input]:
+    return list((_read.get() or {}).values())
 
 
 def refuse_if_input(path: Path) -> None:
-    if path.exists() and any(p.exists() and path.samefile(p) for p in _read.get() or ()):
+    if path.exists() and any(p.is_file() and path.samefile(p) for p in _read.get() or ()):
         raise InputError.at("", "is also an input; write to another file", str(path))

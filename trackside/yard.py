@@ -23,7 +23,7 @@ class Trackwork(Record):
     arrival_block: int  # and the platform as an arriving and a departing train meet it
     departure_block: int
     entry_m: float  # where an arriving head reaches the points,
-    platform_end_m: float
+    platform_end_m: float  # the joint beyond which the rails show absolute stop
     buffers_m: float
     exit_m: float  # and where a departing one does
     points_m: float
@@ -43,6 +43,7 @@ def lay_trackwork(layout: Layout) -> Table[Trackwork]:
     platforms, stops_m = layout.platform_indices(), layout.plan.line.stops_m
     for work, yard in zip(works, layout.yards, strict=True):
         junction, end_m = yard.junction, stops_m[yard.arrival] + PLATFORM_MARGIN_M
+        joint_m = layout.blocks[platforms[yard.arrival]].end_m  # a survey may have moved it
         entry_m, _ = entry_zone(stops_m[yard.arrival], junction, layout.plan.train)
         assign(
             work,
@@ -53,7 +54,7 @@ def lay_trackwork(layout: Layout) -> Table[Trackwork]:
             arrival_block=platforms[yard.arrival],
             departure_block=platforms[yard.departure],
             entry_m=entry_m,
-            platform_end_m=end_m,
+            platform_end_m=joint_m if junction.kind == "terminal" else end_m,
             buffers_m=end_m + junction.overrun_m,
             exit_m=stops_m[yard.departure] + PLATFORM_MARGIN_M,
             points_m=junction.points_m,

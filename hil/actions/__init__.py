@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BeforeValidator, Field, RootModel
 
-from hil.actions import faults, orders, routes, threats
+from hil.actions import faults, forcing, orders, routes, threats
 from hil.actions.base import BaseAction as BaseAction
 from hil.actions.base import Extent as Extent
 from hil.actions.base import Lasting as Lasting
@@ -50,6 +50,7 @@ _Any = (
     | faults.StuckTraction
     | faults.DoorOpen
     | faults.Reboot
+    | forcing.ForceWire
     | threats.Repetition
     | threats.Deletion
     | threats.Insertion

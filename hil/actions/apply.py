@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 
 from hil.actions import Action, BaseAction, Extent, Lasting
 from hil.actions.effects import Plant, take_effect
+from hil.actions.forcing import ForceWire
 from hil.actions.framing import impose_on_links
 from hil.actions.orders import RestrictSpeed
 from hil.actions.routes import CancelRoute, SetRoute
@@ -26,13 +27,14 @@ def extent_of(bench: Bench) -> Extent:
 
 def apply(bench: Bench, action: BaseAction) -> Event:
     """Do it and announce it, or raise an `InputError` and change nothing."""
-    plant = Plant(bench.world, bench.layout)
+    plant = Plant(bench.world, bench.layout, bench.wiring)
     if misfits := list(action.misfits(plant.extent)):
         raise InputError(Problem(f"{action.do}.{key}", cause) for (key, *_), cause in misfits)
     if isinstance(action, Lasting):
         _change_what_is_in_force(bench, plant, action)
     else:
         take_effect(action, plant)
+    bench.world.clock.acted_on = True
     block = getattr(action, "block", None)
     event = Event(
         t_s=round(bench.now_s, 3),
@@ -79,6 +81,8 @@ def _change_what_is_in_force(bench: Bench, plant: Plant, action: Lasting) -> Non
     text = f"[{','.join(other.model_dump_json() for other in after)}]\0".encode()
     if len(text) > len(bench.world.in_force):
         raise InputError.at(action.do, f"{len(before)} orders and faults are in force; end some")
+    if sum(isinstance(other, ForceWire) for other in after) > len(bench.world.forces):
+        raise InputError.at(action.do, f"{len(bench.world.forces)} wires are forced; end some")
     bench.world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
-    plant.impose_afresh([action], after)
+    plant.impose_afresh(action, after)
     impose_on_links(bench, plant.extent, after)

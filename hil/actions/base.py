@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -56,6 +56,7 @@ class Extent:
     junctions: tuple[tuple[int, int], ...] = ()  # the stations of arrival and departure at each
     points_names: tuple[str, ...] = ()
     line_ends: tuple[int, ...] = ()  # the stations from which no leg starts
+    layout: "Layout | None" = field(default=None, compare=False, repr=False)  # the whole railway
 
     @classmethod
     def of(cls, layout: "Layout", trains: int) -> Self:
@@ -80,6 +81,7 @@ class Extent:
                 *(y.arrival for y in layout.yards if y.arrival != y.departure),
                 len(names) - 1,
             ),
+            layout=layout,
         )
 
     @property
@@ -111,6 +113,12 @@ class Extent:
         if place.strip().isdecimal() and place not in self.stations:
             return self.block(int(place[:18]))
         return self.platforms[self.station(place)]
+
+    def same_rails(self, place: int | str) -> set[int]:
+        """The block; and at a terminal's platforms, their block of the other direction too."""
+        block = self.block(place)
+        pairs = ({self.platforms[station] for station in pair} for pair in self.junctions)
+        return next((pair for pair in pairs if block in pair), {block})
 
 
 def _find(what: str, place: int | str, names: tuple[str, ...]) -> int:
@@ -194,3 +202,26 @@ class Lasting(BaseAction):
         """A later action with the same subject replaces this one."""
         named = [(key, getattr(self, key, None)) for key in self.subject_keys]
         return self.do, *(getattr(extent, k)(v) if k in _NAMED and v else v for k, v in named)
+
+
+class UnitFault(Lasting):
+    """A fault on the wires of one onboard unit, one encoder or one points controller."""
+
+    is_fault: ClassVar[bool] = True
+    train: TrainNumber | None = None
+    block: Place | None = None
+    points: Place | None = None
+
+    @property
+    def kind(self) -> Literal["onboard", "encoder", "points"]:
+        return "onboard" if self.train else "encoder" if self.block else "points"
+
+    def number(self, extent: Extent) -> int:
+        if self.train:
+            return self.train
+        return 1 + (extent.block(self.block) if self.block else extent.points(self.points or 0))
+
+    def misfits(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().misfits(extent)
+        if (self.train, self.block, self.points).count(None) != 2:
+            yield ("do",), "needs one of `train`, `block` and `points`, to say whose unit it is"

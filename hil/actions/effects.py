@@ -10,19 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from hil.actions import faults, orders, routes, routing, threats
+from hil.actions import faults, forcing, orders, routes, routing, threats
 from hil.actions.base import BaseAction, Extent, Lasting
-from hil.bench.defects import SensorFailure, TrackDefects, TrainDefects
+from hil.bench.defects import Force, SensorFailure, TrackDefects, TrainDefects
 from hil.bench.junctions.state import Box
 from hil.bench.world import World
+from hil.protocol.wiring import Wiring
 from railmodel import wires
 from railmodel.errors import InputError
-from railmodel.records import assign, columns
+from railmodel.records import Ints, assign, columns
 from trackside.layout import Layout
 from trackside.restrictions import restricted_codes
 
 RESET_PRESSED_S = 1.0
-_MODES = {"ato": wires.MODE_ATO, "manual": wires.MODE_MANUAL, "restricted": wires.MODE_RESTRICTED}
+_MODES = {
+    "ato": wires.MODE_ATO,
+    "manual": wires.MODE_MANUAL,
+    "restricted": wires.MODE_RESTRICTED,
+    "cut_out": wires.MODE_RESTRICTED,
+}
 _FAILURES = {
     "nothing": SensorFailure.SILENT,
     "zero": SensorFailure.ZERO,
@@ -33,15 +39,18 @@ _FAILURES = {
 class Plant:
     """A world, and the means to find things in it."""
 
-    def __init__(self, world: World, layout: Layout) -> None:
-        self.world, self.layout = world, layout
+    def __init__(self, world: World, layout: Layout, wiring: Wiring) -> None:
+        self.world, self.layout, self.wiring = world, layout, wiring
+        self.changed: Lasting | None = None  # the action that has just begun or ended
         self.extent = Extent.of(layout, len(world.trains))
         self.limits_kmh = np.full(len(layout.blocks), math.inf)
 
-    def impose_afresh(self, ended: list[Lasting], in_force: list[Lasting]) -> None:
+    def impose_afresh(self, changed: Lasting, in_force: list[Lasting]) -> None:
         """A train that none of these names is left alone."""
+        self.changed = changed
         self._make_track_sound()
-        for action in (*ended, *in_force):
+        columns(self.world.forces)["active"] = False
+        for action in (changed, *in_force):
             if isinstance(action, faults.TrainFault | orders.Hold | orders.Authorise):
                 self._make_train_sound(action.train - 1)
         for action in in_force:
@@ -55,6 +64,20 @@ class Plant:
 
     def box(self, junction: int | str) -> Box:
         return self.world.junctions.boxes[self.extent.junction(junction)]
+
+    def force(self, action: forcing.ForceWire) -> Force:
+        """The row of a wire that is or was forced; or else a free one, made ready for it."""
+        message, signal = action.specs()[action.wire]
+        slot = self.wiring.slot(
+            action.kind, action.number(self.extent), f"{message.wire}.{signal.name}"
+        )
+        clock, forces = self.world.clock, self.world.forces
+        if own := [force for force in forces[: clock.forces] if force.slot == slot]:
+            return own[0]
+        clock.forces = min(clock.forces + 1, len(forces))
+        force = next(row for row in list(forces[: clock.forces])[::-1] if not row.active)
+        train = (action.train or 0) - 1
+        return assign(force, slot=slot, to_unit=message.from_bench, train=train, pressed=False)
 
     def restrict(self, blocks: Any, limit_kmh: float) -> None:
         self.limits_kmh[blocks] = np.minimum(self.limits_kmh[blocks], limit_kmh)
@@ -70,7 +93,7 @@ class Plant:
     def _make_train_sound(self, index: int) -> None:
         world = self.world
         assign(world.trains[index].trouble, defects=TrainDefects.new())
-        world.trains[index].held = world.monitor.trains[index].on_sight = False
+        world.trains[index].held = world.monitor.trains[index].authorised = False
         sound = columns(world.trains)["trouble"]["sound"][index]
         assign(world.vehicles[index], **{name: sound[name] for name in sound.dtype.names})
 
@@ -96,14 +119,20 @@ def take_effect(action: BaseAction, plant: Plant) -> None:
 
 @take_effect.register
 def _work_cab(action: orders.Cab, plant: Plant) -> None:
-    cab = plant.world.onboard[action.train - 1].inputs.cab
+    train = plant.world.trains[action.train - 1]
+    cab = (
+        train.start.desk
+        if train.start.rolling
+        else plant.world.onboard[action.train - 1].inputs.cab
+    )
     switches = action.model_dump(include={"handle", "open_doors", "vigilance"}, exclude_none=True)
     assign(cab, **switches)
     if action.mode:
         cab.mode = _MODES[action.mode]
+        train.trouble.cut_out.selected = action.mode == "cut_out"
+        train.trouble.present |= action.mode == "cut_out"
     if action.reset:
-        trouble = plant.world.trains[action.train - 1].trouble
-        assign(trouble, present=True, reset_until_s=plant.world.clock.now_s + RESET_PRESSED_S)
+        assign(train.trouble, present=True, reset_until_s=plant.world.clock.now_s + RESET_PRESSED_S)
 
 
 @take_effect.register
@@ -128,12 +157,13 @@ def _restrict_speed(action: orders.RestrictSpeed, plant: Plant) -> None:
 
 @take_effect.register
 def _authorise(action: orders.Authorise, plant: Plant) -> None:
-    plant.world.monitor.trains[action.train - 1].on_sight = True
+    plant.world.monitor.trains[action.train - 1].authorised = True
 
 
 @take_effect.register
 def _reset_section(action: orders.ResetSection, plant: Plant) -> None:
-    plant.world.sections[plant.extent.block(action.block)].sequence.latched = False
+    for block in plant.extent.same_rails(action.block):
+        plant.world.sections[block].sequence.latched = False
     plant.world.clock.trackside_due_s = -math.inf
 
 
@@ -184,10 +214,25 @@ def _stop_everything(_: orders.EarthquakeAlarm, plant: Plant) -> None:
 
 @take_effect.register
 def _spoil_block(fault: faults.BlockFault, plant: Plant) -> None:
-    defects = plant.world.sections[plant.extent.block(fault.block)].defects
-    assign(defects, **{fault.do: True})
-    if isinstance(fault, faults.WrongCode):
-        defects.wrong_code_kmh = fault.code_kmh
+    for block in fault.blocks(plant.extent):
+        defects = assign(plant.world.sections[block].defects, **{fault.do: True})
+        if isinstance(fault, faults.WrongCode):
+            defects.wrong_code_kmh = fault.code_kmh
+
+
+@take_effect.register
+def _force_wire(action: forcing.ForceWire, plant: Plant) -> None:
+    """A ramp carries on from where it has got to, whatever else begins or ends."""
+    world, force = plant.world, plant.force(action)
+    force.active = True
+    if action is plant.changed:
+        start = world.wires[force.slot] if action.from_value is None else action.from_value
+        assign(force, start=start, to=action.value, ramp_s=action.ramp_s or 0)
+        force.began_s = world.clock.now_s
+    if action.block:
+        defects = world.sections[plant.extent.block(action.block)].defects
+        defects.forced = True
+        defects.forced_code |= action.wire == "BlockCode.signal_kmh"
 
 
 @take_effect.register
@@ -199,10 +244,14 @@ def _swap_wiring(fault: faults.SwappedWiring, plant: Plant) -> None:
 
 @take_effect.register
 def _remove_marker(fault: faults.MissingMarker, plant: Plant) -> None:
-    announcing = columns(plant.layout.markers)["station"] == plant.extent.station(fault.station)
-    indices = np.flatnonzero(announcing)
-    missing = indices[-fault.marker] if fault.marker else indices
-    columns(plant.world.railway.markers)["station"][missing] = -1
+    columns(plant.world.railway.markers)["station"][markers_of(fault, plant.layout)] = -1
+
+
+def markers_of(fault: faults.MissingMarker, layout: Layout) -> Ints:
+    """The indices of the markers that a fault takes away."""
+    station = Extent.of(layout, 0).station(fault.station)
+    indices = np.flatnonzero(columns(layout.markers)["station"] == station)
+    return indices[[-fault.marker]] if fault.marker else indices
 
 
 @take_effect.register
@@ -219,12 +268,14 @@ def _fail_sensor(fault: faults.FailedSensor, plant: Plant) -> None:
 
 @take_effect.register
 def _weaken_brakes(fault: faults.WeakBrakes, plant: Plant) -> None:
+    plant.world.trains[fault.train - 1].trouble.present = True
     for brake in fault.brakes:
         columns(plant.world.vehicles)[f"{brake}_ms2"][fault.train - 1] *= fault.share
 
 
 @take_effect.register
 def _slow_brakes(fault: faults.SlowBrakes, plant: Plant) -> None:
+    plant.world.trains[fault.train - 1].trouble.present = True
     for brake in fault.brakes:
         columns(plant.world.vehicles)[f"{brake}_lag_s"][fault.train - 1] += fault.extra_lag_s
 

@@ -16,20 +16,31 @@ class _Fault(Lasting):
 class BlockFault(_Fault):
     block: Place
 
+    def blocks(self, extent: Extent) -> set[int]:
+        """The indices of those that it acts on."""
+        return {extent.block(self.block)}
 
-class FalseOccupancy(BlockFault):
+
+class RailFault(BlockFault):
+    """A fault of the rails themselves, which a terminal's two directions share."""
+
+    def blocks(self, extent: Extent) -> set[int]:
+        return extent.same_rails(self.block)
+
+
+class FalseOccupancy(RailFault):
     """The track circuit shows a train that is not there."""
 
     do: Literal["false_occupancy"] = "false_occupancy"
 
 
-class LossOfShunt(BlockFault):
+class LossOfShunt(RailFault):
     """The track circuit sees no train."""
 
     do: Literal["loss_of_shunt"] = "loss_of_shunt"
 
 
-class BrokenRail(BlockFault):
+class BrokenRail(RailFault):
     """The track circuit drops, and no code reaches a train in the block."""
 
     do: Literal["broken_rail"] = "broken_rail"
@@ -66,6 +77,9 @@ class SwappedWiring(BlockFault):
     def pair(self, extent: Extent) -> tuple[int, int]:
         first = extent.block(self.block)
         return first, first + 1 if self.with_block is None else extent.block(self.with_block)
+
+    def blocks(self, extent: Extent) -> set[int]:
+        return set(self.pair(extent))
 
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         yield from (misfits := list(super().misfits(extent)))

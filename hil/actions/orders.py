@@ -15,7 +15,8 @@ class Cab(BaseAction):
     role: ClassVar[Role] = "driver"
     do: Literal["cab"] = "cab"
     train: TrainNumber
-    mode: Literal["ato", "manual", "restricted"] | None = None
+    mode: Literal["ato", "manual", "restricted", "cut_out"] | None = None
+    """`cut_out` isolates the onboard unit, so that the handle can move a train that has failed."""
     handle: float | None = Field(default=None, ge=-1, le=1)
     """1 is full power, −1 full service brake."""
     open_doors: bool | None = None

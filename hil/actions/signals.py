@@ -20,25 +20,26 @@ class Signal(IntEnum):
     STANDING = 8
     ON_LINE = 9
     DOORS_OPEN = 10
-    CAB_CODE_KMH = 11
-    HAS_CODE = 12
-    TRACTION = 13
-    SERVICE_BRAKE = 14
-    EMERGENCY_BRAKE = 15
-    DOOR_ENABLE = 16
-    INTERVENING = 17
-    TRIP = 18
-    OCCUPIED = 19
-    SHOWS_OCCUPIED = 20
-    LATCHED = 21
-    CODE_KMH = 22
-    ABSOLUTE_STOP = 23
-    ROUTE_LOCKED = 24
-    ROUTE_PROCEED = 25
-    POINTS_POSITION = 26
-    POINTS_DETECTED = 27
-    TIME_S = 28
-    SAFETY_VIOLATIONS = 29
+    CUT_OUT = 11
+    CAB_CODE_KMH = 12
+    HAS_CODE = 13
+    TRACTION = 14
+    SERVICE_BRAKE = 15
+    EMERGENCY_BRAKE = 16
+    DOOR_ENABLE = 17
+    INTERVENING = 18
+    TRIP = 19
+    OCCUPIED = 20
+    SHOWS_OCCUPIED = 21
+    LATCHED = 22
+    CODE_KMH = 23
+    ABSOLUTE_STOP = 24
+    ROUTE_LOCKED = 25
+    ROUTE_PROCEED = 26
+    POINTS_POSITION = 27
+    POINTS_DETECTED = 28
+    TIME_S = 29
+    SAFETY_VIOLATIONS = 30
 
     @property
     def owner(self) -> Literal["train", "block", "route", "points", "run"]:
@@ -61,6 +62,7 @@ FLAGS = frozenset(
         Signal.STANDING,
         Signal.ON_LINE,
         Signal.DOORS_OPEN,
+        Signal.CUT_OUT,
         Signal.HAS_CODE,
         Signal.EMERGENCY_BRAKE,
         Signal.DOOR_ENABLE,

@@ -5,18 +5,14 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from hil.actions.base import Extent, Lasting, Place, TrainNumber, unknown
+from hil.actions.base import Extent, UnitFault, unknown
 from railmodel.schema import Fault, Name
 
 
-class LinkFault(Lasting):
-    """Acts on the frames of one train's onboard unit, one block's encoder or one set of points."""
+class LinkFault(UnitFault):
+    """Acts on the frames of one unit."""
 
-    is_fault: ClassVar[bool] = True
     subject_keys: ClassVar[tuple[str, ...]] = ("train", "block", "points", "message", "direction")
-    train: TrainNumber | None = None
-    block: Place | None = None
-    points: Place | None = None
     message: Name | None = None
     """As the interface names it. By default, all of the unit's."""
     direction: Literal["to_unit", "from_unit"] | None = None
@@ -24,22 +20,11 @@ class LinkFault(Lasting):
     share: float = Field(default=1, gt=0, le=1)
     """The chance that it befalls any one frame."""
 
-    @property
-    def kind(self) -> Literal["onboard", "encoder", "points"]:
-        return "onboard" if self.train else "encoder" if self.block else "points"
-
-    def number(self, extent: Extent) -> int:
-        if self.train:
-            return self.train
-        return 1 + (extent.block(self.block) if self.block else extent.points(self.points or 0))
-
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         from hil.protocol.catalogue import catalogue  # reading the DBC is slow
 
-        yield from super().misfits(extent)
-        if (self.train, self.block, self.points).count(None) != 2:
-            yield ("do",), "needs one of `train`, `block` and `points`, to say whose link it is"
-        elif self.message is not None:
+        yield from (misfits := list(super().misfits(extent)))
+        if not misfits and self.message is not None:
             to_unit = {m.name: m.from_bench for m in catalogue() if m.kind == self.kind}
             if self.message not in to_unit:
                 yield ("message",), unknown(f"{self.kind} message", self.message, to_unit)

@@ -92,7 +92,9 @@ class Publisher:
     def send_result(self, result: Row) -> None:
         self._server.drain(1.0)
         self.take_snapshot()
-        self._send("result", {key: result.get(key) for key in ("verdict", "ended", "duration_s")})
+        self._send(
+            "result", {key: result.get(key) for key in ("verdict", "ended", "duration_s", "waived")}
+        )
 
     def exchange(self, wait_s: float = 0.0) -> None:
         """Hand over what is waiting, and carry out the commands that have come."""

@@ -162,7 +162,7 @@ def _cab(onboard: Any, train: Any) -> Row:
     return {
         "signal_code_kmh": figure(train.signal_kmh),
         "authority_m": figure(authority.distance_m) if binds and authority.valid else None,
-        "mode": _MODES.get(cab.mode),
+        "mode": "cut_out" if train.trouble.cut_out.isolated else _MODES.get(cab.mode),
         "handle": figure(cab.handle),
         "skip": bool(cab.skip),
         **{key: figure(display[key]) if display.valid else None for key in shown},

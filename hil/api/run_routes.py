@@ -82,12 +82,14 @@ def run_routes(store: Path) -> APIRouter:
     @api.get("/{run}/{table}")
     def rows(
         run: Number,
-        table: Literal["events", "violations", "legs"],
+        table: Literal["events", "violations", "waived", "legs"],
         offset: Offset = 0,
         limit: Limit = 1000,
     ) -> Row:
         """Oldest first."""
         with _opened(store, run) as stored:
+            if table == "waived":
+                return _page(stored.waived[offset : offset + limit + 1], offset, limit)
             return _page(stored.rows(table, offset, limit + 1), offset, limit)
 
     return api

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from hil.bench.building import build_world
-from hil.bench.events import Event, describe_event
+from hil.bench.events import Event, TimeOut, describe_event
 from hil.bench.pace import Pace
 from hil.bench.service import Service
 from hil.bench.tick import is_over, run_ticks
-from hil.bench.world import Sample
+from hil.bench.world import EventRecord, Happening, Sample
 from hil.links.emulator import Emulator
 from hil.links.link import Link
 from hil.links.stream import StreamTransport
@@ -59,6 +59,7 @@ class Bench:
         self._on_line = columns(self.world.trains)["on_line"]
         self.oracle: Oracle | None = None
         self.on_event: list[Callable[[Event], None]] = []
+        self.on_record: list[Callable[[EventRecord], None]] = []  # as the kernel has logged them
         self._on_samples: list[Callable[[memoryview], None]] = []
         self._sample_bytes = columns(self.world.samples).view(np.uint8).data
         self._run_ticks = prepare(run_ticks, self.world, 1)
@@ -227,7 +228,13 @@ class Bench:
             (number if subject.message.kind == "encoder" else None),
         )
         message = f"link {link.name}: {subject} timed out"
-        self.announce(Event(round(now_s, 3), "time_out", message, train, block))
+        self.announce(TimeOut(round(now_s, 3), "time_out", message, train, block, subject=subject))
+
+    def _pass_on(self, record: EventRecord) -> None:
+        for reader in self.on_record:
+            reader(record)
+        if record.happening != Happening.FELT:
+            self.announce(describe_event(record, self.layout.plan.line))
 
     def _empty_buffers(self) -> bool:
         """Returns whether they held anything."""
@@ -240,8 +247,8 @@ class Bench:
                 return True
         if events:
             clock.events = 0
-            for record in world.events[:events] if self.on_event else ():
-                self.announce(describe_event(record, self.layout.plan.line))
+            for record in world.events[:events] if self.on_event or self.on_record else ():
+                self._pass_on(record)
         if samples:
             clock.samples = 0
             for listener in self._on_samples:

@@ -8,9 +8,12 @@ import numpy as np
 
 from controller.config import OnboardConfig, configure_onboard
 from controller.onboard import Onboard
+from hil.bench.defects import Force
 from hil.bench.junctions.state import build_junctions
+from hil.bench.rollers import run_up_s
 from hil.bench.service import Service
 from hil.bench.world import (
+    MOST_FORCES,
     MOST_WATCHES,
     POWER_UP_S,
     Call,
@@ -29,7 +32,8 @@ from hil.oracle.tape import new_tape
 from hil.protocol.wiring import Wiring
 from raildesign.simulation.journey import LegLog
 from railmodel.errors import InputError
-from railmodel.records import Table, assign, columns
+from railmodel.records import Ints, Table, assign, columns
+from railmodel.units import KMH
 from railmodel.vehicle import Vehicle
 from railmodel.wires import UNRESTRICTED_KMH, Telegram
 from trackside.closing_in import falls_ahead
@@ -48,7 +52,9 @@ def build_world(
 ) -> World:
     """Every unit starts on the direct link."""
     plan, count = layout.plan, len(services)
-    tick = -math.ceil(POWER_UP_S / dt_s)
+    run_ups_s = [run_up_s(s.start_kmh * KMH) - s.start_s for s in services if s.start_kmh]
+    lead_s = POWER_UP_S + math.ceil(max([0, *run_ups_s]))
+    tick = -math.ceil(lead_s / dt_s)
     trains, configs = Working.table(count), OnboardConfig.table(count)
     well_braked = for_good_brakes(layout) if any(s.good_brakes for s in services) else layout
     logs = 0
@@ -61,14 +67,14 @@ def build_world(
         )
     junctions = build_junctions(layout, wiring.points)
     vehicles = _real_vehicles(services, configs, trains)
-    order = sorted(range(count), key=lambda i: (services[i].start_s, -services[i].from_station))
     return World(
         clock=Clock.new(
             system=get_args(System).index(plan.signalling.system),
             mirror_from_m=layout.mirror.from_m,
             mirror_offset_m=layout.mirror.offset_m,
             tick=tick,
-            sample_due_s=-POWER_UP_S,
+            sample_due_s=-lead_s,
+            placing_due_s=-math.inf,
             dt_s=dt_s,
             now_s=tick * dt_s,
             trackside_due_s=-math.inf,
@@ -85,8 +91,12 @@ def build_world(
         configs=configs,
         units=Onboard.table(count),
         onboard=wiring.onboard,
-        depot=np.array(order, np.int64),
+        wires=wiring.values,
+        forces=Force.table(MOST_FORCES),
+        queues=_queues(layout, services, trains),
+        rollers=np.zeros(count, np.int64),
         roster=np.zeros(count, np.int64),
+        markers_missed_s=np.zeros(len(layout.markers)),
         calls=_calls(layout, services),
         legs=LegLog.table(logs),
         events=EventRecord.table(_BUFFERED_RECORDS + len(Happening) * count + len(layout.blocks)),
@@ -122,6 +132,24 @@ def _roster_train(train: Working, service: Service, layout: Layout, first_log: i
         last_log=first_log + laps * legs + (last_way + 1) * stations - 2,
     )
     return first_log + (laps + 1) * legs
+
+
+def _queues(layout: Layout, services: Sequence[Service], trains: Table[Working]) -> Ints:
+    """Give each train its start. Returns the first train of each place, the furthest first."""
+    stops_m, platforms = layout.plan.line.stops_m, layout.platform_indices()
+    ends_m, firsts = columns(layout.blocks)["end_m"], dict[tuple[float, int], int]()
+    for index in sorted(range(len(services)), key=lambda i: (services[i].start_s, i), reverse=True):
+        service, train = services[index], trains[index]
+        en_route = service.start_m is not None or service.start_kmh > 0
+        x_m = stops_m[service.from_station] if service.start_m is None else service.start_m
+        train.head = train.tail = platforms[service.from_station]
+        if en_route:
+            under_m = [x_m - layout.plan.train.length_m, x_m]
+            train.tail, train.head = ends_m.searchsorted(under_m, "right").tolist()
+        place = -x_m, index if en_route else -1  # each needs rollers of its own
+        assign(train.start, x_m=x_m, speed_ms=service.start_kmh * KMH, en_route=en_route)
+        train.start.next_in_queue, firsts[place] = firsts.get(place, -1), index
+    return np.array([firsts[place] for place in sorted(firsts)], np.int64)
 
 
 def _real_vehicles(

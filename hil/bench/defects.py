@@ -13,6 +13,23 @@ class SensorFailure(IntEnum):
     FROZEN = 3
 
 
+class Felt(IntEnum):
+    """The ways in which a fault or an order can make a difference to a train, as bit numbers."""
+
+    SERVICE_BRAKE = 0  # a brake that is not as it should be is in use, on the move
+    EMERGENCY_BRAKE = 1
+    GRIP = 2
+    SENSOR_A = 3
+    SENSOR_B = 4
+    TRACTION = 5
+    DOOR = 6
+    REBOOT = 7
+    MARKER = 8
+    SIGNAL = 9  # what it is shown is not what the trains ahead and the line call for
+    DRIVER = 10
+    FORCE = 11
+
+
 class TrainDefects(Record):
     """Brakes and adhesion are not here: they are changed in the train's own `Vehicle`."""
 
@@ -33,12 +50,19 @@ class Stopping(Record):
     emergency_lag_s: float
 
 
+class CutOut(Record):
+    selected: bool
+    isolated: bool  # as the switch stood when the train last did
+    unattended: bool  # the vigilance device was let go on the move
+
+
 class Trouble(Record):
     """The state that only a train with a defect, a reboot or a pressed button needs."""
 
     present: bool  # False lets the tick skip all of it
     defects: TrainDefects
     sound: Stopping  # as they are with no fault
+    cut_out: CutOut
     unheard: bool  # its unit fell silent on the move, and it has not stood since
     down_until_s: float
     reset_until_s: float
@@ -56,3 +80,34 @@ class TrackDefects(Record):
     wrong_code_kmh: float
     circuit_offset: int  # to the block whose track circuit is wired here
     feed_offset: int  # to the block whose encoder feeds these rails
+    forced: bool  # some wire of its encoder is,
+    forced_code: bool  # and the signal code is one of them
+
+
+class TrackEffects(Record):
+    """When each fault of a block last made a difference, by the fault's name."""
+
+    false_occupancy: float
+    loss_of_shunt: float
+    broken_rail: float
+    dead_encoder: float
+    stuck_code: float
+    wrong_code: float
+    swapped_wiring: float
+
+
+class Force(Record):
+    """One forced wire. Its row stays when it has ended, as evidence."""
+
+    active: bool
+    slot: int  # in the world's wires
+    to_unit: bool
+    train: int  # the index of the train whose wire it is; else −1
+    start: float
+    to: float
+    began_s: float
+    ramp_s: float
+    pressed: bool
+    value: float  # as last pressed,
+    own: float  # and what its sender had written
+    acted_s: float  # when the two last differed

@@ -1,11 +1,14 @@
 """What happened during a run, in words."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hil.actions.signals import TRIPS
 from hil.bench.world import EventRecord, Happening
 from railmodel.line import Line
+
+if TYPE_CHECKING:
+    from hil.protocol.codec import Subject
 
 TRIP_REASONS = {value: name for name, value in TRIPS.items()}
 _WORDS = {
@@ -32,9 +35,18 @@ class Event:
     action: dict[str, Any] | None = None  # the order or fault that it announces, as it was given
 
 
+@dataclass(frozen=True, kw_only=True)
+class TimeOut(Event):
+    """A message that was needed has not been heard."""
+
+    subject: "Subject"
+
+
 def describe_event(record: EventRecord, line: Line) -> Event:
     happening, value = Happening(record.happening), int(record.value)
-    words = _WORDS[happening].format(
+    en_route = happening == Happening.PLACED and not value
+    words = ("entered service in block {block}" if en_route else _WORDS[happening]).format(
+        block=record.block,
         station=line.stations[min(value, len(line.stations)) - 1].name,
         reason=TRIP_REASONS.get(value or -1, "no reason received").replace("_", " "),
     )

@@ -2,6 +2,7 @@
 
 import math
 
+from hil.bench.forces import press
 from hil.bench.junctions.state import BERTHED
 from hil.bench.logbook import log_at_block
 from hil.bench.world import CLOSING_IN, HALF_OVERLAP, LINESIDE, Happening, Section, Working, World
@@ -43,6 +44,7 @@ def step_lineside(world: World) -> None:
 def _step_section(world: World, index: int) -> float:
     """From the rails to the encoder and back. Returns when it next needs a step."""
     clock, section, wires = world.clock, world.sections[index], world.encoders[index]
+    defects = section.defects
     due_s = step_circuit(section.circuit, _is_shunted(world, index), clock.now_s)
     next_clear = not _ends_the_line(world, index) and world.sections[index + 1].circuit.clear
     barred = section.unproven and clock.system != CLOSING_IN
@@ -50,11 +52,17 @@ def _step_section(world: World, index: int) -> float:
     wires.track.circuit_clear = _is_proved_clear(world, index, next_clear)
     wires.track.clear_ahead = 0 if section.closed else _clear_ahead(world, index)
     wires.track.restriction_kmh = 0.0 if barred else section.restriction_kmh
+    if defects.forced:
+        press(world, True)
     if section.direct:
         step_encoder(world.railway.blocks[index], world.railway.table, wires.track, wires.telegram)
+    if defects.forced:
+        press(world, False)
     _feed_rails(world, index)
+    if clock.acted_on:
+        _note_effects(world, index)
 
-    if section.defects.feed_offset or section.defects.circuit_offset or not section.direct:
+    if defects.feed_offset or defects.circuit_offset or defects.forced or not section.direct:
         due_s = clock.now_s  # what it depends on is elsewhere, and may change at any tick
     if clock.system == HALF_OVERLAP:
         shunted = _is_first_half_shunted(world, index)
@@ -64,6 +72,24 @@ def _step_section(world: World, index: int) -> float:
             due_s, _take_in_aspect(section, world.rails[index].code.signal_kmh, clock.now_s)
         )
     return due_s
+
+
+@kernel
+def _note_effects(world: World, index: int) -> None:
+    """Note which of a block's faults now make a difference to its circuit or its rails."""
+    section, now_s = world.sections[index], world.clock.now_s
+    defects, acted, occupied = section.defects, section.acted, section.trains > 0
+    crossed = (world.sections[index + defects.circuit_offset].trains > 0) != occupied
+    false_code = not _reads_back(world, index)
+    acted.false_occupancy = (
+        now_s if defects.false_occupancy and not occupied else acted.false_occupancy
+    )
+    acted.loss_of_shunt = now_s if defects.loss_of_shunt and occupied else acted.loss_of_shunt
+    acted.broken_rail = now_s if defects.broken_rail else acted.broken_rail
+    acted.dead_encoder = now_s if defects.dead_encoder else acted.dead_encoder
+    acted.stuck_code = now_s if defects.stuck_code and false_code else acted.stuck_code
+    acted.wrong_code = now_s if defects.wrong_code and false_code else acted.wrong_code
+    acted.swapped_wiring = now_s if crossed or defects.feed_offset else acted.swapped_wiring
 
 
 @kernel

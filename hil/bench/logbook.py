@@ -1,5 +1,6 @@
 """Events and samples, written to buffers that the loop empties between ticks."""
 
+from hil.bench.defects import Felt
 from hil.bench.world import Happening, Working, World
 from hil.oracle.tape import tape_train, tape_wires
 from railmodel.kernel import kernel
@@ -59,8 +60,8 @@ def log_wires(world: World) -> None:
     tape_wires(world.tape, clock.taped, clock.now_s)
     for index in range(trains):
         train, state = world.trains[index], world.tape.trains[clock.taped * trains + index]
-        state.on_line = train.on_line
-        if train.on_line:
+        state.on_line = train.on_line or train.start.rolling
+        if state.on_line:
             state.sound = _is_sound(world, index)
             tape_train(state, train.set, world.railway.markers)
     clock.taped += 1
@@ -77,7 +78,8 @@ def _is_sound(world: World, index: int) -> bool:
     defects = trouble.defects
     return (
         not (defects.slippery or defects.stuck_traction or defects.door_open or trouble.unheard)
-        and not (defects.sensor_a or defects.sensor_b)
+        and not (defects.sensor_a or defects.sensor_b or trouble.cut_out.isolated)
+        and not world.trains[index].felt >> Felt.FORCE.value & 1
         and real.service_ms2 == sheet.service_ms2
         and real.service_lag_s == sheet.service_lag_s
         and real.adhesion == sheet.adhesion

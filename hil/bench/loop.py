@@ -15,6 +15,12 @@ Ending = Literal["finished", "duration", "collision", "stalled", "interrupted", 
 STALLED_AFTER_S = 120.0  # with nothing moving, beyond the longest dwell
 
 
+def stalls_after_s(bench: Bench) -> float:
+    """How long a train, or the whole line, may stand before that is a stall."""
+    plan = bench.layout.plan
+    return STALLED_AFTER_S + max(map(plan.dwell_at, range(len(plan.line.stations))))
+
+
 async def run_bench(
     bench: Bench,
     clock: Clock,
@@ -28,8 +34,7 @@ async def run_bench(
     The functions `between_ticks` are called on a tick boundary each time the clock lets ticks run.
     They must not wait.
     """
-    plan, state = bench.layout.plan, bench.world.clock
-    patience_s = STALLED_AFTER_S + max(map(plan.dwell_at, range(len(plan.line.stations))))
+    state, patience_s = bench.world.clock, stalls_after_s(bench)
     last_tick = round(min(duration_s, 1e12) / bench.step_s)
     if isinstance(clock, RealTime):
         bench.pace.freeze_heap()
@@ -42,7 +47,8 @@ async def run_bench(
             return "interrupted"
         if tick >= stalls_at:
             # On the bench's own time, so that a fast run ends at the same tick every time.
-            stalls_at = math.ceil((state.last_activity_s + patience_s) / bench.step_s)
+            quiet_since_s = max(state.last_activity_s, state.awaited_s)
+            stalls_at = math.ceil((quiet_since_s + patience_s) / bench.step_s)
             if tick >= stalls_at:
                 return "stalled"
         try:

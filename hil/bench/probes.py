@@ -17,14 +17,14 @@ def check_watches(world: World) -> None:
     clock = world.clock
     for watch in world.watches[: clock.watches]:
         watch.value = read_signal(world, watch.signal, watch.index)
-        holds = watch.low <= watch.value <= watch.high
-        clock.woken = clock.woken or holds != watch.holds
-        watch.holds = holds
+        holds, known = watch.low <= watch.value <= watch.high, not math.isnan(watch.value)
+        clock.woken = clock.woken or holds != watch.holds or known != watch.known
+        watch.holds, watch.known = holds, known
 
 
 @kernel
 def read_signal(world: World, signal: int, index: int) -> float:
-    """`index` counts trains, blocks, routes or points. A train off the line reads NaN."""
+    """`index` counts trains, blocks, routes or points. A signal with no value reads NaN."""
     if signal == Signal.TIME_S.value:
         return world.clock.now_s
     if signal == Signal.SAFETY_VIOLATIONS.value:
@@ -63,6 +63,8 @@ def _of_train(world: World, signal: int, index: int) -> float:
         return _gap_m(world, motion.x_m)
     if signal == Signal.STATION.value:
         return 0.0 if train.journey.under_way else train.journey.leg + 1.0
+    if signal == Signal.CUT_OUT.value:
+        return 1.0 * train.trouble.cut_out.isolated
     if signal == Signal.STANDING.value:
         return 1.0 * (motion.v_ms == 0)
     return 1.0 * (train.set.doors_open > 0)
@@ -76,12 +78,14 @@ def _of_unit(world: World, signal: int, index: int) -> float:
         return wires.inputs.code.signal_kmh
     if signal == Signal.HAS_CODE.value:
         return 1.0 * (wires.inputs.code.block != 0)
+    if signal == Signal.EMERGENCY_BRAKE.value:
+        return 1.0 * train.emergency
+    if not demands.valid:
+        return math.nan
     if signal == Signal.TRACTION.value:
         return demands.traction
     if signal == Signal.SERVICE_BRAKE.value:
         return demands.service_brake
-    if signal == Signal.EMERGENCY_BRAKE.value:
-        return 1.0 * train.emergency
     if signal == Signal.DOOR_ENABLE.value:
         return demands.door_enable
     if signal == Signal.INTERVENING.value:
@@ -93,7 +97,7 @@ def _of_unit(world: World, signal: int, index: int) -> float:
 def _of_block(world: World, signal: int, index: int) -> float:
     section, code = world.sections[index], world.rails[index].code
     if signal == Signal.OCCUPIED.value:
-        return 1.0 * (section.trains > 0)
+        return 1.0 * (section.trains > 0 or _holds_berthed_train(world, index))
     if signal == Signal.SHOWS_OCCUPIED.value:
         return 1.0 * (not section.reports_clear)
     if signal == Signal.LATCHED.value:
@@ -102,6 +106,18 @@ def _of_block(world: World, signal: int, index: int) -> float:
     if signal == Signal.CODE_KMH.value:
         return code.signal_kmh if live else 0.0
     return code.absolute_stop if live else 1.0
+
+
+@kernel
+def _holds_berthed_train(world: World, block: int) -> bool:
+    """A terminal's platforms have one number for arriving trains, and another for departing."""
+    for index in world.roster[: world.clock.on_line]:
+        transit = world.trains[index].transit
+        if transit.phase == BERTHED:
+            work = world.junctions.works[transit.yard]
+            if block in (work.arrival_block, work.departure_block):
+                return True
+    return False
 
 
 @kernel
@@ -119,7 +135,7 @@ def _of_junction(world: World, signal: int, index: int) -> float:
 
 @kernel
 def _gap_m(world: World, head_m: float) -> float:
-    """To the tail of the train ahead on the same running line."""
+    """To the tail of the train ahead on the same running line. With none, there is no gap."""
     gap_m, mirror_m = math.inf, world.clock.mirror_from_m
     for index in world.roster[: world.clock.on_line]:
         other = world.trains[index]
@@ -127,4 +143,4 @@ def _gap_m(world: World, head_m: float) -> float:
         same_way = (head_m < mirror_m) == (head_m + ahead_m < mirror_m)
         if ahead_m > 0 and same_way and other.transit.phase != BERTHED:
             gap_m = min(gap_m, ahead_m - world.vehicles[index].length_m)
-    return gap_m
+    return gap_m if gap_m < math.inf else math.nan

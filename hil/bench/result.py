@@ -1,37 +1,49 @@
 """The figures and the verdict of a run."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
-from hil.monitor.verdict import Violation, violations
+from hil.bench.shortfalls import left_untried, shortfalls
+from hil.monitor.verdict import Violation, unwritten, violations
 from hil.oracle.requirements import group
 from raildesign.simulation.figures import LegFigures, leg_figures
 from railmodel.records import columns
 from railmodel.units import KWH
-from railmodel.wires import MODE_ATO
-
-NEVER_EXCUSED = ("interrupted", "requirement")
-_LONGEST_START_S = 15.0  # from being free to go until the wheels turn; assumed
 
 
-def run_result(bench: Bench, ending: Ending, *, normal_running: bool = True) -> dict[str, Any]:
-    """A run passes only if it was safe, was seen through, and, unless excused, ran normally.
+def findings(bench: Bench, ending: Ending) -> list[Violation]:
+    """All that stands against a run, unless it is waived."""
+    monitor = bench.world.monitor
+    lost = unwritten(monitor, round(bench.now_s, 3))
+    return [*violations(monitor), *lost, *shortfalls(bench, ending), *_breaches(bench)]
 
-    Breaches of normal running that are excused are listed as `observations`. So is every finding
-    of a run in which the bench itself failed: that neither passes a unit nor blames it.
+
+def run_result(bench: Bench, ending: Ending) -> dict[str, Any]:
+    """A run passes only if it was safe, was seen through, and ran normally."""
+    return judged_result(bench, ending, findings(bench, ending), {})
+
+
+def judged_result(
+    bench: Bench, ending: Ending, found: Sequence[Violation], waived: Mapping[Violation, str]
+) -> dict[str, Any]:
+    """The result of a run whose findings count, but for those `waived`, each for its reason.
+
+    `observations` are the findings that do not count. If the bench itself failed that is all of
+    them, since such a run neither passes a unit nor blames it.
     """
-    found = [*violations(bench.world.monitor), *_unfinished(bench, ending), *_breaches(bench)]
-    counted = [v for v in found if v.safety or normal_running or v.kind in NEVER_EXCUSED]
-    if faults := bench.faults:
-        counted = []
+    faults = bench.faults
+    counted = [violation for violation in found if violation not in waived and not faults]
     return {
         "verdict": "inconclusive" if faults else "fail" if counted else "pass",
         "bench_faults": [str(fault) for fault in faults],
         "violations": [asdict(v) for v in counted],
-        "observations": [asdict(v) for v in found if v not in counted],
+        "waived": [asdict(v) | {"reason": waived[v]} for v in found if v in waived],
+        "observations": [asdict(v) for v in found if v in waived or faults],
+        "remarks": left_untried(bench),
         "ended": ending,
         "duration_s": round(bench.now_s, 3),
         "min_headway_s": min_headway_s(bench),
@@ -100,42 +112,3 @@ def train_result(bench: Bench, index: int) -> dict[str, Any]:
         "restricted_s": round(float(train.restricted_s), 3),
         "legs": [asdict(leg) for leg in legs],
     }
-
-
-def _unfinished(bench: Bench, ending: Ending) -> list[Violation]:
-    """What makes a run with no finding still no evidence that the equipment works."""
-    now_s = round(bench.now_s, 3)
-    if ending == "interrupted":
-        return [Violation("interrupted", False, now_s, "the run was stopped before its end")]
-    found = []
-    if ending == "stalled":
-        idle_s = now_s - bench.world.clock.last_activity_s
-        found.append(Violation("stalled", False, now_s, f"no train has moved for {idle_s:.0f} s"))
-    for link in bench.links:
-        if link.timeouts:
-            message = f"messages on link {link.name} timed out {link.timeouts} times"
-            found.append(Violation("time_out", False, now_s, message))
-    for number in range(1, len(bench.services) + 1):
-        if cause := _failure_to_start(bench, number):
-            found.append(Violation("not_started", False, now_s, f"train {number} {cause}", number))
-    return found
-
-
-def _failure_to_start(bench: Bench, number: int) -> str:
-    world, index = bench.world, number - 1
-    train = world.trains[index]
-    if index in world.depot[world.clock.dispatched :]:
-        untried = number in bench.external.onboard
-        return "was never put on the line, so its unit was not tested" if untried else ""
-    if not train.on_line or bench.now_s - train.placed_s <= 1:
-        return ""
-    has_left = train.journey.under_way or train.logged > train.first_log + train.from_station
-    if not train.started_up or (train.emergency and not has_left):
-        return "never got away: its emergency brake is on"
-    cab = world.onboard[index].inputs.cab
-    if has_left or cab.hold or cab.mode != MODE_ATO:
-        return ""
-    timetabled_s = bench.services[index].not_before_s.get(train.from_station, 0.0)
-    due_s = max(train.placed_s + train.stand_s, train.transit.ready_s, timetabled_s)
-    overdue = bench.now_s > due_s + train.restricted_s + _LONGEST_START_S
-    return "never left its first station, though it was free to" if overdue else ""

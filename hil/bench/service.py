@@ -22,6 +22,8 @@ class Service:
     good_brakes: bool = False  # it is of the plan's better-braked class
     trips: int = 1  # from terminal to terminal
     trip_times_s: tuple[float, float] = (0.0, 0.0)  # out and back, from departure to departure
+    start_m: float | None = None  # on the bench's axis, in the leg that `from_station` begins
+    start_kmh: float = 0.0
 
 
 def regular_service(trains: int, headway_s: float) -> list[Service]:

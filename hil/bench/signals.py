@@ -13,17 +13,16 @@ import math
 
 from controller.config import braking_of
 from hil.bench.junctions.field import ARRIVALS
+from hil.bench.junctions.platforms import feed_platform
 from hil.bench.junctions.state import ARRIVING, BERTHED
 from hil.bench.lineside import is_code_shunted
 from hil.bench.world import CLOSING_IN, LINESIDE, Working, World
 from raildesign.simulation.trainset import pick_up
-from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
 from railmodel.profile import announced_downgrade
-from railmodel.wires import LONGEST_AUTHORITY_M, Code, OnboardInputs
+from railmodel.wires import LONGEST_AUTHORITY_M, SHORT_OF_AUTHORITY_M, Code, OnboardInputs
 from trackside.closing_in import SAFETY_MARGIN_M, authority_needed
-from trackside.encoder import describe_running
-from trackside.signalling import DRIVER_S, ON_SIGHT_KMH, PERMISSIVE_WAIT_S
+from trackside.signalling import ON_SIGHT_KMH, PERMISSIVE_WAIT_S
 
 _SIGHT_MARGIN_M = 10.0  # a driver on sight stops short of the train ahead by this much more
 
@@ -34,8 +33,8 @@ def convey(world: World, index: int) -> float:
     train, inputs, system = world.trains[index], world.onboard[index].inputs, world.clock.system
     telegram = world.rails[train.head]
     pick_up(telegram.code, telegram.running, inputs)
-    if train.transit.phase == BERTHED:
-        _show_starting_signal(world, train, inputs)
+    if train.transit.phase == BERTHED and telegram.code.valid and telegram.code.block:
+        feed_platform(world, train, inputs.code)
     elif _is_in_overrun(world, train):
         inputs.code.block, inputs.code.signal_kmh, inputs.code.absolute_stop = train.head + 1, 0, 1
     elif not telegram.code.valid or (system < CLOSING_IN and is_code_shunted(world, train)):
@@ -57,6 +56,14 @@ def convey(world: World, index: int) -> float:
 
 
 @kernel
+def is_signalled_to_stop(inputs: OnboardInputs) -> bool:
+    """Whether a train's wires give it no code to start on, or no room."""
+    no_room = inputs.authority.distance_m < 2 * SHORT_OF_AUTHORITY_M  # as AUTH-4
+    no_code = inputs.code.signal_kmh == 0 or inputs.running.running_kmh == 0
+    return no_code or (inputs.code.needs_authority != 0 and no_room)
+
+
+@kernel
 def _end_authority_in_platform(world: World, train: Working, inputs: OnboardInputs) -> None:
     """No code steps down to the end of the platform, so ATO alone would have to stop the train."""
     work, blocks = world.junctions.works[train.transit.yard], world.railway.blocks
@@ -75,30 +82,6 @@ def _is_in_overrun(world: World, train: Working) -> bool:
         arriving
         and train.set.motion.x_m >= world.junctions.works[train.transit.yard].platform_end_m
     )
-
-
-@kernel
-def _show_starting_signal(world: World, train: Working, inputs: OnboardInputs) -> None:
-    """With its route set, a platform is fed the code of the block beyond it."""
-    transit, box = train.transit, world.junctions.boxes[train.transit.yard]
-    block, section = world.railway.blocks[train.head], world.sections[train.head]
-    beyond = world.junctions.works[transit.yard].departure_block + 1
-    ahead, system = world.rails[beyond].code, world.clock.system
-    clear_s = box.proceed_s[PLATFORMS + transit.platform] if transit.facing_out else 0.0
-    line_clear = system == CLOSING_IN or world.sections[beyond].reports_clear
-    barred = (
-        clear_s == 0
-        or section.closed
-        or not (ahead.valid and line_clear)
-        or ahead.absolute_stop != 0
-    )
-    signal_kmh = min(ahead.signal_kmh, block.civil_kmh, section.restriction_kmh)
-    if system == LINESIDE:
-        signal_kmh = min(signal_kmh, world.sections[beyond].seen_kmh) if clear_s > DRIVER_S else 0.0
-    inputs.code.block, inputs.code.absolute_stop = block.number, barred
-    inputs.code.signal_kmh = 0.0 if barred else signal_kmh
-    inputs.code.downgrade_permille = announced_downgrade(block.downgrade_permille)
-    describe_running(block, inputs.running)
 
 
 @kernel

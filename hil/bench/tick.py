@@ -1,14 +1,18 @@
 """One tick of the plant: trains obey, the monitor judges, the trackside follows, trains sense."""
 
 from controller.onboard import step_onboard
-from hil.bench.dispatch import dispatch_due, must_wait, note_arrival, withdraw_finished
+from hil.bench.dispatch import must_wait, note_arrival, withdraw_finished
+from hil.bench.forces import lift, press
+from hil.bench.influence import note_influences
 from hil.bench.junctions.field import step_junctions
 from hil.bench.junctions.state import BERTHED
 from hil.bench.junctions.transit import follow_transit
 from hil.bench.lineside import follow_wheels, step_lineside
 from hil.bench.logbook import has_room_for_a_tick, log_event, log_sample, log_wires
+from hil.bench.placing import announce_stop, place_due
 from hil.bench.probes import check_watches
-from hil.bench.signals import convey
+from hil.bench.rollers import turn_rollers
+from hil.bench.signals import convey, is_signalled_to_stop
 from hil.bench.troubles import spoil_demands, spoil_inputs, spoil_sensors
 from hil.bench.world import CLOSING_IN, SAMPLE_EVERY_S, Happening, Working, World
 from hil.monitor.codes import watch_codes
@@ -18,7 +22,7 @@ from raildesign.simulation.journey import log_journey
 from raildesign.simulation.trainset import obey, sense
 from railmodel.bundle import by_reference
 from railmodel.kernel import kernel
-from railmodel.wires import Demands
+from railmodel.wires import MODE_RESTRICTED, Demands
 
 START_UP_S = 3.0  # an emergency brake that is still on this long after placing counts as applied
 
@@ -38,10 +42,15 @@ def run_ticks(contents: World, ticks: int) -> int:
         clock.tick += 1
         clock.now_s = clock.tick * clock.dt_s
         sampling = clock.now_s >= clock.sample_due_s - clock.dt_s / 2
-        for place in range(clock.on_line):
-            _step_unit(world, world.roster[place])
-        for place in range(clock.on_line):
-            _move_train(world, world.roster[place])
+        for place in range(clock.on_line + clock.on_rollers):
+            _step_unit(world, _powered(world, place))
+        if clock.forces:
+            lift(world, True)
+            press(world, False)
+        for place in range(clock.on_line + clock.on_rollers):
+            _move_train(world, _powered(world, place))
+        for place in range(clock.on_rollers):
+            turn_rollers(world, world.rollers[place])
         for place in range(clock.on_line):
             _follow_train(world, world.roster[place], sampling)
         if sampling:
@@ -49,13 +58,17 @@ def run_ticks(contents: World, ticks: int) -> int:
             step_junctions(world, SAMPLE_EVERY_S)
 
         withdraw_finished(world)
-        dispatch_due(world)
+        place_due(world)
         step_lineside(world)
         watch_codes(world.monitor, world.rails, clock.now_s)
         for place in range(clock.on_line):
             _present_inputs(world, world.roster[place])
         clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2
+        if clock.forces:
+            press(world, True)
         check_watches(world)
+        if clock.forces:
+            lift(world, False)
         if len(world.tape.times_s):
             log_wires(world)
     return ticks
@@ -63,8 +76,15 @@ def run_ticks(contents: World, ticks: int) -> int:
 
 @kernel
 def is_over(world: World) -> bool:
-    all_gone = world.clock.on_line == 0 and 0 < len(world.depot) == world.clock.dispatched
+    all_gone = world.clock.on_line == 0 and 0 < len(world.trains) == world.clock.dispatched
     return all_gone or world.monitor.status.collided
+
+
+@kernel
+def _powered(world: World, place: int) -> int:
+    """The index of a train that is switched on: those on the line, then those on the rollers."""
+    on_line = world.clock.on_line
+    return int(world.roster[place] if place < on_line else world.rollers[place - on_line])
 
 
 @kernel
@@ -72,6 +92,8 @@ def _present_inputs(world: World, index: int) -> None:
     train, inputs = world.trains[index], world.onboard[index].inputs
     if train.trouble.present:
         spoil_sensors(world, index)
+    if train.start.owed_marker and train.set.motion.v_ms > 0:
+        announce_stop(world, index)
     sense(train.set, world.railway.markers, inputs)
     if train.trouble.present:
         spoil_inputs(world, index)
@@ -83,6 +105,8 @@ def _present_inputs(world: World, index: int) -> None:
     inputs.cab.hold = train.held or waiting
     if waiting or abs(train.set.motion.v_ms) > MOVING_MS:
         world.clock.last_activity_s = world.clock.now_s
+    free = train.standing_s > 0 and not (inputs.cab.hold or is_signalled_to_stop(inputs))
+    train.idle_s = train.idle_s + world.clock.dt_s if free else 0.0
 
 
 @kernel
@@ -112,7 +136,7 @@ def _move_train(world: World, index: int) -> None:
         if train.set.motion.v_ms != 0:
             train.trouble.present = train.trouble.unheard = True
     if train.trouble.present:
-        demands = spoil_demands(train, demands, clock.now_s)
+        demands = spoil_demands(train, world.onboard[index], clock.now_s)
     obey(train.set, world.vehicles[index], world.railway.profile, demands, clock.dt_s)
 
 
@@ -124,7 +148,10 @@ def _follow_train(world: World, index: int, sampling: bool) -> None:
     if train.transit.phase != BERTHED:
         follow_wheels(world, train, world.vehicles[index].length_m)
 
-    watch_train(world.monitor, index, train.set, wires.inputs.code, clock.now_s)
+    restricted = wires.inputs.cab.mode == MODE_RESTRICTED
+    watch_train(world.monitor, index, train.set, wires.inputs.code, restricted, clock.now_s)
+    if clock.acted_on:
+        note_influences(world, index, sampling)
     _log_brakes(world, index, demands)
     _log_journey(world, index)
     follow_transit(world, index)

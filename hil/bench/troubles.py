@@ -1,5 +1,6 @@
 """How a train's defects come between it and its onboard unit."""
 
+from hil.bench.cut_out import drive_by_handle, follow_switch
 from hil.bench.defects import SensorFailure
 from hil.bench.world import Working, World
 from railmodel.kernel import kernel
@@ -7,7 +8,7 @@ from railmodel.motion import lagged
 from railmodel.sensors import WheelSensor
 from railmodel.units import G
 from railmodel.vehicle import tractive_effort
-from railmodel.wires import TRIP_STARTING_UP, Demands, Wheel
+from railmodel.wires import TRIP_STARTING_UP, Demands, OnboardWires, Wheel
 
 CREEP = 0.15  # assumed: where slip and slide protection holds a wheel that has lost its grip
 CREEP_LAG_S = 0.3  # assumed
@@ -15,19 +16,21 @@ TRAILER_SLIDE = 0.5  # assumed: of the motored axle's. Sensor B's axle is braked
 
 
 @kernel
-def spoil_demands(train: Working, asked: Demands, now_s: float) -> Demands:
+def spoil_demands(train: Working, wires: OnboardWires, now_s: float) -> Demands:
     """A unit that is down lets the emergency brake on. That brake cuts even stuck traction."""
     trouble = train.trouble
-    trouble.obeyed = asked
-    obeyed = trouble.obeyed
-    obeyed.traction = max(asked.traction, trouble.defects.stuck_traction)
+    trouble.obeyed = wires.outputs.demands
+    obeyed, isolated = trouble.obeyed, trouble.cut_out.isolated
+    if isolated:
+        drive_by_handle(train, wires.inputs.cab)
+    obeyed.traction = max(obeyed.traction, trouble.defects.stuck_traction)
     if trouble.defects.door_open:
         obeyed.door_enable = 1
     # Demands that come back may be stale, so the brake for a silence holds until the train stands.
-    trouble.unheard = trouble.unheard and train.set.motion.v_ms != 0
+    trouble.unheard = trouble.unheard and train.set.motion.v_ms != 0 and not isolated
     if trouble.unheard:
         obeyed.emergency_brake = 1
-    if now_s < trouble.down_until_s:
+    if now_s < trouble.down_until_s and not isolated:
         obeyed.emergency_brake, obeyed.trip = 1, TRIP_STARTING_UP
     return obeyed
 
@@ -60,6 +63,7 @@ def spoil_inputs(world: World, index: int) -> None:
     if trouble.reset_until_s:
         inputs.cab.reset = world.clock.now_s < trouble.reset_until_s
         trouble.reset_until_s *= inputs.cab.reset
+    follow_switch(world.trains[index], inputs.cab, world.clock.now_s)
 
 
 @kernel

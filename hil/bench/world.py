@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from controller.config import OnboardConfig
 from controller.onboard import Onboard
-from hil.bench.defects import TrackDefects, Trouble
+from hil.bench.defects import Force, TrackDefects, TrackEffects, Trouble
 from hil.bench.junctions.state import Junctions, Transit
 from hil.monitor.state import Monitor
 from hil.oracle.tape import Tape
@@ -18,7 +18,7 @@ from railmodel.kernel import kernel
 from railmodel.profile import Profile
 from railmodel.records import Floats, Ints, Record, Table
 from railmodel.vehicle import Vehicle
-from railmodel.wires import EncoderWires, OnboardWires, Telegram
+from railmodel.wires import Cab, EncoderWires, OnboardWires, Telegram
 from trackside.blocks import Blocks
 from trackside.circuit import TrackCircuit
 from trackside.markers import Beacon
@@ -28,6 +28,7 @@ from trackside.signalling import CodeTable
 POWER_UP_S = 3.0  # long enough for the slowest message to come round
 SAMPLE_EVERY_S = 0.1
 MOST_WATCHES = 512
+MOST_FORCES = 128
 
 OVERLAP, HALF_OVERLAP, CLOSING_IN, LINESIDE = range(4)  # as `trackside.signalling.System`
 
@@ -43,15 +44,35 @@ class Clock(Record):
     trackside_due_s: float  # when every block is next stepped,
     next_section_s: float  # and when any one is
     last_activity_s: float  # a train moved, or was waiting for its time
+    awaited_s: float  # a scenario still had something to come
     dispatched: int  # trains put on the line so far
+    placing_due_s: float  # when the queues next need a look
+    on_rollers: int
     on_line: int  # how much of the roster is in use
     events: int  # how much of each buffer is in use
     samples: int
     taped: int
     sampling: bool
+    acted_on: bool  # an order or a fault has been given, so its influence is followed
+    forces: int  # how many rows have been used
     watches: int  # how many are set
     wake_at_s: float
     woken: bool  # by a watch or by the time; no tick runs until it is cleared
+
+
+class Start(Record):
+    """Where a train is put on the line, and at what speed."""
+
+    x_m: float
+    speed_ms: float
+    en_route: bool  # not at rest in its platform
+    next_in_queue: int  # the next train to start from there; else −1
+    placed: bool
+    rolling: bool  # it is on the rollers,
+    desk: Cab  # with its driver's settings kept here,
+    trim: float  # and the handle that holds its speed
+    reached_ms: float
+    owed_marker: bool
 
 
 class Working(Record):
@@ -77,6 +98,7 @@ class Working(Record):
     traced_to_the_end: bool
     good_brakes: bool
     standing_s: float
+    idle_s: float  # of that, with nothing to keep it
     on_sight_block: int  # the block beyond a permissive signal that it may pass; else 0
     first_log: int  # indices into the world's leg logs: where its own begin,
     logged: int  # that of the leg that it is on,
@@ -88,6 +110,9 @@ class Working(Record):
     mean_delay_s: float
     random: int
     trip_s: Annotated[Floats, 2]  # as `Service.trip_times_s`
+    felt: int  # bits of `Felt`: as last logged,
+    felt_lately: int  # and since the last sample
+    start: Start
     transit: Transit
     set: Trainset
     journey: Journey
@@ -124,6 +149,7 @@ class Section(Record):
     noticed_s: float
     fall_ahead: float
     defects: TrackDefects
+    acted: TrackEffects
     entered_s: float  # by the last train's head
     headway_s: float  # between the last two
     min_headway_s: float
@@ -137,12 +163,13 @@ class Watch(Record):
     low: float
     high: float
     value: float
+    known: bool  # whether it has one
     holds: bool
 
 
 class Happening(IntEnum):
-    PLACED = 0
-    DEPARTED = 1  # the value is the station, from 1
+    PLACED = 0  # the value is the station, from 1; 0 for a train that is not in a platform
+    DEPARTED = 1
     ARRIVED = 2
     RAN_THROUGH = 3
     EMERGENCY_BRAKE = 4  # the value is the unit's reason, one of `wires.TRIP_*`
@@ -151,6 +178,7 @@ class Happening(IntEnum):
     WITHDRAWN = 7
     OUT_OF_SEQUENCE = 8  # of a block
     TURNED_BACK = 9
+    FELT = 10  # the value has the bits of `Felt`. It is evidence, and is not announced
 
 
 class EventRecord(Record):
@@ -201,8 +229,12 @@ class World(NamedTuple):
     configs: Table[OnboardConfig]  # and as its onboard unit believes it to be
     units: Table[Onboard]
     onboard: Table[OnboardWires]
-    depot: Ints  # train indices in order of dispatch
-    roster: Ints  # indices of the trains on the line
+    wires: Floats  # `encoders`, `onboard` and the points' wires, as one row
+    forces: Table[Force]
+    queues: Ints  # for each place where trains start, the next one's index; else −1
+    rollers: Ints  # indices of the trains that are gathering speed,
+    roster: Ints  # and of those on the line
+    markers_missed_s: Floats  # when a train last passed each while it was missing
     calls: Table[Call]  # by train, then station
     legs: Table[LegLog]  # by train, then lap, then leg
     events: Table[EventRecord]

@@ -13,7 +13,7 @@ from hil.campaign.traffic import run_script
 from hil.campaign.trial import Campaign, Trial, run_trial
 from hil.oracle.requirements import Req
 from hil.oracle.verdicts import RequirementVerdict, summary
-from hil.reports import Case, Chart, Report, fingerprint, trace_chart
+from hil.reports import Case, Chart, Report, fingerprint, line_title, trace_chart
 from railmodel.files import atomic_write
 from trackside.layout import build_layout
 
@@ -95,6 +95,7 @@ class Summary:
             "Campaign", cases, fingerprint(campaign.plan), seed=campaign.seed, facts=facts
         )
         requirements = self._requirements()
+        report = replace(report, line=line_title(campaign.plan))
         return replace(report, requirements=requirements, remarks=summary(requirements, {}))
 
     def _requirements(self) -> list[dict[str, Any]]:

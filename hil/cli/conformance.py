@@ -15,6 +15,7 @@ from hil.conform.suite import Outcome, Trial
 from hil.conform.trial import Judged
 from hil.links.benchfile import BenchFile
 from hil.oracle.limits import Limits
+from hil.oracle.requirements import Req
 from hil.oracle.verdicts import RequirementVerdict, summary
 from hil.reports import Report
 from railmodel.errors import InputError
@@ -93,7 +94,20 @@ def conformance_report(
     wanted = {name.upper() for name in asked}
     if missed := [e["id"] for e in listed if e["id"] in wanted and e["verdict"] == "not_tested"]:
         remarks.append(f"Asked for, and not tested: {', '.join(missed)}")
-    return replace(report, requirements=listed, remarks=remarks)
+    traced = [each | {"tests": _families_of(each["id"], outcome)} for each in listed]
+    return replace(report, requirements=traced, remarks=remarks)
+
+
+def _families_of(requirement: str, outcome: Outcome) -> list[dict[str, str]]:
+    """The families of cases that aim at a requirement or have failed it, each with its verdict."""
+    req, verdicts = Req[requirement.replace("-", "_")], dict[str, set[str]]()
+    for each in outcome.judged:
+        if req in each.source.requirements or (each.failed | each.passed) >> req & 1:
+            verdicts.setdefault(each.source.family.name, set()).add(each.case.verdict)
+    return [
+        {"name": name, "verdict": next((v for v in ("fail", "pass") if v in seen), "not_tested")}
+        for name, seen in verdicts.items()
+    ]
 
 
 def print_outcome(

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,7 +20,42 @@ JunitOption = Annotated[
 HtmlOption = Annotated[
     Path | None, typer.Option("--html", metavar="HTML", help="Write a report with plots.")
 ]
-_EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
+TesterOption = Annotated[str, typer.Option(metavar="NAME", help="Who is to sign the report.")]
+WitnessOption = Annotated[str, typer.Option(metavar="NAME", help="Who is to witness it.")]
+UnitIdOption = Annotated[
+    list[str] | None,
+    typer.Option("--unit-id", metavar="TEXT", help="A unit's type, serial number and software."),
+]
+EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
+
+
+@dataclass(frozen=True)
+class Paperwork:
+    """The reports that are asked for, and who is to sign them. Make it before the long work."""
+
+    junit: Path | None = None
+    html: Path | None = None
+    tester: str = ""
+    witness: str = ""
+    unit_ids: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        check_destinations(self.junit, self.html)
+
+    @property
+    def wanted(self) -> bool:
+        return bool(self.junit or self.html)
+
+    def write(self, report: "Report") -> None:
+        from hil.reports import write_html, write_junit
+        from hil.reports.provenance import Provenance
+
+        signed = replace(
+            report, provenance=Provenance.now(self.unit_ids or (), self.tester, self.witness)
+        )
+        for path, write in (self.junit, write_junit), (self.html, write_html):
+            if path:
+                write(signed, path)
 
 
 def check_destinations(*paths: Path | None) -> None:
@@ -45,8 +81,11 @@ def bench_report(
     facts: Mapping[str, object],
 ) -> "Report":
     """A report of work done on a bench that paced itself."""
-    from hil.reports import Report, fingerprint
+    from hil.reports import Report, fingerprint, line_title
+    from hil.reports.provenance import describe_links, note_programs
 
+    if file:
+        note_programs(file)
     pace = {"worst_lag_s": round(bench.pace.worst_lag_s, 4), "max_lag_s": bench.pace.max_lag_s}
     return Report(
         title,
@@ -56,6 +95,8 @@ def bench_report(
         seed=bench.seed,
         timing=pace if bench.real_time else None,
         facts={**facts, "external_units": str(bench.external) or "none; all were emulated"},
+        line=line_title(bench.layout.source),
+        units=list(describe_links(file)),
     )
 
 
@@ -75,19 +116,16 @@ def print_verdict(report: "Report", most_failures: int | None = None) -> None:
     print(f"Verdict: {report.verdict} ({tally})")
 
 
-def conclude(report: "Report", junit: Path | None, html: Path | None) -> None:
+def conclude(report: "Report", paperwork: Paperwork) -> None:
     """Write the files that were asked for, and exit with the status of the verdict."""
     from hil.cli.output import note
-    from hil.reports import write_html, write_junit
 
     for case in report.cases:
         if case.verdict == "inconclusive":
             note(f"error: {case.message}")
-    if junit:
-        write_junit(report, junit)
-    if html:
-        write_html(report, html)
-    raise typer.Exit(_EXIT_STATUS[report.verdict])
+    if paperwork.wanted:
+        paperwork.write(report)
+    raise typer.Exit(EXIT_STATUS[report.verdict])
 
 
 def _obstacle(path: Path) -> str | None:

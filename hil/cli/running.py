@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, NoReturn
 
+import numpy as np
 import typer
 
 from hil.actions.apply import rehearse
@@ -20,16 +21,20 @@ from hil.bench.result import run_result
 from hil.bench.service import Service
 from hil.bench.trace import trace_writer
 from hil.bench.waking import favoured
+from hil.bench.world import Sample
 from hil.cli.output import note, print_json, print_table
 from hil.cli.punctuality import print_punctuality
-from hil.cli.scenarios import RunReports, print_outcomes, remarks_on
+from hil.cli.reporting import EXIT_STATUS, Paperwork
+from hil.cli.scenarios import print_conclusion, print_outcomes, run_report
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.oracle.limits import Limits
+from hil.reports import Report
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
+from hil.verify.installation import Survey
 from raildesign.evaluate import BENCH_STEP_S
-from railmodel.errors import BenchError
+from railmodel.records import columns
 from trackside.layout import Layout
 
 _MOST_VIOLATIONS_SHOWN = 20
@@ -39,32 +44,50 @@ _MOST_VIOLATIONS_SHOWN = 20
 class RunOptions:
     link: str = "direct"
     speed: float = 1.0  # times real time; infinity is the lock-step clock
-    step_s: float = BENCH_STEP_S
-    duration_s: float = math.inf
-    seed: int = 0
+    step_s: float | None = None  # these three are by default the scenario's
+    duration_s: float | None = None
+    seed: int | None = None
     observing: Observing = field(default_factory=Observing)
     trace: Path | None = None
     tell_events: bool = False
     bench: BenchFile | None = None
+    survey: Survey = ()  # the as-built blocks that the layout was made from
     halt_after: int | None = None  # overruns
     priority: int | None = None
     cpu: int | None = None
     scenario: Scenario | None = None
     limits: Limits | None = None  # with them, the oracle judges the run too
-    reports: RunReports = field(default_factory=RunReports)
+    paperwork: Paperwork = field(default_factory=Paperwork)
     annotate: Callable[[dict[str, Any]], dict[str, Any]] = dict  # before the result is stored
+
+
+class Run(NamedTuple):
+    result: dict[str, Any]
+    report: Report | None  # if any is wanted
 
 
 def run_services(
     layout: Layout, services: Sequence[Service], options: RunOptions
 ) -> dict[str, Any]:
+    """Make a run, write its reports, and return its result."""
+    result, report = perform(layout, services, options)
+    if report:
+        options.paperwork.write(report)
+    return result
+
+
+def perform(layout: Layout, services: Sequence[Service], options: RunOptions) -> Run:
+    scenario, script = options.scenario, options.scenario or Scenario()
+    step_s = options.step_s or script.step_s or BENCH_STEP_S
+    duration_s = options.duration_s or script.duration_s or math.inf
+    seed = (script.seed or 0) if options.seed is None else options.seed
     if options.bench:
         options.bench.check_speed(options.speed)
     with ExitStack() as stack:
         observer = stack.enter_context(Observer(options.observing, note))
         trace, negated = options.trace, layout.source.line.negated
         listener = stack.enter_context(trace_writer(trace, negated)) if trace else None
-        bench = stack.enter_context(Bench(layout, services, options.step_s, options.seed))
+        bench = stack.enter_context(Bench(layout, services, step_s, seed))
         if options.limits:
             bench.watch_requirements(options.limits)
         attach(bench, options.bench, options.link, tell=note)
@@ -74,29 +97,37 @@ def run_services(
             bench.on_event.append(lambda event: note(f"{event.t_s:8.1f} s  {event.message}"))
 
         fast = options.speed == math.inf
-        if options.scenario and not (fast or bench.real_time):  # else `attach` has done it
+        if scenario and not (fast or bench.real_time):  # else `attach` has done it
             rehearse(layout)
-        clock = LockStep() if fast else RealTime(options.step_s, options.speed, options.halt_after)
-        inputs = {"scenario": options.scenario.model_dump(mode="json")} if options.scenario else {}
-        observer.watch(bench, clock, options.bench, **inputs)
-        options.reports.watch(bench)
-        director = Director(bench, options.scenario) if options.scenario else None
+        clock = LockStep() if fast else RealTime(step_s, options.speed, options.halt_after)
+        inputs = {
+            "scenario": scenario and scenario.model_dump(mode="json"),
+            "survey": options.survey,
+        }
+        observer.watch(bench, clock, options.bench, **{k: v for k, v in inputs.items() if v})
+        batches = [Sample.table(0)]
+        if options.paperwork.html:
+            bench.on_samples(batches.append)
+        director = Director(bench, scenario, duration_s) if scenario else None
         with stop_on_signal() as stop, favoured(options.priority, options.cpu):
             ending = _run_to_its_end(
                 run_bench(
                     bench,
                     clock,
-                    duration_s=options.duration_s,
+                    duration_s=duration_s,
                     between_ticks=[director.direct, observer.poll] if director else [observer.poll],
                     stop=stop,
                 )
             )
         result = director.result(ending) if director else run_result(bench, ending)
+        if options.survey:
+            result["remarks"].append("Run on the as-built schedule, which only `verify` checks")
         if isinstance(clock, RealTime):
             result["timing"] = clock.timing() | clock.histograms()
         result = observer.finish(options.annotate(result))
-        options.reports.write(bench, result, options.bench)
-        return result
+        samples = np.concatenate([*map(columns, batches)]) if options.paperwork.html else None
+        wanted = options.paperwork.wanted
+        return Run(result, run_report(bench, result, options.bench, samples) if wanted else None)
 
 
 def _run_to_its_end(running: Coroutine[None, None, Ending]) -> Ending:
@@ -114,11 +145,11 @@ def _has_event_loop() -> bool:
         return False
 
 
-def report_and_exit(result: dict[str, Any], as_json: bool) -> None:
-    (print_json if as_json else _print_summary)(result)
-    if result["bench_faults"]:
-        raise typer.Exit(BenchError.exit_status)
-    raise typer.Exit(0 if result["verdict"] == "pass" else 1)
+def report_and_exit(
+    result: dict[str, Any], as_json: bool, show: Callable[[dict[str, Any]], None] | None = None
+) -> NoReturn:
+    (print_json if as_json else show or _print_summary)(result)
+    raise typer.Exit(EXIT_STATUS[result["verdict"]])
 
 
 def _print_summary(result: dict[str, Any]) -> None:
@@ -159,8 +190,4 @@ def _print_summary(result: dict[str, Any]) -> None:
         print(f"and {len(found) - _MOST_VIOLATIONS_SHOWN} more, which --json lists")
     for fault in result["bench_faults"]:
         print(f"Bench fault: {fault}")
-    for remark in remarks_on(result):
-        print(remark)
-    if number := result.get("recording", {}).get("run"):
-        print(f"Stored as run {number}")
-    print(f"Verdict: {result['verdict']}")
+    print_conclusion(result)

@@ -1,70 +1,75 @@
-"""What `run` needs for a scenario, and for its reports."""
+"""What `run` says of a scenario: its outcomes, its waivers, and its report."""
 
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from hil.bench.bench import Bench
 from hil.bench.world import Sample
 from hil.cli.output import print_table
-from hil.cli.reporting import bench_report, check_destinations
+from hil.cli.reporting import bench_report
 from hil.links.benchfile import BenchFile
 from hil.oracle.verdicts import summary
-from hil.reports import write_html, write_junit
-from hil.scenario.loading import load_scenario
-from hil.scenario.model import Scenario
-from hil.scenario.report import run_cases
-from railmodel.errors import InputError
+from hil.reports import Report, track_of
+from hil.scenario.report import block_record, block_verdicts, monitor_record, run_cases
 from railmodel.records import Table, columns
-from trackside.layout import Layout
+
+Row = dict[str, Any]
 
 
-def open_scenario(source: str, layout: Layout, trains: int, trains_given: bool) -> Scenario:
-    scenario = load_scenario(source, layout, trains)
-    if scenario.trains and trains_given:
-        cause = "the scenario lists its own, so leave out --trains, --headway and --timetable"
-        raise InputError.at("trains", cause, source)
-    return scenario
+def run_report(
+    bench: Bench, result: Row, file: BenchFile | None, samples: Table[Sample] | None
+) -> Report:
+    """With `samples`, it has plots and a record of each block."""
+    timing = {k: v for k, v in result.get("timing", {}).items() if isinstance(v, int | float)}
+    facts = {"ended": result["ended"], "duration_s": result["duration_s"], "step_s": bench.step_s}
+    title = result.get("scenario") or "Run"
+    report = bench_report(title, run_cases(result, samples), bench, file, facts)
+    report = replace(
+        report,
+        description=result.get("description", ""),
+        timing=timing or report.timing,
+        remarks=remarks_on(result),
+        requirements=[*result.get("traceability", ()), *result.get("requirements", ())],
+        records=[monitor_record([result], bool(bench.layout.yards))],
+    )
+    if samples is None:
+        return report
+    entered = set(columns(samples)["block"].tolist())
+    track = track_of(bench.layout, block_verdicts([result], entered, len(bench.layout.blocks)))
+    return replace(
+        report, track=track, records=[*report.records, block_record(bench, samples, track)]
+    )
 
 
-@dataclass
-class RunReports:
-    junit: Path | None = None
-    html: Path | None = None
-    _samples: list[Table[Sample]] = field(default_factory=lambda: [Sample.table(0)])
-
-    def __post_init__(self) -> None:
-        check_destinations(self.junit, self.html)
-
-    def watch(self, bench: Bench) -> None:
-        if self.html:
-            bench.on_samples(self._samples.append)
-
-    def write(self, bench: Bench, result: dict[str, Any], file: BenchFile | None) -> None:
-        if not (self.junit or self.html):
-            return
-        samples = np.concatenate([columns(batch) for batch in self._samples]) if self.html else None
-        timing = {k: v for k, v in result.get("timing", {}).items() if isinstance(v, int | float)}
-        title, facts = result.get("scenario") or "Run", {"ended": result["ended"]}
-        report = bench_report(title, run_cases(result, samples), bench, file, facts)
-        report = replace(report, timing=timing or report.timing, remarks=remarks_on(result))
-        report = replace(report, requirements=result.get("requirements", ()))
-        if self.junit:
-            write_junit(report, self.junit)
-        if self.html:
-            write_html(report, self.html)
+def remarks_on(result: Row) -> list[str]:
+    """All that must be read with a verdict, but for the waivers."""
+    own = result.get("traceability", ())
+    untested = [each for each in own if each["verdict"] == "not_tested"]
+    oracle = summary(result["requirements"], result["limits"]) if "requirements" in result else []
+    return [
+        *result["remarks"],
+        *(f"Not tested, as {r['reason']}: {r['id']}" for r in untested),
+        *oracle,
+    ]
 
 
-def remarks_on(result: dict[str, Any]) -> list[str]:
-    """What the oracle judged a run by, and what it did and did not test."""
-    return summary(result["requirements"], result["limits"]) if "requirements" in result else []
-
-
-def print_outcomes(result: dict[str, Any]) -> None:
+def print_outcomes(result: Row) -> None:
     for key, heading in (("events", "Event"), ("expectations", "Expectation")):
-        if rows := [
-            [each["name"], each["verdict"], each["message"]] for each in result.get(key, ())
-        ]:
+        if rows := [[e["name"], e["verdict"], e["message"]] for e in result.get(key, ())]:
             print_table("", [heading, "Verdict", "Evidence"], rows)
+    if rows := [[e["id"], e["verdict"], e["reason"]] for e in result.get("traceability", ())]:
+        print_table("", ["Requirement", "Verdict", "Evidence"], rows)
+
+
+def print_conclusion(result: Row) -> None:
+    """Every waiver and remark, and the verdict."""
+    waived: Sequence[Row] = result["waived"]
+    for each in waived:
+        where = f" in {each['scenario']}" if "scenario" in each else ""
+        print(f"Waived{where}: " + "{kind} at {t_s:.1f} s, {message}: {reason}".format_map(each))
+    for remark in remarks_on(result):
+        print(remark)
+    if number := result.get("recording", {}).get("run"):
+        print(f"Stored as run {number}")
+    print(f"Verdict: {result['verdict']}" + f", with {len(waived)} waived" * bool(waived))

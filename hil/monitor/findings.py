@@ -34,6 +34,10 @@ class Kind(IntEnum):
     MISSED_STOP = 20
     OVERRAN_SUDDEN_STOP = 21
 
+    @property
+    def is_safety(self) -> bool:
+        return self < Kind.EMERGENCY_BRAKE
+
 
 _KINDS = len(Kind)
 
@@ -49,14 +53,15 @@ class Finding(Record):
 
 
 class Ledger(Record):
-    """The table of findings is bounded, but has room for the first of every kind.
+    """The table of findings is bounded. It has room for the first of every kind, and tells of loss.
 
     So no number of findings that a scenario tolerates can hide one that it does not.
     """
 
     written: int
     safety: int
-    kinds: int  # a bit for each that has been found
+    kinds: int  # a bit for each that has been found,
+    unwritten: int  # and for each of which some found no room
 
 
 class Sighting(Record):
@@ -93,3 +98,5 @@ def report(
         finding.kind, finding.train, finding.block = kind.value, at.train, at.block
         finding.t_s = finding.last_s = at.t_s
         finding.x_m, finding.value = at.x_m, value
+    else:
+        ledger.unwritten |= 1 << kind.value

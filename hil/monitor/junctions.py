@@ -3,7 +3,7 @@
 from hil.monitor.codes import judge_at
 from hil.monitor.findings import Kind
 from hil.monitor.state import Monitor, WatchedTrain
-from hil.monitor.trains import MOVING_MS, find, occupy
+from hil.monitor.trains import MOVING_MS, find, has_train_in_overlap, occupy
 from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
 from railmodel.units import KMH
@@ -38,11 +38,12 @@ def note_turning_back(monitor: Monitor, index: int, block: int, x_m: float) -> N
 @kernel
 def note_rejoining(monitor: Monitor, index: int, block: int, v_ms: float) -> None:
     watched = monitor.trains[index]
-    if watched.best_code_kmh == 0 and not watched.on_sight:
-        find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
     watched.berthed = False
     watched.head = watched.tail = block
     watched.at.block = block + 1
+    barred = watched.best_code_kmh == 0 or has_train_in_overlap(monitor, block)
+    if barred and not watched.on_sight:
+        find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
     watched.entered_s, watched.best_code_kmh = watched.at.t_s, 0.0
     occupy(monitor, watched, block)
 
@@ -122,6 +123,10 @@ def _check_pair(
         and watched.at.x_m >= work.entry_m + work.points_m
     ):
         _wreck(monitor, watched, Kind.HEAD_ON_CONFLICT if work.terminal else Kind.COLLISION)
+    elif arriving and same_platform and other.path >= PLATFORMS and not work.terminal:
+        tail_m = other.at.x_m - monitor.status.rules.length_m  # it may be only half-way out
+        if watched.at.x_m >= tail_m:
+            _wreck(monitor, watched, Kind.COLLISION)
 
 
 @kernel

@@ -58,7 +58,9 @@ class WatchedBlock(Record):
 class WatchedTrain(Record):
     at: Sighting
     present: bool
-    on_sight: bool  # authorised to pass stop codes and to share a block
+    authorised: bool  # by the dispatcher, to pass stop codes and to share a block,
+    driven_on_sight: bool  # which holds only in restricted mode,
+    on_sight: bool  # and at that mode's speed
     head: int
     tail: int
     in_yard: bool

@@ -14,6 +14,7 @@ from trackside.signalling import ON_SIGHT_KMH, PERMISSIVE_WAIT_S
 
 OVERSPEED_TOLERANCE_MS = 0.5 * KMH
 CODE_TOLERANCE_MS = 2 * KMH  # on leaving a block, over the best code shown in it
+RESTRICTED_MS = (25 + 5) * KMH  # restricted mode's code, and the most that ATP lets pass above it
 MOVING_MS = 0.02
 ROLL_BACK_M = 2.0
 OFF_PLATFORM_M = 5.0
@@ -51,8 +52,13 @@ def dismiss(monitor: Monitor, index: int) -> None:
 
 
 @kernel
-def watch_train(monitor: Monitor, index: int, train: Trainset, code: Code, now_s: float) -> None:
-    """`code` is what was in the rails under the train's head during the step just made."""
+def watch_train(
+    monitor: Monitor, index: int, train: Trainset, code: Code, restricted: bool, now_s: float
+) -> None:
+    """`code` is what was in the rails under the train's head during the step just made.
+
+    `restricted` is whether the desk is set to that mode.
+    """
     watched, motion = monitor.trains[index], train.motion
     watched.at.t_s, watched.at.x_m = now_s, motion.x_m
     code_kmh = code.signal_kmh if code.valid and code.block else 0.0
@@ -61,8 +67,14 @@ def watch_train(monitor: Monitor, index: int, train: Trainset, code: Code, now_s
     watched.code_kmh = code_kmh
     watched.best_code_kmh = max(watched.best_code_kmh, code_kmh)
     watched.speed_ms = motion.v_ms
-    watched.moved_s = now_s if motion.v_ms != 0 else watched.moved_s
-    watched.may_pass_red |= now_s - watched.moved_s >= PERMISSIVE_WAIT_S - 1
+    if motion.v_ms == 0:
+        _note_standing(watched, restricted)
+    else:
+        watched.moved_s = now_s
+    slow = abs(motion.v_ms) <= RESTRICTED_MS
+    watched.on_sight = watched.authorised and watched.driven_on_sight and slow
+    if monitor.status.rules.lineside:
+        _watch_red_signal(monitor, watched)
     if not watched.berthed:
         _follow_blocks(monitor, watched, motion.v_ms)
         if monitor.blocks[watched.head].trains > 1:
@@ -77,6 +89,22 @@ def watch_train(monitor: Monitor, index: int, train: Trainset, code: Code, now_s
     if train.doors_open > 0:
         _check_open_doors(monitor, watched, motion.v_ms)
     watched.doors_were_open = train.doors_open > 0
+
+
+@kernel
+def _note_standing(watched: WatchedTrain, restricted: bool) -> None:
+    """A train at rest has nothing left to brake for, and no earlier code to go by."""
+    watched.best_code_kmh, watched.braking_until_m = watched.code_kmh, watched.at.x_m
+    watched.driven_on_sight = restricted
+
+
+@kernel
+def _watch_red_signal(monitor: Monitor, watched: WatchedTrain) -> None:
+    """A wait counts only at the red signal itself, and lapses if that clears."""
+    ahead = monitor.blocks[min(watched.head + 1, len(monitor.blocks) - 1)]
+    at_red = ahead.barred_since_s < math.inf and not (ahead.protects_points or watched.berthed)
+    waited = watched.at.t_s - watched.moved_s >= PERMISSIVE_WAIT_S - 1
+    watched.may_pass_red = at_red and (watched.may_pass_red or waited)
 
 
 @kernel
@@ -113,12 +141,12 @@ def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> N
 
     watched.head += 1
     watched.at.block = watched.head + 1
-    block, rules = blocks[watched.head], monitor.status.rules
-    permissive = rules.lineside and watched.may_pass_red and not block.protects_points
-    watched.may_pass_red = permissive and v_ms <= ON_SIGHT_KMH * KMH + CODE_TOLERANCE_MS
+    block = blocks[watched.head]
+    watched.may_pass_red &= v_ms <= ON_SIGHT_KMH * KMH + CODE_TOLERANCE_MS
     if not (watched.on_sight or watched.may_pass_red):
-        shown = block.barred_since_s <= watched.entered_s and not surprised
-        if shown or _has_train_in_overlap(monitor, watched.head):
+        warned_s = watched.at.t_s if watched.code_kmh == 0 else watched.entered_s
+        shown = block.barred_since_s <= warned_s and not surprised
+        if shown or has_train_in_overlap(monitor, watched.head):
             find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
         elif block.barred_since_s < math.inf:
             find(monitor, watched, Kind.OVERRAN_SUDDEN_STOP, v_ms / KMH)
@@ -129,7 +157,8 @@ def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> N
 
 
 @kernel
-def _has_train_in_overlap(monitor: Monitor, index: int) -> bool:
+def has_train_in_overlap(monitor: Monitor, index: int) -> bool:
+    """Whether a train in a block, or in the overlap beyond it, bars the way into it."""
     rules = monitor.status.rules
     for ahead in range(index, min(len(monitor.blocks), index + rules.overlap + 1)):
         block = monitor.blocks[ahead]

@@ -42,6 +42,7 @@ class Violation:
     block: int | None = None
     x_m: float | None = None
     value: float | None = None
+    until_s: float | None = None  # when it was last seen, if it lasted
 
 
 def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
@@ -52,16 +53,27 @@ def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
     return [_describe(finding, mirror) for finding in monitor.findings[first:written]]
 
 
+def unwritten(monitor: Monitor, now_s: float) -> list[Violation]:
+    """One for each kind of which more were found than could be kept. It names no train or place."""
+    words = "more findings of {} were made than can be listed"
+    return [
+        Violation(kind.name.lower(), kind.is_safety, now_s, words.format(kind.name.lower()))
+        for kind in Kind
+        if monitor.status.ledger.unwritten >> kind & 1
+    ]
+
+
 def _describe(finding: Finding, mirror: Mirror) -> Violation:
     kind = Kind(finding.kind)
     subject = f"train {finding.train}" if finding.train else f"block {finding.block}"
     return Violation(
         kind=kind.name.lower(),
-        safety=kind < Kind.EMERGENCY_BRAKE,
+        safety=kind.is_safety,
         t_s=round(float(finding.t_s), 3),
         message=f"{subject} {_WORDS[kind].format(finding.value)}",
         train=int(finding.train) or None,
         block=int(finding.block),
         x_m=float(mirror.chainage_m(finding.x_m)),
         value=float(finding.value),
+        until_s=round(float(finding.last_s), 3),
     )

@@ -31,7 +31,7 @@ def note_code_drop(monitor: Monitor, watched: WatchedTrain, code_kmh: float, v_m
         downgrade = max(downgrade, block.downgrade_permille)
         room_m = safe_braking_distance(from_ms, min(from_ms, code_kmh * KMH), braking, -downgrade)
     watched.braking_until_m = max(watched.braking_until_m, x_m + min(room_m, _LONGEST_GRACE_M))
-    unforeseen = code_kmh < _code_for_traffic(monitor, watched.head) - CODE_TOLERANCE_KMH
+    unforeseen = code_kmh < code_for_traffic(monitor, watched.head) - CODE_TOLERANCE_KMH
     watched.surprised = excused or unforeseen
 
 
@@ -42,10 +42,13 @@ def is_surprised(watched: WatchedTrain) -> bool:
 
 
 @kernel
-def _code_for_traffic(monitor: Monitor, index: int) -> float:
-    rank = len(monitor.rank_kmh) - 1
-    for clear, block in enumerate(monitor.blocks[index + 1 :]):
-        if block.trains > 0 and not monitor.status.rules.closing_in:
-            rank = min(rank, max(0, clear - monitor.status.rules.overlap))
+def code_for_traffic(monitor: Monitor, index: int) -> float:
+    """The code that a block would show with no fault and no order, and every route set."""
+    rank, rules = len(monitor.rank_kmh) - 1, monitor.status.rules
+    for ahead in range(index + 1, min(index + 1 + rank + rules.overlap, len(monitor.blocks))):
+        if rules.closing_in or monitor.blocks[ahead - 1].buffered:
+            break
+        if monitor.blocks[ahead].trains > 0:
+            rank = max(0, ahead - index - 1 - rules.overlap)
             break
     return float(min(monitor.rank_kmh[rank], monitor.blocks[index].civil_kmh))

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from railmodel.inputs import note_input
+
 _T = TypeVar("_T")
 
 
@@ -18,6 +20,7 @@ def load_plugin(name: str, base: Callable[..., _T], folder: Path) -> Callable[..
     try:
         if source.endswith(".py"):
             found: Any = runpy.run_path(str(folder / source)).get(attribute)
+            note_input(folder / source, (folder / source).read_bytes())
         else:
             found = pkgutil.resolve_name(name)
     except Exception as error:  # the user's code may raise anything

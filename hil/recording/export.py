@@ -42,6 +42,7 @@ def write_tables(run: StoredRun, folder: Path) -> None:
     tables: dict[str, tuple[list[str], list[Row]]] = {
         "events": (run.columns("events"), events),
         "violations": (run.columns("violations"), run.rows("violations")),
+        "waived": ([*run.columns("violations"), "reason"], run.waived),
         "legs": ([*run.columns("legs"), "from", "to"], legs),
         "blocks": ([*run.columns("blocks"), "planned_headway_s"], headway["blocks"]),
         "stations": (

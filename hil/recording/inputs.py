@@ -3,16 +3,16 @@
 import json
 from dataclasses import asdict
 from datetime import UTC, datetime
-from importlib import metadata
 from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.service import Service
 from hil.bench.world import Sample
 from hil.protocol.native import NativeCodec
-from trackside.layout import Layout, build_layout
+from hil.verify.asbuilt import surveyed_layout
+from hil.version import version
+from trackside.layout import Layout
 from trackside.plan import Plan
-from trackside.railway import whole_railway
 
 Row = dict[str, Any]
 
@@ -43,14 +43,14 @@ def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
         "label": _storable(": ".join(filter(None, (label, inputs.get("exercise"))))),
         "line": _storable(bench.layout.plan.line.name),
         "trains": len(bench.services),
-        "railhil": _version(),
+        "railhil": version(),
         "sample_columns": json.dumps(Sample.layout.descr),
         "inputs": json.dumps(inputs),
     }
 
 
-def recorded_layout(plan: Row) -> Layout:
-    return whole_railway(build_layout(Plan.model_validate(plan)))
+def recorded_layout(inputs: Row) -> Layout:
+    return surveyed_layout(Plan.model_validate(inputs["plan"]), inputs.get("survey", ()))
 
 
 def recorded_bench(inputs: Row) -> Bench:
@@ -59,7 +59,7 @@ def recorded_bench(inputs: Row) -> Bench:
         Service(**{key: _from_json(value) for key, value in service.items()})
         for service in inputs["services"]
     ]
-    return Bench(recorded_layout(inputs["plan"]), services, inputs["step_s"], inputs["seed"])
+    return Bench(recorded_layout(inputs), services, inputs["step_s"], inputs["seed"])
 
 
 def _from_json(value: Any) -> Any:
@@ -72,10 +72,3 @@ def _from_json(value: Any) -> Any:
 def _storable(text: str) -> str:
     """A command line can hold bytes that are no UTF-8."""
     return text.encode(errors="replace").decode()
-
-
-def _version() -> str:
-    try:
-        return metadata.version("railhil")
-    except metadata.PackageNotFoundError:
-        return "unreleased"

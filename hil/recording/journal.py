@@ -1,7 +1,7 @@
 """What happens on a bench, as plain rows for whoever is keeping or showing them."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from hil.bench.bench import Bench
@@ -32,7 +32,7 @@ class Journal:
         self._bench.on_event.remove(self._tell_event)
 
     def _tell_event(self, event: Event) -> None:
-        self._tell("event", dict(vars(event)))
+        self._tell("event", {field.name: getattr(event, field.name) for field in fields(Event)})
         if event.train and event.kind in ("arrived", "ran_through"):
             self._tell_legs(event.train)
 

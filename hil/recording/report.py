@@ -13,6 +13,7 @@ def run_report(run: StoredRun) -> Row:
     return {
         **run.summary,
         "violations": run.violations,
+        "waived": run.waived,
         "energy": run_energy(run),
         "headway": run_headway(run),
         "legs": run.rows("legs"),
@@ -50,13 +51,13 @@ def station_names(run: StoredRun) -> list[str]:
 
 def run_layout(run: StoredRun) -> Row:
     """The plan's figures are worked out now, since a run should not have to wait for them."""
-    return _layout_of(json.dumps(run.inputs["plan"]))
+    return _layout_of(json.dumps({key: run.inputs.get(key) for key in ("plan", "survey")}))
 
 
 @functools.lru_cache(maxsize=8)
-def _layout_of(plan: str) -> Row:
+def _layout_of(inputs: str) -> Row:
     from hil.recording.inputs import recorded_layout  # a server starts without the kernels
     from hil.recording.layout import describe_layout, predict
 
-    layout = recorded_layout(json.loads(plan))
+    layout = recorded_layout(json.loads(inputs))
     return {**describe_layout(layout), "plan": predict(layout)}

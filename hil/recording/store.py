@@ -75,6 +75,14 @@ class StoredRun:
         return self.rows("violations") if counted is None else list(counted)
 
     @cached_property
+    def waived(self) -> list[Row]:
+        """What the verdict let pass, each with its `reason`. The first release stored none."""
+        if "waived" in self.result or self.result.get("bench_faults"):
+            return list(self.result.get("waived", ()))
+        unexplained = {"reason": "excused by the scenario; the reason was not recorded"}
+        return [each | unexplained for each in self.result.get("observations", ())]
+
+    @cached_property
     def sample_type(self) -> np.dtype[Any]:
         with self._reading():
             return np.dtype([(name, kind) for name, kind in self._document("sample_columns")])
@@ -171,7 +179,9 @@ def summaries(store: Path, offset: int, limit: int) -> list[Row]:
     for number in stored_numbers(store)[offset : offset + limit]:
         try:
             with StoredRun(store / str(number) / DATABASE) as run:
-                rows.append({**run.summary, "bytes": run.path.stat().st_size})
+                rows.append(
+                    {**run.summary, "waivers": len(run.waived), "bytes": run.path.stat().st_size}
+                )
         except (InputError, OSError) as error:
             rows.append({"run": number, "status": "unreadable", "error": str(error)})
     return rows

@@ -19,6 +19,7 @@ _RUNS = {
     "duration_s": "Length s",
     "status": "Status",
     "verdict": "Verdict",
+    "waivers": "Waived",
     "lost": "Lost",
     "megabytes": "MB",
 }
@@ -57,6 +58,7 @@ def report_tables(report: Row) -> list[Table]:
     tables = [
         _table("Scenario", outcomes, {"name": "Step", "message": "Found", "verdict": "Verdict"}),
         _table("Violations", report["violations"], found),
+        _table("Waived", report["waived"], {**found, "kind": "Kind", "reason": "Reason"}),
         _table(
             "Each train, over the legs that it completed",
             energy["trains"],
@@ -82,6 +84,7 @@ def report_facts(report: Row) -> dict[str, str]:
     facts = {
         "Line": report["line"],
         "Label": report["label"],
+        "Recorded by": f"railhil {report['railhil']}",
         "Started": f"{report['started'][:19].replace('T', ' ')} UTC",
         "Status": f"{report['status']}, after {report['duration_s']:.1f} s",
         "Bench faults": result.get("error") or "; ".join(result.get("bench_faults", ())),
@@ -91,6 +94,9 @@ def report_facts(report: Row) -> dict[str, str]:
         and "{late_p99_us:.0f} µs late and {work_p99_us:.0f} µs of work at the 99th percentile; "
         "{overruns} overruns".format_map(timing),
         "Score": debrief and "; ".join([f"{debrief['score']} out of 100", *debrief["failures"]]),
+        "Remarks": "; ".join(result.get("remarks", ())),
+        "Waived": report["waived"]
+        and f"{len(report['waived'])} breaches, each listed with its reason",
         "Verdict": report["verdict"] or "none",
     }
     return {name: fact for name, fact in facts.items() if fact}

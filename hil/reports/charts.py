@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from hil.bench.world import Sample
+from hil.reports.track import TrackBlock
 from railmodel.records import Table, columns
 from railmodel.units import KMH
 
@@ -25,6 +26,7 @@ class Chart:
     x_label: str
     panels: Mapping[str, Sequence[Series]]  # by the label of the y axis
     mark: float | None = None  # where on the x axis to look
+    track: Sequence[TrackBlock] = ()  # where that axis is chainage: the blocks along it
 
     def svg(self) -> str:
         from raildesign.plots import GREY, inline_svg, plotting  # Matplotlib is slow to import
@@ -40,7 +42,22 @@ class Chart:
                     panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
                 panel.set_ylabel(y_label)
             axes[-1].set_xlabel(self.x_label)
+            if self.track:
+                self._mark_blocks(axes)
         return inline_svg(axes[0])
+
+    def _mark_blocks(self, axes: Sequence[Any]) -> None:
+        """The joints are the grid, and the direction of travel is from left to right."""
+        joints_m = [self.track[0].from_m, *(block.to_m for block in self.track)]
+        for panel in axes:
+            panel.set_xlim(joints_m[0], joints_m[-1])
+            panel.grid(visible=False, axis="x")
+            for x_m in joints_m:
+                panel.axvline(x_m, color="#ddd", linewidth=0.8, zorder=0)
+        top = axes[0].secondary_xaxis("top")
+        middles_m = [(block.from_m + block.to_m) / 2 for block in self.track]
+        top.set_xticks(middles_m, [str(block.number) for block in self.track])
+        top.tick_params(length=0)
 
 
 def trace_chart(

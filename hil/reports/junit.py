@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from hil.reports.report import Case, Report, Verdict, printable
 from railmodel.files import atomic_write
 
-_TAGS = {"fail": "failure", "inconclusive": "error", "skipped": "skipped"}
+_TAGS = {"fail": "failure", "inconclusive": "error", "skipped": "skipped", "waived": "skipped"}
 _OF_REQUIREMENT: dict[str, Verdict] = {"pass": "pass", "fail": "fail", "not_tested": "skipped"}
 _NOTHING_CHECKED = Case("any case ran", "fail", message="nothing was checked")
 
@@ -16,7 +17,7 @@ def write_junit(report: Report, path: str | Path) -> None:
     """One test suite for each group of cases."""
     groups = report.groups()
     if report.requirements:
-        groups["Requirements"] = [_as_case(requirement) for requirement in report.requirements]
+        groups.setdefault("Requirements", []).extend(map(_as_case, report.requirements))
     if report.count("skipped") == len(report.cases):
         groups.setdefault(report.title, []).append(_NOTHING_CHECKED)
     root = Element("testsuites", _totals(report.title, [c for g in groups.values() for c in g]))
@@ -33,9 +34,10 @@ def write_junit(report: Report, path: str | Path) -> None:
         file.write(printable(tostring(root, encoding="unicode")) + "\n")
 
 
-def _as_case(requirement: Mapping[str, str]) -> Case:
+def _as_case(requirement: Mapping[str, Any]) -> Case:
     verdict, reason = _OF_REQUIREMENT[requirement["verdict"]], requirement["reason"]
-    return Case(requirement["id"], verdict, requirement=requirement["title"], message=reason)
+    tests = "; ".join(f"{test['name']}: {test['verdict']}" for test in requirement.get("tests", ()))
+    return Case(requirement["id"], verdict, "", requirement["title"], "", tests, reason)
 
 
 def _totals(name: str, cases: Sequence[Case]) -> dict[str, str]:
@@ -44,7 +46,7 @@ def _totals(name: str, cases: Sequence[Case]) -> dict[str, str]:
         "tests": str(len(cases)),
         "failures": str(sum(case.verdict == "fail" for case in cases)),
         "errors": str(sum(case.verdict == "inconclusive" for case in cases)),
-        "skipped": str(sum(case.verdict == "skipped" for case in cases)),
+        "skipped": str(sum(_TAGS.get(case.verdict) == "skipped" for case in cases)),
         "time": f"{sum(case.duration_s for case in cases):.3f}",
     }
 
@@ -56,5 +58,6 @@ def _test_case(group: str, case: Case) -> Element:
     if case.verdict == "pass":
         SubElement(element, "system-out").text = evidence
     else:
-        SubElement(element, _TAGS[case.verdict], message=case.message).text = evidence
+        message = f"waived: {case.measured}: " * (case.verdict == "waived") + case.message
+        SubElement(element, _TAGS[case.verdict], message=message).text = evidence
     return element

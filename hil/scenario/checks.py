@@ -1,26 +1,18 @@
-"""Following one trigger, or one expectation, through a run."""
+"""Following one expectation through a run."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
+from hil.actions import Extent
 from hil.monitor.verdict import Violation
-from hil.scenario.lookout import Lookout
-from hil.scenario.model import Condition, Expectation, Trigger
+from hil.scenario.conditions import Condition
+from hil.scenario.cues import Cue, Moment
+from hil.scenario.model import Expectation
+from hil.scenario.waivers import Waivers
 
 _ROUNDING_S = 1e-6
-
-
-class Moment(NamedTuple):
-    now_s: float
-    step_s: float
-    lookout: Lookout
-    happened: Mapping[str, float]  # the named events so far
-
-    def has_reached(self, time_s: float) -> bool:
-        """To the nearest tick, as the bench's alarm does."""
-        return self.now_s >= time_s - self.step_s / 2
 
 
 @dataclass(frozen=True)
@@ -33,33 +25,21 @@ class Outcome:
     train: int | None = None
     limit_s: float | None = None
     measured_s: float | None = None
+    least_s: float | None = None  # the other limit of a response,
+    quickest_s: float | None = None  # and what is set against it
+    description: str = ""
+    verifies: tuple[str, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self) | {"verifies": list(self.verifies)}
 
 
-class Cue:
-    """A trigger. It fires each time that all it names comes true."""
+class End(NamedTuple):
+    """How a run ended."""
 
-    def __init__(self, trigger: Trigger) -> None:
-        self._trigger, self.conditions = trigger, trigger.conditions()
-        self._held = False
-        self._due_s: list[float] = []
-
-    def fires(self, moment: Moment) -> bool:
-        trigger = self._trigger
-        holds = bool(
-            moment.has_reached(trigger.at_s or 0)
-            and (trigger.after is None or trigger.after in moment.happened)
-            and moment.lookout.holds(self.conditions)
-        )
-        if holds and not self._held:
-            self._due_s.append(moment.now_s + trigger.delay_s)
-        self._held = holds
-        waiting = [due_s for due_s in self._due_s if not moment.has_reached(due_s)]
-        fired, self._due_s = len(waiting) < len(self._due_s), waiting
-        return fired
-
-    def wake_at_s(self, moment: Moment) -> float:
-        at_s = self._trigger.at_s or 0
-        return min([math.inf if moment.has_reached(at_s) else at_s, *self._due_s])
+    t_s: float
+    due_s: float  # when it was to
+    cut_short: bool  # by a stall, a collision or the user, and not because every train had left
 
 
 class Check:
@@ -67,46 +47,45 @@ class Check:
 
     def __init__(self, expectation: Expectation) -> None:
         self.expectation, self.cue = expectation, Cue(expectation)
-        self.conditions: Sequence[Condition] = (
-            expectation.then or expectation.always or expectation.never
-        )
-        self.first_s: float | None = None  # when its trigger first fired
+        self.conditions: Sequence[Condition] = expectation.demanded
+        self.fired_s: list[float] = []
         self.until_s = math.inf  # the deadline, or the end of the window, that is now running
         self._failure: Outcome | None = None
 
     @staticmethod
     def of(expectation: Expectation) -> "Check":
         if expectation.violation:
-            return _Reported(expectation)
+            return Reported(expectation)
         return _Response(expectation) if expectation.then else _Invariant(expectation)
 
     def look(self, moment: Moment) -> None:
-        fired = self.cue.fires(moment)
-        if fired and self.first_s is None:
-            self.first_s = moment.now_s
+        if fired := self.cue.fires(moment):
+            self.fired_s.append(moment.now_s)
         if not self._failure:
             self._follow(moment, fired)
         if self._failure:
             self.until_s = math.inf
 
-    def outcome(self, end_s: float, found: Sequence[Violation]) -> Outcome:
-        if self.first_s is None:
+    def outcome(self, end: End) -> Outcome:
+        if not self.fired_s:
             return self._says("fail", f"its trigger never fired: {self.expectation.cue()}", None)
         if self._failure:
             return self._failure
         if self.until_s < math.inf:
-            return self._says("fail", f"the run ended {self.until_s - end_s:.2f} s too soon", end_s)
-        return self._conclude(self.first_s, found)
+            return self._too_soon(end, self.until_s)
+        return self._conclude(end)
 
     def _follow(self, moment: Moment, fired: bool) -> None:
         """Called whenever a condition has changed or a time is up."""
 
-    def _conclude(self, first_s: float, found: Sequence[Violation]) -> Outcome:
+    def _conclude(self, end: End) -> Outcome:
         raise NotImplementedError
 
-    def _says(
-        self, verdict: str, message: str, t_s: float | None, measured_s: float | None = None
-    ) -> Outcome:
+    def _too_soon(self, end: End, due_s: float) -> Outcome:
+        early = f"{due_s - end.t_s:.2f} s too soon" if due_s < math.inf else "before its trains had"
+        return self._says("fail", f"the run ended {early}", end.t_s)
+
+    def _says(self, verdict: str, message: str, t_s: float | None, *took_s: float) -> Outcome:
         expectation = self.expectation
         requirement = f"on {expectation.cue()}: {expectation.demand()}"
         trains = [c.train for c in (*self.conditions, *self.cue.conditions) if c.train]
@@ -118,83 +97,139 @@ class Check:
             t_s=None if t_s is None else round(t_s, 3),
             train=next(iter(trains), None),
             limit_s=expectation.within_s,
-            measured_s=None if measured_s is None else round(measured_s, 3),
+            measured_s=round(max(took_s), 3) if took_s else None,
+            least_s=expectation.not_before_s,
+            quickest_s=round(min(took_s), 3) if took_s else None,
+            description=expectation.description,
+            verifies=expectation.verifies,
         )
+
+    def _is_early(self, took_s: float) -> bool:
+        return took_s < (self.expectation.not_before_s or 0) - _ROUNDING_S
 
 
 class _Response(Check):
     """`then`. Every firing has its own deadline, and the slowest response is the one measured."""
 
-    _fired_s = 0.0
-    _held = False
-    _slowest: tuple[float, float] | None = None  # how long it took, and when
+    def __init__(self, expectation: Expectation) -> None:
+        super().__init__(expectation)
+        self._since_s, self._held = 0.0, False
+        self._responses: list[tuple[float, float]] = []  # how long each took, and when
 
     def _follow(self, moment: Moment, fired: bool) -> None:
         now_s, within_s = moment.now_s, self.expectation.within_s or 0
         held, self._held = self._held, bool(moment.lookout.holds(self.conditions))
-        already = self._held and (held or now_s == 0)
+        already = self._held and (held or now_s == 0) and not self.expectation.not_before_s
         if fired and not already and self.until_s == math.inf:
-            self._fired_s, self.until_s = now_s, now_s + within_s
+            self._since_s, self.until_s = now_s, now_s + within_s
         if self.until_s == math.inf:
             return
-        if self._held and now_s <= self.until_s + _ROUNDING_S:
-            self._slowest = max(self._slowest or (0, now_s), (now_s - self._fired_s, now_s))
+        took_s, trigger = now_s - self._since_s, f"its trigger at {self._since_s:.2f} s"
+        if self._held and self._is_early(took_s):
+            message = f"met too soon, {took_s:.2f} s after {trigger}"
+            self._failure = self._says("fail", message, now_s, took_s)
+        elif self._held and now_s <= self.until_s + _ROUNDING_S:
+            self._responses.append((took_s, now_s))
             self.until_s = math.inf
         elif moment.has_reached(self.until_s):
-            message = f"not met {within_s:g} s after its trigger at {self._fired_s:.2f} s"
-            self._failure = self._says("fail", message + _readings(moment, self), now_s)
+            message = f"not met {within_s:g} s after {trigger}{_readings(moment, self.conditions)}"
+            self._failure = self._says("fail", message, now_s)
 
-    def _conclude(self, first_s: float, found: Sequence[Violation]) -> Outcome:
-        if self._slowest is None:
+    def _conclude(self, end: End) -> Outcome:
+        if not self._responses:
             message = "it was already so when its trigger fired, which shows no response"
-            return self._says("fail", message, first_s)
-        took_s, at_s = self._slowest
-        return self._says("pass", f"met after {took_s:.2f} s", at_s, took_s)
+            return self._says("fail", message, self.fired_s[0])
+        slowest_s, at_s = max(self._responses)
+        took_s = [each for each, _ in self._responses]
+        return self._says("pass", f"met after {slowest_s:.2f} s", at_s, *took_s)
 
 
 class _Invariant(Check):
-    """`always` or `never`. A train that is off the line is not judged."""
+    """A lasting demand. Each of its windows needs a moment at which its signals have values."""
 
-    _open = False
-    _observed = False
+    def __init__(self, expectation: Expectation) -> None:
+        super().__init__(expectation)
+        apart = bool(expectation.neither or expectation.always)
+        self._parts = [(each,) for each in self.conditions] if apart else [tuple(self.conditions)]
+        self._open, self._looked_s = False, 0.0
+        self._unjudged: dict[tuple[Condition, ...], str] = {}  # in this window, and why
+        self._blind, self._blind_s = False, 0.0
 
     def _follow(self, moment: Moment, fired: bool) -> None:
+        now_s, lookout = moment.now_s, moment.lookout
+        self._blind_s += (now_s - self._looked_s) * (self._open and self._blind)
         if fired:
-            self._open, self.until_s = True, moment.now_s + (self.expectation.for_s or math.inf)
-        holds = moment.lookout.holds(self.conditions)
-        if self._open and holds is not None:
-            self._observed = True
+            self._unjudged = self._unjudged if self._open else dict.fromkeys(self._parts, "")
+            self._open, self.until_s = True, now_s + (self.expectation.for_s or math.inf)
+        self._blind, self._looked_s = False, now_s
+        for part in self._parts if self._open else ():
+            if (holds := lookout.holds(part)) is None:
+                self._blind = True
+                if self._unjudged.get(part) == "":
+                    self._unjudged[part] = _no_value(moment, part)
+                continue
+            self._unjudged.pop(part, None)
             if holds != bool(self.expectation.always):
-                message = f"broken at {moment.now_s:.2f} s{_readings(moment, self)}"
-                self._failure = self._says("fail", message, moment.now_s)
+                message = f"broken at {now_s:.2f} s{_readings(moment, part)}"
+                self._failure = self._says("fail", message, now_s)
         if moment.has_reached(self.until_s):
             self._open, self.until_s = False, math.inf
+            self._failure = self._failure or self._for_want_of_a_value()
 
-    def _conclude(self, first_s: float, found: Sequence[Violation]) -> Outcome:
-        if not self._observed:
-            return self._says("fail", "its train was never on the line to be judged", first_s)
-        return self._says("pass", "held", first_s)
+    def _conclude(self, end: End) -> Outcome:
+        if failure := self._for_want_of_a_value():
+            return failure
+        if self._open and end.cut_short:
+            return self._too_soon(end, end.due_s)
+        for condition in self.conditions if self._open and not self.expectation.always else ():
+            if condition.signal == "time_s" and end.t_s < condition.bounds[0]:
+                return self._too_soon(end, condition.bounds[0])
+        blind = f"; a signal had no value for {self._blind_s:.2f} s" * (self._blind_s > 0.005)
+        return self._says("pass", f"held{blind}", self.fired_s[0])
 
-
-class _Reported(Check):
-    """`violation`."""
-
-    def matches(self, violation: Violation) -> bool:
-        since_trigger = self.first_s is not None and violation.t_s >= round(self.first_s, 3)
-        return since_trigger and violation.kind == self.expectation.violation
-
-    def _conclude(self, first_s: float, found: Sequence[Violation]) -> Outcome:
-        if not (seen := next(filter(self.matches, found), None)):
-            return self._says("fail", "the monitor did not report it", first_s)
-        took_s = seen.t_s - first_s
-        in_time = took_s <= (self.expectation.within_s or math.inf) + _ROUNDING_S
-        message = f"{seen.message}, after {took_s:.2f} s"
-        return self._says("pass" if in_time else "fail", message, seen.t_s, took_s)
+    def _for_want_of_a_value(self) -> Outcome | None:
+        why = next(iter(self._unjudged.values()), None)
+        return (
+            self._says("fail", f"it could not be judged: {why}", self.fired_s[-1]) if why else None
+        )
 
 
-def is_expected(violation: Violation, checks: Sequence[Check]) -> bool:
-    return any(isinstance(check, _Reported) and check.matches(violation) for check in checks)
+class Reported(Check):
+    """`violation`. Each firing claims one finding, which no other firing can then be met by."""
+
+    def __init__(self, expectation: Expectation) -> None:
+        super().__init__(expectation)
+        self._seen: list[tuple[float, Violation]] = []  # how long each took to come
+
+    def claim(self, waivers: Waivers, extent: Extent, claimed: dict[Violation, float]) -> None:
+        """`claimed` has the time of the firing that each finding answers."""
+        breach, most_s = self.expectation.violation, self.expectation.within_s or math.inf
+        alike = [each for each in waivers.found if breach and breach.covers(each, extent)]
+        for fired_s in (round(each, 3) for each in self.fired_s):
+            later = (v for v in alike if v.t_s >= fired_s and claimed.get(v, fired_s) == fired_s)
+            seen = min(later, key=lambda v: (v.t_s > fired_s + most_s, v in claimed), default=None)
+            if seen and (not self._seen or seen.t_s - fired_s <= most_s + _ROUNDING_S):
+                self._seen.append((seen.t_s - fired_s, seen))
+                for each in waivers.expect(
+                    seen, self.expectation.name or self.expectation.demand()
+                ):
+                    claimed.setdefault(each, fired_s)
+
+    def _conclude(self, end: End) -> Outcome:
+        if not self._seen:
+            return self._says("fail", "the monitor did not report it", self.fired_s[0])
+        (took_s, first), all_s = self._seen[0], [each for each, _ in self._seen]
+        late = took_s > (self.expectation.within_s or math.inf) + _ROUNDING_S
+        verdict = "fail" if late or self._is_early(min(all_s)) else "pass"
+        return self._says(verdict, f"{first.message}, after {took_s:.2f} s", first.t_s, *all_s)
 
 
-def _readings(moment: Moment, check: Check) -> str:
-    return "".join(f"; {c.signal} was {moment.lookout.value(c):.6g}" for c in check.conditions)
+def _no_value(moment: Moment, conditions: Sequence[Condition]) -> str:
+    blind = next(each for each in conditions if math.isnan(moment.lookout.value(each)))
+    return f"{blind.subject} had no value, as {moment.lookout.why_no_value(blind)}"
+
+
+def _readings(moment: Moment, conditions: Sequence[Condition]) -> str:
+    if moment.lookout.holds(conditions) is None:
+        return f"; {_no_value(moment, conditions)}"
+    return "".join(f"; {c.signal} was {moment.lookout.value(c):.6g}" for c in conditions)

@@ -2,22 +2,24 @@
 
 import asyncio
 import math
-from dataclasses import asdict
+from collections.abc import Iterator
 from typing import Any
 
 from hil.actions import BaseAction, Lasting
 from hil.actions.apply import apply
-from hil.actions.framing import frames_spoilt
 from hil.actions.threats import LinkFault
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import Ending, run_bench
-from hil.bench.result import NEVER_EXCUSED, run_result
+from hil.bench.result import findings, judged_result
 from hil.monitor.verdict import Violation
-from hil.scenario.checks import Check, Cue, Moment, Outcome, is_expected
-from hil.scenario.excuses import Excuses
+from hil.scenario.checks import Check, End, Outcome, Reported
+from hil.scenario.cues import Cue, Moment
+from hil.scenario.history import NO_EFFECT, History, Span
 from hil.scenario.lookout import Lookout
 from hil.scenario.model import Scenario, ScenarioEvent
+from hil.scenario.traceability import Played, traceability
+from hil.scenario.waivers import Waivers
 from railmodel.errors import InputError
 
 
@@ -29,54 +31,59 @@ class _Act:
         self.began_s: float | None = None
         self.ends_s = math.inf
         self.refusal = ""
+        self.span: Span | None = None
 
 
 class Director:
     """Give `direct` to `run_bench` as one of its `between_ticks`, and then ask for the `result`."""
 
-    def __init__(self, bench: Bench, scenario: Scenario) -> None:
+    def __init__(self, bench: Bench, scenario: Scenario, duration_s: float | None = None) -> None:
+        """`duration_s` stands in place of the scenario's own."""
         self._bench, self._scenario, self._lookout = bench, scenario, Lookout(bench)
+        self._duration_s = duration_s or scenario.duration_s or math.inf
         self._acts = [_Act(event) for event in scenario.events]
         self._checks = [Check.of(expectation) for expectation in scenario.expect]
         self._happened: dict[str, float] = {}
-        self._alarm_s, self._excuses = math.inf, Excuses(bench)
+        self._alarm_s, self._history = math.inf, History(bench)
+        self._awaited_s = max(service.start_s for service in bench.services)
+        if scenario.accepts_stall and self._duration_s < math.inf:
+            self._awaited_s = math.inf
+        conditions = [
+            *(c for act in self._acts for c in act.cue.conditions),
+            *(c for check in self._checks for c in (*check.cue.conditions, *check.conditions)),
+        ]
         bench.advance_to(0.0)
-        self._lookout.watch(
-            [
-                *(c for act in self._acts for c in act.cue.conditions),
-                *(c for check in self._checks for c in (*check.cue.conditions, *check.conditions)),
-            ]
-        )
+        self._lookout.watch(conditions)
         self._look()
 
     def direct(self) -> None:
         clock = self._bench.world.clock
+        if self._alarm_s < math.inf or clock.now_s < self._awaited_s:
+            clock.awaited_s = clock.now_s  # a line that waits for the scenario is run on
         if clock.woken:
             self._look()
-        if self._alarm_s < math.inf:  # a line that waits for the scenario has not stalled
-            clock.last_activity_s = clock.now_s
 
     def result(self, ending: Ending) -> dict[str, Any]:
         """The run's result, with `events` and `expectations`, and a verdict that counts them."""
         self._look(acting=False)
-        result = run_result(self._bench, ending)
-        found = [Violation(**each) for each in (*result["violations"], *result["observations"])]
-        if time_outs := self._excuses.time_outs:  # one by one, in place of each link's count
-            others = [violation for violation in found if violation.kind != "time_out"]
-            found = sorted([*others, *time_outs], key=lambda violation: violation.t_s)
+        bench, scenario = self._bench, self._scenario
+        end = End(bench.now_s, self._duration_s, ending not in ("duration", "finished"))
+        if ending == "stalled" and self._duration_s == math.inf:
+            end = end._replace(cut_short=False)  # nothing more would ever have happened
+        waivers = self._waive([*findings(bench, ending), *self._shortfalls(ending)], ending)
+        result = judged_result(bench, ending, waivers.found, waivers.reasons)
         events = [self._outcome(act) for act in self._acts]
-        expectations = [check.outcome(self._bench.now_s, found) for check in self._checks]
-        sound = not result["bench_faults"]  # or else the run neither passes a unit nor blames it
-        counted = [violation for violation in found if sound and self._counts(violation)]
-        passed = not counted and all(each.verdict == "pass" for each in (*events, *expectations))
-        return result | {
-            "verdict": ("pass" if passed else "fail") if sound else result["verdict"],
-            "violations": [asdict(v) for v in counted],
-            "observations": [asdict(v) for v in found if v not in counted],
-            "scenario": self._scenario.name,
-            "events": [asdict(outcome) for outcome in events],
-            "expectations": [asdict(outcome) for outcome in expectations],
+        expectations = [check.outcome(end) for check in self._checks]
+        met = all(each.verdict == "pass" for each in (*events, *expectations))
+        result |= {
+            "verdict": "fail" if result["verdict"] == "pass" and not met else result["verdict"],
+            "remarks": [*result["remarks"], *self._remarks(ending), *scenario.warnings()],
+            "scenario": scenario.name,
+            "description": scenario.description,
+            "events": [outcome.as_json() for outcome in events],
+            "expectations": [outcome.as_json() for outcome in expectations],
         }
+        return result | {"traceability": traceability([Played(scenario.name, scenario, result)])}
 
     def _look(self, acting: bool = True) -> None:
         moment = Moment(self._bench.now_s, self._bench.step_s, self._lookout, self._happened)
@@ -99,23 +106,31 @@ class Director:
         if act.began_s is None and act.cue.fires(moment):
             act.began_s = self._happened[event.name] = moment.now_s
             act.ends_s = moment.now_s + (event.for_s or math.inf)
-            self._apply(act, event.action)
+            act.span = self._apply(act, event.action)
         elif moment.has_reached(act.ends_s) and isinstance(event.action, Lasting):
             act.ends_s = math.inf
             self._apply(act, event.action.ended())
 
-    def _apply(self, act: _Act, action: BaseAction) -> None:
+    def _apply(self, act: _Act, action: BaseAction) -> Span | None:
         try:
             apply(self._bench, action)
         except InputError as error:
             act.refusal = act.refusal or f"it was refused: {error}"
+            return None
+        return self._history.given[-1].span
+
+    def _is_idle(self, act: _Act) -> bool:
+        """Whether it is a fault that has made no difference."""
+        return bool(
+            act.span and act.event.action.is_fault and not self._history.took_effect(act.span)
+        )
 
     def _outcome(self, act: _Act) -> Outcome:
         event, action, failure = act.event, act.event.action, act.refusal
         if act.began_s is None:
             failure = f"its trigger never fired: {event.cue()}"
-        elif isinstance(action, LinkFault) and action.active:
-            failure = failure or ("" if frames_spoilt(self._bench, action) else "it met no frame")
+        elif not (failure or event.latent) and self._is_idle(act):
+            failure = "it met no frame" if isinstance(action, LinkFault) else NO_EFFECT
         return Outcome(
             name=event.name or str(action),
             verdict="fail" if failure else "pass",
@@ -125,16 +140,47 @@ class Director:
             train=getattr(action, "train", None),
         )
 
-    def _counts(self, violation: Violation) -> bool:
-        scenario = self._scenario
-        if violation.kind in scenario.tolerate or is_expected(violation, self._checks):
-            return False
-        if violation.safety or violation.kind in (*NEVER_EXCUSED, "not_started"):
-            return True
-        unit_failed = violation.kind in ("stalled", "time_out")
-        if scenario.normal_running is False and not unit_failed:
-            return False
-        return bool(scenario.normal_running) or not self._excuses.explain(violation)
+    def _shortfalls(self, ending: Ending) -> Iterator[Violation]:
+        """What keeps the run from being the one that the scenario asks for. None is ever waived."""
+        now_s = round(self._bench.now_s, 3)
+        if ending == "stalled" and self._duration_s < math.inf:
+            message = (
+                f"the line came to a standstill, so the run ended at {now_s:.0f} s of its "
+                f"{self._duration_s:g} s; to run on through one, tolerate or expect `stalled`"
+            )
+            yield Violation("cut_short", False, now_s, message)
+        if not self._bench.world.clock.dispatched:
+            yield Violation("cut_short", False, now_s, "no train was ever put on the line")
+
+    def _waive(self, found: list[Violation], ending: Ending) -> Waivers:
+        scenario, waivers = self._scenario, Waivers(self._history, found)
+        claimed: dict[Violation, float] = {}
+        reported = [
+            check for check in self._checks if isinstance(check, Reported) and check.fired_s
+        ]
+        for check in sorted(reported, key=lambda each: each.fired_s[0]):
+            check.claim(waivers, self._history.extent, claimed)
+        waivers.tolerate(scenario.tolerate)
+        if scenario.normal_running is False:
+            waivers.relax()
+        if not scenario.normal_running:
+            waivers.excuse()
+        elif ending != "stalled":
+            waivers.excuse(only=["stalled"])  # the line was waiting for the scenario
+        return waivers
+
+    def _remarks(self, ending: Ending) -> Iterator[str]:
+        now_s, own_s = self._bench.now_s, self._scenario.duration_s
+        asked_s = self._duration_s if self._duration_s < math.inf else 0
+        if ending == "collision" or (ending == "finished" and now_s < asked_s):
+            cause = "every train had left the line" if ending == "finished" else "of a collision"
+            share = f" of {asked_s:g} s" * bool(asked_s)
+            yield f"The run ended at {now_s:.1f} s{share}, because {cause}"
+        if own_s and asked_s < own_s:
+            yield f"The scenario asks for {own_s:g} s, and the run was limited to {asked_s:g} s"
+        for act in self._acts:
+            if act.event.latent and self._is_idle(act):
+                yield f"Not tested, as the latent fault had no effect: {act.span}"
 
 
 async def play(

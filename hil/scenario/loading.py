@@ -1,5 +1,6 @@
-"""Reading a scenario, and refusing one that does not fit its line."""
+"""Reading scenarios, and refusing one that does not fit its line."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -7,27 +8,21 @@ from hil.actions.base import Extent, checked_against, unknown
 from hil.bench.service import Service
 from hil.scenario.model import Scenario
 from railmodel.errors import InputError, Problem
-from railmodel.files import load_document
+from railmodel.files import Document, InputWarning
 from railmodel.files.document import Locator, in_file_order
-from railmodel.files.text import Source
 from railmodel.schema import Fault
-from railmodel.sensors import WHEEL_WEAR
 from trackside.layout import Layout
 
 S = TypeVar("S", bound=Scenario)
 
 
-def load_scenario(source: Source, layout: Layout, trains: int = 1) -> Scenario:
-    """`trains` is how many will run if the file lists none."""
-    return load_as(Scenario, source, layout, trains)
-
-
-def load_as(model: type[S], source: Source, layout: Layout, trains: int = 1) -> S:
-    """For a kind of scenario with more keys."""
-    document, problems = load_document(source), list[Problem]()
-    listed = document.root.child("trains")
+def read_as(model: type[S], document: Document, layout: Layout, trains: int = 1) -> S:
+    """Any kind of scenario, its parameters filled in. `trains` will run if it lists none."""
+    problems, listed = list[Problem](), document.root.child("trains")
     if listed and isinstance(listed.value, list) and listed.value:
         trains = len(listed.value)
+    if "parameters" in document:
+        raise InputError([document.problem(("parameters",), "is only for `railhil run`")])
 
     def check_names(data: Any, locate: Locator) -> tuple[Any, Locator]:
         problems.extend(locate(*fault) for fault in _bad_references(data))
@@ -40,6 +35,8 @@ def load_as(model: type[S], source: Source, layout: Layout, trains: int = 1) -> 
         problems += error.problems
     if problems:
         raise InputError(in_file_order(problems))
+    for warning in scenario.warnings():
+        warnings.warn(f"{document.file}: {warning}", InputWarning, stacklevel=2)
     return scenario
 
 
@@ -47,19 +44,7 @@ def services_of(
     scenario: Scenario, layout: Layout, otherwise: Sequence[Service] = (Service(),)
 ) -> Sequence[Service]:
     extent = Extent.of(layout, len(scenario.trains))
-    services = [
-        Service(
-            start_s=train.start_s,
-            from_station=extent.station(train.from_station),
-            trips=train.trips,
-            load=train.load,
-            wheel_wear=WHEEL_WEAR if train.wheel_wear is None else train.wheel_wear,
-            brake_share=train.brake_share,
-            lag_share=train.lag_share,
-        )
-        for train in scenario.trains
-    ]
-    return services or otherwise
+    return [train.service(extent) for train in scenario.trains] or otherwise
 
 
 def _bad_references(data: Any) -> Iterator[Fault]:

@@ -1,4 +1,4 @@
-"""Conditions, watched by the compiled tick so that Python runs only when one changes."""
+"""Signals, watched by the compiled tick so that Python runs only when a condition changes."""
 
 import math
 from collections.abc import Sequence
@@ -7,43 +7,57 @@ from hil.actions.apply import extent_of
 from hil.actions.signals import SIGNALS
 from hil.bench.bench import Bench
 from hil.bench.probes import check_watches
-from hil.scenario.model import Condition
+from hil.scenario.conditions import Reading
 from railmodel.errors import InputError
 from railmodel.kernel import prepare
 from railmodel.records import assign
+
+_DEMANDS = ("traction", "service_brake", "door_enable", "intervening", "trip")
 
 
 class Lookout:
     """Owns a bench's watches and its alarm, so a bench has one at a time."""
 
     def __init__(self, bench: Bench) -> None:
-        self._world, self._extent = bench.world, extent_of(bench)
-        self._slots: dict[Condition, int] = {}
+        self._bench, self._world, self._extent = bench, bench.world, extent_of(bench)
+        self._slots: dict[Reading, int] = {}
         self._check = prepare(check_watches, bench.world)
 
-    def watch(self, conditions: Sequence[Condition]) -> None:
+    def watch(self, readings: Sequence[Reading]) -> None:
         """Replace all the watches."""
-        presence = [Condition(signal="on_line", train=c.train) for c in conditions if c.train]
-        self._slots = {c: slot for slot, c in enumerate(dict.fromkeys([*conditions, *presence]))}
+        self._slots = {reading: slot for slot, reading in enumerate(dict.fromkeys(readings))}
         if len(self._slots) > (most := len(self._world.watches)):
             raise InputError.at("scenario", f"has more than {most} different conditions")
-        for condition, slot in self._slots.items():
-            index = condition.index(self._extent)
-            low, high = condition.bounds
-            signal = SIGNALS[condition.signal]
+        for reading, slot in self._slots.items():
+            self._refuse_if_unmapped(reading)
+            index, (low, high) = reading.index(self._extent), reading.bounds
+            signal = SIGNALS[reading.signal]
             assign(self._world.watches[slot], signal=signal, index=index, low=low, high=high)
         self._world.clock.watches = len(self._slots)
         self._check(self._world)
 
-    def value(self, condition: Condition) -> float:
-        return float(self._world.watches[self._slots[condition]].value)
+    def value(self, reading: Reading) -> float:
+        return float(self._world.watches[self._slots[reading]].value)
 
-    def holds(self, conditions: Sequence[Condition]) -> bool | None:
-        """Whether all of them do. None while one is about a train that is off the line."""
-        if any(math.isnan(self.value(condition)) for condition in conditions):
+    def holds(self, readings: Sequence[Reading]) -> bool | None:
+        """Whether all of them are within their bounds. None while one has no value."""
+        if any(math.isnan(self.value(reading)) for reading in readings):
             return None
-        return all(self._world.watches[self._slots[condition]].holds for condition in conditions)
+        return all(self._world.watches[self._slots[reading]].holds for reading in readings)
+
+    def why_no_value(self, reading: Reading) -> str:
+        if not self._world.trains[(reading.train or 1) - 1].on_line:
+            return "its train is not on the line"
+        return "no train is ahead" if reading.signal == "gap_m" else "its unit is silent"
 
     def sleep_until(self, time_s: float) -> None:
         """Let ticks run until then, or until a condition changes."""
         assign(self._world.clock, woken=False, wake_at_s=time_s)
+
+    def _refuse_if_unmapped(self, reading: Reading) -> None:
+        """A wire that the unit's mapping leaves out keeps one value, whatever the unit does."""
+        wire = f"Demands.{reading.signal}"
+        for link in self._bench.links if reading.signal in _DEMANDS else ():
+            if reading.train in link.units.onboard and link.codec.precision(wire) == math.inf:
+                cause = f"has no value, since link {link.name} does not map {wire}"
+                raise InputError.at(reading.subject, cause)

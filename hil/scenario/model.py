@@ -1,150 +1,34 @@
 """The scenario file."""
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from hil.actions import Action, Lasting
-from hil.actions.base import Extent, OnLine, Place, TrainNumber, unknown
-from hil.actions.routes import route_index
-from hil.actions.signals import FLAGS, SIGNALS, TRIPS, Signal
+from hil.actions import Action, BaseAction, Lasting, faults, forcing, orders
+from hil.actions.base import Extent, OnLine, Place, TrainNumber
 from hil.monitor.findings import Kind
-from railmodel.junction import PLATFORMS, ROUTES, Move
+from hil.monitor.verdict import Violation
+from hil.scenario.conditions import LISTED, Condition, Conditions, contradiction, one_of
+from hil.scenario.trains import ScenarioTrain
 from railmodel.schema import Fault, Model, Name, Position, reject
+from trackside.signalling import floor_code
 
 VIOLATIONS = (*(kind.name.lower() for kind in Kind), "stalled", "not_started", "time_out")
-_OWNER_OF_KEY = {
-    "train": "train",
-    "block": "block",
-    "points": "points",
-    "junction": "route",
-    "move": "route",
-    "platform": "route",
-}
-_EQUAL_WITHIN = 0.005  # half the resolution of a code
-_PASSING = (Signal.SPEED_KMH, Signal.POSITION_M, Signal.ACCELERATION_MS2, Signal.GAP_M)
+DEMANDS = ("then", "always", "never", "never_together", "neither", "violation")
 
 Seconds = Annotated[float, Field(ge=0, le=1e7)]
 Interval = Annotated[float, Field(gt=0, le=1e7)]
-
-
-def _one_of(what: str, names: Any) -> AfterValidator:
-    def check(word: str) -> str:
-        if (name := "_".join(word.lower().split())) not in names:
-            raise ValueError(unknown(what, word, names))
-        return name
-
-    return AfterValidator(check)
-
-
-ViolationName = Annotated[str, _one_of("violation", VIOLATIONS)]
-_LISTED = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)
+Description = Annotated[str, Field(max_length=5000)]
+RequirementId = Annotated[str, Field(min_length=1, max_length=80)]
+RequirementIds = Annotated[
+    tuple[RequirementId, ...],
+    BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
+]
+ViolationName = Annotated[str, one_of("violation", VIOLATIONS)]
+Parameter = bool | int | float | str
 _OR_EMPTY = BeforeValidator(lambda value: () if value is None else value)  # a key with no rows
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, str):
-        with suppress(ValueError):
-            return _plain(float(value))
-        return {"yes": True, "no": False}.get(value.lower(), value)
-    if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
-        raise ValueError("must be true, false, a number or the name of a trip")
-    return value
-
-
-def _range_of(signal: Signal, extent: Extent) -> tuple[float, float]:
-    shares = (Signal.TRACTION, Signal.SERVICE_BRAKE, Signal.POINTS_POSITION)
-    ranges: dict[Signal, tuple[float, float]] = {
-        **dict.fromkeys(shares, (0, 1)),
-        Signal.HEAD_BLOCK: (1, extent.blocks),
-        Signal.STATION: (0, len(extent.stations)),
-        Signal.PLATFORM: (0, PLATFORMS if extent.junctions else 0),
-    }
-    return ranges.get(signal, (-math.inf, math.inf))
-
-
-class Condition(OnLine):
-    """A signal and its bounds. A flag with no bounds must be true."""
-
-    signal: Annotated[str, _one_of("signal", SIGNALS)]
-    train: TrainNumber | None = None
-    block: Place | None = None
-    points: Place | None = None
-    junction: Place | None = None
-    move: Move | None = None
-    platform: int | None = Field(default=None, ge=1, le=PLATFORMS)
-    above: float | None = None
-    below: float | None = None
-    equals: Annotated[bool | float | str | None, BeforeValidator(_plain)] = None
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        """Inclusive."""
-        if self.above is None and self.below is None:
-            wanted = True if self.equals is None else self.equals
-            value = TRIPS[wanted] if isinstance(wanted, str) else float(wanted)
-            return value - _EQUAL_WITHIN, value + _EQUAL_WITHIN
-        return (
-            -math.inf if self.above is None else math.nextafter(self.above, math.inf),
-            math.inf if self.below is None else math.nextafter(self.below, -math.inf),
-        )
-
-    def index(self, extent: Extent) -> int:
-        """Of whatever the signal belongs to."""
-        if self.junction and self.move and self.platform:
-            return ROUTES * extent.junction(self.junction) + route_index(self.move, self.platform)
-        if self.block or self.points:
-            return extent.block(self.block) if self.block else extent.points(self.points or 0)
-        return (self.train or 1) - 1
-
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
-        owner = SIGNALS[self.signal].owner
-        for key, names in _OWNER_OF_KEY.items():
-            if names == owner and getattr(self, key) is None:
-                yield ("signal",), f"{self.signal} is a signal of the {owner}, so `{key}` is needed"
-            elif names != owner and getattr(self, key) is not None:
-                yield (key,), f"{self.signal} is a signal of the {owner}, not of the {names}"
-        yield from list(self._bad_bounds()) or self._never_holds(extent)
-
-    def _bad_bounds(self) -> Iterator[Fault]:
-        """A condition that cannot hold would make any `never` pass."""
-        signal, ranged = SIGNALS[self.signal], (self.above, self.below) != (None, None)
-        if signal in FLAGS:
-            if ranged or self.equals not in (None, True, False):
-                yield ("signal",), f"{self.signal} is a flag, so it `equals` true or false"
-        elif ranged == (self.equals is not None):
-            yield ("signal",), "needs either `equals`, or `above` or `below` or both"
-        elif isinstance(self.equals, str) and signal == Signal.TRIP:
-            if self.equals not in TRIPS:
-                yield ("equals",), unknown("trip", self.equals, TRIPS)
-        elif isinstance(self.equals, str | bool):
-            yield ("equals",), f"must be a number, not {self.equals}"
-        elif self.bounds[0] > self.bounds[1]:
-            yield ("below",), "must be greater than `above`"
-
-    def _never_holds(self, extent: Extent) -> Iterator[Fault]:
-        """So would a value that the signal never has, or has only between two ticks."""
-        signal, (low, high) = SIGNALS[self.signal], self.bounds
-        least, most = _range_of(signal, extent)
-        if high < least or low > most:
-            yield ("signal",), f"{self.signal} runs from {least:g} to {most:g}, so this never holds"
-        elif signal in _PASSING and self.equals is not None:
-            rests_there = self.equals == 0 and signal in (Signal.SPEED_KMH, Signal.ACCELERATION_MS2)
-            if not rests_there:
-                yield ("equals",), f"{self.signal} may pass it between two ticks: use `above`"
-
-    def __str__(self) -> str:
-        owner = [f"of {k} {v}" for k in _OWNER_OF_KEY if (v := getattr(self, k)) is not None]
-        bounds = [f"{k} {v:g}" for k in ("above", "below") if (v := getattr(self, k)) is not None]
-        wanted = str(True if self.equals is None else self.equals).lower().removesuffix(".0")
-        return " ".join([self.signal, *owner, "is", " and ".join(bounds) or wanted])
-
-
-Conditions = Annotated[tuple[Condition, ...], _LISTED]  # all of which must hold
 
 
 class Trigger(OnLine):
@@ -174,6 +58,8 @@ class Trigger(OnLine):
 
     def misfits(self, extent: Extent) -> Iterator[Fault]:
         yield from super().misfits(extent)
+        if cause := contradiction(self.when, extent):
+            yield ("when",), cause
         if self.at_m is not None and self.train is None:
             yield ("at_m",), "needs `train`, to say whose position it is"
         elif self.at_m is None and self.train is not None:
@@ -202,73 +88,145 @@ class ScenarioEvent(Trigger):
     action: Action
     for_s: Interval | None = None
     """Then the order or fault ends. By default it lasts."""
+    latent: bool = False
+    """The fault may stay without effect. Any other fault that does so fails the run."""
 
     @model_validator(mode="after")
     def _can_end(self) -> Self:
         if self.for_s and not (isinstance(self.action, Lasting) and self.action.active):
             reject([(("for_s",), f"{self.action} is over at once, so it cannot last")])
+        if self.latent and not self.action.is_fault:
+            reject([(("latent",), f"is for a fault, and {self.action.do} is an order")])
         return self
+
+
+class Breach(OnLine):
+    """A kind of violation: of any train and in any block, unless one is named."""
+
+    kind: ViolationName
+    train: TrainNumber | None = None
+    block: Place | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_its_kind(cls, data: Any) -> Any:
+        return {"kind": data} if isinstance(data, str) else data
+
+    def covers(self, violation: Violation, extent: Extent) -> bool:
+        in_block = self.block is None or extent.block(self.block) + 1 == violation.block
+        return violation.kind == self.kind and self.train in (None, violation.train) and in_block
+
+    def __str__(self) -> str:
+        whose = f" of train {self.train}" if self.train else ""
+        return self.kind + whose + (f" in block {self.block}" if self.block else "")
+
+
+class Tolerance(Breach):
+    """A violation that may happen, but need not. All of it must lie between the two times."""
+
+    from_s: Seconds = 0
+    to_s: Interval | None = None
+    reason: Name = ""
+
+    @model_validator(mode="after")
+    def _is_a_window(self) -> Self:
+        if self.to_s is not None and self.to_s <= self.from_s:
+            reject([(("to_s",), "must be later than `from_s`")])
+        return self
+
+    def covers(self, violation: Violation, extent: Extent) -> bool:
+        last_s = violation.until_s or violation.t_s
+        in_time = self.from_s <= max(violation.t_s, 0) and last_s <= (self.to_s or math.inf)
+        return in_time and super().covers(violation, extent)
+
+
+def _or_a_kind(model: type[Breach]) -> BeforeValidator:
+    """Lets a schema say that a word will do."""
+    return BeforeValidator(lambda value: value, json_schema_input_type=model | str)
 
 
 class Expectation(Trigger):
-    """One of `then`, `always`, `never` and `violation`."""
+    """A trigger, and one demand."""
 
+    description: Description = ""
+    verifies: RequirementIds = ()
+    """The IDs of the requirements that it is a test of."""
     then: Conditions = ()
     within_s: Interval | None = None
+    not_before_s: Interval | None = None
+    """A response that comes sooner than this fails."""
     always: Conditions = ()
     never: Conditions = ()
+    """For a list, as `never_together`."""
+    never_together: Conditions = ()
+    """They must not all hold at once."""
+    neither: Conditions = ()
+    """None of them may hold."""
     for_s: Interval | None = None
-    """How long `always` or `never` is judged. By default, to the end of the run."""
-    violation: ViolationName | None = None
+    """How long a lasting demand is judged. By default, to the end of the run."""
+    violation: Annotated[Breach, _or_a_kind(Breach)] | None = None
     """The monitor must report this, which then does not fail the run."""
+
+    @property
+    def kind(self) -> str:
+        return next(key for key in DEMANDS if getattr(self, key))
+
+    @property
+    def demanded(self) -> tuple[Condition, ...]:
+        return self.then or self.always or self.never or self.never_together or self.neither
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
-        if sum(map(bool, (self.then, self.always, self.never, self.violation))) != 1:
-            reject([((), "needs exactly one of `then`, `always`, `never` and `violation`")])
+        if sum(bool(getattr(self, key)) for key in DEMANDS) != 1:
+            reject([((), f"needs exactly one of {', '.join(f'`{key}`' for key in DEMANDS)}")])
         if self.then and self.within_s is None:
             reject([(("then",), "needs a deadline: `within_s`")])
-        if self.within_s and not (self.then or self.violation):
-            reject([(("within_s",), "goes with `then` or `violation`")])
-        if self.for_s and not (self.always or self.never):
-            reject([(("for_s",), "goes with `always` or `never`")])
+        timed = bool(self.then or self.violation)
+        for key in ("within_s", "not_before_s") if not timed else ():
+            reject([((key,), "goes with `then` or `violation`")] * bool(getattr(self, key)))
+        if self.for_s and timed:
+            reject([(("for_s",), "goes with `always`, `never`, `never_together` or `neither`")])
+        if (self.not_before_s or 0) > (self.within_s or math.inf):
+            reject([(("not_before_s",), "must not be later than `within_s`")])
         return self
+
+    def misfits(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().misfits(extent)
+        if not self.neither and (cause := contradiction(self.demanded, extent)):
+            hint = "; to forbid each of them, write `neither`" * (not (self.then or self.always))
+            yield (self.kind,), cause + hint
+        for index, condition in enumerate(self.always):
+            if condition.always_holds(extent):
+                yield ("always", index), f"{condition.signal} is always so, so this cannot fail"
 
     def demand(self) -> str:
         """What must follow the trigger, in words."""
         if self.violation:
             return f"the monitor reports {self.violation}"
-        words = " and ".join(map(str, self.then or self.always or self.never))
-        return words if self.then else f"{'always' if self.always else 'never'}: {words}"
+        if self.neither:
+            return "neither: " + " nor ".join(map(str, self.neither))
+        words = " and ".join(map(str, self.demanded))
+        if self.then or self.always:
+            return words if self.then else f"always: {words}"
+        return f"never{' together' * (len(self.demanded) > 1)}: {words}"
 
 
-class ScenarioTrain(OnLine):
-    """The last three are the train as it really is. Its onboard unit is not told of them."""
-
-    start_s: Seconds = 0
-    from_station: Place = 1
-    trips: int = Field(default=1, ge=1, le=1000)
-    """From terminal to terminal."""
-    load: float | None = Field(default=None, ge=0, le=1)
-    wheel_wear: float | None = Field(default=None, ge=0, le=0.1)
-    """The share of their diameter that the wheels have lost."""
-    brake_share: float = Field(default=1, ge=0.5, le=1.5)
-    """Of the data sheet's brake rates."""
-    lag_share: float = Field(default=1, ge=0.5, le=3)
-    """Of the data sheet's brake lags."""
-
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := list(super().misfits(extent)))
-        if not misfits and extent.station(self.from_station) in extent.line_ends:
-            yield ("from_station",), "is the end of the line, so there is nowhere to go"
-        if self.trips > 1 and not extent.double_track:
-            yield ("trips",), "needs a line with terminals to turn back at"
+class Requirement(Model):
+    id: RequirementId
+    description: Description = ""
 
 
-class Scenario(Model):
+class Scenario(OnLine):
     format: Literal["railhil-scenario"] = "railhil-scenario"
     version: Literal[1] = 1
     name: Name = ""
+    description: Description = ""
+    requirements: Annotated[tuple[Requirement, ...], _OR_EMPTY] = ()
+    """What the IDs stand for. One that nothing verifies is reported as not tested."""
+    verifies: RequirementIds = ()
+    """The IDs of the requirements that the scenario as a whole is a test of."""
+    parameters: tuple[dict[str, Parameter], ...] | dict[str, tuple[Parameter, ...]] = ()
+    """A run for each row, or for each combination of lists. `$name` stands for the value."""
     seed: int | None = Field(default=None, ge=0, lt=2**63)
     step_s: float | None = Field(default=None, ge=0.001, le=0.1)
     duration_s: Interval | None = None
@@ -276,7 +234,43 @@ class Scenario(Model):
     """By default, those that the command line asks for."""
     events: Annotated[tuple[ScenarioEvent, ...], _OR_EMPTY] = ()
     expect: Annotated[tuple[Expectation, ...], _OR_EMPTY] = ()
-    tolerate: Annotated[tuple[ViolationName, ...], _LISTED] = ()
-    """Violations that may happen, but need not."""
+    tolerate: Annotated[tuple[Annotated[Tolerance, _or_a_kind(Tolerance)], ...], LISTED] = ()
     normal_running: bool | None = None
     """Whether comfort and stopping accuracy count. By default, where no event explains a lapse."""
+
+    @property
+    def accepts_stall(self) -> bool:
+        expected = [each.violation for each in self.expect if each.violation]
+        return any(each.kind == "stalled" for each in (*self.tolerate, *expected))
+
+    def misfits(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().misfits(extent)
+        injected_kmh = injected_codes(event.action for event in self.events)
+        for section, rows in ("events", self.events), ("expect", self.expect):
+            for number, row in enumerate(rows):
+                for key in ("when", *DEMANDS[:-1]):
+                    for index, condition in enumerate(getattr(row, key, ())):
+                        for at, cause in condition.misses_every_code(extent, injected_kmh):
+                            yield (section, number, key, index, *at), cause
+
+    def warnings(self) -> list[str]:
+        """What is easily misread in it."""
+        return [
+            f"In {each.name or each.demand()!r}, `never` forbids only the whole list at once. "
+            "Write `never_together` if that is meant, or `neither` to forbid each condition"
+            for each in self.expect
+            if len(each.never) > 1
+        ]
+
+
+def injected_codes(actions: Iterable[BaseAction]) -> list[float]:
+    """The codes that actions put into the rails or a cab, besides the plan's own."""
+    codes_kmh = []
+    for action in actions:
+        if isinstance(action, faults.WrongCode):
+            codes_kmh.append(action.code_kmh)
+        elif isinstance(action, orders.RestrictSpeed | orders.WindAlarm):
+            codes_kmh.append(floor_code(action.limit_kmh))
+        elif isinstance(action, forcing.ForceWire) and action.wire.endswith("_kmh"):
+            codes_kmh.append(float(action.value))
+    return codes_kmh

@@ -1,19 +1,29 @@
-"""A run's result as the cases of a report."""
+"""A run's result as the cases and the records of a report."""
 
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
+from hil.bench.bench import Bench
 from hil.bench.world import Sample
-from hil.reports import Case, Chart, trace_chart
-from railmodel.records import Table
+from hil.monitor.limits import LIMITS, OF_JUNCTIONS, OF_TWO_TRAINS
+from hil.reports import Case, Chart, Record, TrackBlock, trace_chart
+from railmodel.records import Table, columns
+from railmodel.units import KMH
 
+Row = dict[str, Any]
 _MOST_CHARTS = 20
+_LIMIT_OF_KIND = {kind.name.lower(): limit for kind, limit in LIMITS.items()}
 
 
-def run_cases(result: dict[str, Any], samples: Table[Sample] | None = None) -> list[Case]:
+def run_cases(result: Row, samples: Table[Sample] | None = None) -> list[Case]:
     """They pass together exactly when the run does. With `samples`, failures get a plot."""
     charts = 0
 
-    def chart(found: dict[str, Any]) -> Chart | None:
+    def chart(found: Row) -> Chart | None:
         nonlocal charts
         if samples is None or found["t_s"] is None or found.get("verdict") == "pass":
             return None
@@ -23,31 +33,108 @@ def run_cases(result: dict[str, Any], samples: Table[Sample] | None = None) -> l
         )
 
     cases = [
-        Case(
-            name=outcome["name"],
-            verdict=outcome["verdict"],
-            group=group.capitalize(),
-            requirement=outcome["requirement"],
-            limit=_seconds(outcome["limit_s"]),
-            measured=_seconds(outcome["measured_s"]),
-            message=outcome["message"],
-            chart=chart(outcome),
-        )
+        _outcome_case(outcome, group, chart)
         for group in ("expectations", "events")
         for outcome in result.get(group, ())
     ]
-    violations = [
-        Case(
-            f"{v['kind']} at {v['t_s']:.2f} s",
-            "fail",
-            "Monitor",
-            message=v["message"],
-            chart=chart(v),
-        )
+    found = [
+        Case(_name(v), "fail", "Monitor", limit=_limit(v), message=v["message"], chart=chart(v))
         for v in result["violations"]
     ]
-    faults = [Case("bench", "inconclusive", "Bench", message=f) for f in result["bench_faults"]]
-    return cases + (violations + faults or [Case("no violation", "pass", "Monitor")])
+    found += [Case("bench", "inconclusive", "Bench", message=f) for f in result["bench_faults"]]
+    waived = [
+        Case(_name(v), "waived", "Monitor", "", _limit(v), v["message"], v["reason"])
+        for v in result["waived"]
+    ]
+    clean = "nothing found but what is waived" if waived else "no violation"
+    return (
+        cases
+        + (found or [Case(clean, "pass", "Monitor", limit="see the monitor's checks")])
+        + waived
+    )
+
+
+def monitor_record(results: Sequence[Row], has_junctions: bool) -> Record:
+    """Every check of the monitor with its limit, and what the runs made of it."""
+    counted, waived = (
+        Counter(each["kind"] for result in results for each in result.get(key, ()))
+        for key in ("violations", "waived")
+    )
+    most_trains = max(len(result.get("trains", ())) for result in results)
+    sound = all(result["verdict"] != "inconclusive" for result in results)
+    rows = []
+    for kind, limit in LIMITS.items():
+        name = kind.name.lower()
+        could_arise = (has_junctions or kind not in OF_JUNCTIONS) and (
+            most_trains > 1 or kind not in OF_TWO_TRAINS
+        )
+        clean = "pass" if could_arise and sound else "not_tested"
+        verdict = "fail" if counted[name] else "waived" if waived[name] else clean
+        rows.append((name, limit, counted[name], waived[name], verdict))
+    note = "Not tested are those that need a second train or a junction, where there was none."
+    return Record(
+        "The monitor's checks", ("Check", "Limit", "Found", "Waived", "Verdict"), rows, note
+    )
+
+
+def block_verdicts(results: Sequence[Row], entered: set[int], blocks: int) -> dict[int, str]:
+    """By number. A block that no traced train has entered is not tested."""
+    verdicts = {n: "pass" if n in entered else "not_tested" for n in range(1, blocks + 1)}
+    for key, verdict in ("waived", "waived"), ("violations", "fail"):
+        found = (each for result in results for each in result.get(key, ()))
+        verdicts |= {each["block"]: verdict for each in found if each["block"]}
+    return verdicts
+
+
+def block_record(bench: Bench, samples: Table[Sample], track: Sequence[TrackBlock]) -> Record:
+    """What the trains met in each block, beside what the plan allows there."""
+    trace, rows = columns(samples), []
+    most = np.zeros((2, len(track) + 1))
+    np.maximum.at(most[0], trace["block"], trace["signal_code_kmh"])
+    np.maximum.at(most[1], trace["block"], trace["v_ms"] / KMH)
+    for block, planned, section in zip(
+        track, bench.layout.blocks, bench.world.sections, strict=True
+    ):
+        observed = [f"{most[0, block.number]:g}", f"{most[1, block.number]:.1f}"]
+        code, speed = ["–", "–"] if block.verdict == "not_tested" else observed
+        headway = f"{section.min_headway_s:.1f}" if section.min_headway_s < math.inf else "–"
+        civil, running = f"{planned.civil_kmh:g}", f"{planned.running_kmh:g}"
+        rows.append(
+            (block.number, block.platform, civil, code, running, speed, headway, block.verdict)
+        )
+    header = ["Block", "Platform", "Civil code", "Highest code shown", "Running code"]
+    header += ["Highest speed", "Shortest headway s", "Verdict"]
+    note = "In km/h. A code is a target for the end of its block, so a train may enter faster."
+    return Record("Each block", header, rows, note)
+
+
+def _outcome_case(outcome: Row, group: str, chart: Callable[[Row], Chart | None]) -> Case:
+    least_s, most_s = outcome["least_s"], outcome["limit_s"]
+    limit, measured = _seconds(most_s), _seconds(outcome["measured_s"])
+    if least_s:
+        limit = f"{least_s:.2f} to {limit}" if most_s else f"at least {least_s:.2f} s"
+        if outcome["quickest_s"] != outcome["measured_s"]:
+            measured = f"{outcome['quickest_s']:.2f} to {measured}"
+    lasting = "on every tick" if group == "expectations" else "it happens, and a fault acts"
+    ids = ", ".join(outcome["verifies"])
+    return Case(
+        name=outcome["name"],
+        verdict=outcome["verdict"],
+        group=group.capitalize(),
+        requirement=" – ".join(filter(None, (ids, outcome["description"], outcome["requirement"]))),
+        limit=limit or ("before the run ends" if measured else lasting),
+        measured=measured,
+        message=outcome["message"],
+        chart=chart(outcome),
+    )
+
+
+def _name(violation: Row) -> str:
+    return f"{violation['kind']} at {violation['t_s']:.2f} s"
+
+
+def _limit(violation: Row) -> str:
+    return _LIMIT_OF_KIND.get(violation["kind"], "none")
 
 
 def _seconds(value: float | None) -> str:

@@ -2,21 +2,27 @@
 
 import asyncio
 import math
-from typing import Any
+from collections.abc import Callable, Coroutine, Iterator
+from dataclasses import asdict
+from typing import Any, TypeVar
 
 from hil.actions import parse_action
-from hil.actions.apply import apply, extent_of
-from hil.actions.base import checked_against, unknown
-from hil.actions.signals import FLAGS, SIGNALS
+from hil.actions.apply import apply
+from hil.actions.base import checked_against
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.monitor.verdict import Violation, violations
-from hil.scenario.excuses import Excuses
+from hil.monitor.verdict import Violation, unwritten, violations
+from hil.scenario.conditions import Condition, Reading
+from hil.scenario.history import NO_EFFECT, History
 from hil.scenario.lookout import Lookout
-from hil.scenario.model import VIOLATIONS, Condition
+from hil.scenario.model import Tolerance, injected_codes
+from hil.scenario.waivers import Waivers
 from railmodel.errors import BenchError, InputError, Problem
 from railmodel.files.document import validate
+from railmodel.schema import Model
 
+_T = TypeVar("_T")
+_M = TypeVar("_M", bound=Model)
 _TICKS_BETWEEN_TURNS = 1000  # of the event loop; with a real-time unit, it turns at every tick
 
 
@@ -24,9 +30,11 @@ class BenchSession:
     """Time passes only in `wait`, `until` and `holds`. Signals and actions are a scenario's."""
 
     def __init__(self, bench: Bench) -> None:
-        self._bench, self._lookout = bench, Lookout(bench)
-        self._tolerated: set[str] = set()
-        self._excuses = Excuses(bench)
+        self._bench, self._lookout, self._history = bench, Lookout(bench), History(bench)
+        self._tolerated: list[Tolerance] = []
+        self._latent: list[object] = []  # spans
+        self._unfinished: list[str] = []  # the calls that have been made, and not awaited
+        self._running = False
         self.events: list[Event] = []
         bench.on_event.append(self.events.append)
         bench.advance_to(0.0)
@@ -40,62 +48,137 @@ class BenchSession:
         """All that the monitor has found, breaches of normal running included."""
         return violations(self._bench.world.monitor)
 
-    def do(self, action: str, /, **details: Any) -> None:
+    @property
+    def waived(self) -> list[dict[str, Any]]:
+        """The findings that would fail the test but for a waiver, each with its `reason`."""
+        return [asdict(v) | {"reason": reason} for v, reason in self._judge().reasons.items()]
+
+    def do(self, action: str, /, *, latent: bool = False, **details: Any) -> None:
         """Give an order or inject a fault: `do("dead_encoder", block=5)`."""
-        apply(self._bench, parse_action({"do": action, **details}, extent_of(self._bench)))
+        apply(self._bench, parse_action({"do": action, **details}, self._history.extent))
+        if latent:
+            self._latent.append(self._history.given[-1].span)
 
     def read(self, signal: str, /, **whose: Any) -> float:
-        """A flag reads 0 or 1, and a signal of a train that is off the line reads NaN."""
-        bounds = {} if SIGNALS.get(signal) in FLAGS else {"above": -1}
-        return self._lookout.value(self._watch(signal, whose | bounds))
+        """A flag reads 0 or 1. A signal that has no value fails the test."""
+        reading = self._parse(Reading, {"signal": signal, **whose})
+        self._lookout.watch([reading])
+        if math.isnan(value := self._lookout.value(reading)):
+            raise AssertionError(f"{reading.subject}: {self._reading(reading)}")
+        return value
 
-    def tolerate(self, *kinds: str) -> None:
+    def tolerate(self, *kinds: str, **scope: Any) -> None:
         """Breaches of safety and time-outs fail the test, unless they are of these kinds."""
-        for kind in set(kinds).difference(VIOLATIONS):
-            raise InputError.at("tolerate", unknown("violation", kind, VIOLATIONS))
-        self._tolerated.update(kinds)
+        self._tolerated += [self._parse(Tolerance, {"kind": kind, **scope}) for kind in kinds]
 
-    async def wait(self, seconds: float) -> None:
+    def wait(self, seconds: float) -> Coroutine[None, None, None]:
+        return self._awaited(f"wait({seconds})", self._wait, seconds)
+
+    def until(
+        self, signal: str, /, *, within_s: float, not_before_s: float = 0, **condition: Any
+    ) -> Coroutine[None, None, float]:
+        """Run until a condition comes true, and return how long that took. It must not be yet."""
+        times_s = not_before_s, within_s
+        return self._awaited(f"until({signal!r})", self._until, signal, condition, *times_s)
+
+    def holds(
+        self, signal: str, /, *, for_s: float, **condition: Any
+    ) -> Coroutine[None, None, None]:
+        """Run for a time, on every tick of which a condition must be true."""
+        return self._awaited(f"holds({signal!r})", self._holds, signal, condition, for_s)
+
+    def conclude(self) -> None:
+        """Raise if the bench has failed, or if the test is not the evidence that it seems to be."""
+        if self._bench.faults:
+            raise BenchError(self._bench.faults)
+        if complaints := list(self._complaints()):
+            raise AssertionError("\n".join(complaints))
+
+    def _complaints(self) -> Iterator[str]:
+        """The bench brakes the train of a silent unit, which could pass for its answer."""
+        yield from (f"bench.{call} was never awaited" for call in self._unfinished)
+        waivers = self._judge()
+        for each in waivers.found:
+            if each not in waivers.reasons:
+                yield f"{each.t_s:.2f} s {each.kind}: {each.message}"
+        for span in self._history.spans:
+            if span.action.is_fault and not (
+                span in self._latent or self._history.took_effect(span)
+            ):
+                yield f"{span}: {NO_EFFECT}"
+
+    def _judge(self) -> Waivers:
+        found = [*self.violations, *unwritten(self._bench.world.monitor, self.now_s)]
+        waivers = Waivers(self._history, [each for each in found if each.safety])
+        waivers.tolerate(self._tolerated)
+        waivers.excuse()
+        return waivers
+
+    def _awaited(
+        self, call: str, work: Callable[..., Coroutine[None, None, _T]], *arguments: object
+    ) -> Coroutine[None, None, _T]:
+        """The call counts as unfinished until it is seen through. Only one may run at a time."""
+        self._unfinished.append(call)
+
+        async def run() -> _T:
+            if self._running:
+                raise AssertionError(f"bench.{call} was begun before the call before it had ended")
+            self._running, cancelled = True, False
+            try:
+                return await work(*arguments)
+            except asyncio.CancelledError:
+                cancelled = True
+                raise
+            finally:
+                self._running = False
+                if not cancelled:
+                    self._unfinished.remove(call)
+
+        return run()
+
+    async def _wait(self, seconds: float) -> None:
         self._lookout.watch([])
         await self._run(seconds, None, None)
 
-    async def until(self, signal: str, /, *, within_s: float, **condition: Any) -> float:
-        """Run until a condition comes true, and return how long that took. It must not be yet."""
-        watched, start_s = self._watch(signal, condition), self.now_s
+    async def _until(
+        self, signal: str, keys: dict[str, Any], least_s: float, most_s: float
+    ) -> float:
+        watched, start_s = self._watch(signal, keys), self.now_s
         if self._lookout.holds([watched]):
             raise AssertionError(f"{watched} already, which shows no response")
-        if not await self._run(within_s, watched, False):
-            raise AssertionError(f"not within {within_s:g} s: {watched}; {self._reading(watched)}")
-        return round(self.now_s - start_s, 6)
+        if not await self._run(most_s, watched, False):
+            raise AssertionError(f"not within {most_s:g} s: {watched}; {self._reading(watched)}")
+        if (took_s := round(self.now_s - start_s, 6)) < least_s:
+            raise AssertionError(
+                f"{watched} after {took_s:g} s, and must not be before {least_s:g} s"
+            )
+        return took_s
 
-    async def holds(self, signal: str, /, *, for_s: float, **condition: Any) -> None:
-        """Run for a time, on every tick of which a condition must be true."""
-        watched = self._watch(signal, condition)
+    async def _holds(self, signal: str, keys: dict[str, Any], for_s: float) -> None:
+        watched = self._watch(signal, keys)
+        if watched.always_holds(self._history.extent):
+            raise InputError.at("holds", f"{watched.signal} is always so, so this cannot fail")
         if await self._run(for_s, watched, True):
             raise AssertionError(f"not for {for_s:g} s: {watched}; {self._reading(watched)}")
 
-    def conclude(self) -> None:
-        """Raise if the bench has failed, anything was unsafe, or a unit fell silent unasked.
+    def _parse(self, model: type[_M], data: dict[str, Any]) -> _M:
+        with checked_against(self._history.extent):
+            return validate(model, data, lambda at, why: Problem(str(at[0]), why))
 
-        The bench brakes the train of a silent unit, which would otherwise pass for its answer.
-        """
-        if self._bench.faults:
-            raise BenchError(self._bench.faults)
-        found = [v for v in self.violations if v.safety]
-        found += [v for v in self._excuses.time_outs if not self._excuses.explain(v)]
-        if failed := [v for v in found if v.kind not in self._tolerated]:
-            raise AssertionError("\n".join(f"{v.t_s:.2f} s {v.kind}: {v.message}" for v in failed))
-
-    def _watch(self, signal: str, condition: dict[str, Any]) -> Condition:
-        with checked_against(extent_of(self._bench)):
-            watched = validate(
-                Condition, {"signal": signal, **condition}, lambda at, why: Problem(str(at[0]), why)
-            )
+    def _watch(self, signal: str, keys: dict[str, Any]) -> Condition:
+        watched = self._parse(Condition, {"signal": signal, **keys})
+        injected_kmh = injected_codes(span.action for span in self._history.spans)
+        for (key, *_), cause in watched.misses_every_code(self._history.extent, injected_kmh):
+            raise InputError.at(str(key), cause)
         self._lookout.watch([watched])
         return watched
 
-    def _reading(self, watched: Condition) -> str:
-        return f"at {self.now_s:.2f} s it was {self._lookout.value(watched):.6g}"
+    def _reading(self, watched: Reading) -> str:
+        if math.isnan(value := self._lookout.value(watched)):
+            return (
+                f"at {self.now_s:.2f} s it had no value, as {self._lookout.why_no_value(watched)}"
+            )
+        return f"at {self.now_s:.2f} s it was {value:.6g}"
 
     async def _run(self, seconds: float, watched: Condition | None, held: bool | None) -> bool:
         """Returns whether `watched` ceased to be as `held` says before the time was up."""
@@ -117,4 +200,6 @@ class BenchSession:
                 min(1 if bench.real_time else _TICKS_BETWEEN_TURNS, last - int(clock.tick))
             )
             await asyncio.sleep(0)
+            if watched:
+                self._lookout.watch([watched])  # another task may have read a signal
         return True

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from hil.actions.base import Extent, OnLine, Place, TrainNumber
+from hil.actions.base import Extent, Place, TrainNumber
 from hil.scenario.model import Scenario, ScenarioEvent, Seconds
 from railmodel.schema import Model, Name, reject
 
@@ -18,7 +18,7 @@ class Call(Model):
     says: str = Field(min_length=1, max_length=500)
 
 
-class Exercise(Scenario, OnLine):
+class Exercise(Scenario):
     """Each of `expect` is a task that the trainee must get done."""
 
     format: Literal["railhil-exercise"] = "railhil-exercise"  # type: ignore[assignment]
@@ -51,7 +51,7 @@ class Exercise(Scenario, OnLine):
 
     def legs_to_run(self, extent: Extent) -> dict[int, int]:
         """How many, for each train that is scored. Turning back is no leg."""
-        starts = [extent.station(train.from_station) for train in self.trains] or [0]
+        starts = [train.service(extent).from_station for train in self.trains] or [0]
         end = extent.station(self.to_station)
         return {
             number: legs

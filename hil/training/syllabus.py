@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from hil.scenario.loading import load_as
+from hil.scenario.loading import read_as
 from hil.training import dispatching, driving
 from hil.training.debrief import model_run
 from hil.training.exercise import Exercise
 from hil.training.ground import Ground
 from railmodel.errors import InputError, Problem
+from railmodel.files import load_document
 from trackside.layout import Layout
 
 # Each with the fewest stations that it needs.
@@ -41,7 +42,7 @@ def _load(files: Sequence[Path], layout: Layout) -> dict[str, Exercise]:
     problems: list[Problem] = []
     for file in files:
         try:
-            exercise = load_as(Exercise, file, layout)
+            exercise = read_as(Exercise, load_document(file), layout)
             if exercise.name in exercises:
                 raise InputError.at("name", f"another exercise is called {exercise.name!r}")
             model_run(layout, exercise)

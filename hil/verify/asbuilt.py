@@ -1,11 +1,14 @@
 """The blocks to verify: the plan's, or those of an as-built schedule. And the control table."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
+from itertools import starmap
 from pathlib import Path
 
+from hil.verify import junctions, static
 from hil.verify.control import ControlLines
-from hil.verify.installation import Installation, Section, Yard
+from hil.verify.installation import Installation, Result, Section, Survey, Yard
 from railmodel.errors import InputError, Problem
 from railmodel.files import LENGTH, NUMBER, SPEED, Column, Row, Table, load_model, read_table
 from railmodel.records import assign, columns
@@ -56,6 +59,27 @@ def load_installation(plan: str, schedule: Path | None, control_table: Path | No
     return site
 
 
+def load_survey(plan: Plan, schedule: Path) -> Survey:
+    """An as-built schedule to run trains on. It may be unsafe, but must be possible to lay."""
+    site = _with_schedule(planned_installation(plan), schedule)
+    checked = [check(site) for check in (static.continuity, junctions.platform_joints)]
+    findings = [
+        finding for each in checked if isinstance(each, Result) for finding in each.findings
+    ]
+    if findings:
+        raise InputError(Problem(f"block {f.block}", f.message, str(schedule)) for f in findings)
+    return [astuple(section) for section in site.sections]
+
+
+def surveyed_layout(plan: Plan, survey: Survey) -> Layout:
+    """The whole railway: as surveyed, or with no survey as planned."""
+    if not survey:
+        return whole_railway(build_layout(plan))
+    site = planned_installation(plan)
+    sections = tuple(starmap(Section, survey))
+    return layout_as_built(replace(site, sections=sections, scheduled=frozenset()))
+
+
 def layout_as_built(site: Installation) -> Layout:
     """The whole railway that the bench is built from, and emulated encoders are set up with."""
     layout = whole_railway(build_layout(site.plan))
@@ -70,8 +94,11 @@ def _rebuild(
     site: Installation, layout: Layout, sections: Sequence[Section], inbound_shift_m: float
 ) -> None:
     start_m = sections[0].start_m  # the bench has no track between two blocks
+    terminals = (yard for yard in site.yards if yard.junction.kind == "terminal")
+    buffers_m = {site.platforms[yard.arrival].number: site.buffers_m(yard) for yard in terminals}
     for block, built in zip(layout.blocks, sections, strict=False):
-        assign(block, start_m=start_m, end_m=built.end_m + built.way * inbound_shift_m)
+        end_m = min(built.end_m, buffers_m.get(built.number, math.inf))  # nor any beyond buffers
+        assign(block, start_m=start_m, end_m=end_m + built.way * inbound_shift_m)
         assign(block, civil_kmh=built.civil_kmh, running_kmh=built.running_kmh)
         block.downgrade_permille, start_m = site.fall_permille(built), block.end_m
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hil.reports import Chart, Series
+from hil.reports import Chart, Series, TrackBlock
 from hil.verify.commissioning import shown_aspects
 from hil.verify.installation import Finding, Installation
 from hil.verify.shunting import Reading
@@ -11,7 +11,9 @@ from hil.verify.survey import Spans
 _BLOCKS_EITHER_SIDE = 6
 
 
-def block_chart(site: Installation, finding: Finding, readings: Sequence[Reading]) -> Chart | None:
+def block_chart(
+    site: Installation, finding: Finding, readings: Sequence[Reading], track: Sequence[TrackBlock]
+) -> Chart | None:
     """Limits, codes and gradients, with a mark in the middle of the block."""
     if finding.block is None:
         return None
@@ -40,6 +42,6 @@ def block_chart(site: Installation, finding: Finding, readings: Sequence[Reading
     panels = {
         "Speed (km/h)": speeds,
         "Gradient (‰)": [series("track", line.gradient_spans())],
-        "Block": [by_block("number", [block.number for block in near])],
     }
-    return Chart("Position (m)", panels, found.chainage_m((found.start_m + found.end_m) / 2))
+    middle_m = found.chainage_m((found.start_m + found.end_m) / 2)
+    return Chart("Chainage (m)", panels, middle_m, track[window])

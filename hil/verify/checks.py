@@ -1,49 +1,54 @@
 """Every check, and the verdict that they add up to.
 
-To add a check, write a function whose docstring states its requirement, and list it here. One
-that does not apply to an installation returns `Skipped`.
+To add a check, write a function whose docstring states its requirement, and list it here with
+its limit. One that does not apply to an installation returns `Skipped`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hil.bench.bench import Bench
-from hil.reports import Case, Verdict
+from hil.protocol.wiring import Units
+from hil.reports import Case, TrackBlock, Verdict
 from hil.verify import commissioning, junctions, static
 from hil.verify.charts import block_chart
 from hil.verify.headway import headway
 from hil.verify.installation import Finding, Installation, Result, Skipped
+from hil.verify.routes import RouteReading
 from hil.verify.runaway import authority, buffer_stop, runaway
 from hil.verify.shunting import Evidence, Reading, shunt_test
 
-STATIC: tuple[Callable[[Installation], Result | Skipped], ...] = (
-    static.continuity,
-    static.braking_distance,
-    static.civil_code,
-    static.train_class,
-    static.running_code,
-    static.overlap,
-    static.platform,
-    static.gradient,
-    static.control_table,
-    junctions.pointwork,
-    junctions.route_table,
-    junctions.release_time,
-    headway,
-    junctions.interlocking,
-)
-COMMISSIONING: tuple[Callable[[Installation, Evidence], Result | Skipped], ...] = (
-    commissioning.route_setting,
-    commissioning.track_circuit,
-    commissioning.telegram,
-    commissioning.signal_code,
-    commissioning.code_change_time,
-    commissioning.silence,
-    runaway,
-    authority,
-    buffer_stop,
-)
+_SAME = "no difference"
+_NO_OVERRUN = "a margin of at least 0 m"
+STATIC: dict[Callable[[Installation], Result | Skipped], str] = {
+    static.continuity: "a gap of at most 0.01 m",
+    static.braking_distance: _NO_OVERRUN,
+    static.civil_code: "0 km/h over any limit",
+    static.train_class: _NO_OVERRUN,
+    static.running_code: "0 km/h over the civil code",
+    static.overlap: "at least {overlap} clear",
+    static.platform: "at least 15 m at each end",
+    static.gradient: "under what the train's effort and brake can hold",
+    static.control_table: _SAME,
+    junctions.pointwork: _NO_OVERRUN,
+    junctions.platform_joints: _NO_OVERRUN,
+    junctions.route_table: _SAME,
+    junctions.release_time: "a margin of at least 0 s",
+    headway: "{headway}",
+    junctions.interlocking: "no state breaks a rule",
+}
+COMMISSIONING: dict[Callable[[Installation, Evidence], Result | Skipped], str] = {
+    commissioning.route_setting: "set and clear within 3 s of the points' throw",
+    commissioning.track_circuit: _SAME,
+    commissioning.telegram: _SAME,
+    commissioning.signal_code: _SAME,
+    commissioning.code_change_time: "at most {code_change_s:g} s",
+    commissioning.silence: "0 time-outs",
+    runaway: _NO_OVERRUN,
+    authority: _NO_OVERRUN,
+    buffer_stop: _NO_OVERRUN,
+}
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,7 @@ class Checked:
     name: str
     group: str
     requirement: str
+    limit: str
     result: Result
     skipped: str = ""  # the reason
 
@@ -64,6 +70,7 @@ class Checked:
             "verdict": self.verdict,
             "measured": self.skipped or self.result.measured,
             "findings": len(self.result.findings),
+            "limit": self.limit,
         }
 
 
@@ -72,6 +79,7 @@ class Verification:
     site: Installation
     checked: list[Checked]
     readings: list[Reading]
+    routes: list[RouteReading]
     bench_faults: list[str]
 
     def findings(self) -> list[dict[str, Any]]:
@@ -84,24 +92,43 @@ class Verification:
     def figures(self) -> dict[str, object]:
         return {key: value for each in self.checked for key, value in each.result.figures.items()}
 
-    def cases(self) -> list[Case]:
+    def cases(self, track: Sequence[TrackBlock] = ()) -> list[Case]:
         """One for each check that passed or was skipped, and one for each finding."""
         cases = []
         for each in self.checked:
-            stated = each.group, each.requirement, "", each.result.measured
+            stated = each.group, each.requirement, each.limit, each.result.measured
             cases += [
                 Case(
                     f"{each.name}, block {finding.block}" if finding.block else each.name,
                     "fail",
                     *stated,
                     message=f"{self._location(finding)['place']}: {finding.message}",
-                    chart=block_chart(self.site, finding, self.readings),
+                    chart=block_chart(self.site, finding, self.readings, track),
                 )
                 for finding in each.result.findings
             ] or [Case(each.name, each.verdict, *stated, message=each.skipped)]
         return cases + [
             Case("bench", "inconclusive", "commissioning", message=f) for f in self.bench_faults
         ]
+
+    def remarks(self, external: Units) -> list[str]:
+        """What a pass does not speak for."""
+        site, remarks = self.site, []
+        if not any(gradient for _, _, gradient in site.plan.line.gradient_spans()):
+            remarks.append("The line has no gradients: every check takes it as level")
+        if emulated := tuple(b.number for b in site.sections if b.number not in external.encoder):
+            remarks.append(f"Emulated, and no test of real encoders: {Units(encoder=emulated)}")
+        if site.scheduled is None:
+            remarks.append("No as-built schedule was given: the joints are those of the plan")
+        elif unlisted := tuple(b.number for b in site.sections if b.number not in site.scheduled):
+            remarks.append(
+                f"Not in the schedule, and taken from the plan: {Units(encoder=unlisted)}"
+            )
+        if site.yards:
+            remarks.append(
+                "Not tested: the pointwork's track circuits, and the starting signals' codes"
+            )
+        return remarks
 
     def _location(self, finding: Finding) -> dict[str, Any]:
         if finding.block is None:
@@ -131,15 +158,21 @@ def verify(
     checked = [*_checked("static", STATIC, site)]
     if not faults:
         checked += _checked("commissioning", COMMISSIONING, site, evidence)
-    return Verification(site, checked, evidence.readings, faults)
+    return Verification(site, checked, evidence.readings, evidence.routes, faults)
 
 
 def _checked(
-    group: str, checks: Sequence[Callable[..., Result | Skipped]], *evidence: object
+    group: str, checks: Mapping[Any, str], site: Installation, *evidence: object
 ) -> list[Checked]:
-    checked = []
-    for check in checks:
-        stated, found = (check.__name__, group, check.__doc__ or ""), check(*evidence)
+    most_s, checked = site.most_headway_s, []
+    figures = {
+        "overlap": 1 if site.least_overlap is None else site.least_overlap,
+        "headway": f"at most {most_s:g} s" if most_s else "none was required",
+        "code_change_s": site.plan.signalling.code_change_s,
+    }
+    for check, limit in checks.items():
+        stated = check.__name__, group, check.__doc__ or "", limit.format_map(figures)
+        found = check(site, *evidence)
         if isinstance(found, Skipped):
             checked.append(Checked(*stated, Result(), found.reason))
         else:

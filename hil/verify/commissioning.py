@@ -5,7 +5,7 @@ own block and not in every block that it leads astray.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from hil.verify.shunting import Evidence, Reading
 
 def route_setting(site: Installation, evidence: Evidence) -> Result | Skipped:
     """Each route moves its points to where the track needs them, detects them, and clears."""
-    routes = sum(len(yard.junction.route_table()) for yard in site.yards)
-    return Result(evidence.route_faults, f"{routes} routes") if routes else NO_JUNCTIONS
+    findings = [finding for route in evidence.routes for finding in route.faults()]
+    return Result(findings, f"{len(evidence.routes)} routes") if site.yards else NO_JUNCTIONS
 
 
 def track_circuit(site: Installation, evidence: Evidence) -> Result:
@@ -60,17 +60,18 @@ def telegram(site: Installation, evidence: Evidence) -> Result:
 
 def signal_code(site: Installation, evidence: Evidence) -> Result:
     """With each block shunted in turn, every block shows the code of the control table."""
-    tables = [(site.sequence(block), site.horizon(block)) for block in site.sections]
     findings = []
     for reading in evidence.readings:
-        pairs = zip(shown_aspects(reading), _due_aspects(site, tables, reading), strict=True)
+        pairs = zip(shown_aspects(reading), due_aspects(site, reading), strict=True)
         for number, (shown, due) in enumerate(pairs, start=1):
             if shown and shown != due:
                 side = "less restrictive" if shown.exceeds(due) else "more restrictive"
                 message = f"shows {shown} {_state(reading)}, {side} than the {due} that is due"
                 findings.append((not shown.exceeds(due), Finding(number, message, reading.shunted)))
     unsafe_first = (finding for _, finding in sorted(findings, key=lambda pair: pair[0]))
-    return Result(_first_of_each(unsafe_first), f"{len(evidence.readings) * len(tables)} codes")
+    return Result(
+        _first_of_each(unsafe_first), f"{len(evidence.readings) * len(site.sections)} codes"
+    )
 
 
 def code_change_time(site: Installation, evidence: Evidence) -> Result:
@@ -106,10 +107,8 @@ def shown_aspects(reading: Reading) -> list[Aspect | None]:
     ]
 
 
-def _due_aspects(
-    site: Installation, tables: Sequence[tuple[list[Aspect], int]], reading: Reading
-) -> Iterator[Aspect]:
-    """`tables` has each block's sequence and horizon. Under closing-in, codes ignore trains."""
+def due_aspects(site: Installation, reading: Reading) -> Iterator[Aspect]:
+    """What each block must show, given the reports. Under closing-in, codes ignore trains."""
     by_blocks = site.plan.signalling.system != "closing-in"
     admits, unrouted = reading.reports_clear.tolist(), set[int]()
     if reading.shunted and not by_blocks:
@@ -118,7 +117,7 @@ def _due_aspects(
         entry = site.entry(yard).number
         admits[entry - 1] = False
         unrouted.update(range(entry, site.platforms[yard.arrival].number + 1))
-    for number, (sequence, horizon) in enumerate(tables, start=1):
+    for number, (sequence, horizon) in enumerate(site.code_tables, start=1):
         ahead, clear = admits[number : min(horizon, number + len(sequence) - 1)], -1
         if not all(ahead):
             clear = ahead.index(False)

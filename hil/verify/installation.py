@@ -1,6 +1,6 @@
 """What is being verified, and the form of what is found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -34,6 +34,9 @@ class Section:
     def chainage_m(self, x_m: float) -> float:
         """Also its own inverse."""
         return 0 - x_m if self.way else x_m
+
+
+Survey = Sequence[Sequence[float]]  # the fields of each `Section`, as a recording keeps them
 
 
 class Yard(NamedTuple):
@@ -97,6 +100,11 @@ class Installation:
         grip_ms2 = float(empty.adhesion * G * empty.mass_kg / empty.inertia_kg)
         return design._replace(deceleration_ms2=min(design.deceleration_ms2, grip_ms2))
 
+    @cached_property
+    def code_tables(self) -> list[tuple[list[Aspect], int]]:
+        """Each block's sequence and horizon."""
+        return [(self.sequence(block), self.horizon(block)) for block in self.sections]
+
     def fall_permille(self, section: Section) -> float:
         """The steepest under a train whose head is in the block. A climb earns no credit."""
         spans, length_m = self.lines[section.way].gradient_spans(), self.plan.train.length_m
@@ -126,6 +134,14 @@ class Installation:
         tail_m = self.stops_m[yard.arrival] - self.plan.train.length_m
         return tail_m - PLATFORM_MARGIN_M - yard.junction.points_m
 
+    def platform_end_m(self, station: int) -> float:
+        """Where the track lays it, whatever a survey says of the joint. Points begin there."""
+        return self.stops_m[station] + PLATFORM_MARGIN_M
+
+    def buffers_m(self, yard: Yard) -> float:
+        """As an arriving train meets them."""
+        return self.platform_end_m(yard.arrival) + yard.junction.overrun_m
+
     def entry(self, yard: Yard) -> Section:
         """The block that the arrival signal protects."""
         way, points_m = self.platforms[yard.arrival].way, self.points_m(yard)
@@ -146,6 +162,7 @@ class Result:
     findings: list[Finding] = field(default_factory=list)
     measured: str = ""
     figures: dict[str, object] = field(default_factory=dict)  # keys of the JSON document
+    margins_m: Mapping[int, float] = field(default_factory=dict)  # by block
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from hil.verify.explore import Exploration, explore
 from hil.verify.installation import Finding, Installation, Result, Skipped, Yard
+from hil.verify.static import TOLERANCE_M
 from hil.verify.survey import stopping_time_s
 from trackside.interlocking.table import locking_faults
 
@@ -21,6 +22,24 @@ def pointwork(site: Installation) -> Result | Skipped:
         if points_m < clear_m:
             message = f"its points begin {clear_m - points_m:.1f} m too near the station before"
             findings.append(Finding(platform.number, message))
+    return Result(findings, f"{len(site.yards)} junctions") if site.yards else NO_JUNCTIONS
+
+
+def platform_joints(site: Installation) -> Result | Skipped:
+    """The joints of a junction's platforms lie short of its buffers, and of its points."""
+    findings = []
+    for yard in site.yards:
+        arrival, departure = site.platforms[yard.arrival], site.platforms[yard.departure]
+        overreach = [(departure, departure.end_m - site.platform_end_m(yard.departure), "points")]
+        if yard.junction.kind == "terminal":
+            rear_m = -site.buffers_m(yard)  # the other direction's positions are negated
+            overreach += [(arrival, arrival.end_m - site.buffers_m(yard), "buffers")]
+            overreach += [(departure, rear_m - departure.start_m, "buffers")]
+        findings += [
+            Finding(block.number, f"has a joint {over_m:.2f} m beyond the {what} of {yard.name}")
+            for block, over_m, what in overreach
+            if over_m > TOLERANCE_M
+        ]
     return Result(findings, f"{len(site.yards)} junctions") if site.yards else NO_JUNCTIONS
 
 

@@ -1,6 +1,7 @@
 """The route test: set every route in turn on the bench, and see how its points then lie."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from hil.bench.bench import Bench
 from hil.verify.installation import Finding
@@ -8,13 +9,31 @@ from railmodel.junction import PATHS, ROUTES, lies_of, points_of, route_name
 from trackside.interlocking.logic import cancel_route, request_route
 
 _SPARE_S = 3.0  # beyond the throw, for a real points controller to answer
+_LIES = {0.0: "normal", 1.0: "reverse"}
+_UNDETECTED = " (not detected)"
 
 
-def route_test(bench: Bench) -> list[Finding]:
+class RouteReading(NamedTuple):
+    place: str
+    lies: dict[str, str]  # by points: as the track needs them,
+    observed: dict[str, str]  # and as they were
+    cleared: bool
+
+    def faults(self) -> list[Finding]:
+        causes = [
+            f"points {name} {'are not detected' if seen.startswith(lie) else 'do not lie'} {lie}"
+            for name, lie in self.lies.items()
+            if (seen := self.observed[name]) != lie
+        ]
+        causes += ["its signal does not clear"] * (not self.cleared)
+        return [Finding(None, cause, place=self.place) for cause in causes]
+
+
+def route_test(bench: Bench) -> list[RouteReading]:
     """Ends with the route into platform 1 set everywhere, so that the blocks can show codes."""
-    findings = list[Finding]()
+    readings = list[RouteReading]()
     if not (yards := bench.layout.yards):
-        return findings
+        return readings
     for route in reversed(range(ROUTES)):
         for box in bench.world.junctions.boxes:
             box.automatic = False
@@ -24,8 +43,8 @@ def route_test(bench: Bench) -> list[Finding]:
         for box in bench.world.junctions.boxes:
             request_route(box.interlocking, box.routes, box.field, route)
         bench.advance_to(bench.now_s + max(yard.junction.throw_s for yard in yards) + _SPARE_S)
-        findings += _route_faults(bench, route)
-    return findings
+        readings += _read_routes(bench, route)
+    return readings
 
 
 def _await_release(bench: Bench) -> None:
@@ -34,17 +53,15 @@ def _await_release(bench: Bench) -> None:
     bench.advance_to(bench.now_s + held_s + 1)
 
 
-def _route_faults(bench: Bench, route: int) -> Iterator[Finding]:
+def _read_routes(bench: Bench, route: int) -> Iterator[RouteReading]:
     junctions = bench.world.junctions
     for yard, box, work in zip(bench.layout.yards, junctions.boxes, junctions.works, strict=True):
         path, names = PATHS[yard.junction.kind][route], points_of(yard.junction.kind)
-        place = f"{yard.name}, route to {route_name(path.move, path.platform)}"
-        for name, lie in lies_of(path).items():
+        lies, observed = dict[str, str](lies_of(path)), {}
+        for name in lies:
             own = names.index(name)
-            detected = box.field.reverse if lie == "reverse" else box.field.normal
-            if junctions.machines[work.first_points + own].position != (lie == "reverse"):
-                yield Finding(None, f"points {name} do not lie {lie}", place=place)
-            elif not detected >> own & 1:
-                yield Finding(None, f"points {name} are not detected {lie}", place=place)
-        if not box.interlocking.proceed >> route & 1:
-            yield Finding(None, "its signal does not clear", place=place)
+            lie = _LIES.get(junctions.machines[work.first_points + own].position, "part way")
+            detected = {"normal": box.field.normal, "reverse": box.field.reverse}.get(lie, 0)
+            observed[name] = lie + _UNDETECTED * (not detected >> own & 1)
+        place = f"{yard.name}, route to {route_name(path.move, path.platform)}"
+        yield RouteReading(place, lies, observed, bool(box.interlocking.proceed >> route & 1))

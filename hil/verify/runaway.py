@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import dropwhile
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import Vehicle, build_vehicle, tractive_effort
 from railmodel.wires import Demands
 from trackside.closing_in import SAFETY_MARGIN_M
-from trackside.plan import PLATFORM_MARGIN_M
 
 OVERSPEED_KMH = 4.0  # the most that ATP lets pass with no emergency brake
 TRIP_S = 0.25  # more than a conforming unit takes to brake for an absolute stop
@@ -71,22 +69,18 @@ def buffer_stop(site: Installation, evidence: Evidence) -> Result | Skipped:
     clear_line = evidence.clear_line
     runaways, findings, margins_m = _Runaways(site, evidence), [], {}
     for yard in site.yards:
-        platform, end_m = (
-            site.platforms[yard.arrival],
-            site.stops_m[yard.arrival] + PLATFORM_MARGIN_M,
-        )
-        blocks = [*site.approach(platform), replace(platform, end_m=end_m)]
-        stop_m = runaways.stop_m(blocks, clear_line, trip_s=TRIP_S)
+        platform = site.platforms[yard.arrival]
+        stop_m = runaways.stop_m([*site.approach(platform), platform], clear_line, trip_s=TRIP_S)
         shown = shown_aspects(clear_line)[platform.number - 1]
         if stop_m is None or not (shown and shown.code_kmh):
             findings.append(Finding(platform.number, "shows no code to test its buffers at"))
             continue
-        margin_m = margins_m[platform.number] = round(end_m + yard.junction.overrun_m - stop_m, 2)
+        margin_m = margins_m[platform.number] = round(site.buffers_m(yard) - stop_m, 2)
         if margin_m < 0:
             message = f"a runaway needs {-margin_m:.1f} m more than there is before the buffers"
             findings.append(Finding(platform.number, message))
     measured = least_of(margins_m) if margins_m else "nothing"
-    return Result(findings, measured, {"buffer_stops": _listed(margins_m)})
+    return Result(findings, measured, {"buffer_stops": _listed(margins_m)}, margins_m)
 
 
 def _margins(margins_m: dict[int, float], message: str, key: str) -> Result:
@@ -97,7 +91,7 @@ def _margins(margins_m: dict[int, float], message: str, key: str) -> Result:
         for block, margin_m in margins_m.items()
         if margin_m < 0
     ]
-    return Result(findings, least_of(margins_m), {key: _listed(margins_m)})
+    return Result(findings, least_of(margins_m), {key: _listed(margins_m)}, margins_m)
 
 
 def _listed(margins_m: dict[int, float]) -> list[dict[str, float]]:

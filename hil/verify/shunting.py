@@ -14,7 +14,7 @@ from hil.bench.lineside import lift_off, shunt
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.verify.installation import Finding
-from hil.verify.routes import route_test
+from hil.verify.routes import RouteReading, route_test
 from railmodel.records import columns
 from trackside.layout import Layout
 
@@ -37,7 +37,7 @@ class Reading:
 @dataclass(frozen=True)
 class Evidence:
     readings: list[Reading]
-    route_faults: list[Finding]
+    routes: list[RouteReading]
     time_outs: list[Finding]
     authority_falls: list[int]  # by block: the downgrade, in ‰, that an authority there tells of
 
@@ -65,7 +65,7 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
     bench.on_event.append(events.append)
     bench.advance_to(_POWER_UP_S)
     readings = [_read(bench, None, routed=False)] if bench.layout.yards else []
-    route_faults = route_test(bench)
+    routes = route_test(bench)
     readings.append(_read(bench, None))
     for index in range(len(bench.layout.blocks)):
         if bench.faults:
@@ -81,7 +81,7 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
         readings.append(_read(bench, None))
     time_outs = [Finding(e.block, e.message) for e in events if e.kind == "time_out"]
     falls = np.ceil(columns(bench.world.sections)["fall_ahead"].round(6)).astype(int)
-    return Evidence(readings, route_faults, time_outs, falls.tolist())
+    return Evidence(readings, routes, time_outs, falls.tolist())
 
 
 def _read(bench: Bench, shunted: int | None, routed: bool = True, half: bool = False) -> Reading:

@@ -51,7 +51,7 @@ def braking_distance(site: Installation) -> Result:
                 f"{to_kmh:g} km/h on its fall of {fall:.1f} ‰ {need}"
             )
             findings.append(Finding(block.number, message))
-    return Result(findings, least_of(margins_m))
+    return Result(findings, least_of(margins_m), margins_m=margins_m)
 
 
 def civil_code(site: Installation) -> Result:

@@ -29,7 +29,7 @@ def read_bytes(source: Source) -> bytes:
     if len(content) > MAX_FILE_BYTES:
         cause = f"is larger than the limit of {MAX_FILE_BYTES / 1e6:.0f} MB"
         raise InputError.at("", cause, str(source))
-    note_input(path)
+    note_input(path, content, str(source))
     return content
 
 

@@ -5,6 +5,7 @@ import pytest
 from hil.conform.case import Cases
 from hil.conform.manoeuvres import get_moving
 from hil.oracle.requirements import Req
+from railmodel.wires import MODE_ATO
 from tests.conform.rigs import judge
 
 case = Cases("onboard")
@@ -27,6 +28,15 @@ def starts_after_being_switched_on_under_the_emergency_brake(stand):
     stand.come_to_rest()
     stand.release_s(3)
     stand.reach(5)
+
+
+@case(Req.ATO_5)
+def takes_over_on_a_climb_from_a_driver_who_has_not_moved(stand):
+    stand.prepare_train("manual", gradient="climb")
+    stand.start_up()
+    stand.wait(2)
+    stand.desk(mode=MODE_ATO)
+    assert min(moment.speed_kmh for moment in stand.watch(6)) == 0
 
 
 @case(Req.ATO_8)

@@ -9,10 +9,10 @@ import yaml
 
 from hil.cli.commands.schema import MODELS
 from hil.cli.plans import open_layout
-from hil.scenario.loading import load_as
+from hil.scenario.loading import read_as
 from hil.training.debrief import debrief, model_run
 from hil.training.exercise import Exercise
-from railmodel.files import load_model
+from railmodel.files import load_document, load_model
 
 HERE = Path(__file__).parent
 PLAN = HERE / "plan-1.yaml"
@@ -76,7 +76,7 @@ def test_the_mapping_still_carries_the_codes(railhil, tmp_path):
 
 def test_the_exercise_still_passes_and_its_debrief_keeps_every_key():
     layout = open_layout(str(PLAN))
-    attempt = model_run(layout, load_as(Exercise, HERE / "exercise-1.yaml", layout))
+    attempt = model_run(layout, read_as(Exercise, load_document(HERE / "exercise-1.yaml"), layout))
     today = json.loads(json.dumps(debrief(attempt, attempt)))
     released = json.loads((HERE / "debrief-1.json").read_text("utf-8"))
 

@@ -7,7 +7,7 @@ import pytest
 
 from hil.actions import ACTIONS
 from hil.actions.signals import SIGNALS
-from hil.scenario.loading import load_scenario
+from hil.scenario.suite import load_suite
 from tests.conftest import ROOT
 from tests.scenario.plays import PLAN, layout
 
@@ -92,7 +92,7 @@ def test_quoted_numbers_other_units_and_empty_lists_are_read_as_meant(tmp_path):
     (path := tmp_path / "s.yaml").write_text(
         "events:\nexpect: [{at_s: 1 min, never: {signal: Cab code kmh, train: '1', equals: '40'}}]"
     )
-    (expectation,) = load_scenario(path, layout()).expect
+    (expectation,) = load_suite(path, layout()).variants[0].scenario.expect
     assert (expectation.at_s, expectation.demand()) == (60, "never: cab_code_kmh of train 1 is 40")
 
 

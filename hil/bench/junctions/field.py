@@ -1,5 +1,7 @@
 """A junction's cycle: points move, track circuits follow the trains, and the interlocking acts."""
 
+from hil.bench.forces import press
+from hil.bench.junctions.platforms import dropped_platforms, shunts_platform
 from hil.bench.junctions.routing import set_routes
 from hil.bench.junctions.state import ARRIVING, BERTHED, CIRCUITS, DEPARTING, OPEN_LINE, Box
 from hil.bench.lineside import stir
@@ -42,9 +44,12 @@ def _move_points(world: World, box: Box, work: Trackwork, dt_s: float) -> None:
         machine = junctions.machines[work.first_points + own]
         state = junctions.wires[work.first_points + own].state
         if state.valid:
+            travel = (state.drive_reverse - state.drive_normal) * dt_s / (box.throw_s - 1e-6)
+            position = min(max(machine.position + travel, 0.0), 1.0)
             if not machine.jammed:
-                travel = (state.drive_reverse - state.drive_normal) * dt_s / (box.throw_s - 1e-6)
-                machine.position = min(max(machine.position + travel, 0.0), 1.0)
+                machine.position = position
+            elif position != machine.position:
+                machine.jammed_s = world.clock.now_s
             box.field.normal |= (state.detected_normal != 0) << own
             box.field.reverse |= (state.detected_reverse != 0) << own
         world.monitor.blades[work.first_points + own].position = machine.position
@@ -60,6 +65,9 @@ def _call_points(world: World, box: Box, work: Trackwork) -> None:
         wires.call.may_move = box.field.clear >> own & 1
         wires.call.contact_normal = machine.position == 0 and not machine.blind
         wires.call.contact_reverse = machine.position == 1 and not machine.blind
+        if machine.blind and machine.position in (0.0, 1.0):
+            machine.blind_s = world.clock.now_s
+        press(world, True)
         if machine.direct:
             step_points_controller(wires.call, wires.state)
 
@@ -67,7 +75,7 @@ def _call_points(world: World, box: Box, work: Trackwork) -> None:
 @kernel
 def _read_circuits(world: World, yard: int) -> None:
     box, work = world.junctions.boxes[yard], world.junctions.works[yard]
-    shunted = box.field.berthed = 0
+    shunted, box.field.berthed = dropped_platforms(world, work) << MOST_SECTIONS, 0
     for place in range(world.clock.on_line):
         index = world.roster[place]
         transit, x_m = world.trains[index].transit, world.trains[index].set.motion.x_m
@@ -80,6 +88,7 @@ def _read_circuits(world: World, yard: int) -> None:
         elif transit.phase == DEPARTING:
             shunted |= sections_under(work, PLATFORMS + transit.platform, x_m, length_m)
             in_platform = x_m - length_m < work.exit_m
+        in_platform &= shunts_platform(world, world.trains[index], work)
         shunted |= in_platform << (MOST_SECTIONS + transit.platform)
         box.field.berthed |= (transit.phase == BERTHED) << transit.platform
 

@@ -30,6 +30,11 @@ def set_routes(world: World, yard: int, dt_s: float) -> None:
         if waiting and transit.ready_s < first_s and now_s >= box.retry_at_s[route]:
             leaving, first_s = route, transit.ready_s
 
+    for place in range(world.clock.on_rollers):
+        train = world.trains[world.rollers[place]]
+        in_time = now_s >= train.start_s - box.lead_s
+        approaching |= in_time and box.trigger_m <= train.start.x_m < work.entry_m
+
     if now_s >= first_s - box.lead_s:
         _ask(box, leaving, now_s)
     if approaching:

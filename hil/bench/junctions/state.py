@@ -28,6 +28,9 @@ class Transit(Record):
     cab_off_until_s: float
     ready_s: float  # when it is to leave
     due_s: float  # when its timetable has it leave the terminal
+    cleared: bool  # its starting signal as the rails carry it, which a stuck code keeps
+    starting_kmh: float
+    vanished: bool  # its platform's circuit has lost it
 
 
 class PointMachine(Record):
@@ -35,6 +38,8 @@ class PointMachine(Record):
     position: float  # from 0, normal, to 1, reverse
     jammed: bool
     blind: bool  # its detection contacts stay open
+    jammed_s: float  # when each fault last made a difference
+    blind_s: float
 
 
 class Box(Record):

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from hil.cli.options import JsonOption, PlanArgument
-from hil.cli.reporting import HtmlOption, JunitOption
+from hil.cli.reporting import HtmlOption, JunitOption, Paperwork, TesterOption, WitnessOption
 from hil.cli.spreading import ClusterOption, JobsOption
 
 _TOLD_EVERY = 500  # runs
@@ -27,6 +27,8 @@ def command(
     ] = Path("failures"),
     junit: JunitOption = None,
     html: HtmlOption = None,
+    tester: TesterOption = "",
+    witness: WitnessOption = "",
     as_json: JsonOption = False,
 ) -> None:
     """Inject random faults into many runs, and shrink each failure to a scenario file."""
@@ -37,7 +39,7 @@ def command(
     from hil.campaign.trial import Campaign, Trial
     from hil.cli.output import note, print_json
     from hil.cli.plans import open_layout
-    from hil.cli.reporting import check_destinations, conclude
+    from hil.cli.reporting import conclude
     from hil.jobs.spread import Spread
     from railmodel.errors import InputError, Problem
 
@@ -61,7 +63,7 @@ def command(
         note(f"warning: {runs} runs are too few to try {untried}")
     if problems:
         raise InputError(problems)
-    check_destinations(junit, html)
+    paperwork = Paperwork(junit, html, tester, witness)
     campaign = Campaign(source, seed, faults, severe)
     summary = Summary(campaign, runs, output)
     with stop_on_signal() as stop:
@@ -71,7 +73,7 @@ def command(
             if summary.done % _TOLD_EVERY == 0:
                 note(f"{summary.done} of {runs} runs")
     (print_json if as_json else _print_summary)(summary.as_json())
-    conclude(summary.report(charts=html is not None), junit, html)
+    conclude(summary.report(charts=html is not None), paperwork)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

@@ -4,7 +4,14 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli.options import JsonOption, LimitsOption, number
-from hil.cli.reporting import HtmlOption, JunitOption
+from hil.cli.reporting import (
+    HtmlOption,
+    JunitOption,
+    Paperwork,
+    TesterOption,
+    UnitIdOption,
+    WitnessOption,
+)
 
 
 def command(
@@ -41,13 +48,16 @@ def command(
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,
+    tester: TesterOption = "",
+    witness: WitnessOption = "",
+    unit_id: UnitIdOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Test onboard units, encoders and points controllers against their requirements."""
     from hil.cli.conformance import Progress, conformance_report, plan_the_time, print_outcome
     from hil.cli.output import note
     from hil.cli.plans import open_layout
-    from hil.cli.reporting import check_destinations, conclude
+    from hil.cli.reporting import conclude
     from hil.conform.coverage import coverage
     from hil.conform.rig import open_rig
     from hil.conform.selection import select
@@ -55,7 +65,7 @@ def command(
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
 
-    check_destinations(junit, html)
+    paperwork = Paperwork(junit, html, tester, witness, unit_id)
     cases, layout = select(patterns or (), ids or ()), open_layout(plan)
     file, own = load_bench(bench) if bench else None, load_limits(limits) if limits else Limits()
     forecast = plan_the_time(layout, file, cases, own, seed, minutes)
@@ -71,4 +81,4 @@ def command(
     scheduled = {judged.case.name for judged in outcome.judged}
     absent = [case.name for case in cases if patterns and case.name not in scheduled]
     print_outcome(report, outcome, own, absent, as_json)
-    conclude(report, junit, html)
+    conclude(report, paperwork)

@@ -8,7 +8,14 @@ import typer
 
 from hil.cli import observing
 from hil.cli.options import JsonOption, LimitsOption, PlanArgument, PortOption, number
-from hil.cli.reporting import HtmlOption, JunitOption
+from hil.cli.reporting import (
+    HtmlOption,
+    JunitOption,
+    Paperwork,
+    TesterOption,
+    UnitIdOption,
+    WitnessOption,
+)
 from hil.cli.theory import PlotOption
 
 
@@ -42,7 +49,13 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Which units are on which links.")
     ] = None,
     scenario: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Trains, events and expectations.")
+        str | None, typer.Option(metavar="FILE", help="A scenario, or a folder of them.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=1024, help="Scenarios at once [default: all cores].")
+    ] = None,
+    schedule: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Run on an as-built block schedule.")
     ] = None,
     requirements: Annotated[
         bool, typer.Option("--requirements", help="Also judge every unit on its requirements.")
@@ -75,6 +88,9 @@ def command(
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,
+    tester: TesterOption = "",
+    witness: WitnessOption = "",
+    unit_id: UnitIdOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run trains on a plan, and judge the run."""
@@ -82,45 +98,48 @@ def command(
     from hil.cli.plans import blaming, open_layout
     from hil.cli.punctuality import open_timetable, with_punctuality
     from hil.cli.running import RunOptions, report_and_exit, run_services
-    from hil.cli.scenarios import RunReports, open_scenario
     from hil.cli.services import Pattern, varied
+    from hil.cli.suites import open_suite, print_suite, run_scenarios
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
-    from hil.scenario.loading import services_of
-    from hil.scenario.model import Scenario
-    from raildesign.evaluate import BENCH_STEP_S
+    from hil.verify.asbuilt import load_survey, surveyed_layout
     from trackside.safety import safe_layout
 
     layout = open_layout(plan)
     if load is not None:
         with blaming(plan):
             layout = safe_layout(layout.source.model_copy(update={"load": load}))
-    timetabled = open_timetable(timetable, layout.plan.line, trains > 1 or bool(headway), plot)
+    if survey := load_survey(layout.source, schedule) if schedule else ():
+        layout = surveyed_layout(layout.source, survey)
+    timetabled = open_timetable(
+        timetable, (layout.ways or [layout])[0].plan.line, trains > 1 or bool(headway), plot
+    )
     with blaming(plan):
         pattern = Pattern(trains, headway, trips, duration)
         services = timetabled.services() if timetabled else pattern.services(layout)
     services = varied(services, dwell_delay, good_brakes)
-    trains_given = trains > 1 or bool(headway or timetable)
-    script = (
-        open_scenario(scenario, layout, len(services), trains_given) if scenario else Scenario()
-    )
+    given = {"--trains": trains > 1, "--headway": headway, "--timetable": timetable}
+    suite = open_suite(scenario, layout, len(services), given) if scenario else None
     options = RunOptions(
         link=link,
         speed=math.inf if fast else speed,
-        step_s=step / 1000 if step else script.step_s or BENCH_STEP_S,
-        duration_s=duration or script.duration_s or math.inf,
-        seed=(script.seed or 0) if seed is None else seed,
+        step_s=step / 1000 if step else None,
+        duration_s=duration,
+        seed=seed,
         observing=Observing(record, store, label, host, port, mqtt, mqtt_commands),
         trace=trace,
         bench=load_bench(bench) if bench else None,
+        survey=survey,
         halt_after=halt_after,
         priority=priority,
         cpu=cpu,
-        scenario=script if scenario else None,
         limits=load_limits(limits) if limits else Limits() if requirements else None,
-        reports=RunReports(junit, html),
+        paperwork=Paperwork(junit, html, tester, witness, unit_id),
     )
     if timetabled:
         annotate = partial(with_punctuality, timetabled, tolerance_s=punctual, plot=plot)
         options = replace(options, annotate=annotate)
-    report_and_exit(run_services(layout, services_of(script, layout, services), options), as_json)
+    if suite is None:
+        report_and_exit(run_services(layout, services, options), as_json)
+    result = run_scenarios(layout, suite, services, options, jobs)
+    report_and_exit(result, as_json, None if suite.is_one_run else print_suite)

@@ -5,7 +5,14 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli.options import JsonOption, PlanArgument, number
-from hil.cli.reporting import HtmlOption, JunitOption
+from hil.cli.reporting import (
+    HtmlOption,
+    JunitOption,
+    Paperwork,
+    TesterOption,
+    UnitIdOption,
+    WitnessOption,
+)
 
 
 def command(
@@ -32,17 +39,22 @@ def command(
     ] = False,
     junit: JunitOption = None,
     html: HtmlOption = None,
+    tester: TesterOption = "",
+    witness: WitnessOption = "",
+    unit_id: UnitIdOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Check a plan's signalling, and test its encoders block by block."""
     from hil.cli.output import note, print_json, print_table
-    from hil.cli.reporting import bench_report, check_destinations, conclude, print_verdict
+    from hil.cli.reporting import bench_report, conclude, print_verdict
     from hil.links.benchfile import load_bench
-    from hil.verify.asbuilt import layout_as_built, load_installation
+    from hil.reports import track_of
+    from hil.verify import records
+    from hil.verify.asbuilt import layout_as_built, load_installation, planned_installation
     from hil.verify.checks import verify
     from hil.verify.shunting import empty_line
 
-    check_destinations(junit, html)
+    paperwork = Paperwork(junit, html, tester, witness, unit_id)
     site = load_installation(plan, schedule, control_table)
     site = replace(site, least_overlap=overlap, most_headway_s=headway, explore=explore)
     file = load_bench(bench) if bench else None
@@ -53,15 +65,26 @@ def command(
                 note(f"shunting block {block} of {len(site.sections)}")
 
         verification = verify(site, line, progress)
+    blocks = records.block_rows(verification, planned_installation(site.plan))
+    routes = records.route_rows(verification)
+    verdicts = {row["block"]: row["verdict"] for row in blocks}
+    track = records.surveyed_track(site, track_of(line.layout, verdicts))
     facts = {"plan": plan, "schedule": schedule, "control_table": control_table}
-    report = bench_report("Verification", verification.cases(), line, file, facts)
+    report = replace(
+        bench_report("Verification", verification.cases(track), line, file, facts),
+        remarks=verification.remarks(line.external),
+        track=track,
+        records=records.records(blocks, routes, site.plan.signalling.code_change_s),
+    )
     checks = [each.as_json() for each in verification.checked]
     if as_json:
-        found = {"findings": verification.findings(), "checks": checks}
-        print_json({**report.as_json(), **found, **verification.figures()})
+        found = {"findings": verification.findings(), "checks": checks, "remarks": report.remarks}
+        recorded = {"blocks": blocks, "routes": routes}
+        print_json(report.as_json() | found | verification.figures() | recorded)
     else:
+        keys = ("name", "verdict", "limit", "measured", "findings")
         print_table(
-            "Checks", ("Check", "Verdict", "Measured", "Findings"), [[*c.values()] for c in checks]
+            "Checks", ("Check", *map(str.title, keys[1:])), [[c[k] for k in keys] for c in checks]
         )
         print_verdict(report)
-    conclude(report, junit, html)
+    conclude(report, paperwork)

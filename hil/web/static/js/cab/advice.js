@@ -24,6 +24,8 @@ const TRIPS = {
 export function advise(train, desk, authorised) {
   const say = (words, level = "", tone = null) => ({ words, level, tone });
   const standing = train.speed_kmh < 0.1;
+  if (train.mode === "cut_out" && !train.emergency_brake && !desk.vigilanceDue)
+    return say("ATP is cut out: nothing will stop the train but you.", "warning");
   if (train.emergency_brake) {
     const cause = `Emergency brake: ${TRIPS[train.trip] ?? "cause unknown"}.`;
     if (standing) return say(`${cause} Press Reset to release it.`, "alarm");

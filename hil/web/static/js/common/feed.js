@@ -97,7 +97,11 @@ export class Feed {
   }
 
   #report(trouble) {
-    if (trouble && this.ending) trouble = `The run has ended. Verdict: ${this.ending.verdict}.`;
+    if (trouble && this.ending) {
+      const { verdict, waived } = this.ending;
+      const butFor = waived?.length ? `, with ${waived.length} waived: see the run's report` : "";
+      trouble = `The run has ended. Verdict: ${verdict}${butFor}.`;
+    }
     if (trouble === this.#trouble) return;
     this.#trouble = trouble;
     this.#tell("contact", trouble);

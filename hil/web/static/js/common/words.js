@@ -24,7 +24,12 @@ export const spaced = (name) => name.replaceAll("_", " ");
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-export const MODES = { ato: "ATO", manual: "Manual", restricted: "Restricted" };
+export const MODES = {
+  ato: "ATO",
+  manual: "Manual",
+  restricted: "Restricted",
+  cut_out: "ATP cut out",
+};
 
 /** An order or a fault, such as "Restrict speed: block 4, 25 km/h". */
 export function actionWords({ do: name, active, fault, ...given }, stations) {

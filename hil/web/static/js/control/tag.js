@@ -31,5 +31,5 @@ function sign(train, level) {
   if (level === "alarm") return "E";
   if (train.held) return "H";
   if (level === "warning") return "!";
-  return { ato: "·", manual: "M", restricted: "R" }[train.mode];
+  return { ato: "·", manual: "M", restricted: "R", cut_out: "X" }[train.mode];
 }

@@ -1,0 +1,74 @@
+"""What makes a run with no finding of the monitor still no evidence that the equipment works."""
+
+from collections.abc import Iterator
+
+from hil.bench.bench import Bench
+from hil.bench.loop import Ending, stalls_after_s
+from hil.monitor.verdict import Violation
+from hil.protocol.wiring import Units
+from railmodel.units import KMH
+from railmodel.wires import MODE_ATO
+
+_LONGEST_START_S = 15.0  # from being free to go until the wheels turn; assumed
+
+
+def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
+    """A run that was stopped, a stall, a silent unit, and a train that never got going."""
+    now_s = round(bench.now_s, 3)
+    if ending == "interrupted":
+        return [Violation("interrupted", False, now_s, "the run was stopped before its end")]
+    found = list(_stalls(bench, ending))
+    for link in bench.links:
+        if link.timeouts:
+            message = f"messages on link {link.name} timed out {link.timeouts} times"
+            found.append(Violation("time_out", False, now_s, message))
+    for number, train in enumerate(bench.world.trains, start=1):
+        if cause := _failure_to_start(bench, number):
+            found.append(Violation("not_started", False, now_s, f"train {number} {cause}", number))
+        if train.start.placed and train.start.reached_ms != train.start.speed_ms:
+            speeds = (
+                f"{train.start.reached_ms / KMH:.1f} of its {train.start.speed_ms / KMH:g} km/h"
+            )
+            message = f"train {number} had reached only {speeds} when it was put on the line"
+            found.append(Violation("wrong_start", False, round(train.start_s, 3), message, number))
+    return found
+
+
+def left_untried(bench: Bench) -> list[str]:
+    """What must be read with the verdict: the trains that took no part."""
+    unplaced = tuple(n for n, t in enumerate(bench.world.trains, start=1) if not t.start.placed)
+    return [f"Not tested, as never put on the line: {Units(onboard=unplaced)}"] * bool(unplaced)
+
+
+def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:
+    """The whole line has been at a standstill, or else one train has that was free to go."""
+    now_s, patience_s = round(bench.now_s, 3), stalls_after_s(bench)
+    idle_s = bench.now_s - bench.world.clock.last_activity_s
+    if ending == "stalled" or idle_s >= patience_s:
+        since_s = round(now_s - idle_s + patience_s, 3)
+        yield Violation("stalled", False, since_s, f"no train has moved for {idle_s:.0f} s")
+        return
+    for number, train in enumerate(bench.world.trains, start=1):
+        if train.on_line and train.idle_s >= patience_s:
+            message = f"train {number} has stood for {train.idle_s:.0f} s with a code to go on"
+            yield Violation("stalled", False, now_s, message, number, int(train.head) + 1)
+
+
+def _failure_to_start(bench: Bench, number: int) -> str:
+    world, index = bench.world, number - 1
+    train = world.trains[index]
+    if not train.start.placed:
+        untried = number in bench.external.onboard
+        return "was never put on the line, so its unit was not tested" if untried else ""
+    if not train.on_line or bench.now_s - train.placed_s <= 1:
+        return ""
+    has_left = train.journey.under_way or train.logged > train.first_log + train.from_station
+    if not train.started_up or (train.emergency and not has_left):
+        return "never got away: its emergency brake is on"
+    cab = world.onboard[index].inputs.cab
+    if has_left or cab.hold or cab.mode != MODE_ATO:
+        return ""
+    timetabled_s = bench.services[index].not_before_s.get(train.from_station, 0.0)
+    due_s = max(train.placed_s + train.stand_s, train.transit.ready_s, timetabled_s)
+    overdue = bench.now_s > due_s + train.restricted_s + _LONGEST_START_S
+    return "never left its first station, though it was free to" if overdue else ""

@@ -1,0 +1,214 @@
+"""Running a suite of scenarios, side by side where that is safe, and adding it up."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, wait
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hil.bench.loop import stop_on_signal
+from hil.bench.service import Service
+from hil.cli.output import note, print_table
+from hil.cli.running import Run, RunOptions, perform, run_services
+from hil.cli.scenarios import print_conclusion, print_outcomes, remarks_on
+from hil.jobs.workers import local_workers
+from hil.reports import Case, Report
+from hil.scenario.loading import services_of
+from hil.scenario.report import block_verdicts, monitor_record
+from hil.scenario.suite import Suite, Variant, load_suite
+from hil.scenario.traceability import Played, traceability
+from hil.verify.asbuilt import surveyed_layout
+from raildesign.optimise.designer import usable_cores
+from railmodel.errors import BenchError, InputError, RailhilError
+from railmodel.files.text import Source
+from trackside.layout import Layout
+from trackside.plan import Plan
+
+Row = dict[str, Any]
+_LOOK_EVERY_S = 0.2
+_GRAVEST_FIRST = ("inconclusive", "fail", "pass")
+
+
+def open_suite(source: Source, layout: Layout, trains: int, given: Mapping[str, object]) -> Suite:
+    """`given` has the options that say which trains run, and so exclude a scenario's own."""
+    suite = load_suite(source, layout, trains)
+    for variant in suite.variants:
+        if variant.scenario.trains and any(given.values()):
+            *others, last = given
+            cause = f"the scenario lists its own, so leave out {', '.join(others)} and {last}"
+            raise InputError.at("trains", cause, variant.file)
+    return suite
+
+
+def run_scenarios(
+    layout: Layout,
+    suite: Suite,
+    services: Sequence[Service],
+    options: RunOptions,
+    jobs: int | None = None,
+) -> Row:
+    """One scenario's result, or a suite's. `services` run where a scenario lists no trains."""
+    if suite.is_one_run:
+        scenario = suite.variants[0].scenario
+        own = services_of(scenario, layout, services)
+        return run_services(layout, own, replace(options, scenario=scenario))
+    _refuse_what_is_for_one_run(options)
+    runs = list(_perform_all(layout, suite.variants, services, options, jobs))
+    runs += [_not_made("the suite was stopped before it", "fail")] * (
+        len(suite.variants) - len(runs)
+    )
+    result = _result(suite, runs)
+    if options.paperwork.wanted:
+        options.paperwork.write(_report(suite, runs, result, layout.source.line.has_junctions))
+    return result
+
+
+def print_suite(result: Row) -> None:
+    rows = [
+        [each["name"], each["verdict"], len(each["waived"]), next(_failures(each), "")]
+        for each in result["scenarios"]
+    ]
+    print_table(result["suite"], ["Scenario", "Verdict", "Waived", "First failure"], rows)
+    print_outcomes(result)
+    print_conclusion(result)
+
+
+def _refuse_what_is_for_one_run(options: RunOptions) -> None:
+    given: dict[str, object] = {"--trace": options.trace, "--mqtt": options.observing.mqtt}
+    given |= {
+        "--port": options.observing.port is not None,
+        "--timetable": options.annotate is not dict,
+    }
+    for flag in (flag for flag, value in given.items() if value):
+        raise InputError.at(flag, "is for one run, and this is a suite of them")
+
+
+def _perform_all(
+    layout: Layout,
+    variants: Sequence[Variant],
+    services: Sequence[Service],
+    options: RunOptions,
+    jobs: int | None,
+) -> Iterator[Run]:
+    """In order, until the user stops it. A bench file's units and the wall clock are not shared."""
+    work = [(layout.source, variant, services, options) for variant in variants]
+    workers = min(jobs or usable_cores(), len(variants))
+    alone = workers == 1 or options.bench or options.speed < math.inf
+    runs = (_perform(*each) for each in work) if alone else _side_by_side(work, workers)
+    for number, (variant, run) in enumerate(zip(variants, runs, strict=False), start=1):
+        note(f"{run.result['verdict']:5} {variant.name} ({number} of {len(variants)})")
+        yield run
+        if run.result.get("ended") == "interrupted":
+            return
+
+
+def _side_by_side(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[Run]:
+    try:
+        with stop_on_signal() as stop, local_workers(workers) as pool:
+            for future in [pool.submit(_perform, *each) for each in work]:
+                while not (stop.is_set() or wait([future], _LOOK_EVERY_S).done):
+                    pass
+                if stop.is_set():
+                    return
+                yield future.result()
+    except BrokenExecutor:
+        raise BenchError.at(
+            "workers", "one died, perhaps for lack of memory; try fewer --jobs"
+        ) from None
+
+
+def _perform(plan: Plan, variant: Variant, services: Sequence[Service], options: RunOptions) -> Run:
+    """A run that cannot be made loses none of the others."""
+    layout, label = surveyed_layout(plan, options.survey), options.observing.label
+    observing = replace(options.observing, label=": ".join(filter(None, (label, variant.name))))
+    options = replace(options, scenario=variant.scenario, observing=observing)
+    try:
+        return perform(layout, services_of(variant.scenario, layout, services), options)
+    except RailhilError as error:
+        return _not_made(str(error), "inconclusive")
+
+
+def _not_made(cause: str, verdict: str) -> Run:
+    faults = [cause] * (verdict == "inconclusive")
+    result: Row = {"verdict": verdict, "error": cause, "bench_faults": faults, "ended": "not_run"}
+    return Run(result | {"violations": [], "waived": [], "remarks": []}, None)
+
+
+def _failures(result: Row) -> Iterator[str]:
+    yield from [result["error"]] if "error" in result else result["bench_faults"]
+    for outcome in (*result.get("events", ()), *result.get("expectations", ())):
+        if outcome["verdict"] != "pass":
+            yield f"{outcome['name']}: {outcome['message']}"
+    yield from (violation["message"] for violation in result["violations"])
+
+
+def _result(suite: Suite, runs: Sequence[Run]) -> Row:
+    pairs = [(variant, run.result) for variant, run in zip(suite.variants, runs, strict=True)]
+    verdicts = {result["verdict"] for _, result in pairs}
+
+    def gathered(key: str) -> list[Row]:
+        return [{"scenario": v.name, **each} for v, result in pairs for each in result[key]]
+
+    made = [Played(v.name, v.scenario, _as_evidence(result)) for v, result in pairs]
+    return {
+        "verdict": next(verdict for verdict in _GRAVEST_FIRST if verdict in verdicts),
+        "suite": suite.source,
+        "interrupted": any(r["ended"] == "interrupted" or _was_left(r) for _, r in pairs),
+        "bench_faults": [f"{v.name}: {fault}" for v, r in pairs for fault in r["bench_faults"]],
+        "violations": gathered("violations"),
+        "waived": gathered("waived"),
+        "remarks": [
+            *(f"Not read: {file}" for file in suite.not_read),
+            *(f"{v.name}: {remark}" for v, result in pairs for remark in result["remarks"]),
+        ],
+        "traceability": traceability(made),
+        **_oracle([result for _, result in pairs if "requirements" in result]),
+        "scenarios": [
+            {"name": v.name, "file": v.file, "parameters": v.parameters, **r} for v, r in pairs
+        ],
+    }
+
+
+def _was_left(result: Row) -> bool:
+    return bool(result["ended"] == "not_run" and not result["bench_faults"])
+
+
+def _as_evidence(result: Row) -> Row:
+    return {"verdict": "inconclusive"} if result["ended"] == "not_run" else result
+
+
+def _oracle(results: Sequence[Row]) -> Row:
+    """Each of the interface's requirements, as it fared at worst, or else at best."""
+    order = ("fail", "pass", "not_tested")
+    rows = zip(*(result["requirements"] for result in results), strict=True)
+    merged = [min(row, key=lambda each: order.index(each["verdict"])) for row in rows]
+    return {"requirements": merged, "limits": results[0]["limits"]} if results else {}
+
+
+def _report(suite: Suite, runs: Sequence[Run], result: Row, has_junctions: bool) -> Report:
+    """A group of cases for each run."""
+    cases, reports = [], [run.report for run in runs if run.report]
+    for variant, run in zip(suite.variants, runs, strict=True):
+        group = f"Scenario: {variant.name}"
+        if run.report is None:
+            cases.append(Case("it ran", run.result["verdict"], group, message=run.result["error"]))
+            continue
+        how = f"seed {run.report.seed}, step {run.report.facts['step_s']} s, {variant.file}"
+        about = Case("it ran", "pass", group, variant.scenario.description, "", how)
+        cases += [about, *(replace(case, group=group) for case in run.report.cases)]
+    first = reports[0] if reports else Report("", [])
+    entered = {b.number for report in reports for b in report.track if b.verdict != "not_tested"}
+    verdicts = block_verdicts(result["scenarios"], entered, len(first.track))
+    return replace(
+        first,
+        title=f"Suite {Path(suite.source).resolve().name}",
+        description="",
+        cases=cases,
+        seed=None,
+        facts={"scenarios": len(runs), "external_units": first.facts.get("external_units")},
+        remarks=remarks_on(result),
+        requirements=[*result["traceability"], *result.get("requirements", ())],
+        track=[block._replace(verdict=verdicts[block.number]) for block in first.track],
+        records=[monitor_record(result["scenarios"], has_junctions)],
+    )

@@ -1,0 +1,42 @@
+"""The control run: would a breach have happened without the actions that are to excuse it?"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from hil.actions.apply import apply
+from hil.bench.bench import Bench
+from hil.monitor.verdict import Violation, violations
+from hil.scenario.history import History, Span
+from railmodel.errors import InputError
+
+_LATER_S = 120.0  # a train may reach the same place this much later without them
+
+
+class Controls:
+    """Runs on emulated units, with every other action given at the time that it really was."""
+
+    def __init__(self, history: History, found: Sequence[Violation]) -> None:
+        self._history = history
+        self._until_s = max((violation.t_s for violation in found), default=0.0) + _LATER_S
+        self._found: dict[frozenset[Span], set[tuple[object, ...]]] = {}
+
+    def happens_without(self, violation: Violation, causes: Sequence[Span]) -> bool:
+        """Whether the same train then makes the same kind of breach in the same block."""
+        if (omitted := frozenset(causes)) not in self._found:
+            self._found[omitted] = set(map(_identity, self._run(omitted)))
+        return _identity(violation) in self._found[omitted]
+
+    def _run(self, omitted: frozenset[Span]) -> list[Violation]:
+        real = self._history.bench
+        with Bench(real.layout, real.services, real.step_s, real.seed) as bench:
+            for t_s, action, span in self._history.given:
+                if span not in omitted and t_s <= self._until_s:
+                    bench.advance_to(t_s)
+                    with suppress(InputError):  # such as the end of what never began
+                        apply(bench, action)
+            bench.advance_to(self._until_s)
+            return violations(bench.world.monitor)
+
+
+def _identity(violation: Violation) -> tuple[object, ...]:
+    return violation.kind, violation.train, violation.block

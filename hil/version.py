@@ -1,0 +1,10 @@
+"""Which railhil this is."""
+
+from importlib import metadata
+
+
+def version() -> str:
+    try:
+        return metadata.version("railhil")
+    except metadata.PackageNotFoundError:
+        return "unreleased"
