@@ -28,6 +28,7 @@ class Felt(IntEnum):
     SIGNAL = 9  # what it is shown is not what the trains ahead and the line call for
     DRIVER = 10
     FORCE = 11
+    RESTRICTION = 12  # an order holds its code below what it would run at
 
 
 class TrainDefects(Record):

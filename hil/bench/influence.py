@@ -9,6 +9,7 @@ from hil.bench.logbook import log_event
 from hil.bench.world import Happening, World
 from hil.monitor.warning import CODE_TOLERANCE_KMH, code_for_traffic
 from railmodel.kernel import kernel
+from railmodel.units import KMH
 from railmodel.wires import MODE_ATO
 
 _APPLIED_SHARE = 0.01  # a brake with less of its force than this is released
@@ -38,19 +39,22 @@ def _bit(felt: Felt, present: bool) -> int:
 
 @kernel
 def _of_the_line(world: World, index: int) -> int:
-    """A signal that the traffic does not account for, and a marker that was not there."""
+    """A signal that the traffic does not account for, a restriction, and a missing marker."""
     train, inputs, railway = world.trains[index], world.onboard[index].inputs, world.railway
-    code_kmh = train.signal_kmh - code_for_traffic(world.monitor, train.head)
-    running_kmh = inputs.running.running_kmh - railway.blocks[train.head].running_kmh
-    odd = abs(code_kmh) > CODE_TOLERANCE_KMH or abs(running_kmh) > _RUNNING_TOLERANCE_KMH
+    due_kmh, motion = code_for_traffic(world.monitor, train.head), train.set.motion
+    running_kmh = railway.blocks[train.head].running_kmh
+    odd = abs(train.signal_kmh - due_kmh) > CODE_TOLERANCE_KMH
+    odd = odd or abs(inputs.running.running_kmh - running_kmh) > _RUNNING_TOLERANCE_KMH
     odd = odd or inputs.code.block != train.head + 1 or inputs.code.absolute_stop != 0
+    wanted_kmh = min(due_kmh, max(running_kmh, motion.v_ms / KMH))
+    restricted = world.sections[train.head].restriction_kmh < wanted_kmh - CODE_TOLERANCE_KMH
 
-    last, motion = train.set.next_marker - 1, train.set.motion
+    last = train.set.next_marker - 1
     missed = last >= 0 and railway.markers[last].station < 0
     missed = missed and motion.x_m - railway.markers[last].x_m < 3 * motion.v_ms * world.clock.dt_s
     if missed:
         world.markers_missed_s[last] = world.clock.now_s
-    return _bit(Felt.SIGNAL, odd) | _bit(Felt.MARKER, missed)
+    return _bit(Felt.SIGNAL, odd) | _bit(Felt.RESTRICTION, restricted) | _bit(Felt.MARKER, missed)
 
 
 @kernel

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending, stalls_after_s
+from hil.bench.world import Working
 from hil.monitor.verdict import Violation
 from hil.protocol.wiring import Units
 from railmodel.units import KMH
@@ -25,12 +26,8 @@ def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
     for number, train in enumerate(bench.world.trains, start=1):
         if cause := _failure_to_start(bench, number):
             found.append(Violation("not_started", False, now_s, f"train {number} {cause}", number))
-        if train.start.placed and train.start.reached_ms != train.start.speed_ms:
-            speeds = (
-                f"{train.start.reached_ms / KMH:.1f} of its {train.start.speed_ms / KMH:g} km/h"
-            )
-            message = f"train {number} had reached only {speeds} when it was put on the line"
-            found.append(Violation("wrong_start", False, round(train.start_s, 3), message, number))
+        if cause := _wrong_start(train, bench.now_s):
+            found.append(Violation("wrong_start", False, now_s, f"train {number} {cause}", number))
     return found
 
 
@@ -52,6 +49,17 @@ def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:
         if train.on_line and train.idle_s >= patience_s:
             message = f"train {number} has stood for {train.idle_s:.0f} s with a code to go on"
             yield Violation("stalled", False, now_s, message, number, int(train.head) + 1)
+
+
+def _wrong_start(train: Working, now_s: float) -> str:
+    """A train that is to start between stations is part of a set piece, so it must be exact."""
+    start = train.start
+    if start.en_route and not start.placed and now_s > train.start_s:
+        return "was never put on the line, since another train was too near its place"
+    if start.placed and start.reached_ms != start.speed_ms:
+        speeds = f"{start.reached_ms / KMH:.1f} km/h, and not {start.speed_ms / KMH:g}"
+        return f"was put on the line at {speeds}: its unit did not let it gather speed"
+    return ""
 
 
 def _failure_to_start(bench: Bench, number: int) -> str:

@@ -63,6 +63,8 @@ def run_ticks(contents: World, ticks: int) -> int:
         watch_codes(world.monitor, world.rails, clock.now_s)
         for place in range(clock.on_line):
             _present_inputs(world, world.roster[place])
+        for place in range(clock.on_line if clock.acted_on else 0):
+            note_influences(world, world.roster[place], sampling)
         clock.woken = clock.now_s >= clock.wake_at_s - clock.dt_s / 2
         if clock.forces:
             press(world, True)
@@ -150,8 +152,6 @@ def _follow_train(world: World, index: int, sampling: bool) -> None:
 
     restricted = wires.inputs.cab.mode == MODE_RESTRICTED
     watch_train(world.monitor, index, train.set, wires.inputs.code, restricted, clock.now_s)
-    if clock.acted_on:
-        note_influences(world, index, sampling)
     _log_brakes(world, index, demands)
     _log_journey(world, index)
     follow_transit(world, index)

@@ -49,6 +49,12 @@ class Scene:
             [b for b in onward if self.severe or b not in avoid][:reach] or onward
         )
 
+    @property
+    def berths(self) -> frozenset[int]:
+        """The platform blocks of junctions, where a code is a starting signal."""
+        stations = (station for pair in self.extent.junctions for station in pair)
+        return frozenset(self.extent.platforms[station] + 1 for station in stations)
+
     def points(self) -> Script:
         """Of the next junction."""
         yards, last = self.layout.yards, self.station - 2
@@ -87,14 +93,14 @@ def _loss_of_shunt(scene: Scene) -> Script:
 def _wrong_code(scene: Scene) -> Script:
     """Read-back keeps trains out of the block, but cannot help one that is already in it."""
     codes_kmh = scene.layout.plan.signalling.codes_kmh
-    block = scene.block(scene.head, 2 if scene.severe else 5, scene.occupied)
+    block = scene.block(scene.head, 2 if scene.severe else 5, scene.occupied | scene.berths)
     civil_kmh = float(scene.layout.blocks[block - 1].civil_kmh)
     return {"block": block, "code_kmh": min(scene.draw.choice(codes_kmh), civil_kmh)}
 
 
 def _swapped_wiring(scene: Scene) -> Script:
     """Wiring is crossed on empty track, as by a night's work."""
-    in_use = scene.occupied | {block - 1 for block in scene.occupied}
+    in_use = frozenset(b - rear for b in scene.occupied | scene.berths for rear in (0, 1))
     wires = scene.draw.choice(["circuits", "feeds"])
     return {"block": scene.block(scene.head, 3, in_use), "wires": wires}
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from hil.campaign.draws import RECIPES
 from hil.campaign.traffic import run_script
 from hil.campaign.trial import Campaign, Trial, run_trial
 from hil.oracle.requirements import Req
@@ -33,6 +34,7 @@ class Summary:
         self._campaign, self._asked, self._folder = campaign, runs, folder
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._found: dict[str, Counter[str]] = defaultdict(Counter)
+        self._waived = Counter[tuple[str, str]]()  # runs, by fault and kind
         self._failures: list[Trial] = []
         self._tested: frozenset[str] = frozenset()
         self._broken: frozenset[str] = frozenset()
@@ -43,6 +45,7 @@ class Summary:
         self._tested |= trial.tested
         self._broken |= trial.broken
         self._found[trial.fault].update(trial.found)
+        self._waived.update((trial.fault, kind) for kind in sorted(trial.waived))
         self._counts[trial.fault].update(
             runs=int(trial.took_effect),
             without_effect=trial.draws - trial.took_effect,
@@ -67,6 +70,7 @@ class Summary:
                 {"fault": fault, **counts, "found": dict(sorted(self._found[fault].items()))}
                 for fault, counts in self._counts.items()
             ],
+            "waived": self._waivers(),
             "requirements": self._requirements(),
             "failures": [
                 {"run": t.number, "fault": t.fault, "violation": t.violation, "file": self._file(t)}
@@ -86,6 +90,16 @@ class Summary:
             )
             for index, trial in enumerate(self._failures)
         ]
+        cases += [
+            Case(
+                f"{each['kind']} after {each['fault']}",
+                "waived",
+                "Waived",
+                measured=f"in {each['runs']} runs",
+                message=each["reason"],
+            )
+            for each in self._waivers()
+        ]
         if self.done < self._asked:
             message = f"stopped after {self.done} of {self._asked} runs"
             cases.append(Case("completed", "fail", message=message))
@@ -97,6 +111,19 @@ class Summary:
         requirements = self._requirements()
         report = replace(report, line=line_title(campaign.plan))
         return replace(report, requirements=requirements, remarks=summary(requirements, {}))
+
+    def _waivers(self) -> list[dict[str, Any]]:
+        def reason(fault: str, kind: str) -> str:
+            if kind in RECIPES[fault].shows_as:
+                return "it is the fault itself, and not its outcome"
+            if kind in ("time_out", "stalled"):
+                return "an action of the run explains it"
+            return "a campaign does not ask for normal running"
+
+        return [
+            {"fault": fault, "kind": kind, "runs": runs, "reason": reason(fault, kind)}
+            for (fault, kind), runs in self._waived.items()
+        ]
 
     def _requirements(self) -> list[dict[str, Any]]:
         def verdict(req: Req) -> RequirementVerdict:

@@ -44,6 +44,7 @@ class Trial:
     script: Script | None = None
     tested: frozenset[str] = frozenset()  # the IDs of requirements that the oracle passed,
     broken: frozenset[str] = frozenset()  # and of those that it failed
+    waived: frozenset[str] = frozenset()  # the kinds that were let pass
 
 
 def run_trial(campaign: Campaign, number: int) -> Trial:
@@ -58,12 +59,13 @@ def run_trial(campaign: Campaign, number: int) -> Trial:
             script = _with_fault(script, fault, *_draw_scene(layout, sound, draw, campaign.severe))
             run = run_script(layout, script)
         found = frozenset(v["kind"] for v in run.result["violations"] + run.result["observations"])
+        judged = *_requirements(run), frozenset(each["kind"] for each in run.result["waived"])
         if run.result["violations"]:
             kind = min((v["kind"] for v in run.result["violations"]), key=_gravity)
             script, violation = shrink(layout, script, kind)
-            return Trial(number, fault, draws, True, found, violation, script, *_requirements(run))
+            return Trial(number, fault, draws, True, found, violation, script, *judged)
         if _took_effect(fault, sound, run):
-            return Trial(number, fault, draws, True, found, None, None, *_requirements(run))
+            return Trial(number, fault, draws, True, found, None, None, *judged)
     return Trial(number, fault, MOST_DRAWS, False, frozenset())
 
 

@@ -30,7 +30,8 @@ class Sense(Flag):
     POWER = auto()
     DESK = auto()
     MARKERS = auto()
-    SIGNAL = auto()
+    SIGNAL = auto()  # what the code says,
+    CARRIER = auto()  # and whether there is one
 
 
 NOTHING, ANY = Sense(0), ~Sense(0)
@@ -48,17 +49,17 @@ _OF_FELT = {
 }
 _OF_MESSAGE = {
     **dict.fromkeys(("WheelA", "WheelB"), Sense.WHEELS),
-    **dict.fromkeys(("TrainCode", "TrainRunning", "Authority"), Sense.SIGNAL),
+    **dict.fromkeys(("TrainCode", "TrainRunning", "Authority"), Sense.SIGNAL | Sense.CARRIER),
     **dict.fromkeys(("Marker", "Stop"), Sense.MARKERS),
     "Cab": Sense.DESK | Sense.MOTION | Sense.DOORS | Sense.POWER,
     "Display": NOTHING,
 }  # the demands are all that a unit does, so spoiling them can lead to anything
 _FOR_TRIP = {
-    wires.TRIP_STARTING_UP: Sense.POWER | Sense.WHEELS | Sense.SIGNAL,
+    wires.TRIP_STARTING_UP: Sense.POWER | Sense.WHEELS | Sense.CARRIER,
     wires.TRIP_OVERSPEED: _RUNNING,
     wires.TRIP_BRAKE_ASSURANCE: Sense.MOTION | Sense.WHEELS,
     wires.TRIP_ABSOLUTE_STOP: _RUNNING,
-    wires.TRIP_CODE_LOST: Sense.SIGNAL,
+    wires.TRIP_CODE_LOST: Sense.CARRIER | Sense.DESK,  # as when a driver leaves restricted mode
     wires.TRIP_ROLL_BACK: Sense.MOTION | Sense.WHEELS,
     wires.TRIP_DOORS: Sense.DOORS | Sense.MOTION,
     wires.TRIP_ODOMETRY: Sense.WHEELS,
@@ -67,10 +68,14 @@ _FOR_TRIP = {
     wires.TRIP_AUTHORITY: _RUNNING,
 }
 _AT_A_STOP = ("stop_error", "missed_stop")
+_RESTRICTIONS = (orders.RestrictSpeed, orders.WindAlarm, orders.EarthquakeAlarm)
 _OF_THE_TRACK = (
     *(faults.BlockFault, routes.PointsFault, threats.LinkFault, forcing.ForceWire),
-    *(orders.RestrictSpeed, orders.PlatformStop, orders.WindAlarm, orders.EarthquakeAlarm),
-    *(orders.ResetSection, routes.RouteOrder, routes.AutomaticRouting),
+    *(*_RESTRICTIONS, orders.PlatformStop, routes.CancelRoute, routes.AutomaticRouting),
+)
+_CUT_THE_CODE = (
+    *(faults.BrokenRail, faults.DeadEncoder, faults.StuckCode, faults.SwappedWiring),
+    *(faults.LossOfShunt, threats.LinkFault, forcing.ForceWire),  # a train ahead shunts it, too
 )
 
 
@@ -152,8 +157,12 @@ class Causes:
             acted = ahead and block <= own + 1 and history.took_effect(span)
             return if_felt(Felt.MARKER, Sense.MARKERS) if acted else NOTHING
         if self.touches(span, block):
+            way = Felt.RESTRICTION if isinstance(action, _RESTRICTIONS) else Felt.SIGNAL
+            senses = Sense.SIGNAL | (
+                Sense.CARRIER if isinstance(action, _CUT_THE_CODE) else NOTHING
+            )
             acted = not action.is_fault or history.took_effect(span)
-            return if_felt(Felt.SIGNAL, Sense.SIGNAL) if acted else NOTHING
+            return if_felt(way, senses) if acted else NOTHING
         if getattr(action, "train", None) != train or window[0] > window[1]:
             return NOTHING
         if isinstance(action, orders.Cab) and action.mode:

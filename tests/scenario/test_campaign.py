@@ -15,8 +15,10 @@ from tests.lines import make_line, railway_plan, with_junctions
 from tests.scenario.plays import PLAN, PLATFORM, layout
 
 
-def test_every_fault_is_drawn():
-    assert {name for name, model in ACTIONS.items() if model.is_fault} <= draws.RECIPES.keys()
+def test_every_fault_is_drawn_but_a_forced_wire():
+    """A forced wire is a forged signal, which no equipment can be asked to survive."""
+    faults = {name for name, model in ACTIONS.items() if model.is_fault}
+    assert faults - draws.RECIPES.keys() == {"force_wire"}
 
 
 def test_single_faults_cause_no_collision_and_no_passed_absolute_stop(railhil, tmp_path):

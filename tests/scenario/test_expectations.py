@@ -14,9 +14,9 @@ BRAKE, FAST = of_train("emergency_brake"), of_train("speed_kmh", above=30)
 LOSE_CODE = {"name": "lose", "at_m": 500, "train": 1, "action": {"do": "broken_rail", "block": 4}}
 
 
-def reaction(within_s):
+def reaction(within_s, **least):
     expect = {"when": of_train("has_code", equals=False), "then": BRAKE, "within_s": within_s}
-    return played(duration_s=70, events=[LOSE_CODE], expect=[expect])
+    return played(duration_s=70, events=[LOSE_CODE], expect=[expect | least])
 
 
 def test_a_deadline_is_judged_to_the_tick():
@@ -36,7 +36,12 @@ def test_a_deadline_is_judged_to_the_tick():
         ({"at_s": 30, "never": BRAKE, "for_s": 20}, "ended 10.00 s too soon"),
         ({"at_s": 30, "then": FAST, "within_s": 5}, "already so"),
         ({"then": of_train("standing"), "within_s": 5}, "already so"),
-        ({"never": of_train("emergency_brake", 2)}, "never on the line"),
+        ({"never": of_train("emergency_brake", 2)}, "its train is not on the line"),
+        ({"neither": [BRAKE, of_train("emergency_brake", 2)]}, "its train is not on the line"),
+        ({"always": of_train("gap_m", above=50)}, "no train is ahead"),
+        ({"then": of_train("gap_m", above=50), "within_s": 5}, "no train is ahead"),
+        ({"never": {"signal": "time_s", "above": 900}}, "too soon"),
+        ({"neither": [BRAKE, FAST]}, "broken at"),
         ({"never": FAST}, "broken at"),
         ({"at_s": 5, "always": FAST}, "broken at 5.00 s"),
         ({"violation": "collision"}, "did not report"),
@@ -46,6 +51,104 @@ def test_an_expectation_without_evidence_fails(expectation, message):
     result = played(duration_s=40, trains=TWO_TRAINS, expect=[expectation])
     assert result["verdict"] == "fail"
     assert message in result["expectations"][0]["message"]
+
+
+def test_a_response_may_have_a_least_time_too():
+    """ATP must sit out half a second of silence, which is 0.50 or 0.51 s on the bench."""
+    assert reaction(1.2, not_before_s=0.5)["verdict"] == "pass"
+    (outcome,) = reaction(1.2, not_before_s=0.52)["expectations"]
+    assert (outcome["verdict"], outcome["message"][:12]) == ("fail", "met too soon")
+
+
+def test_a_response_that_is_there_at_any_firing_is_too_soon():
+    """The second door fault finds the brake still on from the first."""
+    expect = {"when": of_train("doors_open"), "then": BRAKE, "within_s": 1, "not_before_s": 0.005}
+    events = [at(20, "door_open", 1, train=1), at(50, "door_open", 1, train=1)]
+    (outcome,) = played(duration_s=55, events=events, expect=[expect])["expectations"]
+    assert "0.00 s after its trigger at 50.01 s" in outcome["message"]
+
+
+def test_a_list_under_never_still_means_never_both_and_says_so():
+    for key, warned in ("never", True), ("never_together", False):
+        result = played(duration_s=40, expect=[{key: [BRAKE, FAST]}])
+        assert_passed(result)
+        assert any("`neither`" in remark for remark in result["remarks"]) == warned
+
+
+def test_a_silent_units_wires_have_no_value():
+    silence = at(20, "link_deletion", train=1, message="Demands")
+    expect = [{"at_s": 22, "never": of_train("door_enable")}]
+    (outcome,) = played(duration_s=25, events=[silence], expect=expect)["expectations"]
+    assert "its unit is silent" in outcome["message"]
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        at(5, "weak_brakes", train=1, share=1),
+        at(5, "weak_brakes", train=1, brake="emergency"),
+        at(5, "low_adhesion", train=1, adhesion=0.5),
+        at(5, "door_open", train=2),
+        at(5, "reboot", train=2),
+        at(0, "failed_sensor", 1, train=1, reads="zero"),
+        at(5, "loss_of_shunt", block=14),
+        at(5, "stuck_code", block=14),
+        at(5, "wrong_code", block=14, code_kmh=80),
+        at(5, "swapped_wiring", block=14),
+        at(30, "missing_marker", station=2, marker=6),
+        at(5, "force_wire", train=1, wire="Cab.doors_closed", value=1),
+        at(5, "force_wire", train=2, wire="Cab.hold", value=1),
+    ],
+    ids=lambda event: event["name"],
+)
+def test_a_fault_that_had_no_effect_fails_unless_it_is_latent(event):
+    script = {"duration_s": 60, "trains": TWO_TRAINS}
+    result = played(**script, events=[event])
+    assert (result["verdict"], result["events"][0]["message"][:16]) == ("fail", "it had no effect")
+    result = played(**script, events=[event | {"latent": True}])
+    assert_passed(result)
+    assert "latent fault had no effect" in result["remarks"][-1]
+
+
+def test_a_fault_gets_no_credit_for_the_effect_of_an_earlier_one():
+    pairs = [
+        (
+            at(20, "link_deletion", 0.1, train=1),
+            at(20.5, "link_deletion", 0.01, train=1, share=1e-9),
+        ),
+        (at(5, "loss_of_shunt", 20, block=2), at(60, "loss_of_shunt", block=2)),
+    ]
+    for first, second in pairs:
+        events = played(duration_s=62, events=[first, second | {"name": "again"}])["events"]
+        assert [event["verdict"] for event in events] == ["pass", "fail"]
+
+
+def test_a_standstill_cuts_a_run_short_unless_the_scenario_runs_on_through_it():
+    script = {"duration_s": 900, "events": [at(20, "earthquake_alarm")]}
+    script["expect"] = [{"at_s": 60, "always": of_train("standing")}]
+    result = played(**script)
+    assert [v["kind"] for v in result["violations"]] == ["cut_short"]
+    assert "too soon" in result["expectations"][0]["message"]
+    result = played(**script, tolerate="stalled")
+    assert_passed(result)
+    assert (result["duration_s"], [w["kind"] for w in result["waived"]]) == (900, ["stalled"])
+
+
+def test_a_collision_cuts_short_what_was_to_hold_to_the_end():
+    events = [at(10, "hold", train=1), at(180, "weak_brakes", train=2, brake="both", share=0.05)]
+    expect = [{"violation": "collision"}, {"never": of_train("doors_open", 2)}]
+    outcomes = played(duration_s=500, trains=TWO_TRAINS, events=events, expect=expect)[
+        "expectations"
+    ]
+    assert [(o["verdict"], "too soon" in o["message"]) for o in outcomes] == [
+        ("pass", False),
+        ("fail", True),
+    ]
+
+
+def test_a_scenario_whose_trains_never_ran_has_not_passed():
+    assert played(duration_s=50, trains=[{"start_s": 100}])["verdict"] == "fail"
+    assert "train 2" in played(duration_s=50, trains=TWO_TRAINS)["remarks"][0]
 
 
 def test_every_firing_has_its_own_deadline():

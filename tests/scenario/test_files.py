@@ -79,6 +79,41 @@ expect:
         ("events: [{action: {do: missing_marker, station: 1}}]", "0 markers"),
         ("events: [{after: [1], action: 7}]", "must be keys with values"),
         ("trains: [{from_station: 2}]", "end of the line"),
+        ("expect: [{never: {signal: cab_code_kmh, train: 1, equals: 48}}]", "nearest is 47.81"),
+        (
+            "expect: [{never: {signal: code_kmh, block: 3, above: 63, below: 70}}]",
+            "nearest is 62.96",
+        ),
+        ("expect: [{never: {signal: code_kmh, block: 3, below: 0}}]", "never holds"),
+        ("expect: [{never: {signal: head_block, train: 1, equals: 2.5}}]", "whole number"),
+        ("expect: [{never: {signal: position_m, train: 1, above: 90000}}]", "never holds"),
+        ("expect: [{never: {signal: speed_kmh, train: 1, above: 800}}]", "never holds"),
+        ("expect: [{never: {signal: inbound, train: 1}}]", "never holds"),
+        ("expect: [{always: {signal: traction, train: 1, below: 50}}]", "cannot fail"),
+        (
+            "expect: [{never: [{signal: speed_kmh, train: 1, above: 70},"
+            " {signal: speed_kmh, train: 1, below: 5}]}]",
+            "write `neither`",
+        ),
+        (
+            "expect: [{never: [{signal: speed_kmh, train: 1, above: 70},"
+            " {signal: standing, train: 1}]}]",
+            "cannot hold together",
+        ),
+        ("trains: [{at_m: 5000}]", "between the first stop and the last"),
+        ("trains: [{at_m: 500, speed_kmh: 150}]", "top speed"),
+        ("tolerate: [{kind: overspeed, train: 4}]", "unknown train 4"),
+        ("tolerate: [overspead]", "the nearest is 'overspeed'"),
+        (
+            "events: [{action: {do: force_wire, train: 1, wire: WheelA.speed, value: 1}}]",
+            "speed_ms",
+        ),
+        ("events: [{action: {do: force_wire, train: 1, wire: Cab.handle, value: 2}}]", "-1 to 1"),
+        ("parameters: {v: [1, 2]}\nseed: 1", "$v is used nowhere"),
+        ("parameters: {v: [1, 2]}\nseed: $w", "the nearest is 'v'"),
+        ("parameters: [{v: 1}, {w: 2}]\nseed: $v", "names of the first row"),
+        ("parameters: {v: []}\nseed: $v", "must be a list of rows"),
+        ("parameters: {v: [1, -2]}\nseed: $v", "(with v=-2)"),
         ("version: 2", "upgrade"),
         ("", "s.yaml"),
     ],
@@ -90,10 +125,10 @@ def test_a_scenario_that_could_show_nothing_is_refused(run, text, cause):
 
 def test_quoted_numbers_other_units_and_empty_lists_are_read_as_meant(tmp_path):
     (path := tmp_path / "s.yaml").write_text(
-        "events:\nexpect: [{at_s: 1 min, never: {signal: Cab code kmh, train: '1', equals: '40'}}]"
+        "events:\nexpect: [{at_s: 1 min, never: {signal: Cab code kmh, train: '1', equals: '80'}}]"
     )
     (expectation,) = load_suite(path, layout()).variants[0].scenario.expect
-    assert (expectation.at_s, expectation.demand()) == (60, "never: cab_code_kmh of train 1 is 40")
+    assert (expectation.at_s, expectation.demand()) == (60, "never: cab_code_kmh of train 1 is 80")
 
 
 def test_a_failure_is_reported_with_its_text_intact_and_a_plot(run, tmp_path):

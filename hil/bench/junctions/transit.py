@@ -59,7 +59,7 @@ def berth(world: World, index: int, since_s: float) -> None:
     """The train has come to rest in a platform, and is off the running line."""
     train, transit = world.trains[index], world.trains[index].transit
     box, work = world.junctions.boxes[transit.yard], world.junctions.works[transit.yard]
-    transit.phase, transit.facing_out = BERTHED, not work.terminal
+    transit.phase, transit.facing_out, transit.cleared = BERTHED, not work.terminal, False
     call = call_at(world, index, work.departure)
     if work.terminal:
         transit.due_s += train.trip_s[int(work.departure == 0)]

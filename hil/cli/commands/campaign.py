@@ -86,6 +86,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
 
     header = ["Fault", "Runs", "No effect", "Emergency brake", "Overran sudden stop", "Failed"]
     print_table(f"Seed {summary['seed']}", header, map(row, summary["faults"]))
+    if waived := [[w["fault"], w["kind"], w["runs"], w["reason"]] for w in summary["waived"]]:
+        print_table("Waived", ["Fault", "Breach", "Runs", "Reason"], waived)
     for failure in summary["failures"]:
         print(f"{failure['file']}: {failure['violation']['message']}")
     print(
