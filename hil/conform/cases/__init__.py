@@ -8,6 +8,7 @@ from hil.conform.cases import (
     driving,
     encoder,
     frames,
+    handover,
     journeys,
     latching,
     points,
@@ -19,6 +20,6 @@ from hil.conform.cases import (
 # Those in which a defect is likeliest to show come first.
 _MODULES = (
     *(encoder, points, trips, curves, doors, rolling, latching),
-    *(authority, frames, driving, stopping, automatic, journeys),
+    *(authority, frames, driving, stopping, automatic, handover, journeys),
 )
 CASES = [case for module in _MODULES for case in module.case.listed]

@@ -349,7 +349,7 @@ def times_brake_assurance(stand: OnboardStand, demand: float, gradient: str, spe
     await_trip(stand, lambda: stand.seen.speed_kmh < 4 or stand.now_s > stand.stimulus_s + 8)
 
 
-@case(borders=(Req.ATP_8,), demand=(1.0, 0.6, 0.0), gradient=("level", "fall"))
+@case(borders=(Req.ATP_8,), demand=(1.0, 0.6, 0.0, 0.36), gradient=("level", "fall"))
 def tolerates_a_brake_that_suffices(stand: OnboardStand, demand: float, gradient: str) -> Measure:
     """A brake that gives just over its share, or is asked too little to tell, is no cause."""
     _brake_against_push(stand, demand or 0.22, gradient, "fast", 0.13 if demand else -0.2)
