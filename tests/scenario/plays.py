@@ -39,4 +39,7 @@ def kinds(result):
 
 def assert_passed(result):
     failed = [o for o in result["events"] + result["expectations"] if o["verdict"] != "pass"]
-    assert (failed, result["violations"], result["verdict"]) == ([], [], "pass")
+    assert (failed, result["violations"], result["verdict"]) == ([], [], "pass"), (
+        failed,
+        result["violations"],
+    )

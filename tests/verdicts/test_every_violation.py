@@ -7,7 +7,7 @@ from tests.scenario.plays import at, of_train
 from tests.verdicts.railways import railway, traced
 
 # The line's stops are at 0, 1500 (a loop), 3000 and 4500 m. It climbs from 1900 to 2600 m.
-# Blocks 2 to 10 are 148 m long from 15 m on. 11, 21 and 31 are platforms, and 32 begins the way back.
+# Blocks 2 to 10 are 148 m long from 15 m on. 11, 21 and 31 are platforms, and 32 is the way back.
 STANDING = {"at_m": 1000}
 STAY = at(0, "cab", train=1, mode="manual", handle=-1, vigilance=True)
 
@@ -81,7 +81,7 @@ SCENARIOS = {  # by the kind of breach, and the block in which it first comes
         "trains": [BERTHED_AT_S4, {"at_m": 4200}],
         "events": [by_hand("S4"), *driven(2, traction=0.5)],
     },
-    ("head_on_conflict on the points", 30): {
+    ("head_on_conflict on the points", 33): {
         "trains": [BERTHED_AT_S4, {"at_m": 4250}],
         "events": [
             by_hand("S4"),
@@ -91,7 +91,7 @@ SCENARIOS = {  # by the kind of breach, and the block in which it first comes
             *driven(2, 30, traction=0.5),
         ],
     },
-    ("flank_conflict", 30): {
+    ("flank_conflict", 33): {
         "trains": [BERTHED_AT_S4, {"at_m": 4250}],
         "events": [
             by_hand("S4"),
