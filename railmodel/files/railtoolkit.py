@@ -13,7 +13,7 @@ from railmodel.files.document import Document
 from railmodel.files.foreign import Conversion, Foreign, build_line, build_train, monotonic
 from railmodel.line import Line
 from railmodel.reading import read_options
-from railmodel.schema import ascending
+from railmodel.schema import Location, ascending
 from railmodel.train import Train
 from railmodel.units import KN
 
@@ -71,8 +71,8 @@ class _Formation(_Named):
 
 class _Stock(Foreign):
     schema_version: Literal["2022.05"] = "2022.05"
-    trains: tuple[_Formation, ...] = Field(min_length=1)
-    vehicles: tuple[_Vehicle, ...]
+    trains: tuple[_Formation, ...] = ()
+    vehicles: tuple[_Vehicle, ...] = Field(min_length=1)
 
 
 def is_line(document: Document) -> bool:
@@ -99,14 +99,16 @@ def read_line(document: Document) -> Line:
 
 
 def read_train(document: Document) -> Train:
+    """One of the file's trains or, if it lists none, a train of one of its vehicles."""
     stock = document.parse(_Stock)
-    chosen = _choose(document, "trains", stock.trains)
+    key, entries = ("trains", stock.trains) if stock.trains else ("vehicles", stock.vehicles)
+    chosen = _choose(document, key, entries)
     vehicles = _formation(document, stock, chosen)
     assumed: list[str] = []
     empty_t = sum(vehicle.mass for vehicle in vehicles)
     a_n, b_n, c_n = _resistance_n(vehicles)
     data = {
-        "name": stock.trains[chosen].name or stock.trains[chosen].id,
+        "name": entries[chosen].name or entries[chosen].id,
         "length_m": sum(vehicle.length for vehicle in vehicles),
         "cars": len(vehicles),
         "empty_mass_t": empty_t,
@@ -117,7 +119,7 @@ def read_train(document: Document) -> Train:
         "brakes": {"service_ms2": _braking_ms2(vehicles, assumed)},
         "resistance": {"a_n": a_n, "b_n_per_kmh": b_n, "c_n_per_kmh2": c_n},
     }
-    return build_train(Conversion(document.problem, data, {(): ("trains", chosen)}), assumed)
+    return build_train(Conversion(document.problem, data, {(): (key, chosen)}), assumed)
 
 
 def _choose(document: Document, key: str, entries: Sequence[_Named]) -> int:
@@ -130,7 +132,8 @@ def _choose(document: Document, key: str, entries: Sequence[_Named]) -> int:
 
 
 def _formation(document: Document, stock: _Stock, chosen: int) -> list[_Vehicle]:
-    place, names = ("trains", chosen, "formation"), stock.trains[chosen].formation
+    place: Location = ("trains", chosen, "formation") if stock.trains else ("vehicles", chosen)
+    names = stock.trains[chosen].formation if stock.trains else (stock.vehicles[chosen].id,)
     known: dict[str, _Vehicle] = {}
     problems = []
     for index, vehicle in enumerate(stock.vehicles):
