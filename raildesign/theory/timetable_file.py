@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from raildesign.theory.handbook import DAY_S
@@ -116,17 +117,28 @@ class _Reader:
         return Trip(rows[0]["train"].removeprefix("'"), tuple(calls))
 
     def _stations(self, rows: list[Row]) -> dict[int, Row]:
-        """A name that the line has twice, as a ring does, stands for each in turn."""
+        """A name that the line has twice stands for the next such station after the row above."""
         found: dict[int, Row] = {}
+        latest = -1
         for row in rows:
             places = self.places.get(_key(row["station"]), [])
             if free := [place for place in places if place not in found]:
-                found[free[0]] = row
+                latest = next((place for place in free if place > latest), free[0])
+                found[latest] = row
             elif places:
                 self._fault(row, "station", f"repeats row {found[places[-1]].number}")
             else:
                 self._fault(row, "station", f"the line has no station {row['station'][:40]!r}")
+        self._warn_of_doubtful_calls(found)
         return found
+
+    def _warn_of_doubtful_calls(self, found: dict[int, Row]) -> None:
+        """Warn where two stations of one name both lie between a row's neighbours."""
+        for place, following in pairwise([*sorted(found), len(self.line.stations)]):
+            row = found[place]
+            if place and any(place < p < following for p in self.places[_key(row["station"])]):
+                cause = f"is read as the earlier {row['station']}; for the later, list a call "
+                warn(self.table.problem(row, "station", cause + "between the two"))
 
     def _time(self, row: Row, event: str, latest_s: float | None) -> float | None:
         """A clock that falls back has passed midnight, if that makes a likely gap."""
