@@ -86,6 +86,22 @@ class Tunnel(Span):
     """Multiplies the train's air resistance."""
 
 
+class Equation(Model):
+    """A break in chainage: one place that has two numbers, given in the order of travel."""
+
+    back_m: Position
+    """The chainage that a train arrives on."""
+    ahead_m: Position
+    """The chainage that it leaves on."""
+
+
+def _misplaced_equations(equations: Sequence[Equation], sign: int) -> Iterator[Fault]:
+    for index, (before, equation) in enumerate(pairwise(equations), start=1):
+        if sign * (equation.back_m - before.ahead_m) <= 0:
+            cause = f"must lie beyond the equation before it, at {before.ahead_m:.10g} m"
+            yield (index, "back_m"), cause
+
+
 def _misplaced_junctions(stations: Sequence[Station]) -> Iterator[Fault]:
     kinds, last = [s.junction and s.junction.kind for s in stations], len(stations) - 1
     for index, kind in enumerate(kinds):
@@ -114,6 +130,8 @@ class Line(Model):
     """Where the last gradient ends; by default, at the last stop."""
     negated: bool = False
     """Trains run towards lower chainage, so these positions are the chainage negated."""
+    equations: tuple[Equation, ...] = Field(default=(), exclude_if=lambda rows: not rows)
+    """Breaks in chainage. Positions run on through them, so they measure true distance."""
 
     @field_validator("stations")
     @classmethod
@@ -129,9 +147,21 @@ class Line(Model):
             raise ValueError("lies before the last stop")
         return end_m
 
+    @field_validator("equations")
+    @classmethod
+    def _equations_are_in_order(
+        cls, equations: tuple[Equation, ...], info: ValidationInfo
+    ) -> tuple[Equation, ...]:
+        reject(_misplaced_equations(equations, -1 if info.data.get("negated") else 1))
+        return equations
+
     @property
     def stops_m(self) -> list[float]:
         return [station.stop_m for station in self.stations]
+
+    @property
+    def is_level(self) -> bool:
+        return not any(permille for _, _, permille in self.gradient_spans())
 
     @property
     def has_terminals(self) -> bool:
@@ -140,6 +170,16 @@ class Line(Model):
     @property
     def has_junctions(self) -> bool:
         return any(station.junction for station in self.stations)
+
+    def chainage_m(self, position_m: float) -> float:
+        """The chainage of a position. At an equation, it is the chainage ahead."""
+        sign = -1 if self.negated else 1
+        chainage_m = 0 + sign * position_m
+        for equation in self.equations:
+            if sign * round(chainage_m - equation.back_m, 6) < 0:
+                break
+            chainage_m = round(chainage_m + equation.ahead_m - equation.back_m, 6)
+        return chainage_m
 
     def leg_name(self, leg: int) -> str:
         """How messages and tables name a leg, counted from 0 here and from 1 there."""
