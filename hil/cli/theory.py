@@ -40,7 +40,8 @@ PlotOption = Annotated[
     ),
 ]
 CsvOption = Annotated[
-    Path | None, typer.Option("--csv", metavar="FILE", help="Write the full table as CSV.")
+    Path | None,
+    typer.Option("--csv", metavar="FILE", help="Write the full table as CSV, or as .xlsx."),
 ]
 PlannedHeadwayOption = Annotated[
     float | None, number("--headway", "In seconds [default: the plan's, and 10 more].", 1, 1e5)
@@ -67,9 +68,9 @@ def print_records(title: str, records: Sequence[Mapping[str, Any]]) -> None:
 
 
 def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
-    from railmodel.files import write_csv
+    from railmodel.files import write_table
 
-    write_csv(path, [*records[0]], ([*record.values()] for record in records))
+    write_table(path, [*records[0]], ([*record.values()] for record in records))
 
 
 def _in_words(value: object) -> object:

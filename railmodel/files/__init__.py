@@ -24,6 +24,8 @@ from railmodel.files.tables import Row as Row
 from railmodel.files.tables import Table as Table
 from railmodel.files.tables import read_table as read_table
 from railmodel.files.text import read_text as read_text
+from railmodel.files.workbooks import write_table as write_table
+from railmodel.files.workbooks import write_workbook as write_workbook
 from railmodel.files.writing import atomic_write as atomic_write
 from railmodel.files.writing import save_model as save_model
 from railmodel.files.writing import write_csv as write_csv

@@ -7,6 +7,7 @@ from pathlib import Path
 from railmodel.errors import InputError
 from railmodel.files.loading import load_line
 from railmodel.files.text import read_text
+from railmodel.files.workbooks import Rows, write_workbook
 from railmodel.files.writing import atomic_write
 
 _EXAMPLES = {"line": "example:metro", "train": "example:c371"}
@@ -17,7 +18,7 @@ _NOTES = (
     "# You may change the unit in a heading: m or km or ft or mi; km/h or mph; ‰ or % or 1 in N.",
     "# Chainage may also be written 12+345 or K12+345.",
 )
-_Tables = dict[str, list[Sequence[str | float | None]]]
+_Tables = dict[str, tuple[Sequence[str], Rows]]
 
 
 def write_template(kind: str, path: Path) -> None:
@@ -31,7 +32,8 @@ def write_template(kind: str, path: Path) -> None:
     elif kind == "line" and suffix == ".csv":
         _write_csv(_example_tables(), path)
     elif kind == "line" and suffix == ".xlsx":
-        _write_workbook(_example_tables(), path)
+        notes = {"Notes": (_NOTES[:1], [[note] for note in _NOTES[1:]])}
+        write_workbook(path, {**notes, **_example_tables()})
     else:
         suffixes = ".xlsx, .csv or .yaml" if kind == "line" else ".yaml"
         raise InputError.at("", f"the name of a {kind} template must end in {suffixes}", str(path))
@@ -44,14 +46,14 @@ def _example_tables() -> _Tables:
     limits = [(max(a, first_m), min(b, last_m), kmh) for a, b, kmh in line.limit_spans()]
     stations = [(station.name, station.stop_m, station.dwell_s) for station in line.stations]
     return {
-        "Stations": [("Station", "Chainage (m)", "Dwell (s)"), *stations],
-        "Limits": [(*ends, "Limit (km/h)"), *limits],
-        "Gradients": [(*ends, "Gradient (‰)"), *line.gradient_spans()],
-        "Curves": [(*ends, "Radius (m)"), *((c.from_m, c.to_m, c.radius_m) for c in line.curves)],
-        "Tunnels": [
+        "Stations": (("Station", "Chainage (m)", "Dwell (s)"), stations),
+        "Limits": ((*ends, "Limit (km/h)"), limits),
+        "Gradients": ((*ends, "Gradient (‰)"), line.gradient_spans()),
+        "Curves": ((*ends, "Radius (m)"), [(c.from_m, c.to_m, c.radius_m) for c in line.curves]),
+        "Tunnels": (
             (*ends, "Air factor"),
-            *((t.from_m, t.to_m, t.air_factor) for t in line.tunnels),
-        ],
+            [(t.from_m, t.to_m, t.air_factor) for t in line.tunnels],
+        ),
     }
 
 
@@ -60,27 +62,6 @@ def _write_csv(tables: _Tables, path: Path) -> None:
         file.write("\ufeff")  # without it, Excel does not take the file for UTF-8
         writer = csv.writer(file)
         writer.writerows([note] for note in _NOTES)
-        for title, rows in tables.items():
-            writer.writerows([[], [title]])
+        for title, (header, rows) in tables.items():
+            writer.writerows([[], [title], header])
             writer.writerows([f"{c:g}" if isinstance(c, float) else c for c in row] for row in rows)
-
-
-def _write_workbook(tables: _Tables, path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-
-    book = Workbook()
-    notes = book.worksheets[0]
-    notes.title = "Notes"
-    for note in _NOTES:
-        notes.append([note])
-    for title, rows in tables.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        sheet.freeze_panes = "A2"
-        for cell in sheet[1]:
-            cell.font = Font(bold=True)
-            sheet.column_dimensions[cell.column_letter].width = 18
-    with atomic_write(path, binary=True) as file:
-        book.save(file)

@@ -1,12 +1,14 @@
 import csv
+import math
 import os
 
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
+from openpyxl import load_workbook
 
 from railmodel.errors import InputError
-from railmodel.files import atomic_write, load_line, load_train, save_model, write_csv
+from railmodel.files import atomic_write, load_line, load_train, save_model, write_csv, write_table
 
 
 @pytest.mark.parametrize("suffix", [".yaml", ".json"])
@@ -80,3 +82,44 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
             ["'@home", "-2.50"],
             ["' +A1", "a,\nb"],
         ]
+
+
+def test_text_stays_text_and_numbers_stay_numbers_in_a_workbook(tmp_path):
+    rows = [["=1+1", -1.5], ["西湖\x07", None], ["#N/A", math.inf]]
+    write_table(path := tmp_path / "table.XLSX", ["=a", "b"], rows)
+    cells = list(load_workbook(path).active.rows)
+    assert [[cell.value for cell in row] for row in cells] == [
+        ["=a", "b"],
+        ["=1+1", -1.5],
+        ["西湖\ufffd", None],
+        ["#N/A", "inf"],
+    ]
+    assert [row[0].data_type for row in cells] == ["s"] * 4
+
+
+def test_a_table_too_long_for_a_sheet_is_refused(tmp_path):
+    with pytest.raises(InputError, match="at most 1,048,576 rows"):
+        write_table(tmp_path / "table.xlsx", ["a"], [[]] * 1_048_576)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "timetable example:two-stations-published --trains 2 --csv",
+        "evaluate example:two-stations-published --schedule",
+        "curve example:two-stations --train example:c371 --csv",
+    ],
+)
+def test_a_commands_table_is_the_same_in_xlsx(railhil, tmp_path, command):
+    for name in ("table.csv", "table.xlsx"):
+        assert railhil(*command.split(), tmp_path / name).status == 0
+    with (tmp_path / "table.csv").open(newline="", encoding="utf-8") as file:
+        expected = list(csv.reader(file))
+    for row, texts in zip(
+        load_workbook(tmp_path / "table.xlsx").active.values, expected, strict=True
+    ):
+        for value, text in zip(row, texts, strict=True):
+            if type(value) in (int, float):
+                assert value == pytest.approx(float(text))
+            else:
+                assert text == ("" if value is None else str(value))

@@ -48,7 +48,7 @@ def command(
     from hil.cli.sites import open_line_and_train
     from raildesign.theory.curve import Driving, run_curve
     from raildesign.theory.handbook import PLANNING_BRAKES
-    from railmodel.files import write_csv
+    from railmodel.files import write_table
 
     driving = Driving(
         margin_kmh=margin,
@@ -60,7 +60,7 @@ def command(
     with blaming(line):
         curve = run_curve(*models, driving, load=load, gradient_model=gradient_model)
     if csv:
-        write_csv(csv, curve.COLUMNS, curve.rows())
+        write_table(csv, curve.COLUMNS, curve.rows())
     if plot:
         from raildesign.theory.charts import plot_run_curve
 
