@@ -1,6 +1,7 @@
 """Converting a line or a train, and telling its user what was understood."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from railmodel.files.loading import load_line_or_train
 from railmodel.inputs import refuse_if_input
 from railmodel.line import Line
 from railmodel.reading import recording_warnings
+from railmodel.summary import NO_GRADIENTS, Extreme, summarise
 from railmodel.train import Train
 
 
@@ -30,18 +32,31 @@ def convert(sources: Sequence[str], output: Path | None, plot: Path | None, as_j
         save_model(model, output, comments=assumptions)
     written = {"output": output and str(output), "plot": plot and str(plot)}
     if as_json:
-        kind = "line" if isinstance(model, Line) else "train"
-        print_json({kind: model.model_dump(mode="json"), "warnings": assumptions, **written})
+        print_json({**_as_json(model), "warnings": assumptions, **written})
         return
-    _print_line(model) if isinstance(model, Line) else _print_train(model)
     for path in filter(None, written.values()):
         print(f"Wrote {path}")
+    _print_line(model) if isinstance(model, Line) else _print_train(model)
+
+
+def _as_json(model: Line | Train) -> dict[str, object]:
+    if isinstance(model, Train):
+        return {"train": model.model_dump(mode="json")}
+    stops = {"stop_chainages_m": [model.chainage_m(stop_m) for stop_m in model.stops_m]}
+    return {"line": model.model_dump(mode="json"), "summary": asdict(summarise(model)) | stops}
 
 
 def _print_line(line: Line) -> None:
     legs = [None, *(after - before for before, after in pairwise(line.stops_m))]
-    rows = [(s.name, s.stop_m, leg, s.dwell_s) for s, leg in zip(line.stations, legs, strict=True)]
-    print_table(line.name, ("Station", "Stop m", "Leg m", "Dwell s"), rows)
+    columns: dict[str, Sequence[object]] = {"Station": [s.name for s in line.stations]}
+    if line.equations or line.negated:
+        columns["Chainage m"] = [line.chainage_m(stop_m) for stop_m in line.stops_m]
+    columns |= {
+        "Stop m": line.stops_m,
+        "Leg m": legs,
+        "Dwell s": [s.dwell_s for s in line.stations],
+    }
+    print_table(line.name, list(columns), zip(*columns.values(), strict=True))
     values = {
         "Limits, km/h": [limit.limit_kmh for limit in line.limits],
         "Gradients, ‰": [gradient.gradient_permille for gradient in line.gradients],
@@ -50,6 +65,29 @@ def _print_line(line: Line) -> None:
     }
     ranges = [(k, len(v), min(v, default=None), max(v, default=None)) for k, v in values.items()]
     print_table("", ("Sections", "Count", "Least", "Most"), ranges)
+    _print_summary(line)
+
+
+def _print_summary(line: Line) -> None:
+    summary = summarise(line)
+    counts = (
+        f"{n} {key[:-1] if n == 1 else key}"
+        for key, n in summary.counts.items()
+        if n or key != "equations"
+    )
+    print(f"Read {summary.length_m:.10g} m of line: {', '.join(counts)}.")
+    if line.is_level:
+        print(f"{NO_GRADIENTS.capitalize()}.")
+    else:
+        print(f"Steepest rise: {_in_words(summary.steepest_rise_permille, '‰')}.")
+        print(f"Steepest fall: {_in_words(summary.steepest_fall_permille, '‰')}.")
+    print(f"Lowest limit: {_in_words(summary.lowest_limit_kmh, 'km/h')}.")
+
+
+def _in_words(extreme: Extreme | None, unit: str) -> str:
+    if extreme is None:
+        return "none"
+    return f"{round(extreme.value, 2):g} {unit}, from chainage {extreme.chainage_m:.10g} m"
 
 
 def _print_train(train: Train) -> None:

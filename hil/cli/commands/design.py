@@ -63,6 +63,7 @@ def command(
     from raildesign.optimise import Brief, design
     from raildesign.optimise.shortfall import missed_limits
     from railmodel.files import load_model, save_model
+    from railmodel.summary import NO_GRADIENTS
     from trackside.plan import Plan
 
     signalled = codes or good_brakes or (system, aspects, overlap) != ("overlap", 5, None)
@@ -86,6 +87,8 @@ def command(
     check_destinations(output, report)
     table = codes or aspects
     site = open_site(line, train, table, system=system, overlap=overlap, load=load, dwell_s=dwell)
+    if site.line.is_level:
+        note(f"warning: {line}: {NO_GRADIENTS}")
     if good_brakes:
         site = with_good_brakes(site, good_brakes)
     if built:
