@@ -31,6 +31,8 @@ class ReadOptions:
     chainage: Chainage | None = None
     train_length_m: float | None = None
     select: tuple[str, ...] = ()
+    column: tuple[str, ...] = ()  # each is HEADING=MEANING
+    ignore: tuple[str, ...] = ()
 
 
 class InputWarning(UserWarning):

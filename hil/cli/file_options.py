@@ -58,7 +58,14 @@ _SPEED = _choice("--speed-unit", "Of speeds that have no unit.", reading.SpeedUn
 _GRADIENT = _choice("--gradient-unit", "Of gradients that have no unit.", reading.GradientUnit)
 _CHAINAGE = _choice("--chainage", "In the direction of travel.", reading.Chainage)
 _TRAIN_LENGTH = _option("--train-length", "Of a train whose file has none.", "M", _train_length)
-_SELECT = _option("--select", "The train or path of a file that has several.", "ID", tuple)
+_SELECT = _option("--select", "The train, path or track of a file that has several.", "ID", tuple)
+_COLUMN = _option(
+    "--column",
+    "What an alignment's column holds: 'Steigung=gradient (%)'.",
+    "HEADING=MEANING",
+    tuple,
+)
+_IGNORE = _option("--ignore", "An alignment's column, table or sheet to leave out.", "NAME", tuple)
 
 
 def _declaration(
@@ -70,6 +77,8 @@ def _declaration(
     chainage: Annotated[str | None, _CHAINAGE] = None,
     train_length_m: Annotated[str | None, _TRAIN_LENGTH] = None,
     select: Annotated[list[str] | None, _SELECT] = None,
+    column: Annotated[list[str] | None, _COLUMN] = None,
+    ignore: Annotated[list[str] | None, _IGNORE] = None,
 ) -> None:
     """Never called: Typer makes the options from its parameters, named as in `ReadOptions`."""
 

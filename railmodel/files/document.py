@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from railmodel.errors import InputError, Problem
 from railmodel.files.causes import explain
 from railmodel.files.shapes import shape_of
-from railmodel.files.spelling import respell
+from railmodel.files.spelling import as_written, respell
 from railmodel.files.text import Source, read_text
 from railmodel.files.tree import Node, fold, parse_tree
 from railmodel.schema import Fault, Location
@@ -51,8 +51,12 @@ class Document:
         self._check_format(model)
         faults: list[Fault] = []
         data = respell(self.root, shape_of(model), (), faults)
-        data, locate = prepare(data, self.problem) if prepare else (data, self.problem)
-        return validate(model, data, locate, [*self.duplicates, *starmap(self.problem, faults)])
+
+        def problem(location: Location, cause: str) -> Problem:
+            return self.problem(*as_written(self.root, shape_of(model), location, cause))
+
+        data, locate = prepare(data, problem) if prepare else (data, problem)
+        return validate(model, data, locate, [*self.duplicates, *starmap(problem, faults)])
 
     def _check_format(self, model: type[BaseModel]) -> None:
         """A file of another kind or of a later version gets that one problem, not one per key."""

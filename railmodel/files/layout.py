@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import accumulate, groupby
+from dataclasses import dataclass, field
+from itertools import accumulate, groupby, zip_longest
 
 from railmodel.errors import Problem
 from railmodel.files.headings import Heading, Recogniser
-from railmodel.files.sheets import Cell, NumberedRow, Sheet, cell_at
+from railmodel.files.sheets import NOTHING, Cell, NumberedRow, Sheet, cell_at
 from railmodel.reading import warn
 
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?%?|-?[a-z]{0,4}\d+\+[\d.,]+", re.I)
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|合計|合计|總計|总计):?", re.I)
 
 
@@ -19,39 +18,98 @@ class Block:
     """A header and the rows under it."""
 
     header_row: int
+    header: dict[int, str]  # the text over each of the block's columns, known or not
     headings: list[Heading]
     rows: list[NumberedRow]
+    title: str = ""  # in the row above
+    preamble: str = ""  # in the few rows above
     problems: list[Problem] = field(default_factory=list)
 
+    def named(self, *columns: str) -> list[Heading]:
+        return [heading for heading in self.headings if heading.column.name in columns]
 
-def find_blocks(sheet: Sheet, known: Recogniser) -> Iterator[Block]:
+    def unread(self) -> dict[int, str]:
+        taken = {heading.index for heading in self.headings}
+        return {index: text for index, text in self.header.items() if index not in taken}
+
+    def cells(self, index: int) -> list[Cell]:
+        """The cells of a column that are not empty."""
+        return [cell for _, cells in self.rows if (cell := cell_at(cells, index)) != ""]
+
+    def values(self, index: int) -> list[Cell]:
+        """Those that are not a dash either."""
+        return [cell for cell in self.cells(index) if cell not in NOTHING]
+
+
+@dataclass
+class SheetLayout:
+    sheet: Sheet
+    blocks: list[Block] = field(default_factory=list)
+    outside: list[NumberedRow] = field(default_factory=list)  # titles, notes and the like
+
+
+def lay_out(sheet: Sheet, known: Recogniser) -> SheetLayout:
     """The tables on a sheet, whether they stand above or beside each other."""
     rows = [row for row in sheet.rows if not str(row[1][0]).startswith("# ")]
-    starts = [index for index, (_, cells) in enumerate(rows) if known.is_header(cells)]
-    for start, end in zip(starts, [*starts[1:], None], strict=False):
-        (number, header), *body = rows[start:end]
-        table = Block(number, known.headings(header), _without_totals(sheet, body))
-        body = _without_notes(sheet, table, None if end is None else rows[end][0])
-        blocks = [
-            _with_units_row(Block(number, headings, body))
-            for headings in _side_by_side(header, known)
-        ]
-        blocks[0].problems += _unknown_headings(sheet, number, header, known)
-        blocks[0].problems += _overlong_rows(sheet, header, body)
-        yield from blocks
+    headers = list(_headers(rows, known))
+    starts = [start for start, _, _ in headers]
+    above = rows[: starts[0]] if starts else rows
+    layout = SheetLayout(sheet, outside=list(above))
+    for (start, depth, header), end in zip(headers, [*starts[1:], None], strict=False):
+        number, headings = rows[start][0], known.headings(header)
+        body = _without_totals(sheet, rows[start + depth : end])
+        following = None if end is None else rows[end][0]
+        kept = _rows_of_data(body, headings, rows[start + depth - 1][0], following, known)
+        _warn_of_notes(sheet, body, kept, following)
+        blocks = list(_side_by_side(number, header, body[:kept], above, known))
+        blocks[0].problems += _overlong_rows(sheet, header, body[:kept], known)
+        layout.blocks += blocks
+        layout.outside += (above := body[kept:])
+    return layout
 
 
-def warn_of_unread_numbers(sheet: Sheet, blocks: Sequence[Block]) -> None:
-    for number, cells in sheet.rows:
-        if blocks and number >= blocks[0].header_row:
-            return
-        if sum(map(_is_numeric, cells)) > 1:
-            warn(sheet.problem(number, "", "is not read: it stands under no known headings"))
-            return
+def _headers(rows: list[NumberedRow], known: Recogniser) -> Iterator[tuple[int, int, list[str]]]:
+    """Each header's index among the rows, how many rows deep it is, and its texts."""
+    is_text = [not any(map(known.is_number, cells)) for _, cells in rows]
+    index = 0
+    while index < len(rows):
+        (number, cells), depth = rows[index], 1
+        below = rows[index + 1][1] if index + 1 < len(rows) else ()
+        is_over_text = bool(below) and is_text[index + 1]
+        if is_text[index] and is_over_text and (joined := _joined(cells, below, known)):
+            cells, depth = joined, 2
+        if depth == 2 or known.is_header(cells):
+            is_title = depth == 1 and is_over_text and known.is_header(below)
+            found = not is_title
+        else:
+            is_set_apart = not index or number > rows[index - 1][0] + 1 or is_text[index - 1]
+            is_over_numbers = is_text[index] and bool(below) and not is_over_text
+            found = is_over_numbers and known.is_strange_header(cells, is_set_apart)
+        if found:
+            yield index, depth, [" ".join(str(cell).split()) for cell in cells]
+        index += depth
 
 
-def _is_numeric(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(cell[:100]))
+def _joined(upper: Sequence[Cell], lower: Sequence[Cell], known: Recogniser) -> list[str] | None:
+    """Two rows as one header, if the lower gives units or divides a merged heading."""
+    joined, merged = [], ""
+    for top, bottom in zip_longest(map(str, upper), map(str, lower), fillvalue=""):
+        under = bottom.strip("()[]-–")
+        merged = top or (merged if under else "")
+        joined.append(f"{merged} ({under})" if merged and under else merged or under)
+    sound = {
+        heading.index
+        for heading in known.headings(joined)
+        if not heading.unit
+        or (heading.column.dimension and heading.column.dimension.knows(heading.unit))
+    }
+    divided = {index for index, cell in enumerate(lower) if str(cell).strip("()[]-–")}
+    tops = {heading.index for heading in known.headings(upper)}
+    adds = any(known.headings(joined[i : i + 1])[0].column.dimension for i in sound & divided)
+    if not (adds and known.is_header(joined) and tops & divided <= sound):
+        return None
+    is_one_title = sum(cell != "" for cell in upper) == 1
+    return joined if known.count(joined) >= known.count(lower) + is_one_title else None
 
 
 def _without_totals(sheet: Sheet, rows: list[NumberedRow]) -> list[NumberedRow]:
@@ -61,65 +119,66 @@ def _without_totals(sheet: Sheet, rows: list[NumberedRow]) -> list[NumberedRow]:
     return [row for row in rows if row[0] not in totals]
 
 
-def _without_notes(sheet: Sheet, block: Block, next_header: int | None) -> list[NumberedRow]:
-    """Drop lone texts after a table: those below a blank row, and the next table's title.
+def _rows_of_data(
+    rows: list[NumberedRow],
+    headings: list[Heading],
+    header_row: int,
+    next_header: int | None,
+    known: Recogniser,
+) -> int:
+    """How many rows come before the lone texts below a blank row, and the next table's title.
 
     Any other row might be data that lacks a cell, so it stays, to be reported.
     """
-    rows, end = block.rows, len(block.rows)
+    end = len(rows)
     for index in reversed(range(len(rows))):
         number, cells = rows[index]
-        filled = [cell for h in block.headings if (cell := cell_at(cells, h.index)) != ""]
-        if len(filled) > 1 or any(map(_is_numeric, filled)):
+        filled = [cell for h in headings if (cell := cell_at(cells, h.index)) != ""]
+        is_parted = number > (rows[index - 1][0] if index else header_row) + 1
+        is_titles = is_parted and number + 1 == next_header
+        if any(map(known.is_number, filled or cells)) or (len(filled) > 1 and not is_titles):
             break
-        above = rows[index - 1][0] if index else block.header_row
-        if number > above + 1 or number + 1 == next_header:
+        if is_parted or number + 1 == next_header:
             end = index
+    return end
+
+
+def _warn_of_notes(sheet: Sheet, rows: list[NumberedRow], end: int, following: int | None) -> None:
     for number, _ in rows[end:]:
-        is_title = number + 1 == next_header and (not end or number > rows[end - 1][0] + 1)
+        is_title = number + 1 == following and (not end or number > rows[end - 1][0] + 1)
         if not is_title:
             warn(sheet.problem(number, "", "is read as a note, not as data"))
-    return rows[:end]
 
 
-def _side_by_side(header: Sequence[Cell], known: Recogniser) -> list[list[Heading]]:
+def _side_by_side(
+    number: int,
+    header: list[str],
+    rows: list[NumberedRow],
+    above: list[NumberedRow],
+    known: Recogniser,
+) -> Iterator[Block]:
     """The header's tables: several, if empty cells part it into whole headers."""
     headings = known.headings(header)
-    gaps_before = list(accumulate(cell == "" for cell in header))
+    gaps_before = list(accumulate(text == "" for text in header))
     parts = [list(part) for _, part in groupby(headings, lambda h: gaps_before[h.index])]
-    return parts if all(len(part) >= known.least for part in parts) else [headings]
+    if not parts or any(len(part) < known.least for part in parts):
+        parts = [headings]
+    width = max([len(header), *(len(cells) for _, cells in rows)])
+    edges = [0, *(gaps_before.index(gaps_before[part[0].index]) for part in parts[1:]), width]
+    for part, left, right in zip(parts, edges, edges[1:], strict=False):
+        texts = {index: str(cell_at(header, index)) for index in range(left, right)}
+        titles = [" ".join(str(c) for c in cells[left:right] if c != "") for _, cells in above]
+        yield Block(number, texts, part, rows, "".join(titles[-1:]), ", ".join(titles[-3:]))
 
 
-def _with_units_row(block: Block) -> Block:
-    """Take the units from the row under the header, if it holds nothing else."""
-    cells = block.rows[0][1] if block.rows else ()
-    units = {h.index: str(cell_at(cells, h.index)).strip("()[]-–") for h in block.headings}
-    stated = [(h.column.dimension, units[h.index]) for h in block.headings if units[h.index]]
-    if not stated or not all(dimension and dimension.knows(unit) for dimension, unit in stated):
-        return block
-    headings = [replace(h, unit=h.unit or units[h.index] or None) for h in block.headings]
-    return Block(block.header_row, headings, block.rows[1:])
-
-
-def _unknown_headings(
-    sheet: Sheet, number: int, header: Sequence[Cell], known: Recogniser
+def _overlong_rows(
+    sheet: Sheet, header: Sequence[str], rows: list[NumberedRow], known: Recogniser
 ) -> list[Problem]:
-    """A near miss of a column that the table lacks is a fault; any other column is left unread."""
-    found = known.headings(header)
-    taken = {heading.index for heading in found}
-    others = [str(cell) for index, cell in enumerate(header) if cell != "" and index not in taken]
-    causes = {text: known.near_miss(text, found) for text in others}
-    if unread := [text for text, cause in causes.items() if not cause]:
-        warn(sheet.problem(number, "", f"these columns are not read: {', '.join(unread)}"))
-    return [sheet.problem(number, text, cause) for text, cause in causes.items() if cause]
-
-
-def _overlong_rows(sheet: Sheet, header: Sequence[Cell], rows: list[NumberedRow]) -> list[Problem]:
     """Between commas, an unquoted 7,5 is two cells, and shifts the rest of its row."""
-    width = max(index for index, cell in enumerate(header) if cell != "") + 1
+    width = max(index for index, text in enumerate(header) if text) + 1
     cause = "has more numbers than headings; put quotation marks round a number with a comma in it"
     return [
         sheet.problem(number, "", cause)
         for number, cells in rows
-        if sheet.delimiter == "," and any(map(_is_numeric, cells[width:]))
+        if sheet.delimiter == "," and any(map(known.is_number, cells[width:]))
     ]

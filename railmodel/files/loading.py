@@ -6,12 +6,11 @@ from pathlib import Path
 
 from railmodel.errors import InputError, Problem
 from railmodel.files import alignment, railtoolkit, ttobench, ttobench_train
-from railmodel.files.alignment_columns import COLUMNS
 from railmodel.files.direction import orient
 from railmodel.files.document import Document
 from railmodel.files.encoding import decode
+from railmodel.files.layout import SheetLayout
 from railmodel.files.sheets import is_workbook
-from railmodel.files.tables import Table, find_tables
 from railmodel.files.text import Source, read_bytes
 from railmodel.line import Line
 from railmodel.train import Train
@@ -20,9 +19,9 @@ _SURELY_A_DOCUMENT = re.compile(
     r'\A\s*(\{|\[[\[{])|^(format|schema) *: *"?(railhil|http)|^stations:\s*[-\[]', re.I | re.M
 )
 _PERHAPS_A_DOCUMENT = re.compile(r"\A\s*(\[|\Z)|^[\w \"]{1,40}:( |$)|^---", re.M)
-_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
 
-_Contents = Document | list[Table]
+_Contents = Document | list[SheetLayout]
 
 
 def load_line(source: Source) -> Line:
@@ -44,7 +43,7 @@ def load_train(source: Source) -> Train:
 def load_line_or_train(sources: Sequence[Source]) -> Line | Train:
     """Whichever one source holds, or the line whose tables several hold between them."""
     if len(sources) > 1:
-        return _line(_tables_of(sources), ", ".join(map(str, sources)), Path(sources[0]).stem)
+        return _line(_sheets_of(sources), ", ".join(map(str, sources)), Path(sources[0]).stem)
     contents = _contents(sources[0])
     if isinstance(contents, Document) and ("traction" in contents or _is_foreign_train(contents)):
         return _train(contents)
@@ -53,7 +52,8 @@ def load_line_or_train(sources: Sequence[Source]) -> Line | Train:
 
 def _line(contents: _Contents, file: str, name: str = "") -> Line:
     if not isinstance(contents, Document):
-        return alignment.read_line(contents, (name or Path(file).stem)[:200], file)
+        tables = alignment.find_tables(contents, file)
+        return alignment.read_line(tables, (name or Path(file).stem)[:200], file)
     if ttobench.is_line(contents):
         return ttobench.read_line(contents)
     if railtoolkit.is_line(contents):
@@ -79,15 +79,18 @@ def _is_foreign_train(document: Document) -> bool:
 
 def _contents(source: Source, is_train: bool = False) -> _Contents:
     if not is_train and (files := _table_files(source)):
-        return _tables_of(files)
+        return _sheets_of(files)
     content, file = read_bytes(source), str(source)
     text = None if is_workbook(content) else decode(content, file)
     if text is not None and _SURELY_A_DOCUMENT.search(text):
         return Document.from_text(text, file)
-    if tables := find_tables(content, file, COLUMNS):
-        return tables
+    sheets = alignment.find_sheets(content, file)
+    if any(len(block.headings) > 1 for sheet in sheets for block in sheet.blocks):
+        return sheets
     if is_train or (text is not None and _PERHAPS_A_DOCUMENT.search(text)):
         return Document.from_text(decode(content, file), file)
+    if any(sheet.blocks for sheet in sheets):
+        return sheets
     raise _no_tables(file)
 
 
@@ -100,19 +103,21 @@ def _table_files(folder: Source) -> list[Path]:
     return [p for p in paths if p.suffix.lower() in _TABLE_SUFFIXES and p.name[0] not in ".~"]
 
 
-def _tables_of(sources: Sequence[Source]) -> list[Table]:
-    tables: list[Table] = []
+def _sheets_of(sources: Sequence[Source]) -> list[SheetLayout]:
+    sheets: list[SheetLayout] = []
     problems: list[Problem] = []
     for source in sources:
         try:
-            found = find_tables(read_bytes(source), str(source), COLUMNS)
-            problems += [] if found else _no_tables(str(source)).problems
-            tables += found
+            found = alignment.find_sheets(read_bytes(source), str(source))
+            is_a_note = Path(source).suffix.lower() == ".txt"
+            if not is_a_note and all(sheet.outside and not sheet.blocks for sheet in found):
+                raise _no_tables(str(source))
+            sheets += found
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    return tables
+    return sheets
 
 
 def _no_tables(file: str) -> InputError:

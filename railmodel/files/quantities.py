@@ -10,6 +10,7 @@ from functools import lru_cache
 from railmodel.reading import DecimalMark, read_options
 
 _ONE_IN = 0.0  # stands for the one unit that is no multiple of the others
+_SYMBOLS = {"kmh": "km/h", "ms": "m/s", "permille": "‰", "percent": "%"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,12 @@ class Dimension:
     units: Mapping[str, float]  # by their spelling after `squeeze`
     offered: str  # the units that a message suggests
     option: str | None = None  # the field of `ReadOptions` that gives a bare number its unit
+    rounding: float = 0.0  # by how much two statements of one value may differ
+    rounding_share: float = 0.0  # the same, as a share of the value
+
+    def agree(self, one: float, other: float) -> bool:
+        """Whether two values differ by no more than rounding explains."""
+        return math.isclose(one, other, rel_tol=self.rounding_share, abs_tol=self.rounding)
 
     def knows(self, unit: str) -> bool:
         return squeeze(unit) in self.units
@@ -29,6 +36,13 @@ class Dimension:
         if factor == _ONE_IN:
             return 1000 / number if number else 0.0  # tables of 1 in N give level track as 0
         return number if factor == 1 else float(f"{number * factor:.13g}")
+
+    def express(self, value: float, unit: str) -> str:
+        """A value in the dimension's first unit, written in `unit`."""
+        factor = self.units[squeeze(unit)]
+        if factor == _ONE_IN:
+            return f"{'-' * (value < 0)}1 in {1000 / abs(value):.4g}" if value else "level"
+        return f"{value / factor:.{10 if factor == 1 else 6}g} {_SYMBOLS.get(unit, unit)}".strip()
 
     def bare_unit(self) -> str | None:
         """The unit of a number that states none, if that is known."""
@@ -49,41 +63,65 @@ def _units(*groups: tuple[str, float]) -> dict[str, float]:
 LENGTH = Dimension(
     "length",
     _units(
-        ("m metre metres meter meters 米 公尺", 1),
-        ("km kilometre kilometres kilometer kilometers 公里", 1000),
+        ("m metre metres meter meters 米 公尺 メートル", 1),
+        ("maod masl mpd", 1),  # levels above a datum
+        ("km kilometre kilometres kilometer kilometers kms 公里 千米 キロ キロメートル", 1000),
         ("ft foot feet", 0.3048),
         ("yd yard yards", 0.9144),
         ("mi mile miles", 1609.344),
     ),
     "m, km, ft, yd or mi",
     "length_unit",
+    rounding=0.501,
 )
 SPEED = Dimension(
     "speed",
-    _units(("km/h kmh kph kmph km/hr", 1), ("mph mi/h", 1.609344), ("m/s ms", 3.6)),
+    _units(
+        ("km/h kmh kph kmph km/hr km·h1 km/時 キロ/時", 1),
+        ("公里/小时 公里/小時 公里/时 公里/時 千米/小时 千米/时", 1),
+        ("mph mi/h", 1.609344),
+        ("m/s ms 米/秒", 3.6),
+    ),
     "km/h, mph or m/s",
     "speed_unit",
+    rounding=1.0,
 )
 GRADIENT = Dimension(
     "gradient",
     _units(
         ("‰ permille permil permill promille o/oo 0/00 %o mm/m m/km", 1),
-        ("% percent pct", 10),
-        ("1inn 1in 1inx 1:n 1:x 1/n 1/x", _ONE_IN),
+        ("perthousand 1/1000 /1000 千分率 千分比 パーミル", 1),
+        ("% percent pct 百分比 百分率 パーセント", 10),
+        ("1inn 1in 1inx 1:n 1:x 1: 1/n 1/x onein", _ONE_IN),
     ),
     "‰, % or 1 in N",
     "gradient_unit",
+    rounding=0.501,
+    rounding_share=0.02,  # 35 ‰ is written 1 in 29
 )
 DURATION = Dimension(
-    "duration", _units(("s sec secs second seconds 秒", 1), ("min minute minutes", 60)), "s or min"
+    "duration",
+    _units(("s sec secs second seconds 秒", 1), ("min minute minutes 分 分钟 分鐘", 60)),
+    "s or min",
 )
 NUMBER = Dimension("plain number", {"": 1}, "no unit")
 
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _DIGITS = r"[0-9]+(?:[.,'’ ][0-9]+)*\.?|[.,][0-9]+"
 _QUANTITY = re.compile(rf"([-+]?) ?({_DIGITS})(e[-+]?[0-9]+)? ?(.*)")
 _CHAINAGE = re.compile(
-    r"(-?)[a-z]{0,4}\.? ?(-?)([0-9]+) ?k? ?\+ ?([0-9]+)(?:[.,]([0-9]+))?(?: ?m)?"
+    r"(-?)[左右]? ?[a-z]{0,4}[.:]? ?(-?)([0-9]+) ?(?:km?)? ?\+ ?([0-9]+)(?:[.,]([0-9]+))?(?: ?m)?"
 )
+# 1k250m, 1k250.5m and, with centimetres, 1k250m50. Without the m there must be three digits.
+_KM_AND_M = re.compile(
+    r"(-?)([0-9]+) ?(?:km?|公里|キロ) ?"
+    r"(?:([0-9]{1,3})(?:[.,]([0-9]+))? ?(?:m|米|公尺|メートル)"
+    r"|([0-9]{3})(?:(?:[.,]|m)([0-9]+))?)"
+)
+_MILES_AND_CHAINS = re.compile(
+    r"([0-9]+) ?(?:m|mi|miles?) ?([0-7]?[0-9](?:\.[0-9]+)?) ?ch(?:ains?)?"
+)
+_CHAINS_PER_MILE = 80
 _RATIO = re.compile(r"([-+]?) ?1 ?(?:in|:|/) ?([-+]?[0-9][0-9., ]*)")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(\1[0-9]{3})*")
@@ -107,6 +145,11 @@ def read_quantity(
     plain = normalise(text[:100])
     if dimension is LENGTH and (found := _CHAINAGE.fullmatch(plain)):
         return _chainage_m(found, unit)
+    if dimension is LENGTH and (found := _KM_AND_M.fullmatch(plain)):
+        metres, fraction = found[3] or found[5], found[4] or found[6] or 0
+        return float(f"{found[1]}{found[2]}{metres:0>3}.{fraction}")
+    if dimension is LENGTH and (found := _MILES_AND_CHAINS.fullmatch(plain)):
+        return LENGTH.convert(int(found[1]) + float(found[2]) / _CHAINS_PER_MILE, "mi")
     if dimension is GRADIENT and plain == "level":
         return 0.0
     if dimension is GRADIENT and (found := _RATIO.fullmatch(plain)):
@@ -124,6 +167,43 @@ def read_quantity(
     if written and not dimension.knows(written):
         raise ValueError(dimension.unknown(written))
     return in_unit(number, dimension, written or unit)
+
+
+def is_quantity(text: str) -> bool:
+    """Whether `text` has the form of a number, bare or in a unit that is known."""
+    if _PLAIN.fullmatch(text):
+        return True
+    plain = normalise(text[:100])
+    if any(form.fullmatch(plain) for form in (_CHAINAGE, _KM_AND_M, _MILES_AND_CHAINS, _RATIO)):
+        return True
+    found = _QUANTITY.fullmatch(plain)
+    dimensions = (NUMBER, LENGTH, SPEED, GRADIENT, DURATION)
+    return bool(found and any(dimension.knows(found[4]) for dimension in dimensions))
+
+
+def unit_written(text: str, dimension: Dimension) -> str | None:
+    """The unit that a quantity states itself."""
+    plain = normalise(text[:100])
+    if dimension is GRADIENT and _RATIO.search(plain):
+        return "1 in N"
+    found = _QUANTITY.fullmatch(plain)
+    return found[4] if found and found[4] and dimension.knows(found[4]) else None
+
+
+def restate(cause: str, dimension: Dimension, unit: str | None, value: float) -> str:
+    """A message that a value is out of range, put in the unit that its user wrote."""
+    found = re.fullmatch(r"must be at (least|most) (\S+), not (\S+)", cause)
+    if not found:
+        return cause
+    side, bound = found[1], float(found[2])
+    if value * float(found[3]) < 0:  # the reader has turned the value round
+        side, bound = "most" if side == "least" else "least", -bound
+    if unit is None or (factor := dimension.units[squeeze(unit)]) == 1:
+        return f"must be at {side} {bound:.10g}, not {value:.10g}"
+    within = "no steeper than" if factor == _ONE_IN else f"at {side}"
+    return (
+        f"must be {within} {dimension.express(bound, unit)}, not {dimension.express(value, unit)}"
+    )
 
 
 def in_unit(number: float, dimension: Dimension, unit: str | None) -> float:

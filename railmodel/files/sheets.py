@@ -12,11 +12,11 @@ from typing import Any
 
 from railmodel.errors import InputError, Problem
 from railmodel.files.limits import MAX_UNPACKED_BYTES, MAX_VALUES
-from railmodel.reading import warn
 
 Cell = str | float  # a number only where a workbook stores one; "" is empty
 NumberedRow = tuple[int, Sequence[Cell]]
 NOT_CALCULATED = "#UNCALCULATED!"
+NOTHING = frozenset({"", "-", "--", "–", "—", "——", "−", "\uff0d", "―", "/", "n/a", "N/A"})
 
 _DELIMITERS = ",;\t|"
 _CHARACTERS_TO_TELL_BY = 20_000
@@ -28,6 +28,7 @@ class Sheet:
     rows: Sequence[NumberedRow]  # those that are not blank
     name: str = ""  # in a workbook
     delimiter: str = ""  # in a text file
+    is_hidden: bool = False
 
     def problem(self, row: int | None, column: str, cause: str) -> Problem:
         parts = (self.name and f"sheet {self.name}", row and f"row {row}", column)
@@ -38,15 +39,20 @@ def cell_at(cells: Sequence[Cell], index: int) -> Cell:
     return cells[index] if index < len(cells) else ""
 
 
+def cell_text(cell: Cell) -> str:
+    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def text_sheet(text: str, file: str, headings_in: Callable[[Sequence[Cell]], int]) -> Sheet:
-    """Delimited text, split at whichever delimiter brings out the most known headings."""
+    """Delimited text, split at whichever delimiter brings out the most known headings, or cells."""
 
-    def merit(delimiter: str) -> int:
-        return max((headings_in(row) for _, row in _text_rows(top, file, delimiter)), default=0)
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [row for _, row in _text_rows(top, file, delimiter)]
+        return max(map(headings_in, rows), default=0), sum(len(row) > 1 for row in rows)
 
     top = text[:_CHARACTERS_TO_TELL_BY]
     delimiter = max(_DELIMITERS, key=merit)
@@ -60,14 +66,14 @@ def _text_rows(text: str, file: str, delimiter: str) -> Iterator[NumberedRow]:
     number = 0
     try:
         for number, row in enumerate(reader, start=1):
-            if any(cells := [_cell_text(cell) for cell in row]):
+            if any(cells := [_trimmed(cell) for cell in row]):
                 yield number, cells
     except csv.Error:
         cause = "a cell is too long; is a quotation mark left open?"
         raise InputError.at(f"row {number + 1}", cause, file) from None
 
 
-def _cell_text(text: str) -> str:
+def _trimmed(text: str) -> str:
     """Trimmed, and without the wrappers that keep a spreadsheet from taking it for a formula."""
     text = text.replace("\u200b", "").replace("\ufeff", "").strip()
     wrapped = re.fullmatch(r"""'([-+=@].*)|="(.*)\"""", text)
@@ -75,32 +81,26 @@ def _cell_text(text: str) -> str:
 
 
 def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
-    """Every visible worksheet, with the values that its formulas had when it was saved."""
+    """Every worksheet, with the values that its formulas had when it was saved."""
     try:
         _check_unpacked_size(content, file)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions
-            sheets, hidden = _read_workbook(content, file)
+            return _read_workbook(content, file)
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever its zip and XML parsers raise
         cause = "is not a readable xlsx workbook; save it as xlsx or CSV, without a password"
         raise InputError.at("", cause, file) from None
-    for name in hidden:
-        warn(Problem(f"sheet {name}", "is hidden, so it is not read", file))
-    return sheets
 
 
-def _read_workbook(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
+def _read_workbook(content: bytes, file: str) -> list[Sheet]:
     from openpyxl import load_workbook
 
     values: Any = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     formulas: Any = load_workbook(io.BytesIO(content), read_only=True)
-    sheets, hidden, cells = [], [], 0
+    sheets, cells = [], 0
     for page, formula_page in zip(values.worksheets, formulas.worksheets, strict=True):
-        if page.sheet_state != "visible":
-            hidden.append(page.title)
-            continue
         page.reset_dimensions()  # some programs state them wrongly
         formula_page.reset_dimensions()
         rows = []
@@ -110,8 +110,8 @@ def _read_workbook(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
             row = list(map(_workbook_cell, *pair))
             if any(cell != "" for cell in row):
                 rows.append((number, row))
-        sheets.append(Sheet(file, rows, page.title))
-    return sheets, hidden
+        sheets.append(Sheet(file, rows, page.title, is_hidden=page.sheet_state != "visible"))
+    return sheets
 
 
 def _workbook_cell(cell: Any, formula: Any) -> Cell:
@@ -123,7 +123,7 @@ def _workbook_cell(cell: Any, formula: Any) -> Cell:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return _cell_text(str(value))
+        return _trimmed(str(value))
     if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
         return f"{value * 100:.10f}%"
     return float(value)

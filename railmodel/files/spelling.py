@@ -40,6 +40,29 @@ def respell(
         return node.text
 
 
+def as_written(root: Node, shape: Shape, location: Location, cause: str) -> tuple[Location, str]:
+    """A model's fault under the key that the file has, and in the unit that the file uses."""
+    node, unit, written = root, _NO_UNIT, list[str | int]()
+    for step in location:
+        key = step
+        if isinstance(node.value, dict) and step not in node.value:
+            keys = (
+                k for k in node.value if _key(k, shape)[0] == step and fold(k) != fold(str(step))
+            )
+            key = next(keys, step)
+        if isinstance(key, str):
+            unit = _key(key, shape)[1]
+        if (child := node.child(key)) is None:
+            return location, cause
+        node, shape = child, shape.child(step)
+        written.append(key)
+    dimension, own = unit
+    if dimension is quantities.NUMBER or not (found := re.search(r", not (-?[0-9.]+)$", cause)):
+        return tuple(written), cause
+    own = quantities.unit_written(node.text, dimension) or own
+    return tuple(written), quantities.restate(cause, dimension, own, float(found[1]))
+
+
 def _scalar(node: Node, shape: Shape, unit: _Unit) -> Any:
     for word in shape.words:
         if fold(word) == fold(node.text):

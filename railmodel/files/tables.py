@@ -1,5 +1,6 @@
 """Tables in CSV and xlsx as rows of text and numbers, whatever their units and decimal marks."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,13 +9,22 @@ from railmodel.errors import InputError, Problem
 from railmodel.files.document import in_file_order
 from railmodel.files.encoding import decode
 from railmodel.files.headings import Column, Heading, Recogniser
-from railmodel.files.layout import Block, find_blocks, warn_of_unread_numbers
-from railmodel.files.quantities import NoUnitError, in_unit, marks_shown, read_quantity
+from railmodel.files.layout import Block, lay_out
+from railmodel.files.quantities import (
+    LENGTH,
+    NoUnitError,
+    in_unit,
+    marks_shown,
+    read_quantity,
+    unit_written,
+)
 from railmodel.files.sheets import (
     NOT_CALCULATED,
+    NOTHING,
     Cell,
     Sheet,
     cell_at,
+    cell_text,
     is_workbook,
     text_sheet,
     workbook_sheets,
@@ -22,7 +32,7 @@ from railmodel.files.sheets import (
 from railmodel.files.text import Source, read_bytes
 from railmodel.reading import DecimalMark, read_options, warn
 
-_NOTHING = {"", "-", "–", "—"}
+HIDDEN = "is hidden, so it is not read"
 
 
 @dataclass(frozen=True)
@@ -31,7 +41,8 @@ class Row:
 
     number: int  # as a spreadsheet shows it
     values: dict[str, Any]
-    faulty: frozenset[str] = frozenset()
+    cells: dict[str, Cell]  # as they were written
+    faulty: set[str]
 
     def __getitem__(self, column: str) -> Any:
         return self.values.get(column)
@@ -47,6 +58,7 @@ class Table:
     headings: dict[str, Heading]
     rows: list[Row] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    units: dict[str, str | None] = field(default_factory=dict)  # of each column's bare numbers
 
     def __contains__(self, column: str) -> bool:
         return column in self.headings
@@ -56,6 +68,35 @@ class Table:
         heading = self.headings[column].text if column in self else column
         return self.sheet.problem(row.number if row else self.header_row, heading, cause)
 
+    def report(self, row: Row | None, column: str, cause: str) -> None:
+        self.problems.append(self.problem(row, column, cause))
+
+    def reject(self, row: Row, column: str, cause: str) -> None:
+        """Report a cell, and drop its value so that nothing more is said of it."""
+        self.report(row, column, cause)
+        row.values[column] = None
+        row.faulty.add(column)
+
+    def express(self, column: str, length_m: float) -> str:
+        """A length in the unit of a column."""
+        return LENGTH.express(round(length_m, 6), self.units[column] or "m")
+
+    def written(self, row: Row, column: str) -> str:
+        return cell_text(row.cells[column])[:40]
+
+    def unit(self, row: Row, column: str) -> str | None:
+        """The unit in which a cell was written."""
+        dimension = self.headings[column].column.dimension
+        own = dimension and unit_written(cell_text(row.cells[column]), dimension)
+        return own or self.units[column]
+
+    def shown(self, row: Row, column: str) -> str:
+        """A cell as it was written, with its column's unit if it is a bare number."""
+        text, unit = self.written(row, column), self.units[column]
+        if not unit or not re.fullmatch(r"[-+]?[0-9., ]+", text):
+            return text
+        return f"1 in {text}" if unit.startswith(("1 ", "1-", "1:")) else f"{text} {unit}"
+
 
 def read_table(source: Source, columns: Sequence[Column], strict: bool = True) -> Table:
     """The one table with these columns in a CSV or xlsx file.
@@ -64,7 +105,7 @@ def read_table(source: Source, columns: Sequence[Column], strict: bool = True) -
     `problems` instead, for the caller to raise together with its own.
     """
     required = [column.name for column in columns if column.required]
-    tables = find_tables(read_bytes(source), str(source), columns)
+    tables = list(_find_tables(source, Recogniser(columns)))
     complete = [table for table in tables if all(name in table for name in required)]
     if not complete:
         nothing = Problem("", f"has no row with the headings {', '.join(required)}", str(source))
@@ -91,21 +132,44 @@ def _second_table(table: Table, other: Table, required: list[str]) -> list[Probl
     return []
 
 
-def find_tables(content: bytes, file: str, columns: Sequence[Column]) -> list[Table]:
-    """Every table, on every sheet, that has two or more of these columns."""
-    known = Recogniser(columns)
+def _find_tables(source: Source, known: Recogniser) -> Iterator[Table]:
+    """The tables on every visible sheet. What else a sheet holds is left out with a warning."""
+    for sheet in read_sheets(read_bytes(source), str(source), known):
+        if sheet.is_hidden:
+            warn(sheet.problem(None, "", HIDDEN))
+            continue
+        layout = lay_out(sheet, known)
+        for number, cells in layout.outside:
+            if sum(map(known.is_number, cells)) > 1:
+                warn(sheet.problem(number, "", "is not read: it stands under no known headings"))
+                break
+        for block in layout.blocks:
+            block.problems += _near_misses(sheet, block, known)
+        yield from tables_on(sheet, layout.blocks)
+
+
+def _near_misses(sheet: Sheet, block: Block, known: Recogniser) -> list[Problem]:
+    """A near miss of a column that the table lacks is a fault; any other column is left unread."""
+    causes = {
+        text: known.near_miss(text, block.headings) for text in block.unread().values() if text
+    }
+    warn_of_unread(sheet, block, [text for text, cause in causes.items() if not cause])
+    return [sheet.problem(block.header_row, text, cause) for text, cause in causes.items() if cause]
+
+
+def warn_of_unread(sheet: Sheet, block: Block, headings: Sequence[str]) -> None:
+    if headings:
+        cause = f"these columns are not read: {', '.join(headings)}"
+        warn(sheet.problem(block.header_row, "", cause))
+
+
+def read_sheets(content: bytes, file: str, known: Recogniser) -> list[Sheet]:
     if is_workbook(content):
-        sheets = workbook_sheets(content, file)
-    else:
-        sheets = [text_sheet(decode(content, file), file, lambda row: len(known.headings(row)))]
-    layout = [(sheet, list(find_blocks(sheet, known))) for sheet in sheets]
-    if not any(blocks for _, blocks in layout):
-        return []
-    return [table for sheet, blocks in layout for table in _tables_on(sheet, blocks)]
+        return workbook_sheets(content, file)
+    return [text_sheet(decode(content, file), file, lambda row: len(known.headings(row)))]
 
 
-def _tables_on(sheet: Sheet, blocks: list[Block]) -> Iterator[Table]:
-    warn_of_unread_numbers(sheet, blocks)
+def tables_on(sheet: Sheet, blocks: list[Block]) -> Iterator[Table]:
     decimal = read_options().decimal or _decimal_mark(blocks)
     above: Table | None = None
     for block in blocks:
@@ -132,18 +196,25 @@ def _decimal_mark(blocks: list[Block]) -> DecimalMark | None:
 
 def _read_block(sheet: Sheet, block: Block, decimal: DecimalMark | None) -> Table:
     table = Table(sheet, block.header_row, {}, problems=block.problems)
+    readers: dict[str, _ColumnReader] = {}
+    repeats = []
     for heading in block.headings:
         first = table.headings.setdefault(heading.column.name, heading)
-        if first is not heading:
+        if first is heading:
+            readers[heading.column.name] = _ColumnReader(table, heading, decimal)
+        elif heading.column.dimension:
+            repeats.append(_ColumnReader(table, heading, decimal))
+        else:
             cause = f"repeats the column {first.text}; keep one"
             table.problems.append(sheet.problem(block.header_row, heading.text, cause))
-    readers = {name: _ColumnReader(table, h, decimal) for name, h in table.headings.items()}
     for number, cells in block.rows:
         given = {name: cell_at(cells, heading.index) for name, heading in table.headings.items()}
-        values = {n: readers[n].read(number, c) for n, c in given.items() if c not in _NOTHING}
+        values = {n: readers[n].read(number, c) for n, c in given.items() if c not in NOTHING}
+        row = Row(number, values, given, {n for n, v in values.items() if v is None})
+        repeats = [reader for reader in repeats if reader.agrees(row, cells)]
         if values:
-            faulty = frozenset(name for name, value in values.items() if value is None)
-            table.rows.append(Row(number, values, faulty))
+            table.rows.append(row)
+    table.units = {name: reader.unit for name, reader in readers.items()}
     return table
 
 
@@ -151,12 +222,8 @@ class _ColumnReader:
     """Reads one column's cells, and reports what concerns the whole column only once."""
 
     def __init__(self, table: Table, heading: Heading, decimal: DecimalMark | None) -> None:
-        self.table, self.heading, self.column, self.decimal = (
-            table,
-            heading,
-            heading.column,
-            decimal,
-        )
+        self.table, self.heading, self.decimal = table, heading, decimal
+        self.column = heading.column
         dimension = self.column.dimension
         self.unit = heading.unit
         self.reported = False
@@ -166,31 +233,52 @@ class _ColumnReader:
         elif dimension and not self.unit and not self.column.default_unit:
             self.unit = dimension.bare_unit()
 
-    def read(self, row: int, cell: Cell) -> str | float | None:
+    def read(self, row: int, cell: Cell) -> Any:
         try:
             return self._value(cell)
         except NoUnitError as error:
             if self.column.default_unit and not self.reported:
                 self.unit = self.column.default_unit
                 cause = f"has no unit, so it is read in {self.unit}; write one in the heading"
-                warn(self.table.problem(None, self.column.name, cause))
+                warn(self._problem(self.table.header_row, cause))
                 return self.read(row, cell)
             self._report_once(str(error))
         except ValueError as error:
-            self.table.problems.append(self.table.sheet.problem(row, self.heading.text, str(error)))
+            self.table.problems.append(self._problem(row, str(error)))
         return None
 
-    def _value(self, cell: Cell) -> str | float:
+    def agrees(self, row: Row, cells: Sequence[Cell]) -> bool:
+        """Whether this second column of a kind says what the first does. If not, it is reported."""
+        name, cell = self.column.name, cell_at(cells, self.heading.index)
+        own = 0.0 if cell in NOTHING else self.read(row.number, cell)
+        if own is None or name in row.faulty:
+            return True
+        first, dimension = row[name] or 0.0, self.column.dimension
+        are_numbers = isinstance(own, float) and isinstance(first, float)
+        if dimension.agree(own, first) if dimension and are_numbers else own == first:
+            if name not in row.values and cell not in NOTHING:
+                row.values[name] = own
+            return True
+        said, other = (cell_text(c)[:40] or "nothing" for c in (cell, row.cells[name]))
+        cause = f"repeats the column {self.table.headings[name].text}, but says {said} where that "
+        self.table.problems.append(self._problem(row.number, cause + f"says {other}"))
+        return False
+
+    def _value(self, cell: Cell) -> Any:
         dimension = self.column.dimension
         if cell == NOT_CALCULATED:
             raise ValueError("is a formula without a value; open the workbook and save it again")
         if dimension is None:
-            return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+            return cell_text(cell)
         if not isinstance(cell, str):
             return in_unit(cell, dimension, self.unit)
         if cell.casefold() in self.column.zero_words:
             return 0.0
-        return read_quantity(cell, dimension, self.unit, self.decimal or self._usual_mark(cell))
+
+        def number(text: str) -> float:
+            return read_quantity(text, dimension, self.unit, self.decimal or self._usual_mark(text))
+
+        return self.column.parse(cell, number) if self.column.parse else number(cell)
 
     def _usual_mark(self, cell: str) -> DecimalMark | None:
         """Semicolons go with decimal commas, and other files with points; the rest is doubtful."""
@@ -200,5 +288,8 @@ class _ColumnReader:
 
     def _report_once(self, cause: str) -> None:
         if not self.reported:
-            self.table.problems.append(self.table.problem(None, self.column.name, cause))
+            self.table.problems.append(self._problem(self.table.header_row, cause))
         self.reported = True
+
+    def _problem(self, row: int, cause: str) -> Problem:
+        return self.table.sheet.problem(row, self.heading.text, cause)

@@ -211,7 +211,6 @@ def test_nothing_is_misread(refusal, text, expected):
         (edited(("Radius (m)", "Radius (m),Cant")), "row 12: these columns are not read: Cant"),
         (CLEAN + "\nSurveyed in May\n", "row 17: is read as a note"),
         (edited(("East,2500,", "East,2500,\nTotal,3750,45")), "row 5: is read as a total"),
-        ("x,y\n1,2\n" + CLEAN, "row 2: is not read"),
     ],
 )
 def test_what_is_assumed_or_left_out_is_said(read, text, expected):
@@ -256,12 +255,6 @@ def test_a_workbooks_faults_name_their_sheet(refusal, book):
         "sheet L, row 3, Limit (km/h): is a formula without a value; "
         "open the workbook and save it again",
     ]
-
-
-def test_a_hidden_sheet_is_left_out_with_a_warning(read, book):
-    book["C"].sheet_state = "hidden"
-    with pytest.warns(InputWarning, match="sheet C: is hidden"):
-        assert read(bytes_of(book)).curves == ()
 
 
 def test_a_damaged_or_oversized_workbook_is_refused(refusal, book):

@@ -13,6 +13,13 @@ from railmodel.files.quantities import read_quantity
         ("k12+345.6", LENGTH, "km", 12345.6),
         ("DK 12 + 345,6", LENGTH, None, 12345.6),
         ("12K+345", LENGTH, None, 12345),
+        ("1k250m", LENGTH, None, 1250),
+        ("1K50M", LENGTH, "km", 1050),
+        ("1km 250.5m", LENGTH, None, 1250.5),
+        ("1k250m75", LENGTH, None, 1250.75),
+        ("-0k015", LENGTH, None, -15),
+        ("右DK1+250", LENGTH, None, 1250),
+        ("1m 40ch", LENGTH, None, 1.5 * 1609.344),
         ("-0+015", LENGTH, None, -15),
         ("K-1+200", LENGTH, None, -1200),
         ("\uff2b\uff11\uff0b\uff10\uff15\uff10", LENGTH, None, 1050),  # full-width K1+050
@@ -45,6 +52,7 @@ def test_values(text, dimension, unit, expected):
     ("text", "dimension", "expected"),
     [
         ("12+34", LENGTH, "needs three digits"),
+        ("1k25", LENGTH, "must be a number"),
         ("1,234 m", LENGTH, "--decimal"),
         ("1,23,4 m", LENGTH, "must be a number"),
         ("10 20 m", LENGTH, "must be a number"),
