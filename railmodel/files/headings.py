@@ -55,6 +55,10 @@ class Recogniser:
         """Whether a row above numbers starts a table, though too few of its headings are known."""
         return False
 
+    def stands_alone(self, headings: Sequence[Heading]) -> bool:
+        """Whether some headings that an empty column sets apart make a table of their own."""
+        return len(headings) >= self.least
+
     def count(self, cells: Sequence[Cell]) -> int:
         """How many different columns a row names."""
         return len({(heading.column.name, heading.track) for heading in self.headings(cells)})

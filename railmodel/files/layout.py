@@ -71,7 +71,7 @@ def lay_out(sheet: Sheet, known: Recogniser) -> SheetLayout:
 def _headers(rows: list[NumberedRow], known: Recogniser) -> Iterator[tuple[int, int, list[str]]]:
     """Each header's index among the rows, how many rows deep it is, and its texts."""
     is_text = [not any(map(known.is_number, cells)) for _, cells in rows]
-    index = 0
+    index = body_start = 0
     while index < len(rows):
         (number, cells), depth = rows[index], 1
         below = rows[index + 1][1] if index + 1 < len(rows) else ()
@@ -82,10 +82,12 @@ def _headers(rows: list[NumberedRow], known: Recogniser) -> Iterator[tuple[int, 
             is_title = depth == 1 and is_over_text and known.is_header(below)
             found = not is_title
         else:
-            is_set_apart = not index or number > rows[index - 1][0] + 1 or is_text[index - 1]
+            is_under_title = index > body_start and is_text[index - 1]
+            is_set_apart = not index or number > rows[index - 1][0] + 1 or is_under_title
             is_over_numbers = is_text[index] and bool(below) and not is_over_text
             found = is_over_numbers and known.is_strange_header(cells, is_set_apart)
         if found:
+            body_start = index + depth
             yield index, depth, [" ".join(str(cell).split()) for cell in cells]
         index += depth
 
@@ -161,7 +163,7 @@ def _side_by_side(
     headings = known.headings(header)
     gaps_before = list(accumulate(text == "" for text in header))
     parts = [list(part) for _, part in groupby(headings, lambda h: gaps_before[h.index])]
-    if not parts or any(len(part) < known.least for part in parts):
+    if not parts or not all(map(known.stands_alone, parts)):
         parts = [headings]
     width = max([len(header), *(len(cells) for _, cells in rows)])
     edges = [0, *(gaps_before.index(gaps_before[part[0].index]) for part in parts[1:]), width]

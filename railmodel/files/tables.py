@@ -211,6 +211,8 @@ def _read_block(sheet: Sheet, block: Block, decimal: DecimalMark | None) -> Tabl
         given = {name: cell_at(cells, heading.index) for name, heading in table.headings.items()}
         values = {n: readers[n].read(number, c) for n, c in given.items() if c not in NOTHING}
         row = Row(number, values, given, {n for n, v in values.items() if v is None})
+        if len(values) == 1 and row.faulty:  # a stray text, whose row's gaps are no further fault
+            row.faulty.update(given)
         repeats = [reader for reader in repeats if reader.agrees(row, cells)]
         if values:
             table.rows.append(row)
@@ -281,7 +283,9 @@ class _ColumnReader:
         return self.column.parse(cell, number) if self.column.parse else number(cell)
 
     def _usual_mark(self, cell: str) -> DecimalMark | None:
-        """Semicolons go with decimal commas, and other files with points; the rest is doubtful."""
+        """Semicolons go with decimal commas, and other text with points; the rest is doubtful."""
+        if not self.table.sheet.delimiter:
+            return None
         if self.table.sheet.delimiter == ";":
             return "comma" if "," in cell else None
         return "point" if "." in cell else None

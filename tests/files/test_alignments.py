@@ -257,6 +257,12 @@ def test_a_workbooks_faults_name_their_sheet(refusal, book):
     ]
 
 
+def test_a_workbooks_text_does_not_show_its_decimal_mark(read, refusal, book):
+    book["S"]["B5"] = "2.500"
+    assert "2.500 may mean 2.500 or 2500; give --decimal" in refusal(bytes_of(book))[0]
+    assert read(bytes_of(book), decimal="comma") == EXPECTED
+
+
 def test_a_damaged_or_oversized_workbook_is_refused(refusal, book):
     assert "is not a readable xlsx workbook" in refusal(bytes_of(book)[:2000])[0]
     buffer = io.BytesIO(bytes_of(book))

@@ -2,9 +2,10 @@
 
 import datetime
 
+import pytest
 from openpyxl import Workbook
 
-from railmodel.files import LENGTH, Column, read_table
+from railmodel.files import LENGTH, Column, InputWarning, read_table
 
 COLUMNS = (
     Column("block", aliases=("track circuit",)),
@@ -39,6 +40,11 @@ def test_a_missing_column_or_a_second_table_is_refused(refusal):
     assert refusal("block,end_m\nA,1\nend_m,block\n2,B\n", load) == [
         "row 3: a second table starts here; keep one"
     ]
+
+
+def test_other_numbers_are_left_out_with_a_warning(read):
+    with pytest.warns(InputWarning, match="row 2: is not read"):
+        assert len(read("x,y\n1,2\nblock,end_m\nA,1\n", load).rows) == 1
 
 
 def test_a_workbooks_times_and_numbers_come_as_text(tmp_path):

@@ -119,6 +119,10 @@ class AlignmentHeadings(Recogniser):
         has_known = any(heading.column.dimension for heading in self.headings(row))
         return sum(cell != "" for cell in row) > 1 and (is_set_apart or has_known)
 
+    def stands_alone(self, headings: Sequence[Heading]) -> bool:
+        is_placed = any(heading.column.name in (*POSITIONS, "back") for heading in headings)
+        return is_placed and super().stands_alone(headings)
+
     def heading(self, cell: str) -> Heading | None:
         if named := self.named.get(normalise(cell)):
             return replace(named, text=" ".join(cell.split()))

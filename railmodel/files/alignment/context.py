@@ -178,7 +178,9 @@ def _direction(block: Block, heading: Heading) -> str | None:
             return _up_or_down(block, {UP_OR_DOWN[word] for word in words})
         if all(sense_of(word) is not None or word in SIGNS for word in words):
             return "sense"
-    return "track" if all(map(track_in_cell, words)) else None
+    if all(map(track_in_cell, words)):
+        return "track"
+    return "sense" if block.named("gradient") and any(map(sense_of, words)) else None
 
 
 def _up_or_down(block: Block, senses: set[int]) -> str | None:

@@ -20,6 +20,7 @@ _FALL = re.compile(r"\b(fall(s|ing)?|down(hill|grade)|descen[dt])|[下降]坡|�
 _FIGURE = re.compile(
     r"(?![0-9]{4}-[0-9]{2}-)[-+(]?[0-9]|.*[0-9] ?([%‰]|in [0-9])|.*[0-9]\+[0-9]{3}"
 )
+_IDENTIFIER = re.compile("[0-9.]+")
 _FOOTNOTE_OR_YEAR = re.compile("[0-9]|(19|20)[0-9]{2}")
 
 
@@ -48,8 +49,8 @@ def harm_in(block: Block, heading: Heading, has_equations: bool) -> str | None:
         and all(map(is_number, cells))
         and not _counts_rows(cells)
     ):
-        are_asides = all(_FOOTNOTE_OR_YEAR.fullmatch(word_in(cell)) for cell in cells)
-        if lacks_ends or (name == "note" and not are_asides):
+        form = _IDENTIFIER if "number" in heading.parts else _FOOTNOTE_OR_YEAR
+        if lacks_ends or not all(form.fullmatch(word_in(cell)) for cell in cells):
             return "holds numbers, which are not read"
     return _telling_remark(block, heading, has_equations)
 

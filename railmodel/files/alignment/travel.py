@@ -101,8 +101,9 @@ class Travel:
             return way
         lowest_m, highest_m = min(self._stops_m) + JOIN_M, max(self._stops_m) - JOIN_M
         starts_low = any(entry.start_m <= lowest_m for entry in listing.entries)
-        # A last row of 0 may only say that the gradients end.
-        starts_high = any(entry.start_m >= highest_m and entry.value for entry in listing.entries)
+        # A 0 without a length may only say that the gradients end there.
+        sections = (entry for entry in listing.entries if entry.value or entry.end_column)
+        starts_high = any(entry.start_m >= highest_m for entry in sections)
         return starts_low - starts_high
 
 

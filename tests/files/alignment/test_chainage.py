@@ -141,6 +141,13 @@ def test_tables_in_opposite_orders_need_the_direction_of_travel(refusal, text):
     assert "--chainage falling" in problem
 
 
+def test_lengths_show_that_a_table_runs_downwards(read):
+    line = read(
+        BASE + "From (m),Length (m),Grade (‰)\n2000,800,0\n1200,1200,5\n", chainage="rising"
+    )
+    assert line.gradient_spans() == [(0, 1200, -5), (1200, 2000, 0)]
+
+
 @pytest.mark.parametrize(
     ("rows", "chainage"),
     [

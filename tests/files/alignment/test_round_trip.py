@@ -125,6 +125,7 @@ class Writer:
         """The rows as listed, perhaps from the far end, and the columns that place them."""
         if self.chance.random() < 0.3:
             rows = [(b, a, *rest) for a, b, *rest in reversed(rows)]
+        may_be_open &= rows[0][2] != 0  # a first 0 could also mark the end of a backward list
         forms = ["to", "to length", *["length", ""] * may_be_open]
         form = self.chance.choice(forms)
         columns = [self.positions("from", [row[0] for row in rows])]
