@@ -37,7 +37,7 @@ class Block:
         return [cell for _, cells in self.rows if (cell := cell_at(cells, index)) != ""]
 
     def values(self, index: int) -> list[Cell]:
-        """Those that are not a dash either."""
+        """The cells of a column that are neither empty nor a dash."""
         return [cell for cell in self.cells(index) if cell not in NOTHING]
 
 
@@ -79,8 +79,8 @@ def _headers(rows: list[NumberedRow], known: Recogniser) -> Iterator[tuple[int, 
         if is_text[index] and is_over_text and (joined := _joined(cells, below, known)):
             cells, depth = joined, 2
         if depth == 2 or known.is_header(cells):
-            is_title = depth == 1 and is_over_text and known.is_header(below)
-            found = not is_title
+            is_over_header = depth == 1 and is_over_text and known.is_header(below)
+            found = not is_over_header or known.stands_alone(known.headings(cells))  # else titles
         else:
             is_under_title = index > body_start and is_text[index - 1]
             is_set_apart = not index or number > rows[index - 1][0] + 1 or is_under_title
@@ -99,19 +99,20 @@ def _joined(upper: Sequence[Cell], lower: Sequence[Cell], known: Recogniser) -> 
         under = bottom.strip("()[]-–")
         merged = top or (merged if under else "")
         joined.append(f"{merged} ({under})" if merged and under else merged or under)
-    sound = {
-        heading.index
-        for heading in known.headings(joined)
-        if not heading.unit
-        or (heading.column.dimension and heading.column.dimension.knows(heading.unit))
-    }
+    sound = {h.index: h.column.dimension for h in known.headings(joined) if _has_a_sound_unit(h)}
     divided = {index for index, cell in enumerate(lower) if str(cell).strip("()[]-–")}
-    tops = {heading.index for heading in known.headings(upper)}
-    adds = any(known.headings(joined[i : i + 1])[0].column.dimension for i in sound & divided)
-    if not (adds and known.is_header(joined) and tops & divided <= sound):
-        return None
+    keeps_upper = all(h.index in sound for h in known.headings(upper) if h.index in divided)
+    keeps_lower = all(h.column.dimension or not sound.get(h.index) for h in known.headings(lower))
     is_one_title = sum(cell != "" for cell in upper) == 1
-    return joined if known.count(joined) >= known.count(lower) + is_one_title else None
+    gains = (
+        any(map(sound.get, divided)) and known.count(joined) >= known.count(lower) + is_one_title
+    )
+    return joined if keeps_upper and keeps_lower and gains and known.is_header(joined) else None
+
+
+def _has_a_sound_unit(heading: Heading) -> bool:
+    dimension = heading.column.dimension
+    return not heading.unit or bool(dimension and dimension.knows(heading.unit))
 
 
 def _without_totals(sheet: Sheet, rows: list[NumberedRow]) -> list[NumberedRow]:

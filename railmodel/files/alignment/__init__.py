@@ -3,9 +3,10 @@
 Nothing that could change the physics is dropped with only a warning: it is read, or it is an
 error until the user names it or leaves it out.
 
-`finding` turns sheets into tables, with the headings of `columns`, the one track of `tracks` and
-the checks of `unread`. `reader` turns tables into a line, by way of `equations`, `gradients`,
-`sections` and `levels`.
+There are two stages. `finding` turns sheets into tables: it names their columns (`columns`,
+`context`, `choices`), keeps one track (`tracks`) and judges what is left (`unread`). `reader` turns
+tables into a line: chainage into distance (`equations`), rows into sections (`sections`), and those
+into the direction of travel (`travel`).
 """
 
 from railmodel.files.alignment.finding import find_sheets as find_sheets

@@ -9,7 +9,15 @@ from railmodel.files.alignment import cells
 from railmodel.files.alignment.vocabulary import Wording, wording
 from railmodel.files.headings import Column, Heading, Recogniser
 from railmodel.files.layout import Block
-from railmodel.files.quantities import DURATION, GRADIENT, LENGTH, NUMBER, SPEED, normalise
+from railmodel.files.quantities import (
+    DURATION,
+    GRADIENT,
+    LENGTH,
+    NUMBER,
+    SPEED,
+    Dimension,
+    normalise,
+)
 from railmodel.files.sheets import Cell
 
 POSITIONS = ("chainage", "centre", "from", "to")
@@ -88,14 +96,14 @@ _SIDES = frozenset({"up", "down", "left", "right"})
 _SENSES = frozenset({"rise", "fall", "up", "down", "sense"})
 _USUAL = ("station", "chainage", "from", "to", "length", "limit", "gradient", "sense", "level")
 OFFERED = (*_USUAL, "radius", "air factor", "dwell", "track", "back", "ahead")
-_SYNONYMS = {"start": "from", "end": "to", "speed": "limit", "speed limit": "limit"}
-_SYNONYMS |= {"grade": "gradient", "slope": "gradient", "elevation": "level", "坡度": "gradient"}
-_SYNONYMS |= {
-    "勾配": "gradient",
-    "distance": "chainage",
-    "里程": "chainage",
+_SYNONYMS = {  # to suggest a column for a heading that is misspelt
+    **dict.fromkeys(("distance", "里程"), "chainage"),
+    **dict.fromkeys(("speed", "speed limit", "速度"), "limit"),
+    **dict.fromkeys(("grade", "slope", "坡度", "勾配"), "gradient"),
+    "start": "from",
+    "end": "to",
+    "elevation": "level",
     "半径": "radius",
-    "速度": "limit",
 }
 
 
@@ -145,18 +153,18 @@ def read_heading(text: str) -> Heading | None:
         (track,), name = sides, _meaning(parts - sides, words)
     if not name:
         return None
-    column, units = COLUMNS[name], list(dict.fromkeys(words.units))
-    if not column.dimension:
-        is_measured = bool(units) and name != "detail"
-        return (
-            None
-            if is_measured
-            else Heading(column, 0, " ".join(text.split()), None, words.parts, track)
-        )
-    known = {column.dimension.units.get(unit, unit) for unit in units}
-    unit = " ".join(words.asides or (units if len(known) > 1 else units[:1]))
-    unit = "1 in N" if column.dimension.units.get(unit) == 0 else unit
+    column = COLUMNS[name]
+    if words.units and not column.dimension and name != "detail":
+        return None
+    unit = column.dimension and _unit(words, column.dimension)
     return Heading(column, 0, " ".join(text.split()), unit or None, words.parts, track)
+
+
+def _unit(words: Wording, dimension: Dimension) -> str:
+    """A heading's unit. Unknown words in brackets, or two units, make one that is not known."""
+    sizes = {dimension.units.get(unit, unit) for unit in words.units}
+    unit = " ".join(words.asides or (words.units if len(sizes) > 1 else words.units[:1]))
+    return "1 in N" if dimension.units.get(unit) == GRADIENT.units["1inn"] else unit
 
 
 def _meaning(parts: frozenset[str], words: Wording) -> str | None:

@@ -5,10 +5,11 @@ chain), the numbers between do not exist. Where it is the less (a long chain), t
 Here, back and ahead are always in the order of rising chainage.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 from railmodel.files.alignment.cells import Mark, chain_of
 from railmodel.files.alignment.columns import BREAKS, POSITIONS
@@ -129,7 +130,10 @@ def _excess_m(row: Row) -> float | None:
 
 
 def _in_cells(table: Table) -> Iterator[_Stated]:
-    """The equations written in place of a position. A table that descends meets ahead first."""
+    """The equations written in place of a position.
+
+    A table that descends may give the two sides in either order, so the rows must show which.
+    """
     cells = [(row, c) for row in table.rows for c in POSITIONS if row[c] is not None]
     plain = [row[column] for row, column in cells if not isinstance(row[column], Mark)]
     descends = len(plain) > 1 and plain[-1] < plain[0]
@@ -137,17 +141,17 @@ def _in_cells(table: Table) -> Iterator[_Stated]:
         mark = row[column]
         if not isinstance(mark, Mark) or mark.back_m is None or mark.ahead_m is None:
             continue
-        before, after = ([r[c] for r, c in cells[i : i + 1]] for i in (index - 1, index + 1))
-        is_turned = mark.back_m in before or mark.ahead_m in after
-        if descends and is_turned == (mark.ahead_m in before or mark.back_m in after):
-            cause = "in a table that descends, an equation can be read either way; list it in a "
-            table.reject(
-                row, column, cause + "table headed Back and Ahead, and write one side here"
-            )
-            continue
-        if descends and is_turned:
-            mark = row.values[column] = Mark(mark.ahead_m, mark.back_m)
-        yield _Stated(mark.back_m or 0.0, mark.ahead_m or 0.0, table, row, column)
+        before = [r[c] for r, c in cells[index - 1 : index] if (c, column) == ("to", "from")]
+        after = [r[c] for r, c in cells[index + 1 : index + 2] if (column, c) == ("to", "from")]
+        is_in_row_order = mark.back_m in before or mark.ahead_m in after
+        is_against_it = mark.ahead_m in before or mark.back_m in after
+        if is_in_row_order == is_against_it if descends else is_against_it:
+            cause = "this equation can be read either way; list it in a table headed Back and "
+            table.reject(row, column, cause + "Ahead, and write one side here")
+        elif descends and is_in_row_order:
+            yield _Stated(mark.ahead_m, mark.back_m, table, row, column)
+        else:
+            yield _Stated(mark.back_m, mark.ahead_m, table, row, column)
 
 
 def _in_order(stated: list[_Stated]) -> list[tuple[float, float]]:
@@ -155,14 +159,12 @@ def _in_order(stated: list[_Stated]) -> list[tuple[float, float]]:
     equations: list[tuple[float, float]] = []
     for each in sorted(stated, key=lambda each: each.back_m):
         pair = (each.back_m, each.ahead_m)
-        if equations and all(
-            abs(a - b) <= JOIN_M for a, b in zip(pair, equations[-1], strict=True)
-        ):
+        if each.back_m == each.ahead_m or (equations and math.dist(pair, equations[-1]) <= JOIN_M):
             continue
         if equations and min(pair) <= max(equations[-1]):
             other = " = ".join(each.table.express(each.column, x) for x in equations[-1])
             each.table.report(each.row, each.column, f"overlaps another equation, {other}")
-        elif each.back_m != each.ahead_m:
+        else:
             equations.append(pair)
     return equations
 
@@ -177,16 +179,15 @@ def _narrow(slots: list[_Slot], table: Table) -> None:
     for one, other in (*pairs, *reversed(pairs)):
         length_m = one.row["length"] if one.row is other.row and other.column == "to" else None
         is_join = is_unbroken and (one.column, other.column) == ("to", "from")
+        may_touch = one.column != other.column and (one.column, other.column) != ("from", "to")
         fitting = [
             (a, b)
-            for a in one.distances_m
-            for b in other.distances_m
-            if _fits(way * (b - a), 0.0 if is_join else length_m, one.column == "to")
+            for a, b in product(one.distances_m, other.distances_m)
+            if _fits(way * (b - a), 0.0 if is_join else length_m, may_touch)
         ]
         if fitting:
-            one.distances_m, other.distances_m = (
-                sorted(set(xs)) for xs in zip(*fitting, strict=True)
-            )
+            one.distances_m = sorted({a for a, _ in fitting})
+            other.distances_m = sorted({b for _, b in fitting})
 
 
 def _fits(step_m: float, length_m: float | None, may_touch: bool) -> bool:

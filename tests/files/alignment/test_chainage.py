@@ -82,6 +82,7 @@ def test_a_table_that_descends_meets_an_equation_from_ahead(read):
         (ENDS + "Back,Ahead\nK1+000,K1+100\nK1+000,K1+090", "overlaps another equation"),
         (ENDS + "Back,Ahead\nK1+000,", "needs the chainage back, and that ahead"),
         (ENDS + "Ch,Type,Length (m)\nK0+500,Long,9\nK1+000,,20", "or a kind and length"),
+        (ENDS + "From,To,R (m)\n0+900,1+000,300\n1+100=1+000,1+200,400", "read either way"),
         (ENDS + "Chainage,断链长度(m)\nK1+000,100", "is not understood"),
         (ENDS + "From,Grade (‰),Long chain (m)\nK0+000,5,20", "a table of their own"),
         (ENDS + "From,Grade (‰)\nK2+000,5\nK1+100=K1+000,3\nK0+200,1", "read either way"),

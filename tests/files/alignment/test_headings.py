@@ -88,5 +88,11 @@ def test_the_stations_at_a_sections_ends_are_only_its_label(read):
     assert read(BASE + table).gradient_spans() == [(0, 2000, -5)]
 
 
+def test_a_table_without_rows_is_no_part_of_its_neighbours(read):
+    empty = "From (m),To (m),Radius (m)\n"
+    text = LIMITS.strip() + "\n" + empty + "Station,Chainage (m)\nA,0\nB,2000\n"
+    assert read(text).stops_m == [0, 2000]
+
+
 def test_stop_may_head_the_names(read):
     assert read("Stop,km\nA,0\nB,2\n\n" + LIMITS).stops_m == [0, 2000]
