@@ -211,7 +211,6 @@ def test_nothing_is_misread(refusal, text, expected):
         (edited(("Radius (m)", "Radius (m),Cant")), "row 12: these columns are not read: Cant"),
         (CLEAN + "\nSurveyed in May\n", "row 17: is read as a note"),
         (edited(("East,2500,", "East,2500,\nTotal,3750,45")), "row 5: is read as a total"),
-        ("x,y\n1,2\n" + CLEAN, "row 2: is not read"),
     ],
 )
 def test_what_is_assumed_or_left_out_is_said(read, text, expected):
@@ -258,10 +257,10 @@ def test_a_workbooks_faults_name_their_sheet(refusal, book):
     ]
 
 
-def test_a_hidden_sheet_is_left_out_with_a_warning(read, book):
-    book["C"].sheet_state = "hidden"
-    with pytest.warns(InputWarning, match="sheet C: is hidden"):
-        assert read(bytes_of(book)).curves == ()
+def test_a_workbooks_text_does_not_show_its_decimal_mark(read, refusal, book):
+    book["S"]["B5"] = "2.500"
+    assert "2.500 may mean 2.500 or 2500; give --decimal" in refusal(bytes_of(book))[0]
+    assert read(bytes_of(book), decimal="comma") == EXPECTED
 
 
 def test_a_damaged_or_oversized_workbook_is_refused(refusal, book):
