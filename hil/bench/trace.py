@@ -8,6 +8,7 @@ from threading import BoundedSemaphore
 
 from hil.bench.world import Sample
 from railmodel.files import atomic_write
+from railmodel.line import Line
 from railmodel.records import Table, columns
 
 _ROW = "%.3f,%d,%.4f,%.5f,%.5f,%.1f,%d,%.2f,%.2f,%.6f\n"
@@ -15,11 +16,8 @@ _MOST_WAITING_BATCHES = 600  # a minute of real time; only then does a stalled d
 
 
 @contextmanager
-def trace_writer(path: Path, negated: bool) -> Iterator[Callable[[Table[Sample]], None]]:
-    """A listener for `Bench.on_samples`. It hands its rows to a thread, and never drops one.
-
-    `negated` is `Line.negated`.
-    """
+def trace_writer(path: Path, line: Line) -> Iterator[Callable[[Table[Sample]], None]]:
+    """A listener for `Bench.on_samples`. It hands its rows to a thread, and never drops one."""
     with atomic_write(path) as file:
         file.write(",".join(Sample.layout.names or ()) + "\n")
         room = BoundedSemaphore(_MOST_WAITING_BATCHES)
@@ -27,7 +25,8 @@ def trace_writer(path: Path, negated: bool) -> Iterator[Callable[[Table[Sample]]
 
         def write(samples: Table[Sample]) -> None:
             rows = columns(samples)
-            rows["x_m"] *= -1 if negated else 1
+            if line.negated or line.equations:
+                rows["x_m"] = [*map(line.chainage_m, rows["x_m"].tolist())]
             file.writelines(_ROW % row for row in rows.tolist())
 
         def written(job: Future[None]) -> None:

@@ -85,8 +85,8 @@ def perform(layout: Layout, services: Sequence[Service], options: RunOptions) ->
         options.bench.check_speed(options.speed)
     with ExitStack() as stack:
         observer = stack.enter_context(Observer(options.observing, note))
-        trace, negated = options.trace, layout.source.line.negated
-        listener = stack.enter_context(trace_writer(trace, negated)) if trace else None
+        trace, line = options.trace, layout.source.line
+        listener = stack.enter_context(trace_writer(trace, line)) if trace else None
         bench = stack.enter_context(Bench(layout, services, step_s, seed))
         if options.limits:
             bench.watch_requirements(options.limits)

@@ -15,7 +15,7 @@ from hil.recording.pages import report_page
 from hil.recording.report import run_headway, station_names
 from hil.recording.store import Row, StoredRun
 from railmodel.errors import InputError
-from railmodel.files import atomic_write, write_csv
+from railmodel.files import atomic_write, write_csv, write_workbook
 
 _BUS_WRITERS = {".blf": "BLFWriter", ".asc": "ASCWriter", ".log": "CanutilsLogWriter"}
 _UNITS = {"m": "m", "ms": "m/s", "ms2": "m/s²", "n": "N", "kmh": "km/h", "kwh": "kWh"}
@@ -33,6 +33,7 @@ def check_targets(run: StoredRun, paths: Sequence[Path]) -> None:
 
 
 def write_tables(run: StoredRun, folder: Path) -> None:
+    """As CSV files in a folder; or, but for the samples, as the sheets of an xlsx workbook."""
     names, headway = station_names(run), run_headway(run)
     legs = [
         {**leg, "from": names[leg["from_station"] - 1], "to": names[leg["to_station"] - 1]}
@@ -50,9 +51,15 @@ def write_tables(run: StoredRun, folder: Path) -> None:
             headway["stations"],
         ),
     }
+    sheets = {
+        n: (keys, [[row[k] for k in keys] for row in rows]) for n, (keys, rows) in tables.items()
+    }
+    if folder.suffix.lower() == ".xlsx":
+        write_workbook(folder, sheets)
+        return
     folder.mkdir(parents=True, exist_ok=True)
-    for name, (header, rows) in tables.items():
-        write_csv(folder / f"{name}.csv", header, ([row[key] for key in header] for row in rows))
+    for name, sheet in sheets.items():
+        write_csv(folder / f"{name}.csv", *sheet)
     samples = (row for batch in run.samples() for row in batch.tolist())
     write_csv(folder / "samples.csv", run.sample_type.names or (), samples)
 

@@ -18,6 +18,7 @@ from hil.verify.installation import Finding, Installation, Result, Skipped
 from hil.verify.routes import RouteReading
 from hil.verify.runaway import authority, buffer_stop, runaway
 from hil.verify.shunting import Evidence, Reading, shunt_test
+from railmodel.summary import NO_GRADIENTS
 
 _SAME = "no difference"
 _NO_OVERRUN = "a margin of at least 0 m"
@@ -114,8 +115,8 @@ class Verification:
     def remarks(self, external: Units) -> list[str]:
         """What a pass does not speak for."""
         site, remarks = self.site, []
-        if not any(gradient for _, _, gradient in site.plan.line.gradient_spans()):
-            remarks.append("The line has no gradients: every check takes it as level")
+        if site.plan.line.is_level:
+            remarks.append(NO_GRADIENTS.capitalize())
         if emulated := tuple(b.number for b in site.sections if b.number not in external.encoder):
             remarks.append(f"Emulated, and no test of real encoders: {Units(encoder=emulated)}")
         if site.scheduled is None:

@@ -2,10 +2,13 @@ import csv
 
 import can
 import numpy as np
+import openpyxl
 import pytest
 
 from hil.links.attach import attach
 from hil.recording.store import open_run
+from railmodel.files import save_model
+from tests.lines import changed, equal_plan, make_line
 from tests.observed import record, short_bench
 
 
@@ -78,3 +81,18 @@ def test_mdf_holds_each_trains_samples(railhil, whole, tmp_path):
             assert speed.unit == "m/s"
             assert np.array_equal(speed.samples, own["v_ms"])
             assert np.array_equal(speed.timestamps, own["t_s"])
+
+
+def test_an_equation_shows_in_the_trace_and_names_stay_text_in_a_workbook(railhil, tmp_path):
+    stations = [{"name": "台北", "stop_m": 0}, {"name": "=B", "stop_m": 1900}]
+    line = changed(
+        make_line([0, 1900]), stations=stations, equations=[{"back_m": 1000, "ahead_m": 1100}]
+    )
+    save_model(equal_plan(line), plan := tmp_path / "plan.json")
+    railhil("run", plan, "--fast", "--trace", tmp_path / "trace.csv")
+    x_m = np.loadtxt(tmp_path / "trace.csv", delimiter=",", skiprows=1, usecols=2)
+    assert (x_m[-1], np.any((x_m > 1000) & (x_m < 1100))) == (pytest.approx(2000, abs=0.3), False)
+
+    assert railhil("report", "last", "--csv", tmp_path / "run.xlsx").status == 0
+    *_, start, end = openpyxl.load_workbook(tmp_path / "run.xlsx")["legs"][2]
+    assert [(cell.value, cell.data_type) for cell in (start, end)] == [("台北", "s"), ("=B", "s")]

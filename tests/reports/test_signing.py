@@ -60,7 +60,7 @@ def test_a_report_names_the_tool_the_people_and_every_input(
 
 
 def test_verification_records_each_block_with_what_was_expected_and_observed(railhil, tmp_path):
-    """Blocks 4 and 3 show absolute stop and stop behind a train in block 5, with an overlap of 1."""
+    """With an overlap of 1, a train in block 5 has absolute stop behind it, and then stop."""
     result = railhil("verify", PLAN, "--headway", 120, "--json").json
     record = result["blocks"][4]
     assert record["in_rear"]["expected"] == ["A", "0", "47.81", "62.96"]

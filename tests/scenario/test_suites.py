@@ -23,7 +23,10 @@ FILES = {
         duration_s: 12
         trains: [{load: $load}]
         expect:
-          - {name: reaches $kmh, verifies: [R2], then: {signal: speed_kmh, train: 1, above: $kmh}, within_s: 11}
+          - name: reaches $kmh
+            verifies: [R2]
+            then: {signal: speed_kmh, train: 1, above: $kmh}
+            within_s: 11
           - {name: shut, verifies: R3, never: {signal: doors_open, train: 1}}
     """,
     "door.json": """{"duration_s": 12, "verifies": "ATP-5", "tolerate": "moving_with_doors_open",

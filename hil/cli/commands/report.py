@@ -12,7 +12,9 @@ _Output = Path | None
 def command(
     run: RunArgument = "last",
     html: Annotated[_Output, typer.Option(metavar="FILE", help="One page, with plots.")] = None,
-    csv: Annotated[_Output, typer.Option(metavar="FOLDER", help="Every table.")] = None,
+    csv: Annotated[
+        _Output, typer.Option(metavar="FOLDER", help="Every table; or NAME.xlsx.")
+    ] = None,
     bus: Annotated[
         _Output, typer.Option(metavar="FILE", help="The frames: .blf, .asc or candump's .log.")
     ] = None,
