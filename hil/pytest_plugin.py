@@ -1,5 +1,6 @@
 """The `bench` fixture. Pytest loads this in every project, so it imports nothing until asked."""
 
+import inspect
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -38,6 +39,7 @@ def pytest_configure(config: pytest.Config) -> None:
 @pytest.fixture
 def bench(request: pytest.FixtureRequest) -> Iterator["BenchSession"]:
     """A bench at time 0, with its first train in the platform."""
+    from hil.actions.base import unknown
     from hil.bench.bench import Bench
     from hil.bench.service import regular_service
     from hil.cli.plans import open_layout
@@ -47,9 +49,14 @@ def bench(request: pytest.FixtureRequest) -> Iterator["BenchSession"]:
     option, marker = request.config.getoption, request.node.get_closest_marker("railhil")
 
     def build(plan: str = "", trains: int = 1, headway_s: float = 120, seed: int = 0) -> Bench:
+        if trains < 1:
+            pytest.fail("the railhil marker needs at least one train", pytrace=False)
         layout = open_layout(str(plan) or option("--railhil-plan"))
         return Bench(layout, regular_service(trains, headway_s), seed=seed)
 
+    known = inspect.signature(build).parameters
+    for key in (key for key in (marker.kwargs if marker else ()) if key not in known):
+        pytest.fail(unknown("key of the railhil marker", key, known), pytrace=False)
     with build(*marker.args, **marker.kwargs) if marker else build() as plant:
         attach(plant, option("--railhil-bench"), option("--railhil-link"), spare=True)
         request.node.stash[_SESSION] = session = BenchSession(plant)
@@ -68,6 +75,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, Any]:
     finally:
         waived = (f"{w['kind']}: {w['message']} ({w['reason']})" for w in session.waived)
         item.user_properties += [("waived", words) for words in waived]
+        item.user_properties += [("not tested", words) for words in session.untested()]
     session.conclude()
     if forgotten:
         raise AssertionError(forgotten[0])
@@ -75,15 +83,13 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, Any]:
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
-    """What was waived is said beside the verdict."""
+    """What was waived or not tested is said beside the verdict."""
     reports = [r for key in ("passed", "failed") for r in terminalreporter.stats.get(key, ())]
-    waived = [
-        (r.nodeid, words) for r in reports for key, words in r.user_properties if key == "waived"
-    ]
-    if waived:
-        terminalreporter.section("railhil: waived")
-    for test, words in waived:
-        terminalreporter.line(f"{test}: {words}")
+    for heading in ("waived", "not tested"):
+        lines = [f"{r.nodeid}: {v}" for r in reports for k, v in r.user_properties if k == heading]
+        if lines:
+            terminalreporter.section(f"railhil: {heading}")
+            terminalreporter.line("\n".join(lines))
 
 
 @contextmanager

@@ -152,7 +152,8 @@ def _skip_stop(action: orders.SkipStop, plant: Plant) -> None:
 
 @take_effect.register
 def _restrict_speed(action: orders.RestrictSpeed, plant: Plant) -> None:
-    plant.restrict(action.blocks(plant.extent), action.limit_kmh)
+    for block in action.blocks(plant.extent):
+        plant.restrict([*plant.extent.same_rails(block + 1)], action.limit_kmh)
 
 
 @take_effect.register

@@ -114,7 +114,7 @@ def _place(world: World, index: int) -> None:
         train.journey.under_way = train.start.owed_marker = True
         world.legs[train.logged].departed_s = clock.now_s
     note_arrival(world, index, clock.now_s, 0.0)
-    admit(world.monitor, index, train.start.x_m, clock.now_s)
+    admit(world.monitor, index, train.start.x_m, train.set.motion.v_ms, clock.now_s)
     yard = _yard_of(world, train)
     if yard >= 0:
         _place_in_yard(world, index, yard)

@@ -16,7 +16,13 @@ from hil.bench.signals import convey, is_signalled_to_stop
 from hil.bench.troubles import spoil_demands, spoil_inputs, spoil_sensors
 from hil.bench.world import CLOSING_IN, SAMPLE_EVERY_S, Happening, Working, World
 from hil.monitor.codes import watch_codes
-from hil.monitor.service import watch_arrival, watch_comfort, watch_emergency_brake
+from hil.monitor.service import (
+    watch_arrival,
+    watch_comfort,
+    watch_departure,
+    watch_emergency_brake,
+    watch_halt,
+)
 from hil.monitor.trains import MOVING_MS, watch_train
 from raildesign.simulation.journey import log_journey
 from raildesign.simulation.trainset import obey, sense
@@ -105,6 +111,7 @@ def _present_inputs(world: World, index: int) -> None:
 
     waiting = must_wait(world, index)
     inputs.cab.hold = train.held or waiting
+    train.held_s = train.held_s + world.clock.dt_s if train.held else 0.0
     if waiting or abs(train.set.motion.v_ms) > MOVING_MS:
         world.clock.last_activity_s = world.clock.now_s
     free = train.standing_s > 0 and not (inputs.cab.hold or is_signalled_to_stop(inputs))
@@ -195,4 +202,7 @@ def _log_journey(world: World, index: int) -> None:
         happening = Happening.ARRIVED if logs[leg].stopped else Happening.RAN_THROUGH
         log_event(world, happening, index, journey.leg + 1)
     elif journey.under_way and not was_under_way:
+        watch_departure(world.monitor, index, train.held_s)
         log_event(world, Happening.DEPARTED, index, leg + 1)
+    elif train.standing_s > 0 and journey.under_way and leg + 1 < len(stops_m) and not cab.skip:
+        watch_halt(world.monitor, index, stops_m[leg + 1])

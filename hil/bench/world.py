@@ -85,6 +85,7 @@ class Working(Record):
     seed: int
     wheel_wear: float
     held: bool  # by the dispatcher, at its present or next platform
+    held_s: float
     head: int  # block indices
     tail: int
     placed_s: float

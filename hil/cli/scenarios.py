@@ -1,5 +1,6 @@
 """What `run` says of a scenario: its outcomes, its waivers, and its report."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -36,6 +37,7 @@ def run_report(
     if samples is None:
         return report
     entered = set(columns(samples)["block"].tolist())
+    entered |= {n for n, s in enumerate(bench.world.sections, start=1) if s.entered_s > -math.inf}
     track = track_of(bench.layout, block_verdicts([result], entered, len(bench.layout.blocks)))
     return replace(
         report, track=track, records=[*report.records, block_record(bench, samples, track)]

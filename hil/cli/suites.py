@@ -13,7 +13,7 @@ from hil.cli.output import note, print_table
 from hil.cli.running import Run, RunOptions, perform, run_services
 from hil.cli.scenarios import print_conclusion, print_outcomes, remarks_on
 from hil.jobs.workers import local_workers
-from hil.reports import Case, Report
+from hil.reports import Case, Record, Report
 from hil.scenario.loading import services_of
 from hil.scenario.report import block_verdicts, monitor_record
 from hil.scenario.suite import Suite, Variant, load_suite
@@ -65,13 +65,18 @@ def run_scenarios(
 
 
 def print_suite(result: Row) -> None:
-    rows = [
-        [each["name"], each["verdict"], len(each["waived"]), next(_failures(each), "")]
-        for each in result["scenarios"]
-    ]
-    print_table(result["suite"], ["Scenario", "Verdict", "Waived", "First failure"], rows)
+    overview = _overview(result)
+    print_table(result["suite"], overview.header, overview.rows)
     print_outcomes(result)
     print_conclusion(result)
+
+
+def _overview(result: Row) -> Record:
+    rows = [
+        [each["name"], next(_failures(each), ""), len(each["waived"]), each["verdict"]]
+        for each in result["scenarios"]
+    ]
+    return Record("Scenarios", ["Scenario", "First failure", "Waived", "Verdict"], rows)
 
 
 def _refuse_what_is_for_one_run(options: RunOptions) -> None:
@@ -205,6 +210,7 @@ def _report(suite: Suite, runs: Sequence[Run], result: Row, has_junctions: bool)
         title=f"Suite {Path(suite.source).resolve().name}",
         description="",
         cases=cases,
+        overview=_overview(result),
         seed=None,
         facts={"scenarios": len(runs), "external_units": first.facts.get("external_units")},
         remarks=remarks_on(result),

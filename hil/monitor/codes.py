@@ -9,6 +9,8 @@ from railmodel.kernel import kernel
 from railmodel.records import Table
 from railmodel.wires import Telegram
 
+_AGAIN_AFTER_S = 0.1
+
 
 @kernel
 def note_telegram(monitor: Monitor, index: int, now_s: float) -> None:
@@ -111,6 +113,8 @@ def _counts(monitor: Monitor, index: int, since_s: float, now_s: float) -> bool:
 
 @kernel
 def _find(monitor: Monitor, index: int, now_s: float, kind: Kind, value: float) -> None:
+    """The block is judged again and again, so that the finding lasts as long as the wrong code."""
+    judge_at(monitor, index, now_s + _AGAIN_AFTER_S)
     at = monitor.status.block_at
     at.block, at.t_s, at.x_m = index + 1, now_s, monitor.blocks[index].start_m
     report(monitor.status.ledger, monitor.findings, at, kind, value)

@@ -33,6 +33,7 @@ class Kind(IntEnum):
     STOP_ERROR = 19
     MISSED_STOP = 20
     OVERRAN_SUDDEN_STOP = 21
+    LEFT_WHILE_HELD = 22
 
     @property
     def is_safety(self) -> bool:
@@ -48,6 +49,7 @@ class Finding(Record):
     block: int
     t_s: float
     last_s: float
+    last_block: int
     x_m: float
     value: float  # the worst of the episode
 
@@ -83,7 +85,7 @@ def report(
         if earlier.kind == kind.value and same_subject:
             if at.t_s - earlier.last_s > SAME_EPISODE_S:
                 break
-            earlier.last_s = at.t_s
+            earlier.last_s, earlier.last_block = at.t_s, at.block
             earlier.value = value if abs(value) > abs(earlier.value) else earlier.value
             return
 
@@ -96,7 +98,7 @@ def report(
         finding = findings[ledger.written]
         ledger.written += 1
         finding.kind, finding.train, finding.block = kind.value, at.train, at.block
-        finding.t_s = finding.last_s = at.t_s
+        finding.t_s, finding.last_s, finding.last_block = at.t_s, at.t_s, at.block
         finding.x_m, finding.value = at.x_m, value
     else:
         ledger.unwritten |= 1 << kind.value

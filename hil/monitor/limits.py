@@ -27,6 +27,7 @@ LIMITS = {
     Kind.STOP_ERROR: f"within ±{service.MOST_STOP_ERROR_M:.2f} m",
     Kind.MISSED_STOP: "none, unless ordered",
     Kind.OVERRAN_SUDDEN_STOP: "none",
+    Kind.LEFT_WHILE_HELD: f"no start {service.HOLD_TAKES_S:g} s or more after the order",
 }
 OF_TWO_TRAINS = (
     Kind.COLLISION,
@@ -34,6 +35,7 @@ OF_TWO_TRAINS = (
     Kind.HEAD_ON_CONFLICT,
     Kind.FLANK_CONFLICT,
 )
+OF_STOPS = (Kind.STOP_ERROR, Kind.MISSED_STOP)
 OF_JUNCTIONS = tuple(
     kind for kind in Kind if Kind.HEAD_ON_CONFLICT <= kind <= Kind.ROUTE_NOT_PROVEN
 )

@@ -11,6 +11,7 @@ from railmodel.units import KMH
 MOST_ACCELERATION_MS2 = 1.05  # the comfort limits, with their 5 % tolerance
 MOST_JERK_MS3 = 1.05
 MOST_STOP_ERROR_M = 0.30
+HOLD_TAKES_S = 3.0  # a train that is already releasing its brake cannot be kept
 
 
 @kernel
@@ -31,10 +32,27 @@ def watch_comfort(monitor: Monitor, index: int, motion: Motion, emergency: bool)
 
 @kernel
 def watch_arrival(monitor: Monitor, index: int, log: LegLog, told_to_skip: bool) -> None:
-    if log.stopped and abs(log.stop_error_m) > MOST_STOP_ERROR_M:
-        find(monitor, monitor.trains[index], Kind.STOP_ERROR, log.stop_error_m)
+    watched = monitor.trains[index]
+    if log.stopped and abs(log.stop_error_m) > MOST_STOP_ERROR_M and not watched.overshot:
+        find(monitor, watched, Kind.STOP_ERROR, log.stop_error_m)
     elif not log.stopped and not told_to_skip:
-        find(monitor, monitor.trains[index], Kind.MISSED_STOP, 0.0)
+        find(monitor, watched, Kind.MISSED_STOP, 0.0)
+    watched.overshot = False
+
+
+@kernel
+def watch_halt(monitor: Monitor, index: int, stop_m: float) -> None:
+    """Call while a train stands that is due at `stop_m`. Beyond the mark, it can never reach it."""
+    watched = monitor.trains[index]
+    if watched.at.x_m > stop_m + MOST_STOP_ERROR_M and not watched.overshot:
+        watched.overshot = True
+        find(monitor, watched, Kind.STOP_ERROR, watched.at.x_m - stop_m)
+
+
+@kernel
+def watch_departure(monitor: Monitor, index: int, held_s: float) -> None:
+    if held_s >= HOLD_TAKES_S:
+        find(monitor, monitor.trains[index], Kind.LEFT_WHILE_HELD, held_s)
 
 
 @kernel

@@ -26,10 +26,10 @@ def find(monitor: Monitor, watched: WatchedTrain, kind: Kind, value: float) -> N
 
 
 @kernel
-def admit(monitor: Monitor, index: int, x_m: float, now_s: float) -> None:
-    """A train has been put on the line."""
+def admit(monitor: Monitor, index: int, x_m: float, v_ms: float, now_s: float) -> None:
+    """A train has been put on the line. A code below its speed is one that has just dropped."""
     watched, blocks = monitor.trains[index], monitor.blocks
-    watched.present = True
+    watched.present, watched.code_kmh = True, v_ms / KMH
     watched.at.train, watched.at.t_s, watched.at.x_m = index + 1, now_s, x_m
     watched.furthest_m, watched.entered_s, watched.moved_s = x_m, now_s, now_s
     while x_m >= blocks[watched.head].end_m:
@@ -80,6 +80,9 @@ def watch_train(
         if monitor.blocks[watched.head].trains > 1:
             _check_collision(monitor, watched, motion.v_ms)
 
+    unsignalled = not (code.valid and code.block) and motion.x_m > watched.braking_until_m
+    if unsignalled and motion.v_ms > CODE_TOLERANCE_MS and not watched.on_sight:
+        find(monitor, watched, Kind.CODE_OVERRUN, motion.v_ms / KMH)
     excess_ms = abs(motion.v_ms) - _limit_ms(monitor, watched)
     if not excess_ms <= OVERSPEED_TOLERANCE_MS:  # so written that NaN is caught too
         find(monitor, watched, Kind.OVERSPEED, excess_ms / KMH)

@@ -11,7 +11,7 @@ _WORDS = {
     Kind.TWO_TRAINS_IN_BLOCK: "entered a block that held another train",
     Kind.PASSED_ABSOLUTE_STOP: "passed an absolute stop at {:.1f} km/h",
     Kind.OVERSPEED: "ran {:.1f} km/h over the limit",
-    Kind.CODE_OVERRUN: "left a block {:.1f} km/h over its code",
+    Kind.CODE_OVERRUN: "was {:.1f} km/h over its code, with no room left to brake",
     Kind.MOVING_WITH_DOORS_OPEN: "moved at {:.1f} km/h with its doors open",
     Kind.DOORS_OPEN_OFF_PLATFORM: "opened its doors {:.1f} m from the nearest stop",
     Kind.ROLL_BACK: "rolled back {:.1f} m",
@@ -27,8 +27,9 @@ _WORDS = {
     Kind.ACCELERATION: "accelerated at {:.2f} m/s²",
     Kind.JERK: "jerked at {:.2f} m/s³",
     Kind.STOP_ERROR: "stopped {:+.2f} m from the mark",
-    Kind.MISSED_STOP: "ran through a stop",
+    Kind.MISSED_STOP: "ran through a stop, or never opened its doors there",
     Kind.OVERRAN_SUDDEN_STOP: "overran, at {:.1f} km/h, a stop put up inside its braking distance",
+    Kind.LEFT_WHILE_HELD: "left a platform in which it was held",
 }
 
 
@@ -42,7 +43,8 @@ class Violation:
     block: int | None = None
     x_m: float | None = None
     value: float | None = None
-    until_s: float | None = None  # when it was last seen, if it lasted
+    until_s: float | None = None  # when it was last seen, if it lasted,
+    until_block: int | None = None  # and where
 
 
 def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
@@ -76,4 +78,5 @@ def _describe(finding: Finding, mirror: Mirror) -> Violation:
         x_m=float(mirror.chainage_m(finding.x_m)),
         value=float(finding.value),
         until_s=round(float(finding.last_s), 3),
+        until_block=int(finding.last_block),
     )

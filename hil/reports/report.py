@@ -60,6 +60,7 @@ class Report:
     line: str = ""
     units: Sequence[str] = ()  # the external ones, link by link
     track: Sequence[TrackBlock] = ()
+    overview: Record | None = None  # for the first page
     records: Sequence[Record] = ()
     provenance: Provenance = field(default_factory=Provenance)
     written: datetime = field(default_factory=lambda: datetime.now(UTC))

@@ -13,6 +13,7 @@ from hil.scenario.model import Expectation
 from hil.scenario.waivers import Waivers
 
 _ROUNDING_S = 1e-6
+_LEAST_JUDGED_S = 1.0  # of a demand that is to hold to the end of the run
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Outcome:
     quickest_s: float | None = None  # and what is set against it
     description: str = ""
     verifies: tuple[str, ...] = ()
+    caveat: str = ""  # why what was seen is not the unit's own doing
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self) | {"verifies": list(self.verifies)}
@@ -51,6 +53,7 @@ class Check:
         self.fired_s: list[float] = []
         self.until_s = math.inf  # the deadline, or the end of the window, that is now running
         self._failure: Outcome | None = None
+        self._caveat = ""
 
     @staticmethod
     def of(expectation: Expectation) -> "Check":
@@ -93,7 +96,7 @@ class Check:
             name=expectation.name or requirement,
             verdict=verdict,
             requirement=requirement,
-            message=message,
+            message="; ".join(filter(None, (message, self._caveat))),
             t_s=None if t_s is None else round(t_s, 3),
             train=next(iter(trains), None),
             limit_s=expectation.within_s,
@@ -102,6 +105,7 @@ class Check:
             quickest_s=round(min(took_s), 3) if took_s else None,
             description=expectation.description,
             verifies=expectation.verifies,
+            caveat=self._caveat,
         )
 
     def _is_early(self, took_s: float) -> bool:
@@ -130,6 +134,7 @@ class _Response(Check):
             self._failure = self._says("fail", message, now_s, took_s)
         elif self._held and now_s <= self.until_s + _ROUNDING_S:
             self._responses.append((took_s, now_s))
+            self._caveat = self._caveat or moment.lookout.imposed(self.conditions)
             self.until_s = math.inf
         elif moment.has_reached(self.until_s):
             message = f"not met {within_s:g} s after {trigger}{_readings(moment, self.conditions)}"
@@ -145,53 +150,61 @@ class _Response(Check):
 
 
 class _Invariant(Check):
-    """A lasting demand. Each of its windows needs a moment at which its signals have values."""
+    """A lasting demand. It is judged while its signals have values, and needs enough of that."""
 
     def __init__(self, expectation: Expectation) -> None:
         super().__init__(expectation)
         apart = bool(expectation.neither or expectation.always)
         self._parts = [(each,) for each in self.conditions] if apart else [tuple(self.conditions)]
-        self._open, self._looked_s = False, 0.0
-        self._unjudged: dict[tuple[Condition, ...], str] = {}  # in this window, and why
-        self._blind, self._blind_s = False, 0.0
+        self._opened_s: float | None = None  # the window that is running
+        self._looked_s = self._held_s = 0.0
+        self._judged_s = dict.fromkeys(self._parts, 0.0)  # in this window
+        self._blind: set[tuple[Condition, ...]] = set()  # the parts that now have no value,
+        self._why = ""  # and why one last had none
 
     def _follow(self, moment: Moment, fired: bool) -> None:
-        now_s, lookout = moment.now_s, moment.lookout
-        self._blind_s += (now_s - self._looked_s) * (self._open and self._blind)
+        now_s, was_open = moment.now_s, self._opened_s is not None
+        for part in self._parts:
+            judged = was_open and part not in self._blind
+            self._judged_s[part] += (now_s - self._looked_s) * judged
         if fired:
-            self._unjudged = self._unjudged if self._open else dict.fromkeys(self._parts, "")
-            self._open, self.until_s = True, now_s + (self.expectation.for_s or math.inf)
-        self._blind, self._looked_s = False, now_s
-        for part in self._parts if self._open else ():
-            if (holds := lookout.holds(part)) is None:
-                self._blind = True
-                if self._unjudged.get(part) == "":
-                    self._unjudged[part] = _no_value(moment, part)
-                continue
-            self._unjudged.pop(part, None)
-            if holds != bool(self.expectation.always):
+            self._opened_s = self._opened_s if was_open else now_s
+            self.until_s = now_s + (self.expectation.for_s or math.inf)
+        self._looked_s, self._blind = now_s, set()
+        for part in self._parts if self._opened_s is not None else ():
+            if (holds := moment.lookout.holds(part)) is None:
+                self._blind.add(part)
+                self._why = _no_value(moment, part)
+            elif holds != bool(self.expectation.always):
                 message = f"broken at {now_s:.2f} s{_readings(moment, part)}"
                 self._failure = self._says("fail", message, now_s)
+            else:
+                self._caveat = self._caveat or moment.lookout.imposed(part) * bool(holds)
         if moment.has_reached(self.until_s):
-            self._open, self.until_s = False, math.inf
-            self._failure = self._failure or self._for_want_of_a_value()
+            least_s = min((self.expectation.for_s or 0) / 2, now_s - (self._opened_s or 0))
+            self._failure = self._failure or self._close(least_s)
 
     def _conclude(self, end: End) -> Outcome:
-        if failure := self._for_want_of_a_value():
-            return failure
-        if self._open and end.cut_short:
+        is_open = self._opened_s is not None
+        if is_open and end.cut_short:
             return self._too_soon(end, end.due_s)
-        for condition in self.conditions if self._open and not self.expectation.always else ():
+        if is_open and (failure := self._close(_LEAST_JUDGED_S)):
+            return failure
+        for condition in self.conditions if is_open and not self.expectation.always else ():
             if condition.signal == "time_s" and end.t_s < condition.bounds[0]:
                 return self._too_soon(end, condition.bounds[0])
-        blind = f"; a signal had no value for {self._blind_s:.2f} s" * (self._blind_s > 0.005)
-        return self._says("pass", f"held{blind}", self.fired_s[0])
+        blind = "; at other times a signal had no value" * bool(self._why)
+        return self._says("pass", f"held for {self._held_s:.2f} s{blind}", self.fired_s[0])
 
-    def _for_want_of_a_value(self) -> Outcome | None:
-        why = next(iter(self._unjudged.values()), None)
-        return (
-            self._says("fail", f"it could not be judged: {why}", self.fired_s[-1]) if why else None
-        )
+    def _close(self, least_s: float) -> Outcome | None:
+        """End the window. Returns its failure, if any part was judged for less than `least_s`."""
+        opened_s, judged_s = self._opened_s, min(self._judged_s.values())
+        self._opened_s, self.until_s, self._held_s = None, math.inf, self._held_s + judged_s
+        self._judged_s = dict.fromkeys(self._parts, 0.0)
+        if judged_s >= least_s - _ROUNDING_S:
+            return None
+        why = self._why or "the run then ended"
+        return self._says("fail", f"it could be judged for only {judged_s:.2f} s: {why}", opened_s)
 
 
 class Reported(Check):

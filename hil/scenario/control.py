@@ -13,27 +13,28 @@ _LATER_S = 120.0  # a train may reach the same place this much later without the
 
 
 class Controls:
-    """Runs on emulated units, with every other action given at the time that it really was."""
+    """Runs on emulated units, with each other action up to the breach given when it really was."""
 
     def __init__(self, history: History, found: Sequence[Violation]) -> None:
         self._history = history
         self._until_s = max((violation.t_s for violation in found), default=0.0) + _LATER_S
-        self._found: dict[frozenset[Span], set[tuple[object, ...]]] = {}
+        self._found: dict[tuple[int, ...], set[tuple[object, ...]]] = {}
 
     def happens_without(self, violation: Violation, causes: Sequence[Span]) -> bool:
         """Whether the same train then makes the same kind of breach in the same block."""
-        if (omitted := frozenset(causes)) not in self._found:
-            self._found[omitted] = set(map(_identity, self._run(omitted)))
-        return _identity(violation) in self._found[omitted]
+        given = enumerate(self._history.given)
+        kept = tuple(n for n, each in given if each.span not in causes and each.t_s < violation.t_s)
+        if kept not in self._found:
+            self._found[kept] = set(map(_identity, self._run(kept)))
+        return _identity(violation) in self._found[kept]
 
-    def _run(self, omitted: frozenset[Span]) -> list[Violation]:
+    def _run(self, kept: Sequence[int]) -> list[Violation]:
         real = self._history.bench
         with Bench(real.layout, real.services, real.step_s, real.seed) as bench:
-            for t_s, action, span in self._history.given:
-                if span not in omitted and t_s <= self._until_s:
-                    bench.advance_to(t_s)
-                    with suppress(InputError):  # such as the end of what never began
-                        apply(bench, action)
+            for t_s, action, _ in (self._history.given[n] for n in kept):
+                bench.advance_to(t_s)
+                with suppress(InputError):  # such as the end of what never began
+                    apply(bench, action)
             bench.advance_to(self._until_s)
             return violations(bench.world.monitor)
 

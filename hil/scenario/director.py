@@ -31,7 +31,7 @@ class _Act:
         self.began_s: float | None = None
         self.ends_s = math.inf
         self.refusal = ""
-        self.span: Span | None = None
+        self.spans: list[Span] = []  # more than one, if another event stood in its place a while
 
 
 class Director:
@@ -44,6 +44,8 @@ class Director:
         self._acts = [_Act(event) for event in scenario.events]
         self._checks = [Check.of(expectation) for expectation in scenario.expect]
         self._happened: dict[str, float] = {}
+        self._in_force: dict[object, list[_Act]] = {}  # by subject; the last is the one that holds
+        self._replaced: list[str] = []
         self._alarm_s, self._history = math.inf, History(bench)
         self._awaited_s = max(service.start_s for service in bench.services)
         if scenario.accepts_stall and self._duration_s < math.inf:
@@ -77,7 +79,13 @@ class Director:
         met = all(each.verdict == "pass" for each in (*events, *expectations))
         result |= {
             "verdict": "fail" if result["verdict"] == "pass" and not met else result["verdict"],
-            "remarks": [*result["remarks"], *self._remarks(ending), *scenario.warnings()],
+            "remarks": [
+                *result["remarks"],
+                *self._remarks(ending),
+                *waivers.remarks,
+                *(f"{each.name}: {each.caveat}" for each in expectations if each.caveat),
+                *scenario.warnings(),
+            ],
             "scenario": scenario.name,
             "description": scenario.description,
             "events": [outcome.as_json() for outcome in events],
@@ -106,24 +114,46 @@ class Director:
         if act.began_s is None and act.cue.fires(moment):
             act.began_s = self._happened[event.name] = moment.now_s
             act.ends_s = moment.now_s + (event.for_s or math.inf)
-            act.span = self._apply(act, event.action)
+            self._begin(act)
         elif moment.has_reached(act.ends_s) and isinstance(event.action, Lasting):
             act.ends_s = math.inf
-            self._apply(act, event.action.ended())
+            self._end(act, event.action)
 
-    def _apply(self, act: _Act, action: BaseAction) -> Span | None:
+    def _begin(self, act: _Act) -> None:
+        action = act.event.action
+        self._apply(act, action)
+        if isinstance(action, Lasting):
+            stack = self._in_force.setdefault(action.subject(self._history.extent), [])
+            if stack and action.active:
+                until = "for a time" if act.event.for_s else "from then on"
+                earlier = stack[-1].event.action
+                self._replaced.append(
+                    f"At {act.began_s:.2f} s {action} took the place of {earlier}, {until}"
+                )
+            stack[:] = [*stack, act] if action.active else []
+
+    def _end(self, act: _Act, action: Lasting) -> None:
+        """An earlier event that it had taken the place of is in force again."""
+        stack = self._in_force[action.subject(self._history.extent)]
+        was_in_force = stack[-1:] == [act]
+        stack[:] = [other for other in stack if other is not act]
+        if was_in_force and stack:
+            self._apply(stack[-1], stack[-1].event.action)
+        elif not stack:
+            self._apply(act, action.ended())
+
+    def _apply(self, act: _Act, action: BaseAction) -> None:
         try:
             apply(self._bench, action)
         except InputError as error:
             act.refusal = act.refusal or f"it was refused: {error}"
-            return None
-        return self._history.given[-1].span
+        else:
+            act.spans += filter(None, [self._history.given[-1].span])
 
     def _is_idle(self, act: _Act) -> bool:
         """Whether it is a fault that has made no difference."""
-        return bool(
-            act.span and act.event.action.is_fault and not self._history.took_effect(act.span)
-        )
+        is_fault = bool(act.spans and act.event.action.is_fault)
+        return is_fault and not any(map(self._history.took_effect, act.spans))
 
     def _outcome(self, act: _Act) -> Outcome:
         event, action, failure = act.event, act.event.action, act.refusal
@@ -138,6 +168,7 @@ class Director:
             message=failure or f"happened at {act.began_s:.2f} s",
             t_s=None if act.began_s is None else round(act.began_s, 3),
             train=getattr(action, "train", None),
+            caveat="it had no effect" * (event.latent and self._is_idle(act)),
         )
 
     def _shortfalls(self, ending: Ending) -> Iterator[Violation]:
@@ -178,9 +209,10 @@ class Director:
             yield f"The run ended at {now_s:.1f} s{share}, because {cause}"
         if own_s and asked_s < own_s:
             yield f"The scenario asks for {own_s:g} s, and the run was limited to {asked_s:g} s"
+        yield from self._replaced
         for act in self._acts:
             if act.event.latent and self._is_idle(act):
-                yield f"Not tested, as the latent fault had no effect: {act.span}"
+                yield f"Not tested, as the latent fault had no effect: {act.spans[0]}"
 
 
 async def play(

@@ -50,6 +50,24 @@ class Lookout:
             return "its train is not on the line"
         return "no train is ahead" if reading.signal == "gap_m" else "its unit is silent"
 
+    def imposed(self, readings: Sequence[Reading]) -> str:
+        """Says so if one of a unit's answers now comes from the bench, and not from the unit."""
+        world = self._world
+        for reading in (each for each in readings if each.signal in (*_DEMANDS, "emergency_brake")):
+            number = reading.train or 1
+            slot = self._bench.wiring.slot("onboard", number, f"outputs.demands.{reading.signal}")
+            if any(
+                force.active and force.slot == slot for force in world.forces[: world.clock.forces]
+            ):
+                return f"{reading.subject} was forced, and so is not its unit's answer"
+            trouble, demands = (
+                world.trains[number - 1].trouble,
+                world.onboard[number - 1].outputs.demands,
+            )
+            if trouble.unheard or trouble.cut_out.isolated or not demands.valid:
+                return f"the unit of train {number} was not being heard, so this is not its answer"
+        return ""
+
     def sleep_until(self, time_s: float) -> None:
         """Let ticks run until then, or until a condition changes."""
         assign(self._world.clock, woken=False, wake_at_s=time_s)

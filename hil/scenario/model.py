@@ -113,8 +113,11 @@ class Breach(OnLine):
         return {"kind": data} if isinstance(data, str) else data
 
     def covers(self, violation: Violation, extent: Extent) -> bool:
-        in_block = self.block is None or extent.block(self.block) + 1 == violation.block
-        return violation.kind == self.kind and self.train in (None, violation.train) and in_block
+        here = self.block is None or self._lies_here(violation, extent)
+        return violation.kind == self.kind and self.train in (None, violation.train) and here
+
+    def _lies_here(self, violation: Violation, extent: Extent) -> bool:
+        return extent.block(self.block or 1) + 1 == violation.block
 
     def __str__(self) -> str:
         whose = f" of train {self.train}" if self.train else ""
@@ -122,8 +125,10 @@ class Breach(OnLine):
 
 
 class Tolerance(Breach):
-    """A violation that may happen, but need not. All of it must lie between the two times."""
+    """A violation that may happen, but need not. All of it must lie within these bounds."""
 
+    to_block: Place | None = None
+    """The last of several blocks."""
     from_s: Seconds = 0
     to_s: Interval | None = None
     reason: Name = ""
@@ -138,6 +143,19 @@ class Tolerance(Breach):
         last_s = violation.until_s or violation.t_s
         in_time = self.from_s <= max(violation.t_s, 0) and last_s <= (self.to_s or math.inf)
         return in_time and super().covers(violation, extent)
+
+    def misfits(self, extent: Extent) -> Iterator[Fault]:
+        yield from (misfits := list(super().misfits(extent)))
+        if self.to_block and not misfits and not (self.block and self._blocks(extent)):
+            yield ("to_block",), "needs a `block` in rear of it"
+
+    def _lies_here(self, violation: Violation, extent: Extent) -> bool:
+        ends = violation.block, violation.until_block or violation.block
+        return all(end in self._blocks(extent) for end in ends)
+
+    def _blocks(self, extent: Extent) -> range:
+        first, last = self.block or 1, self.to_block or self.block or 1
+        return range(extent.block(first) + 1, extent.block(last) + 2)
 
 
 def _or_a_kind(model: type[Breach]) -> BeforeValidator:

@@ -5,11 +5,11 @@ import math
 from hil.actions.base import Extent
 from hil.actions.signals import FLAGS, TRIPS, Signal
 from railmodel.junction import PLATFORMS
-from railmodel.schema import FASTEST_KMH
 from railmodel.units import G
 from railmodel.wires import UNRESTRICTED_KMH
 
 WHOLE = (Signal.HEAD_BLOCK, Signal.STATION, Signal.PLATFORM, Signal.TRIP, Signal.SAFETY_VIOLATIONS)
+_RUNAWAY = 3  # times its top speed: more than a train can gather on any fall
 _OVERRUN_M = 1000.0  # beyond the blocks: the most that any buffer stop lies
 
 
@@ -17,12 +17,13 @@ def range_of(signal: Signal, extent: Extent) -> tuple[float, float]:
     """The least and the greatest, however faulty the units."""
     shares = (Signal.TRACTION, Signal.SERVICE_BRAKE, Signal.POINTS_POSITION)
     first_m, last_m = _ends_m(extent)
+    fastest_kmh = _RUNAWAY * extent.layout.plan.train.top_speed_kmh if extent.layout else math.inf
     ranges: dict[Signal, tuple[float, float]] = {
         **dict.fromkeys((*shares, *FLAGS), (0, 1)),
         **dict.fromkeys((Signal.CODE_KMH, Signal.CAB_CODE_KMH), (0, UNRESTRICTED_KMH)),
         **dict.fromkeys((Signal.TIME_S, Signal.SAFETY_VIOLATIONS), (0, math.inf)),
         Signal.INBOUND: (0, int(extent.double_track)),
-        Signal.SPEED_KMH: (-FASTEST_KMH, FASTEST_KMH),
+        Signal.SPEED_KMH: (-fastest_kmh, fastest_kmh),
         Signal.ACCELERATION_MS2: (-G, G),
         Signal.POSITION_M: (first_m, last_m),
         Signal.GAP_M: (-_OVERRUN_M, last_m - first_m),

@@ -9,7 +9,7 @@ import numpy as np
 
 from hil.bench.bench import Bench
 from hil.bench.world import Sample
-from hil.monitor.limits import LIMITS, OF_JUNCTIONS, OF_TWO_TRAINS
+from hil.monitor.limits import LIMITS, OF_JUNCTIONS, OF_STOPS, OF_TWO_TRAINS
 from hil.reports import Case, Chart, Record, TrackBlock, trace_chart
 from railmodel.records import Table, columns
 from railmodel.units import KMH
@@ -60,25 +60,26 @@ def monitor_record(results: Sequence[Row], has_junctions: bool) -> Record:
         Counter(each["kind"] for result in results for each in result.get(key, ()))
         for key in ("violations", "waived")
     )
-    most_trains = max(len(result.get("trains", ())) for result in results)
+    ran = [[t for t in result.get("trains", ()) if t["running_time_s"]] for result in results]
+    untried = [*OF_JUNCTIONS * (not has_junctions), *OF_TWO_TRAINS * (max(map(len, ran)) < 2)]
+    untried += OF_STOPS * (not any(train["legs"] for trains in ran for train in trains))
     sound = all(result["verdict"] != "inconclusive" for result in results)
     rows = []
     for kind, limit in LIMITS.items():
         name = kind.name.lower()
-        could_arise = (has_junctions or kind not in OF_JUNCTIONS) and (
-            most_trains > 1 or kind not in OF_TWO_TRAINS
-        )
-        clean = "pass" if could_arise and sound else "not_tested"
+        clean = "pass" if sound and kind not in untried else "not_tested"
         verdict = "fail" if counted[name] else "waived" if waived[name] else clean
         rows.append((name, limit, counted[name], waived[name], verdict))
-    note = "Not tested are those that need a second train or a junction, where there was none."
+    note = (
+        "Not tested are those that need a second train, a junction or a stop, where there was none."
+    )
     return Record(
-        "The monitor's checks", ("Check", "Limit", "Found", "Waived", "Verdict"), rows, note
+        "The monitor's checks", ("Check", "Limit", "Not waived", "Waived", "Verdict"), rows, note
     )
 
 
 def block_verdicts(results: Sequence[Row], entered: set[int], blocks: int) -> dict[int, str]:
-    """By number. A block that no traced train has entered is not tested."""
+    """By number. A block that no train has entered is not tested."""
     verdicts = {n: "pass" if n in entered else "not_tested" for n in range(1, blocks + 1)}
     for key, verdict in ("waived", "waived"), ("violations", "fail"):
         found = (each for result in results for each in result.get(key, ()))
@@ -89,6 +90,7 @@ def block_verdicts(results: Sequence[Row], entered: set[int], blocks: int) -> di
 def block_record(bench: Bench, samples: Table[Sample], track: Sequence[TrackBlock]) -> Record:
     """What the trains met in each block, beside what the plan allows there."""
     trace, rows = columns(samples), []
+    traced = set(trace["block"].tolist())
     most = np.zeros((2, len(track) + 1))
     np.maximum.at(most[0], trace["block"], trace["signal_code_kmh"])
     np.maximum.at(most[1], trace["block"], trace["v_ms"] / KMH)
@@ -96,7 +98,7 @@ def block_record(bench: Bench, samples: Table[Sample], track: Sequence[TrackBloc
         track, bench.layout.blocks, bench.world.sections, strict=True
     ):
         observed = [f"{most[0, block.number]:g}", f"{most[1, block.number]:.1f}"]
-        code, speed = ["–", "–"] if block.verdict == "not_tested" else observed
+        code, speed = ["–", "–"] if block.number not in traced else observed
         headway = f"{section.min_headway_s:.1f}" if section.min_headway_s < math.inf else "–"
         civil, running = f"{planned.civil_kmh:g}", f"{planned.running_kmh:g}"
         rows.append(

@@ -13,7 +13,7 @@ from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.monitor.verdict import Violation, unwritten, violations
 from hil.scenario.conditions import Condition, Reading
-from hil.scenario.history import NO_EFFECT, History
+from hil.scenario.history import NO_EFFECT, History, Span
 from hil.scenario.lookout import Lookout
 from hil.scenario.model import Tolerance, injected_codes
 from hil.scenario.waivers import Waivers
@@ -32,8 +32,9 @@ class BenchSession:
     def __init__(self, bench: Bench) -> None:
         self._bench, self._lookout, self._history = bench, Lookout(bench), History(bench)
         self._tolerated: list[Tolerance] = []
-        self._latent: list[object] = []  # spans
+        self._latent: list[Span] = []
         self._unfinished: list[str] = []  # the calls that have been made, and not awaited
+        self._failed_aside: list[str] = []
         self._running = False
         self.events: list[Event] = []
         bench.on_event.append(self.events.append)
@@ -53,11 +54,17 @@ class BenchSession:
         """The findings that would fail the test but for a waiver, each with its `reason`."""
         return [asdict(v) | {"reason": reason} for v, reason in self._judge().reasons.items()]
 
+    def untested(self) -> list[str]:
+        """What a pass of the test does not speak for."""
+        idle = (span for span in self._latent if not self._history.took_effect(span))
+        remarks = [f"the latent fault had no effect: {span}" for span in idle]
+        return remarks + ["no time passed on the bench"] * (self.now_s == 0)
+
     def do(self, action: str, /, *, latent: bool = False, **details: Any) -> None:
         """Give an order or inject a fault: `do("dead_encoder", block=5)`."""
         apply(self._bench, parse_action({"do": action, **details}, self._history.extent))
         if latent:
-            self._latent.append(self._history.given[-1].span)
+            self._latent += filter(None, [self._history.given[-1].span])
 
     def read(self, signal: str, /, **whose: Any) -> float:
         """A flag reads 0 or 1. A signal that has no value fails the test."""
@@ -97,6 +104,7 @@ class BenchSession:
     def _complaints(self) -> Iterator[str]:
         """The bench brakes the train of a silent unit, which could pass for its answer."""
         yield from (f"bench.{call} was never awaited" for call in self._unfinished)
+        yield from self._failed_aside
         waivers = self._judge()
         for each in waivers.found:
             if each not in waivers.reasons:
@@ -119,6 +127,7 @@ class BenchSession:
     ) -> Coroutine[None, None, _T]:
         """The call counts as unfinished until it is seen through. Only one may run at a time."""
         self._unfinished.append(call)
+        caller = _task()
 
         async def run() -> _T:
             if self._running:
@@ -128,6 +137,12 @@ class BenchSession:
                 return await work(*arguments)
             except asyncio.CancelledError:
                 cancelled = True
+                raise
+            except Exception as failure:
+                if caller and caller is not _task():  # nobody need ever ask that task how it went
+                    self._failed_aside.append(
+                        f"bench.{call} failed in a task of its own: {failure}"
+                    )
                 raise
             finally:
                 self._running = False
@@ -203,3 +218,11 @@ class BenchSession:
             if watched:
                 self._lookout.watch([watched])  # another task may have read a signal
         return True
+
+
+def _task() -> object:
+    """The task that is running, if any."""
+    try:
+        return asyncio.current_task()
+    except RuntimeError:
+        return None

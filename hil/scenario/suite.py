@@ -1,6 +1,7 @@
 """A suite: every scenario of a folder, or every row of one file's parameter table."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -41,10 +42,7 @@ def load_suite(source: Source, layout: Layout, trains: int = 1) -> Suite:
         variants = _variants(load_document(source), layout, trains)
         return Suite(str(source), _named(variants), is_one_run=not variants[0].parameters)
     variants, not_read, problems = [], [], list[Problem]()
-    for path in sorted(Path(source).rglob("*")):
-        hidden = any(part.startswith(".") for part in path.relative_to(source).parts)
-        if hidden or (path.is_dir() and not path.is_symlink()):
-            continue
+    for path in _files_in(Path(source), set()):
         try:
             document = load_document(path) if path.suffix.lower() in _SUFFIXES else None
             if document and not (kind := _other_format(document)):
@@ -57,6 +55,16 @@ def load_suite(source: Source, layout: Layout, trains: int = 1) -> Suite:
     if problems or not variants:
         raise InputError(problems or [Problem("", "holds no scenario", str(source))])
     return Suite(str(source), _named(variants), not_read=not_read)
+
+
+def _files_in(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    """Links to folders are followed, each once."""
+    visited.add(folder.resolve())
+    for path in sorted(each for each in folder.iterdir() if not each.name.startswith(".")):
+        if not path.is_dir():
+            yield path
+        elif path.resolve() not in visited:
+            yield from _files_in(path, visited)
 
 
 def _other_format(document: Document) -> str:

@@ -7,6 +7,7 @@ from hil.oracle.requirements import TITLES
 from hil.scenario.model import Scenario
 
 Row = dict[str, Any]
+_OF_THE_INTERFACE = {str(req): title for req, title in TITLES.items()}
 
 
 class Played(NamedTuple):
@@ -17,7 +18,6 @@ class Played(NamedTuple):
 
 def traceability(runs: Sequence[Played]) -> list[Row]:
     """A row for each ID that is described or verified: its `title`, `tests` and `verdict`."""
-    known = {str(req): title for req, title in TITLES.items()}
     titles: dict[str, str] = {}
     tests: dict[str, list[Row]] = {}
     for run in runs:
@@ -25,34 +25,54 @@ def traceability(runs: Sequence[Played]) -> list[Row]:
             titles[requirement.id] = titles.get(requirement.id) or requirement.description
         for name, test in _tests(run, named=len(runs) > 1):
             tests.setdefault(name, []).append(test)
-    return [
-        {"id": name, "title": titles.get(name) or known.get(name, ""), **_sum(tests.get(name, []))}
-        for name in dict.fromkeys([*titles, *tests])
-    ]
+    rows = []
+    for name in dict.fromkeys([*titles, *tests]):
+        row = _sum(tests.get(name, []))
+        if titles and name not in titles and name not in _OF_THE_INTERFACE:
+            row["reason"] += "; it is not among the requirements that are described"
+        rows.append(
+            {"id": name, "title": titles.get(name) or _OF_THE_INTERFACE.get(name, ""), **row}
+        )
+    return rows
 
 
 def _tests(run: Played, named: bool) -> Iterator[tuple[str, Row]]:
-    """An expectation that is met in a run which fails has shown nothing."""
-    verdict = {"pass": "pass", "fail": "fail"}.get(run.result["verdict"], "not_tested")
-    waived = len(run.result.get("waived", ()))
-    for name in run.scenario.verifies:
-        yield name, {"name": run.name or "the scenario", "verdict": verdict, "waived": waived}
-    outcomes = run.result.get("expectations") or [{}] * len(run.scenario.expect)
-    for expectation, outcome in zip(run.scenario.expect, outcomes, strict=True):
-        own = "not_tested" if verdict == "fail" and outcome.get("verdict") == "pass" else verdict
+    result, scenario = run.result, run.scenario
+    outcomes = result.get("expectations") or [{}] * len(scenario.expect)
+    claims = [(scenario.verifies, run.name or "the scenario", result["verdict"], outcomes)]
+    for expectation, outcome in zip(scenario.expect, outcomes, strict=True):
         title = f"{run.name}: " * named + (expectation.name or expectation.demand())
-        for name in expectation.verifies:
-            yield name, {"name": title, "verdict": own, "waived": waived}
+        claims.append((expectation.verifies, title, outcome.get("verdict"), [outcome]))
+    for names, title, verdict, evidence in claims:
+        for name in names:
+            failed = verdict == "fail" and result["verdict"] == "fail"
+            doubt = "" if failed else _doubt(name, result, evidence)
+            own = "fail" if failed else "not_tested" if doubt else "pass"
+            waived = len(result.get("waived", ()))
+            yield name, {"name": title, "verdict": own, "reason": doubt, "waived": waived}
+
+
+def _doubt(name: str, result: Row, outcomes: Sequence[Row]) -> str:
+    """Why a test that has not failed is still no evidence for a requirement."""
+    if result["verdict"] != "pass":
+        return "a test of it is in a run that did not pass"
+    if any(event["caveat"] for event in result["events"]):
+        return "a fault of its test had no effect"
+    if not (outcomes or any(train["legs"] for train in result["trains"])):
+        return "its test expects nothing, and no train made a stop"
+    if name in _OF_THE_INTERFACE and any(outcome["caveat"] for outcome in outcomes):
+        return "what its test saw was not the unit's own answer"
+    judged = {each["id"]: each["verdict"] for each in result.get("requirements", ())}
+    return "the oracle did not see its condition arise" * (judged.get(name) == "not_tested")
 
 
 def _sum(tests: list[Row]) -> Row:
-    verdicts = [test["verdict"] for test in tests]
-    if not tests:
-        return {"verdict": "not_tested", "reason": "nothing verifies it", "tests": []}
-    if "fail" in verdicts:
-        verdict, reason = "fail", f"{verdicts.count('fail')} of {len(tests)} tests failed"
-    elif "not_tested" in verdicts:
-        verdict, reason = "not_tested", "a test of it is in a run that did not pass"
+    failures = sum(test["verdict"] == "fail" for test in tests)
+    doubts = [test["reason"] for test in tests if test["reason"]]
+    if failures:
+        verdict, reason = "fail", f"{failures} of {len(tests)} tests failed"
+    elif doubts or not tests:
+        verdict, reason = "not_tested", next(iter(doubts), "nothing verifies it")
     else:
         verdict, reason = "pass", f"{len(tests)} of {len(tests)} tests passed"
         reason += ", with waived breaches" * any(test["waived"] for test in tests)

@@ -58,7 +58,8 @@ class ScenarioTrain(OnLine):
         if self.speed_kmh > (top_kmh := layout.plan.train.top_speed_kmh):
             yield ("speed_kmh",), f"is above the train's top speed of {top_kmh:g} km/h"
         if self.at_m is None and extent.station(self.from_station) in extent.line_ends:
-            yield ("from_station",), "is the end of the line, so there is nowhere to go"
+            hint = self._way_back(extent)
+            yield ("from_station",), "is the end of the line, so there is nowhere to go" + hint
         elif self.at_m is not None or self.speed_kmh:
             key = "speed_kmh" if self.at_m is None else "at_m"
             yield from (((key,), cause) for cause in self._off_the_plain_line(extent, layout))
@@ -71,6 +72,11 @@ class ScenarioTrain(OnLine):
         for key, turns_back in ("trips", self.trips > 1), ("inbound", self.inbound):
             if turns_back and not extent.double_track:
                 yield (key,), "needs a line with terminals to turn back at"
+
+    def _way_back(self, extent: Extent) -> str:
+        departure = dict(extent.junctions).get(extent.station(self.from_station))
+        turns = departure is not None and extent.double_track
+        return f"; to go back, start from {extent.stations[departure or 0]!r}" * turns
 
     def _head_m(self, extent: Extent, layout: Layout) -> float:
         """On the bench's axis."""

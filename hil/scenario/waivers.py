@@ -32,6 +32,7 @@ class Waivers:
         others = [each for each in found if each.kind != "time_out" or counts_too]
         self.found = sorted([*others, *self._time_outs], key=lambda violation: violation.t_s)
         self.reasons: dict[Violation, str] = {}
+        self.remarks: list[str] = []
         self._known: dict[Violation, list[Span]] = {}
 
     def causes_of(self, violation: Violation) -> list[Span]:
@@ -71,6 +72,9 @@ class Waivers:
             causes = self.causes_of(each)
             if each.kind in _OF_THE_UNIT or not controls.happens_without(each, causes):
                 self.reasons[each] = f"explained by {_named(causes)}"
+            else:
+                breach = f"{each.kind} at {each.t_s:.1f} s"
+                self.remarks.append(f"Not waived: {breach} happens without {_named(causes)} too")
 
     def _excusable(self) -> list[Violation]:
         lesser = (each for each in self.found if not each.safety and each.kind in VIOLATIONS)

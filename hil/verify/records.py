@@ -45,14 +45,15 @@ def block_rows(verification: Verification, planned: Installation) -> list[Row]:
 
 
 def route_rows(verification: Verification) -> list[Row]:
+    faulty = {found["place"] for found in verification.findings()}
     return [
         {
             "route": route.place,
             "points": {"expected": route.lies, "observed": route.observed},
             "signal": {"expected": "proceed", "observed": "proceed" if route.cleared else "stop"},
-            "verdict": "fail" if route.faults() else "pass",
+            "verdict": "fail" if route.place in faulty else "pass",
         }
-        for route in verification.routes
+        for route in sorted(verification.routes, key=lambda route: route.place)
         if not verification.bench_faults
     ]
 
@@ -96,7 +97,7 @@ def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[
             ],
             "Codes in km/h; A is an absolute stop, and – no code. Those in rear are listed from "
             "the nearest block back. A shunted block must report occupied, and every block must "
-            f"settle within {code_change_s:g} s.",
+            f"settle within {code_change_s:g} s. The verdict is as above.",
         ),
         Record(
             "Each route",

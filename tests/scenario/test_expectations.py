@@ -41,6 +41,7 @@ def test_a_deadline_is_judged_to_the_tick():
         ({"always": of_train("gap_m", above=50)}, "no train is ahead"),
         ({"then": of_train("gap_m", above=50), "within_s": 5}, "no train is ahead"),
         ({"never": {"signal": "time_s", "above": 900}}, "too soon"),
+        ({"at_s": 39.9, "never": BRAKE}, "judged for only 0.10 s"),
         ({"neither": [BRAKE, FAST]}, "broken at"),
         ({"never": FAST}, "broken at"),
         ({"at_s": 5, "always": FAST}, "broken at 5.00 s"),
@@ -80,6 +81,50 @@ def test_a_silent_units_wires_have_no_value():
     expect = [{"at_s": 22, "never": of_train("door_enable")}]
     (outcome,) = played(duration_s=25, events=[silence], expect=expect)["expectations"]
     assert "its unit is silent" in outcome["message"]
+    expect = [{"at_s": 19, "for_s": 5, "never": of_train("door_enable")}]
+    assert played(duration_s=25, events=[silence], expect=expect)["verdict"] == "fail"
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        at(20, "link_deletion", train=1),
+        at(20, "force_wire", train=1, wire="Demands.emergency_brake", value=1),
+    ],
+)
+def test_a_brake_that_the_bench_applies_verifies_nothing_of_the_unit(event):
+    expect = [{"at_s": 20, "then": BRAKE, "within_s": 1, "verifies": ["ATP-2", "SYS-1"]}]
+    result = played(duration_s=22, events=[event], expect=expect)
+    assert [each["verdict"] for each in result["traceability"]] == ["not_tested", "pass"]
+    assert "answer" in result["remarks"][0]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        {},
+        {
+            "events": [at(1, "loss_of_shunt", block=14) | {"latent": True}],
+            "expect": [{"never": BRAKE}],
+        },
+    ],
+)
+def test_a_scenario_that_shows_nothing_verifies_nothing(script):
+    result = played(duration_s=5, verifies="R1", **script)
+    assert (result["verdict"], result["traceability"][0]["verdict"]) == ("pass", "not_tested")
+
+
+@pytest.mark.parametrize("first_s", [None, 20])
+def test_an_event_that_ends_leaves_another_on_the_same_subject_in_force(first_s):
+    """Each of the two in turn is the one that ends first."""
+    events = [
+        at(1, "wind_alarm", first_s, limit_kmh=25),
+        at(2, "wind_alarm", None if first_s else 20, limit_kmh=15),
+    ]
+    code = {"signal": "code_kmh", "block": 6, "equals": 15 if first_s else 25}
+    result = played(duration_s=30, events=events, expect=[{"at_s": 23, "always": code}])
+    assert_passed(result)
+    assert "took the place of" in result["remarks"][0]
 
 
 @pytest.mark.parametrize(

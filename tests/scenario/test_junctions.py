@@ -82,6 +82,14 @@ def test_a_restriction_does_not_reach_through_a_terminal():
         assert set(restricted_codes(whole, limits)[beyond]) == {math.inf}
 
 
+@pytest.mark.parametrize("name", ["S2", "S2 (inbound)"])
+def test_a_restriction_on_a_terminals_platforms_holds_both_ways(name):
+    expect = [{"at_s": 2, "always": {"signal": "code_kmh", "block": "S2 (inbound)", "equals": 10}}]
+    expect += [{"never": [of_train("position_m", above=1400), of_train("speed_kmh", above=10.5)]}]
+    events = [at(0, "restrict_speed", block=name, limit_kmh=10)]
+    assert_passed(played(RAILWAY, events=events, expect=expect))
+
+
 def test_unknown_points_are_refused_with_the_nearest():
     with pytest.raises(InputError, match="the nearest is 'S2 P1'"):
         parse_action({"do": "jammed_points", "points": "S2P1"}, EXTENT)

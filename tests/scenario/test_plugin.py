@@ -47,6 +47,14 @@ async def test_task_left_behind(bench):
     kept.append(asyncio.create_task(bench.holds("on_line", train=1, for_s=100)))
     await asyncio.sleep(0)
 
+async def test_failure_left_behind(bench):
+    kept.append(asyncio.create_task(bench.holds("standing", train=1, for_s=5)))
+    await asyncio.sleep(0.5)
+
+@pytest.mark.railhil(trians=2)
+def test_marker(bench):
+    pass
+
 async def test_two_at_once(bench):
     await asyncio.gather(bench.holds("standing", train=1, for_s=100), bench.wait(100))
 
@@ -87,8 +95,12 @@ def test_the_manuals_example_passes_and_wrong_tests_fail(tmp_path):
         case.get("name"): "".join(each.get("message", "") for each in case)
         for case in ElementTree.parse(tmp_path / "r.xml").iter("testcase")
     }
-    (waived,) = ElementTree.parse(tmp_path / "r.xml").iter("property")
-    assert waived.get("value").startswith("moving_with_doors_open: train 1")
+    said = [
+        f"{p.get('name')}: {p.get('value')}"
+        for p in ElementTree.parse(tmp_path / "r.xml").iter("property")
+    ]
+    for start in "waived: moving_with_doors_open: train 1", "not tested: the latent fault":
+        assert any(words.startswith(start) for words in said)
     expected = {
         "test_lost_code": "^$",
         "test_tolerated": "^$",
@@ -98,6 +110,8 @@ def test_the_manuals_example_passes_and_wrong_tests_fail(tmp_path):
         "test_not_even_async": "holds.* was never awaited",
         "test_helper_not_awaited": "test_late.* was never awaited",
         "test_task_left_behind": "holds.* was never awaited",
+        "test_failure_left_behind": "failed in a task of its own",
+        "test_marker": "the nearest is 'trains'",
         "test_two_at_once": "before the call before it had ended",
         "test_no_effect": "it had no effect",
         "test_latent": "^$",

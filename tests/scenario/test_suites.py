@@ -15,7 +15,6 @@ FILES = {
     "requirements.yaml": """
         requirements: [{id: R1, description: It gets away}, {id: R4, description: Nobody tests it}]
         verifies: R1
-        duration_s: 5
     """,
     "deeper/speeds.yml": """
         name: start
@@ -30,7 +29,8 @@ FILES = {
           - {name: shut, verifies: R3, never: {signal: doors_open, train: 1}}
     """,
     "door.json": """{"duration_s": 12, "verifies": "ATP-5", "tolerate": "moving_with_doors_open",
-        "events": [{"at_s": 8, "action": {"do": "door_open", "train": 1}}]}""",
+        "events": [{"at_s": 8, "action": {"do": "door_open", "train": 1}}],
+        "expect": [{"name": "trips", "then": {"signal": "emergency_brake", "train": 1}, "within_s": 12}]}""",
     "notes.txt": "Remember the key.",
     ".hidden/broken.yaml": "[",
 }
@@ -87,6 +87,13 @@ def test_one_bad_file_is_refused_before_any_is_run(railhil, folder, store):
     (folder / "zebra.yaml").write_text("format: railhil-senario")
     outcome = railhil("run", PLAN, "--fast", "--scenario", folder)
     assert (outcome.status, "zebra.yaml" in outcome.err, list(store.iterdir())) == (2, True, [])
+
+
+def test_a_link_to_a_folder_is_followed_once(folder, tmp_path):
+    (outer := tmp_path / "outer").mkdir()
+    (outer / "common").symlink_to(folder)
+    (folder / "back").symlink_to(outer)
+    assert len(load_suite(outer, open_layout(PLAN)).variants) == 5
 
 
 def test_a_folder_with_no_scenario_is_refused(railhil, tmp_path):

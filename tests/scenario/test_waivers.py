@@ -155,6 +155,20 @@ def test_a_fault_excuses_no_breach_that_would_have_happened_without_it(event):
     result = played(trains=WEAK, events=[event])
     assert result["events"][0]["verdict"] == "pass"
     assert [violation["kind"] for violation in result["violations"]] == ["missed_stop"]
+    assert result["remarks"][0].startswith("Not waived: missed_stop")
+
+
+def test_a_later_fault_does_not_take_away_the_cause_of_an_earlier_brake():
+    events = [at(30, "door_open", train=1), at(31, "broken_rail", block=3)]
+    assert (
+        played(duration_s=35, events=events, tolerate="moving_with_doors_open")["verdict"] == "pass"
+    )
+
+
+def test_a_wrong_code_is_a_breach_for_as_long_as_it_lasts():
+    tolerate = [{"kind": "code_too_high", "to_s": 10.5}]
+    (found,) = played(duration_s=30, events=[wrong(10, 14, 15)], tolerate=tolerate)["violations"]
+    assert found["until_s"] == pytest.approx(25, abs=0.15)
 
 
 def test_a_fault_excuses_the_breach_that_it_brings_about_and_is_named():
@@ -202,19 +216,20 @@ def test_one_violation_does_not_meet_two_expectations():
 @pytest.mark.parametrize(
     ("scope", "waived"),
     [
-        ({"train": 1, "block": 3, "from_s": 29, "to_s": 45}, True),
+        ({"train": 1, "block": 3, "to_block": 4, "from_s": 39, "to_s": 55}, True),
         ({"train": 2}, False),
         ({"block": 4}, False),
-        ({"from_s": 31}, False),
-        ({"to_s": 31}, False),  # it goes on until the train stands
+        ({"block": 3}, False),  # it comes to rest in block 4
+        ({"from_s": 41}, False),
+        ({"to_s": 41}, False),  # it goes on until the train stands
     ],
 )
 def test_a_tolerance_covers_only_its_train_its_place_and_its_window(scope, waived):
     tolerate = [{"kind": "moving_with_doors_open", "reason": "agreed", **scope}]
-    events = [at(30, "door_open", train=1)]
-    result = played(duration_s=50, trains=TWO_TRAINS, events=events, tolerate=tolerate)
+    events = [at(40, "door_open", train=1)]
+    result = played(duration_s=60, trains=TWO_TRAINS, events=events, tolerate=tolerate)
     reasons = [w["reason"] for w in result["waived"] if w["safety"]]
-    assert reasons == ["agreed; it follows door open (train 1) at 30.00 s"] * waived
+    assert reasons == ["agreed; it follows door open (train 1) at 40.00 s"] * waived
     assert result["verdict"] == ("pass" if waived else "fail")
 
 
@@ -229,6 +244,7 @@ def test_a_late_event_hides_no_unit_that_has_died():
 
 FAILING = [
     {"trains": WEAK},
+    {"trains": [{"brake_share": 0.8}], "duration_s": 175},
     {"trains": [{"brake_share": 0.5}], "duration_s": 160},
     {"trains": [{}], "duration_s": 60, "events": [at(30, "door_open", train=1)]},
     {"trains": [{}], "expect": [{"never": of_train("speed_kmh", above=50)}]},

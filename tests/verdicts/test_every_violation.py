@@ -124,6 +124,18 @@ SCENARIOS = {  # by the kind of breach, and the block in which it first comes
     ("acceleration", 16): alone(2100, *driven(time_s=15, service_brake=1)),
     ("jerk", 6): alone(600, *driven(time_s=8, service_brake=1)),
     ("stop_error", 21): alone(2998, STAY, at(1, "door_open", train=1)),
+    ("stop_error with the doors shut", 21): alone(
+        2990,
+        *driven(traction=1),
+        {"at_m": 2998, "train": 1, "action": {"do": "reboot", "train": 1, "down_s": 99}},
+    ),
+    ("left_while_held", 21): {
+        "trains": [{"from_station": "S3"}],
+        "events": [at(0, "hold", train=1), *forced(5, {"Cab.hold": 0}, train=1)],
+    },
+    ("code_overrun with no code at all", 5): alone(
+        460, at(0, "broken_rail", block=5), *driven(traction=0.3)
+    ),
     ("missed_stop", 22): alone(2950, *driven(traction=1)),
     ("overran_sudden_stop", 8): alone(
         600, {"at_m": 815, "train": 1, "action": {"do": "false_occupancy", "block": 9}}
