@@ -173,13 +173,15 @@ class Stand(ABC):
             if threat == "garbled" and not link.can_garble:
                 raise NotTestedError("only a serial or slcan line has packets to damage")
 
-    def tamper(self, message: str, threat: str, sound: int = 0, spoilt: int = 1) -> None:
+    def tamper(
+        self, message: str, threat: str, sound: int = 0, spoilt: int = 1, form: str = ""
+    ) -> None:
         """From now on, each unit's frames of `message` meet a threat: all, or some in turns."""
         self.need_frames(message, threat)
         for link in self.links:
             for number in link.units.of(self.kind):
                 made = THREATS[threat].make(
-                    self.random, link.medium, [True] * sound + [False] * spoilt
+                    self.random, link.medium, [True] * sound + [False] * spoilt, form
                 )
                 self._threats[message, number] = made
             if link not in self._interceptors:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from hil.oracle.requirements import Req
-from hil.protocol.catalogue import SignalSpec, message_spec
+from hil.protocol.catalogue import MessageSpec, SignalSpec, message_spec
 from hil.protocol.codec import Subject
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame, Garbled
@@ -23,6 +23,7 @@ class _Attack:
 
     random: Random
     medium: str
+    form: str  # of a threat that has several; with none, it takes them in turn
     count: int = 0
     first: Frame | None = None
     offset: int = 0  # of the counter
@@ -53,7 +54,7 @@ class _Attack:
         return [sealed(frame, replace(to, number=other), frame.data[COUNTER_BYTE])]
 
     def garbled(self, frame: Frame, to: Subject) -> list[Frame]:
-        return [Garbled(*frame)]
+        return [Garbled.of(frame, self.form or Garbled.damage)]
 
     def repeated(self, frame: Frame, to: Subject) -> list[Frame]:
         """The first frame again and again, as from a gateway that has frozen."""
@@ -92,7 +93,7 @@ class _Attack:
         if turn == 0:
             spoilers = [None, self.lost, self.bad_crc, self.other_data_id]
             spoiler = self.random.choice(
-                spoilers + [self.out_of_range] * 3 * bool(_beyond_range(to))
+                spoilers + [self.out_of_range] * 3 * bool(beyond_range(to.message))
             )
             is_stored = spoiler in (None, self.out_of_range) and jump <= _LONGEST_JUMP
             self.ahead = 0 if is_stored else jump
@@ -121,9 +122,9 @@ class _Attack:
         return [frame._replace(data=frame.data[:-1]), *longer]
 
     def out_of_range(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Each signal that has raw values beyond its range takes the nearest of them in turn."""
-        beyond = _beyond_range(to)
-        signal, raw = beyond[self.count % len(beyond)]
+        """A signal takes a raw value that lies beyond its range."""
+        beyond = beyond_range(to.message)
+        signal, raw = beyond[self.form or [*beyond][self.count % len(beyond)]]
         mask = (1 << signal.bits) - 1
         data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
         data |= (raw & mask) << signal.start
@@ -140,9 +141,9 @@ class ThreatKind:
     act: Callable[[_Attack, Frame, Subject], list[Frame]]
     native: bool  # it forges frames, which takes knowledge of the protocol
 
-    def make(self, random: Random, medium: str, spared: Sequence[bool]) -> Threat:
+    def make(self, random: Random, medium: str, spared: Sequence[bool], form: str) -> Threat:
         """A threat to each frame but those that `spared`, over and over, marks."""
-        attack, frames = _Attack(random, medium), itertools.cycle(spared)
+        attack, frames = _Attack(random, medium, form), itertools.cycle(spared)
 
         def threat(frame: Frame, to: Subject) -> list[Frame]:
             if next(frames):
@@ -177,13 +178,19 @@ def sealed(frame: Frame, subject: Subject, counter: int) -> Frame:
     return frame._replace(data=bytes(data))
 
 
-def _beyond_range(of: Subject) -> list[tuple[SignalSpec, int]]:
-    return [
-        (signal, raw)
-        for signal in of.message.signals
-        for raw in (round(signal.high / signal.scale) + 1, round(signal.low / signal.scale) - 1)
-        if 0 <= raw + (signal.signed << signal.bits - 1) < 1 << signal.bits
-    ]
+def beyond_range(message: MessageSpec) -> dict[str, tuple[SignalSpec, int]]:
+    """The nearest and the furthest raw values outside each range, by names like `handle_below`."""
+    beyond = {}
+    for signal in message.signals:
+        least = -(signal.signed << signal.bits - 1)
+        above = range(round(signal.high / signal.scale) + 1, least + (1 << signal.bits))
+        below = range(round(signal.low / signal.scale) - 1, least - 1, -1)
+        for side, raws in (("above", above), ("below", below)):
+            if raws:
+                beyond[f"{signal.name}_{side}"] = signal, raws[0]
+            if len(raws) > 1:
+                beyond[f"{signal.name}_far_{side}"] = signal, raws[-1]
+    return beyond
 
 
 def _flipped(frame: Frame, bit: int) -> Frame:

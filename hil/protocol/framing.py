@@ -66,10 +66,8 @@ class SerialFraming(Delimited):
 
     def pack(self, frame: Frame) -> bytes:
         body = (frame.id | _EXTENDED * frame.extended).to_bytes(4, "little") + frame.data
-        crc = zlib.crc32(body)
-        if isinstance(frame, Garbled):
-            crc ^= 1 << crc % 32
-        return stuff(body + crc.to_bytes(4, "little"))
+        plain = body + zlib.crc32(body).to_bytes(4, "little")
+        return _damaged(plain, frame.damage) if isinstance(frame, Garbled) else stuff(plain)
 
     def unpack(self, packet: bytes) -> Frame:
         plain = unstuff(packet)
@@ -81,6 +79,23 @@ class SerialFraming(Delimited):
         if not is_identifier(frame.id, frame.extended):
             raise ValueError("bad identifier")
         return frame
+
+
+def _damaged(plain: bytes, damage: str) -> bytes:
+    """A packet with one of the `DAMAGES`. Its length is that of the last run of its stuffing."""
+    packet = bytearray(stuff(plain))
+    if damage == "checksum":
+        crc = int.from_bytes(plain[-4:], "little")
+        return stuff(plain[:-4] + (crc ^ 1 << crc % 32).to_bytes(4, "little"))
+    if damage == "identifier":  # of more than 29 bits, under a right CRC
+        body = plain[:3] + bytes([plain[3] | 0x20 << plain[-1] % 2]) + plain[4:-4]
+        return stuff(body + zlib.crc32(body).to_bytes(4, "little"))
+    if damage.startswith("length"):
+        last_at = len(packet) - 1 - len(plain.rpartition(b"\0")[2])
+        packet[last_at] = (packet[last_at] + (1 if damage == "length_high" else -1)) or 3
+    return bytes(
+        {"surplus": packet + b"\1", "cut": packet[:-1], "start": b"\1" + packet}.get(damage, packet)
+    )
 
 
 def stuff(plain: bytes) -> bytes:

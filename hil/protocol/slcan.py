@@ -35,8 +35,18 @@ class SlcanFraming(Delimited):
         letter = self._letter if frame.extended else self._letter.lower()
         address = b"%08X" % frame.id if frame.extended else b"%03X" % frame.id
         code = b"%X" % FD_LENGTHS.index(len(frame.data))
-        line = letter + address + code + frame.data.hex().upper().encode()
-        return line + b"0" if isinstance(frame, Garbled) else line
+        digits = frame.data.hex().upper().encode()
+        if not isinstance(frame, Garbled):
+            return letter + address + code + digits
+        return {  # a line has no checksum but its form, so that damage is a letter among the digits
+            "checksum": letter + b"G" + address[1:] + code + digits,
+            "surplus": letter + address + code + digits + b"0",
+            "cut": letter + address + code + digits[:-1],
+            "length_high": letter + address + b"F" + digits,
+            "length_low": letter + address + b"1" + digits,
+            "start": b"R" + address + code + digits,
+            "identifier": letter + b"%X" % (int(address[:1], 16) | 8) + address[1:] + code + digits,
+        }[frame.damage]
 
     def unpack(self, packet: bytes) -> Frame | None:
         line = packet.lstrip(b"\a\n")  # an adapter refuses a command with a bare bell

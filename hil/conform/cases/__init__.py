@@ -11,6 +11,7 @@ from hil.conform.cases import (
     handover,
     journeys,
     latching,
+    memory,
     points,
     rolling,
     stopping,
@@ -20,6 +21,6 @@ from hil.conform.cases import (
 # Those in which a defect is likeliest to show come first.
 _MODULES = (
     *(encoder, points, trips, curves, doors, rolling, latching),
-    *(authority, frames, driving, stopping, automatic, handover, journeys),
+    *(authority, frames, driving, stopping, automatic, memory, handover, journeys),
 )
 CASES = [case for module in _MODULES for case in module.case.listed]

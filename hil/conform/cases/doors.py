@@ -46,7 +46,7 @@ def keeps_doors_shut_between_stations(stand: OnboardStand, beyond_m: float, mode
         )
     else:
         berth(stand, beyond_m, max(_NEAR_MARKER_M, 1 - beyond_m))
-    return _ask_in_vain(stand)
+    return ask_in_vain(stand)
 
 
 @case(Req.ATP_14, speed_kmh=(5, 1.5, 0.3), mode=BY_HAND, still=("neither", "a", "b"))
@@ -89,9 +89,9 @@ def keeps_doors_shut_without_near_marker(
         stand.desk(open_doors=0)
     if marker == "none":
         stand.order(running_kmh=0)
-        return _ask_in_vain(stand) if mode != "ato" else _ask_in_vain_by_hand(stand)
+        return ask_in_vain(stand) if mode != "ato" else _ask_in_vain_by_hand(stand)
     _run_to_stop(stand, marker_m)
-    return _ask_in_vain(stand)
+    return ask_in_vain(stand)
 
 
 @case(
@@ -115,8 +115,27 @@ def opens_doors_with_furthest_marker(stand: OnboardStand, mode: str) -> None:
 )
 def keeps_doors_shut_after_doubt(stand: OnboardStand, doubt: str, wheel: str, when: str) -> Measure:
     """A wheel that was lost, or disagreed, since the marker keeps the doors shut."""
-    _approach_with_doubt(stand, doubt, wheel, 1.2, 20 if when == "long_before" else 5)
-    return _ask_in_vain(stand)
+    approach_with_doubt(stand, doubt, wheel, 1.2, 20 if when == "long_before" else 5)
+    return ask_in_vain(stand)
+
+
+@case(Req.ATP_14, speed_kmh=(3, 0.7, 0, 22), wheel=WHEELS, error=("slip", "slide"))
+def doubts_its_wheels_at_any_speed(
+    stand: OnboardStand, speed_kmh: float, wheel: str, error: str
+) -> Measure:
+    """Wheels that disagree spoil the fix at a run, at a crawl and on a train that stands."""
+    _set_off(stand, "manual")
+    stand.lay_stop(stop_m := 55.0, [min(48, 0.96 * stand.limits.door_marker_m)])
+    stand.drive_at(24, stop_m)
+    stand.run_until("the marker", lambda: stand.seen.x_m > 10)
+    if speed_kmh < 10:
+        stand.run_until("the train slowing", lambda: stand.seen.speed_kmh <= speed_kmh)
+    error_ms = 1.3 * stand.limits.door_difference_ms
+    stand.misread(wheel, error_ms if error == "slip" else -error_ms, at_rest=True)
+    stand.wait(0.15 + stand.blur_s)
+    stand.misread(wheel)
+    stand.run_until("the stop", lambda: stand.seen.x_m > stop_m - 1 and not stand.seen.speed_kmh)
+    return ask_in_vain(stand)
 
 
 @case(
@@ -131,7 +150,7 @@ def opens_doors_once_doubt_is_gone(
 ) -> None:
     """A smaller difference, or a marker after the doubt, leaves the doors free."""
     by_marker = mended == "by_marker"
-    _approach_with_doubt(stand, doubt, wheel, 1.2 if by_marker else 0.8, 8, by_marker)
+    approach_with_doubt(stand, doubt, wheel, 1.2 if by_marker else 0.8, 8, by_marker)
     _open_doors(stand)
 
 
@@ -174,7 +193,7 @@ def distrusts_marker_heard_late(stand: OnboardStand, after: str, mode: str) -> M
         stand.train.driver.driving, stand.inputs.cab.handle = False, 0
         stand.wait(0.5)
         clear_and_reset(stand, after)
-    return _ask_in_vain(stand)
+    return ask_in_vain(stand)
 
 
 @case(Req.MAN_2, marker=("same_distance", "same_count", "after_silence", "during_silence"))
@@ -286,7 +305,7 @@ def _run_to_stop(stand: OnboardStand, marker_m: float) -> None:
         raise NotTestedError("the stand's driver could not draw this train up on its mark")
 
 
-def _approach_with_doubt(
+def approach_with_doubt(
     stand: OnboardStand, doubt: str, wheel: str, share: float, before_m: float, marker: bool = False
 ) -> None:
     """The wheels differ by `share` of the limit, or one is lost, `before_m` before the stop."""
@@ -313,7 +332,7 @@ def _open_doors(stand: OnboardStand) -> None:
     stand.wait(0.5)
 
 
-def _ask_in_vain(stand: OnboardStand) -> Measure:
+def ask_in_vain(stand: OnboardStand) -> Measure:
     if stand.mode != "ato":
         stand.desk(open_doors=1, handle=0)
     stand.stimulus_s = stand.now_s
@@ -322,4 +341,4 @@ def _ask_in_vain(stand: OnboardStand) -> Measure:
 
 def _ask_in_vain_by_hand(stand: OnboardStand) -> Measure:
     stand.choose_mode("manual")
-    return _ask_in_vain(stand)
+    return ask_in_vain(stand)

@@ -13,8 +13,10 @@ from hil.conform.manoeuvres import (
     trip_time,
 )
 from hil.conform.onboard import OnboardStand
-from hil.conform.threats import RULES
+from hil.conform.threats import RULES, beyond_range
 from hil.oracle.requirements import Req
+from hil.protocol.catalogue import message_spec
+from hil.protocol.frame import DAMAGES
 
 case = Cases("onboard")
 _VITAL = {
@@ -28,17 +30,13 @@ _FOR_ATO = ("TrainRunning", "Marker", "Stop")
 _BAD_CRC = ("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc", "garbled")
 _FOREIGN = ("other_unit", "unknown_id", "short_id", "wrong_length")
 _OUT_OF_SEQUENCE = ("backwards", "jumps_17", "jumps_far")
+_OUT_OF_RANGE = {value: name for name in _VITAL for value in beyond_range(message_spec(name))}
 _PHASES = 5  # steps in a cycle of `Demands`
 
 
 def _rejects(name: str, messages: tuple[str, ...], threats: tuple[str, ...], frames: str) -> None:
     def procedure(stand: OnboardStand, message: str, threat: str) -> Measure:
-        stand.need_frames(message, threat)
-        _get_moving_on(stand, message)
-        stand.mark()
-        stand.tamper(message, threat)
-        gap_s = stand.limits.signal_gap_s * (_VITAL[message] == Req.ATP_3)
-        return trip_time(stand, stand.cycle_s(message) + stand.timeout_s(message) + gap_s)
+        return _trip_on(stand, message, threat)
 
     procedure.__doc__ = f"Frames {frames} count as silence."
     case(
@@ -57,7 +55,18 @@ _rejects("rejects_code_for_another_train", (*_VITAL,), ("other_data_id",), "with
 _rejects("rejects_repeated_code", (*_VITAL,), ("repeated",), "that repeat an earlier one")
 _rejects("rejects_code_out_of_sequence", (*_VITAL,), _OUT_OF_SEQUENCE, "out of sequence")
 _rejects("ignores_foreign_frames", (*_VITAL,), _FOREIGN, "that are not the unit's")
-_rejects("rejects_values_out_of_range", ("Cab", "Authority"), ("out_of_range",), "out of range")
+
+
+@case(Req.RX_5, aims=lambda value: (_VITAL[_OUT_OF_RANGE[value]],), value=(*_OUT_OF_RANGE,))
+def rejects_values_out_of_range(stand: OnboardStand, value: str) -> Measure:
+    """Frames with any one signal outside its range, on either side, count as silence."""
+    return _trip_on(stand, _OUT_OF_RANGE[value], "out_of_range", value)
+
+
+@case(Req.RX_2, Req.ATP_1, damage=DAMAGES[1:])
+def drops_damaged_packets(stand: OnboardStand, damage: str) -> Measure:
+    """A sound frame in a packet of the wrong form counts as silence."""
+    return _trip_on(stand, "WheelA", "garbled", damage)
 
 
 @case(
@@ -103,6 +112,17 @@ def rides_through_lost_frames(stand: OnboardStand, message: str, threat: str) ->
     for name in messages:
         stand.tamper(name, threat, sound=0 if threat in ("strays", "jumps_16") else 2)
     return time_braked(stand.watch(3))
+
+
+@case(borders=(Req.RX_2,), damage=DAMAGES)
+def starts_afresh_after_damage(stand: OnboardStand, damage: str) -> Measure:
+    """A damaged packet costs none of the frames that follow it."""
+    stand.need_frames("WheelA", "garbled")
+    _get_moving_on(stand, "WheelA")
+    stand.mark()
+    stand.tamper("TrainCode", "garbled", sound=1, form=damage)
+    stand.tamper("WheelA", "garbled", sound=1, spoilt=2, form=damage)
+    return time_braked(stand.watch(2))
 
 
 @case(borders=(Req.RX_6,), message=(*_VITAL,))
@@ -200,6 +220,15 @@ def sends_changes_at_once(stand: OnboardStand, signal: str) -> None:
         else:
             stand.desk(**{"active" if signal == "emergency_brake" else "open_doors": 0})
         stand.wait(0.3)
+
+
+def _trip_on(stand: OnboardStand, message: str, threat: str, form: str = "") -> Measure:
+    stand.need_frames(message, threat)
+    _get_moving_on(stand, message)
+    stand.mark()
+    stand.tamper(message, threat, form=form)
+    gap_s = stand.limits.signal_gap_s * (_VITAL[message] == Req.ATP_3)
+    return trip_time(stand, stand.cycle_s(message) + stand.timeout_s(message) + gap_s)
 
 
 def _get_moving_on(stand: OnboardStand, message: str) -> None:

@@ -27,39 +27,39 @@ def stops_roll_back(stand: OnboardStand, mode: str, history: str, gradient: str)
     """A train that rolls back is stopped, counted from the furthest point that it has reached."""
     most_m = stand.limits.roll_back_m
     wraps_at_m = -most_m / 2 if history == "wrap" else None
-    _stand(stand, mode, 0 if history == "stop_code" else None, gradient, wraps_at_m)
+    stand_still(stand, mode, 0 if history == "stop_code" else None, gradient, wraps_at_m)
     if history in ("a_run", "markers"):
         if history == "markers":
             stand.lay_stop(900, [899, 897])
         gather_speed(stand, "slow")
         brake_to_rest(stand)
     elif history == "second_time":
-        _roll(stand, 10 * most_m)
+        roll(stand, 10 * most_m)
         press_reset(stand)
     elif history == "seesaw":
-        _roll(stand, 0.5 * most_m)
+        roll(stand, 0.5 * most_m)
         stand.push(2 * 0.0098 * stand.gradient_permille)
-        _roll(stand, 0.15 * most_m)
+        roll(stand, 0.15 * most_m)
         stand.push(0)
     first = len(stand.log)
     stand.mark()
     for _ in range(12 if history in ("in_steps", "seesaw") else 1):
         if not stand.seen.emergency_brake:
-            _roll(stand, most_m * (0.2 if history in ("in_steps", "seesaw") else 10))
+            roll(stand, most_m * (0.2 if history in ("in_steps", "seesaw") else 10))
     return distance_moved(stand.log[first - 1 :], "distance rolled")
 
 
 @case(borders=(Req.ATP_6,), mode=MODES, then=("nothing", "runs_on"))
 def tolerates_a_short_roll_back(stand: OnboardStand, mode: str, then: str) -> Measure:
     """Rolling back a little less than the limit is no cause, even twice with a run between."""
-    _stand(stand, mode, None, "gentle_climb")
+    stand_still(stand, mode, None, "gentle_climb")
     first = len(stand.log)
-    _roll(stand, 0.65 * stand.limits.roll_back_m)
+    roll(stand, 0.65 * stand.limits.roll_back_m)
     if then == "runs_on":
         stand.train.most_traction = 1
         gather_speed(stand, "slow")
         brake_to_rest(stand)
-        _roll(stand, 0.65 * stand.limits.roll_back_m)
+        roll(stand, 0.65 * stand.limits.roll_back_m)
     return time_braked(stand.log[first:])
 
 
@@ -74,7 +74,7 @@ def stops_roll_forward(stand: OnboardStand, history: str, mode: str, gradient: s
     """A train that has stood under a stop code, and rolls on, is stopped within the limit."""
     most_m = stand.limits.creep_m
     wraps_at_m = most_m / 4 if history == "wrap" else None
-    _stand(stand, mode, 0 if history == "switched_on" else None, gradient, wraps_at_m)
+    stand_still(stand, mode, 0 if history == "switched_on" else None, gradient, wraps_at_m)
     if history == "stopped_short":
         gather_speed(stand, "slow")
     stand.enter_block(0)
@@ -84,18 +84,18 @@ def stops_roll_forward(stand: OnboardStand, history: str, mode: str, gradient: s
     in_steps = history in ("in_steps", "new_block")
     for _ in range(14 if in_steps else 1):
         if not stand.seen.emergency_brake:
-            _roll(stand, most_m * (0.12 if in_steps else 5))
+            roll(stand, most_m * (0.12 if in_steps else 5))
         if history == "new_block":
             stand.enter_block(0)
             stand.wait(0.2)
     rolled_m = stand.seen.x_m - stand.log[first - 1].x_m
     if in_steps:  # a reset earns no new distance
         press_reset(stand)
-        _roll(stand, 5 * most_m)
+        roll(stand, 5 * most_m)
     return measured("distance rolled", rolled_m, "m")
 
 
-def _stand(
+def stand_still(
     stand: OnboardStand,
     mode: str,
     code_kmh: float | None,
@@ -110,7 +110,7 @@ def _stand(
     stand.wait(1)
 
 
-def _roll(stand: OnboardStand, distance_m: float) -> None:
+def roll(stand: OnboardStand, distance_m: float) -> None:
     """Brake and motors fail until the train has rolled so far, or been tripped. It then stands."""
     from_m = stand.seen.x_m
     stand.weaken_brake(0)

@@ -4,6 +4,7 @@ from hil.conform.case import Cases, Measure, NotTestedError
 from hil.conform.threats import RULES
 from hil.conform.trackside import TracksideStand
 from hil.oracle.requirements import Req
+from hil.protocol.frame import DAMAGES
 
 _CLOCK_WRAP_S = 2**32 / 1e6
 
@@ -57,6 +58,14 @@ def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_u
     rejects(other_unit, "with another's data ID", "other_data_id")
     foreign = "other_unit", "unknown_id", "short_id", "wrong_length"
     rejects("ignores_foreign_frames", "that are not its own", *foreign)
+
+    @case(Req.RX_2, safe, damage=DAMAGES[1:])
+    def drops_damaged_packets(stand: TracksideStand, damage: str) -> Measure:
+        """A sound frame in a packet of the wrong form counts as silence."""
+        stand.need_frames(stand.message, "garbled")
+        stand.begin()
+        stand.tamper(stand.message, "garbled", form=damage)
+        return fail_safe(stand)
 
     @case(Req.RX_4, safe)
     def hears_a_sender_that_restarts(stand: TracksideStand) -> Measure:
