@@ -193,21 +193,6 @@
   reason: ATP still sets the demands during an intervention. Only the driving side's memory of its
     last force differs.
 
-- id: onboard-9998b229
-  file: onboard/onboard.c
-  from: .tracker = tracker_start(train, in),
-  to: ''
-  class: allowed
-  reason: The speed filter starts from zero, and the unit releases its brake only at rest.
-
-- id: physics-0f0301b4
-  file: onboard/physics.c
-  from: const float release_at_ms = to_ms + rate_ms2 * rate_ms2 / (2 * jerk_ms3);
-  to: const float release_at_ms = to_ms + rate_ms2 * rate_ms2 / (2 + jerk_ms3);
-  class: missed
-  reason: It moves the target of a lower code a little (ATP-12). The cases on lower codes take that
-    as within tolerance.
-
 - id: physics-1bc5e11a
   file: onboard/physics.c
   from: if (!(rate_ms2 > 0)) {
@@ -284,13 +269,6 @@
   class: allowed
   reason: A dwell that is interrupted by manual driving goes on instead of starting again. ATO-4 does
     not say which.
-
-- id: station-d7c8d4ee
-  file: onboard/station.c
-  from: return station->phase == DWELLING || (station->phase == NO_STOP_AHEAD && now->in->cab.hold);
-  to: return station->phase > DWELLING || (station->phase == NO_STOP_AHEAD && now->in->cab.hold);
-  class: allowed
-  reason: The train leaves as its doors are proved shut, which is within the tolerance of ATO-4.
 
 - id: station-db351732
   file: onboard/station.c
