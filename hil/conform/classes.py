@@ -44,6 +44,7 @@ class InputClasses:
 
     def gradient_permille(self, name: str) -> int:
         shares = {"level": 0, "fall": -1, "climb": 1, "gentle_fall": -0.4, "gentle_climb": 0.4}
+        shares["steep_climb"] = 1.4  # for a start, where nothing has to stop on it
         return round(shares[name] * self.steep_permille)
 
     def code_kmh(self, name: str) -> float:

@@ -104,7 +104,7 @@ def keeps_jerk_comfortable(stand: OnboardStand, gradient: str) -> Measure:
 @case(
     Req.ATO_5,
     history=("switched_on", "stopped", "stopped_twice"),
-    gradient=("climb", "gentle_climb"),
+    gradient=("climb", "gentle_climb", "steep_climb"),
 )
 def starts_uphill(stand: OnboardStand, history: str, gradient: str) -> Measure:
     """It starts on a climb without rolling back."""
