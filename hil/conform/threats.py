@@ -141,7 +141,7 @@ class ThreatKind:
     act: Callable[[_Attack, Frame, Subject], list[Frame]]
     native: bool  # it forges frames, which takes knowledge of the protocol
 
-    def make(self, random: Random, medium: str, spared: Sequence[bool], form: str) -> Threat:
+    def make(self, random: Random, medium: str, spared: Sequence[bool], form: str = "") -> Threat:
         """A threat to each frame but those that `spared`, over and over, marks."""
         attack, frames = _Attack(random, medium, form), itertools.cycle(spared)
 

@@ -12,6 +12,7 @@ from hil.cli import build_app
 from hil.cli.commands.schema import MODELS
 from hil.cli.file_options import add_file_options, reading_files
 from hil.cli.plans import open_layout
+from hil.scenario.parameters import expand
 from hil.training.ground import survey
 from hil.training.syllabus import syllabus
 from railmodel.files.document import Document
@@ -93,7 +94,8 @@ def test_every_whole_file_is_valid(page):
     models = MODELS | {"exercise": "hil.training.exercise:Exercise"}
     for block in blocks(page):
         if kind := re.search(r"^format: railhil-(\w+)", block.text, re.M):
-            Document.from_text(block.text, page.name).parse(pkgutil.resolve_name(models[kind[1]]))
+            for _, filled in expand(Document.from_text(block.text, page.name)):
+                filled.parse(pkgutil.resolve_name(models[kind[1]]))
 
 
 def test_the_rig_accepts_the_guides_exercise(tmp_path):

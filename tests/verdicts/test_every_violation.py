@@ -50,7 +50,7 @@ SCENARIOS = {  # by the kind of breach, and the block in which it first comes
         "events": [
             by_hand("S2"),
             route(0, "S2", "depart", 1),
-            {"at_m": 1505, "train": 1, "action": {"do": "reboot", "train": 1, "down_s": 99}},
+            {"at_m": 1530, "train": 1, "action": {"do": "reboot", "train": 1, "down_s": 99}},
             at(0, "hold", train=2),
             *driven(2, 0, service_brake=1),
             *driven(2, 20, traction=0.5),
@@ -135,7 +135,8 @@ SCENARIOS = {  # by the kind of breach, and the block in which it first comes
     },
     ("code_overrun with no code at all", 5): alone(
         460, at(0, "broken_rail", block=5), *driven(traction=0.3)
-    ),
+    )
+    | {"duration_s": 20},  # it is still in the block, so leaving that cannot be the breach
     ("missed_stop", 22): alone(2950, *driven(traction=1)),
     ("overran_sudden_stop", 8): alone(
         600, {"at_m": 815, "train": 1, "action": {"do": "false_occupancy", "block": 9}}
@@ -150,7 +151,7 @@ def test_every_kind_has_a_scenario():
 @pytest.mark.parametrize(("name", "block"), SCENARIOS)
 def test_the_monitor_finds(name, block):
     script = {"duration_s": 65, "step_s": 0.05, "normal_running": True}
-    result, _ = traced(railway(), **script, **SCENARIOS[name, block])
+    result, _ = traced(railway(), **script | SCENARIOS[name, block])
     assert [v["block"] for v in result["violations"] if v["kind"] == name.split()[0]][:1] == [block]
 
 
