@@ -30,7 +30,7 @@ FILES = {
     """,
     "door.json": """{"duration_s": 12, "verifies": "ATP-5", "tolerate": "moving_with_doors_open",
         "events": [{"at_s": 8, "action": {"do": "door_open", "train": 1}}],
-        "expect": [{"name": "trips", "then": {"signal": "emergency_brake", "train": 1}, "within_s": 12}]}""",
+        "expect": [{"then": {"signal": "emergency_brake", "train": 1}, "within_s": 12}]}""",
     "notes.txt": "Remember the key.",
     ".hidden/broken.yaml": "[",
 }
