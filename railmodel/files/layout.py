@@ -7,10 +7,13 @@ from itertools import accumulate, groupby, zip_longest
 
 from railmodel.errors import Problem
 from railmodel.files.headings import Heading, Recogniser
-from railmodel.files.sheets import NOTHING, Cell, NumberedRow, Sheet, cell_at
+from railmodel.files.sheets import NOTHING, ROW_LABEL, Cell, NumberedRow, Sheet, cell_at, cell_text
 from railmodel.reading import warn
 
-_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|合計|合计|總計|总计):?", re.I)
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|合計|合计|總計|总计|小計|小计):?", re.I)
+_NOTE = re.compile(
+    r"(notes?|n\.?b\.?|remarks?|[备備附]?[注註]|備考|说明|說明) ?[0-9]* ?[:\uff1a]|[※*]", re.I
+)
 
 
 @dataclass
@@ -24,6 +27,7 @@ class Block:
     title: str = ""  # in the row above
     preamble: str = ""  # in the few rows above
     problems: list[Problem] = field(default_factory=list)
+    totals: list[NumberedRow] = field(default_factory=list)
 
     def named(self, *columns: str) -> list[Heading]:
         return [heading for heading in self.headings if heading.column.name in columns]
@@ -50,22 +54,51 @@ class SheetLayout:
 
 def lay_out(sheet: Sheet, known: Recogniser) -> SheetLayout:
     """The tables on a sheet, whether they stand above or beside each other."""
-    rows = [row for row in sheet.rows if not str(row[1][0]).startswith("# ")]
+    rows = [row for row in sheet.rows if not _is_comment(row[1], known)]
     headers = list(_headers(rows, known))
     starts = [start for start, _, _ in headers]
-    above = rows[: starts[0]] if starts else rows
+    above = _unlabelled(rows[: starts[0]] if starts else rows)
     layout = SheetLayout(sheet, outside=list(above))
     for (start, depth, header), end in zip(headers, [*starts[1:], None], strict=False):
         number, headings = rows[start][0], known.headings(header)
-        body = _without_totals(sheet, rows[start + depth : end])
+        listed, doubts = _without_comments(sheet, rows[start + depth : end], headings)
+        body, totals = _split_totals(sheet, listed)
         following = None if end is None else rows[end][0]
         kept = _rows_of_data(body, headings, rows[start + depth - 1][0], following, known)
         _warn_of_notes(sheet, body, kept, following)
         blocks = list(_side_by_side(number, header, body[:kept], above, known))
-        blocks[0].problems += _overlong_rows(sheet, header, body[:kept], known)
+        for block in blocks:
+            block.totals = totals
+        blocks[0].problems += doubts + _overlong_rows(sheet, header, body[:kept], known)
         layout.blocks += blocks
         layout.outside += (above := body[kept:])
     return layout
+
+
+def _is_comment(cells: Sequence[Cell], known: Recogniser) -> bool:
+    """Whether a row starts with `# `, and cannot be a row of data that is numbered `# 1`."""
+    first = str(cells[0])
+    return first.startswith("# ") and not (
+        ROW_LABEL.fullmatch(first) and any(map(known.is_number, cells[1:]))
+    )
+
+
+def _unlabelled(rows: list[NumberedRow]) -> list[NumberedRow]:
+    return [row for row in rows if not ROW_LABEL.fullmatch(str(row[1][0]))]
+
+
+def _without_comments(
+    sheet: Sheet, rows: list[NumberedRow], headings: list[Heading]
+) -> tuple[list[NumberedRow], list[Problem]]:
+    """A table's rows less those that are commented out, and a fault if that cannot be told."""
+    plain = _unlabelled(rows)
+    if len(plain) == len(rows) or any(h.index == 0 and h.column.dimension for h in headings):
+        return plain, []
+    if not any(ROW_LABEL.fullmatch(f"# {cell_text(cells[0])}") for _, cells in plain):
+        return rows, []
+    number = next(n for n, cells in rows if ROW_LABEL.fullmatch(str(cells[0])))
+    cause = "may be a numbered row or a comment; take away its #, or start it with # # to skip it"
+    return plain, [sheet.problem(number, "", cause)]
 
 
 def _headers(rows: list[NumberedRow], known: Recogniser) -> Iterator[tuple[int, int, list[str]]]:
@@ -115,11 +148,14 @@ def _has_a_sound_unit(heading: Heading) -> bool:
     return not heading.unit or bool(dimension and dimension.knows(heading.unit))
 
 
-def _without_totals(sheet: Sheet, rows: list[NumberedRow]) -> list[NumberedRow]:
+def _split_totals(
+    sheet: Sheet, rows: list[NumberedRow]
+) -> tuple[list[NumberedRow], list[NumberedRow]]:
+    """The rows that are not totals, and those that are."""
     totals = {n for n, cells in rows if _TOTAL.fullmatch(str(next(c for c in cells if c != "")))}
     for number in sorted(totals):
         warn(sheet.problem(number, "", "is read as a total, not as data"))
-    return [row for row in rows if row[0] not in totals]
+    return [row for row in rows if row[0] not in totals], [row for row in rows if row[0] in totals]
 
 
 def _rows_of_data(
@@ -131,7 +167,8 @@ def _rows_of_data(
 ) -> int:
     """How many rows come before the lone texts below a blank row, and the next table's title.
 
-    Any other row might be data that lacks a cell, so it stays, to be reported.
+    A text that starts as a note does (`Note:`) needs no blank row. Any other row might be data
+    that lacks a cell, so it stays, to be reported.
     """
     end = len(rows)
     for index in reversed(range(len(rows))):
@@ -141,7 +178,8 @@ def _rows_of_data(
         is_titles = is_parted and number + 1 == next_header
         if any(map(known.is_number, filled or cells)) or (len(filled) > 1 and not is_titles):
             break
-        if is_parted or number + 1 == next_header:
+        is_note = _NOTE.match(str(next(cell for cell in cells if cell != "")))
+        if is_parted or is_note or number + 1 == next_header:
             end = index
     return end
 

@@ -10,7 +10,8 @@ from functools import lru_cache
 from railmodel.reading import DecimalMark, read_options
 
 _ONE_IN = 0.0  # stands for the one unit that is no multiple of the others
-_SYMBOLS = {"kmh": "km/h", "ms": "m/s", "permille": "‰", "percent": "%"}
+MILES_CHAINS = "mileschains"  # the unit in which 8.20 is 8 miles 20 chains
+_SYMBOLS = {"kmh": "km/h", "ms": "m/s", "permille": "‰", "percent": "%", MILES_CHAINS: "mi"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,8 @@ class Dimension:
         factor = self.units[squeeze(unit)]
         if factor == _ONE_IN:
             return 1000 / number if number else 0.0  # tables of 1 in N give level track as 0
+        if squeeze(unit) == MILES_CHAINS:
+            number = _decimal_miles(number)
         return number if factor == 1 else float(f"{number * factor:.13g}")
 
     def express(self, value: float, unit: str) -> str:
@@ -68,7 +71,8 @@ LENGTH = Dimension(
         ("km kilometre kilometres kilometer kilometers kms 公里 千米 キロ キロメートル", 1000),
         ("ft foot feet", 0.3048),
         ("yd yard yards", 0.9144),
-        ("mi mile miles", 1609.344),
+        ("chains", 20.1168),
+        (f"mi mile miles {MILES_CHAINS}", 1609.344),
     ),
     "m, km, ft, yd or mi",
     "length_unit",
@@ -110,7 +114,8 @@ _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _DIGITS = r"[0-9]+(?:[.,'’ ][0-9]+)*\.?|[.,][0-9]+"
 _QUANTITY = re.compile(rf"([-+]?) ?({_DIGITS})(e[-+]?[0-9]+)? ?(.*)")
 _CHAINAGE = re.compile(
-    r"(-?)[左右]? ?[a-z]{0,4}[.:]? ?(-?)([0-9]+) ?(?:km?)? ?\+ ?([0-9]+)(?:[.,]([0-9]+))?(?: ?m)?"
+    r"(-?)(?:[左右上下][行り]?[线線]?)? ?[a-z]{0,4}[.:]? ?(-?)([0-9]+) ?(?:km?)? ?"
+    r"\+ ?([0-9]+)(?:[.,]([0-9]+))?(?: ?m)?"
 )
 # 1k250m, 1k250.5m and, with centimetres, 1k250m50. Without the m there must be three digits.
 _KM_AND_M = re.compile(
@@ -166,6 +171,8 @@ def read_quantity(
         raise ValueError(f"must be a finite number, not {text[:40]!r}")
     if written and not dimension.knows(written):
         raise ValueError(dimension.unknown(written))
+    if not written and squeeze(unit or "") == MILES_CHAINS and re.search("[.,][1-9]$", digits):
+        raise ValueError(f"{digits} needs two digits for its chains, as in 8.05 or 8.50")
     return in_unit(number, dimension, written or unit)
 
 
@@ -214,6 +221,15 @@ def in_unit(number: float, dimension: Dimension, unit: str | None) -> float:
 
 class NoUnitError(ValueError):
     """Reported once for a column, and not for each of its cells."""
+
+
+def _decimal_miles(number: float) -> float:
+    """Miles from miles.chains: 8.20 is 8.25."""
+    share, miles = math.modf(number)
+    chains = round(share * 100, 8)
+    if abs(chains) >= _CHAINS_PER_MILE:
+        raise ValueError(f"{number:g} is not in miles.chains, as a mile has 80 chains")
+    return miles + chains / _CHAINS_PER_MILE
 
 
 def _chainage_m(found: re.Match[str], unit: str | None) -> float:

@@ -27,9 +27,9 @@ from railmodel.files.sheets import (
     cell_text,
     is_workbook,
     text_sheet,
-    workbook_sheets,
 )
 from railmodel.files.text import Source, read_bytes
+from railmodel.files.xlsx import workbook_sheets
 from railmodel.reading import DecimalMark, read_options, warn
 
 HIDDEN = "is hidden, so it is not read"

@@ -4,9 +4,10 @@ Nothing that could change the physics is dropped with only a warning: it is read
 error until the user names it or leaves it out.
 
 There are two stages. `finding` turns sheets into tables: it names their columns (`columns`,
-`context`, `choices`), keeps one track (`tracks`) and judges what is left (`unread`). `reader` turns
-tables into a line: chainage into distance (`equations`), rows into sections (`sections`), and those
-into the direction of travel (`travel`).
+`context`, `choices`, `vertical`), fills in merged cells (`shorthand`), keeps one track (`tracks`)
+and judges what is left (`unread`, `notes`, `struck`, `totals`). `reader` turns tables into a line:
+chainage into distance (`equations`), rows into sections (`sections`), and those into the direction
+of travel (`travel`).
 """
 
 from railmodel.files.alignment.finding import find_sheets as find_sheets

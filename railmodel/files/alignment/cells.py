@@ -28,6 +28,7 @@ _SENSES = UP_OR_DOWN | {
 SIGNS = {"+": 1, "1": 1, "+1": 1, "-": -1, "-1": -1, "0": 0}
 _WORD = "|".join(sorted(_SENSES, key=len, reverse=True))
 _WITH_SENSE = re.compile(rf"({_WORD}) ?(-?[0-9.].*)|(-?[0-9.].*?) ?\(?({_WORD})\)?")
+_TIME = re.compile("[0-9]+:[0-9]{2}:[0-9]{2}")
 
 _LONG = re.compile(r"long(?: chain)?|overlap|[长長][链鏈鍊]?|重複?キロ")
 _SHORT = re.compile(r"short(?: chain)?|gap|短[链鏈鍊]?|[断欠]キロ")
@@ -79,6 +80,10 @@ def read_gradient(text: str, number: _Number) -> float:
     plain = word_in(text)
     if _SENSES.get(plain) == 0 or plain in ("∞", "inf", "infinity", "1 in ∞", "1:∞"):
         return 0.0
+    if _TIME.fullmatch(plain):
+        raise ValueError(
+            f"is the time {plain}, as a spreadsheet makes of a ratio such as 1:40; write 1 in 40"
+        )
     found = _WITH_SENSE.fullmatch(plain)
     if not found:
         return number(text)

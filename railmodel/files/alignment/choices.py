@@ -1,10 +1,11 @@
 """What the user has said about columns and tables, with `--column` and `--ignore`."""
 
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
 from railmodel.errors import InputError, Problem
-from railmodel.files.alignment.columns import OFFERED, AlignmentHeadings, read_heading
+from railmodel.files.alignment.columns import OFFERED, AlignmentHeadings, read_heading, unit_in
 from railmodel.files.alignment.vocabulary import wording
 from railmodel.files.headings import Heading
 from railmodel.files.layout import Block
@@ -76,6 +77,11 @@ def letter_of(index: int) -> str:
     return f"column {letters}"
 
 
+def ignoring(sheet: Sheet, name: str) -> str:
+    """The option that leaves out something on one sheet."""
+    return "--ignore " + shlex.quote(f"{name_of(sheet)}!{name}")
+
+
 def _keys(sheet: Sheet, name: str) -> list[str]:
     return [normalise(f"{name_of(sheet)}!{name}"), normalise(name)] if name else []
 
@@ -87,6 +93,5 @@ def _naming(option: str) -> tuple[str, Heading]:
         cause = f"{option!r} must be HEADING=MEANING, where the meaning is one of "
         raise InputError.at("--column", cause + f"{', '.join(OFFERED)}, and then any unit")
     dimension = heading.column.dimension
-    own = (unit for unit in wording(text).units if dimension and dimension.knows(unit))
-    unit = heading.unit or next(own, None)
+    unit = heading.unit or (unit_in(wording(text), dimension) if dimension else None) or None
     return normalise(text), replace(heading, text=text, unit=unit, parts=heading.parts | {NAMED})

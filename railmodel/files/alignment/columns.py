@@ -156,11 +156,11 @@ def read_heading(text: str) -> Heading | None:
     column = COLUMNS[name]
     if words.units and not column.dimension and name != "detail":
         return None
-    unit = column.dimension and _unit(words, column.dimension)
+    unit = column.dimension and unit_in(words, column.dimension)
     return Heading(column, 0, " ".join(text.split()), unit or None, words.parts, track)
 
 
-def _unit(words: Wording, dimension: Dimension) -> str:
+def unit_in(words: Wording, dimension: Dimension) -> str:
     """A heading's unit. Unknown words in brackets, or two units, make one that is not known."""
     sizes = {dimension.units.get(unit, unit) for unit in words.units}
     unit = " ".join(words.asides or (words.units if len(sizes) > 1 else words.units[:1]))

@@ -26,7 +26,7 @@ from railmodel.files.alignment.tracks import track_in_cell
 from railmodel.files.headings import Heading
 from railmodel.files.layout import Block
 from railmodel.files.quantities import LENGTH, read_quantity
-from railmodel.files.sheets import cell_text
+from railmodel.files.sheets import cell_at, cell_text
 from railmodel.reading import read_options
 
 _Rule = Callable[[Block, Heading], str | None]
@@ -35,6 +35,7 @@ _HANDS = {"l", "r", "lh", "rh", "left", "right", "左", "右", "左偏", "右偏
 
 def settle(block: Block) -> None:
     """Give each of a block's headings the column that it stands for in this table."""
+    _name_tracks_of_gradients(block)
     for rules in (_BY_CELLS, _BY_NEIGHBOURS):
         settled = []
         for heading in block.headings:
@@ -47,6 +48,19 @@ def settle(block: Block) -> None:
         for heading in block.named(*HEIGHTS):
             in_feet = replace(heading, column=replace(heading.column, default_unit="ft"))
             block.headings[block.headings.index(heading)] = in_feet
+
+
+def _name_tracks_of_gradients(block: Block) -> None:
+    """Up gradient and Down gradient are each a track's if they are signed and share a row."""
+    pair = block.named("rising gradient", "falling gradient")
+    sides = [min(h.parts & {"up", "down"}, default="") for h in pair if NAMED not in h.parts]
+    if sorted(sides) != ["down", "up"] or not any(has_signs(block.values(h.index)) for h in pair):
+        return
+    rows = ([word_in(cell_at(cells, h.index)) for h in pair] for _, cells in block.rows)
+    if any(all(re.search("[1-9]", word) for word in words) for words in rows):
+        for heading, side in zip(pair, sides, strict=False):
+            own = replace(heading, column=COLUMNS["gradient"], track=side)
+            block.headings[block.headings.index(heading)] = own
 
 
 def _is_text(block: Block, heading: Heading) -> bool:

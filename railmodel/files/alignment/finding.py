@@ -6,11 +6,16 @@ from itertools import groupby
 from pathlib import Path
 
 from railmodel.errors import InputError, Problem
-from railmodel.files.alignment import unread
+from railmodel.files.alignment import notes, unread
 from railmodel.files.alignment.choices import Choices, name_of
 from railmodel.files.alignment.columns import values_in
 from railmodel.files.alignment.context import settle
+from railmodel.files.alignment.remarks import Given
+from railmodel.files.alignment.shorthand import write_out
+from railmodel.files.alignment.struck import drop_ignored_rows, struck_cells
+from railmodel.files.alignment.totals import wrong_totals
 from railmodel.files.alignment.tracks import Located, choose_track
+from railmodel.files.alignment.vertical import set_aside_vertical_curves
 from railmodel.files.document import in_file_order
 from railmodel.files.layout import Block, SheetLayout, lay_out
 from railmodel.files.quantities import normalise
@@ -36,22 +41,26 @@ def find_tables(layouts: Sequence[SheetLayout], file: str) -> list[Table]:
     """The tables on some sheets, or an `InputError` if they hold more that could matter."""
     choices, problems = Choices(), list[Problem]()
     shown: list[Located] = []
+    noted: list[notes.Note] = []
     hidden: list[tuple[Sheet, list[Block], list[Problem]]] = []
     for layout in (each for each in layouts if not _is_ignored(each.sheet, choices)):
-        sheet, blocks = layout.sheet, list(_blocks(layout, choices))
+        sheet, (blocks, texts) = layout.sheet, _blocks(layout, choices)
+        noted += notes.notes_on(layout, texts, choices)
         strays = list(unread.stray_numbers(layout, choices))
         if sheet.is_hidden and normalise(sheet.name) not in map(normalise, read_options().select):
             hidden.append((sheet, blocks, strays))
         else:
             shown += [(sheet, block) for block in blocks]
-            problems += strays
+            problems += [*strays, *wrong_totals(sheet, blocks, choices)]
     problems += [problem for each in hidden for problem in _hidden(*each, shown)]
     kept = choose_track(shown, file)
-    problems += unread.downhill_notes(layouts, kept)
-    has_equations = any(unread.lists_equations(block) for _, block in kept)
-    if not has_equations:
-        problems += [p for layout in layouts for p in unread.breaks_in_notes(layout, choices)]
-    problems += [p for sheet, block in kept for p in unread.judge(sheet, block, has_equations)]
+    given = Given.by([block for _, block in kept], any(unread.lists_equations(b) for _, b in kept))
+    problems += notes.downhill_notes(layouts, kept)
+    problems += notes.telling_notes(noted, kept, given, choices)
+    for sheet, block in kept:
+        problems += struck_cells(sheet, block, choices)
+        problems += notes.telling_comments(sheet, block, given, choices)
+        problems += unread.judge(sheet, block, given)
     if problems := [*choices.unused(), *problems]:
         raise InputError(in_file_order(problems))
     by_sheet = (list(group) for _, group in groupby(kept, lambda each: id(each[0])))
@@ -62,17 +71,22 @@ def _is_ignored(sheet: Sheet, choices: Choices) -> bool:
     return choices.ignores(sheet, sheet.name, Path(sheet.file).name, Path(sheet.file).stem)
 
 
-def _blocks(layout: SheetLayout, choices: Choices) -> Iterator[Block]:
-    """The blocks that hold numbers, less what the user has left out."""
+def _blocks(layout: SheetLayout, choices: Choices) -> tuple[list[Block], list[Block]]:
+    """The blocks that hold numbers and those of text alone, less what the user has left out."""
+    sheet, tables, texts = layout.sheet, list[Block](), list[Block]()
     for block in layout.blocks:
-        if choices.ignores(layout.sheet, block.title, f"row {block.header_row}"):
+        if choices.ignores(sheet, block.title, f"row {block.header_row}"):
             continue
-        has_lost_columns = choices.apply(layout.sheet, block)
+        has_lost_columns = choices.apply(sheet, block)
+        write_out(sheet, block)
+        drop_ignored_rows(sheet, block, choices)
         settle(block)
+        has_lost_columns |= set_aside_vertical_curves(sheet, block)
         is_spent = has_lost_columns and not values_in(block) and not any(block.unread().values())
         is_data = unread.is_understood(block) and values_in(block) != {"name"}
-        if block.rows and not is_spent and (is_data or unread.holds_numbers(block)):
-            yield block
+        if block.rows and not is_spent:
+            (tables if is_data or unread.holds_numbers(block) else texts).append(block)
+    return tables, texts
 
 
 def _hidden(

@@ -1,5 +1,6 @@
 """Giving each row one signed gradient, from whichever columns state it."""
 
+import shlex
 from itertools import pairwise
 
 from railmodel.files.alignment.cells import SIGNS, sense_of, word_in
@@ -33,12 +34,18 @@ def _merge(table: Table, column: str, sign: int) -> None:
     table.headings.setdefault("gradient", table.headings[column])
     table.units.setdefault("gradient", table.units[column])
     is_one_of_two = "rising gradient" in table and "falling gradient" in table
+    clashes = [row for row in table.rows if row[column] and row["gradient"]]
+    if clashes:
+        cause = "a row needs one rise or one fall; if each column is for a track, give "
+        naming = shlex.quote(f"{table.headings[column].text}=down line gradient")
+        table.report(clashes[0], column, f"{cause}--column {naming}, and likewise for the up line")
     for row in table.rows:
         row.cells.setdefault("gradient", row.cells[column])
         if column in row.faulty:
             row.faulty.add("gradient")
-        elif row[column] and (row["gradient"] or (is_one_of_two and row[column] < 0)):
+        elif row[column] and is_one_of_two and row[column] < 0:
             table.reject(row, column, "a row needs one rise or one fall, without a sign")
+            row.faulty.add("gradient")
         elif row[column] is not None and not row["gradient"]:
             row.values["gradient"], row.cells["gradient"] = (
                 0 + sign * row[column],

@@ -1,6 +1,7 @@
 """A line's limits, lowered by any speeds in its tables of curves, tunnels or platforms."""
 
 import math
+import shlex
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,6 +24,7 @@ from railmodel.schema import FASTEST_KMH
 
 def limits_of(found: Sequence[Listing], travel: Travel) -> list[Entry]:
     general = [listing for listing in found if not _is_local(listing.table)]
+    general = _without_station_speeds(general)
     entries = in_order(map(travel.sections, general or found))
     if entries and not general and not _cover(entries, travel.stops_m):
         cause = "gives speeds for parts of the line only; the rest needs a table headed "
@@ -43,6 +45,24 @@ def _is_local(table: Table) -> bool:
     if "station" in table:
         return "from" in table and "to" in table
     return "radius" in table or "air factor" in table
+
+
+def _without_station_speeds(general: list[Listing]) -> list[Listing]:
+    """Report speeds at stations that lie among another table's limits, as they have no extent."""
+    others = [each for each in general if "station" not in each.table]
+    ends_m = [e.end_m for each in others for e in each.entries if e.end_m is not None]
+    places_m = [*ends_m, *(start_m for each in others for start_m in each.starts_m)]
+    low_m, high_m = min(places_m, default=math.inf), max(places_m, default=-math.inf)
+    kept = []
+    for listing in general:
+        table, starts_m = listing.table, listing.starts_m
+        if "station" in table and starts_m and min(starts_m) < high_m and max(starts_m) > low_m:
+            cause = "gives speeds at stations, but not where they start and end; add From and To "
+            option = shlex.quote(table.headings["limit"].text)
+            table.report(None, "limit", f"{cause}for the platforms, or give --ignore {option}")
+        else:
+            kept.append(listing)
+    return kept
 
 
 def _cover(entries: list[Entry], stops_m: Sequence[float]) -> bool:

@@ -1,6 +1,7 @@
 """Choosing one track from an alignment that has several.
 
-A track may be named by a file, a sheet, a title, a heading, or a column of its own.
+A track may be named by a file, a sheet, a title, a heading, a column of its own, or the letters
+before a chainage.
 """
 
 import re
@@ -10,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from railmodel.errors import InputError
-from railmodel.files.alignment.cells import word_in
+from railmodel.files.alignment.cells import is_number, word_in
 from railmodel.files.alignment.columns import HEIGHTS, POSITIONS, SLOPES, values_in
 from railmodel.files.alignment.vocabulary import positive_sense, wording
 from railmodel.files.layout import Block
@@ -33,6 +34,14 @@ _PAIRS = (
 )
 _NUMBERED = re.compile(r"(?<![a-z])track[ _-]?([0-9]+|[a-z])(?![a-z0-9])")
 _LETTERS = {"u": "up", "d": "down"}
+_PREFIX = re.compile(r"-?([^0-9]+?)[ .:-]*[0-9]+ ?(?:km?)? ?\+")
+# Z, Y, S and X are the initials of 左, 右, 上 and 下. A letter for the design stage may follow.
+_PREFIXES = {
+    "left": re.compile("左.*|z[a-z]?k|ld?k"),
+    "right": re.compile("右.*|y[a-z]?k|rd?k"),
+    "up": re.compile("上.*|s[acd]?k"),
+    "down": re.compile("下.*|x[acd]?k"),
+}
 _ESSENTIAL = {"gradients": (*SLOPES, *HEIGHTS), "limits": ("limit",)}
 
 
@@ -53,10 +62,16 @@ def choose_track(blocks: Sequence[Located], file: str) -> list[Located]:
     """The blocks with only the rows and columns of the track that `--select` names."""
     owners = _owners(blocks)
     within = (track for _, block in blocks for track in _tracks_within(block))
-    tracks = {track for track in (*owners, *within) if track and track != _BOTH}
+    by_prefix = [
+        _tracks_by_prefix(*each, owner) for each, owner in zip(blocks, owners, strict=True)
+    ]
+    prefixed = (track for rows in by_prefix for track in rows.values())
+    tracks = {track for track in (*owners, *within, *prefixed) if track and track != _BOTH}
     chosen = _chosen(tracks, file)
     kept = []
-    for (sheet, block), owner in zip(blocks, owners, strict=True):
+    for (sheet, whole), owner, named in zip(blocks, owners, by_prefix, strict=True):
+        rows = [row for row in whole.rows if row[0] not in named or named[row[0]] in chosen]
+        block = replace(whole, rows=rows)
         if len(tracks) > 1:
             _refuse_rows_without_a_track(sheet, block)
         if owner in {*chosen, None} and (own := _narrowed(block, {*chosen, _BOTH, None})):
@@ -104,6 +119,34 @@ def _tracks_within(block: Block) -> set[str]:
     return {*map(_label, cells), *(heading.track for heading in block.headings if heading.track)}
 
 
+def _tracks_by_prefix(sheet: Sheet, block: Block, owner: str | None) -> dict[int, str]:
+    """The track that each row's chainage names, as ZDK0+200 does the left, by row number.
+
+    A track may be measured in its neighbour's chainage, so any other naming of it comes first.
+    """
+    places = block.named(*POSITIONS, "back")
+    if not places or _tracks_within(block):
+        return {}
+    tracks = {}
+    for number, cells in block.rows:
+        named = {t for place in places if (t := _track_of_chainage(cell_at(cells, place.index)))}
+        if len(named) > 1:
+            cause = f"has chainages of two tracks, {' and '.join(sorted(named))}; "
+            cause += "name each column's track, as in --column 'column B=left line chainage'"
+            raise InputError([sheet.problem(number, "", cause)])
+        if named:
+            tracks[number] = named.pop()
+    return {} if owner and len(set(tracks.values())) == 1 else tracks
+
+
+def _track_of_chainage(cell: Cell) -> str | None:
+    found = _PREFIX.match(word_in(cell)) if isinstance(cell, str) else None
+    if not found or found[1] == "k" or not is_number(cell):
+        return None
+    named = (track for track, form in _PREFIXES.items() if form.fullmatch(found[1]))
+    return next(named, None) or track_in(found[1])
+
+
 def _chosen(tracks: set[str], file: str) -> set[str]:
     """One track of each naming: stations may be for left and right, and limits for up and down."""
     asked, chosen = set(map(_label, read_options().select)), set()
@@ -121,7 +164,7 @@ def _chosen(tracks: set[str], file: str) -> set[str]:
 
 
 def _refuse_rows_without_a_track(sheet: Sheet, block: Block) -> None:
-    """An empty cell may mean both tracks, or be merged with the one above."""
+    """An empty cell may mean both tracks, or the track above."""
     for heading in (h for h in block.named("track") if block.values(h.index)):
         for number, cells in block.rows:
             is_data = any(cell_at(cells, other.index) != "" for other in block.headings)

@@ -6,18 +6,19 @@ from collections.abc import Iterator, Sequence
 
 from railmodel.errors import Problem
 from railmodel.files.alignment.cells import is_number, word_in
-from railmodel.files.alignment.choices import NAMED, Choices, letter_of, name_of
+from railmodel.files.alignment.choices import NAMED, Choices, ignoring, letter_of
 from railmodel.files.alignment.columns import (
     BREAKS,
+    COLUMNS,
     HARMLESS,
     OFFERED,
     POSITIONS,
     nearest_column,
     values_in,
 )
-from railmodel.files.alignment.harm import could_matter, harm_in, mentions_break
-from railmodel.files.alignment.tracks import Located
-from railmodel.files.alignment.vocabulary import positive_sense
+from railmodel.files.alignment.harm import could_matter, harm_in
+from railmodel.files.alignment.remarks import Given
+from railmodel.files.alignment.vocabulary import wording
 from railmodel.files.headings import Heading
 from railmodel.files.layout import Block, SheetLayout
 from railmodel.files.sheets import Cell, Sheet, cell_text
@@ -40,17 +41,17 @@ _NEEDS = {  # a column that says nothing without one of some others
 }
 
 
-def judge(sheet: Sheet, block: Block, has_equations: bool) -> list[Problem]:
+def judge(sheet: Sheet, block: Block, given: Given) -> list[Problem]:
     """The faults of a block's columns. Its harmless ones are dropped."""
     # A row that is too long has been reported, and it fills columns that have no heading.
     filled = (i for i, text in block.unread().items() if text or not block.problems)
     unread = {i: block.header[i] or letter_of(i) for i in filled if block.cells(i)}
-    doubtful = [text for index, text in unread.items() if could_matter(block, index)]
+    doubtful = [text for index, text in unread.items() if could_matter(block, index, given)]
     if not is_understood(block) and not (block.headings and len(doubtful) == 1):
         return [_not_understood(sheet, block, doubtful)]
     if doubtful:
         return [_unknown(sheet, block, text) for text in doubtful]
-    causes = ((h.text, _fault(block, h, has_equations)) for h in block.headings)
+    causes = ((h.text, _fault(block, h, given)) for h in block.headings)
     problems = [
         sheet.problem(block.header_row, text, f"{cause}; {_remedy(text)}")
         for text, cause in causes
@@ -96,38 +97,13 @@ def stray_numbers(layout: SheetLayout, choices: Choices) -> Iterator[Problem]:
         if sum(1 + cell_text(cells[index]).count("=") for index in _figures(cells)) > 1:
             if not choices.ignores(layout.sheet, f"row {number}"):
                 cause = "these numbers stand under no headings; add a row of headings, or give "
-                yield layout.sheet.problem(number, "", cause + _ignoring(layout.sheet, number))
+                yield layout.sheet.problem(
+                    number, "", cause + ignoring(layout.sheet, f"row {number}")
+                )
             return
 
 
-def breaks_in_notes(layout: SheetLayout, choices: Choices) -> Iterator[Problem]:
-    """A fault for each note that gives a chain break, for a line that has no equations."""
-    for number, cells in layout.outside:
-        is_telling = any(mentions_break(cell) and not is_number(cell) for cell in cells)
-        if is_telling and not choices.ignores(layout.sheet, f"row {number}"):
-            cause = "this note gives a chain break; list it in a table headed Back and Ahead, or "
-            yield layout.sheet.problem(number, "", f"{cause}give {_ignoring(layout.sheet, number)}")
-
-
-def downhill_notes(layouts: Sequence[SheetLayout], blocks: Sequence[Located]) -> Iterator[Problem]:
-    """A fault for each column of gradients, if any note says that falls are positive."""
-    note = next((note for layout in layouts for note in _notes_of_falls(layout)), None)
-    for sheet, block in blocks if note else ():
-        for heading in (h for h in block.named("gradient") if NAMED not in h.parts):
-            option = shlex.quote(f"{heading.text}=falling gradient")
-            cause = f"{note} says that a fall is positive; give --column {option} if it is"
-            yield sheet.problem(block.header_row, heading.text, f"{cause}, or else =gradient")
-
-
-def _notes_of_falls(layout: SheetLayout) -> Iterator[str]:
-    headers = {block.header_row for block in layout.blocks}
-    for number, cells in layout.sheet.rows:
-        texts = (cell for cell in cells if isinstance(cell, str) and cell and not is_number(cell))
-        if number not in headers and "fall" in map(positive_sense, texts):
-            yield layout.sheet.problem(number, "", "").place
-
-
-def _fault(block: Block, heading: Heading, has_equations: bool) -> str | None:
+def _fault(block: Block, heading: Heading, given: Given) -> str | None:
     """Why a known column cannot be used, or cannot be left out."""
     name = heading.column.name
     if name in _NEEDS and not block.named(*_NEEDS[name]):
@@ -140,7 +116,7 @@ def _fault(block: Block, heading: Heading, has_equations: bool) -> str | None:
                 return f"is a second position beside {start.text}"
     is_unused = name in HARMLESS or (name == "name" and values_in(block) != {"name"})
     is_doubted = is_unused and NAMED not in heading.parts
-    return harm_in(block, heading, has_equations) if is_doubted else None
+    return harm_in(block, heading, given) if is_doubted else None
 
 
 def _unknown(sheet: Sheet, block: Block, text: str) -> Problem:
@@ -159,7 +135,7 @@ def _not_understood(sheet: Sheet, block: Block, unknown: list[str]) -> Problem:
     if guesses := [f"{meant} for {text}" for text in unknown if (meant := nearest_column(text))]:
         cause += f"; the nearest known are {', '.join(guesses)}"
     cause += "; name each column with --column HEADING=MEANING, or give "
-    return sheet.problem(block.header_row, "", cause + _ignoring(sheet, block.header_row))
+    return sheet.problem(block.header_row, "", cause + ignoring(sheet, f"row {block.header_row}"))
 
 
 def _found(block: Block) -> str:
@@ -167,9 +143,7 @@ def _found(block: Block) -> str:
 
 
 def _remedy(text: str, meant: str | None = None) -> str:
+    if meant and COLUMNS[meant].default_unit and not wording(text).units:
+        meant += " (UNIT)"  # the heading may state one that is not known
     naming = shlex.quote(f"{text}={meant or 'MEANING'}")
     return f"give --column {naming}, or --ignore {shlex.quote(text)}"
-
-
-def _ignoring(sheet: Sheet, row: int) -> str:
-    return "--ignore " + shlex.quote(f"{name_of(sheet)}!row {row}")

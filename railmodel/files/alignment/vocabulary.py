@@ -10,7 +10,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from railmodel.files.quantities import DURATION, GRADIENT, LENGTH, SPEED, normalise, squeeze
+from railmodel.files.quantities import (
+    DURATION,
+    GRADIENT,
+    LENGTH,
+    MILES_CHAINS,
+    SPEED,
+    normalise,
+    squeeze,
+)
 
 # A hyphen joins the words of a phrase, which also matches with spaces, dots or nothing between.
 # The words under "" add nothing to a heading.
@@ -38,7 +46,7 @@ _WORDS = {
     "dwell": "dwell",
     "time": "time 时间 時間 時分 时分",
     "limit": "limit speed spd lim v vmax velocity psr mps restriction 限速 速限 速度 制限 限制 "
-    "时速 時速 速率",
+    "时速 時速 速率 linespeed",
     "gradient": "gradient grade grad gradt slope incline inclination i 坡 坡度 坡率 纵坡 縱坡 "
     "坡段 坡道 勾配 こう配 こうばい",
     "radius": "radius radii rad r 半径 半徑",
@@ -111,6 +119,17 @@ _UNITS |= {"mm", "cm", "deg", "degrees", "°", "度"}  # of no column that is re
 _ATOM = re.compile(r"[a-z]+|[0-9]+|[^\s._\-]")
 _MOST_ATOMS = 8  # in one word
 _OPENING, _CLOSING = "([【〔", ")]】〕"  # noqa: RUF001
+# Units that would otherwise be cut into a known unit and a word for something else.
+_COMPOUND_UNITS = (
+    (
+        r"(?<![a-z])(?:m|mi|mls?|miles?)(?:[ .&/+,:_-]|and)*(?:chs?|chns?|chains?)(?![a-z])",
+        f" {MILES_CHAINS} ",
+    ),
+    (r"(?<![a-z])(?:ft|feet)(?:[ .&/+,:_-]|and)+ins?(?![a-z])", "ft inches"),
+    (r"(?<![a-z])(?:ch|chain)[ .&/+,:_-]+(yd|yard|ft|feet)", r"chains \1"),
+    (r"((?:radius|length|rad|^r|^l)[ _(\[]+)(?:ch|chain)(?![a-z])", r"\1chains"),
+    (r"(long|short|broken) chains", r"\1 chain"),
+)
 
 _SLOPE = (
     r"(?:\b(?:(up|ris)|down|fall)(?:hill|grade|e|ing)?s?\b(?! line| track)"
@@ -138,6 +157,8 @@ class Wording:
 @lru_cache(maxsize=4096)
 def wording(text: str) -> Wording:
     plain = normalise(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text))
+    for pattern, unit in _COMPOUND_UNITS:
+        plain = re.sub(pattern, unit, plain)
     parts: set[str] = set()
     units, unknown, asides = list[str](), list[str](), list[str]()
     depth = 0

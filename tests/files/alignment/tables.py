@@ -1,6 +1,7 @@
 """Small alignments to build tests from."""
 
 import io
+import shlex
 
 from openpyxl import Workbook
 
@@ -19,8 +20,16 @@ def curves_of(line):
     return [(curve.from_m, curve.to_m, curve.radius_m) for curve in line.curves]
 
 
-def workbook(sheets, hidden=()):
-    """An xlsx file from each sheet's CSV text, with its numbers as numbers."""
+def offered(problem):
+    """The first name that an error offers to `--ignore`."""
+    return (shlex.split(problem.partition("--ignore")[2])[0],)
+
+
+def workbook(sheets, hidden=(), edit=None):
+    """An xlsx file from each sheet's CSV text, with its numbers as numbers.
+
+    `edit` is called with the last sheet.
+    """
     book = Workbook()
     book.remove(book.active)
     for name, text in sheets.items():
@@ -28,6 +37,8 @@ def workbook(sheets, hidden=()):
         sheet.sheet_state = "hidden" if name in hidden else "visible"
         for row in text.splitlines():
             sheet.append([_cell(cell) for cell in row.split(",")])
+    if edit:
+        edit(sheet)
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
