@@ -12,7 +12,7 @@ from railmodel.reading import warn
 
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|合計|合计|總計|总计|小計|小计):?", re.I)
 _NOTE = re.compile(
-    r"(notes?|n\.?b\.?|remarks?|[备備附]?[注註]|備考|说明|說明) ?[0-9]* ?[:\uff1a]|[※*]", re.I
+    r"(notes?|n\.?b\.?|remarks?|[备備附]?[注註]|備考|说明|說明) ?[0-9]* ?[:\uff1a]|※|\* ", re.I
 )
 
 

@@ -118,3 +118,9 @@ def test_a_total_must_agree_with_its_rows(read, refusal):
     (problem,) = refusal(content + "650")
     assert "row 14, Length (m): the total is 650" in problem
     assert len(read(content + "650", ignore=offered(problem)).curves) == 2
+
+
+def test_a_starred_name_is_not_a_note(read, refusal):
+    content = "Station,Chainage (m)\nA,0\nB,2000\n{}\n\n" + LIMITS
+    assert read(content.format("* as built")).stops_m == [0, 2000]
+    assert "row 4, Chainage (m): is empty" in refusal(content.format("*Depot"))[0]
