@@ -35,18 +35,10 @@ class SlcanFraming(Delimited):
         letter = self._letter if frame.extended else self._letter.lower()
         address = b"%08X" % frame.id if frame.extended else b"%03X" % frame.id
         code = b"%X" % FD_LENGTHS.index(len(frame.data))
-        digits = frame.data.hex().upper().encode()
-        if not isinstance(frame, Garbled):
-            return letter + address + code + digits
-        return {  # a line has no checksum but its form, so that damage is a letter among the digits
-            "checksum": letter + b"G" + address[1:] + code + digits,
-            "surplus": letter + address + code + digits + b"0",
-            "cut": letter + address + code + digits[:-1],
-            "length_high": letter + address + b"F" + digits,
-            "length_low": letter + address + b"1" + digits,
-            "start": b"R" + address + code + digits,
-            "identifier": letter + b"%X" % (int(address[:1], 16) | 8) + address[1:] + code + digits,
-        }[frame.damage]
+        line = letter + address + code + frame.data.hex().upper().encode()
+        return (
+            _damaged(line, 1 + len(address), frame.damage) if isinstance(frame, Garbled) else line
+        )
 
     def unpack(self, packet: bytes) -> Frame | None:
         line = packet.lstrip(b"\a\n")  # an adapter refuses a command with a bare bell
@@ -61,3 +53,20 @@ class SlcanFraming(Delimited):
         if not is_identifier(frame_id, extended) or (address[:1] in b"tT" and code > 8):
             raise ValueError("not a frame")
         return Frame(frame_id, bytes.fromhex(digits[: 2 * length].decode()), extended)
+
+
+def _damaged(line: bytes, length_at: int, damage: str) -> bytes:
+    """A line with one of the `DAMAGES`. It has no checksum, so gets a letter among its digits."""
+
+    def raised(at: int, by: int) -> bytes:
+        return line[:at] + b"%X" % ((int(line[at : at + 1], 16) + by) % 16) + line[at + 1 :]
+
+    return {
+        "checksum": line[:1] + b"G" + line[2:],
+        "surplus": line + b"0",
+        "cut": line[:-1],
+        "length_high": raised(length_at, 1),
+        "length_low": raised(length_at, -1),
+        "start": b"R" + line[1:],
+        "identifier": raised(1, 8),
+    }[damage]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hil.protocol.frame import Frame
+from hil.protocol.frame import DAMAGES, Frame, Garbled
 from hil.protocol.framing import Framing, SerialFraming, stuff, unstuff
 from hil.protocol.native import NativeCodec
 from hil.protocol.plugins import load_plugin
@@ -104,3 +104,10 @@ def test_slcan_skips_replies_and_rejects_truncated_frames():
     stream = replies + b"\at1232AABB\r" + broken + b"T000100011CC12EF\r"
     assert receiver.decode(stream) == [Frame(0x123, b"\xaa\xbb", False), Frame(0x10001, b"\xcc")]
     assert receiver.rejected == 5
+
+
+@pytest.mark.parametrize("framing", [SerialFraming, SlcanFraming])
+@pytest.mark.parametrize("damage", DAMAGES)
+@given(frame=frames(range(9)))
+def test_a_damaged_packet_is_no_frame_and_costs_no_other(framing, damage, frame):
+    assert framing().decode(framing().encode([Garbled.of(frame, damage), frame])) == [frame]
