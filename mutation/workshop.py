@@ -20,12 +20,13 @@ _CC = os.environ.get("CC", "cc")
 # Warnings pass, but not what C forbids: swapping two kinds of pointer would be a cheap kill.
 _FLAGS = ("-std=c99", "-pedantic-errors", "-O2", "-pipe", "-DMOST_ENCODERS=16383")
 _CONFIG = {"onboard": "config/train.c", "encoder": "config/site.c"}
-_LOOP, _POSIX = "runtime/loop.c", "boards/posix/board.c"
+_LOOP, _POSIX, _SOCKETCAN = "runtime/loop.c", "boards/posix/board.c", "boards/posix/socketcan.c"
 _BOARDS: dict[str, dict[str, tuple[str, ...]]] = {  # the flags of each of a board's files
-    "posix": {_POSIX: ()},
+    "posix": {_POSIX: (), _SOCKETCAN: ()},
     "replay": {"boards/replay.c": ()},
     "recorder": {
         "boards/recorder.c": (),
+        _SOCKETCAN: (),
         _POSIX: ("-U_FORTIFY_SOURCE", "-Dread=recorded_read"),
         _LOOP: ("-Dunit_cycle=recorded_cycle",),
     },

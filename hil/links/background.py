@@ -1,6 +1,7 @@
 """What may wait is kept out of the tick: a driver that blocks, and opening a port again."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
@@ -8,15 +9,22 @@ from hil.links.transport import FLOODED, POLL_S, LinkDown, Transport
 from hil.protocol.frame import Frame
 
 RETRY_S = 0.5
+STALLED = "its driver has stopped answering"
+_STALL_S = 0.2  # less than any time-out, so that the driver is blamed before the unit
+_LONGEST_TICK_S = 0.05  # of a longer wait between two looks, the rest was the bench's own pause
 _MOST_WAITING_FRAMES = 1000
 _PATIENCE_S = 1.0  # with a thread, at closing
 
 
 class Background(Transport):
-    """Works a transport whose calls may block from a thread of its own."""
+    """Works a transport whose calls may block from a thread of its own.
 
-    def __init__(self, inner: Transport) -> None:
-        self._inner = inner
+    If the units are `paced` by the wall clock, a call that blocks for long is trouble.
+    """
+
+    def __init__(self, inner: Transport, paced: bool = False) -> None:
+        self._inner, self._paced = inner, paced
+        self._has_turned, self._stalled_s, self._looked_at = False, 0.0, time.monotonic()
         self._outgoing: deque[Frame] = deque()
         self._incoming: deque[Frame] = deque(maxlen=_MOST_WAITING_FRAMES)
         self._failure, self._overflowed = "", False
@@ -33,6 +41,7 @@ class Background(Transport):
     def receive(self) -> list[Frame]:
         if self._failure:
             raise LinkDown(self._failure)
+        self._time_the_driver()
         self.garbage = self._inner.garbage
         frames = _drain(self._incoming)
         self._overflowed = len(frames) == _MOST_WAITING_FRAMES
@@ -40,6 +49,8 @@ class Background(Transport):
 
     @property
     def trouble(self) -> str:
+        if self._paced and self._stalled_s >= _STALL_S:
+            return super().trouble or STALLED
         return super().trouble or (FLOODED if self._overflowed else self._inner.trouble)
 
     def close(self) -> None:
@@ -47,11 +58,18 @@ class Background(Transport):
         if not self._failure:
             self._thread.join(_PATIENCE_S)
 
+    def _time_the_driver(self) -> None:
+        before, self._looked_at = self._looked_at, time.monotonic()
+        self._stalled_s += min(self._looked_at - before, _LONGEST_TICK_S)
+        if self._has_turned:
+            self._has_turned, self._stalled_s = False, 0.0
+
     def _work(self) -> None:
         try:
             while not self._closing.wait(POLL_S):
                 self._send_waiting()
                 self._incoming.extend(self._inner.receive())
+                self._has_turned = True
             self._send_waiting()
         except Exception as error:  # or the thread would end without a word
             self._failure = str(error) or repr(error)

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from hil.links.adapters import adapter_of
+from hil.links.ports import SOCKET_URL
 from hil.protocol import slcan
 from hil.protocol.native import HIGHEST_NUMBER
 from hil.protocol.wiring import KINDS, UnitKind, Units
@@ -16,11 +18,14 @@ from railmodel.files import Document, load_document
 from railmodel.files.document import validate
 from railmodel.schema import Fault, Location, Model, reject
 
+if TYPE_CHECKING:
+    from can import BitTiming, BitTimingFd
+
 PTY = "pty"
 _RANGE = re.compile(r"([0-9]{1,9})(?:(?:-|–|\.\.|to)([0-9]{1,9}))?")
 _ONLY_FOR = {
     "can": ("interface", "channel", "bitrate", "fd", "data_bitrate", "options"),
-    "serial": ("port", "framing"),
+    "serial": ("port", "framing", "parity", "stop_bits"),
 }
 _ONLY_EXTERNAL = ("port", "interface", "channel", "options", "command", "lock_step")
 
@@ -66,6 +71,8 @@ class LinkSpec(Model):
     """Serial: a device, a pyserial URL, or `pty` for a new pseudo-terminal."""
     baud: Annotated[int, Field(ge=50, le=100_000_000)] = 115_200
     """Of a serial port, or of the one to an slcan adapter."""
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Annotated[int, Field(ge=1, le=2)] = 1
     framing: str | None = None
     """Serial: a `Framing` of your own, as `file.py:Class` or `module:Class`."""
     interface: str | None = None
@@ -100,6 +107,15 @@ class LinkSpec(Model):
     def address(self) -> str:
         return self.port or self.channel or ""
 
+    def bit_timing(self) -> "BitTiming | BitTimingFd | None":
+        """None if the bit rates are enough. Raises `ValueError` if there can be no timing."""
+        from hil.links.bit_timing import derived_timing, given_timing  # slow to import
+
+        clock_hz = adapter_of(self.interface).fd_clock_hz
+        if self.fd and clock_hz and not {"f_clock", "f_clock_mhz"} & self.options.keys():
+            return derived_timing(clock_hz, self.bitrate, self.data_bitrate or self.bitrate)
+        return given_timing(self.options, self.fd)
+
     def units(self, present: Units) -> Units:
         """`present` says what `all` means."""
         return Units.gather(
@@ -133,12 +149,35 @@ class LinkSpec(Model):
             yield ("channel",), "only the slcan interface runs on a pseudo-terminal"
         if self.data_bitrate and not self.fd:
             yield ("data_bitrate",), "needs fd: true"
-        if self.is_slcan:
-            for key, rates in ("bitrate", slcan.BITRATES), ("data_bitrate", slcan.DATA_BITRATES):
-                if getattr(self, key) not in (None, *rates):
-                    yield (key,), f"must be one of {', '.join(map(str, rates))} for slcan"
-            if self.options:
-                yield ("options",), "slcan takes none"
+        if self.port == PTY or self.address.lower().startswith(SOCKET_URL):
+            for key in self.model_dump(include={"parity", "stop_bits"}, exclude_defaults=True):
+                yield (key,), f"cannot be set through {self.address}; leave it out"
+        if self.is_slcan and self.options:
+            yield ("options",), "slcan takes none"
+        elif self.fd and not adapter_of(self.interface).has_fd:
+            yield ("fd",), f"python-can's {self.interface} interface has no CAN FD"
+        elif self.interface:
+            yield from self._impossible_rates()
+
+    def _impossible_rates(self) -> Iterator[Fault]:
+        from hil.links.bit_timing import rates_of
+
+        try:
+            timing = self.bit_timing()
+        except ValueError as error:
+            yield ("options" if "f_clock" in self.options else "bitrate",), str(error)
+            return
+        if timing:
+            for key, rate in zip(("bitrate", "data_bitrate"), rates_of(timing), strict=True):
+                if key in self.model_fields_set and getattr(self, key) not in (None, rate):
+                    yield (key,), f"is not the {rate} that the bit timing in options gives"
+        elif "f_clock_mhz" not in self.options:
+            data_rates = slcan.DATA_BITRATES if self.is_slcan else ()
+            offered = {"bitrate": adapter_of(self.interface).bitrates, "data_bitrate": data_rates}
+            for key, rates in offered.items():
+                if rates and getattr(self, key) not in (None, *rates):
+                    listed = ", ".join(map(str, rates))
+                    yield (key,), f"must be one of {listed} for {self.interface}"
 
 
 class BenchSpec(Model):

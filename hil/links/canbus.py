@@ -6,19 +6,23 @@ raise whatever their drivers do, so any exception is taken for a lost adapter.
 
 import contextlib
 import errno
+import inspect
 import uuid
 from collections import deque
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import can
 
+from hil.links.adapters import Adapter, adapter_of
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
 
 MOST_FRAMES_A_TICK = 500
 MOST_WAITING_FRAMES = 256
-NEVER_BLOCKING = ("socketcan", "virtual")
+_BUS_OFF, _CONTROLLER_ERROR, _OVERFLOWS = 0x40, 0x04, 0x03  # of linux/can/error.h
+_CLASSIC_MTU = "16"
 
 
 class _Message(can.Message):
@@ -41,7 +45,9 @@ class CanTransport(Transport):
         fd: bool = False,
         switch_rate: bool = False,
         most_a_tick: int = MOST_FRAMES_A_TICK,
+        adapter: Adapter | None = None,
     ) -> None:
+        self._adapter = adapter or Adapter()
         self._bus, self._fd, self._switch_rate = bus, fd, switch_rate
         self._most_a_tick = most_a_tick
         self._waiting: deque[Frame] = deque()
@@ -58,9 +64,11 @@ class CanTransport(Transport):
             self._flush()
         frames, count = [], 0
         try:
-            while count < self._most_a_tick and (message := self._bus.recv(0)) is not None:
+            while count < self._most_a_tick and (message := self._next_message()) is not None:
                 count += 1
-                if message.is_remote_frame or not message.is_rx:
+                if message.is_error_frame and self._adapter.linux_errors:
+                    _check_controller(message)
+                if message.is_remote_frame or (self._adapter.marks_echoes and not message.is_rx):
                     continue
                 if message.is_error_frame or message.dlc != len(message.data):
                     self.garbage += 1
@@ -80,6 +88,10 @@ class CanTransport(Transport):
         with contextlib.suppress(Exception):  # it fails once the adapter has gone
             self._bus.shutdown()
 
+    def _next_message(self) -> can.Message | None:
+        has_input = self._adapter.has_input
+        return self._bus.recv(0) if not has_input or has_input(self._bus) else None
+
     def _flush(self) -> None:
         """SocketCAN queues ten frames by default, so the rest of a burst waits a tick."""
         try:
@@ -92,7 +104,7 @@ class CanTransport(Transport):
                     bitrate_switch=self._switch_rate,
                     data=data,
                 )
-                self._bus.send(message, timeout=0)
+                self._bus.send(message, timeout=self._adapter.send_timeout_s)
                 self._waiting.popleft()
             self._congested = False
         except Exception as error:
@@ -102,11 +114,19 @@ class CanTransport(Transport):
 
 def open_bus(interface: str, channel: str, settings: Mapping[str, Any]) -> can.BusABC:
     """With these settings alone, whatever python-can's files and variables on this machine say."""
-    named = int(channel) if channel.isdecimal() and interface not in NEVER_BLOCKING else channel
+    adapter = adapter_of(interface)
+    named = int(channel) if channel.isdecimal() and not adapter.polled else channel
+    if not adapter.marks_echoes:
+        settings = {key: value for key, value in settings.items() if key != "receive_own_messages"}
     try:
-        return can.Bus(named, interface, ignore_config=True, **settings)
+        bus = can.Bus(named, interface, ignore_config=True, **settings)
     except Exception as error:
         raise LinkDown(f"cannot open {interface} channel {channel}: {error}") from error
+    if ignored := _ignored_setting(bus, interface, channel, settings):
+        with contextlib.suppress(Exception):
+            bus.shutdown()
+        raise LinkDown(f"cannot open {interface} channel {channel}: {ignored}")
+    return bus
 
 
 def virtual_pair(fd: bool = False) -> tuple[Transport, Transport]:
@@ -114,6 +134,29 @@ def virtual_pair(fd: bool = False) -> tuple[Transport, Transport]:
     channel = f"railhil-{uuid.uuid4()}"
     near, far = (open_bus("virtual", channel, {}) for _ in range(2))
     return CanTransport(near, fd, most_a_tick=2**31), CanTransport(far, fd, most_a_tick=2**31)
+
+
+def _ignored_setting(
+    bus: can.BusABC, interface: str, channel: str, settings: Mapping[str, Any]
+) -> str:
+    """Every interface takes any argument, and drops those that it does not know."""
+    if "timing" in settings and "timing" not in inspect.signature(type(bus)).parameters:
+        return "this interface takes no bit timing"
+    if not settings.get("fd") or interface == "virtual":
+        return ""
+    if interface == "socketcan":
+        with contextlib.suppress(OSError):
+            if Path("/sys/class/net", channel, "mtu").read_text("ascii").strip() == _CLASSIC_MTU:
+                return "it is set up for classic CAN; turn CAN FD on with `ip link`"
+    return "it has no CAN FD" * (bus.protocol is can.CanProtocol.CAN_20)
+
+
+def _check_controller(error: can.Message) -> None:
+    """Raises for an error frame which says that the bench's own controller has lost frames."""
+    if error.arbitration_id & _BUS_OFF:
+        raise LinkDown("the adapter is bus-off; check the bit rate and the termination")
+    if error.arbitration_id & _CONTROLLER_ERROR and any(b & _OVERFLOWS for b in error.data[1:2]):
+        raise LinkDown("the adapter's buffer has overflowed")
 
 
 def _is_queue_full(error: Exception) -> bool:

@@ -8,7 +8,6 @@ from hil.protocol.frame import Frame
 from hil.protocol.framing import Framing
 
 BUSY = 0.7  # above this share, frames queue for long enough to matter
-_BITS_A_BYTE = 10  # with its start and stop bits
 _CAN_TRAILER_BITS = 13  # delimiters, acknowledgement, end of frame and intermission
 
 
@@ -27,7 +26,8 @@ def link_loads(
         encode, bytes_a_second = framing().encode, {True: 0.0, False: 0.0}
         for _, from_bench, frame, cycle_s, _ in flows:
             bytes_a_second[from_bench] += len(encode([frame])) / cycle_s
-        loads["baud"] = max(bytes_a_second.values()) * _BITS_A_BYTE / spec.baud
+        bits_a_byte = 1 + 8 + (spec.parity != "none") + spec.stop_bits
+        loads["baud"] = max(bytes_a_second.values()) * bits_a_byte / spec.baud
     return loads
 
 

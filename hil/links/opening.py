@@ -5,11 +5,13 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from hil.links.adapters import adapter_of
 from hil.links.background import Background, Reconnecting
 from hil.links.benchfile import PTY, LinkSpec
-from hil.links.canbus import NEVER_BLOCKING, CanTransport, open_bus
+from hil.links.canbus import CanTransport, open_bus
 from hil.links.ports import PseudoTerminal, open_port
 from hil.links.program import Program
+from hil.links.slcan_adapter import SlcanTransport
 from hil.links.stream import StreamTransport
 from hil.links.transport import LinkDown, Transport
 from hil.protocol import slcan
@@ -47,6 +49,8 @@ def open_once(
         return Program(transport, command, folder)
     if spec.address == PTY:
         tell(f"link {spec.name} is at {address}")
+    if spec.is_slcan and spec.bitrate in slcan.DOUBTFUL_BITRATES:
+        tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
     return transport
 
 
@@ -60,18 +64,28 @@ def losing(spec: LinkSpec) -> Iterator[None]:
 
 
 def _open_stream(spec: LinkSpec, framing: Framing) -> tuple[Transport, str]:
-    port = PseudoTerminal() if spec.address == PTY else open_port(spec.address, spec.baud)
-    commands = (
-        (slcan.opening(spec.bitrate, spec.data_bitrate), slcan.CLOSE) if spec.is_slcan else ()
+    port = (
+        PseudoTerminal()
+        if spec.address == PTY
+        else open_port(spec.address, spec.baud, spec.parity, spec.stop_bits)
     )
-    transport = StreamTransport(port, framing, *commands)
+    transport = (
+        SlcanTransport(port, framing, slcan.opening(spec.bitrate, spec.data_bitrate))
+        if spec.is_slcan
+        else StreamTransport(port, framing)
+    )
     address = port.path if isinstance(port, PseudoTerminal) else spec.address
-    return Background(transport) if port.may_block else transport, address
+    return Background(transport, not spec.lock_step) if port.may_block else transport, address
 
 
 def _open_can(spec: LinkSpec) -> tuple[Transport, str]:
     settings = spec.model_dump(include={"fd", "data_bitrate"}, exclude_defaults=True)
     settings |= {"bitrate": spec.bitrate, **spec.options}
-    bus = open_bus(spec.interface or "", spec.address, settings)
-    transport = CanTransport(bus, spec.fd, bool(spec.data_bitrate))
-    return transport if spec.interface in NEVER_BLOCKING else Background(transport), spec.address
+    if timing := spec.bit_timing():
+        settings["timing"] = timing
+    adapter, bus = (
+        adapter_of(spec.interface),
+        open_bus(spec.interface or "", spec.address, settings),
+    )
+    transport = CanTransport(bus, spec.fd, bool(spec.data_bitrate), adapter=adapter)
+    return transport if adapter.polled else Background(transport, not spec.lock_step), spec.address

@@ -12,6 +12,7 @@ import serial
 
 from hil.links.transport import POLL_S, LinkDown
 
+SOCKET_URL = "socket://"
 READ_BYTES = 4000  # in one tick; just under what a terminal hands over at once
 
 
@@ -111,7 +112,8 @@ class PyserialPort(Port):
         self._port = port
 
     def read(self) -> bytes:
-        return self._port.read(min(self._port.in_waiting, READ_BYTES))
+        waiting = READ_BYTES if self._port.timeout == 0 else self._port.in_waiting
+        return self._port.read(min(waiting, READ_BYTES))
 
     def write(self, data: bytes) -> int:
         self._port.write(data)
@@ -121,10 +123,21 @@ class PyserialPort(Port):
         self._port.close()
 
 
-def open_port(url: str, baud: int) -> Port:
-    """No `write_timeout` is asked for, because `rfc2217://` refuses one."""
+def open_port(url: str, baud: int, parity: str = "none", stop_bits: int = 1) -> Port:
+    """No `write_timeout` is asked for, because `rfc2217://` refuses one.
+
+    A socket cannot say how many bytes are waiting, so it is read with no time-out instead.
+    """
+    timeout_s = 0 if url.lower().startswith(SOCKET_URL) else 0.01
     try:
-        port = serial.serial_for_url(url, baud, timeout=0.01, exclusive=True)
+        port = serial.serial_for_url(
+            url,
+            baud,
+            parity=parity[0].upper(),
+            stopbits=stop_bits,
+            timeout=timeout_s,
+            exclusive=True,
+        )
     except Exception as error:  # each kind of URL fails in its own way
         raise LinkDown(f"cannot open {url}: {_reason(error)}") from error
     _send_promptly(port)

@@ -12,11 +12,8 @@ MOST_WAITING_BYTES = 4096
 
 
 class StreamTransport(Transport):
-    def __init__(
-        self, port: Port, framing: Framing, opening: bytes = b"", closing: bytes = b""
-    ) -> None:
-        self._port, self._framing = port, framing
-        self._waiting, self._closing = opening, closing
+    def __init__(self, port: Port, framing: Framing) -> None:
+        self._port, self._framing, self._waiting = port, framing, b""
 
     def send(self, frames: Sequence[Frame]) -> None:
         if not frames:
@@ -29,10 +26,7 @@ class StreamTransport(Transport):
     def receive(self) -> list[Frame]:
         if self._waiting:
             self._flush()
-        try:
-            data = self._port.read()
-        except OSError as error:
-            raise LinkDown(f"cannot receive: {error.strerror or error}") from error
+        data = self._read()
         self._note_read(len(data) == READ_BYTES)
         if not data:
             return []
@@ -48,9 +42,15 @@ class StreamTransport(Transport):
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
-            self._port.write(self._waiting + self._closing)
+            self._port.write(self._waiting)
         with contextlib.suppress(OSError):
             self._port.close()
+
+    def _read(self) -> bytes:
+        try:
+            return self._port.read()
+        except OSError as error:
+            raise LinkDown(f"cannot receive: {error.strerror or error}") from error
 
     def _flush(self) -> None:
         try:

@@ -9,7 +9,12 @@ import re
 from hil.protocol.frame import FD_LENGTHS, MOST_DATA_BYTES, Frame, Garbled, is_identifier
 from hil.protocol.framing import Delimited
 
-BITRATES = (10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 750_000, 1_000_000)
+BITRATES = {  # and the digit of the command that sets each
+    **{1000 * kbit: n for n, kbit in enumerate((10, 20, 50, 100, 125, 250, 500, 750))},
+    800_000: 7,
+    1_000_000: 8,
+}
+DOUBTFUL_BITRATES = (750_000, 800_000)  # one command gives either, by the adapter's make
 DATA_BITRATES = (2_000_000, 5_000_000)
 CLOSE = b"C\r"
 
@@ -18,10 +23,10 @@ _NO_DATA = re.compile(rb"[zZCOL]?|[SY][0-9]|[rR][0-9A-Fa-f]+")  # replies, comma
 _TIMESTAMP_DIGITS = 4  # some adapters append their own time, which is of no use to the bench
 
 
-def opening(bitrate: int, data_bitrate: int | None) -> bytes:
+def opening(bitrate: int, data_bitrate: int | None) -> list[bytes]:
     """The commands that put an adapter on the bus."""
-    data_rate = b"Y%d\r" % (data_bitrate // 1_000_000) if data_bitrate else b""
-    return CLOSE + b"S%d\r" % BITRATES.index(bitrate) + data_rate + b"O\r"
+    data_rate = [b"Y%d\r" % (data_bitrate // 1_000_000)] if data_bitrate else []
+    return [CLOSE, b"S%d\r" % BITRATES[bitrate], *data_rate, b"O\r"]
 
 
 class SlcanFraming(Delimited):

@@ -162,7 +162,7 @@ class Adapter:
             def __init__(self, *_, **settings):
                 rig.settings = settings
                 rig.check()
-                super().__init__(channel)
+                super().__init__(channel, protocol=can.CanProtocol.CAN_FD)
 
             def send(self, msg, timeout=None):
                 rig.check()

@@ -11,6 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "boards/posix/socketcan.h"
 #include "runtime/board.h"
 #include "wire/serial.h"
 #include "wire/slcan.h"
@@ -22,11 +23,15 @@ static size_t received_count, taken_count;
 static uint8_t queued[65536];
 static size_t queued_count;
 
+static bool is_socketcan(void)
+{
+    return port_framing == SOCKETCAN || port_framing == SOCKETCAN_FD;
+}
+
 /* Raw 8N1, at the speed that the port already has. */
-bool board_open(const char *path, framing_t framing)
+static bool open_terminal(const char *path)
 {
     struct termios settings;
-    port_framing = framing;
     port = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK);
     if (port < 0 || tcgetattr(port, &settings) != 0) {
         return false;
@@ -38,6 +43,16 @@ bool board_open(const char *path, framing_t framing)
     settings.c_cc[VTIME] = 0;
     return cfsetispeed(&settings, speed) == 0 && cfsetospeed(&settings, speed) == 0 &&
            tcsetattr(port, TCSANOW, &settings) == 0;
+}
+
+bool board_open(const char *path, framing_t framing)
+{
+    port_framing = framing;
+    if (is_socketcan()) {
+        port = socketcan_open(path, framing == SOCKETCAN_FD);
+        return port >= 0;
+    }
+    return open_terminal(path);
 }
 
 uint32_t board_clock_us(void)
@@ -69,6 +84,9 @@ bool board_receive(frame_t *frame)
 {
     static serial_reader_t serial;
     static slcan_reader_t slcan;
+    if (is_socketcan()) {
+        return socketcan_receive(port, frame);
+    }
     if (taken_count == received_count) {
         flush();
         taken_count = 0;
@@ -87,7 +105,9 @@ bool board_receive(frame_t *frame)
 void board_send(const frame_t *frame)
 {
     const size_t length = port_framing == SLCAN_FRAMING ? SLCAN_LINE_BYTES : SERIAL_LINE_BYTES;
-    if (queued_count + length <= sizeof queued) {
+    if (is_socketcan()) {
+        socketcan_send(port, frame);
+    } else if (queued_count + length <= sizeof queued) {
         (port_framing == SLCAN_FRAMING ? slcan_write : serial_write)(frame, queued + queued_count);
         queued_count += length;
     }

@@ -14,7 +14,8 @@
 static int usage(const char *program)
 {
     fprintf(stderr,
-            "usage: %s (--serial PORT | --slcan PORT) [--serve NUMBERS] [--lock-step]\n"
+            "usage: %s (--serial | --slcan | --socketcan | --socketcan-fd) PORT\n"
+            "          [--serve NUMBERS] [--lock-step]\n"
             "  NUMBERS is the train, or the blocks, such as 3-10,15. It is 1 by default.\n",
             program);
     return EXIT_BAD_INPUT;
@@ -51,15 +52,30 @@ static bool serve_list(const char *list)
     }
 }
 
+/* Returns whether `option` names a kind of port. */
+static bool read_framing(const char *option, framing_t *framing)
+{
+    static const char *const OPTIONS[] = {[SERIAL_FRAMING] = "--serial",
+                                          [SLCAN_FRAMING] = "--slcan",
+                                          [SOCKETCAN] = "--socketcan",
+                                          [SOCKETCAN_FD] = "--socketcan-fd"};
+    for (size_t i = 0; i < COUNT_OF(OPTIONS); i++) {
+        if (strcmp(option, OPTIONS[i]) == 0) {
+            *framing = (framing_t)i;
+            return true;
+        }
+    }
+    return false;
+}
+
 int main(int argc, char **argv)
 {
     const char *path = NULL, *numbers = "1";
     framing_t framing = SERIAL_FRAMING;
     timing_t timing = REAL_TIME;
     for (int i = 1; i < argc; i++) {
-        const bool has_value = i + 1 < argc, is_slcan = strcmp(argv[i], "--slcan") == 0;
-        if (has_value && !path && (is_slcan || strcmp(argv[i], "--serial") == 0)) {
-            framing = is_slcan ? SLCAN_FRAMING : SERIAL_FRAMING;
+        const bool has_value = i + 1 < argc;
+        if (has_value && !path && read_framing(argv[i], &framing)) {
             path = argv[++i];
         } else if (has_value && strcmp(argv[i], "--serve") == 0) {
             numbers = argv[++i];
