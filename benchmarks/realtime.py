@@ -15,7 +15,8 @@ from hil.bench.waking import best_waker
 from hil.cli.plans import open_layout
 from hil.cli.sites import open_site
 from hil.links.attach import attach
-from hil.links.benchfile import BenchFile, BenchSpec, LinkSpec
+from hil.links.benchfile import BenchFile, BenchSpec
+from hil.links.linkspec import LinkSpec
 from raildesign.equal import design_equal
 from trackside.safety import safe_layout
 

@@ -7,38 +7,20 @@ from hil.actions.tampering import Tamperer
 from hil.actions.threats import LinkFault
 from hil.bench.bench import Bench
 from hil.links.link import Link
-from hil.links.transport import Transport
-from hil.protocol.frame import Frame
+from hil.links.transport import memory_pair
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import KINDS, UnitKind, Units
 
 _LONG_AGO_S = 10.0  # a codec that started then has every message due at once
 
 
-class _Wire(Transport):
-    """One end of a lossless link in memory."""
-
-    def __init__(self, inbox: list[Frame], outbox: list[Frame]) -> None:
-        self._inbox, self._outbox = inbox, outbox
-
-    def send(self, frames: Sequence[Frame]) -> None:
-        self._outbox += frames
-
-    def receive(self) -> list[Frame]:
-        frames = self._inbox.copy()
-        self._inbox.clear()
-        return frames
-
-    def close(self) -> None:
-        self._inbox.clear()
-
-
 def impose_on_links(bench: Bench, extent: Extent, in_force: Sequence[Lasting]) -> None:
     faults = [(f, f.number(extent)) for f in in_force if isinstance(f, LinkFault)]
     for fault, number in faults:
-        link = _link_of(bench, fault.kind, number) or _lend_link(bench, fault.kind, number)
-        if not any(isinstance(each, Tamperer) for each in link.interceptors):
-            link.interceptors.append(Tamperer(link, bench.seed))
+        links = [link for link in bench.links if number in link.units.of(fault.kind)]
+        for link in links or [_lend_link(bench, fault.kind, number)]:
+            if not any(isinstance(each, Tamperer) for each in link.interceptors):
+                link.interceptors.append(Tamperer(link, bench.seed))
     for tamperer in _tamperers(bench):
         tamperer.impose(faults)
 
@@ -51,20 +33,13 @@ def _tamperers(bench: Bench) -> list[Tamperer]:
     return [i for link in bench.links for i in link.interceptors if isinstance(i, Tamperer)]
 
 
-def _link_of(bench: Bench, kind: UnitKind, number: int) -> Link | None:
-    return next((link for link in bench.links if number in link.units.of(kind)), None)
-
-
 def _lend_link(bench: Bench, kind: UnitKind, number: int) -> Link:
     """The unit keeps its memory, and both ends hear everything once, so it notices nothing."""
-    to_bench: list[Frame] = []
-    to_unit: list[Frame] = []
     values, now_s = bench.wiring.values.copy(), bench.now_s
     link = bench.emulate(
         f"of {KINDS[kind].owner} {number}",
         Units.gather([(kind, number)]),
-        _Wire(to_bench, to_unit),
-        _Wire(to_unit, to_bench),
+        *memory_pair(),
         lambda wiring, units, end, start_s: NativeCodec(wiring, units, end, start_s - _LONG_AGO_S),
     )
     emulator = bench.emulators[-1]

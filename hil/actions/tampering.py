@@ -10,6 +10,7 @@ from hil.actions.threats import LinkFault
 from hil.links.link import Direction, Link
 from hil.protocol.frame import Frame
 
+_WITHOUT_FRAMES = (threats.Deletion, threats.Delay, threats.Repetition)  # these can befall signals
 _DIRECTIONS = {"sent": "to_unit", "received": "from_unit"}
 
 
@@ -56,6 +57,7 @@ class Tamperer:
                 and (subject.message.kind, subject.number) == (fault.kind, number)
                 and fault.message in (None, subject.message.name)
                 and fault.direction in (None, _DIRECTIONS[direction])
+                and (self._link.has_frames or isinstance(fault, _WITHOUT_FRAMES))
             ]
         return self._on_id[direction, frame.id]
 

@@ -12,7 +12,7 @@ from typing import Any
 from hil.api.access import Refusal
 from hil.api.rows import Row, Tables, block_rows, figure, meter_row, train_rows, yard_rows
 from hil.api.snapshot import Layouts, Snapshot, develop
-from hil.recording.channel import Channel, Message
+from hil.jobs.channel import Channel, Message
 from hil.recording.service import ENERGIES, energies, headways
 
 COMMAND_TIMEOUT_S = 2.0

@@ -13,7 +13,7 @@ from hil.api.roles import Role
 from hil.api.settings import ServerSettings
 from hil.api.snapshot import Camera
 from hil.bench.bench import Bench
-from hil.recording.channel import SideProcess
+from hil.jobs.channel import SideProcess
 from hil.recording.journal import Row
 from hil.recording.layout import describe_layout, predict
 

@@ -15,7 +15,7 @@ from hil.api.gate import MOST_REQUEST_BYTES
 from hil.api.live import Live
 from hil.api.mqtt import bridging
 from hil.api.settings import ServerSettings
-from hil.recording.channel import Channel, join_bench
+from hil.jobs.channel import Channel, join_bench
 from hil.recording.tables import describe_losses
 
 # Looking on a timer spares the bench the cost of waking this process with each message. Looking

@@ -14,7 +14,7 @@ from hil.bench.tick import is_over, run_ticks
 from hil.bench.world import EventRecord, Happening, Sample
 from hil.links.emulator import Emulator
 from hil.links.link import Link
-from hil.links.stream import StreamTransport
+from hil.links.linkspec import Medium
 from hil.links.transport import Transport
 from hil.links.watch import Watch
 from hil.protocol.codec import MakeCodec, Subject
@@ -120,16 +120,19 @@ class Bench:
         near: Transport,
         far: Transport,
         codec: MakeCodec = NativeCodec,
+        medium: Medium = "can",
+        emulator: Emulator | None = None,
     ) -> Link:
-        """Put emulated `units` at the far end of a pair of transports."""
-        link = Link(name, codec(self.wiring, units, "bench", self.now_s), near)
-        link.medium = "serial" if isinstance(near, StreamTransport) else "can"
+        """Put emulated `units` at the far end of a pair of transports.
+
+        Units that have several links are in one `emulator`, which is given for each.
+        """
+        link = Link(name, codec(self.wiring, units, "bench", self.now_s), near, medium)
         link.fresh = True
         self.connect(link, units)
-        self.emulators.append(
-            Emulator(self.layout, self.world.configs, units, far, self.now_s, codec)
-        )
-        self.emulators[-1].link.name = f"{name} (far end)"
+        emulator = emulator or Emulator(self.layout, self.world.configs, units)
+        link.far = emulator.connect(f"{name} (far end)", units, far, codec, self.now_s)
+        self.emulators += [emulator] * (emulator not in self.emulators)
         return link
 
     def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
@@ -179,7 +182,7 @@ class Bench:
         self.close()
 
     def _link_ends(self) -> list[Link]:
-        return [*self.links, *(emulator.link for emulator in self.emulators)]
+        return [*self.links, *(link for emulator in self.emulators for link in emulator.links)]
 
     def _run_linked(self, ticks: int) -> int:
         first = int(self.world.clock.tick) + 1
@@ -227,7 +230,7 @@ class Bench:
             (number if onboard else None),
             (number if subject.message.kind == "encoder" else None),
         )
-        message = f"link {link.name}: {subject} timed out"
+        message = f"link {link.name}: {subject} {subject.lapse}"
         self.announce(TimeOut(round(now_s, 3), "time_out", message, train, block, subject=subject))
 
     def _pass_on(self, record: EventRecord) -> None:

@@ -8,14 +8,15 @@ from hil.conform.case import ConformanceCase
 from hil.conform.rig import open_rig
 from hil.conform.suite import schedule
 from hil.conform.trial import run_case
-from hil.links.benchfile import BenchFile, BenchSpec, LinkSpec
+from hil.links.benchfile import BenchFile, BenchSpec
+from hil.links.linkspec import LinkSpec
 from hil.oracle.limits import Limits
 from trackside.layout import Layout
 
 DEFAULT_MINUTES = 45.0
 _SLOWER = 1.1  # than the emulated units, that a real one is expected to be
 _LONG_S = 60.0  # a case that is longer may well be left out
-_KEPT = ("name", "type", "trains", "blocks", "points", "mapping", "fd")
+_KEPT = ("name", "type", "trains", "blocks", "points", "mapping", "fd", "role", "model")
 
 
 class _Rehearsed(NamedTuple):

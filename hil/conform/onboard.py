@@ -175,6 +175,7 @@ class OnboardStand(Stand):
     def mute(self, message: str, muted: bool = True) -> None:
         """Stop sending a message, or send it again."""
         self.need_signal(f"{message}.{message_spec(message).signals[0].name}", 0)
+        self.need_silence(message)
         getattr(self.train.muted, message_spec(message).wire.rpartition(".")[2]).valid = muted
 
     def misread(

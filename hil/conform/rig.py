@@ -8,8 +8,9 @@ from hil.bench.service import Service
 from hil.bench.world import World
 from hil.conform.plant import prepare_plant
 from hil.links.attach import attach
-from hil.links.benchfile import BenchFile, BenchSpec, LinkSpec
+from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.link import Link
+from hil.links.linkspec import LinkSpec
 from hil.links.lockstep import LockStepLink
 from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
@@ -66,10 +67,10 @@ class Rig(Bench):
 
         An emulated unit minds only the time-outs.
         """
-        if self._fixed or self.real_time:
+        if self._fixed or self.real_time or any(link.fixed_step for link in links):
             return self.fine_s
         cycles_s = [
-            flow.timeout_s / 4 if any(e.serves(link) for e in self.emulators) else flow.cycle_s
+            flow.timeout_s / 4 if link.far else flow.cycle_s
             for link in links
             for flow in link.codec.flows()
             if flow.timeout_s
@@ -81,14 +82,18 @@ class Rig(Bench):
         self._read_tape()
         columns(self.judge.tape.trains)["on_line"] = False
         self._kinds, self._plant = (kind,), plant
-        self._served = [link for link in self.links if link in links or link.paced]
         self._emulating = [e for e in self.emulators if any(e.serves(link) for link in links)]
+        self._served = [
+            link
+            for link in self.links
+            if link in links or link.paced or any(e.serves(link) for e in self._emulating)
+        ]
         for link in self.links:
             if link not in self._served:
                 self._resting_since.setdefault(link, self.now_s)
             elif link in self._resting_since:
                 rested_s = self.now_s - self._resting_since.pop(link)
-                for end in (link, *(e.link for e in self.emulators if e.serves(link))):
+                for end in filter(None, (link, link.far)):
                     end.ahead_s = round(end.ahead_s - rested_s, 9)
 
     def set_step(self, step_s: float) -> None:
@@ -151,7 +156,9 @@ def open_rig(
         prepare_plant(rig.world.onboard)  # before any unit is kept waiting
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
-        elif file and all(spec.lock_step and spec.command for spec in file.spec.links):
+        elif file and all(
+            spec.lock_step and (spec.command or spec.model) for spec in file.spec.links
+        ):
             stack.enter_context(taking_turns())
         attach(rig, file, tell=tell)
         rig.power_up()

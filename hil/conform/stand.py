@@ -1,5 +1,6 @@
 """What the test stands share: time, waiting, and tampering with frames."""
 
+import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from hil.conform.threats import THREATS, Threat
 from hil.links.link import Interceptor, Link
 from hil.oracle.requirements import Req
 from hil.protocol.catalogue import message_spec
-from hil.protocol.codec import pacing
+from hil.protocol.codec import Flow, can_say, pacing, precision
 from hil.protocol.frame import Frame
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import UnitKind
@@ -30,13 +31,16 @@ class Stand(ABC):
         self.rig, self.numbers, self.limits = rig, numbers, rig.limits
         self.random = random.Random(f"{rig.seed}/{case.name}")
         self.links = rig.links_of(self.kind, numbers)
+        self._hookups = {  # the codecs of each unit's links
+            tuple(link.codec for link in rig.links_of(self.kind, (number,))) for number in numbers
+        } - {()}
         self.began_s = rig.now_s
         self.stimulus_s = 0.0
         self._coarse_s = rig.coarse_step_s(self.links)
         is_fine = case.rank == 0 or self.random.random() < _FINE_SHARE
         self._close_s = rig.fine_s if is_fine else self._coarse_s
         self._listening = False
-        self._threats: dict[tuple[str, int], Threat] = {}
+        self._threats: dict[tuple[str, int, Link], Threat] = {}
         self._interceptors: dict[Link, Interceptor] = {}
 
     @abstractmethod
@@ -73,7 +77,7 @@ class Stand(ABC):
         self.hurry()
         try:
             measure = procedure(self, **classes)
-            if any(message == "Cab" for message, _ in self._threats):
+            if any(message == "Cab" for message, *_ in self._threats):
                 # The next case needs the cab, whose counter must not be in doubt at its time-out.
                 self.allow_silence()
                 self.tamper("Cab", "lost")
@@ -113,22 +117,21 @@ class Stand(ABC):
         return bool(self.rig.judge.lacking >> req & 1)
 
     def can_say(self, wire: str, value: float) -> bool:
-        return all(link.codec.can_say(wire, value) for link in self.links)
+        return all(can_say(codecs, wire, value) for codecs in self._hookups)
 
     def need_signal(self, wire: str, value: float) -> None:
         """Give the case up unless the link can put `value` on a wire such as `Cab.mode`."""
-        if any(link.codec.precision(wire) == float("inf") for link in self.links):
+        if any(precision(codecs, wire) == math.inf for codecs in self._hookups):
             raise NotTestedError(f"{wire} is not mapped")
         if not self.can_say(wire, value):
             raise NotTestedError(f"the mapping of {wire} cannot say every value")
 
     def cycle_s(self, message: str) -> float:
         """How long a change may wait for the next frame of `message`."""
-        return max((pacing(k.codec, message_spec(message)).cycle_s for k in self.links), default=0)
+        return self._pacing(message).cycle_s if self.links else 0.0
 
     def timeout_s(self, message: str) -> float:
-        spec = message_spec(message)
-        return max((pacing(link.codec, spec).timeout_s for link in self.links), default=0.0)
+        return self._pacing(message).timeout_s if self.links else 0.0
 
     def listen(self, within_s: float) -> None:
         """From the moment that the units are heard, silence fails the case."""
@@ -164,26 +167,34 @@ class Stand(ABC):
         """Give the case up unless the link has frames of `message` that `threat` can act on."""
         if not self.links:
             raise NotTestedError("a direct link has no frames")
-        for link in self.links:
-            flow = pacing(link.codec, message_spec(message))
-            if not flow.frame.data:
-                raise NotTestedError(f"{message} has no frame of its own in the mapping")
-            if THREATS[threat].native and not self.is_native:
+        links = self._links_with_frames(message, threat)
+        if not set(self.numbers) <= {
+            number for link in links for number in link.units.of(self.kind)
+        }:
+            raise NotTestedError(f"{message} has no frame of its own in the mapping")
+        for link in links:
+            if THREATS[threat].native and not isinstance(link.codec, NativeCodec):
                 raise NotTestedError("only frames of the native protocol can be forged")
             if threat == "garbled" and not link.can_garble:
                 raise NotTestedError("only a serial or slcan line has packets to damage")
+
+    def need_silence(self, message: str) -> None:
+        """Give the case up unless the units can tell that `message` has stopped."""
+        carrying = [link for link in self.links if _flows(link, message)]
+        if carrying and not any(_shows_silence(link, message) for link in carrying):
+            raise NotTestedError(f"{message}.valid is not mapped, and its link has no frames")
 
     def tamper(
         self, message: str, threat: str, sound: int = 0, spoilt: int = 1, form: str = ""
     ) -> None:
         """From now on, each unit's frames of `message` meet a threat: all, or some in turns."""
         self.need_frames(message, threat)
-        for link in self.links:
+        for link in self._links_with_frames(message, threat):
             for number in link.units.of(self.kind):
                 made = THREATS[threat].make(
                     self.random, link.medium, [True] * sound + [False] * spoilt, form
                 )
-                self._threats[message, number] = made
+                self._threats[message, number, link] = made
             if link not in self._interceptors:
                 self._interceptors[link] = self._interceptor(link)
                 link.interceptors.append(self._interceptors[link])
@@ -194,10 +205,24 @@ class Stand(ABC):
             link, interceptor = self._interceptors.popitem()
             link.interceptors.remove(interceptor)
 
+    def _pacing(self, message: str) -> Flow:
+        return pacing((link.codec for link in self.links), message_spec(message))
+
+    def _links_with_frames(self, message: str, threat: str) -> list[Link]:
+        """Those on which `message` leads a frame. Mere signals can only be lost."""
+        return [
+            link
+            for link in self.links
+            if any(flow.carries[0] == message for flow in _flows(link, message))
+            and (link.has_frames or (threat == "lost" and _shows_silence(link, message)))
+        ]
+
     def _interceptor(self, link: Link) -> Interceptor:
         def pass_on(frame: Frame) -> list[Frame]:
             subject = link.codec.subject_of(frame)
-            if subject and (threat := self._threats.get((subject.message.name, subject.number))):
+            if subject and (
+                threat := self._threats.get((subject.message.name, subject.number, link))
+            ):
                 return threat(frame, subject)
             return [frame]
 
@@ -207,3 +232,11 @@ class Stand(ABC):
             )
 
         return intercept
+
+
+def _flows(link: Link, message: str) -> list[Flow]:
+    return [flow for flow in link.codec.flows() if message in flow.carries]
+
+
+def _shows_silence(link: Link, message: str) -> bool:
+    return link.has_frames or math.isfinite(link.codec.precision(f"{message}.valid"))

@@ -48,6 +48,8 @@ class TracksideStand(Stand):
         for signal, value in signals.items():
             if signal != "valid" and np.any(value != self.usual[signal]):
                 self.need_signal(f"{self.message}.{signal}", float(np.min(value)))
+            elif signal == "valid" and not np.all(value):
+                self.need_silence(self.message)
             self._told[signal][self._rows] = value
 
     def settle(self) -> None:

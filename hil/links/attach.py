@@ -5,7 +5,9 @@ from pathlib import Path
 
 from hil.bench.bench import Bench
 from hil.links.benchfile import BenchFile, BenchSpec, load_bench
+from hil.links.emulator import Emulator
 from hil.links.stream import serial_pair
+from hil.links.transport import memory_pair
 from hil.protocol.wiring import Units
 from railmodel.errors import InputError
 
@@ -28,6 +30,7 @@ def attach(
         return
     from hil.links.canbus import virtual_pair  # these import python-can and cantools, slowly
     from hil.links.external import connect_external
+    from hil.links.route import groups, units_of
     from hil.links.survey import survey
 
     if not isinstance(file, BenchFile):
@@ -41,9 +44,15 @@ def attach(
     if rest and link != "direct":
         taken = any(route.spec.name == link for route in routes)
         name = f"{link} (emulated)" if taken else link
-        bench.emulate(name, rest, *(virtual_pair() if link == "can" else serial_pair()))
-    for route in routes:
-        if route.spec.emulated:
-            pair = serial_pair(route.framing) if route.framing else virtual_pair(route.spec.fd)
-            bench.emulate(route.spec.name, route.units, *pair, route.codec).fd = route.spec.fd
-    connect_external(bench, [r for r in routes if not r.spec.emulated], file.folder, tell)
+        pair = virtual_pair() if link == "can" else serial_pair()
+        bench.emulate(name, rest, *pair, medium="can" if link == "can" else "serial")
+    for group in groups([route for route in routes if route.spec.emulated]):
+        emulator = Emulator(bench.layout, bench.world.configs, units_of(group))
+        for route in group:
+            spec, pair = route.spec, serial_pair(route.framing) if route.framing else memory_pair()
+            if spec.type == "can":
+                pair = virtual_pair(spec.fd)
+            bench.emulate(
+                spec.name, route.units, *pair, route.codec, spec.type, emulator
+            ).fd = spec.fd
+    connect_external(bench, [route for route in routes if not route.spec.emulated], tell)

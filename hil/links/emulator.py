@@ -1,4 +1,4 @@
-"""Emulated units at the far end of a link. They know nothing but what its frames bring them."""
+"""Emulated units at the far end of their links. They know only what the frames bring them."""
 
 from typing import NamedTuple
 
@@ -52,18 +52,9 @@ def step_rack(rack: Rack, dt_s: float) -> None:
 
 
 class Emulator:
-    def __init__(
-        self,
-        layout: Layout,
-        configs: Table[OnboardConfig],
-        units: Units,
-        transport: Transport,
-        start_s: float,
-        codec: MakeCodec,
-    ) -> None:
+    def __init__(self, layout: Layout, configs: Table[OnboardConfig], units: Units) -> None:
         self.wiring = Wiring(len(configs), len(layout.blocks), count_points(layout))
-        self.link = Link("units", codec(self.wiring, units, "unit", start_s), transport)
-        self.link.units = units
+        self.links: list[Link] = []
         self.rack = Rack(
             trains=np.array(units.onboard, np.int64) - 1,
             units=Onboard.table(len(configs)),
@@ -78,14 +69,30 @@ class Emulator:
         )
         self._step = prepare(step_rack, self.rack, 0.0)
 
+    @property
+    def link(self) -> Link:
+        """The first. Most units have no other."""
+        return self.links[0]
+
+    def connect(
+        self, name: str, units: Units, transport: Transport, codec: MakeCodec, start_s: float
+    ) -> Link:
+        """Give some of its units a link."""
+        link = Link(name, codec(self.wiring, units, "unit", start_s), transport)
+        link.units = units
+        self.links.append(link)
+        return link
+
     def serves(self, link: Link) -> bool:
-        """Whether it is the far end of `link`."""
-        return link.units == self.link.units
+        """Whether it is at the far end of `link`."""
+        return link.far in self.links
 
     def step(self, now_s: float, dt_s: float) -> None:
-        self.link.receive(now_s)
+        for link in self.links:
+            link.receive(now_s)
         self.work(dt_s)
-        self.link.send(now_s)
+        for link in self.links:
+            link.send(now_s)
 
     def work(self, dt_s: float) -> None:
         self._step(self.rack, dt_s)

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Literal
 
+from hil.links.linkspec import Medium
 from hil.links.transport import Transport
 from hil.protocol.codec import Codec, Subject
 from hil.protocol.frame import Frame
 from hil.protocol.wiring import Units
 
 Direction = Literal["sent", "received"]
-Medium = Literal["can", "serial"]
 Tap = Callable[[Direction, Sequence[Frame], float], None]
 Interceptor = Callable[[Direction, list[Frame], float], list[Frame]]
 
@@ -24,6 +24,9 @@ class Link:
     paced = False  # whether the units at the far end go by the wall clock
     fresh = False  # whether they were powered up with the link, and every frame of theirs arrives
     can_garble = False  # whether it damages a `Garbled` frame on the line
+    fixed_step = False  # whether its units need every step to be of one length
+    delay_s = 0.0  # that its own polling may add between an output and the answer
+    far: "Link | None" = None  # the other end, if its units are emulated
 
     def __init__(
         self,
@@ -42,11 +45,16 @@ class Link:
         self.ahead_s = 0.0  # of the bench's clock, which stands while units start up
 
     @property
+    def has_frames(self) -> bool:
+        """Whether its units send and hear the frames themselves, and not only the signals."""
+        return self.medium not in ("modbus", "fmu")
+
+    @property
     def trouble(self) -> str:
         return self.transport.trouble or self.codec.trouble
 
     def receive(self, now_s: float) -> list[Subject]:
-        """Put what has arrived on the wires. Returns the messages that have just timed out."""
+        """Put what has arrived on the wires. Returns the messages that have just lapsed."""
         frames = self._arrivals()
         if self.interceptors or self.taps:
             frames = self._pass("received", frames, now_s)

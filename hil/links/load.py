@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from hil.links.benchfile import PTY, LinkSpec
+from hil.links.linkspec import PTY, LinkSpec
 from hil.protocol.codec import Flow
 from hil.protocol.frame import Frame
 from hil.protocol.framing import Framing
@@ -24,10 +24,9 @@ def link_loads(
         loads["bitrate"] = sum(times_s)
     if framing and not (spec.is_slcan and spec.channel == PTY):
         encode, bytes_a_second = framing().encode, {True: 0.0, False: 0.0}
-        for _, from_bench, frame, cycle_s, _ in flows:
+        for _, from_bench, frame, cycle_s, *_ in flows:
             bytes_a_second[from_bench] += len(encode([frame])) / cycle_s
-        bits_a_byte = 1 + 8 + (spec.parity != "none") + spec.stop_bits
-        loads["baud"] = max(bytes_a_second.values()) * bits_a_byte / spec.baud
+        loads["baud"] = max(bytes_a_second.values()) * spec.byte_s
     return loads
 
 

@@ -2,7 +2,8 @@
 
 import time
 
-from hil.links.link import Link, Medium
+from hil.links.link import Link
+from hil.links.linkspec import Medium
 from hil.links.transport import Transport
 from hil.protocol.codec import Codec
 from hil.protocol.frame import Frame

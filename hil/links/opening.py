@@ -7,85 +7,103 @@ from pathlib import Path
 
 from hil.links.adapters import adapter_of
 from hil.links.background import Background, Reconnecting
-from hil.links.benchfile import PTY, LinkSpec
 from hil.links.canbus import CanTransport, open_bus
-from hil.links.ports import PseudoTerminal, open_port
+from hil.links.fmu.transport import FmuTransport
+from hil.links.linkspec import PTY, LinkSpec
+from hil.links.ports import Port, PseudoTerminal, open_port
 from hil.links.program import Program
+from hil.links.route import MakeFraming, Route
 from hil.links.slcan_adapter import SlcanTransport
 from hil.links.stream import StreamTransport
 from hil.links.transport import LinkDown, Transport
+from hil.links.udp import UdpTransport
 from hil.protocol import slcan
+from hil.protocol.datagrams import HEADERS
 from hil.protocol.framing import Framing, SerialFraming
 from hil.protocol.plugins import load_plugin
 from railmodel.errors import BenchError
 
-MakeFraming = Callable[[], Framing]
+Tell = Callable[[str], None]
 
 
 def framing_of(spec: LinkSpec, folder: Path) -> MakeFraming | None:
-    """None for a link that is no stream of bytes."""
+    """None for a link that is no stream of frames."""
     if spec.is_slcan:
         return partial(slcan.SlcanFraming, spec.fd, bool(spec.data_bitrate))
-    if spec.type == "can":
+    if spec.type != "serial":
         return None
     return load_plugin(spec.framing, Framing, folder) if spec.framing else SerialFraming
 
 
-def open_transport(
-    spec: LinkSpec, framing: MakeFraming | None, folder: Path, tell: Callable[[str], None]
-) -> Transport:
+def open_transport(route: Route, tell: Tell) -> Transport:
     """A transport that opens itself again whenever it is lost."""
-    with losing(spec):
-        return Reconnecting(partial(open_once, spec, framing, folder, tell))
+    with losing(route.spec):
+        return Reconnecting(partial(open_once, route, tell))
 
 
-def open_once(
-    spec: LinkSpec, framing: MakeFraming | None, folder: Path, tell: Callable[[str], None]
-) -> Transport:
+def open_once(route: Route, tell: Tell) -> Transport:
     """`tell` is given the path of a new pseudo-terminal that the user has to connect to."""
-    transport, address = _open_stream(spec, framing()) if framing else _open_can(spec)
-    if spec.command:
-        command = [word.replace("{port}", address) for word in spec.command]
-        return Program(transport, command, folder)
-    if spec.address == PTY:
-        tell(f"link {spec.name} is at {address}")
+    spec = route.spec
+    port = _open_port(spec) if spec.port or spec.is_slcan else None
+    transport = _open_on(route, port)
+    address = port.path if isinstance(port, PseudoTerminal) else spec.address
     if spec.is_slcan and spec.bitrate in slcan.DOUBTFUL_BITRATES:
         tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
+    if spec.command:
+        command = [word.replace("{port}", address) for word in spec.command]
+        return Program(transport, command, route.folder)
+    if spec.address == PTY:
+        tell(f"link {spec.name} is at {address}")
     return transport
 
 
 @contextmanager
-def losing(spec: LinkSpec) -> Iterator[None]:
+def losing(*specs: LinkSpec) -> Iterator[None]:
     """Makes a fault of the bench of a link that is down."""
     try:
         yield
     except LinkDown as error:
-        raise BenchError.at(f"link {spec.name}", str(error)) from error
+        raise BenchError.at(
+            f"link {' or '.join(spec.name for spec in specs)}", str(error)
+        ) from error
 
 
-def _open_stream(spec: LinkSpec, framing: Framing) -> tuple[Transport, str]:
-    port = (
-        PseudoTerminal()
-        if spec.address == PTY
-        else open_port(spec.address, spec.baud, spec.parity, spec.stop_bits)
-    )
-    transport = (
-        SlcanTransport(port, framing, slcan.opening(spec.bitrate, spec.data_bitrate))
-        if spec.is_slcan
-        else StreamTransport(port, framing)
-    )
-    address = port.path if isinstance(port, PseudoTerminal) else spec.address
-    return Background(transport, not spec.lock_step) if port.may_block else transport, address
+def _open_port(spec: LinkSpec) -> Port:
+    if spec.address == PTY:
+        return PseudoTerminal()
+    return open_port(spec.address, spec.baud, spec.parity, spec.stop_bits)
 
 
-def _open_can(spec: LinkSpec) -> tuple[Transport, str]:
+def _open_on(route: Route, port: Port | None) -> Transport:
+    spec, paced = route.spec, not route.spec.lock_step
+    if route.model:
+        return FmuTransport(spec, route.model, route.channels)
+    if spec.header:
+        header = HEADERS[spec.header]([flow.frame for flow in route.heard])
+        return UdpTransport(spec.near_end, spec.far_end, header)
+    if spec.type == "modbus":
+        from hil.links.modbus.opening import open_modbus  # pymodbus is slow to import
+
+        return Background(open_modbus(route, port), paced)
+    if port and route.framing:
+        transport = _slcan(route, port) if spec.is_slcan else StreamTransport(port, route.framing())
+        return Background(transport, paced) if port.may_block else transport
+    return _can(route) if adapter_of(spec.interface).polled else Background(_can(route), paced)
+
+
+def _slcan(route: Route, port: Port) -> Transport:
+    spec = route.spec
+    framing = slcan.SlcanFraming(spec.fd, bool(spec.data_bitrate), route.classic)
+    return SlcanTransport(port, framing, slcan.opening(spec.bitrate, spec.data_bitrate))
+
+
+def _can(route: Route) -> Transport:
+    spec, adapter = route.spec, adapter_of(route.spec.interface)
     settings = spec.model_dump(include={"fd", "data_bitrate"}, exclude_defaults=True)
     settings |= {"bitrate": spec.bitrate, **spec.options}
     if timing := spec.bit_timing():
         settings["timing"] = timing
-    adapter, bus = (
-        adapter_of(spec.interface),
-        open_bus(spec.interface or "", spec.address, settings),
+    bus = open_bus(spec.interface or "", spec.address, settings)
+    return CanTransport(
+        bus, spec.fd, bool(spec.data_bitrate), adapter=adapter, classic=route.classic
     )
-    transport = CanTransport(bus, spec.fd, bool(spec.data_bitrate), adapter=adapter)
-    return transport if adapter.polled else Background(transport, not spec.lock_step), spec.address

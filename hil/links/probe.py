@@ -4,15 +4,15 @@ import math
 import statistics
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import closing
-from pathlib import Path
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from typing import Any
 
 from hil.links.external import await_units, exchange, open_link, rejections
 from hil.links.link import Direction, Link
 from hil.links.load import link_loads
-from hil.links.survey import Route
+from hil.links.opening import Tell
+from hil.links.route import Route
 from hil.protocol.codec import Flow
 from hil.protocol.frame import Frame
 from hil.protocol.step import done_frame, step_frame
@@ -27,14 +27,30 @@ _MOST_STRANGERS_SHOWN = 20
 
 
 def probe(
-    route: Route, wiring: Wiring, listen_s: float, folder: Path, tell: Callable[[str], None]
-) -> dict[str, Any]:
-    """What is wrong is listed under `problems`, so that one link does not hide the others."""
-    spec = route.spec
-    report: dict[str, Any] = {
-        "name": spec.name,
+    routes: Sequence[Route], wiring: Wiring, listen_s: float, tell: Tell
+) -> list[dict[str, Any]]:
+    """Of the links of some units. What is wrong is under `problems`, so one hides no other."""
+    reports = {route: _unheard(route) for route in routes}
+    links: dict[Route, Link] = {}
+    with ExitStack() as opened:
+        for route in (route for route in routes if not route.spec.emulated):
+            codec = route.codec(wiring, route.units, "bench", 0.0)
+            for kind, number in route.units:
+                wiring.values[wiring.slot(kind, number, KINDS[kind].greeting)] = 1
+            try:
+                links[route] = opened.enter_context(closing(open_link(route, codec, _STEP_S, tell)))
+            except BenchError as error:
+                reports[route]["problems"] = [problem.cause for problem in error.problems]
+        if len(links) == len(routes):
+            _examine(links, reports, wiring, listen_s)
+    return list(reports.values())
+
+
+def _unheard(route: Route) -> dict[str, Any]:
+    return {
+        "name": route.spec.name,
         "units": str(route.units),
-        "emulated": spec.emulated,
+        "emulated": route.spec.emulated,
         "planned_load": _rounded(route.loads),
         "measured_load": None,
         "round_trip_us": None,
@@ -42,28 +58,27 @@ def probe(
         "unexpected": [],
         "problems": [],
     }
-    if spec.emulated:
-        return report
-    codec = route.codec(wiring, route.units, "bench", 0.0)
-    for kind, number in route.units:
-        wiring.values[wiring.slot(kind, number, KINDS[kind].greeting)] = 1
+
+
+def _examine(
+    links: dict[Route, Link], reports: dict[Route, dict[str, Any]], wiring: Wiring, listen_s: float
+) -> None:
+    patience_s = max(route.spec.start_timeout_s for route in links)
     try:
-        link = open_link(route, codec, _STEP_S, folder, tell)
+        await_units([*links.values()], wiring, 0.0, _STEP_S, patience_s)
     except BenchError as error:
-        return report | {"problems": [problem.cause for problem in error.problems]}
-    with closing(link):
-        try:
-            await_units(link, wiring, 0.0, _STEP_S, spec.start_timeout_s)
-        except BenchError as error:
-            report["problems"] = [problem.cause for problem in error.problems]
-        report |= _listen(link, route, listen_s)
+        for route in links:
+            own = (p for p in error.problems if p.place == f"link {route.spec.name}")
+            reports[route]["problems"] = [problem.cause for problem in own]
+    for route, link in links.items():
+        spec, report = route.spec, reports[route]
+        report |= _listen(link, route, [*links.values()], listen_s)
         if spec.lock_step or not (spec.mapping or spec.framing):  # nobody else knows a ping
             report["round_trip_us"] = _round_trip_us(link)
         report["problems"] = report["problems"] or _problems(link, report["messages"], listen_s)
-    return report
 
 
-def _listen(link: Link, route: Route, listen_s: float) -> dict[str, Any]:
+def _listen(link: Link, route: Route, links: list[Link], listen_s: float) -> dict[str, Any]:
     seen = Counter[tuple[Direction, int, bool, int]]()
 
     def count(direction: Direction, frames: Sequence[Frame], _: float) -> None:
@@ -75,13 +90,13 @@ def _listen(link: Link, route: Route, listen_s: float) -> dict[str, Any]:
     while (elapsed_s := time.monotonic() - began) < listen_s or not (link.paced or link.trouble):
         if not link.paced and (elapsed_s := link.ahead_s - began_s) >= listen_s:
             break
-        exchange(link, 0.0, _STEP_S)
+        exchange(links, 0.0, _STEP_S)
 
     heard = Counter[tuple[int, bool]]()
     traffic = []
     for (direction, frame_id, extended, length), frames in seen.items():
         heard[frame_id, extended] += frames * (direction == "received")
-        if route.spec.fd or route.spec.type == "serial" or length <= 8:
+        if route.spec.fd or route.spec.type != "can" or length <= 8:
             frame = Frame(frame_id, bytes(length), extended)
             traffic.append(Flow("", direction == "sent", frame, elapsed_s / frames, math.inf))
     expected = [flow for flow in link.codec.flows() if not flow.from_bench]

@@ -1,18 +1,23 @@
 """Everything that can be known of a bench file before a port is opened."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from hil.links.benchfile import BenchFile, LinkSpec
+from hil.links.benchfile import BenchFile
+from hil.links.fit import misfits
+from hil.links.fmu.model import Model, read_model
+from hil.links.linkspec import LinkSpec
 from hil.links.load import BUSY, link_loads
-from hil.links.opening import MakeFraming, framing_of
-from hil.protocol.codec import Codec, Flow, MakeCodec
-from hil.protocol.frame import CLASSIC_DATA_BYTES, FD_LENGTHS
+from hil.links.opening import framing_of
+from hil.links.route import Route
+from hil.protocol.addressing import channels_of
+from hil.protocol.codec import Codec, End, Flow, MakeCodec
 from hil.protocol.mapped import MappedCodec
-from hil.protocol.mapping import load_mapping
+from hil.protocol.mapping import Mapping, gaps, load_mapping
 from hil.protocol.native import NativeCodec
+from hil.protocol.shared import SharedCodec
 from hil.protocol.step import step_frame
 from hil.protocol.wiring import KINDS, Units, Wiring
 from railmodel.errors import InputError, Problem
@@ -23,17 +28,6 @@ from trackside.yard import count_points
 
 _WITH_AUTHORITY = ("closing-in", "lineside")
 AUTHORITY = "Authority.distance_m"
-
-
-@dataclass(frozen=True)
-class Route:
-    """A link of the bench file, with its units counted and its plug-ins loaded."""
-
-    spec: LinkSpec
-    units: Units
-    framing: MakeFraming | None
-    codec: MakeCodec
-    loads: dict[str, float]  # the share that is used of each rate, by its key
 
 
 def wiring_for(layout: Layout, trains: int) -> Wiring:
@@ -48,7 +42,11 @@ def sends_authority(layout: Layout) -> bool:
 
 
 def survey(
-    file: BenchFile, present: Units, spare: bool = False, layout: Layout | None = None
+    file: BenchFile,
+    present: Units,
+    spare: bool = False,
+    layout: Layout | None = None,
+    end: End = "bench",
 ) -> list[Route]:
     """The links that have units. With `spare`, trains that are not `present` are left out.
 
@@ -56,62 +54,129 @@ def survey(
     """
     routes: list[Route] = []
     problems: list[Problem] = []
-    for index, spec in enumerate(file.spec.links):
-        listed = spec.units(present)
-        allowed = replace(present, onboard=listed.onboard) if spare else present
+    listed = [(spec, spec.units(present)) for spec in file.spec.links]
+    for index, (spec, units) in enumerate(listed):
+        allowed = replace(present, onboard=units.onboard) if spare else present
         problems += [
             file.problem(("links", index, key), cause)
-            for key, cause in _misplaced(listed, allowed, routes)
+            for key, cause in _misplaced(spec, units, allowed, listed[:index])
         ]
+        shared = any(units & theirs for other, theirs in listed if other is not spec)
         try:
-            if units := Units.gather(set(listed) & set(present)):
-                routes.append(_route(file, index, units, present, layout))
+            if units & present:
+                routes.append(_route(file, index, units & present, present, shared, layout, end))
         except InputError as error:
             problems += error.problems
-    if problems:
+    if problems := problems or [*dict.fromkeys(_unmapped(routes, layout))]:
         raise InputError(problems)
     return routes
 
 
-def _misplaced(listed: Units, present: Units, routes: list[Route]) -> Iterator[tuple[str, str]]:
+def _misplaced(
+    spec: LinkSpec, listed: Units, present: Units, earlier: list[tuple[LinkSpec, Units]]
+) -> Iterator[tuple[str, str]]:
     for name, kind in KINDS.items():
-        own = {(name, number) for number in listed.of(name)}
-        if absent := Units.gather(own - set(present)):
+        own = Units(**{name: listed.of(name)})
+        if absent := Units.gather(set(own) - set(present)):
             there = Units(**{name: present.of(name)})
             yield (
                 kind.key,
                 f"lists {absent}, but this run has {f'only {there}' if there else 'none'}",
             )
-        for route in routes:
-            if twice := Units.gather(own & set(route.units)):
-                yield kind.key, f"link {route.spec.name} already has {twice}"
+        for other, theirs in earlier:
+            if (twice := own & theirs) and (rule := _why_not_shared(spec, other)):
+                yield kind.key, f"link {other.name} already has {twice}; {rule}"
+
+
+def _why_not_shared(one: LinkSpec, other: LinkSpec) -> str:
+    if not (one.mapping or other.mapping):
+        return "a unit's second link needs a mapping"
+    if one.emulated != other.emulated:
+        return "the links of one unit are all emulated, or none is"
+    return "a unit in lock-step has only one link" * (one.lock_step or other.lock_step)
+
+
+def _unmapped(routes: list[Route], layout: Layout | None) -> Iterator[Problem]:
+    """What the links of a unit lack between them."""
+    system = layout.plan.signalling.system if layout else ""
+    links_of: dict[object, list[Route]] = {}
+    for route in routes:
+        for unit in route.units:
+            links_of.setdefault(unit, []).append(route)
+    for kind in KINDS:
+        numbers = {number for route in routes for number in route.units.of(kind)}
+        for links in dict.fromkeys(tuple(links_of[kind, number]) for number in sorted(numbers)):
+            mappings = [route.mapping for route in links if route.mapping]
+            native = len(mappings) < len(links)
+            yield from gaps(mappings, kind, native)
+            knows = native or any(AUTHORITY in mapping.wires for mapping in mappings)
+            if kind == "onboard" and system in _WITH_AUTHORITY and not knows:
+                cause = f"must map {AUTHORITY}, since the plan's signalling is {system}"
+                yield mappings[0].problem(("messages",), cause)
 
 
 def _route(
-    file: BenchFile, index: int, units: Units, present: Units, layout: Layout | None
+    file: BenchFile,
+    index: int,
+    units: Units,
+    present: Units,
+    shared: bool,
+    layout: Layout | None,
+    end: End,
 ) -> Route:
-    system = layout.plan.signalling.system if layout else ""
-    sent = layout is not None and sends_authority(layout)
-    spec, codec = file.spec.links[index], cast(MakeCodec, NativeCodec)
-    if spec.mapping:
-        mapping = load_mapping(file.folder / spec.mapping)
-        if units.onboard and system in _WITH_AUTHORITY and AUTHORITY not in mapping.wires:
-            cause = f"must map {AUTHORITY}, since the plan's signalling is {system}"
-            raise InputError.at("messages", cause, mapping.file)
+    spec, wiring = file.spec.links[index], Wiring(*(len(present.of(kind)) for kind in KINDS))
+    model = _model(file, index, units) if spec.model else None
+    mapping = _mapping(file, spec, model, units)
+    codec = cast(MakeCodec, SharedCodec if shared else NativeCodec)
+    if mapping:
         codec = partial(MappedCodec, mapping)
-    made = codec(Wiring(*(len(present.of(kind)) for kind in KINDS)), units, "unit", 0.0)
-    flows = [f for f in made.flows() if sent or not _is_authority(made, f)]
-    if spec.type == "can":
-        _check_lengths(file, index, flows)
+    made = codec(wiring, units, "unit", 0.0)
+    channels = channels_of(mapping, wiring, units, 0.0) if mapping else ()
+    route = Route(
+        spec, units, end, file.folder, codec, made.flows(), None, mapping, channels, model
+    )
+    if faults := [file.problem(("links", index, key), cause) for key, cause in misfits(route)]:
+        raise InputError(faults)
+    if mapping and spec.type == "modbus":
+        return _loaded(file, index, _modbus(route, mapping))
+    sent = layout is not None and sends_authority(layout)
+    flows = [flow for flow in route.flows if sent or not _is_authority(made, flow)]
     try:
         framing = framing_of(spec, file.folder)
         if framing and spec.lock_step:
             framing().encode([step_frame(0, 0.0)])
-        route = Route(spec, units, framing, codec, link_loads(spec, flows, framing))
+        route = replace(route, framing=framing, loads=link_loads(spec, flows, framing))
     except Exception as error:  # a user's framing may raise anything
         raise InputError([file.problem(("links", index, "framing"), str(error))]) from error
-    _check_loads(file, index, route)
-    return route
+    return _loaded(file, index, route)
+
+
+def _model(file: BenchFile, index: int, units: Units) -> Model:
+    spec = file.spec.links[index]
+    try:
+        model = read_model(file.folder / spec.address)
+    except ValueError as error:
+        raise InputError([file.problem(("links", index, "model"), str(error))]) from error
+    if faults := [
+        file.problem(("links", index, *at), why) for at, why in model.misfits(spec, units)
+    ]:
+        raise InputError(faults)
+    return model
+
+
+def _mapping(file: BenchFile, spec: LinkSpec, model: Model | None, units: Units) -> Mapping | None:
+    path = file.folder / spec.mapping if spec.mapping else None
+    if model:
+        return model.mapping(path, units)
+    return load_mapping(path) if path else None
+
+
+def _modbus(route: Route, mapping: Mapping) -> Route:
+    from hil.links.modbus.opening import line_load, problems  # pymodbus is slow to import
+
+    if faults := [*problems(route, mapping)]:
+        raise InputError(faults)
+    return replace(route, loads=line_load(route))
 
 
 def _is_authority(codec: Codec, flow: Flow) -> bool:
@@ -119,7 +184,8 @@ def _is_authority(codec: Codec, flow: Flow) -> bool:
     return subject is not None and subject.message.name == "Authority"
 
 
-def _check_loads(file: BenchFile, index: int, route: Route) -> None:
+def _loaded(file: BenchFile, index: int, route: Route) -> Route:
+    """Refuses a link that is overloaded, and warns of one that is busy."""
     for key, share in route.loads.items():
         if route.spec.emulated and key not in route.spec.model_fields_set:
             continue  # a link in memory has no rate unless it is given one
@@ -127,18 +193,9 @@ def _check_loads(file: BenchFile, index: int, route: Route) -> None:
             f"the messages of {route.units} take {share:.0%} of {getattr(route.spec, key)} bit/s"
         )
         if share > 1:
-            cause += "; raise it, or share the units among more links"
+            what = "it or poll_s" if route.spec.type == "modbus" else "it"
+            cause += f"; raise {what}, or share the units among more links"
             raise InputError([file.problem(("links", index, key), cause)])
         if share > BUSY:
             warn(file.problem(("links", index, key), f"{cause}, so some may be late"))
-
-
-def _check_lengths(file: BenchFile, index: int, flows: list[Flow]) -> None:
-    for flow in flows:
-        length = len(flow.frame.data)
-        if length not in FD_LENGTHS:
-            cause = f"{flow.name} is {length} bytes long, which no CAN frame is"
-            raise InputError([file.problem(("links", index, "mapping"), cause)])
-        if length > CLASSIC_DATA_BYTES and not file.spec.links[index].fd:
-            cause = f"must be true, since {flow.name} is {length} bytes long"
-            raise InputError([file.problem(("links", index, "fd"), cause)])
+    return route

@@ -8,6 +8,7 @@ from hil.protocol.frame import Frame
 
 CONGESTED = "its transmit queue is full, so frames were dropped"
 FLOODED = "more is arriving than can be read"
+UNANSWERED = "its Modbus device does not answer in time"
 POLL_S = 0.0005
 _FULL_READS_IN_A_FLOOD = 25
 
@@ -47,3 +48,26 @@ class Transport(ABC):
 
     def _note_read(self, full: bool) -> None:
         self._full_reads = self._full_reads + 1 if full else 0
+
+
+class _Memory(Transport):
+    def __init__(self, inbox: list[Frame], outbox: list[Frame]) -> None:
+        self._inbox, self._outbox = inbox, outbox
+
+    def send(self, frames: Sequence[Frame]) -> None:
+        self._outbox += frames
+
+    def receive(self) -> list[Frame]:
+        frames = self._inbox.copy()
+        self._inbox.clear()
+        return frames
+
+    def close(self) -> None:
+        self._inbox.clear()
+
+
+def memory_pair() -> tuple[Transport, Transport]:
+    """The two ends of a link that only hands frames over."""
+    out: list[Frame] = []
+    back: list[Frame] = []
+    return _Memory(back, out), _Memory(out, back)

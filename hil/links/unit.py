@@ -1,12 +1,14 @@
-"""Emulated units as a process of their own, at the far end of a real link."""
+"""Emulated units as a process of their own, at the far end of real links."""
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from controller.config import OnboardConfig, configure_onboard
 from hil.links.emulator import Emulator
-from hil.links.survey import Route
+from hil.links.link import Link
+from hil.links.route import Route, units_of
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
 from hil.protocol.step import MOST_FRAMES_A_STEP, done_frame, step_length_s
@@ -20,15 +22,16 @@ _LOOK_UP_S = 0.05
 class UnitServer:
     """Steps at every `step_s` of the wall clock or, in lock-step, at every `Step` it is sent."""
 
-    def __init__(self, layout: Layout, route: Route, transport: Transport, step_s: float) -> None:
-        layout = whole_railway(layout)
-        configs = OnboardConfig.table(max(route.units.onboard, default=0))
+    def __init__(self, layout: Layout, ends: Mapping[Route, Transport], step_s: float) -> None:
+        layout, self.units = whole_railway(layout), units_of([*ends])
+        configs = OnboardConfig.table(max(self.units.onboard, default=0))
         columns(configs)[:] = configure_onboard(layout.plan.train, layout.plan.load)
-        self._emulator = Emulator(layout, configs, route.units, transport, 0.0, route.codec)
-        self.link = self._emulator.link
-        self.link.name = route.spec.name
-        self._lock_step, self._step_s = route.spec.lock_step, step_s
-        self._inbox: deque[Frame] = deque(maxlen=MOST_FRAMES_A_STEP)
+        self._emulator = Emulator(layout, configs, self.units)
+        for route, transport in ends.items():
+            self._emulator.connect(route.spec.name, route.units, transport, route.codec, 0.0)
+        self.links = self._emulator.links
+        self._lock_step, self._step_s = any(route.spec.lock_step for route in ends), step_s
+        self._inboxes = {link: deque[Frame](maxlen=MOST_FRAMES_A_STEP) for link in self.links}
         self.now_s = 0.0
 
     def serve(self, stopped: Callable[[], bool]) -> None:
@@ -37,27 +40,36 @@ class UnitServer:
         try:
             while not stopped():
                 wait_s = origin + self.now_s + self._step_s - time.perf_counter()
-                self.link.transport.wait(_LOOK_UP_S if self._lock_step else max(0.0, wait_s))
-                self._listen()
+                self.links[0].transport.wait(_LOOK_UP_S if self._lock_step else max(0.0, wait_s))
+                for link in self.links:
+                    self._listen(link)
                 if wait_s <= 0 and not self._lock_step:
-                    self.link.transport.send(self._step(self._step_s))
+                    self._step(self._step_s)
+                    for link in self.links:
+                        link.transport.send(self._answers(link))
         finally:
-            self.link.leave_safe()
+            for link in self.links:
+                with suppress(LinkDown):
+                    link.leave_safe()
 
-    def _listen(self) -> None:
-        for frame in self.link.transport.receive():
+    def _listen(self, link: Link) -> None:
+        for frame in link.transport.receive():
             if (step_s := step_length_s(frame)) is None:
-                self._inbox.append(frame)
-            else:
-                answers = self._step(step_s) if self._lock_step and step_s else []
-                self.link.transport.send([*answers, done_frame(frame)])
+                self._inboxes[link].append(frame)
+                continue
+            if steps := self._lock_step and step_s > 0:
+                self._step(step_s)
+            link.transport.send([*(self._answers(link) if steps else ()), done_frame(frame)])
 
-    def _step(self, step_s: float) -> list[Frame]:
+    def _step(self, step_s: float) -> None:
         self.now_s = round(self.now_s + step_s, 9)  # a bare sum would drift off the cycles
-        self.link.timeouts += len(self.link.codec.accept(self._inbox, self.now_s))
-        self._inbox.clear()
+        for link, inbox in self._inboxes.items():
+            link.timeouts += len(link.codec.accept(inbox, self.now_s))
+            inbox.clear()
         self._emulator.work(step_s)
-        frames = self.link.codec.frames_due(self.now_s)
-        if self.link.codec.trouble:
-            raise LinkDown(self.link.codec.trouble)
+
+    def _answers(self, link: Link) -> list[Frame]:
+        frames = link.codec.frames_due(self.now_s)
+        if link.codec.trouble:
+            raise LinkDown(link.codec.trouble)
         return frames

@@ -10,7 +10,10 @@ LIMITS = {
     Kind.PASSED_ABSOLUTE_STOP: "no train enters a barred block, or a train's overlap",
     Kind.OVERSPEED: f"at most {trains.OVERSPEED_TOLERANCE_MS / KMH:g} km/h over any limit",
     Kind.CODE_OVERRUN: f"at most {trains.CODE_TOLERANCE_MS / KMH:g} km/h over the code, at a joint",
-    Kind.MOVING_WITH_DOORS_OPEN: f"at most {trains.MOVING_MS:g} m/s with a door open",
+    Kind.MOVING_WITH_DOORS_OPEN: (
+        f"at most {trains.MOVING_MS:g} m/s with a door open; {trains.ZERO_SPEED_MS / KMH:g} km/h "
+        f"in the last {trains.DRAWING_UP_M:g} m before rest"
+    ),
     Kind.DOORS_OPEN_OFF_PLATFORM: f"doors open within {trains.OFF_PLATFORM_M:g} m of a stop",
     Kind.ROLL_BACK: f"at most {trains.ROLL_BACK_M:g} m",
     Kind.CODE_TOO_HIGH: "no code above what is due, after the code change time",

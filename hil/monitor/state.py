@@ -79,6 +79,7 @@ class WatchedTrain(Record):
     surprised: bool
     furthest_m: float
     doors_were_open: bool
+    draws_up_to_m: float  # how far it may roll with its doors opening, until it first stands
     overshot: bool  # it has stood beyond the mark of this stop
     sampled_s: float
     sampled_a_ms2: float

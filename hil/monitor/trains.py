@@ -16,6 +16,8 @@ OVERSPEED_TOLERANCE_MS = 0.5 * KMH
 CODE_TOLERANCE_MS = 2 * KMH  # on leaving a block, over the best code shown in it
 RESTRICTED_MS = (25 + 5) * KMH  # restricted mode's code, and the most that ATP lets pass above it
 MOVING_MS = 0.02
+ZERO_SPEED_MS = 1.0 * KMH  # below this a unit may take the train to be at rest; assumed
+DRAWING_UP_M = 0.3  # that it may then still roll
 ROLL_BACK_M = 2.0
 OFF_PLATFORM_M = 5.0
 
@@ -223,7 +225,13 @@ def _zone_at(monitor: Monitor, x_m: float, zone: int) -> int:
 
 @kernel
 def _check_open_doors(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
-    if abs(v_ms) > MOVING_MS:
+    """A real unit takes a crawl for rest, so the doors may start to open as the train draws up."""
+    if not watched.doors_were_open:
+        watched.draws_up_to_m = watched.at.x_m + DRAWING_UP_M
+    if v_ms <= 0:
+        watched.draws_up_to_m = -math.inf
+    drawing_up = v_ms <= ZERO_SPEED_MS and watched.at.x_m <= watched.draws_up_to_m
+    if abs(v_ms) > MOVING_MS and not drawing_up:
         find(monitor, watched, Kind.MOVING_WITH_DOORS_OPEN, v_ms / KMH)
     elif not watched.doors_were_open:
         nearest_m = math.inf

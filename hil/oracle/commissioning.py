@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from hil.oracle.limits import Limits, thresholds_of
 from hil.oracle.onboard.unit import WatchedTrain
 from hil.oracle.trackside import WatchedEncoder, WatchedPoints
+from hil.protocol import codec
 from hil.protocol.catalogue import catalogue
-from hil.protocol.codec import Codec, pacing
+from hil.protocol.codec import Codec
 from hil.protocol.wiring import UnitKind
 from railmodel.records import Table, columns
 from trackside.layout import Layout
@@ -52,10 +53,10 @@ def watched_points(count: int, limits: Limits) -> Table[WatchedPoints]:
 
 
 def set_precision(
-    precision: NDArray[Any], kind: UnitKind, rows: Sequence[int] | slice, codec: Codec | None
+    precision: NDArray[Any], kind: UnitKind, rows: Sequence[int] | slice, codecs: Sequence[Codec]
 ) -> None:
     """Fill in how finely, and how often, each output of some units reaches the bench."""
-    if codec is None:
+    if not codecs:
         for message in precision.dtype.names or ():
             for name in precision.dtype[message].names or ():
                 precision[message][name][rows] = _DIRECT_ERROR
@@ -64,8 +65,10 @@ def set_precision(
     for spec in catalogue():
         if spec.kind == kind and not spec.from_bench:
             record = precision[spec.wire.rpartition(".")[2]]
-            errors = {s.name: codec.precision(f"{spec.name}.{s.name}") for s in spec.signals}
+            errors = {
+                s.name: codec.precision(codecs, f"{spec.name}.{s.name}") for s in spec.signals
+            }
             for name, error in errors.items():
                 record[name][rows] = error
             carried = min(errors.values()) < math.inf
-            record["valid"][rows] = pacing(codec, spec).cycle_s if carried else math.inf
+            record["valid"][rows] = codec.pacing(codecs, spec).cycle_s if carried else math.inf

@@ -56,6 +56,8 @@ class Limits(Model):
     """OB-2: to release the emergency brake at start-up."""
     reset_s: Seconds = 1.0
     """OB-4: to release it on a reset."""
+    zero_speed_kmh: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """The train is at rest while neither wheel reads more."""
     wheel_difference_ms: Annotated[float, Field(ge=0.2, le=10)] = 1.5
     """ATP-1."""
     wheel_difference_s: Seconds = 2.0
@@ -131,6 +133,7 @@ class Thresholds(Record):
     cycle_s: float
     start_up_s: float
     reset_s: float
+    zero_speed_ms: float
     wheel_difference_ms: float
     wheel_difference_s: float
     signal_gap_s: float

@@ -9,7 +9,7 @@ from hil.oracle.requirements import Req, mask_of
 from hil.oracle.sending import SendingCheck
 from hil.protocol.catalogue import catalogue
 from hil.protocol.frame import Frame, Garbled
-from hil.protocol.wiring import KINDS, Wiring
+from hil.protocol.wiring import Wiring
 from railmodel.records import Floats
 
 _RULE_OF_REJECTION = {
@@ -24,16 +24,18 @@ _RECENT_S = 3.0
 class Listener:
     """It hears what the bench sends after any tampering, and what the units send before any."""
 
-    def __init__(self, link: Link, wiring: Wiring, wait_s: float, own_ears: bool) -> None:
-        """Without `own_ears` it takes the units' answers from the bench, which is quicker."""
-        self.link, self.own_ears = link, own_ears
-        self._heard = Wiring(*(len(wiring.every_unit.of(kind)) for kind in KINDS))
+    def __init__(self, link: Link, heard: Wiring, wait_s: float, own_ears: bool) -> None:
+        """All listeners share the wires that are `heard`, since a unit may have several links.
+
+        Without `own_ears` it takes the units' answers from the bench, which is quicker.
+        """
+        self.link, self.own_ears, self._heard = link, own_ears, heard
         self._unit_end = link.codec.twin(self._heard, "unit")
         self._bench_end = link.codec.twin(self._heard, "bench") if own_ears else None
         self.sending = SendingCheck(self._bench_end or link.codec, wait_s, link.fresh)
         self._slots = np.array(
             [
-                wiring.slot(message.kind, number, f"{message.wire}.{name}")
+                heard.slot(message.kind, number, f"{message.wire}.{name}")
                 for message in catalogue()
                 if own_ears or message.from_bench
                 for number in link.units.of(message.kind)
@@ -71,7 +73,8 @@ class Listener:
         answers, self._answers = self._answers, []
         if self._bench_end:
             self._bench_end.accept(answers, link_now_s)
-        self.sending.read(answers, now_s, link_now_s - step_s, step_s)
+        if self.link.has_frames:
+            self.sending.read(answers, now_s, link_now_s - step_s, step_s)
         row[self._slots] = self._heard.values[self._slots]
         return threats
 

@@ -78,8 +78,9 @@ class SendingCheck:
                 ("bad_counter", Req.TX_3, "a counter out of sequence"),
                 ("bad_length", Req.TX_3, "a wrong length"),
                 ("bad_value", Req.TX_4, "a value out of range"),
+                ("bad_agreement", Req.TX_4, "two channels that disagree"),
             ):
-                if self._rejected[key] > before[key] and now_s > 0:
+                if self._rejected.get(key, 0) > before.get(key, 0) and now_s > 0:
                     self._blame(req, stream, now_s, f"or a unit beside it sent {what}")
         found = Findings(self._tested, 0, list(self._breaches.values()))
         self._tested, self._breaches = 0, {}

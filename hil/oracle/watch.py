@@ -48,28 +48,37 @@ class Oracle:
         self._threats["onboard"] = self._trains["threats"]
         self._total = Findings(0, 0, [])
         self._link_s: dict[Link, float] = {}
+        self._heard = Wiring(*(len(wiring.every_unit.of(kind)) for kind in KINDS))
         self._marked = False
         for watched in self._watched.values():
             watched["ledger"]["time"]["now_s"] = now_s
         self.excuse(limits.lacking)
-        set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), None)
-        set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), None)
+        set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), ())
+        set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), ())
         self._watched["points"]["cycle_s"] = message_spec("PointsState").cycle_s
         self._passes = {kind: self._pass(kind) for kind in KINDS if len(self._watched[kind])}
 
     def listen(self, link: Link, max_lag_s: float, own_ears: bool) -> None:
         """From now on the units of `link` are judged on what its frames bring them."""
-        link_s = self._link_s[link] = (
-            max_lag_s + _TRANSIT_S
-        ) * link.paced + link.codec.change_wait_s()
-        self._listeners[link] = Listener(link, self._wiring, self.limits.cycle_s + link_s, own_ears)
-        rows = {kind: [number - 1 for number in link.units.of(kind)] for kind in KINDS}
-        for kind, watched in self._watched.items():
-            watched["ledger"]["time"]["link_s"][rows[kind]] = link_s
-        onboard, encoders, points = self._watched.values()
-        set_precision(onboard["sheet"]["precision"], "onboard", rows["onboard"], link.codec)
-        set_precision(encoders["precision"], "encoder", rows["encoder"], link.codec)
-        points["cycle_s"][rows["points"]] = pacing(link.codec, message_spec("PointsState")).cycle_s
+        waits_s = link.codec.change_wait_s() + link.delay_s
+        link_s = self._link_s[link] = (max_lag_s + _TRANSIT_S) * link.paced + waits_s
+        self._listeners[link] = Listener(link, self._heard, self.limits.cycle_s + link_s, own_ears)
+        others = [(each, set(each.units)) for each in self._listeners if each.units & link.units]
+        rows: dict[tuple[UnitKind, tuple[Link, ...]], list[int]] = {}
+        for unit in link.units:
+            links = tuple(each for each, units in others if unit in units)
+            rows.setdefault((unit[0], links), []).append(unit[1] - 1)
+        for (kind, links), alike in rows.items():
+            self._commission(kind, alike, list(links))
+
+    def _commission(self, kind: UnitKind, rows: list[int], links: list[Link]) -> None:
+        watched, codecs = self._watched[kind], [link.codec for link in links]
+        watched["ledger"]["time"]["link_s"][rows] = self.link_s(links)
+        if kind == "points":
+            watched["cycle_s"][rows] = pacing(codecs, message_spec("PointsState")).cycle_s
+        else:
+            sheets = watched["sheet"] if kind == "onboard" else watched
+            set_precision(sheets["precision"], kind, rows, codecs)
 
     def link_s(self, links: list[Link]) -> float:
         """How far any of `links` may shift a unit's time against the bench's."""
@@ -91,7 +100,7 @@ class Oracle:
             if listener.tampered:
                 self._marked = True
                 for kind, number in listener.link.units:
-                    self._threats[kind][row, number - 1] = threats
+                    self._threats[kind][row, number - 1] |= threats
                     if kind == "onboard":
                         self._trains["tampered"][row, number - 1] = listener.own_ears
 

@@ -1,14 +1,16 @@
 """Gives each unit on a mapped link its own identifiers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 
-from hil.protocol.catalogue import catalogue
-from hil.protocol.codec import first_due_s
+from hil.protocol.carrier import Carrier
+from hil.protocol.codec import Subject, first_due_s
 from hil.protocol.e2e import Protection
 from hil.protocol.frame import Frame, is_identifier
-from hil.protocol.mapping import Carrier, Mapping
+from hil.protocol.hearing import Hearing
+from hil.protocol.mapping import Mapping
 from hil.protocol.step import DONE_ID, STEP_ID
+from hil.protocol.wires import valid_of
 from hil.protocol.wiring import KINDS, Units, Wiring
 from railmodel.errors import InputError, Problem
 
@@ -24,22 +26,37 @@ class Channel:
     number: int
     address: Address
     protection: Protection | None
-    slots: list[int]  # of each conversion
+    wiring: InitVar[Wiring]
     due_s: float  # sending: of the next frame; receiving: of the time-out
     frames: int = 0
     alive: bool = False
-    values: dict[str, float] = field(default_factory=dict)  # as last received, by wire
+    values: list[float] = field(default_factory=list)  # as last received, by the carrier's tellings
+    hearings: list[Hearing] = field(default_factory=list)
+    said: object = None  # what the last frame held, so that the same is not worked out again
+    data: bytes = b""  # of the last frame that was sent, without its protection
+
+    def __post_init__(self, wiring: Wiring) -> None:
+        carrier, number = self.carrier, self.number
+        self.valid_slots = {w: valid_of(w.message).slot(wiring, number) for w in carrier.inputs}
+        self.inputs = [(w, w.slot(wiring, number), valid) for w, valid in self.valid_slots.items()]
+        # A change in one of these slots sends the message at once.
+        self.watched = [
+            slot for w, slot, _ in self.inputs if w.signal.on_change and carrier.entry.on_change
+        ]
+        # It is sent only while these are set: the flags of the messages that it has no flag for.
+        flags = map(valid_of, carrier.carries)
+        self.gates = [flag.slot(wiring, number) for flag in flags if flag not in carrier.inputs]
 
     def __str__(self) -> str:
-        carries = self.carrier.carries
-        owner = f" of {KINDS[carries[0].kind].owner} {self.number}" if carries else ""
-        return self.carrier.entry.name + owner
+        kind = self.carrier.kind
+        return self.carrier.entry.name + (f" of {KINDS[kind].owner} {self.number}" if kind else "")
 
     @property
-    def watched(self) -> list[int]:
-        """The slots in which a change sends the message at once."""
-        pairs = zip(self.carrier.conversions, self.slots, strict=True)
-        return [slot for c, slot in pairs if c.ours.on_change and self.carrier.entry.on_change]
+    def subject(self) -> Subject | None:
+        """The first of the bench's messages that it carries."""
+        guard = self.carrier.entry.protection
+        checksum_at = guard.offset if guard and not guard.counter else None
+        return next((Subject(m, self.number, checksum_at) for m in self.carrier.carries), None)
 
     def frame(self, data: bytes) -> Frame:
         return Frame(self.address[0], data, self.address[1])
@@ -48,38 +65,28 @@ class Channel:
 def channels_of(mapping: Mapping, wiring: Wiring, units: Units, start_s: float) -> list[Channel]:
     """A message of constants alone is sent once for the whole link."""
     channels = [
-        _channel(carrier, number, wiring, start_s)
+        _channel(carrier, number, mapping.spec.dbc is None, wiring, start_s)
         for carrier in mapping.carriers
-        for number in (units.of(carrier.carries[0].kind) if carrier.carries else (1,))
+        for number in (units.of(carrier.kind) if carrier.kind else (carrier.entry.first_number,))
     ]
-    causes = dict([*_unheard(mapping, units), *_clashes(channels)][::-1])
-    if causes:
+    if causes := dict([*_clashes(channels)][::-1]):
         raise InputError(Problem(place, cause, mapping.file) for place, cause in causes.items())
     return channels
 
 
-def _channel(carrier: Carrier, number: int, wiring: Wiring, start_s: float) -> Channel:
-    entry, protection = carrier.entry, None
+def _channel(
+    carrier: Carrier, number: int, synthetic: bool, wiring: Wiring, start_s: float
+) -> Channel:
+    entry, original, protection = carrier.entry, carrier.original, None
     steps = number - entry.first_number
     if carrier.protection and entry.protection:
-        data_id = entry.protection.data_id + steps * entry.protection.data_id_step
+        data_id = (entry.protection.data_id or 0) + steps * entry.protection.data_id_step
         protection = carrier.protection(data_id & 0xFFFF)
-    address = carrier.original.frame_id + steps * entry.id_step, carrier.original.is_extended_frame
-    slots = [
-        wiring.slot(c.message.kind, number, f"{c.message.wire}.{c.ours.name}")
-        for c in carrier.conversions
-    ]
-    due_s = first_due_s(start_s, number, carrier.cycle_s)
-    return Channel(carrier, number, address, protection, slots, due_s)
-
-
-def _unheard(mapping: Mapping, units: Units) -> Iterator[tuple[str, str]]:
-    carried = {(m.kind, m.wire) for carrier in mapping.carriers for m in carrier.carries}
-    for message in catalogue():
-        kind = KINDS[message.kind]
-        is_needed = message.wire == kind.vital and units.of(message.kind)
-        if is_needed and (message.kind, message.wire) not in carried:
-            yield f"the link's {kind.key}", f"need a message that carries {message.name}"
+    first = original.frame_id if entry.id is None else entry.id
+    extended = original.is_extended_frame or not is_identifier(first, False)
+    address = first + (number if synthetic else steps * entry.id_step), extended
+    due_s = first_due_s(start_s, number, carrier.cycle_s) if carrier.kind else start_s
+    return Channel(carrier, number, address, protection, wiring, due_s)
 
 
 def _clashes(channels: list[Channel]) -> Iterator[tuple[str, str]]:
@@ -89,7 +96,11 @@ def _clashes(channels: list[Channel]) -> Iterator[tuple[str, str]]:
             channel.carrier.entry.name,
             f"{channel} has the identifier {channel.address[0]:#x}",
         )
-        if not is_identifier(*channel.address) or channel.address[0] in (STEP_ID, DONE_ID):
+        is_com_id = channel.carrier.entry.id is not None and 0 <= channel.address[0] < 1 << 32
+        if not (is_com_id or is_identifier(*channel.address)) or channel.address[0] in (
+            STEP_ID,
+            DONE_ID,
+        ):
             yield name, f"{has}, which is out of range or is the bench's own"
         for other in users.setdefault(channel.address, [])[:_MOST_PAGES]:
             if not _are_pages(channel, other):

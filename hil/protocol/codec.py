@@ -1,5 +1,6 @@
 """What every protocol offers a link."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
@@ -19,6 +20,9 @@ class Subject:
     message: MessageSpec
     number: int
     checksum_at: int | None = field(default=0, compare=False)  # a byte of its frame, if it has one
+    lapse: str = field(
+        default="timed out", compare=False
+    )  # why it is no longer valid, if it is not
 
     def __str__(self) -> str:
         return f"{self.message.name} of {KINDS[self.message.kind].owner} {self.number}"
@@ -32,6 +36,7 @@ class Flow(NamedTuple):
     frame: Frame  # of the right identifier and length
     cycle_s: float
     timeout_s: float
+    carries: tuple[str, ...] = ()  # the bench's messages of which it holds a part
 
 
 class Codec(Protocol):
@@ -42,7 +47,7 @@ class Codec(Protocol):
     def frames_due(self, now_s: float) -> list[Frame]: ...
 
     def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
-        """Put sound frames on the wires. Returns the messages that have just timed out."""
+        """Put sound frames on the wires. Returns the messages that have just become invalid."""
 
     def last_frames(self) -> list[Frame]:
         """Every message that this end has sent, once more, with its safe values."""
@@ -70,12 +75,28 @@ class Codec(Protocol):
 MakeCodec = Callable[[Wiring, Units, End, float], Codec]  # the last is the time at which it starts
 
 
-def pacing(codec: Codec, message: MessageSpec) -> Flow:
-    """The flow in which a link carries one of the bench's messages; by default the native one."""
-    for flow in codec.flows():
-        if (subject := codec.subject_of(flow.frame)) and subject.message.name == message.name:
-            return flow
-    return Flow(message.name, message.from_bench, Frame(0, b""), message.cycle_s, message.timeout_s)
+def pacing(codecs: Iterable[Codec], message: MessageSpec) -> Flow:
+    """The slowest flow in which some links carry one of the bench's messages.
+
+    If none does, it has the native times and a frame with no data.
+    """
+    flows = (flow for codec in codecs for flow in codec.flows() if message.name in flow.carries)
+    native = Flow(
+        message.name, message.from_bench, Frame(0, b""), message.cycle_s, message.timeout_s
+    )
+    return max(flows, key=lambda flow: (flow.cycle_s, flow.timeout_s), default=native)
+
+
+def precision(codecs: Iterable[Codec], wire: str) -> float:
+    """The most that the links of one unit may change a wire. Infinite if none of them has it."""
+    errors = (codec.precision(wire) for codec in codecs)
+    return max(filter(math.isfinite, errors), default=math.inf)
+
+
+def can_say(codecs: Iterable[Codec], wire: str, value: float) -> bool:
+    """Whether the links of one unit can carry a value, on each that has the wire."""
+    having = [codec for codec in codecs if math.isfinite(codec.precision(wire))]
+    return bool(having) and all(codec.can_say(wire, value) for codec in having)
 
 
 def first_due_s(start_s: float, number: int, cycle_s: float) -> float:

@@ -1,16 +1,17 @@
 """Between the value on one of the bench's wires and the raw value of a user's signal."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from cantools.database.can import Signal
 
-from hil.protocol.catalogue import MessageSpec, SignalSpec
+from hil.protocol.catalogue import SignalSpec
 from hil.protocol.mappingfile import SignalMap
+from hil.protocol.wires import Wire
 from railmodel.files.quantities import DURATION, GRADIENT, LENGTH, SPEED, squeeze
-from railmodel.wires import ODOMETER_WRAP_M
 
 _KMH = {**SPEED.units, "cm/s": 0.036, "mm/s": 0.0036}
 _UNITS: dict[str, Mapping[str, float]] = {  # by the bench's unit: how many of it each other one is
@@ -21,9 +22,9 @@ _UNITS: dict[str, Mapping[str, float]] = {  # by the bench's unit: how many of i
     "s": {**DURATION.units, "ms": 0.001},
     "permille": {name: factor for name, factor in GRADIENT.units.items() if factor},
 }
-_LIMITS = ("signal_kmh", "running_kmh", "restriction_kmh", "distance_m")  # never rounded up
-_SAME_CODE = 0.05  # how far a value table may be from the plan's code
-_SLACK = 1e-6
+SAME_CODE = 0.05  # how far a value table may be from the plan's code
+SLACK = 1e-6
+_MOST_NOTCH_GAP = 0.5
 
 
 class Inexpressible(ValueError):
@@ -32,66 +33,101 @@ class Inexpressible(ValueError):
 
 @dataclass(frozen=True)
 class Conversion:
-    """The bench's value is raw × `scale` + `offset`, or is looked up in `table`."""
+    """The bench's value is raw × `scale` + `offset`, or is looked up in `table`.
 
-    theirs: Signal
-    message: MessageSpec
-    ours: SignalSpec
+    Several `signals` are the bits of one raw value, the most significant first.
+    """
+
+    signals: tuple[Signal, ...]
+    wire: Wire
     scale: float
     offset: float
-    table: Mapping[int, float] | None
+    table: Mapping[float, float] | None
     raw_range: tuple[float, float]
+    wraps_at: float | None = None  # for an odometer, in metres
 
     @cached_property
-    def wire(self) -> str:
-        return f"{self.message.name}.{self.ours.name}"
+    def wires(self) -> tuple[Wire]:
+        return (self.wire,)
 
-    @cached_property
-    def wraps_at(self) -> float | None:
-        """An odometer fills its signal's bits, and then starts again."""
-        is_count = self.ours.name == "odometer_m"
-        return abs(self.scale) * 2**self.theirs.length if is_count else None
+    @property
+    def inputs(self) -> tuple[Wire]:
+        return self.wires
 
-    @cached_property
-    def precision(self) -> float:
-        """The most by which a value may change on its way through the user's signal."""
-        if self.table is not None:
-            return _SAME_CODE if self.ours.name in _LIMITS else _SLACK
-        return self.ours.scale / 2 if self.theirs.is_float else abs(self.scale)
+    def to_raws(self, values: Mapping[str, float]) -> dict[str, float]:
+        raw = self.to_raw(values[self.wire.name])
+        if len(self.signals) == 1:
+            return {self._name: raw}
+        return {part.name: int(raw) >> bit & 1 for bit, part in enumerate(self.signals[::-1])}
+
+    def to_wires(self, raws: Mapping[str, float]) -> list[float]:
+        if len(self.signals) == 1:
+            return [self.to_wire(raws[self._name])]
+        bits = enumerate(self.signals[::-1])
+        return [self.to_wire(sum(bool(raws[part.name]) << bit for bit, part in bits))]
+
+    def precision(self, wire: Wire) -> float:
+        if self.table is None:
+            return wire.signal.scale / 2 if self._is_float else abs(self.scale)
+        if wire.is_effort:
+            return _widest_gap(self.table) / 2 + SLACK
+        return SAME_CODE if wire.is_limit else SLACK
+
+    def can_say(self, wire: Wire, value: float) -> bool:
+        try:
+            self.to_raw(value)
+        except Inexpressible:
+            return False
+        return True
 
     def to_raw(self, value: float) -> float:
         if self.table is not None:
             return self._code_for(value, self.table)
-        if self.ours.name == "speed_ms":
+        name, (low, high) = self.wire.signal.name, self.raw_range
+        if name == "speed_ms":
             value = self._wheel_speed(value)
-        steps, (low, high) = (value - self.offset) / self.scale, self.raw_range
+        steps = (value - self.offset) / self.scale
         if self.wraps_at:
-            return (round(steps) - int(low)) % (1 << self.theirs.length) + int(low)
-        if self.ours.name == "clear_ahead":  # the nearest blocks; clipping would show all clear
-            return int(value) & int(high)
+            counts = self.wraps_at / abs(self.scale)
+            if self._is_float:
+                return steps % counts if math.isfinite(counts) else steps
+            return (round(steps) - int(low)) % round(counts) + int(low)
+        if name == "clear_ahead":  # the nearest blocks; clipping would show all clear
+            return value if self._is_float else int(value) & int(high)
         if not (low - 1 < steps < high + 1 or self._may_be_clipped(value, steps)):
-            raise Inexpressible(
-                f"{self.wire} = {value:g} is beyond the range of {self.theirs.name}"
-            )
-        if not self.theirs.is_float:
+            raise Inexpressible(f"{self.wire.name} = {value:g} is beyond the range of {self._name}")
+        if not self._is_float:
             steps = self._rounded(steps)
         return min(max(steps, low), high)
 
     def to_wire(self, raw: float) -> float:
         """An odometer is returned as the user's signal counts it."""
-        low, high = self.raw_range
-        value = raw * self.scale + self.offset if self.table is None else self.table.get(int(raw))
-        if value is None or not low <= raw <= high:
-            raise Inexpressible(self.theirs.name)
+        (low, high), ours = self.raw_range, self.wire.signal
+        value = raw * self.scale + self.offset if self.table is None else self.table.get(raw)
+        if (
+            value is None
+            or not low <= raw <= high
+            or (self.wire.is_flag and self._is_float and value % 1)
+        ):
+            raise Inexpressible(self._name)
         if self.wraps_at:
             return value
-        if not (self._is_loose or self.ours.low - _SLACK <= value <= self.ours.high + _SLACK):
-            raise Inexpressible(self.theirs.name)
-        return min(max(round(value, 9), self.ours.low), self.ours.high)
+        if not (ours.low - SLACK <= value <= ours.high + SLACK or self._is_loose):
+            raise Inexpressible(self._name)
+        return min(max(round(value, 9), ours.low), ours.high)
+
+    @cached_property
+    def _name(self) -> str:
+        return "+".join(signal.name for signal in self.signals)
+
+    @cached_property
+    def _is_float(self) -> bool:
+        return bool(self.signals[0].is_float)
 
     @cached_property
     def _is_loose(self) -> bool:
-        return self.message.name == "Display" or self.ours.name in ("restriction_kmh", "distance_m")
+        is_shown = self.wire.message.name == "Display"
+        return is_shown or self.wire.signal.name in ("restriction_kmh", "distance_m")
 
     @cached_property
     def _is_unsigned(self) -> bool:
@@ -101,76 +137,98 @@ class Conversion:
         """A signal with no sign gives the magnitude, and only a wheel at rest gives 0."""
         if self._is_unsigned:
             speed_ms = abs(speed_ms)
-        if speed_ms == 0 or self.theirs.is_float:
+        if speed_ms == 0 or self._is_float:
             return speed_ms
         return math.copysign(max(abs(speed_ms), abs(self.scale)), speed_ms)
 
     def _may_be_clipped(self, value: float, steps: float) -> bool:
         """What is only shown may be, and a restriction or an authority if that makes it tighter."""
         nearest = min(max(steps, self.raw_range[0]), self.raw_range[1]) * self.scale + self.offset
-        return self._is_loose and (self.ours.name not in _LIMITS or nearest <= value)
+        return self._is_loose and (not self.wire.is_limit or nearest <= value)
 
     def _rounded(self, steps: float) -> int:
         """To the safe side, where there is one: a lower limit, or a steeper fall."""
-        if self.ours.name not in (*_LIMITS, "downgrade_permille"):
+        if not (self.wire.is_limit or self.wire.signal.name == "downgrade_permille"):
             return round(steps)
-        down = (self.scale > 0) == (self.ours.name in _LIMITS)
-        return math.floor(steps + _SLACK) if down else math.ceil(steps - _SLACK)
+        down = (self.scale > 0) == self.wire.is_limit
+        return math.floor(steps + SLACK) if down else math.ceil(steps - SLACK)
 
-    def _code_for(self, value: float, table: Mapping[int, float]) -> int:
-        near = _SAME_CODE if self.ours.name in _LIMITS else _SLACK
+    def _code_for(self, value: float, table: Mapping[float, float]) -> float:
+        if self.wire.is_effort:
+            return min(table, key=lambda raw: abs(table[raw] - value))
+        near = SAME_CODE if self.wire.is_limit else SLACK
         below = [raw for raw, meaning in table.items() if meaning <= value + near]
         code = max(below, key=table.__getitem__, default=None)
         if code is None or not (self._is_loose or table[code] >= value - near):
             raise Inexpressible(
-                f"{self.wire} = {value:g} is not in the values of {self.theirs.name}"
+                f"{self.wire.name} = {value:g} is not in the values of {self._name}"
             )
         return code
 
 
-class Odometer:
-    """Carries a count that wraps at one length over to one that wraps at another."""
-
-    def __init__(self) -> None:
-        self._count = self._total_m = 0.0
-        self._mark = self._mark_m = 0.0
-
-    def follow(self, count_m: float, wraps_at: float) -> float:
-        """The distance run, never wrapped."""
-        self._total_m += math.remainder(count_m - self._count, wraps_at)
-        self._count = count_m
-        return self._total_m
-
-    def mark(self, count_m: float, wraps_at: float) -> float:
-        """The distance run at a count that was passed just before it was first seen."""
-        if count_m != self._mark:
-            self._mark = count_m
-            self._mark_m = self._total_m + math.remainder(count_m - self._count, wraps_at)
-        return self._mark_m
-
-
-def conversion(
-    theirs: Signal, message: MessageSpec, ours: SignalSpec, how: SignalMap
-) -> Conversion:
+def conversion(theirs: Signal, wire: Wire, how: SignalMap) -> Conversion:
     """Raises `ValueError` with the cause."""
-    if not theirs.scale:
-        raise ValueError("has a factor of 0 in the DBC")
-    table = {_code(theirs, key): value for key, value in how.values.items()} if how.values else None
-    factor = 1.0 if table else how.scale or _unit_factor(theirs, ours, how.unit)
+    if how.invert and not wire.is_flag:
+        raise ValueError(f"cannot be inverted, since {wire.name} is no flag")
+    if how.wraps_at and not wire.is_count:
+        raise ValueError(f"cannot wrap, since {wire.name} is no odometer")
+    if values := {"0": 1.0, "1": 0.0} if how.invert else how.values:
+        return _looked_up((theirs,), wire, {_code(theirs, key): v for key, v in values.items()})
+    factor = how.scale or _unit_factor(theirs, wire.signal, how.unit)
     scale, offset = theirs.scale * factor, theirs.offset * factor + how.offset
-    is_count = ours.name == "odometer_m"
-    raw_range = _bit_range(theirs) if is_count or table else _stated_range(theirs)
-    found = Conversion(theirs, message, ours, scale, offset, table, raw_range)
-    if theirs.is_float and (table or is_count):
-        raise ValueError("is a float, which can be neither a code nor a count")
-    if is_count and (table or (found.wraps_at or 0) < ODOMETER_WRAP_M / 10):
-        raise ValueError(f"must count at least {ODOMETER_WRAP_M / 10:.0f} m before it wraps")
-    if ours.name == "clear_ahead" and (table or (scale, offset) != (1, 0) or theirs.is_float):
+    if wire.signal.name == "clear_ahead" and (scale, offset) != (1, 0):
         raise ValueError("is a set of bits, so it takes no scaling and no values")
-    if stray := [v for v in (table or {}).values() if not ours.low <= v <= ours.high]:
-        raise ValueError(f"{found.wire} runs from {ours.low:g} to {ours.high:g}, not {stray[0]:g}")
+    if wire.is_count:
+        wraps_at = _wrap(theirs, how.wraps_at) * abs(factor)
+        return Conversion((theirs,), wire, scale, offset, None, _bit_range(theirs), wraps_at)
+    found = Conversion((theirs,), wire, scale, offset, None, stated_range(theirs))
+    found.to_raw(wire.signal.safe)
+    return found
+
+
+def pattern(parts: Sequence[Signal], wire: Wire, values: Mapping[str, float]) -> Conversion:
+    """A code that several signals of one bit spell out. Raises `ValueError` with the cause."""
+    if wide := [part.name for part in parts if part.length != 1]:
+        raise ValueError(f"{wide[0]} is more than one bit, so it cannot be part of a pattern")
+    table = {}
+    for key, value in values.items():
+        if len(bits := "".join(key.split())) != len(parts) or set(bits) - {"0", "1"}:
+            example = " ".join("0" * (len(parts) - 1) + "1")
+            raise ValueError(f'{key} is not a pattern of {len(parts)} bits, such as "{example}"')
+        table[int(bits, 2)] = value
+    if len(table) < len(values):
+        raise ValueError("has one pattern twice")
+    return _looked_up(tuple(parts), wire, table)
+
+
+def _looked_up(signals: tuple[Signal, ...], wire: Wire, table: Mapping[int, float]) -> Conversion:
+    ours = wire.signal
+    if wire.is_count or ours.name == "clear_ahead":
+        raise ValueError(f"takes no values, since {wire.name} is a count or a set of bits")
+    if stray := [value for value in table.values() if not ours.low <= value <= ours.high]:
+        raise ValueError(f"{wire.name} runs from {ours.low:g} to {ours.high:g}, not {stray[0]:g}")
+    by_raw: Mapping[float, float] = dict(table.items())
+    if wire.is_effort and not (
+        {0, 1} <= {*table.values()} and _widest_gap(by_raw) <= _MOST_NOTCH_GAP
+    ):
+        raise ValueError(f"needs notches from 0 to 1, at most {_MOST_NOTCH_GAP:g} apart")
+    found = Conversion(signals, wire, 1, 0, by_raw, (min(table), max(table)))
     found.to_raw(ours.safe)
     return found
+
+
+def _widest_gap(table: Mapping[float, float]) -> float:
+    return max((high - low for low, high in pairwise(sorted(table.values()))), default=0.0)
+
+
+def _wrap(theirs: Signal, stated: float | None) -> float:
+    """The physical value at which a count starts again. A float need never do so."""
+    full: float = math.inf if theirs.is_float else abs(theirs.scale) * 2**theirs.length
+    if theirs.is_float and theirs.length < 64 and not stated:
+        raise ValueError("is too short a float to count for ever; give its wraps_at")
+    if (stated or 0) > full * (1 + SLACK):
+        raise ValueError(f"cannot wrap at {stated:g}, since its bits are full at {full:g}")
+    return stated or full
 
 
 def constant_raw(theirs: Signal, constant: float | str) -> float:
@@ -213,7 +271,7 @@ def _bit_range(signal: Signal) -> tuple[float, float]:
     return low, low + (1 << signal.length) - 1
 
 
-def _stated_range(signal: Signal) -> tuple[float, float]:
+def stated_range(signal: Signal) -> tuple[float, float]:
     """cantools does not check it when it decodes, and units say "invalid" by exceeding it."""
     low, high = _bit_range(signal)
     if signal.minimum is None or signal.maximum is None or signal.minimum >= signal.maximum:
@@ -224,4 +282,4 @@ def _stated_range(signal: Signal) -> tuple[float, float]:
     least, most = max(low, least), min(high, most)
     if signal.is_float:
         return least, most
-    return math.ceil(least - _SLACK), math.floor(most + _SLACK)
+    return math.ceil(least - SLACK), math.floor(most + SLACK)

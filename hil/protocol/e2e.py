@@ -2,6 +2,7 @@
 
 import binascii
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Literal
 
 DataIdMode = Literal["both", "alternating", "low", "nibble"]
@@ -79,6 +80,22 @@ class Profile1(Protection):
         ):
             crc = _CRC8[crc ^ byte]
         return crc
+
+
+class LifeCounter(Protection):
+    """A counter anywhere in the frame, and no checksum."""
+
+    def __init__(self, bits: Sequence[int], counts: int) -> None:
+        """The `bits` are given with the least significant first."""
+        self._places, self.bits, self.counts = [divmod(b, 8) for b in bits], frozenset(bits), counts
+
+    def protect(self, data: bytearray, count: int) -> None:
+        for index, (byte, bit) in enumerate(self._places):
+            data[byte] = data[byte] & ~(1 << bit) | (count % self.counts >> index & 1) << bit
+
+    def check(self, data: bytes) -> int | None:
+        counter = sum((data[at] >> bit & 1) << i for i, (at, bit) in enumerate(self._places))
+        return counter if counter < self.counts else None
 
 
 def _crc8_of(byte: int) -> int:

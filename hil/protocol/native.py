@@ -38,7 +38,7 @@ class NativeCodec:
         subjects = [Subject(m, n) for m in messages for n in units.of(m.kind)]
         self.sent = [s for s in subjects if s.message.from_bench == (end == "bench")]
         self.heard = [s for s in subjects if s.message.from_bench != (end == "bench")]
-        self._values = wiring.values
+        self._values = self._heard_values = wiring.values
         self._fields, first_field = _field_table(messages)
         self._sending = _channel_table(self.sent, wiring, first_field, start_s)
         self._hearing = _channel_table(self.heard, wiring, first_field, start_s)
@@ -63,7 +63,7 @@ class NativeCodec:
 
     def precision(self, wire: str) -> float:
         name, _, signal = wire.partition(".")
-        return next(s.scale / 2 for s in message_spec(name).signals if s.name == signal)
+        return next((s.scale / 2 for s in message_spec(name).signals if s.name == signal), 0.0)
 
     def can_say(self, wire: str, value: float) -> bool:
         return True
@@ -72,7 +72,7 @@ class NativeCodec:
         return 0.0
 
     def twin(self, wiring: Wiring, end: End) -> "NativeCodec":
-        return NativeCodec(wiring, self._units, end, 0.0, self._messages)
+        return type(self)(wiring, self._units, end, 0.0, self._messages)
 
     def subject_of(self, frame: Frame) -> Subject | None:
         return self._subjects.get(frame.id) if frame.extended else None
@@ -85,6 +85,7 @@ class NativeCodec:
                 Frame(frame_id, bytes(_PAYLOAD.size)),
                 s.message.cycle_s,
                 s.message.timeout_s,
+                (s.message.name,),
             )
             for frame_id, s in self._subjects.items()
         ]
@@ -98,7 +99,7 @@ class NativeCodec:
                 else:
                     self._bad_length += 1
         arrived = np.array(pairs, np.int64)
-        if not self._unpack(self._hearing, self._fields, self._values, arrived, now_s):
+        if not self._unpack(self._hearing, self._fields, self._heard_values, arrived, now_s):
             return []
         timeouts = columns(self._hearing)["timeouts"]
         expired, self._reported = np.flatnonzero(timeouts != self._reported), timeouts.copy()

@@ -4,12 +4,15 @@ import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from railmodel.records import Floats, Record, Table
 from railmodel.wires import EncoderWires, OnboardWires, PointsWires
+
+if TYPE_CHECKING:
+    from hil.protocol.hearing import Hearing
 
 UnitKind = Literal["onboard", "encoder", "points"]
 _FLOAT_BYTES = 8
@@ -50,6 +53,12 @@ class Units:
     def __iter__(self) -> Iterator[tuple[UnitKind, int]]:
         return ((kind, number) for kind in KINDS for number in self.of(kind))
 
+    def __and__(self, other: "Units") -> Self:
+        return self.gather(set(self) & set(other))
+
+    def __or__(self, other: "Units") -> Self:
+        return self.gather([*self, *other])
+
     def __bool__(self) -> bool:
         return any(map(self.of, KINDS))
 
@@ -73,6 +82,7 @@ class Wiring:
         self.onboard: Table[OnboardWires] = self._table("onboard")
         self.encoders: Table[EncoderWires] = self._table("encoder")
         self.points: Table[PointsWires] = self._table("points")
+        self.hearings: dict[tuple[str, int], Hearing] = {}  # by message and unit, for all links
 
     @property
     def every_unit(self) -> Units:

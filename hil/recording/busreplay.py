@@ -46,6 +46,9 @@ class Feed:
             for index, recorded in enumerate(run.inputs["links"])
             if set(link.units) & set(_units(recorded))
         }
+        namesakes = {i: each for i, each in self.sources.items() if each["name"] == link.name}
+        if any(_units(each) == link.units for each in namesakes.values()):
+            self.sources = namesakes  # its units may have had other links as well
         recorded = set(chain.from_iterable(map(_units, self.sources.values())))
         if missing := Units.gather(set(link.units) - recorded):
             raise run.refuse(f"holds no frames of {missing}, which had no link")

@@ -14,8 +14,9 @@ from hil.recording.folders import DATABASE
 from hil.recording.pages import report_page
 from hil.recording.report import run_headway, station_names
 from hil.recording.store import Row, StoredRun
-from railmodel.errors import InputError
+from railmodel.errors import InputError, Problem
 from railmodel.files import atomic_write, write_csv, write_workbook
+from railmodel.reading import warn
 
 _BUS_WRITERS = {".blf": "BLFWriter", ".asc": "ASCWriter", ".log": "CanutilsLogWriter"}
 _UNITS = {"m": "m", "ms": "m/s", "ms2": "m/s²", "n": "N", "kmh": "km/h", "kwh": "kWh"}
@@ -78,12 +79,19 @@ def write_bus_log(run: StoredRun, path: Path) -> None:
     if not run.count("frames"):
         raise run.refuse("holds no bus traffic: every unit was on the direct link")
     suffix, links = path.suffix.lower(), run.inputs["links"]
+    on_a_bus = [link.get("medium", "can") in ("can", "serial") for link in links]
+    if others := ", ".join(
+        link["name"] for link, on in zip(links, on_a_bus, strict=True) if not on
+    ):
+        if not any(on_a_bus):
+            raise run.refuse("holds no frames of a CAN or serial link, which a bus log is for")
+        warn(Problem("--bus", f"leaves out the links that are neither CAN nor serial: {others}"))
     zero = _started(run).timestamp() - next(run.frames()).t_s
     with (
         atomic_write(path, binary=suffix == ".blf") as file,
         getattr(can, _BUS_WRITERS[suffix])(file) as log,
     ):
-        for frame in run.frames():
+        for frame in (frame for frame in run.frames() if on_a_bus[frame.link]):
             message = can.Message(
                 timestamp=zero + frame.t_s,
                 arbitration_id=frame.id,

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from hil.bench.bench import Bench
 from hil.bench.world import Sample
+from hil.jobs.channel import MOST_WAITING_BYTES, SideProcess
 from hil.protocol.frame import Frame
-from hil.recording.channel import MOST_WAITING_BYTES, SideProcess
 from hil.recording.inputs import describe_run
 from hil.recording.journal import Row
 from railmodel.records import columns

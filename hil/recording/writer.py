@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from hil.recording.channel import Channel, Message, join_bench
+from hil.jobs.channel import Channel, Message, join_bench
 from hil.recording.chunks import pack_frames, pack_samples
 from hil.recording.folders import DATABASE, RecordingLock, claim_folder
 

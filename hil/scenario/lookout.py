@@ -7,6 +7,7 @@ from hil.actions.apply import extent_of
 from hil.actions.signals import SIGNALS
 from hil.bench.bench import Bench
 from hil.bench.probes import check_watches
+from hil.protocol.codec import precision
 from hil.scenario.conditions import Reading
 from railmodel.errors import InputError
 from railmodel.kernel import prepare
@@ -75,7 +76,11 @@ class Lookout:
     def _refuse_if_unmapped(self, reading: Reading) -> None:
         """A wire that the unit's mapping leaves out keeps one value, whatever the unit does."""
         wire = f"Demands.{reading.signal}"
-        for link in self._bench.links if reading.signal in _DEMANDS else ():
-            if reading.train in link.units.onboard and link.codec.precision(wire) == math.inf:
-                cause = f"has no value, since link {link.name} does not map {wire}"
-                raise InputError.at(reading.subject, cause)
+        links = [link for link in self._bench.links if reading.train in link.units.onboard]
+        if (
+            links
+            and reading.signal in _DEMANDS
+            and precision([k.codec for k in links], wire) == math.inf
+        ):
+            cause = f"has no value, since link {links[0].name} does not map {wire}"
+            raise InputError.at(reading.subject, cause)

@@ -1,7 +1,8 @@
 """A train's log, kept from ground truth: when it left and reached each station, and at what cost.
 
-A leg starts as the wheels start to turn. It ends when the train last came to rest before its
-doors opened, or, if it ran through, as it passed the stop.
+A leg starts as the wheels start to turn. It ends when the train came to the rest at which
+its doors were open, or, if it ran through, as it passed the stop. A unit with a zero-speed
+threshold opens them a moment before that rest.
 """
 
 from raildesign.simulation.trainset import Trainset
@@ -30,6 +31,7 @@ class Journey(Record):
     moved_until_s: float
     passed_s: float
     doors_were_open: bool
+    doors_opened: bool  # on this leg, and they are not yet shut again
 
 
 @kernel
@@ -40,7 +42,8 @@ def log_journey(
     if journey.leg >= len(stops_m) - 1:
         return
     motion, log, stop_m = train.motion, logs[journey.leg], stops_m[journey.leg + 1]
-    doors_opened = train.doors_open > 0 and not journey.doors_were_open
+    if train.doors_open == 0 or not journey.doors_were_open:
+        journey.doors_opened = train.doors_open > 0
     journey.doors_were_open = train.doors_open > 0
     if motion.v_ms > 0:
         journey.moved_until_s = now_s
@@ -51,7 +54,7 @@ def log_journey(
         journey.passed_s = now_s
     log.peak_power_w = max(log.peak_power_w, motion.power_w)
 
-    log.stopped = doors_opened and motion.v_ms == 0 and motion.x_m >= stop_m - RUN_THROUGH_M
+    log.stopped = journey.doors_opened and motion.v_ms == 0 and motion.x_m >= stop_m - RUN_THROUGH_M
     if not (log.stopped or motion.x_m > stop_m + RUN_THROUGH_M):
         return
     log.arrived_s = journey.moved_until_s if log.stopped else journey.passed_s
@@ -60,6 +63,7 @@ def log_journey(
     log.regenerated_j = motion.energy.regenerated_j
     log.auxiliary_j = motion.energy.auxiliary_j
     journey.leg += 1
+    journey.doors_opened = False
     journey.under_way = not log.stopped
     if journey.under_way and journey.leg < len(stops_m) - 1:
         logs[journey.leg].departed_s = log.arrived_s

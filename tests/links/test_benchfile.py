@@ -1,7 +1,7 @@
 import pytest
 
 from hil.links.attach import attach
-from hil.links.benchfile import read_numbers
+from hil.links.linkspec import read_numbers
 from hil.links.load import can_frame_s
 from hil.protocol.frame import Frame
 from hil.protocol.wiring import Units

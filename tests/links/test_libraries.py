@@ -12,8 +12,8 @@ from serial import rfc2217
 
 from hil.links import ports
 from hil.links.background import Background
-from hil.links.benchfile import LinkSpec
 from hil.links.canbus import CanTransport, open_bus, virtual_pair
+from hil.links.linkspec import LinkSpec
 from hil.links.opening import framing_of, open_once
 from hil.links.ports import PseudoTerminal, open_port
 from hil.links.stream import StreamTransport, serial_pair

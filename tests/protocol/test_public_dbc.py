@@ -31,9 +31,8 @@ def mapped(public_data, tmp_path):
 
 
 @pytest.fixture
-def ends(monkeypatch):
+def ends():
     """Both ends of a link, which here need not carry a unit's answers."""
-    monkeypatch.setattr("hil.protocol.addressing._unheard", lambda *_: ())
 
     def make(mapping):
         wirings = {end: Wiring(1, 0) for end in ("bench", "unit")}

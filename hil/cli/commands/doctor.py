@@ -30,6 +30,7 @@ def command(
     from hil.links.benchfile import load_bench
     from hil.links.host import can_adapters, host_timing, serial_ports
     from hil.links.probe import probe
+    from hil.links.route import groups
     from hil.links.survey import survey
 
     links = []
@@ -38,7 +39,7 @@ def command(
         layout = open_layout(plan) if plan else None
         wiring = _wiring(file, layout, trains)
         routes = survey(file, wiring.every_unit, layout=layout)
-        links = [probe(route, wiring, listen, file.folder, note) for route in routes]
+        links = [link for group in groups(routes) for link in probe(group, wiring, listen, note)]
     report = {
         "ok": not any(link["problems"] for link in links),
         "serial_ports": serial_ports(),

@@ -16,6 +16,9 @@ def command(
     numbers: Annotated[
         _Text, typer.Option(help="Such as 3-10,15 [default: train 1, or all].")
     ] = None,
+    bench: Annotated[
+        _Text, typer.Option(metavar="FILE", help="Its links, as the unit sees them.")
+    ] = None,
     port: Annotated[_Text, typer.Option(help="Serial: a device, a URL or pty.")] = None,
     baud: Annotated[int | None, typer.Option(help="[default: 115200]")] = None,
     parity: Annotated[_Text, typer.Option(help="Serial: none, even or odd.")] = None,
@@ -34,19 +37,19 @@ def command(
     duration: Annotated[float, number("--duration", "Seconds at most.", 0.1, 1e9)] = 1e9,
     as_json: JsonOption = False,
 ) -> None:
-    """Run emulated units on a real link, until Ctrl-C or until the link is lost."""
-    from contextlib import closing
+    """Run emulated units on real links, until Ctrl-C or until a link is lost."""
+    from contextlib import ExitStack, closing
 
     from hil.bench.loop import stop_on_signal
     from hil.cli.output import note, print_json, print_table
     from hil.cli.plans import open_layout
-    from hil.links.benchfile import bench_from_options
+    from hil.links.benchfile import bench_from_options, load_bench
     from hil.links.opening import losing, open_once
     from hil.links.survey import survey, wiring_for
     from hil.links.unit import UnitServer
     from hil.protocol.wiring import KINDS
 
-    file = bench_from_options(
+    link: dict[str, object] = dict(  # noqa: C408
         name=kind,
         type="can" if interface or channel else "serial",
         port=port,
@@ -61,22 +64,30 @@ def command(
         data_bitrate=data_bitrate,
         mapping=mapping,
         lock_step=lock_step,
-        **{KINDS[kind].key: numbers or ("1" if kind == "onboard" else "all")},
     )
-    layout = open_layout(plan)
+    if bench and (numbers or any(link[key] for key in link.keys() - {"name", "type"})):
+        raise InputError.at("--bench", "describes the links, so no other option may")
+    link[KINDS[kind].key] = numbers or ("1" if kind == "onboard" else "all")
+    file, layout = load_bench(bench) if bench else bench_from_options(**link), open_layout(plan)
     present = wiring_for(layout, file.highest("onboard")).every_unit
-    if not (routes := survey(file, present, layout=layout)):
-        raise InputError.at("", f"has no {KINDS[kind].key}", plan)
-    (route,) = routes
-    with (
-        stop_on_signal() as stop,
-        losing(route.spec),
-        closing(open_once(route.spec, route.framing, file.folder, note)) as transport,
-    ):
-        server = UnitServer(layout, route, transport, step / 1000)
-        server.serve(lambda: stop.is_set() or server.now_s >= duration)
-    health = server.link.health()
+    routes = [r for r in survey(file, present, layout=layout, end="unit") if r.units.of(kind)]
+    if not routes:
+        raise InputError.at("", f"has no {KINDS[kind].key}", str(bench or plan))
+    if any(r.spec.emulated or r.model or (r.spec.lock_step and routes[1:]) for r in routes):
+        cause = "no link may be emulated or an FMU here, and one in lock-step must be the only one"
+        raise InputError([file.problem(("links",), cause)])
+    with stop_on_signal() as stop, ExitStack() as opened:
+        ends = {}
+        for route in routes:
+            with losing(route.spec):
+                ends[route] = opened.enter_context(closing(open_once(route, note)))
+        server = UnitServer(layout, ends, step / 1000)
+        with losing(*(route.spec for route in routes)):
+            server.serve(lambda: stop.is_set() or server.now_s >= duration)
+    health = [each.health() for each in server.links]
     if as_json:
-        print_json(health)
+        print_json(health[0] | {"links": health})
     else:
-        print_table(f"Emulated {route.units}", list(health), [list(health.values())])
+        keys = list(dict.fromkeys(key for each in health for key in each))
+        rows = [[each.get(key, 0) for key in keys] for each in health]
+        print_table(f"Emulated {server.units}", keys, rows)

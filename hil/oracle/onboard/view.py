@@ -115,7 +115,8 @@ def read_state(view: View, inputs: OnboardInputs, limits: Thresholds, time: Timi
     """Work out the interface's terms: at rest, a signal, and the mode that ATP is in (MAN-3)."""
     code, cab = inputs.code, inputs.cab
     view.wheels = inputs.wheel_a.valid != 0 and inputs.wheel_b.valid != 0
-    view.at_rest = view.wheels and inputs.wheel_a.speed_ms == 0 and inputs.wheel_b.speed_ms == 0
+    fastest_ms = max(abs(inputs.wheel_a.speed_ms), abs(inputs.wheel_b.speed_ms))
+    view.at_rest = view.wheels and fastest_ms <= limits.zero_speed_ms
     view.rest_s = lasted(view.rest_s, view.at_rest, time)
     authorised = code.needs_authority == 0 or (
         limits.knows_authority and inputs.authority.valid != 0

@@ -1,0 +1,60 @@
+"""Checking a Modbus link's mapping against its role, and opening it."""
+
+import socket
+from collections.abc import Iterator
+
+from hil.links.modbus.image import Image
+from hil.links.modbus.line import Line, Rtu
+from hil.links.modbus.master import Master, scan_s
+from hil.links.modbus.points import misplaced, unsafe_when_dead
+from hil.links.modbus.slave import Slave
+from hil.links.ports import Port
+from hil.links.route import Route
+from hil.links.sockets import bound, connect
+from hil.links.transport import Transport
+from hil.protocol.mapping import Mapping
+from railmodel.errors import Problem
+from railmodel.reading import warn
+
+
+def open_modbus(route: Route, port: Port | None) -> Transport:
+    """Over TCP unless it is given a serial `port`. It must be worked between the ticks too."""
+    spec, image = route.spec, _image(route)
+    line = Line(port, Rtu(spec.byte_s), spec.role == "slave") if port else None
+    if spec.role == "master":
+        return Master(line or Line(connect(spec.far_end), None, False), image, spec.poll_s)
+    server = None if line else bound(spec.near_end, socket.SOCK_STREAM)
+    return Slave(image, spec.device, line, server)
+
+
+def line_load(route: Route) -> dict[str, float]:
+    """The share of a serial line that a master's scans take."""
+    if not ((spec := route.spec).port and spec.role == "master"):
+        return {}
+    return {"baud": scan_s(_image(route), Rtu(spec.byte_s)) / spec.poll_s}
+
+
+def problems(route: Route, mapping: Mapping) -> Iterator[Problem]:
+    """Also warns of each signal that is not safe when it is de-energised."""
+    spec, is_bench = route.spec, route.end == "bench"
+    places = {entry.name: ("messages", index) for index, entry in enumerate(mapping.spec.messages)}
+    said = set()
+    for channel, name, cause in misplaced(
+        route.channels, spec.device, (spec.role == "master") == is_bench
+    ):
+        if (place := (*places[channel.carrier.entry.name], "signals", name)) not in said:
+            said.add(place)
+            yield mapping.problem(place, cause)
+    for carrier in mapping.carriers:
+        least_s = 2 * (spec.delay_s + carrier.debounce_s)
+        if carrier.from_bench != is_bench and carrier.timeout_s < least_s:
+            cause = f"would time out in {carrier.timeout_s:g} s, too soon for poll_s and debounce_s"
+            advice = f"give a timeout_s of {least_s:g} or more"
+            yield mapping.problem(places[carrier.entry.name], f"{cause}; {advice}")
+        if unsafe := ", ".join(unsafe_when_dead(carrier)):
+            cause = f"says {unsafe} when it is de-energised, which is not the safe side"
+            warn(mapping.problem(places[carrier.entry.name], f"{cause}; check the polarity"))
+
+
+def _image(route: Route) -> Image:
+    return Image(route.channels, route.end, route.spec.device)

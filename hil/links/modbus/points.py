@@ -1,0 +1,118 @@
+"""Where each signal of a mapping lies in a device's tables."""
+
+import struct
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from hil.protocol.addressing import Channel
+from hil.protocol.carrier import Carrier
+from hil.protocol.conversion import Inexpressible
+from hil.protocol.mappingfile import SignalMap
+
+BIT_TABLES = ("coil", "discrete_input")
+WRITABLE = ("coil", "holding_register")  # by a master
+_FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
+_MOST_BITS, _MOST_REGISTERS = 1968, 122  # in one request; even, so that no pair is likely cut
+
+
+class Cell(NamedTuple):
+    """One coil, input or register."""
+
+    device: int
+    table: str
+    address: int
+
+    def __str__(self) -> str:
+        return f"{self.table.replace('_', ' ')} {self.address} of device {self.device}"
+
+
+class Point(NamedTuple):
+    """One signal of one unit."""
+
+    name: str
+    how: SignalMap
+    cells: tuple[Cell, ...]  # the high word first
+
+    @property
+    def mask(self) -> int:
+        """The bits that it takes of each cell."""
+        return 0xFFFF if self.how.bit is None else 1 << self.how.bit
+
+    def read(self, words: Mapping[Cell, int]) -> float:
+        if self.how.bits == 1:
+            return int(words[self.cells[0]] & self.mask != 0)
+        data = b"".join(words[cell].to_bytes(2) for cell in self.cells)
+        return struct.unpack(_FORMATS[self.how.type], data)[0]  # type: ignore[no-any-return]
+
+    def write(self, words: dict[Cell, int], raw: float) -> None:
+        if self.how.bits == 1:
+            (cell,), bit = self.cells, self.how.bit or 0
+            words[cell] = words[cell] & ~self.mask | int(raw) << bit
+            return
+        data = struct.pack(_FORMATS[self.how.type], raw)
+        words.update(zip(self.cells, struct.unpack(f">{len(self.cells)}H", data), strict=True))
+
+
+def points_of(channel: Channel, device: int) -> list[Point]:
+    entry, points = channel.carrier.entry, []
+    step = (channel.number - entry.first_number) * entry.address_step
+    for name, how in entry.signals.items():
+        table, address = how.address or ("", 0)
+        words = range(address + step, address + step + 1 + (how.bits == 32))
+        cells = [Cell(device if entry.device is None else entry.device, table, at) for at in words]
+        points.append(Point(name, how, tuple(cells[:: -1 if how.low_word_first else 1])))
+    return points
+
+
+def runs_of(cells: Iterable[Cell]) -> list[list[Cell]]:
+    """Neighbours, as many as one request can hold. No request touches a cell that is not mapped."""
+    runs: list[list[Cell]] = []
+    for cell in sorted(set(cells)):
+        most = _MOST_BITS if cell.table in BIT_TABLES else _MOST_REGISTERS
+        follows = runs and runs[-1][-1] == cell._replace(address=cell.address - 1)
+        if follows and len(runs[-1]) < most:
+            runs[-1].append(cell)
+        else:
+            runs.append([cell])
+    return runs
+
+
+def misplaced(
+    channels: Sequence[Channel], device: int, master_is_bench: bool
+) -> Iterator[tuple[Channel, str, str]]:
+    """Each signal that cannot lie where it does, with its message and the cause."""
+    owners: dict[Cell, list[tuple[Channel, Point]]] = {}
+    for channel in channels:
+        for point in points_of(channel, device):
+            cell = point.cells[0]
+            if not all(0 <= each.address <= 0xFFFF for each in point.cells):
+                yield channel, point.name, f"of {channel} lies beyond the addresses 0 to 65535"
+            elif channel.carrier.from_bench == master_is_bench and cell.table not in WRITABLE:
+                cause = "is written by the master, so it must be a coil or a holding_register"
+                yield channel, point.name, cause
+            for cell in point.cells:
+                for other, rival in owners.setdefault(cell, [])[:16]:
+                    opposed = other.carrier.from_bench != channel.carrier.from_bench
+                    if point.mask & rival.mask or opposed:
+                        advice = "; give an address_step" * (
+                            other.carrier is channel.carrier and other is not channel
+                        )
+                        yield (
+                            channel,
+                            point.name,
+                            f"shares {cell} with {rival.name} of {other}{advice}",
+                        )
+                owners[cell].append((channel, point))
+
+
+def unsafe_when_dead(carrier: Carrier) -> Iterator[str]:
+    """The flags and limits that would not have their safe values with every signal at 0."""
+    zeros = dict.fromkeys((signal.name for signal in carrier.layout.signals), 0.0)
+    for way in carrier.translations:
+        try:
+            values = way.to_wires(zeros)
+        except Inexpressible:
+            continue  # then the message is rejected, which is safe
+        for wire, value in zip(way.wires, values, strict=True):
+            if (wire.is_flag or wire.is_limit) and value != wire.signal.safe:
+                yield f"{wire.name} = {value:g}"

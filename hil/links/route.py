@@ -1,0 +1,60 @@
+"""A link of a bench file, ready to be opened."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hil.links.linkspec import LinkSpec
+from hil.protocol.addressing import Address, Channel
+from hil.protocol.codec import End, Flow, MakeCodec
+from hil.protocol.framing import Framing
+from hil.protocol.mapping import Mapping
+from hil.protocol.wiring import Units
+
+if TYPE_CHECKING:
+    from hil.links.fmu.model import Model
+
+MakeFraming = Callable[[], Framing]
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Its units are counted, and its mapping and plug-ins are loaded."""
+
+    spec: LinkSpec
+    units: Units
+    end: End  # that this program is
+    folder: Path  # where its paths start from
+    codec: MakeCodec
+    flows: list[Flow]
+    framing: MakeFraming | None = None
+    mapping: Mapping | None = None
+    channels: Sequence[Channel] = ()  # of the mapping
+    model: "Model | None" = None
+    loads: dict[str, float] = field(default_factory=dict)  # the share that is used of each rate
+
+    @property
+    def heard(self) -> list[Flow]:
+        return [flow for flow in self.flows if flow.from_bench != (self.end == "bench")]
+
+    @property
+    def classic(self) -> frozenset[Address]:
+        """If a database marks some of its messages as CAN FD, the others are classic CAN."""
+        marks = {channel.address: channel.carrier.original.is_fd for channel in self.channels}
+        plain = (c.address for c in self.channels if c.carrier.layout.length <= 8)
+        return frozenset(each for each in plain if not marks[each] and any(marks.values()))
+
+
+def groups(routes: Sequence[Route]) -> list[list[Route]]:
+    """Those that share units, directly or through others, are together."""
+    found: list[list[Route]] = []
+    for route in routes:
+        joined = [group for group in found if any(route.units & each.units for each in group)]
+        found = [group for group in found if group not in joined]
+        found.append([*(each for group in joined for each in group), route])
+    return found
+
+
+def units_of(routes: Sequence[Route]) -> Units:
+    return Units.gather(unit for route in routes for unit in route.units)

@@ -1,0 +1,116 @@
+"""One of the user's messages, bound to the bench's wires."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+from cantools.database.can import Message, Signal
+
+from hil.protocol.catalogue import MessageSpec
+from hil.protocol.conversion import Conversion
+from hil.protocol.e2e import Protection
+from hil.protocol.hearing import Telling
+from hil.protocol.mappingfile import MessageMap
+from hil.protocol.userdbc import bits_of
+from hil.protocol.wires import Wire
+from hil.protocol.wiring import UnitKind
+
+
+class Translation(Protocol):
+    """Between some of the bench's wires and the raw values of some of the user's signals.
+
+    `to_raws` and `to_wires` raise `Inexpressible`.
+    """
+
+    @property
+    def signals(self) -> Sequence[Signal]: ...
+
+    @property
+    def inputs(self) -> Sequence[Wire]:
+        """Those that the signals are worked out from."""
+
+    @property
+    def wires(self) -> Sequence[Wire]:
+        """Those that the signals tell."""
+
+    def to_raws(self, values: Mapping[str, float]) -> dict[str, float]: ...
+    def to_wires(self, raws: Mapping[str, float]) -> list[float]: ...
+
+    def precision(self, wire: Wire) -> float:
+        """The most by which a value may change on its way through the user's signals."""
+
+    def can_say(self, wire: Wire, value: float) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Carrier:
+    """A whole message; or, if it is multiplexed, one page of it."""
+
+    entry: MessageMap
+    original: Message
+    layout: Message  # only the signals that are used
+    translations: tuple[Translation, ...]
+    constants: dict[str, float]  # raw
+    selectors: dict[str, float]  # those of the constants that are multiplexers
+    cycle_s: float
+    timeout_s: float
+    protection: Callable[[int], Protection] | None  # for a data ID
+
+    @cached_property
+    def tellings(self) -> list[Telling]:
+        tellings = []
+        for way in self.translations:
+            names = [signal.name for signal in way.signals]
+            hows = (self.entry.signals.get(name) for name in names)
+            within_s = next((how.agree_within_s for how in hows if how), None)
+            teller = f"{self.entry.name}.{'+'.join(names)}"
+            tellings += [Telling(w, teller, way.precision(w), within_s) for w in way.wires]
+        return tellings
+
+    @cached_property
+    def told_names(self) -> list[str]:
+        return [telling.wire.name for telling in self.tellings]
+
+    @cached_property
+    def inputs(self) -> list[Wire]:
+        ways = self.translations
+        return list(dict.fromkeys(wire for way in ways for wire in (*way.inputs, *way.wires)))
+
+    @cached_property
+    def counts(self) -> list[tuple[Wire, float]]:
+        """Its odometers, each with the length at which the user's signal wraps."""
+        ways = (way for way in self.translations if isinstance(way, Conversion))
+        return list({way.wire: way.wraps_at for way in ways if way.wraps_at}.items())
+
+    @cached_property
+    def carries(self) -> list[MessageSpec]:
+        return list({t.wire.message.name: t.wire.message for t in self.tellings}.values())
+
+    @cached_property
+    def from_bench(self) -> bool:
+        return all(wire.message.from_bench for wire in self.inputs)
+
+    @property
+    def kind(self) -> UnitKind | None:
+        """None for a message of constants alone."""
+        return next((wire.message.kind for wire in self.inputs), None)
+
+    @cached_property
+    def mask(self) -> int:
+        """The bits that have a meaning, of a frame that is read as a little-endian number."""
+        return sum(1 << bit for signal in self.layout.signals for bit in bits_of(signal))
+
+    @property
+    def debounce_s(self) -> float:
+        return max((how.debounce_s for how in self.entry.signals.values()), default=0.0)
+
+    def raws(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Every signal of its layout, for the values of its inputs. Raises `Inexpressible`."""
+        raws = dict(self.constants)
+        for way in self.translations:
+            raws |= way.to_raws(values)
+        return raws
+
+    def safe_raws(self) -> dict[str, float]:
+        return self.raws({wire.name: wire.signal.safe for wire in self.inputs})

@@ -1,0 +1,159 @@
+"""Puts one of the bench's messages on the wires, from all that carry a part of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from hil.protocol.catalogue import MessageSpec
+from hil.protocol.wires import Wire, every_wire, valid_of
+from hil.protocol.wiring import Wiring
+from railmodel.wires import ODOMETER_WRAP_M
+
+_TIME_TOLERANCE_S = 1e-9
+
+
+class Telling(NamedTuple):
+    """A signal or a formula that gives a wire its value."""
+
+    wire: Wire
+    teller: str
+    precision: float = 0.0
+    agree_within_s: float | None = None
+
+
+class Source(Protocol):
+    """One message of one unit on one link."""
+
+    alive: bool
+    values: list[float]  # as last received, one for each of its tellings
+
+
+@dataclass
+class _Channels:
+    """Several that tell one wire, and must agree."""
+
+    slot: int
+    safe: float
+    told: list[tuple[Source, int, Telling]]
+    apart_since_s: float = math.inf
+
+    def __str__(self) -> str:
+        tellers = " and ".join(telling.teller for *_, telling in self.told)
+        return f"was rejected: {tellers} disagreed for more than {self.within_s:g} s"
+
+    @property
+    def within_s(self) -> float:
+        return min(t.agree_within_s for *_, t in self.told if t.agree_within_s is not None)
+
+    def vote(self, now_s: float) -> float:
+        """The value that is nearest to the safe one."""
+        values = [source.values[index] for source, index, _ in self.told]
+        allowed = sum(t.precision for *_, t in self.told if not t.wire.is_flag)
+        apart = max(values) - min(values) > allowed
+        self.apart_since_s = min(self.apart_since_s, now_s) if apart else math.inf
+        return min(values, key=lambda value: abs(value - self.safe))
+
+
+class Hearing:
+    """The message is valid only while every source is alive, on whichever link it is.
+
+    A signal has the value that a mapping tells; else that of the bench's own protocol, if the unit
+    speaks that too; else the one that is assumed; else its safe one.
+    """
+
+    def __init__(self, wiring: Wiring, message: MessageSpec, number: int) -> None:
+        self.message, self.number = message, number
+        self._wiring, self._values = wiring, wiring.values
+        self._wires = [valid_of(message)]
+        self._wires += [every_wire()[f"{message.name}.{s.name}"] for s in message.signals]
+        self._slots = {wire: wire.slot(wiring, number) for wire in self._wires}
+        self._valid = self._slots[valid_of(message)]
+        self._safe = [(slot, wire.signal.safe) for wire, slot in self._slots.items()]
+        self._sources: list[Source] = []
+        self._told: dict[Wire, list[tuple[Source, int, Telling]]] = {}
+        self._native: dict[Wire, tuple[Source, int]] = {}
+        self._assumed: dict[Wire, float] = {valid_of(message): 1.0}
+        self._reckoned = (0.0, 0.0, 0.0)  # the time, the speed or the marker, and the count
+        self.discord = ""  # why it is rejected, while its channels disagree
+        self._arrange()
+
+    @classmethod
+    def of(cls, wiring: Wiring, message: MessageSpec, number: int) -> "Hearing":
+        """The one that every link shares."""
+        if (key := (message.name, number)) not in wiring.hearings:
+            wiring.hearings[key] = cls(wiring, message, number)
+        return wiring.hearings[key]
+
+    @property
+    def valid(self) -> bool:
+        return bool(self._values[self._valid])
+
+    def add(
+        self,
+        source: Source,
+        tellings: Sequence[Telling],
+        assumed: Mapping[Wire, float | None] | None = None,
+    ) -> None:
+        """A mapping has `assumed` values, and the bench's own protocol has none."""
+        self._sources.append(source)
+        for index, telling in enumerate(tellings):
+            if telling.wire in self._slots and assumed is None:
+                self._native[telling.wire] = source, index
+            elif telling.wire in self._slots:
+                self._told.setdefault(telling.wire, []).append((source, index, telling))
+        for wire, value in (assumed or {}).items():
+            self._assumed[wire] = self.number if value is None else value
+        self._arrange()
+        self.publish(0.0)
+
+    def publish(self, now_s: float) -> None:
+        values, self.discord = self._values, ""
+        for source in self._sources:
+            if not source.alive:
+                break
+        else:
+            for slot, value in self._fixed:
+                values[slot] = value
+            for slot, source, index in self._copied:
+                values[slot] = source.values[index]
+            for channels in self._compared:
+                values[channels.slot] = channels.vote(now_s)
+                if now_s > channels.apart_since_s + channels.within_s + _TIME_TOLERANCE_S:
+                    self.discord = str(channels)
+            if values[self._valid] and not self.discord:
+                if self._uncounted:
+                    values[self._uncounted] = self._reckon_m(now_s)
+                return
+        for slot, value in self._safe:
+            values[slot] = value
+
+    def _arrange(self) -> None:
+        """Work out once where the value of each signal comes from."""
+        self._fixed: list[tuple[int, float]] = []
+        self._copied: list[tuple[int, Source, int]] = []
+        self._compared: list[_Channels] = []
+        self._uncounted = 0  # the slot of an odometer that nothing tells
+        for wire, slot in self._slots.items():
+            told = self._told.get(wire, [])
+            if len(told) > 1 and any(t.agree_within_s is not None for *_, t in told):
+                self._compared.append(_Channels(slot, wire.signal.safe, told))
+            elif told or wire in self._native:
+                self._copied.append((slot, *(told[-1][:2] if told else self._native[wire])))
+            elif wire.is_count and wire not in self._assumed:
+                self._uncounted = slot
+            else:
+                self._fixed.append((slot, self._assumed.get(wire, wire.signal.safe)))
+        self.is_timed = bool(self._compared or self._uncounted)  # so it changes with no new value
+
+    def _reckon_m(self, now_s: float) -> float:
+        """A unit with no count works one out from its speed, and notes it at each new marker."""
+        then_s, before, count_m = self._reckoned
+        told = float(self._values[self._slots[self._wires[1]]])
+        if self.message.name != "Marker":
+            count_m += (before + told) / 2 * min(now_s - then_s, self.message.timeout_s)
+        elif told != before:
+            wheel = every_wire()["WheelA.odometer_m"]
+            count_m = float(self._values[wheel.slot(self._wiring, self.number)])
+        self._reckoned = now_s, told, count_m
+        return count_m % ODOMETER_WRAP_M
