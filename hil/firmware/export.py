@@ -10,7 +10,8 @@ from railmodel.errors import InputError, Problem
 from railmodel.files import atomic_write
 from trackside.layout import Layout
 
-_SHIPPED = ("Makefile", "bench.yaml", "*.[ch]", "*.ld")
+_SHIPPED = ("Makefile", "bench*.yaml", "*.[ch]", "*.ld")
+_FOR_FMUS = ("bench-fmu.yaml", "fmu/")
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,9 @@ class Export:
     kept: list[str]  # changed since they were exported, and so left alone
 
 
-def export_firmware(layout: Layout, folder: Path) -> Export:
+def export_firmware(layout: Layout, folder: Path, for_fmus: bool = False) -> Export:
     """Exporting again renews the generated files, and keeps any other that has been edited."""
-    sources = _shipped_sources() | commissioning_sources(layout)
+    sources = _shipped_sources(for_fmus) | commissioning_sources(layout)
     if problems := _obstacles(folder, sources):
         raise InputError(problems)
     kept = [name for name, text in sources.items() if _is_users(folder / name, text)]
@@ -33,10 +34,11 @@ def export_firmware(layout: Layout, folder: Path) -> Export:
     return Export(written, kept)
 
 
-def _shipped_sources() -> dict[str, str]:
+def _shipped_sources(for_fmus: bool) -> dict[str, str]:
     with resources.as_file(resources.files("firmware_stubs")) as root:
         paths = sorted(path for pattern in _SHIPPED for path in root.rglob(pattern))
-        return {path.relative_to(root).as_posix(): path.read_text("utf-8") for path in paths}
+        texts = {path.relative_to(root).as_posix(): path.read_text("utf-8") for path in paths}
+    return {name: texts[name] for name in texts if for_fmus or not name.startswith(_FOR_FMUS)}
 
 
 def _is_users(path: Path, text: str) -> bool:

@@ -1,11 +1,10 @@
 """The C structs and tables of the DBC's messages, for `wire/codec.c` to work from."""
 
-import re
 import textwrap
 from typing import Any
 
 from hil.firmware import dbc
-from hil.firmware.source import c_braces, c_file, c_float
+from hil.firmware.source import c_braces, c_file, c_float, c_name
 
 _C_TYPES = {"AS_FLAG": "bool", "AS_INTEGER": "int32_t", "AS_REAL": "float"}
 
@@ -26,10 +25,6 @@ def message_sources() -> dict[str, str]:
         "wire/messages.h": c_file("railhil.dbc", *header),
         "wire/messages.c": c_file("railhil.dbc", *tables),
     }
-
-
-def _name(message: Any) -> str:
-    return re.sub(r"(?<!^)(?=[A-Z])", "_", message.name).lower()
 
 
 def _member_type(signal: Any) -> str:
@@ -54,14 +49,14 @@ def _declaration(message: Any) -> str:
             "typedef struct {",
             "    bool alive;",
             *members,
-            f"}} {_name(message)}_t;",
-            f"extern const message_t {_name(message).upper()}_MESSAGE;",
+            f"}} {c_name(message.name)}_t;",
+            f"extern const message_t {c_name(message.name).upper()}_MESSAGE;",
         ]
     )
 
 
 def _definition(message: Any) -> str:
-    name, signals = _name(message), dbc.signals(message)
+    name, signals = c_name(message.name), dbc.signals(message)
     cycle_ms, timeout_ms = dbc.timing_ms(message)
     on_change = sum((2**s.length - 1) << s.start for s in signals if dbc.is_sent_on_change(s))
     members = [

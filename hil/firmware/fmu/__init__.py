@@ -1,0 +1,1 @@
+"""The C units as FMI 2.0 co-simulation FMUs."""
