@@ -12,12 +12,14 @@ MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}{os.pathsep}/us
 
 
 class Mosquitto:
-    def __init__(self, folder):
+    def __init__(self, folder, settings=""):
         with socket.create_server(("127.0.0.1", 0)) as spare:
             self.port = spare.getsockname()[1]
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self._settings = folder / "mosquitto.conf"
-        self._settings.write_text(f"listener {self.port} 127.0.0.1\nallow_anonymous true\n")
+        self._settings.write_text(
+            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n{settings}"
+        )
         self._clients = []
 
     def __enter__(self):

@@ -20,14 +20,21 @@ class Broker:
     user: str | None = None
     password: str | None = field(default=None, repr=False)
     role: Role | None = None  # in which commands are taken; None takes none
+    client_id: str | None = None  # None has one made up
 
     @classmethod
     def from_options(cls, url: str | None, role: Role | None = None) -> Self | None:
-        """`url` is `[mqtt[s]://][USER@]HOST[:PORT][/PREFIX]`. Errors never repeat a password."""
+        """`url` is `[mqtt[s]://][USER@]HOST[:PORT][/PREFIX][?client_id=ID]`.
+
+        Errors never repeat a password.
+        """
         if url is None:
             if role:
                 raise InputError.at("--mqtt-commands", "needs --mqtt, with the broker's address")
             return None
+        url, names_client, client_id = url.partition("?client_id=")
+        if names_client and not _is_client_id(client_id):
+            raise InputError.at("--mqtt", "client_id must be printable text, with no &, ? or #")
         try:
             parts = urlsplit(url if "://" in url else f"mqtt://{url}")
             port = parts.port
@@ -49,4 +56,9 @@ class Broker:
             user=unquote(parts.username) if parts.username else None,
             password=os.environ.get("RAILHIL_MQTT_PASSWORD"),
             role=role,
+            client_id=unquote(client_id) or None,
         )
+
+
+def _is_client_id(quoted: str) -> bool:
+    return bool(quoted) and unquote(quoted).isprintable() and not set(quoted) & set("&?#")

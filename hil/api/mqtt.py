@@ -1,6 +1,7 @@
 """Publishes the live run to an MQTT broker, and, if asked to, takes commands from it."""
 
 import asyncio
+import secrets
 import socket
 import ssl
 import time
@@ -25,6 +26,8 @@ _TOPICS = {"event": "events", "violation": "violations", "leg": "legs", "result"
 class _Bridge:
     def __init__(self, broker: Broker, live: Live, listener: Listener) -> None:
         self._broker, self._live, self._listener = broker, live, listener
+        # Every broker must take up to 23 letters and digits. Some refuse an empty ID.
+        self._client_id = broker.client_id or f"railhil{secrets.token_hex(8)}"
         self._unsent: tuple[str, str] | None = None  # survives a lost connection
         self._desks: dict[str, Conversation] = {}
         self._figures_due = 0.0
@@ -49,6 +52,7 @@ class _Bridge:
         return aiomqtt.Client(
             broker.host,
             broker.port,
+            identifier=self._client_id,
             username=broker.user,
             password=broker.password,
             tls_context=ssl.create_default_context() if broker.tls else None,

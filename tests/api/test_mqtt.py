@@ -88,14 +88,29 @@ def test_a_desk_drives_in_its_role_and_its_silence_brakes(broker):
         assert live.state_at(25)["trains"][0]["speed_kmh"] == 0
 
 
+@pytest.mark.skipif(not MOSQUITTO, reason="needs the mosquitto broker")
+@pytest.mark.parametrize(
+    ("demand", "query"),
+    [("allow_zero_length_clientid false", ""), ("clientid_prefixes rig/2", "?client_id=rig%2F2")],
+)
+def test_a_broker_that_needs_a_client_id_is_given_one(tmp_path, demand, query):
+    with Mosquitto(tmp_path, f"{demand}\n") as strict, observed(mqtt=strict.url + query) as live:
+        eventually(lambda: any(line.endswith(f"{strict.port} connected") for line in live.said))
+
+
 def test_a_brokers_address_is_understood():
+    assert Broker.from_options("a/lab?client_id=7") == Broker("a", 1883, "lab", client_id="7")
     assert Broker.from_options("broker.test") == Broker("broker.test", 1883)
     secure = Broker("::1", 8883, "lab/rig 2", tls=True, user="me")
     assert Broker.from_options("mqtts://me@[::1]/lab/rig%202/") == secure
 
 
 @pytest.mark.parametrize(
-    "url", ["", "http://a", "a:0", "a:port", "[", "a/b/#", "a/+", "a/$SYS", "me:secret@a"]
+    "url",
+    [
+        *("", "http://a", "a:0", "a:port", "[", "a/b/#", "a/+", "a/$SYS", "me:secret@a"),
+        *("a?b=c", "a?client_id=", "a?client_id=%00", "a?client_id=b&password=secret"),
+    ],
 )
 def test_a_bad_address_is_refused_without_its_password(url):
     with pytest.raises(InputError, match="--mqtt") as refused:
