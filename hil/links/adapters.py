@@ -1,10 +1,24 @@
 """The ways in which makes of CAN adapter differ, as python-can presents them."""
 
+import socket
+import struct
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from hil.protocol import slcan
+
+_SO_MEMINFO = 55  # of asm-generic/socket.h
+_MEMINFO = struct.Struct("32xI")  # the ninth figure is SK_MEMINFO_DROPS
+
+
+def _dropped_by_socket(bus: Any) -> int:
+    """How many frames the kernel has dropped for want of room; 0 if it does not say."""
+    try:
+        figures = bus.socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO.size)
+        return int(_MEMINFO.unpack(figures)[0])
+    except (AttributeError, OSError, struct.error):
+        return 0
 
 
 def _kilobits(*rates: int) -> tuple[int, ...]:
@@ -21,12 +35,15 @@ class Adapter:
     linux_errors: bool = False  # its error frames are those of linux/can/error.h
     send_timeout_s: float | None = 0
     has_input: Callable[[Any], object] | None = None  # asked first, if `recv(0)` would wait
+    count_dropped: Callable[[Any], int] | None = None  # frames that arrived and found no room
 
 
 _ADAPTERS: Mapping[str, Adapter] = {
     "virtual": Adapter(polled=True),
     # It marks every frame that was made on this computer, and a socket does not hear itself.
-    "socketcan": Adapter(polled=True, marks_echoes=False, linux_errors=True),
+    "socketcan": Adapter(
+        polled=True, marks_echoes=False, linux_errors=True, count_dropped=_dropped_by_socket
+    ),
     "gs_usb": Adapter(has_fd=False, linux_errors=True),
     # Its driver takes any other rate for 500 kbit/s.
     "pcan": Adapter(

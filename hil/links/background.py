@@ -10,7 +10,7 @@ from hil.protocol.frame import Frame
 
 RETRY_S = 0.5
 STALLED = "its driver has stopped answering"
-_STALL_S = 0.2  # less than any time-out, so that the driver is blamed before the unit
+_STALL_S = 0.1  # half the least margin between a cycle and its time-out, so no unit is blamed
 _LONGEST_TICK_S = 0.05  # of a longer wait between two looks, the rest was the bench's own pause
 _MOST_WAITING_FRAMES = 1000
 _PATIENCE_S = 1.0  # with a thread, at closing

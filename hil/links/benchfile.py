@@ -111,10 +111,13 @@ class LinkSpec(Model):
         """None if the bit rates are enough. Raises `ValueError` if there can be no timing."""
         from hil.links.bit_timing import derived_timing, given_timing  # slow to import
 
-        clock_hz = adapter_of(self.interface).fd_clock_hz
-        if self.fd and clock_hz and not {"f_clock", "f_clock_mhz"} & self.options.keys():
+        given, clock_hz = (
+            given_timing(self.options, self.fd),
+            adapter_of(self.interface).fd_clock_hz,
+        )
+        if self.fd and clock_hz and not given:
             return derived_timing(clock_hz, self.bitrate, self.data_bitrate or self.bitrate)
-        return given_timing(self.options, self.fd)
+        return given
 
     def units(self, present: Units) -> Units:
         """`present` says what `all` means."""
@@ -165,13 +168,13 @@ class LinkSpec(Model):
         try:
             timing = self.bit_timing()
         except ValueError as error:
-            yield ("options" if "f_clock" in self.options else "bitrate",), str(error)
+            yield ("options" if self.options else "bitrate",), str(error)
             return
         if timing:
             for key, rate in zip(("bitrate", "data_bitrate"), rates_of(timing), strict=True):
                 if key in self.model_fields_set and getattr(self, key) not in (None, rate):
                     yield (key,), f"is not the {rate} that the bit timing in options gives"
-        elif "f_clock_mhz" not in self.options:
+        else:
             data_rates = slcan.DATA_BITRATES if self.is_slcan else ()
             offered = {"bitrate": adapter_of(self.interface).bitrates, "data_bitrate": data_rates}
             for key, rates in offered.items():

@@ -14,8 +14,10 @@ _SAMPLE_POINT = 80.0  # per cent of a bit, in both phases
 
 def given_timing(options: Mapping[str, object], fd: bool) -> BitTiming | BitTimingFd | None:
     """The timing that `f_clock` and its segments describe. Raises `ValueError` for a bad one."""
-    if "f_clock" not in options:
+    if not {"f_clock", "f_clock_mhz", *_FD_SEGMENTS} & options.keys():
         return None
+    if (megahertz := str(options.get("f_clock_mhz"))).isdecimal():  # as PCAN also takes it
+        options = {"f_clock": int(megahertz) * 1_000_000, **options}
     keys = ("f_clock", *(_FD_SEGMENTS if fd else _SEGMENTS))
     if lacking := [key for key in keys if not str(options.get(key)).isdecimal()]:
         raise ValueError(f"a bit timing needs a whole number for {', '.join(lacking)}")

@@ -16,8 +16,8 @@ from typing import Any
 import can
 
 from hil.links.adapters import Adapter, adapter_of
-from hil.links.transport import LinkDown, Transport
-from hil.protocol.frame import Frame
+from hil.links.transport import FLOODED, LinkDown, Transport
+from hil.protocol.frame import CLASSIC_DATA_BYTES, Frame
 
 MOST_FRAMES_A_TICK = 500
 MOST_WAITING_FRAMES = 256
@@ -39,6 +39,8 @@ class _Message(can.Message):
 
 
 class CanTransport(Transport):
+    """With `fd`, sends CAN FD, but for frames that fit and whose identifier is in `classic`."""
+
     def __init__(
         self,
         bus: can.BusABC,
@@ -46,8 +48,10 @@ class CanTransport(Transport):
         switch_rate: bool = False,
         most_a_tick: int = MOST_FRAMES_A_TICK,
         adapter: Adapter | None = None,
+        classic: frozenset[tuple[int, bool]] = frozenset(),
     ) -> None:
-        self._adapter = adapter or Adapter()
+        self._adapter, self.classic = adapter or Adapter(), classic
+        self._dropped, self._has_overflowed = 0, False
         self._bus, self._fd, self._switch_rate = bus, fd, switch_rate
         self._most_a_tick = most_a_tick
         self._waiting: deque[Frame] = deque()
@@ -80,7 +84,14 @@ class CanTransport(Transport):
         except Exception as error:
             raise LinkDown(f"cannot receive: {error}") from error
         self._note_read(count == self._most_a_tick)
+        if count_dropped := self._adapter.count_dropped:
+            before, self._dropped = self._dropped, count_dropped(self._bus)
+            self._has_overflowed = self._dropped != before
         return frames
+
+    @property
+    def trouble(self) -> str:
+        return super().trouble or (FLOODED if self._has_overflowed else "")
 
     def close(self) -> None:
         with contextlib.suppress(LinkDown):
@@ -97,11 +108,13 @@ class CanTransport(Transport):
         try:
             while self._waiting:
                 frame_id, data, extended = self._waiting[0]
+                fits = len(data) <= CLASSIC_DATA_BYTES
+                is_classic = fits and (frame_id, extended) in self.classic
                 message = _Message(
                     arbitration_id=frame_id,
                     is_extended_id=extended,
-                    is_fd=self._fd,
-                    bitrate_switch=self._switch_rate,
+                    is_fd=self._fd and not is_classic,
+                    bitrate_switch=self._switch_rate and not is_classic,
                     data=data,
                 )
                 self._bus.send(message, timeout=self._adapter.send_timeout_s)
@@ -118,6 +131,9 @@ def open_bus(interface: str, channel: str, settings: Mapping[str, Any]) -> can.B
     named = int(channel) if channel.isdecimal() and not adapter.polled else channel
     if not adapter.marks_echoes:
         settings = {key: value for key, value in settings.items() if key != "receive_own_messages"}
+    rate = settings.get("bitrate")
+    if adapter.bitrates and "timing" not in settings and rate not in (None, *adapter.bitrates):
+        raise LinkDown(f"cannot open {interface} channel {channel}: it has no bit rate of {rate}")
     try:
         bus = can.Bus(named, interface, ignore_config=True, **settings)
     except Exception as error:
@@ -139,7 +155,7 @@ def virtual_pair(fd: bool = False) -> tuple[Transport, Transport]:
 def _ignored_setting(
     bus: can.BusABC, interface: str, channel: str, settings: Mapping[str, Any]
 ) -> str:
-    """Every interface takes any argument, and drops those that it does not know."""
+    """Says which setting the open bus has dropped, if any. Every interface takes any argument."""
     if "timing" in settings and "timing" not in inspect.signature(type(bus)).parameters:
         return "this interface takes no bit timing"
     if not settings.get("fd") or interface == "virtual":
@@ -148,7 +164,7 @@ def _ignored_setting(
         with contextlib.suppress(OSError):
             if Path("/sys/class/net", channel, "mtu").read_text("ascii").strip() == _CLASSIC_MTU:
                 return "it is set up for classic CAN; turn CAN FD on with `ip link`"
-    return "it has no CAN FD" * (bus.protocol is can.CanProtocol.CAN_20)
+    return "it has no CAN FD" if bus.protocol is can.CanProtocol.CAN_20 else ""
 
 
 def _check_controller(error: can.Message) -> None:

@@ -32,25 +32,38 @@ def framing_of(spec: LinkSpec, folder: Path) -> MakeFraming | None:
 
 
 def open_transport(
-    spec: LinkSpec, framing: MakeFraming | None, folder: Path, tell: Callable[[str], None]
+    spec: LinkSpec,
+    framing: MakeFraming | None,
+    folder: Path,
+    tell: Callable[[str], None],
+    classic: frozenset[tuple[int, bool]] = frozenset(),
 ) -> Transport:
     """A transport that opens itself again whenever it is lost."""
     with losing(spec):
-        return Reconnecting(partial(open_once, spec, framing, folder, tell))
+        return Reconnecting(partial(open_once, spec, framing, folder, tell, classic))
 
 
 def open_once(
-    spec: LinkSpec, framing: MakeFraming | None, folder: Path, tell: Callable[[str], None]
+    spec: LinkSpec,
+    framing: MakeFraming | None,
+    folder: Path,
+    tell: Callable[[str], None],
+    classic: frozenset[tuple[int, bool]] = frozenset(),
 ) -> Transport:
-    """`tell` is given the path of a new pseudo-terminal that the user has to connect to."""
-    transport, address = _open_stream(spec, framing()) if framing else _open_can(spec)
+    """`tell` is given the path of a new pseudo-terminal that the user has to connect to.
+
+    `classic` has the (identifier, extended) of each frame that a CAN FD link sends as classic CAN.
+    """
+    if spec.is_slcan:
+        framing = partial(slcan.SlcanFraming, spec.fd, bool(spec.data_bitrate), classic)
+    transport, address = _open_stream(spec, framing()) if framing else _open_can(spec, classic)
+    if spec.is_slcan and spec.bitrate in slcan.DOUBTFUL_BITRATES:
+        tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
     if spec.command:
         command = [word.replace("{port}", address) for word in spec.command]
         return Program(transport, command, folder)
     if spec.address == PTY:
         tell(f"link {spec.name} is at {address}")
-    if spec.is_slcan and spec.bitrate in slcan.DOUBTFUL_BITRATES:
-        tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
     return transport
 
 
@@ -78,7 +91,7 @@ def _open_stream(spec: LinkSpec, framing: Framing) -> tuple[Transport, str]:
     return Background(transport, not spec.lock_step) if port.may_block else transport, address
 
 
-def _open_can(spec: LinkSpec) -> tuple[Transport, str]:
+def _open_can(spec: LinkSpec, classic: frozenset[tuple[int, bool]]) -> tuple[Transport, str]:
     settings = spec.model_dump(include={"fd", "data_bitrate"}, exclude_defaults=True)
     settings |= {"bitrate": spec.bitrate, **spec.options}
     if timing := spec.bit_timing():
@@ -87,5 +100,7 @@ def _open_can(spec: LinkSpec) -> tuple[Transport, str]:
         adapter_of(spec.interface),
         open_bus(spec.interface or "", spec.address, settings),
     )
-    transport = CanTransport(bus, spec.fd, bool(spec.data_bitrate), adapter=adapter)
+    transport = CanTransport(
+        bus, spec.fd, bool(spec.data_bitrate), adapter=adapter, classic=classic
+    )
     return transport if adapter.polled else Background(transport, not spec.lock_step), spec.address

@@ -14,7 +14,11 @@ AGAIN_AFTER_S = 1.0
 
 
 class SlcanTransport(StreamTransport):
-    """Repeats the opening commands until a frame arrives, as some adapters reboot when opened."""
+    """Repeats the opening commands until a frame arrives, as some adapters reboot when opened.
+
+    A reply does not say what it answers, and an adapter that has missed its commands refuses each
+    frame. So a refusal is believed only when it comes again, with no frames on the line.
+    """
 
     def __init__(self, port: Port, framing: Framing, commands: Sequence[bytes]) -> None:
         super().__init__(port, framing)
@@ -22,10 +26,16 @@ class SlcanTransport(StreamTransport):
         self._waiting = b"".join(commands)
         self._on_the_bus = False
         self._asked_at: float | None = None
+        self._hushed = self._asked_in_quiet = False
+
+    def send(self, frames: Sequence[Frame]) -> None:
+        if not self._hushed:
+            super().send(frames)
 
     def receive(self) -> list[Frame]:
         frames = super().receive()
-        self._on_the_bus = self._on_the_bus or bool(frames)
+        if frames:
+            self._on_the_bus, self._hushed = True, False
         if not self._on_the_bus:
             self._check_replies()
             self._ask_again()
@@ -41,12 +51,20 @@ class SlcanTransport(StreamTransport):
         return data
 
     def _check_replies(self) -> None:
-        """An adapter need not reply at all, and may refuse to close if it is not open."""
-        if len(self._replies) == len(self._commands) and not self._replies.strip(b"\r\a"):
-            for command, reply in zip(self._commands, self._replies, strict=True):
-                if reply == ord("\a") and command != slcan.CLOSE:
-                    name = command.decode().strip()
-                    raise LinkDown(f"the adapter refused the command {name}; check its bit rates")
+        """Raises for a refused command. An adapter need not reply, and may refuse to close."""
+        if len(self._replies) < len(self._commands) or self._replies.strip(b"\r\a"):
+            return
+        refused = [
+            command.decode().strip()
+            for command, reply in zip(self._commands, self._replies, strict=True)
+            if reply == ord("\a") and command != slcan.CLOSE
+        ]
+        if not refused:
+            self._hushed = False
+        elif self._asked_in_quiet:
+            raise LinkDown(f"the adapter refused the command {refused[0]}; check its bit rates")
+        elif not self._hushed:
+            self._hushed, self._asked_at = True, time.monotonic()
 
     def _ask_again(self) -> None:
         now = time.monotonic()
@@ -54,3 +72,4 @@ class SlcanTransport(StreamTransport):
             self._asked_at = now
         elif now >= self._asked_at + AGAIN_AFTER_S and not self._waiting:
             self._asked_at, self._replies, self._waiting = now, b"", b"".join(self._commands)
+            self._hushed = self._asked_in_quiet = self._hushed and not self._asked_in_quiet

@@ -15,19 +15,23 @@ class Watch:
         self.link, self._wiring, self._announce = link, wiring, announce
         self._started = False
         self.fault = ""  # the first
+        self._early_trouble = ""
         self._trouble, self._garbage, self._quiet_until_s = "", 0, -math.inf
 
     def look(self, now_s: float) -> None:
-        """Trouble that has passed by time 0 belongs to starting up."""
+        """Trouble that has passed by time 0 belongs to starting up, unless a unit is silent."""
         link = self.link
         if now_s < 0:
             self._garbage = link.transport.garbage
+            self._early_trouble = self._early_trouble or link.trouble
             return
         if not self._started:
             self._started = True
             if silent := self._wiring.silent(link.units):
                 link.timeouts += 1
                 self._report(now_s, "time_out", f"{silent} fell silent during the power-up")
+                if self._early_trouble:
+                    self.fault = f"during the power-up, {self._early_trouble}"
         if bool(trouble := link.trouble) != bool(self._trouble):
             self._trouble = trouble
             self._report(now_s, "link_lost" if trouble else "link_restored", trouble or "restored")

@@ -6,7 +6,14 @@ raises on noise and lets a truncated frame through, none of which a tick can aff
 
 import re
 
-from hil.protocol.frame import FD_LENGTHS, MOST_DATA_BYTES, Frame, Garbled, is_identifier
+from hil.protocol.frame import (
+    CLASSIC_DATA_BYTES,
+    FD_LENGTHS,
+    MOST_DATA_BYTES,
+    Frame,
+    Garbled,
+    is_identifier,
+)
 from hil.protocol.framing import Delimited
 
 BITRATES = {  # and the digit of the command that sets each
@@ -33,11 +40,20 @@ class SlcanFraming(Delimited):
     delimiter = b"\r"
     longest = 1 + 8 + 1 + 2 * MOST_DATA_BYTES + _TIMESTAMP_DIGITS
 
-    def __init__(self, fd: bool = False, switch_rate: bool = False) -> None:
+    def __init__(
+        self,
+        fd: bool = False,
+        switch_rate: bool = False,
+        classic: frozenset[tuple[int, bool]] = frozenset(),
+    ) -> None:
+        """A frame whose (identifier, extended) is in `classic` goes as classic CAN if it fits."""
+        self.classic = classic
         self._letter = b"B" if switch_rate else b"D" if fd else b"T"
 
     def pack(self, frame: Frame) -> bytes:
-        letter = self._letter if frame.extended else self._letter.lower()
+        fits = len(frame.data) <= CLASSIC_DATA_BYTES
+        letter = b"T" if fits and (frame.id, frame.extended) in self.classic else self._letter
+        letter = letter if frame.extended else letter.lower()
         address = b"%08X" % frame.id if frame.extended else b"%03X" % frame.id
         code = b"%X" % FD_LENGTHS.index(len(frame.data))
         line = letter + address + code + frame.data.hex().upper().encode()

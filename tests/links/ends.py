@@ -1,0 +1,47 @@
+"""The bench's end of a link, opened for a test of its adapter."""
+
+import contextlib
+from pathlib import Path
+from types import SimpleNamespace
+
+from hil.bench.result import run_result
+from hil.links.benchfile import LinkSpec
+from hil.links.external import open_link
+from hil.links.opening import framing_of, open_once
+from tests.links.rigs import new_bench, route_of, until
+
+
+def opened(keys, tell=print, **more):
+    spec = LinkSpec(name="unit", trains=1, **keys)
+    return contextlib.closing(open_once(spec, framing_of(spec, Path()), Path(), tell, **more))
+
+
+def received(transport, count):
+    frames = []
+    until(lambda: len(frames) >= count, lambda: frames.extend(transport.receive()))
+    return frames
+
+
+def stopped_clock(monkeypatch, module):
+    """The module's time is `now_s` of what is returned."""
+    clock = SimpleNamespace(now_s=0.0, monotonic=lambda: clock.now_s)
+    monkeypatch.setattr(module, "time", clock)
+    return clock
+
+
+@contextlib.contextmanager
+def bench_on(keys, until_s=1.0):
+    """A bench whose train has a unit that never speaks. On a sound link, that is a failure."""
+    route = route_of({**keys, "trains": 1})
+    with new_bench(step_s=0.01) as bench:
+        codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
+        link = open_link(route, codec, bench.step_s, Path(), print)
+        link.paced = False
+        bench.connect(link, route.units, external=True)
+        bench.advance_to(until_s)
+        yield bench
+
+
+def judgement(bench):
+    """The verdict, and the faults of the bench in one text."""
+    return run_result(bench, "duration")["verdict"], " ".join(map(str, bench.faults))
