@@ -24,6 +24,7 @@ class Lawicel:
             opening, "open_port", lambda *_: MemoryPort(self.to_bench, self.from_bench)
         )
         self.deaf_until_s, self.lacks, self.replies = 0.0, b"", True
+        self.unit_up_s = 0.0
         self.rate, self.is_open, self.lines, self._late = None, False, [], b""
 
     def run(self, transport, seconds):
@@ -41,7 +42,7 @@ class Lawicel:
     def _obey(self, line):
         self.lines.append(line)
         if line[:1] == b"T" and self.is_open:
-            return b"Z\r" * self.replies + b"T00000002102\r"
+            return b"Z\r" * self.replies + b"T00000002102\r" * (self.clock.now_s > self.unit_up_s)
         if line == b"C" and self.is_open:
             self.is_open = False
         elif line[:1] == b"S" and line != self.lacks and not self.is_open:
@@ -74,6 +75,12 @@ def test_an_adapter_that_reboots_when_it_is_opened_is_put_on_the_bus(adapter, re
     with opened(KEYS) as ours:
         assert ANSWER in adapter.run(ours, reboot_s + 1.5)
     assert adapter.rate == b"S6"
+
+
+def test_refused_frames_are_not_taken_for_refused_commands_while_a_unit_starts(adapter):
+    adapter.deaf_until_s, adapter.unit_up_s = 1.5, 6.0
+    with opened(KEYS) as ours:
+        assert ANSWER in adapter.run(ours, 7.5)
 
 
 @pytest.mark.parametrize("reboot_s", [0, 1.5])
