@@ -10,11 +10,12 @@ from cantools.database.can import Message, Signal
 
 from hil.protocol.catalogue import MessageSpec, SignalSpec, catalogue
 from hil.protocol.conversion import Conversion, constant_raw, conversion
+from hil.protocol.databases.unsettled import refuse_unsettled
 from hil.protocol.e2e import Profile1, Profile5, Protection
 from hil.protocol.frame import MOST_DATA_BYTES
 from hil.protocol.mappingfile import MappingSpec, MessageMap, ProtectionSpec
 from hil.protocol.plugins import load_plugin
-from hil.protocol.userdbc import bits_of, flattened, is_selected, load_dbc
+from hil.protocol.userdbc import Database, bits_of, flattened, is_selected, load_dbc
 from hil.protocol.wiring import KINDS
 from railmodel.errors import InputError, Problem
 from railmodel.files import Document, load_document
@@ -64,6 +65,7 @@ class Mapping:
 
 def load_mapping(path: Path) -> Mapping:
     document = load_document(path)
+    refuse_unsettled(document)
     spec = document.parse(MappingSpec)
     binder = _Binder(document, load_dbc(path.parent / spec.dbc, spec.encoding), path.parent)
     carriers = [binder.carrier(entry, ("messages", i)) for i, entry in enumerate(spec.messages)]
@@ -76,7 +78,7 @@ def load_mapping(path: Path) -> Mapping:
 class _Binder:
     """Gathers every problem, so that all are reported at once."""
 
-    def __init__(self, document: Document, database: dict[str, Message], folder: Path) -> None:
+    def __init__(self, document: Document, database: Database, folder: Path) -> None:
         self._document, self._database, self._folder = document, database, folder
         self._wires = {
             f"{m.name}.{s.name}": (m, s) for m in catalogue() for s in (VALID, *m.signals)
@@ -148,6 +150,7 @@ class _Binder:
             with self._blaming((*at, "signals", name)):
                 if how.wire is not None:
                     ours = self._claim(how.wire)
+                self._database.check_signal(message, name)
                 theirs = signals[_known(name, signals, f"signal of {message.name}")]
                 if how.constant is not None:
                     constants[name] = constant_raw(theirs, how.constant)

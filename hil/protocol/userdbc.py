@@ -1,33 +1,38 @@
-"""Reading a DBC that someone else wrote, and taking from it only the signals that are used."""
+"""Reading a database that someone else wrote, and taking from it only the signals that are used."""
 
+import codecs
 import copy
-import logging
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import cantools
 from cantools.database.can import Message, Signal
 
+from hil.protocol.databases.database import Database as Database
+from hil.protocol.databases.dbc import read_dbc
+from hil.protocol.databases.others import read_sym, read_xml
 from railmodel.errors import InputError, Problem
 from railmodel.files import read_text, reading
+from railmodel.files.text import read_bytes
 from railmodel.reading import read_options, warn
 
-_UNFLAGGED = re.compile(r"Standard frame id (0x\w+) is more than 11 bits in message (\w+)")
-_SYNTAX = re.compile(r"line (\d+), column (\d+)")
+_SYM = re.compile(r"(?:\s+|//.*)*+FormatVersion\s*=")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 
 
-def load_dbc(path: Path, encoding: str | None = None) -> dict[str, Message]:
-    """By name. Real files are seldom flawless, so a flaw counts only in a signal that is used."""
-    text = _text_of(path, encoding or read_options().encoding)
-    logging.getLogger("cantools").setLevel(logging.ERROR)
-    try:
-        database: Any = cantools.database.load_string(text, "dbc", strict=False)
-    except Exception as error:  # a flawed file can fail anywhere in the parser
-        raise InputError.at(*_explain(str(error), text), str(path)) from None
-    return {message.name: message for message in database.messages}
+def load_dbc(path: Path, encoding: str | None = None) -> Database:
+    """The messages of a DBC, KCD, ARXML or SYM file, by name.
+
+    Real files are seldom flawless, so a flaw is an error only in what is used: looking up a
+    flawed message raises `ValueError`, and so does `Database.check_signal` for a flawed signal.
+    """
+    text = _text_of(path, encoding or read_options().encoding or _declared_encoding(path))
+    read = read_xml if text.lstrip().startswith("<") else read_sym if _SYM.match(text) else read_dbc
+    database = read(text, str(path))
+    if database.flaws:
+        warn(database.summary())
+    return database
 
 
 def bits_of(signal: Signal) -> frozenset[int]:
@@ -69,16 +74,11 @@ def _text_of(path: Path, encoding: str | None) -> str:
     return text
 
 
-def _explain(error: str, text: str) -> tuple[str, str]:
-    """The place and the cause."""
-    if found := _UNFLAGGED.search(error):
-        frame_id, name = int(found[1], 16), found[2]
-        defined = re.search(rf"BO_\s+{frame_id}\b", text)
-        line = text.count("\n", 0, defined.start() if defined else 0) + 1
-        return f"line {line}", (
-            f"{name} has the 29-bit identifier {found[1]} without the extended flag; add "
-            f"2147483648 to every such identifier, so that {frame_id} is {frame_id | 1 << 31}"
-        )
-    if found := _SYNTAX.search(error):
-        return f"line {found[1]}", f"is not valid DBC from column {found[2]}"
-    return "", f"cannot be read as a DBC: {error.removeprefix('DBC: ')[:200]}"
+def _declared_encoding(path: Path) -> str | None:
+    """That which an XML file states, if Python reads text in it."""
+    found = _DECLARED.match(read_bytes(path))
+    try:
+        name = codecs.lookup(found[1].decode()).name if found else None
+        return name if name and b"<?xml".decode(name) == "<?xml" else None
+    except (LookupError, ValueError):
+        return None

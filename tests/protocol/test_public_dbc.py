@@ -107,7 +107,7 @@ def test_a_float_that_is_no_number_is_rejected(mapped, ends):
     [
         (
             "opendbc/gm_global_a_lowspeed.dbc",
-            "Any",
+            "DriverDoorStatus",
             {},
             "29-bit identifier 0x10630000 without the extended flag",
         ),
