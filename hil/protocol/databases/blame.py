@@ -7,7 +7,6 @@ from difflib import get_close_matches
 from hil.protocol.databases.definitions import (
     ATTRIBUTES,
     EXTENDED,
-    FORMAT,
     OF_MESSAGES,
     PAGES,
     START,
@@ -29,15 +28,15 @@ def attribute_meant(name: str) -> str | None:
 def of_damaged(statement: Statement, definitions: Sequence[Definition]) -> Suspects:
     """The less of the statement can be read, the more it may have been meant for."""
     keyword, text = statement.keyword, statement.text
-    quoted = re.match(r'[^"]*"(\w+)"', text)
+    quoted = re.match(r'[^"]*"\w+"\s', text)
     attribute = _attribute_in(text)
     kind = keyword if keyword in (TABLE, TYPE, PAGES) else attribute
     if keyword in ("BA_", "BA_DEF_DEF_"):
         if quoted and not attribute:
             return
-    elif keyword and kind != keyword and (keyword, kind) != ("BA_DEF_", FORMAT):
+    elif keyword and kind != keyword:
         return
-    found = re.search(r"\s(\d{1,12})\s+([^\s;:]+)", text)
+    found = re.search(r"(?:^|\s)(\d{1,12})\s+([^\s;:]+)", text)
     ids = {found[1], found[1] + found[2]} if found and "DEF_" not in keyword else set()
     named = [d for d in definitions if ids & {str(d.id), str(d.id ^ EXTENDED)}]
     if kind is None:
@@ -48,7 +47,7 @@ def of_damaged(statement: Statement, definitions: Sequence[Definition]) -> Suspe
     for definition in named or definitions:
         if is_clear and found and kind not in OF_MESSAGES:
             yield definition, found[2]
-        elif (named and kind in OF_MESSAGES) or keyword == "BA_DEF_":
+        elif named and kind in OF_MESSAGES:
             yield definition, ""
         else:
             signals = _lacking(definition, kind)

@@ -73,7 +73,7 @@ class Database(Mapping[str, Message]):
         if rest := flaws[_MOST_SHOWN:]:
             lines = ", ".join(dict.fromkeys(str(flaw.line) for flaw in rest[:40] if flaw.line))
             shown.append(f"and {len(rest)} more" + (f", among them lines {lines}" if lines else ""))
-        return Problem("", f"passed over, unless a mapping uses it: {'; '.join(shown)}", self.file)
+        return Problem("", f"passed over: {'; '.join(shown)}", self.file)
 
     def _check(self, message: str, signal: str | None) -> None:
         if flaw := self.flaw_of(message, signal):

@@ -163,11 +163,13 @@ class _Reader:
 
     def _is_fd(self, value: str) -> bool:
         listed = [unquoted(text) for text in re.findall(TEXT, self._attributes.get(FORMAT, ""))]
-        if listed and value.isdecimal():
+        if value.isdecimal() and (listed or FORMAT not in self._attributes):
             if int(value) >= len(listed):
-                raise ValueError(f"{FORMAT} {value} is not among those that BA_DEF_ lists")
+                raise ValueError(f"{FORMAT} {value} is not among those that a sound BA_DEF_ lists")
             value = listed[int(value)]
-        return value.endswith("CAN_FD") or value in _FD_FORMATS
+        if not re.fullmatch(r"[\w -]*", value):
+            raise ValueError(f"{value!r} is no {FORMAT}")
+        return value.endswith("FD") or value in _FD_FORMATS
 
 
 def _matters(kind: str) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
@@ -9,6 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 import cantools
+from cantools.database.can import Message
 from defusedxml import DefusedXmlException, ElementTree
 
 from hil.protocol.databases.database import Database, Flaw
@@ -48,7 +50,12 @@ def read_xml(text: str, file: str) -> Database:
 
 def read_sym(text: str, file: str) -> Database:
     """A PCAN symbol file of format version 6.0."""
-    return _read(f"{text}\n", "sym", file)
+    database = _read(f"{text}\n", "sym", file)
+    for line, content in enumerate(text.split("\n"), 1):
+        if re.search(r"\s/d:(?!0+(?:\s|$))", content.partition("//")[0]):
+            cause = "the default value is not read, so 0 is sent; map the signal to a constant"
+            database.flaws.append(Flaw(line, cause))
+    return database
 
 
 def _read(text: str, kind: str, file: str) -> Database:
@@ -67,10 +74,20 @@ def _read(text: str, kind: str, file: str) -> Database:
         if not (message.name and all(signal.name for signal in message.signals)):
             database.flaws.append(Flaw(0, f"{message.frame_id:#x} or a signal of it has no name"))
             continue
+        _join_pages(message)
         database.add(message)
         if message.is_container:
             database.bar(Flaw(0, f"{message.name} is a container of other PDUs"), message.name)
     return database
+
+
+def _join_pages(message: Message) -> None:
+    """A signal that is listed on several pages of a multiplexer is one signal."""
+    pages: dict[tuple[str, str | None], set[int]] = defaultdict(set)
+    for signal in message.signals:
+        pages[signal.name, signal.multiplexer_signal].update(signal.multiplexer_ids or ())
+    for signal in message.signals:
+        signal.multiplexer_ids = sorted(pages[signal.name, signal.multiplexer_signal]) or None
 
 
 @contextmanager

@@ -16,7 +16,7 @@ _NODE = rf"(?!{_KEYWORD})\w++"
 _NODES = rf"(?:(?:[ \t]*,\s*|[ \t]*){_NODE})*+"
 _ID = r"(?P<id>\d{1,12})(?!\d)"
 _VALUE = rf'(?P<value>{NUMBER}|"(?:\\"|[^"])*+")'
-_OTHER = rf'(?:{TEXT}|(?!\n\s*{_KEYWORD}|\b(?:BA_|VAL_|SIG_VALTYPE_|SG_MUL_VAL_)\s)[^";])*+;'
+_OTHER = rf'(?:{TEXT}|(?!\n[ \t]*+{_KEYWORD}|\b(?:BA_|VAL_|SIG_VALTYPE_|SG_MUL_VAL_)\s)[^";])*+;'
 _GRAMMAR = {  # a space stands for any white space, or none
     "BO_": rf"{_ID} (?P<name>\w+) : (?P<length>\d{{1,5}})(?!\w)(?P<nodes>{_NODES})",
     "SG_": (
@@ -33,9 +33,15 @@ _GRAMMAR = {  # a space stands for any white space, or none
         rf'"(?P<name>[^"\n]*)" (?:(?P<of>BO_|SG_) {_ID}(?:\s (?P<signal>\w+)(?=[\s"]))??'
         rf"|(?:BU_|EV_) \w++)? {_VALUE} ;"
     ),
-    "BA_DEF_": rf'(?:(?:BO|SG|BU|EV)_)? "(?P<name>[^"\n]*)" (?P<value>\w+(?: (?:{TEXT}|[-+.,\deE]))*+) ;',
+    "BA_DEF_": (
+        r'(?:(?:BO|SG|BU|EV)_)? "(?P<name>[^"\n]*)"'
+        rf" (?P<value>\w++(?: (?:{TEXT}|[-+.,\deE]))*+) ;"
+    ),
     "BA_DEF_DEF_": rf'"(?P<name>[^"\n]*)" {_VALUE} ;',
-    "CM_": rf"(?:BO_ (?=\d+ \")|SG_ (?=\d+\s+\w)|(?:BU_|EV_) \w++)?(?:{_ID} (?P<signal>\w+)?)? {_VALUE} ;",
+    "CM_": (
+        r'(?:BO_ (?=\d+ ")|SG_ (?=\d+\s+\w)|(?:BU_|EV_) \w++)?'
+        rf"(?:{_ID} (?P<signal>\w+)?)? {_VALUE} ;"
+    ),
     "BO_TX_BU_": rf"{_ID} :(?P<nodes>{_NODES}) ;",
     "VERSION": TEXT,
     "NS_": rf":(?: (?!B[SU]_ :){_KEYWORD}(?=[\t]*\s*?(?:\n|\Z|{_KEYWORD})))*",
@@ -46,15 +52,16 @@ _END = rf"(?=[\t\x20;]*(?:\n|\Z|//|{_KEYWORD}))"
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
-    spaced = pattern.replace(r"[ \t]", r"[\x20\t]").replace(" ", r"\s*")
-    return re.compile(rf"\s*{spaced}{_END}")
+    spaced = pattern.replace(r"[ \t]", r"[\x20\t]").replace(" ", r"\s*+")
+    return re.compile(rf"\s*+{spaced}{_END}")
 
 
 _PATTERNS = {keyword: _compiled(pattern) for keyword, pattern in _GRAMMAR.items()}
 _ANY_OTHER = _compiled(_OTHER)
 _GAP = re.compile(r"(?:[\s;]+|//.*)*+")
 _OPENING = re.compile(_KEYWORD)
-_NEXT_LINE = re.compile(rf"\n[ \t]*(?={_KEYWORD})|\Z")
+_LINE_END = re.compile(r"\n|\Z")
+_NEXT_STATEMENT = re.compile(rf"\n[ \t]*(?={_KEYWORD})|\Z")
 _BURIED = re.compile(
     r'(?:BO_\s+\d+\s+\w+\s*:\s*\d|SG_\s+\w+(?:\s+\w+)?\s*:\s*\d+\||BA_\s*"'
     r'|BA_DEF_DEF_\s*"|(?:SIG_VALTYPE_|SG_MUL_VAL_|VAL_)\s+\d+\s+\w+\s*[\w:])'
@@ -69,7 +76,7 @@ class Statement(NamedTuple):
 
 
 def statements(text: str) -> Iterator[Statement]:
-    """Each statement in turn. A damaged one runs to the next line that starts with a keyword."""
+    """Each statement in turn. A damaged one runs up to a line that starts with a keyword."""
     end = counted = 0
     line = 1
     while (start := _end_of(_GAP, text, end)) < len(text):
@@ -77,7 +84,9 @@ def statements(text: str) -> Iterator[Statement]:
         keyword = text[start : _end_of(_OPENING, text, start)]
         pattern = _PATTERNS.get(keyword, _ANY_OTHER)
         found = pattern.match(text, start + len(keyword)) if keyword else None
-        end = (found or next(_NEXT_LINE.finditer(text, start))).end()
+        end = (
+            found or next((_NEXT_STATEMENT if keyword else _LINE_END).finditer(text, start))
+        ).end()
         whole = text[start:end].rstrip()
         yield Statement(line, keyword, whole, found.groupdict("") if found else None)
         if not found or "\n" in whole:
