@@ -57,11 +57,11 @@ def of_damaged(statement: Statement, definitions: Sequence[Definition]) -> Suspe
 def of_stale(kind: str, frame_id: int, signal: str, definitions: Sequence[Definition]) -> Suspects:
     """A statement about something that is not there may be a slip for something that is."""
     for definition in definitions:
+        if kind != TYPE and definition.id & ~EXTENDED != frame_id & ~EXTENDED:
+            continue
         lacking = list(_lacking(definition, kind))
-        if definition.id == frame_id ^ EXTENDED:
+        if definition.id != frame_id:
             meant = [name for name in lacking if name == signal]
-        elif definition.id != frame_id:
-            meant = [name for name in lacking if name == signal and kind == TYPE]
         elif kind in (TYPE, PAGES):
             meant = lacking if kind == TYPE else _alike(signal, lacking)
         else:

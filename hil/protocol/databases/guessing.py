@@ -105,7 +105,7 @@ def _likely(database: Database, messages: list[Message], kind: UnitKind) -> Iter
 
 
 def _match(phrase: list[str], name: set[str], comment: set[str], around: set[str]) -> float:
-    """A name counts for more than a comment or a value table, and for less the more else it says."""
+    """A name counts for more than a comment or a table, and for less the more else it says."""
     if phrase[0] in name and set(phrase) <= name | around:
         return 1 + len(phrase) + len(name & set(phrase)) / len(name)
     return 1.0 if len(phrase) > 1 and set(phrase) <= comment else 0.0

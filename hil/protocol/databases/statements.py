@@ -44,7 +44,7 @@ _GRAMMAR = {  # a space stands for any white space, or none
     ),
     "BO_TX_BU_": rf"{_ID} :(?P<nodes>{_NODES}) ;",
     "VERSION": TEXT,
-    "NS_": rf":(?: (?!B[SU]_ :){_KEYWORD}(?=[\t]*\s*?(?:\n|\Z|{_KEYWORD})))*",
+    "NS_": rf":(?: (?!B[SU]_ :){_KEYWORD}(?=[\t\x20]*+(?:\n|\Z|{_KEYWORD})))*",
     "BS_": r":[\d:,\t\x20]*",
     "BU_": rf":(?: {_NODE})*",
 }
