@@ -173,3 +173,9 @@ def test_a_mistake_writes_nothing(draft, output, text, options, words):
     outcome = draft(text, *options)
     assert (outcome.status, output.exists()) == (2, False)
     assert words in outcome.err
+
+
+def test_only_what_the_node_sends_or_receives_is_wired(draft):
+    told = json.loads(draft(ACME, "--node", "Train", "--kind", "onboard", "--json").out)
+    assert not {"Demands.traction", "WheelA.speed_ms"} & told["guessed"].keys()
+    assert "Demands.emergency_brake" in told["needed"]
