@@ -32,18 +32,12 @@ class Route:
     mapping: Mapping | None = None
     channels: Sequence[Channel] = ()  # of the mapping
     model: "Model | None" = None
+    classic: frozenset[Address] = frozenset()  # the frames that a CAN FD link sends as classic CAN
     loads: dict[str, float] = field(default_factory=dict)  # the share that is used of each rate
 
     @property
     def heard(self) -> list[Flow]:
         return [flow for flow in self.flows if flow.from_bench != (self.end == "bench")]
-
-    @property
-    def classic(self) -> frozenset[Address]:
-        """If a database marks some of its messages as CAN FD, the others are classic CAN."""
-        marks = {channel.address: channel.carrier.original.is_fd for channel in self.channels}
-        plain = (c.address for c in self.channels if c.carrier.layout.length <= 8)
-        return frozenset(each for each in plain if not marks[each] and any(marks.values()))
 
 
 def groups(routes: Sequence[Route]) -> list[list[Route]]:

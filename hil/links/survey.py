@@ -12,7 +12,7 @@ from hil.links.linkspec import LinkSpec
 from hil.links.load import BUSY, link_loads
 from hil.links.opening import framing_of
 from hil.links.route import Route
-from hil.protocol.addressing import channels_of
+from hil.protocol.addressing import channels_of, classic_addresses
 from hil.protocol.codec import Codec, End, Flow, MakeCodec
 from hil.protocol.mapped import MappedCodec
 from hil.protocol.mapping import Mapping, gaps, load_mapping
@@ -132,9 +132,8 @@ def _route(
         codec = partial(MappedCodec, mapping)
     made = codec(wiring, units, "unit", 0.0)
     channels = channels_of(mapping, wiring, units, 0.0) if mapping else ()
-    route = Route(
-        spec, units, end, file.folder, codec, made.flows(), None, mapping, channels, model
-    )
+    route = Route(spec, units, end, file.folder, codec, made.flows(), model=model)
+    route = replace(route, mapping=mapping, channels=channels, classic=classic_addresses(channels))
     if faults := [file.problem(("links", index, key), cause) for key, cause in misfits(route)]:
         raise InputError(faults)
     if mapping and spec.type == "modbus":

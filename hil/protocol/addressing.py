@@ -1,12 +1,12 @@
 """Gives each unit on a mapped link its own identifiers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import InitVar, dataclass, field
 
 from hil.protocol.carrier import Carrier
 from hil.protocol.codec import Subject, first_due_s
 from hil.protocol.e2e import Protection
-from hil.protocol.frame import Frame, is_identifier
+from hil.protocol.frame import CLASSIC_DATA_BYTES, Frame, is_identifier
 from hil.protocol.hearing import Hearing
 from hil.protocol.mapping import Mapping
 from hil.protocol.step import DONE_ID, STEP_ID
@@ -116,3 +116,11 @@ def _are_pages(one: Channel, other: Channel) -> bool:
     differ = any(theirs.selectors.get(name, raw) != raw for name, raw in ours.selectors.items())
     same_sender = (ours.from_bench, one.number) == (theirs.from_bench, other.number)
     return ours.original is theirs.original and same_sender and differ
+
+
+def classic_addresses(channels: Sequence[Channel]) -> frozenset[Address]:
+    """If a database marks some of the messages as CAN FD, the others are classic CAN."""
+    if not any(channel.carrier.original.is_fd for channel in channels):
+        return frozenset()
+    plain = (channel for channel in channels if not channel.carrier.original.is_fd)
+    return frozenset(c.address for c in plain if c.carrier.layout.length <= CLASSIC_DATA_BYTES)

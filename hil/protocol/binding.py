@@ -1,6 +1,6 @@
 """Binds each message of a mapping file to the signals of its database and to the bench's wires."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from hil.protocol.equations import Equations
 from hil.protocol.formula import Formula
 from hil.protocol.mappingfile import MappingSpec, MessageMap, PatternMap, ProtectionSpec
 from hil.protocol.plugins import load_plugin
-from hil.protocol.userdbc import bits_of, flattened, is_selected
+from hil.protocol.userdbc import Database, bits_of, flattened, is_selected
 from hil.protocol.wires import VALID, Wire, known, wire_named
 from railmodel.errors import Problem
 from railmodel.schema import Location
@@ -29,7 +29,7 @@ class Binder:
 
     def __init__(
         self,
-        database: Mapping[str, Message],
+        database: Database,
         folder: Path,
         problem: Callable[[Location, str], Problem],
     ) -> None:
@@ -79,12 +79,11 @@ class Binder:
         return assumed
 
     def _signal(self, message: Message, name: str, constant: bool = False) -> Signal:
+        self._database.check_signal(message, name)
         signals = {signal.name: signal for signal in message.signals}
         signal = signals[known(name, signals, f"signal of {message.name}")]
         if signal.is_multiplexer and not constant:
             raise ValueError("is a multiplexer, so it must be a constant")
-        if not (signal.scale or constant):
-            raise ValueError("has a factor of 0 in the DBC")
         return signal
 
     def _signals(
@@ -118,6 +117,8 @@ class Binder:
         for name, text in texts.items():
             with self._blaming((*at, "signals", name)):
                 signals[name], forth[name] = self._signal(message, name), Formula(text)
+                if not signals[name].scale:
+                    raise ValueError("has a factor of 0 in the DBC")
                 for each in forth[name].names:
                     _formula_wire(each)
         for name, how in entry.wires.items():

@@ -168,6 +168,8 @@ class Conversion:
 
 def conversion(theirs: Signal, wire: Wire, how: SignalMap) -> Conversion:
     """Raises `ValueError` with the cause."""
+    if not theirs.scale:
+        raise ValueError("has a factor of 0 in the DBC")
     if how.invert and not wire.is_flag:
         raise ValueError(f"cannot be inverted, since {wire.name} is no flag")
     if how.wraps_at and not wire.is_count:

@@ -10,6 +10,7 @@ from cantools.database.can import Signal
 from hil.protocol.binding import Binder
 from hil.protocol.carrier import Carrier, Translation
 from hil.protocol.catalogue import catalogue
+from hil.protocol.databases.unsettled import refuse_unsettled
 from hil.protocol.mappingfile import MappingSpec
 from hil.protocol.synthetic import own_names, register_messages, variable_messages
 from hil.protocol.userdbc import load_dbc
@@ -52,6 +53,7 @@ class Mapping:
 def load_mapping(path: Path, variables: dict[str, Signal] | None = None) -> Mapping:
     """Its signals are those of its database, or Modbus addresses, or a model's `variables`."""
     document = load_document(path)
+    refuse_unsettled(document)
     spec = document.parse(MappingSpec)
     return _bind(Mapping(str(path), spec, (), {}, document), path.parent, variables)
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from cantools.database.can import Message, Signal
 from cantools.database.conversion import BaseConversion
 
+from hil.protocol.databases.database import Database
 from hil.protocol.mappingfile import MappingSpec, MessageMap, SignalMap
 from hil.protocol.wires import every_wire, known
 from hil.protocol.wiring import UnitKind
@@ -33,7 +34,7 @@ def plain_signal(
     return Signal(name, 0, bits, is_signed=signed, conversion=conversion, unit=unit)
 
 
-def register_messages(spec: MappingSpec, blame: Blame) -> dict[str, Message]:
+def register_messages(spec: MappingSpec, blame: Blame) -> Database:
     def signal(name: str, how: SignalMap) -> Signal:
         if not how.address:
             advice = "give one, such as coil: 0, or name your database as dbc at the top"
@@ -44,9 +45,7 @@ def register_messages(spec: MappingSpec, blame: Blame) -> dict[str, Message]:
     return _messages(spec, signal, blame)
 
 
-def variable_messages(
-    spec: MappingSpec, variables: Mapping[str, Signal], blame: Blame
-) -> dict[str, Message]:
+def variable_messages(spec: MappingSpec, variables: Mapping[str, Signal], blame: Blame) -> Database:
     def signal(name: str, _: SignalMap) -> Signal:
         return copy.copy(variables[known(name, variables, "input or output of the model")])
 
@@ -71,8 +70,8 @@ def own_names(variables: Mapping[str, Signal], kinds: Sequence[UnitKind]) -> tup
 
 def _messages(
     spec: MappingSpec, signal: Callable[[str, SignalMap], Signal], blame: Blame
-) -> dict[str, Message]:
-    messages: dict[str, Message] = {}
+) -> Database:
+    messages = Database("")
     problems = []
     for index, entry in enumerate(spec.messages):
         signals = []
@@ -86,8 +85,8 @@ def _messages(
             blame(("messages", index, *key), cause) for key, cause in _misfits(entry, messages)
         ]
         frame_id = _FIRST_ID + (index << 16)
-        messages[entry.name] = Message(
-            frame_id, entry.name, 8 * len(signals), signals, is_extended_frame=True
+        messages.add(
+            Message(frame_id, entry.name, 8 * len(signals), signals, is_extended_frame=True)
         )
     if problems:
         raise InputError(problems)

@@ -1,19 +1,24 @@
 """The bench's end of a link, opened for a test of its adapter."""
 
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
 from hil.bench.result import run_result
-from hil.links.benchfile import LinkSpec
 from hil.links.external import open_link
+from hil.links.linkspec import LinkSpec
 from hil.links.opening import framing_of, open_once
+from hil.links.route import Route
+from hil.protocol.native import NativeCodec
+from hil.protocol.wiring import Units
 from tests.links.rigs import new_bench, route_of, until
 
 
-def opened(keys, tell=print, **more):
+def opened(keys, tell=print, classic=frozenset()):
     spec = LinkSpec(name="unit", trains=1, **keys)
-    return contextlib.closing(open_once(spec, framing_of(spec, Path()), Path(), tell, **more))
+    route = Route(spec, Units((1,)), "bench", Path(), NativeCodec, [], framing_of(spec, Path()))
+    return contextlib.closing(open_once(replace(route, classic=classic), tell))
 
 
 def received(transport, count):
@@ -35,7 +40,7 @@ def bench_on(keys, until_s=1.0):
     route = route_of({**keys, "trains": 1})
     with new_bench(step_s=0.01) as bench:
         codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
-        link = open_link(route, codec, bench.step_s, Path(), print)
+        link = open_link(route, codec, bench.step_s, print)
         link.paced = False
         bench.connect(link, route.units, external=True)
         bench.advance_to(until_s)

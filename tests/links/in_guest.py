@@ -11,8 +11,10 @@ import time
 from pathlib import Path
 
 from hil.cli import main
-from hil.links.benchfile import LinkSpec
+from hil.links.benchfile import bench_from_options
 from hil.links.opening import open_once
+from hil.links.survey import survey
+from hil.protocol.wiring import Units
 
 CLASSIC_MTU, FD_MTU = 16, 72
 
@@ -60,9 +62,12 @@ def run(bench, arguments):
 
 def troubles_around_a_burst():
     """Before, at and after more frames than a socket holds."""
-    spec = LinkSpec(name="cab", trains=1, type="can", interface="socketcan", channel="vcan0")
+    file = bench_from_options(
+        name="cab", trains=1, type="can", interface="socketcan", channel="vcan0"
+    )
+    (route,) = survey(file, Units((1,)))
     troubles = []
-    with contextlib.closing(open_once(spec, None, Path(), print)) as transport:
+    with contextlib.closing(open_once(route, print)) as transport:
         for frames in 10, 3000, 10:
             subprocess.run(["cangen", "vcan0", "-g", "0", "-n", str(frames)], check=True)
             transport.receive()

@@ -75,7 +75,7 @@ def in_thread(work):
 
 def serving(link, transport):
     """Emulated units at the far end, in a thread."""
-    server = UnitServer(layout(), route_of(link), transport, 0.01)
+    server = UnitServer(layout(), {route_of(link): transport}, 0.01)
 
     def serve(stopped):
         with contextlib.suppress(LinkDown):

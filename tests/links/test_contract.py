@@ -6,7 +6,6 @@ a busy computer cannot cause one.
 
 import contextlib
 import time
-from pathlib import Path
 
 import pytest
 
@@ -36,7 +35,7 @@ class Trial:
         self.rig, self.bench = rig, new_bench()
         self.route = route_of({**rig.keys, "trains": 1, "blocks": BLOCK})
         codec = self.route.codec(self.bench.wiring, self.route.units, "bench", self.bench.now_s)
-        self.link = open_link(self.route, codec, self.bench.step_s, Path(), print)
+        self.link = open_link(self.route, codec, self.bench.step_s, print)
         self.link.paced = False
         rig.opened()
         self.bench.connect(self.link, self.route.units, external=True)
@@ -49,7 +48,8 @@ class Trial:
 
     def start_units(self):
         configs, now_s = self.bench.world.configs, self.bench.now_s
-        self.units = Emulator(layout(), configs, self.route.units, None, now_s, self.route.codec)
+        self.units = Emulator(layout(), configs, self.route.units)
+        self.units.connect("far", self.route.units, None, self.route.codec, now_s)
 
     def run(self, seconds, each_tick=lambda: None):
         for _ in range(round(seconds / self.bench.step_s)):

@@ -2,7 +2,6 @@
 
 import contextlib
 import socket
-from pathlib import Path
 from types import SimpleNamespace
 
 import can
@@ -13,21 +12,19 @@ from serial import rfc2217
 from hil.links import ports
 from hil.links.background import Background
 from hil.links.canbus import CanTransport, open_bus, virtual_pair
-from hil.links.linkspec import LinkSpec
-from hil.links.opening import framing_of, open_once
 from hil.links.ports import PseudoTerminal, open_port
 from hil.links.stream import StreamTransport, serial_pair
 from hil.links.transport import CONGESTED, LinkDown
 from hil.protocol.frame import Frame
 from hil.protocol.framing import SerialFraming
+from tests.links import ends
 from tests.links.rigs import PATIENCE_S, Adapter, in_thread, until
 
 FRAMES = [Frame(0x123, b"\xff\x00\r", False), Frame(0x123, bytes(range(8))), Frame(0, b"", False)]
 
 
 def opened(tell=print, **keys):
-    spec = LinkSpec(name="unit", trains=1, **keys)
-    return contextlib.closing(open_once(spec, framing_of(spec, Path()), Path(), tell))
+    return ends.opened(keys, tell)
 
 
 def received(transport, count):
