@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.config import OnboardConfig
+from controller.lever import Lever, work_lever
 from controller.onboard import Onboard, step_onboard
 from hil.links.link import Link
 from hil.links.transport import Transport
-from hil.protocol.codec import MakeCodec
+from hil.protocol.codec import MakeCodec, Notches
 from hil.protocol.wiring import Units, Wiring
 from railmodel.kernel import kernel, prepare
 from railmodel.records import Ints, Table
@@ -27,6 +28,7 @@ class Rack(NamedTuple):
     trains: Ints
     units: Table[Onboard]
     configs: Table[OnboardConfig]
+    levers: Table[Lever]
     onboard: Table[OnboardWires]
     sections: Ints
     blocks: Blocks
@@ -42,6 +44,14 @@ def step_rack(rack: Rack, dt_s: float) -> None:
     for index in rack.trains:
         inputs, outputs = rack.onboard[index].inputs, rack.onboard[index].outputs
         step_onboard(rack.units[index], rack.configs[index], inputs, outputs, dt_s)
+        lever, demands = rack.levers[index], outputs.demands
+        if lever.power.top:
+            urgent = (
+                demands.emergency_brake + demands.intervening > 0 or not inputs.cab.doors_closed
+            )
+            work_lever(
+                lever, rack.configs[index].vehicle, rack.units[index].train, demands, urgent, dt_s
+            )
         in_service = inputs.cab.valid or inputs.wheel_a.valid or inputs.wheel_b.valid
         outputs.demands.valid = outputs.display.valid = in_service
     for index in rack.sections:
@@ -59,6 +69,7 @@ class Emulator:
             trains=np.array(units.onboard, np.int64) - 1,
             units=Onboard.table(len(configs)),
             configs=configs,
+            levers=Lever.table(len(configs)),
             onboard=self.wiring.onboard,
             sections=np.array(units.encoder, np.int64) - 1,
             blocks=layout.blocks,
@@ -81,6 +92,9 @@ class Emulator:
         link = Link(name, codec(self.wiring, units, "unit", start_s), transport)
         link.units = units
         self.links.append(link)
+        if notches := link.codec.notches():
+            for number in units.onboard:
+                _fit(self.rack.levers[number - 1], notches)
         return link
 
     def serves(self, link: Link) -> bool:
@@ -96,3 +110,11 @@ class Emulator:
 
     def work(self, dt_s: float) -> None:
         self._step(self.rack, dt_s)
+
+
+def _fit(lever: Lever, notches: Notches) -> None:
+    """Traction and brake may come by different links, so each keeps the fewest notches."""
+    lever.combined = lever.combined or notches.combined
+    for effort, shares in (lever.power, notches.traction), (lever.brake, notches.brake):
+        if not 0 < effort.top < len(shares):
+            effort.top, effort.shares[: len(shares)] = len(shares) - 1, shares

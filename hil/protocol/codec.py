@@ -39,6 +39,14 @@ class Flow(NamedTuple):
     carries: tuple[str, ...] = ()  # the bench's messages of which it holds a part
 
 
+class Notches(NamedTuple):
+    """The shares of traction and of the service brake that a mapping can say."""
+
+    traction: tuple[float, ...]
+    brake: tuple[float, ...]
+    combined: bool  # it cannot say both at once
+
+
 class Codec(Protocol):
     """Turns the values on the wires into frames, and frames into values."""
 
@@ -63,6 +71,9 @@ class Codec(Protocol):
 
     def change_wait_s(self) -> float:
         """The longest that a change in a unit's vital answer may wait for a frame."""
+
+    def notches(self) -> Notches | None:
+        """None unless it has the traction or the brake in few steps, or both on one lever."""
 
     def twin(self, wiring: Wiring, end: End) -> "Codec":
         """A new codec of the same protocol and units, for other wires."""

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from hil.protocol.addressing import Address, Channel, channels_of
-from hil.protocol.codec import End, Flow, Subject
+from hil.protocol.codec import End, Flow, Notches, Subject
 from hil.protocol.conversion import Inexpressible
 from hil.protocol.e2e import LifeCounter
 from hil.protocol.frame import Frame
 from hil.protocol.hearing import Hearing
 from hil.protocol.mapping import Mapping
+from hil.protocol.notches import notches_of
 from hil.protocol.odometer import Odometer
 from hil.protocol.packing import MOST_LOST_FRAMES, next_due_s
 from hil.protocol.wires import Wire, every_wire
@@ -107,6 +108,9 @@ class MappedCodec:
             if vital & {message.wire for message in carrier.carries}
         )
         return max(waits_s, default=0.0)
+
+    def notches(self) -> Notches | None:
+        return notches_of(self._mapping)
 
     def twin(self, wiring: Wiring, end: End) -> "MappedCodec":
         return MappedCodec(self._mapping, wiring, self._units, end, 0.0)

@@ -71,6 +71,9 @@ class NativeCodec:
     def change_wait_s(self) -> float:
         return 0.0
 
+    def notches(self) -> None:
+        return None
+
     def twin(self, wiring: Wiring, end: End) -> "NativeCodec":
         return type(self)(wiring, self._units, end, 0.0, self._messages)
 

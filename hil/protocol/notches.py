@@ -1,0 +1,33 @@
+"""Finding out, by trying, which demands for traction and brake a mapping can carry."""
+
+from contextlib import suppress
+
+from controller.lever import MOST_NOTCHES
+from hil.protocol.codec import Notches
+from hil.protocol.conversion import Inexpressible
+from hil.protocol.mapping import Mapping
+
+_TRACTION, _BRAKE = "Demands.traction", "Demands.service_brake"
+_FEW = 32  # with more notches than this, plain rounding is smooth enough
+
+
+def notches_of(mapping: Mapping) -> Notches | None:
+    shares = [step / (MOST_NOTCHES - 1) for step in range(MOST_NOTCHES)]
+    traction = sorted({_carried(mapping, _TRACTION, share, 0.0) for share in shares})
+    brake = sorted({_carried(mapping, _BRAKE, 0.0, share) for share in shares})
+    combined = not all(_carried(mapping, wire, 0.6, 0.6) for wire in (_TRACTION, _BRAKE))
+    if combined or min(len(traction), len(brake)) <= _FEW:
+        return Notches(tuple(traction), tuple(brake), combined)
+    return None
+
+
+def _carried(mapping: Mapping, wire: str, traction: float, brake: float) -> float:
+    """What arrives of one of the two. If this mapping lacks it, it comes whole by another link."""
+    demands = {_TRACTION: traction, _BRAKE: brake}
+    for way in mapping.translations_of(wire):
+        others = {each.name: float(each.signal.name == "valid") for each in way.inputs}
+        with suppress(Inexpressible):
+            values = way.to_wires(way.to_raws(others | demands))
+            return values[[each.name for each in way.wires].index(wire)]
+        return 0.0
+    return demands[wire]
