@@ -24,6 +24,8 @@ def connect_external(bench: Bench, routes: list[Route], tell: Tell) -> None:
         codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
         links[route] = open_link(route, codec, bench.step_s, tell)
         bench.connect(links[route], route.units, external=True)
+    for route in (route for route in routes if route.model):
+        _await_model(links[route], bench.step_s, route.spec.start_timeout_s)
     if links:
         bench.advance(1)  # so that there is something to tell the units
     for group in groups(routes):
@@ -80,6 +82,16 @@ def rejections(link: Link) -> str:
     """Such as `3 bad_crc, 1 bad_counter`; empty if no frame has been rejected."""
     counts = link.codec.counts().items()
     return ", ".join(f"{count} {key}" for key, count in counts if key.startswith("bad_") and count)
+
+
+def _await_model(link: Link, step_s: float, patience_s: float) -> None:
+    """A model answers from its first step, so it must not miss the first frames."""
+    deadline = time.monotonic() + patience_s
+    while link.trouble:
+        if link.transport.trouble or time.monotonic() > deadline:
+            cause = link.transport.trouble or f"its model has not started in {patience_s:g} s"
+            raise BenchError.at(f"link {link.name}", cause)
+        exchange([link], 0.0, step_s)
 
 
 def _signs_of_life(link: Link) -> tuple[bool, bool, int]:

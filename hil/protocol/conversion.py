@@ -137,9 +137,8 @@ class Conversion:
         """A signal with no sign gives the magnitude, and only a wheel at rest gives 0."""
         if self._is_unsigned:
             speed_ms = abs(speed_ms)
-        if speed_ms == 0 or self._is_float:
-            return speed_ms
-        return math.copysign(max(abs(speed_ms), abs(self.scale)), speed_ms)
+        least_ms = self.wire.signal.scale if self._is_float else abs(self.scale)
+        return speed_ms and math.copysign(max(abs(speed_ms), least_ms), speed_ms)
 
     def _may_be_clipped(self, value: float, steps: float) -> bool:
         """What is only shown may be, and a restriction or an authority if that makes it tighter."""

@@ -45,6 +45,7 @@ class MappedCodec:
         self._seen = np.full(len(watched), np.nan)
         self._subjects = {c.address: c.subject for c in reversed(self._channels) if c.subject}
         self._counters: dict[Address, int] = {}  # the pages of a message share one
+        self._moved_s: dict[Address, float] = {}  # when each life counter last changed
         self._odometers: dict[tuple[str, int], Odometer] = defaultdict(Odometer)
         self._again: set[int] = set()  # a first frame is repeated, as in the native protocol
         self._counts = Counter[str]()
@@ -172,7 +173,7 @@ class MappedCodec:
         """Returns what the frame is to be counted as. A sender may pad a frame."""
         if len(data) < (length := pages[0].carrier.layout.length):
             return "bad_length"
-        fault = self._unprotected(data := data[:length], pages)
+        fault = self._unprotected(data := data[:length], pages, now_s)
         if fault not in ("", _UNCHANGED):
             return fault
         for channel in pages:
@@ -182,7 +183,8 @@ class MappedCodec:
                 if not carrier.selectors.items() <= raws.items():
                     continue
             if fault and not channel.alive:
-                return "bad_counter"
+                is_stuck = now_s > self._moved_s[channel.address] + carrier.timeout_s
+                return "bad_counter" if is_stuck else "received"
             try:
                 if raws is not None:
                     channel.values, channel.said = self._told(channel, raws, now_s), said
@@ -194,7 +196,7 @@ class MappedCodec:
             return self._put_on_wires(channel, raws is not None, now_s)
         return "received"  # a page that is not mapped
 
-    def _unprotected(self, data: bytes, pages: list[Channel]) -> str:
+    def _unprotected(self, data: bytes, pages: list[Channel], now_s: float) -> str:
         """As in the native protocol, it takes two frames in sequence to revive a message.
 
         A life counter need not move in every frame, but only one that moves keeps it alive.
@@ -207,9 +209,12 @@ class MappedCodec:
         last, longest = self._counters.get(address), protection.counts // 2
         if not isinstance(protection, LifeCounter):
             longest = min(MOST_LOST_FRAMES + 1, longest)
-        elif last in (None, counter):
-            self._counters[address] = counter
-            return _UNCHANGED
+        else:
+            if counter != last:
+                self._moved_s[address] = now_s
+            if last in (None, counter):
+                self._counters[address] = counter
+                return _UNCHANGED
         in_sequence = last is None or 1 <= (counter - last) % protection.counts <= longest
         if in_sequence or not any(page.alive for page in pages):
             self._counters[address] = counter
