@@ -1,6 +1,6 @@
 """How much of a link's bit rate its cyclic messages take. Those sent on a change come on top."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from hil.links.linkspec import PTY, LinkSpec
 from hil.protocol.codec import Flow
@@ -12,16 +12,19 @@ _CAN_TRAILER_BITS = 13  # delimiters, acknowledgement, end of frame and intermis
 
 
 def link_loads(
-    spec: LinkSpec, flows: Sequence[Flow], framing: Callable[[], Framing] | None
+    spec: LinkSpec,
+    flows: Sequence[Flow],
+    framing: Callable[[], Framing] | None,
+    classic: Collection[tuple[int, bool]] = (),
 ) -> dict[str, float]:
     """The share of each rate that is used, by its key in the bench file."""
     loads = {}
     if spec.type == "can":
-        data_rate = (spec.data_bitrate or spec.bitrate) if spec.fd else None
-        times_s = (
-            can_frame_s(flow.frame, spec.bitrate, data_rate) / flow.cycle_s for flow in flows
-        )
-        loads["bitrate"] = sum(times_s)
+        loads["bitrate"] = 0.0
+        for _, _, frame, cycle_s, *_ in flows:
+            is_fd = spec.fd and (frame.id, frame.extended) not in classic
+            data_rate = (spec.data_bitrate or spec.bitrate) if is_fd else None
+            loads["bitrate"] += can_frame_s(frame, spec.bitrate, data_rate) / cycle_s
     if framing and not (spec.is_slcan and spec.channel == PTY):
         encode, bytes_a_second = framing().encode, {True: 0.0, False: 0.0}
         for _, from_bench, frame, cycle_s, *_ in flows:

@@ -102,7 +102,7 @@ def _listen(link: Link, route: Route, links: list[Link], listen_s: float) -> dic
     expected = [flow for flow in link.codec.flows() if not flow.from_bench]
     strangers = (+heard).keys() - {(flow.frame.id, flow.frame.extended) for flow in expected}
     return {
-        "measured_load": _rounded(link_loads(route.spec, traffic, route.framing)),
+        "measured_load": _rounded(link_loads(route.spec, traffic, route.framing, route.classic)),
         "messages": [
             {
                 "name": flow.name,

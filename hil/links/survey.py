@@ -144,7 +144,9 @@ def _route(
         framing = framing_of(spec, file.folder)
         if framing and spec.lock_step:
             framing().encode([step_frame(0, 0.0)])
-        route = replace(route, framing=framing, loads=link_loads(spec, flows, framing))
+        route = replace(
+            route, framing=framing, loads=link_loads(spec, flows, framing, route.classic)
+        )
     except Exception as error:  # a user's framing may raise anything
         raise InputError([file.problem(("links", index, "framing"), str(error))]) from error
     return _loaded(file, index, route)

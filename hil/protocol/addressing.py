@@ -67,7 +67,7 @@ def channels_of(mapping: Mapping, wiring: Wiring, units: Units, start_s: float) 
     channels = [
         _channel(carrier, number, mapping.spec.dbc is None, wiring, start_s)
         for carrier in mapping.carriers
-        for number in (units.of(carrier.kind) if carrier.kind else (carrier.entry.first_number,))
+        for number in (units.of(carrier.kind) if carrier.kind else (1,))
     ]
     if causes := dict([*_clashes(channels)][::-1]):
         raise InputError(Problem(place, cause, mapping.file) for place, cause in causes.items())

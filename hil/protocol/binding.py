@@ -21,7 +21,7 @@ from railmodel.schema import Location
 
 _CONSTANT_CYCLE_S = 1.0  # of a message that carries no wire, if nothing else says
 _WRAP_MS = 100.0  # a counter must outlast a cycle at this speed, four times that of a metro
-_SHORTEST_WRAP_M = 2.0
+_SHORTEST_WRAP_M, _AMPLE_WRAP_M = 2.0, 26.0
 
 
 class Binder:
@@ -204,7 +204,7 @@ def _life_counter(signal: Signal, counts: int | None) -> LifeCounter:
 def _checked(carrier: Carrier) -> Carrier:
     for wire, wraps_at in carrier.counts:
         least_m = _WRAP_MS * carrier.cycle_s * (wire.message.name != "Marker")
-        if wraps_at < (least_m := max(least_m, _SHORTEST_WRAP_M)):
+        if wraps_at < (least_m := min(max(least_m, _SHORTEST_WRAP_M), _AMPLE_WRAP_M)):
             raise ValueError(
                 f"its count for {wire.name} wraps after {wraps_at:.3g} m; "
                 f"with a cycle of {carrier.cycle_s:g} s it must count at least {least_m:.3g} m"

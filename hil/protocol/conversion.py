@@ -24,7 +24,6 @@ _UNITS: dict[str, Mapping[str, float]] = {  # by the bench's unit: how many of i
 }
 SAME_CODE = 0.05  # how far a value table may be from the plan's code
 SLACK = 1e-6
-_MOST_NOTCH_GAP = 0.5
 
 
 class Inexpressible(ValueError):
@@ -209,11 +208,9 @@ def _looked_up(signals: tuple[Signal, ...], wire: Wire, table: Mapping[int, floa
     if stray := [value for value in table.values() if not ours.low <= value <= ours.high]:
         raise ValueError(f"{wire.name} runs from {ours.low:g} to {ours.high:g}, not {stray[0]:g}")
     by_raw: Mapping[float, float] = dict(table.items())
-    if wire.is_effort and not (
-        {0, 1} <= {*table.values()} and _widest_gap(by_raw) <= _MOST_NOTCH_GAP
-    ):
-        raise ValueError(f"needs notches from 0 to 1, at most {_MOST_NOTCH_GAP:g} apart")
     found = Conversion(signals, wire, 1, 0, by_raw, (min(table), max(table)))
+    if wire.is_effort and ours.safe not in table.values():
+        raise ValueError(f"{wire.name} = {ours.safe:g} is not in the values of {signals[0].name}")
     found.to_raw(ours.safe)
     return found
 
