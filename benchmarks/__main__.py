@@ -18,6 +18,7 @@ NAMES = (
     "peer",
     "scaling",
     "realtime",
+    "links",
     "monitoring",
     "design",
     "long_lines",

@@ -171,6 +171,8 @@ class Stand(ABC):
         if not set(self.numbers) <= {
             number for link in links for number in link.units.of(self.kind)
         }:
+            if not any(link.has_frames for link in self.links):
+                raise NotTestedError("Modbus and a model have no frames")
             raise NotTestedError(f"{message} has no frame of its own in the mapping")
         for link in links:
             if THREATS[threat].native and not isinstance(link.codec, NativeCodec):

@@ -164,7 +164,8 @@ def _ignored_setting(
         with contextlib.suppress(OSError):
             if Path("/sys/class/net", channel, "mtu").read_text("ascii").strip() == _CLASSIC_MTU:
                 return "it is set up for classic CAN; turn CAN FD on with `ip link`"
-    return "it has no CAN FD" if bus.protocol is can.CanProtocol.CAN_20 else ""
+    is_own = type(bus).__module__.startswith("can.")  # a plug-in need not declare its protocol
+    return "it has no CAN FD" if is_own and bus.protocol is can.CanProtocol.CAN_20 else ""
 
 
 def _check_controller(error: can.Message) -> None:

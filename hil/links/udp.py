@@ -40,7 +40,7 @@ class UdpTransport(Transport):
             count += 1
             try:
                 datagram, (host, _) = self._socket.recvfrom(_LONGEST)
-                if host != self._remote.host and not self._remote.is_loopback:
+                if host != self._remote.host:
                     raise ValueError("from a stranger")
                 if frame := self._header.unwrap(datagram):
                     frames.append(frame)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from hil.protocol.catalogue import MessageSpec
+from hil.protocol.codec import Subject
 from hil.protocol.wires import Wire, every_wire, valid_of
 from hil.protocol.wiring import Wiring
 from railmodel.wires import ODOMETER_WRAP_M
@@ -107,8 +108,9 @@ class Hearing:
         self._arrange()
         self.publish(0.0)
 
-    def publish(self, now_s: float) -> None:
-        values, self.discord = self._values, ""
+    def publish(self, now_s: float) -> list[Subject]:
+        """Returns the message if it has just been rejected, since its channels disagree."""
+        values, self.discord, was_valid = self._values, "", self.valid
         for source in self._sources:
             if not source.alive:
                 break
@@ -124,9 +126,11 @@ class Hearing:
             if values[self._valid] and not self.discord:
                 if self._uncounted:
                     values[self._uncounted] = self._reckon_m(now_s)
-                return
+                return []
         for slot, value in self._safe:
             values[slot] = value
+        has_lapsed = was_valid and bool(self.discord)
+        return [Subject(self.message, self.number, lapse=self.discord)] * has_lapsed
 
     def _arrange(self) -> None:
         """Work out once where the value of each signal comes from."""

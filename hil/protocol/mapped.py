@@ -241,12 +241,8 @@ class MappedCodec:
         changed, channel.alive, outcome = changed or not channel.alive, True, "received"
         for hearing in channel.hearings:
             if changed or hearing.is_timed:
-                was_valid = hearing.valid
-                hearing.publish(now_s)
-                if hearing.discord:
-                    lapse = Subject(hearing.message, channel.number, lapse=hearing.discord)
-                    self._lapsed += [lapse] * was_valid
-                    outcome = "bad_agreement"
+                self._lapsed += hearing.publish(now_s)
+                outcome = "bad_agreement" if hearing.discord else outcome
         return outcome
 
     def _distance_m(

@@ -46,5 +46,5 @@ class SharedCodec(NativeCodec):
         for source in filter(None, map(self._sources.get, ids)):
             source.alive = bool(read(source.valid_slot))
             source.values = [read(slot) for slot in source.slots]
-            source.hearing.publish(now_s)
+            expired += source.hearing.publish(now_s)
         return expired

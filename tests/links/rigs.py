@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import functools
+import os
 import socket
 import threading
 import time
@@ -15,13 +16,16 @@ from can.interfaces.virtual import VirtualBus
 from hil.bench.bench import Bench
 from hil.bench.service import Service
 from hil.cli.plans import open_layout
+from hil.links import udp
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.canbus import CanTransport
 from hil.links.ports import DescriptorPort, PseudoTerminal
+from hil.links.sockets import Endpoint
 from hil.links.stream import StreamTransport
 from hil.links.survey import survey
 from hil.links.transport import LinkDown
 from hil.links.unit import UnitServer
+from hil.protocol.datagrams import HEADERS
 from hil.protocol.frame import Frame
 from hil.protocol.framing import SerialFraming
 from hil.protocol.slcan import SlcanFraming
@@ -49,6 +53,12 @@ def bench_file(*links, **more):
 
 def route_of(link):
     return survey(bench_file(link), new_bench().every_unit)[0]
+
+
+def free_port(kind):
+    with socket.socket(type=kind) as finder:
+        finder.bind(("127.0.0.1", 0))
+        return finder.getsockname()[1]
 
 
 def until(condition, work=lambda: None):
@@ -149,6 +159,52 @@ class Socket(StreamRig):
     def close(self):
         super().close()
         self.server.close()
+
+
+class Network:
+    """UDP on loopback, through a socket that can fail as one does whose cable is pulled."""
+
+    def __init__(self, monkeypatch, header):
+        rig, bound, self.error = self, udp.bound, 0
+        ours, theirs = (Endpoint("127.0.0.1", free_port(socket.SOCK_DGRAM)) for _ in range(2))
+        self.keys = {"type": "udp", "header": header, "listen": str(ours), "remote": str(theirs)}
+        self.far, self._ours = udp.UdpTransport(theirs, ours, HEADERS[header]([])), ours
+
+        class Failing(socket.socket):
+            def sendto(self, *arguments):
+                if rig.error:
+                    raise OSError(rig.error, os.strerror(rig.error))
+                return super().sendto(*arguments)
+
+        def failing(*arguments):
+            if rig.error == errno.ENETUNREACH:
+                raise LinkDown("cannot assign requested address")
+            made = Failing(fileno=bound(*arguments).detach())
+            made.setblocking(False)
+            return made
+
+        monkeypatch.setattr(udp, "bound", failing)
+
+    def opened(self):
+        pass
+
+    def plug(self):
+        self.error = 0
+
+    def unplug(self):
+        self.error = errno.ENETUNREACH
+
+    def jam(self, jammed=True):
+        self.error = errno.EAGAIN * jammed
+
+    def noise(self):
+        self.far._socket.sendto(b"\x07\xff", self._ours)
+
+    def babble(self):
+        self.far.send([STRANGER] * 220)
+
+    def close(self):
+        self.far.close()
 
 
 class Adapter:

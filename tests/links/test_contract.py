@@ -14,7 +14,17 @@ from hil.links import background
 from hil.links.emulator import Emulator
 from hil.links.external import open_link
 from hil.links.transport import CONGESTED, FLOODED
-from tests.links.rigs import STRANGER, Adapter, Device, Socket, layout, new_bench, route_of, until
+from tests.links.rigs import (
+    STRANGER,
+    Adapter,
+    Device,
+    Network,
+    Socket,
+    layout,
+    new_bench,
+    route_of,
+    until,
+)
 
 RIGS = {
     "serial": lambda folder, _: Device(folder),
@@ -23,6 +33,8 @@ RIGS = {
     "can": lambda _, patch: Adapter(patch, "socketcan"),
     "can-fd": lambda _, patch: Adapter(patch, "socketcan", fd=True),
     "can-in-a-thread": lambda _, patch: Adapter(patch, "pcan"),
+    "udp": lambda _, patch: Network(patch, "id"),
+    "trdp": lambda _, patch: Network(patch, "trdp"),
 }
 BLOCK = 9
 DEMANDS_TIMEOUT_S, BLOCK_TIMEOUT_S = 0.25, 1.0
@@ -170,7 +182,7 @@ def test_a_full_transmit_queue(trial):
 
     trial.assert_fails_safe(fill)
     assert CONGESTED in trial.await_event("link_lost", fill).message
-    if isinstance(trial.rig, Adapter):
+    if isinstance(trial.rig, Adapter | Network):
         trial.rig.jam(False)
     trial.await_event("link_restored", trial.rig.far.receive)
     assert trial.verdict() == "inconclusive"

@@ -50,9 +50,7 @@ def draft(railhil, tmp_path, output):
 
 def wires(mapping):
     return {
-        c.wire: f"{carrier.entry.name}.{c.theirs.name}"
-        for carrier in mapping.carriers
-        for c in carrier.conversions
+        told.wire.name: told.teller for carrier in mapping.carriers for told in carrier.tellings
     }
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hil.protocol.frame import Frame
 from hil.protocol.mapped import MappedCodec
-from hil.protocol.mapping import load_mapping
+from hil.protocol.mapping import gaps, load_mapping
 from hil.protocol.wiring import Units, Wiring
 from railmodel.errors import InputError
 from railmodel.records import assign
@@ -47,7 +47,10 @@ def edited(tmp_path):
         text = (tmp_path / file).read_text()
         assert old in text
         (tmp_path / file).write_text(text.replace(old, new, 1))
-        return load_mapping(tmp_path / "mapping.yaml")
+        mapping = load_mapping(tmp_path / "mapping.yaml")
+        if problems := [*gaps([mapping], "onboard")]:
+            raise InputError(problems)
+        return mapping
 
     return edit
 
@@ -214,19 +217,11 @@ def test_a_mistake_is_named(edited, old, new, words):
     assert words in str(raised.value)
 
 
-@pytest.mark.parametrize(
-    ("units", "words"),
-    [
-        (
-            Units((1, 2)),
-            "Desk of train 2 has the identifier 0x18ff2601, and so has Desk of train 1",
-        ),
-        (Units((1,), (1,)), "need a message that carries BlockCode"),
-    ],
-)
-def test_units_that_the_mapping_cannot_address_are_refused(units, words):
-    with pytest.raises(InputError, match=words):
-        bench_end(units=units)
+def test_units_that_the_mapping_cannot_address_are_refused():
+    clash = "Desk of train 2 has the identifier 0x18ff2601, and so has Desk of train 1"
+    with pytest.raises(InputError, match=clash):
+        bench_end(units=Units((1, 2)))
+    assert "need a message that carries BlockCode" in str([*gaps([ACME_MAPPING], "encoder")])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk", "big5"])

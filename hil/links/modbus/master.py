@@ -20,7 +20,7 @@ REPLY_S = 0.1  # that a device may take, beyond the time on the wire
 GRACE_S = 0.15  # beyond two scans; less than a time-out, so the device is blamed before the unit
 _LOST_S = 2.0  # after which the port is opened again
 _QUIET_S = 0.03  # after a missed reply on a serial line, where a late one would pass for the next
-_LAST_WORDS_S = 0.6
+LAST_WORDS_S = 0.6  # to de-energise the outputs
 _FRAMING_BYTES = 17  # of a request and its reply, beside the data
 _READS: dict[str, type[ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
@@ -84,7 +84,7 @@ class Master(Transport):
         """Every output is de-energised, as far as the devices still answer."""
         self._image.watch(math.inf)
         self._errands = deque(errand for errand in self._scan if errand.writes)
-        deadline_s = time.monotonic() + _LAST_WORDS_S
+        deadline_s = time.monotonic() + LAST_WORDS_S
         while (self._errands or self._asked) and (now_s := time.monotonic()) < deadline_s:
             with contextlib.suppress(LinkDown):
                 self._work(now_s)
