@@ -180,10 +180,13 @@ class Stand(ABC):
             if threat == "garbled" and not link.can_garble:
                 raise NotTestedError("only a serial or slcan line has packets to damage")
 
-    def need_silence(self, message: str) -> None:
-        """Give the case up unless the units can tell that `message` has stopped."""
+    def shows_silence(self, message: str) -> bool:
+        """Whether the units can tell that `message` has stopped."""
         carrying = [link for link in self.links if _flows(link, message)]
-        if carrying and not any(_shows_silence(link, message) for link in carrying):
+        return not carrying or any(_shows_silence(link, message) for link in carrying)
+
+    def need_silence(self, message: str) -> None:
+        if not self.shows_silence(message):
             raise NotTestedError(f"{message}.valid is not mapped, and its link has no frames")
 
     def tamper(

@@ -20,6 +20,7 @@ from trackside.layout import Layout
 _DESIGN = ("acceleration_ms2", "deceleration_ms2", "jerk_ms3", "reaction_s")
 _DIRECT_ERROR = 1e-6
 _DIRECT_CYCLE_S = 0.1
+_FINE_COUNT_M = 0.001
 
 
 def watched_trains(configs: NDArray[Any], limits: Limits) -> Table[WatchedTrain]:
@@ -72,3 +73,9 @@ def set_precision(
                 record[name][rows] = error
             carried = min(errors.values()) < math.inf
             record["valid"][rows] = codec.pacing(codecs, spec).cycle_s if carried else math.inf
+
+
+def pulse_m(codecs: Sequence[Codec]) -> float:
+    """The step of a unit's coarser odometer; 0 if both count in millimetres, or are not mapped."""
+    steps_m = (codec.precision(codecs, f"Wheel{wheel}.odometer_m") for wheel in "AB")
+    return max((step_m for step_m in steps_m if _FINE_COUNT_M < step_m < math.inf), default=0.0)

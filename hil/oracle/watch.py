@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.links.link import Link
-from hil.oracle.commissioning import set_precision, watched_encoders, watched_points, watched_trains
+from hil.oracle.commissioning import (
+    pulse_m,
+    set_precision,
+    watched_encoders,
+    watched_points,
+    watched_trains,
+)
 from hil.oracle.findings import Findings, breaches_in
 from hil.oracle.limits import Limits
 from hil.oracle.listener import Listener
@@ -76,9 +82,11 @@ class Oracle:
         watched["ledger"]["time"]["link_s"][rows] = self.link_s(links)
         if kind == "points":
             watched["cycle_s"][rows] = pacing(codecs, message_spec("PointsState")).cycle_s
+        elif kind == "encoder":
+            set_precision(watched["precision"], kind, rows, codecs)
         else:
-            sheets = watched["sheet"] if kind == "onboard" else watched
-            set_precision(sheets["precision"], kind, rows, codecs)
+            set_precision(watched["sheet"]["precision"], kind, rows, codecs)
+            watched["sheet"]["pulse_m"][rows] = pulse_m(codecs)
 
     def link_s(self, links: list[Link]) -> float:
         """How far any of `links` may shift a unit's time against the bench's."""

@@ -56,10 +56,10 @@ def test_a_unit_in_notches_keeps_the_jerk_limit(railhil, notched):
     assert (run.status, verdicts(run)["ATO-2"]) == (0, "pass")
 
 
-def test_a_unit_with_one_lever_stops_and_starts_on_a_climb(railhil):
+def test_a_unit_with_one_lever_and_pulse_counters_stops_and_starts_on_a_climb(railhil):
     cases = [f"--case=*{name}" for name in ("starts_uphill", "stops_on_the_mark_uphill")]
     run = railhil("conform", "--bench", EXAMPLES / "trdp/bench.yaml", *cases, "--json")
-    assert (run.status, verdicts(run)["ATO-5"]) == (0, "pass")
+    assert (run.status, verdicts(run)["ATO-3"], verdicts(run)["ATO-5"]) == (0, "pass", "pass")
 
 
 def test_frames_are_tampered_with_only_on_the_link_that_has_them(railhil):

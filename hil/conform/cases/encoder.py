@@ -71,6 +71,8 @@ def keeps_overlap(stand: EncoderStand, own: str) -> None:
 def sets_absolute_stop(stand: EncoderStand, own: str, restriction: str) -> None:
     """It sets absolute stop while fewer blocks than the overlap are clear, and only then."""
     _begin(stand, own)
+    if restriction == "low":
+        stand.need_signal("BlockCode.signal_kmh", 15)
     stand.tell(restriction_kmh={"none": UNRESTRICTED_KMH, "stop": 0, "low": 15}[restriction])
     for clear in range(stand.most_clear + 1):
         stand.put_train(clear)
@@ -167,7 +169,7 @@ def follows_track_at_random(stand: EncoderStand, walk: int) -> None:
         can = [name for name in news if stand.can_say(f"Track.{name}", 0)]
         stand.tell(**{name: news[name] for name in stand.random.sample(can, turn % len(can) + 1)})
         stand.settle()
-        if turn % 25 == 0:
+        if turn % 25 == 0 and stand.shows_silence("Track"):
             stand.tell(valid=0)
             stand.wait(stand.timeout_s("Track") + 0.5)
             stand.tell(valid=1)

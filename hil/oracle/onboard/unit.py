@@ -90,6 +90,7 @@ def _watch_tick(
     if view.awake and cab.valid and not cab.active:
         unit.journey = unit.blank
     read_state(view, inputs, sheet.limits, time)
+    view.pulse_m = sheet.pulse_m
     read_wheels(view, inputs, train, time)
     ready = cab.valid != 0 and cab.active != 0 and view.wheels
     view.awake = view.awake or (ready and (view.signal or view.chose_restricted))

@@ -35,6 +35,7 @@ class DataSheet(Record):
     reaction_s: float
     limits: Thresholds
     precision: OnboardOutputs  # on its link: a signal's worst rounding, a message's cycle; else inf
+    pulse_m: float  # one step of its odometers, if that is coarse
 
 
 class Place(Record):
@@ -82,6 +83,7 @@ class View(Record):
     misgauged: bool  # and so, or by markers that mislead, it may have misjudged its wear
     counter_a_m: float
     counter_b_m: float
+    pulse_m: float
     step_m: float
     step_doubt_m: float
     here: Place
@@ -99,7 +101,7 @@ def least_run_m(view: View, since: Place) -> float:
     """The least that a right unit may think it has run since a place."""
     counted_m = view.here.counted_m - since.counted_m
     least_m = min(counted_m * view.least_scale, counted_m * view.most_scale)
-    return least_m - (view.here.doubt_m - since.doubt_m)
+    return least_m - (view.here.doubt_m - since.doubt_m) - view.pulse_m
 
 
 @kernel
@@ -107,7 +109,8 @@ def most_run_m(view: View, since: Place) -> float:
     """The most, allowing for a unit that carries its position forward between readings."""
     counted_m = view.here.counted_m - since.counted_m
     most_m = max(counted_m * view.least_scale, counted_m * view.most_scale)
-    return most_m + view.here.doubt_m - since.doubt_m + view.most_ms * 2 * _SAMPLE_S
+    doubt_m = view.here.doubt_m - since.doubt_m + view.pulse_m
+    return most_m + doubt_m + view.most_ms * 2 * _SAMPLE_S
 
 
 @kernel
@@ -156,7 +159,7 @@ def read_wheels(view: View, inputs: OnboardInputs, train: TrainState, time: Timi
             apart = view.spread_ms > _SWITCHING_MS[0]  # a unit may then follow either wheel
             view.step_m = (a_m + b_m) / 2
             view.step_doubt_m = abs(a_m - b_m) / 2 * apart
-            view.rough = view.rough or abs(a_m - b_m) > NOISE_MS
+            view.rough = view.rough or abs(a_m - b_m) > NOISE_MS + 2 * view.pulse_m
     else:
         view.rough = view.rough or view.awake
     view.here.counted_m += view.step_m
