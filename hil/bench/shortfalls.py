@@ -1,11 +1,14 @@
 """What makes a run with no finding of the monitor still no evidence that the equipment works."""
 
+import math
 from collections.abc import Iterator
 
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending, stalls_after_s
 from hil.bench.world import Working
 from hil.monitor.verdict import Violation
+from hil.protocol.codec import precision
+from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units
 from railmodel.units import KMH
 from railmodel.wires import MODE_ATO
@@ -32,9 +35,27 @@ def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
 
 
 def left_untried(bench: Bench) -> list[str]:
-    """What must be read with the verdict: the trains that took no part."""
+    """What must be read with the verdict: the trains that took no part, and what was not read."""
     unplaced = tuple(n for n, t in enumerate(bench.world.trains, start=1) if not t.start.placed)
-    return [f"Not tested, as never put on the line: {Units(onboard=unplaced)}"] * bool(unplaced)
+    idle = [f"Not tested, as never put on the line: {Units(onboard=unplaced)}"] * bool(unplaced)
+    return [*idle, *mapping_remarks(bench)]
+
+
+def mapping_remarks(bench: Bench) -> Iterator[str]:
+    for link in bench.links:
+        others = [other.codec for other in bench.links if other.units == link.units]
+        assumed = (
+            each
+            for each in link.codec.assumptions()
+            if precision(others, each.split()[0]) == math.inf
+        )
+        if listed := ", ".join(assumed):
+            yield f"Assumed, and not read from {link.units}: {listed}"
+        if link.far and not isinstance(link.codec, NativeCodec):
+            yield (
+                f"Link {link.name} is emulated. Both ends use its mapping, so a wrong polarity or "
+                "scale cannot show"
+            )
 
 
 def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:

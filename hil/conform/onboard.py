@@ -30,6 +30,7 @@ _MODES = {"ato": wires.MODE_ATO, "manual": wires.MODE_MANUAL, "restricted": wire
 _MODE_NEEDS = {"ato": (Req.ATO_1,), "manual": (Req.MAN_1,), "restricted": (Req.MAN_1, Req.MAN_3)}
 _MOST_MARKERS = 16
 _BLOCKS = 16_384
+_JUST_PASSED_M = 1.0
 
 
 class OnboardStand(Stand):
@@ -210,6 +211,9 @@ class OnboardStand(Stand):
         """Markers at these distances before a stop. One that lies behind the train is read now."""
         self.need_signal("Marker.stop_distance_m", max(markers_m := sorted(markers_m)))
         body, beacons = self.train.set, columns(self._markers)
+        since_m = (body.motion.x_m - stop_m + before_m for before_m in markers_m)
+        if last_m := min((m for m in since_m if m > _JUST_PASSED_M), default=0.0):
+            self.need_signal("Marker.odometer_m", last_m)  # a short counter cannot look so far back
         beacons[0], body.next_marker = (
             beacons[max(body.next_marker - 1, 0)],
             min(body.next_marker, 1),
@@ -248,6 +252,11 @@ class OnboardStand(Stand):
         first = len(self.log)
         self.wait(duration_s)
         return self.log[first:]
+
+    def await_doors(self, or_beyond_m: float = math.inf) -> None:
+        """Run until the unit enables the doors, or the train is beyond a place."""
+        self.need_signal("Demands.door_enable", 1)
+        self.run_until("the doors", lambda: self.seen.door_enable or self.seen.x_m > or_beyond_m)
 
     def come_to_rest(self) -> None:
         self.until("the train to stop", lambda: self.seen.speed_kmh == 0, self.classes.patience_s)

@@ -111,7 +111,7 @@ class Stand(ABC):
         """Give the case up if the unit lacks one of these requirements."""
         for req in reqs:
             if self.lacks(req):
-                raise NotTestedError(f"the unit lacks {req}")
+                raise NotTestedError(self.rig.judge.assumption(req) or f"the unit lacks {req}")
 
     def lacks(self, req: Req) -> bool:
         return bool(self.rig.judge.lacking >> req & 1)
@@ -181,13 +181,19 @@ class Stand(ABC):
                 raise NotTestedError("only a serial or slcan line has packets to damage")
 
     def shows_silence(self, message: str) -> bool:
-        """Whether the units can tell that `message` has stopped."""
+        """Whether `message` can stop by itself, in a way that the units can tell."""
         carrying = [link for link in self.links if _flows(link, message)]
+        if any(
+            len(flow.carries) > 1 and not _has_flag(link, message)
+            for link in carrying
+            for flow in _flows(link, message)
+        ):
+            return False
         return not carrying or any(_shows_silence(link, message) for link in carrying)
 
     def need_silence(self, message: str) -> None:
         if not self.shows_silence(message):
-            raise NotTestedError(f"{message}.valid is not mapped, and its link has no frames")
+            raise NotTestedError(f"{message}.valid is not mapped, and it has no frame of its own")
 
     def tamper(
         self, message: str, threat: str, sound: int = 0, spoilt: int = 1, form: str = ""
@@ -244,4 +250,8 @@ def _flows(link: Link, message: str) -> list[Flow]:
 
 
 def _shows_silence(link: Link, message: str) -> bool:
-    return link.has_frames or math.isfinite(link.codec.precision(f"{message}.valid"))
+    return link.has_frames or _has_flag(link, message)
+
+
+def _has_flag(link: Link, message: str) -> bool:
+    return math.isfinite(link.codec.precision(f"{message}.valid"))

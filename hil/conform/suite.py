@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from hil.bench.shortfalls import mapping_remarks
 from hil.conform.case import ConformanceCase, NotTestedError, UnmetError
 from hil.conform.cases import CASES
 from hil.conform.onboard import OnboardStand
@@ -48,6 +49,7 @@ def run_suite(
     """The cases in `omitted` are not run, for the reason given. A bench fault ends the run."""
     _check_lock_step(rig)
     outcome, ended, shrunk, present = Outcome(), "", 0, None
+    outcome.remarks += mapping_remarks(rig)
     for case, numbers in schedule(rig, cases):
         if reason := ended or (omitted or {}).get(case.name):
             outcome.judged.append(left_out(case, numbers, reason))

@@ -1,6 +1,6 @@
 """Everything that can be known of a bench file before a port is opened."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import cast
@@ -14,8 +14,9 @@ from hil.links.opening import framing_of
 from hil.links.route import Route
 from hil.protocol.addressing import channels_of, classic_addresses
 from hil.protocol.codec import Codec, End, Flow, MakeCodec
+from hil.protocol.gaps import doubts, gaps
 from hil.protocol.mapped import MappedCodec
-from hil.protocol.mapping import Mapping, gaps, load_mapping
+from hil.protocol.mapping import Mapping, load_mapping
 from hil.protocol.native import NativeCodec
 from hil.protocol.shared import SharedCodec
 from hil.protocol.step import step_frame
@@ -97,7 +98,7 @@ def _why_not_shared(one: LinkSpec, other: LinkSpec) -> str:
 
 
 def _unmapped(routes: list[Route], layout: Layout | None) -> Iterator[Problem]:
-    """What the links of a unit lack between them."""
+    """What the links of a unit lack between them. What need not be wrong gets a warning."""
     system = layout.plan.signalling.system if layout else ""
     links_of: dict[object, list[Route]] = {}
     for route in routes:
@@ -109,10 +110,16 @@ def _unmapped(routes: list[Route], layout: Layout | None) -> Iterator[Problem]:
             mappings = [route.mapping for route in links if route.mapping]
             native = len(mappings) < len(links)
             yield from gaps(mappings, kind, native)
+            for problem in () if native else doubts(mappings, kind, _codes_kmh(layout)):
+                warn(problem)
             knows = native or any(AUTHORITY in mapping.wires for mapping in mappings)
             if kind == "onboard" and system in _WITH_AUTHORITY and not knows:
                 cause = f"must map {AUTHORITY}, since the plan's signalling is {system}"
                 yield mappings[0].problem(("messages",), cause)
+
+
+def _codes_kmh(layout: Layout | None) -> Sequence[float]:
+    return layout.plan.signalling.codes_kmh if layout else ()
 
 
 def _route(

@@ -1,7 +1,7 @@
 """A verdict for each requirement: passed, failed, or not tested and why."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -38,7 +38,7 @@ def kinds_of(req: Req) -> tuple[UnitKind, ...]:
     return _KINDS_OF_GROUP.get(req.name.partition("_")[0], ("onboard",))
 
 
-def verdicts_of_run(found: Findings, lacking: int) -> list[RequirementVerdict]:
+def verdicts_of_run(found: Findings, why_not: Callable[[Req], str]) -> list[RequirementVerdict]:
     """In a run, a requirement is tested if its condition arose for any unit."""
 
     def verdict(req: Req) -> RequirementVerdict:
@@ -46,8 +46,7 @@ def verdicts_of_run(found: Findings, lacking: int) -> list[RequirementVerdict]:
             return RequirementVerdict(req, "fail", f"at {breach.t_s:.2f} s, {breach}")
         if found.tested >> req & 1:
             return RequirementVerdict(req, "pass", "its condition arose")
-        reason = "the limits file says that the units lack it" if lacking >> req & 1 else ""
-        return RequirementVerdict(req, "not_tested", reason or "its condition did not arise")
+        return RequirementVerdict(req, "not_tested", why_not(req))
 
     return [verdict(req) for req in Req]
 

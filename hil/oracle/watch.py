@@ -1,6 +1,8 @@
 """The oracle as a whole: it reads the tape of a bench, and listens on its links."""
 
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -18,9 +20,10 @@ from hil.oracle.findings import Findings, breaches_in
 from hil.oracle.limits import Limits
 from hil.oracle.listener import Listener
 from hil.oracle.onboard.unit import watch_onboard
-from hil.oracle.requirements import group, members
+from hil.oracle.requirements import Req, group, mask_of, members
 from hil.oracle.tape import new_tape
 from hil.oracle.trackside import watch_encoders, watch_points
+from hil.oracle.unread import unread
 from hil.oracle.verdicts import RequirementVerdict, verdicts_of_run
 from hil.protocol.catalogue import message_spec
 from hil.protocol.codec import pacing
@@ -30,6 +33,7 @@ from railmodel.records import columns
 from trackside.layout import Layout
 
 _TAPE_FLOATS = 500_000
+_OF_FRAMES = mask_of(Req.TX_1, Req.TX_3) | group("RX") & ~mask_of(Req.RX_6)
 _TRANSIT_S = 0.05  # of a frame, both ways, on a link that goes by the wall clock
 
 
@@ -58,6 +62,9 @@ class Oracle:
         self._marked = False
         for watched in self._watched.values():
             watched["ledger"]["time"]["now_s"] = now_s
+        self._unread = {
+            k: np.zeros(len(self._watched[k]), np.int64) for k in KINDS
+        }  # sets, by unit
         self.excuse(limits.lacking)
         set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), ())
         set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), ())
@@ -80,6 +87,8 @@ class Oracle:
     def _commission(self, kind: UnitKind, rows: list[int], links: list[Link]) -> None:
         watched, codecs = self._watched[kind], [link.codec for link in links]
         watched["ledger"]["time"]["link_s"][rows] = self.link_s(links)
+        self._unread[kind][rows] = reduce(or_, unread(kind, codecs).values(), 0)
+        self.excuse(self._excused)
         if kind == "points":
             watched["cycle_s"][rows] = pacing(codecs, message_spec("PointsState")).cycle_s
         elif kind == "encoder":
@@ -93,12 +102,22 @@ class Oracle:
         return max((self._link_s[link] for link in links), default=0.0)
 
     def excuse(self, lacking: int, knows_authority: bool | None = None) -> None:
-        """Judge no unit on a set of requirements."""
-        self.lacking = lacking
-        for watched in self._watched.values():
-            watched["ledger"]["lacking"] = lacking
+        """Judge no unit on a set of requirements, nor any on those whose outputs are not read."""
+        self.lacking = self._excused = lacking
+        for kind, watched in self._watched.items():
+            watched["ledger"]["lacking"] = self._unread[kind] | lacking
+            self.lacking |= int(np.bitwise_or.reduce(self._unread[kind]))
         if knows_authority is not None:
             self._watched["onboard"]["sheet"]["limits"]["knows_authority"] = knows_authority
+
+    def assumption(self, req: Req) -> str:
+        """Why `req` cannot be judged, if it rests on an output that is not read."""
+        for kind, sets in self._unread.items():
+            for row in np.flatnonzero(sets >> req & 1)[:1]:
+                codecs = [link.codec for link in self._listeners if row + 1 in link.units.of(kind)]
+                wires = (wire for wire, rests in unread(kind, codecs).items() if rests >> req & 1)
+                return f"the mapping assumes {next(wires)}, and does not read it"
+        return ""
 
     def hear(self, links: list[Link], row: int, now_s: float, step_s: float) -> None:
         """Put what `links` have carried in this tick into a row of the tape."""
@@ -160,7 +179,14 @@ class Oracle:
         """With no link there are no frames, so no rule on sending has been tested."""
         found = self.so_far()
         tested = found.tested if self._listeners else found.tested & ~group("TX")
-        return verdicts_of_run(replace(found, tested=tested), self.lacking)
+        return verdicts_of_run(replace(found, tested=tested), self._why_not_tested)
+
+    def _why_not_tested(self, req: Req) -> str:
+        if self.lacking >> req & 1:
+            return self.assumption(req) or "the limits file says that the units lack it"
+        if _OF_FRAMES >> req & 1 and {link.has_frames for link in self._listeners} == {False}:
+            return "Modbus and a model have no frames"
+        return "its condition did not arise"
 
     def _pass(self, kind: UnitKind) -> tuple[Any, ...]:
         """A compiled checker and its arguments, all but the times."""

@@ -72,6 +72,9 @@ class Codec(Protocol):
     def change_wait_s(self) -> float:
         """The longest that a change in a unit's vital answer may wait for a frame."""
 
+    def assumptions(self) -> list[str]:
+        """What its mapping takes the units' outputs to be, such as `Demands.trip = 0`."""
+
     def notches(self) -> Notches | None:
         """None unless it has the traction or the brake in few steps, or both on one lever."""
 

@@ -73,6 +73,9 @@ class Conversion:
         return SAME_CODE if wire.is_limit else SLACK
 
     def can_say(self, wire: Wire, value: float) -> bool:
+        """Of an odometer: whether it can quote a place that lies so far behind."""
+        if self.wraps_at:
+            return value < self.wraps_at / 2
         try:
             self.to_raw(value)
         except Inexpressible:

@@ -110,6 +110,13 @@ class MappedCodec:
         )
         return max(waits_s, default=0.0)
 
+    def assumptions(self) -> list[str]:
+        return [
+            f"{wire.name} = {'its number' if value is None else f'{value:g}'}"
+            for wire, value in self._mapping.assumed.items()
+            if not wire.message.from_bench
+        ]
+
     def notches(self) -> Notches | None:
         return notches_of(self._mapping)
 

@@ -71,6 +71,9 @@ class NativeCodec:
     def change_wait_s(self) -> float:
         return 0.0
 
+    def assumptions(self) -> list[str]:
+        return []
+
     def notches(self) -> None:
         return None
 

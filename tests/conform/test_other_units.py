@@ -29,8 +29,7 @@ def acme(tmp_path, speed=SPEED):
 
 @pytest.mark.long
 def test_the_manuals_unit_passes_and_what_it_does_not_map_is_not_tested(railhil, tmp_path):
-    firsts = [f"--case=*{case.name}" for case in select(["onboard."]) if case.rank == 0]
-    run = railhil("conform", "--bench", acme(tmp_path), *firsts, "--json")
+    run = railhil("conform", "--bench", acme(tmp_path), "--json")
     found = verdicts(run)
     assert (run.status, "fail" in found.values()) == (0, False)
     assert {found[name] for name in ("ATP-3", "ATP-6", "ATP-7", "ATO-3", "RX-2")} == {"pass"}

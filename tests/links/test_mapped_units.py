@@ -8,6 +8,7 @@ import pytest
 
 from hil.bench.result import run_result
 from hil.links.attach import attach
+from hil.links.benchfile import load_bench
 from hil.links.sockets import Endpoint
 from hil.links.survey import survey
 from hil.links.udp import UdpTransport
@@ -15,10 +16,20 @@ from hil.oracle.limits import Limits
 from hil.protocol.datagrams import IdHeader, TrdpHeader
 from hil.protocol.frame import Frame
 from railmodel.errors import InputError
+from railmodel.reading import InputWarning
 from tests.conform import defects
 from tests.conform.rigs import failures, judge, verdicts
 from tests.conftest import ROOT
-from tests.links.rigs import PATIENCE_S, PLAN, bench_file, free_port, new_bench, serving, until
+from tests.links.rigs import (
+    PATIENCE_S,
+    PLAN,
+    bench_file,
+    free_port,
+    layout,
+    new_bench,
+    serving,
+    until,
+)
 
 EXAMPLES = ROOT / "docs/examples"
 LINES = {"name": "lines", "type": "modbus", "role": "master", "trains": 1, "emulated": True}
@@ -60,6 +71,43 @@ def test_a_unit_with_one_lever_and_pulse_counters_stops_and_starts_on_a_climb(ra
     cases = [f"--case=*{name}" for name in ("starts_uphill", "stops_on_the_mark_uphill")]
     run = railhil("conform", "--bench", EXAMPLES / "trdp/bench.yaml", *cases, "--json")
     assert (run.status, verdicts(run)["ATO-3"], verdicts(run)["ATO-5"]) == (0, "pass", "pass")
+
+
+def test_what_rests_on_an_assumed_output_is_not_tested_and_is_said(railhil, notched):
+    mapping = notched.with_name("mapping.yaml")
+    text = mapping.read_text().replace("      DoorRelease: Demands.door_enable\n", "")
+    mapping.write_text(text + "assume: {Demands.door_enable: 0}\n")
+    cases = ("--case=keeps_doors_shut_on_the_move", "--case=*brakes_on_lost_code")
+    for command in ("conform", *cases), ("run", PLAN, "--fast", "--duration=9", "--requirements"):
+        run = railhil(*command, "--bench", notched, "--json")
+        (doors,) = [each for each in run.json["requirements"] if each["id"] == "ATP-14"]
+        assert (run.status, doors["verdict"]) == (0, "not_tested")
+        assert "the mapping assumes Demands.door_enable" in doors["reason"]
+        assert "Assumed, and not read from train 1: Demands.door_enable = 0" in run.json["remarks"]
+        assert "a wrong polarity or scale cannot show" in str(run.json["remarks"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("Low: 47.81", "Low: 45", "cannot say the plan's 47.81 km/h"),
+        ("Permissive: {wire", "# {wire", "absolute_stop is neither mapped nor assumed"),
+    ],
+)
+def test_what_would_spoil_a_run_is_warned_of_on_loading(notched, old, new, words):
+    mapping = notched.with_name("mapping.yaml")
+    mapping.write_text(mapping.read_text().replace(old, new))
+    with pytest.warns(InputWarning, match=words):
+        survey(load_bench(notched), new_bench().every_unit, layout=layout())
+
+
+@pytest.mark.parametrize(
+    "case", ["speaks_while_it_hears_its_train", "drives_at_random/theme=stations"]
+)
+def test_a_case_that_the_mapping_cannot_carry_blames_no_unit(railhil, case):
+    run = railhil("conform", "--bench", EXAMPLES / "trdp/bench.yaml", "--case", case, "--json")
+    assert "fail" not in verdicts(run).values()
+    assert run.json["not_run"]
 
 
 def test_frames_are_tampered_with_only_on_the_link_that_has_them(railhil):

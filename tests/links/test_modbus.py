@@ -234,6 +234,11 @@ def slave_on_memory(tmp_path_factory):
     return make
 
 
+def test_a_reference_number_is_warned_of(route):
+    with pytest.warns(InputWarning, match="if so, its address is 11"):
+        route(code=CODE | {"Code": CODE["Code"] | {"holding_register": 40012}})
+
+
 def test_a_signal_that_is_unsafe_when_de_energised_is_warned_of(route):
     with pytest.warns(InputWarning, match="says BlockCode.occupied = 0 when it is de-energised"):
         route(code=CODE | {"Clear": {"coil": 8, "wire": "BlockCode.occupied"}})

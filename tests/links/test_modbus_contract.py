@@ -51,8 +51,7 @@ def test_unplugging(wired):
     wired.unplug()
     wired.run(DEMANDS_TIMEOUT_S + 0.03)
     assert is_braked(wired)
-    plc_has_gone = wired.role == "slave" and not wired.device
-    assert wired.verdict() == ("fail" if plc_has_gone else "inconclusive")
+    assert wired.verdict() == "inconclusive"
 
 
 def test_a_silent_module_is_the_benchs_fault_and_a_silent_plc_the_units(wired):
@@ -113,6 +112,14 @@ def test_a_welded_loop_is_not_hidden_by_what_the_unit_says_on_can(module):
     assert module.unit.wiring.onboard[0].outputs.demands.emergency_brake
     assert not is_braked(module)
     assert module.verdict() == "fail"
+
+
+def test_a_loop_that_is_closed_with_the_key_off_fails_the_unit(tmp_path, monkeypatch):
+    with contextlib.closing(Wired("master", None, tmp_path, monkeypatch)) as wired:
+        hold_contacts(wired, 1, 1)
+        wired.run(3.0)
+        (found,) = run_result(wired.bench, "duration")["violations"]
+    assert found["message"].startswith("OB-1")
 
 
 def test_one_welded_contact_of_two_fails_the_unit(module):

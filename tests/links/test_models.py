@@ -10,8 +10,12 @@ import pytest
 from hil.bench.bench import Bench
 from hil.bench.result import run_result
 from hil.bench.service import Service
+from hil.conform.coverage import coverage
+from hil.conform.rig import open_rig
 from hil.conform.selection import select
+from hil.conform.suite import run_suite
 from hil.links.attach import attach
+from hil.links.benchfile import load_bench
 from hil.links.survey import survey
 from hil.protocol.wiring import Wiring
 from railmodel.errors import BenchError, InputError
@@ -19,7 +23,7 @@ from railmodel.files import save_model
 from railmodel.reading import InputWarning
 from tests.conform.rigs import plan_with_points, verdicts
 from tests.firmware.workshop import require
-from tests.links.rigs import PATIENCE_S, PLAN, bench_file
+from tests.links.rigs import PATIENCE_S, PLAN, bench_file, layout
 from trackside.layout import build_layout
 
 SOUND, WRONG, GIVES_UP, CRASHES, HANGS, NO_NUMBER, REFUSES = range(7)
@@ -190,9 +194,10 @@ def test_without_fmpy_the_extra_is_named(link, monkeypatch):
 def test_the_c_units_pass_the_first_case_of_every_family_as_fmus(railhil, tmp_path):
     require("cc")
     assert railhil("firmware", "export", tmp_path, "--plan", PLAN, "--fmu").status == 0
-    firsts = [f"--case=*{case.name}" for case in select(["onboard.", "encoder."]) if not case.rank]
-    run = railhil("conform", "--bench", tmp_path / "bench-fmu.yaml", *firsts, "--json")
-    found = verdicts(run)
-    assert (run.status, "fail" in found.values()) == (0, False)
+    firsts = [case for case in select() if case.rank == 0]
+    with open_rig(layout(), load_bench(tmp_path / "bench-fmu.yaml")) as rig:
+        judged = run_suite(rig, firsts).judged
+        found = {str(each.requirement): each.verdict for each in coverage(rig, judged)}
+    assert {each.case.verdict for each in judged} == {"pass", "skipped"}
     assert {found[name] for name in ("ATP-1", "ATP-3", "ATO-3", "MAN-1", "ENC-1")} == {"pass"}
     assert {found[name] for name in ("TX-1", "TX-3", "RX-1", "RX-2", "RX-3")} == {"not_tested"}

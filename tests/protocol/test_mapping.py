@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hil.protocol.frame import Frame
+from hil.protocol.gaps import gaps
 from hil.protocol.mapped import MappedCodec
-from hil.protocol.mapping import gaps, load_mapping
+from hil.protocol.mapping import load_mapping
 from hil.protocol.wiring import Units, Wiring
 from railmodel.errors import InputError
 from railmodel.records import assign

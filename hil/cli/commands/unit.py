@@ -90,4 +90,4 @@ def command(
     else:
         keys = list(dict.fromkeys(key for each in health for key in each))
         rows = [[each.get(key, 0) for key in keys] for each in health]
-        print_table(f"Emulated {server.units}", keys, rows)
+        print_table(f"railhil unit, as {server.units}", keys, rows)

@@ -194,6 +194,7 @@ def sends_changes_at_once(stand: OnboardStand, signal: str) -> None:
         "ato" if signal == "emergency_brake" else "manual", stand.classes.code_kmh("lowest")
     )
     stand.order(running_kmh=0)
+    stand.need_signal(f"Demands.{signal}", 1)
     stand.start_up()
     if signal == "door_enable":
         berth(stand, 0)

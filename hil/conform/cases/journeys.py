@@ -54,7 +54,7 @@ def serves_stop_after_stop(stand: OnboardStand) -> None:
     for _ in range(_STOPS):
         stop_m = lay_leg(stand, round(stand.random.uniform(50, 320)), stand.random.randint(7, 12))
         stand.run_until("the stop", lambda: stand.seen.x_m > stop_m - 2, 100)  # noqa: B023
-        stand.run_until("the doors opening", lambda: stand.seen.door_enable)
+        stand.await_doors()
     stand.reach(3)
 
 

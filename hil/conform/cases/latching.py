@@ -254,7 +254,7 @@ def forgets_its_stop(stand: OnboardStand, during: str, off_s: float) -> None:
     stand.run_until("the second marker", lambda: stand.seen.x_m > 110)
     if during in ("dwell", "hold"):
         stand.desk(hold=during == "hold")
-        stand.run_until("the doors", lambda: stand.seen.door_enable or stand.seen.x_m > stop_m + 5)
+        stand.await_doors(or_beyond_m=stop_m + 5)
     stand.desk(active=0, hold=0)
     stand.wait(off_s)
     stand.come_to_rest()

@@ -130,7 +130,7 @@ def keeps_its_journey(stand: OnboardStand, during: str, meanwhile: str) -> None:
         stand.desk(**{during: 1})
     stand.run_until("the last markers", lambda: stand.seen.x_m > 25)
     if during in ("dwell", "hold"):
-        stand.run_until("the doors", lambda: stand.seen.door_enable)
+        stand.await_doors()
         stand.wait(3)
     HAPPENINGS[meanwhile](stand)
     stand.time_to(lambda: stand.seen.x_m > min(stop_m + 3, 130), 30 if during != "hold" else 14)

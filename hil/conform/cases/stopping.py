@@ -241,6 +241,7 @@ def _stop_error(stand: OnboardStand, stop_m: float) -> Measure:
     """Taken as the doors open, so that a unit may inch up to the mark."""
     stand.run_until("the stop", lambda: stand.seen.x_m > stop_m - 15, stop_m - stand.seen.x_m)
     stand.mark()
+    stand.need_signal("Demands.door_enable", 1)
     stand.run_until(
         "the doors opening", lambda: stand.seen.doors_open or stand.seen.x_m > stop_m + 6
     )

@@ -102,6 +102,10 @@ class Image:
             if cell in self.read_s:
                 self.words[cell], self.read_s[cell], self._stirred = int(value), now_s, True
 
+    def is_failing(self, now_s: float) -> bool:
+        """Whether a message that was being heard is about to time out, or has."""
+        return any(now_s - b.carrier.timeout_s / 2 > b.at_s > -math.inf for b in self._inputs)
+
     def frames(self, now_s: float) -> list[Frame]:
         """The messages that have changed, and those that are due and have been read again."""
         if not self._stirred:

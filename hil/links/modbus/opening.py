@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from hil.links.modbus.image import Image
 from hil.links.modbus.line import Line, Rtu
 from hil.links.modbus.master import Master, scan_s
-from hil.links.modbus.points import misplaced, unsafe_when_dead
+from hil.links.modbus.points import from_zero, misplaced, unsafe_when_dead
 from hil.links.modbus.slave import Slave
 from hil.links.ports import Port
 from hil.links.route import Route
@@ -51,6 +51,10 @@ def problems(route: Route, mapping: Mapping) -> Iterator[Problem]:
             cause = f"would time out in {carrier.timeout_s:g} s, too soon for poll_s and debounce_s"
             advice = f"give a timeout_s of {least_s:g} or more"
             yield mapping.problem(places[carrier.entry.name], f"{cause}; {advice}")
+        for name, how in carrier.entry.signals.items():
+            if (address := from_zero(how)) is not None:
+                cause = f"looks like a reference number; if so, its address is {address}"
+                warn(mapping.problem((*places[carrier.entry.name], "signals", name), cause))
         if unsafe := ", ".join(unsafe_when_dead(carrier)):
             cause = f"says {unsafe} when it is de-energised, which is not the safe side"
             warn(mapping.problem(places[carrier.entry.name], f"{cause}; check the polarity"))

@@ -11,6 +11,7 @@ from hil.protocol.mappingfile import SignalMap
 
 BIT_TABLES = ("coil", "discrete_input")
 WRITABLE = ("coil", "holding_register")  # by a master
+_FIRST_REFERENCES = {"discrete_input": 10001, "input_register": 30001, "holding_register": 40001}
 _FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
 _MOST_BITS, _MOST_REGISTERS = 1968, 122  # in one request; even, so that no pair is likely cut
 
@@ -103,6 +104,13 @@ def misplaced(
                             f"shares {cell} with {rival.name} of {other}{advice}",
                         )
                 owners[cell].append((channel, point))
+
+
+def from_zero(how: SignalMap) -> int | None:
+    """The address that is meant, if the one given is written as in 40001."""
+    table, address = how.address or ("", 0)
+    meant = address - _FIRST_REFERENCES.get(table, 1 << 16)
+    return meant if 0 <= meant < 9999 else None
 
 
 def unsafe_when_dead(carrier: Carrier) -> Iterator[str]:

@@ -38,7 +38,7 @@ class Slave(Transport):
         self._devices = {cell.device for cell in image.words}
         self._lines = [line] if line else []
         self._replies: dict[Line, ModbusPDU] = {}  # that wait for the gap on a serial line
-        self._tables = _Tables(image)
+        self._tables, self._deserted = _Tables(image), False
 
     def send(self, frames: Sequence[Frame]) -> None:
         self._image.set_outputs(frames, time.monotonic())
@@ -55,7 +55,13 @@ class Slave(Transport):
                     raise LinkDown(f"cannot receive: {error.strerror or error}") from error
                 self._hang_up(line)
         self._note_read(any(line.flooded for line in self._lines))
+        self._deserted = not self._lines and self._image.is_failing(now_s)
         return self._image.frames(now_s)
+
+    @property
+    def trouble(self) -> str:
+        """A master may connect anew for each request, so only a long absence counts."""
+        return super().trouble or "its master has closed the connection" * self._deserted
 
     def close(self) -> None:
         self._image.watch(math.inf)

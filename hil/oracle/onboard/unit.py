@@ -26,7 +26,9 @@ from hil.oracle.requirements import Req, bit
 from hil.oracle.tape import TrainState
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Record, Table
-from railmodel.wires import OnboardInputs, OnboardOutputs, OnboardWires
+from railmodel.wires import Cab, Demands, OnboardInputs, OnboardOutputs, OnboardWires
+
+_SWITCH_OFF_S = 0.5  # off the line, the first frames may take a cycle or two to be believed
 
 
 class Journey(Record):
@@ -53,6 +55,7 @@ class WatchedTrain(Record):
     journey: Journey
     blank: Journey  # all zero
     asleep_s: float
+    off_s: float  # off the line, with its cab inactive
     braked: bool
     hearing_s: float
     ever_heard: bool
@@ -76,9 +79,21 @@ def watch_onboard(
             open_tick(unit.ledger, times_s[row], unit.sheet.limits.reaction_s, train.threats)
             if train.on_line:
                 _watch_tick(unit, now.inputs, now.outputs, train)
-            elif unit.ever_heard:
-                unit.journey, unit.ever_heard = unit.blank, False
-                unit.asleep_s = unit.hearing_s = 0.0
+                unit.off_s = 0.0
+            else:
+                _watch_off_line(unit, now.inputs.cab, now.outputs.demands)
+
+
+@kernel
+def _watch_off_line(unit: WatchedTrain, cab: Cab, demands: Demands) -> None:
+    """OB-1 holds in the depot too, and in the power-up, where a real unit hears an inactive cab."""
+    if unit.ever_heard:
+        unit.journey, unit.ever_heard = unit.blank, False
+        unit.asleep_s = unit.hearing_s = 0.0
+    ledger, is_off = unit.ledger, cab.valid != 0 and cab.active == 0 and demands.valid != 0
+    unit.off_s = lasted(unit.off_s, is_off, ledger.time)
+    if unit.off_s >= ledger.time.grace_s + _SWITCH_OFF_S:
+        check(ledger, Req.OB_1, 0, demands.emergency_brake != 0, Wrong.RELEASED, 0.0)
 
 
 @kernel

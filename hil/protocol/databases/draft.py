@@ -203,6 +203,9 @@ def _protection(message: Message) -> Iterator[str]:
     if not seen:
         return
     yield f"{seen} may protect this message. Without `protection`, nothing is checked or counted."
+    if counter and not crc:
+        yield f"protection: {{counter: {counter.name}}}"
+        return
     if crc and counter and counter.start // 8 == crc.start // 8 + crc.length // 8:
         profile = {(16, 8): "5", (8, 4): "1 or 11"}.get((crc.length, counter.length))
         if profile:

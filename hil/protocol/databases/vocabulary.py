@@ -3,7 +3,7 @@
 import re
 
 _SYNONYMS = {
-    "speed": "spd vel velocity kmh kph",
+    "speed": "v spd vel velocity kmh kph",
     "brake": "brk braking brakes",
     "emergency": "emerg emer emg emcy",
     "service": "svc serv srv",
@@ -20,6 +20,10 @@ _SYNONYMS = {
     "command": "cmd demand demands dmd request req order call",
     "state": "status stat sts",
     "station": "stn",
+    "pulses": "pulse pls",
+    "master": "mstr",
+    "controller": "ctrl",
+    "button": "pb btn",
     "block": "blk section",
     "gradient": "grad grade slope fall downgrade",
     "occupied": "occ occupancy",
@@ -28,7 +32,7 @@ _SYNONYMS = {
     "cab": "desk driver console",
     "handle": "lever mascon",
     "vigilance": "vigil deadman dsd",
-    "reset": "rst",
+    "reset": "rst ack",
     "coast": "coasting",
     "restriction": "tsr restrict",
     "authority": "ma eoa lma",
@@ -67,7 +71,7 @@ CONTEXT = {
 # By wire, or by signal in any message: phrases, of which one must be there with all its words.
 # Its first word must be in the signal's name or comment, and the others may be in the message's.
 _PHRASES = {
-    "traction": "traction",
+    "traction": "traction, master controller, handle",
     "service_brake": "brake service, brake, sb, sbd",
     "emergency_brake": "emergency brake, emergency, eb, ebr, loop",
     "door_enable": "door enable, enable door",
@@ -75,23 +79,25 @@ _PHRASES = {
     "trip": "trip, reason, cause",
     "permitted_kmh": "permitted speed, permitted, limit speed",
     "target_kmh": "target speed, target",
-    "stop_distance_m": "stop distance, stop to, distance marker, distance display",
+    "stop_distance_m": "stop distance, stop to, distance to go, distance marker, distance display",
     "speed_ms": "speed tacho, tacho, speed",
     "odometer_m": "odometer, distance tacho, pulses",
-    "Marker.odometer_m": "odometer marker, seen marker, passed marker, position marker",
-    "block": "block, circuit",
+    "Marker.odometer_m": (
+        "odometer marker, seen marker, passed marker, pulses marker, position marker"
+    ),
+    "block": "block, circuit, tc id",
     "signal_kmh": "signal speed, aspect, code speed, code, limit speed",
     "absolute_stop": "absolute stop, permissive, stop code",
     "downgrade_permille": "gradient",
     "needs_authority": "authority needs, authority",
     "running_kmh": "running speed, running, target ato, speed ato, cruise",
     "coast_from_m": "coast from, coast at, coast start, coast",
-    "coast_floor_kmh": "coast floor, coast speed, remotor",
+    "coast_floor_kmh": "coast floor, coast speed, coast min, remotor",
     "station": "station",
     "dwell_s": "dwell",
     "active": "active cab, key",
     "mode": "mode cab, mode drive",
-    "open_doors": "door open",
+    "open_doors": "door button, door open command, open door command",
     "vigilance": "vigilance",
     "reset": "reset",
     "hold": "hold",
@@ -121,7 +127,10 @@ FOREIGN = frozenset(
 def words_of(text: str | None) -> set[str]:
     """`EmergBrk_Cmd` is emergency, brake and command."""
     found = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", text or "")
-    return {_CANONICAL.get(word, word) for word in map(str.lower, found)}
+    words = {_CANONICAL.get(word, word) for word in map(str.lower, found)}
+    return (
+        words - {"counter"} if words & {"pulses", "odometer"} else words
+    )  # that is no life counter
 
 
 def phrases_for(message: str, signal: str) -> list[list[str]]:
