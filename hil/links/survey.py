@@ -109,8 +109,8 @@ def _unmapped(routes: list[Route], layout: Layout | None) -> Iterator[Problem]:
         for links in dict.fromkeys(tuple(links_of[kind, number]) for number in sorted(numbers)):
             mappings = [route.mapping for route in links if route.mapping]
             native = len(mappings) < len(links)
-            yield from gaps(mappings, kind, native)
-            for problem in () if native else doubts(mappings, kind, _codes_kmh(layout)):
+            yield from (found := [*gaps(mappings, kind, native)])
+            for problem in () if native or found else doubts(mappings, kind, _codes_kmh(layout)):
                 warn(problem)
             knows = native or any(AUTHORITY in mapping.wires for mapping in mappings)
             if kind == "onboard" and system in _WITH_AUTHORITY and not knows:

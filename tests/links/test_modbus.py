@@ -29,6 +29,7 @@ from railmodel.reading import InputWarning
 from railmodel.records import assign
 from tests.links.rigs import PATIENCE_S, bench_file, free_port, until
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*BlockRunning.running_kmh is neither")
 ASSUME = {"BlockCode.block": "number", "BlockCode.downgrade_permille": 0}
 TRACK = {
     "Picked": {"coil": 0, "wire": "Track.circuit_clear"},
@@ -152,6 +153,27 @@ async def test_our_master_serves_a_module_that_is_pymodbuss_server(route, patien
     finally:
         await asyncio.to_thread(transport.close)
         await server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("reply", "is_taken"),
+    [
+        ("01 01 01 01", True),
+        ("02 01 01 01", False),
+        ("01 02 01 01", False),
+        ("01 01 02 01 00", False),
+    ],
+)
+def test_a_master_takes_only_the_reply_to_its_own_request(route, patient, reply, is_taken):
+    """Another device, function or length, as a late reply on a serial line would have."""
+    image, incoming = Image(route(role="master").channels, "bench", 1), bytearray()
+    image.outputs.clear()
+    line = Line(MemoryPort(incoming, bytearray()), Rtu(0.0), is_slave=False)
+    made, (device, *data) = master.Master(line, image, 1.0), bytes.fromhex(reply)
+    made.receive()
+    incoming += line._framer.encode(bytes(data), device, 0)
+    made.receive()
+    assert (image.words[Cell(1, "coil", 8)], made.garbage) == (is_taken, not is_taken)
 
 
 class Contact:

@@ -45,6 +45,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Check a plan's signalling, and test its encoders block by block."""
+    from hil.bench.shortfalls import mapping_remarks
     from hil.cli.output import note, print_json, print_table
     from hil.cli.reporting import bench_report, conclude, print_verdict
     from hil.links.benchfile import load_bench
@@ -72,7 +73,7 @@ def command(
     facts = {"plan": plan, "schedule": schedule, "control_table": control_table}
     report = replace(
         bench_report("Verification", verification.cases(track), line, file, facts),
-        remarks=verification.remarks(line.external),
+        remarks=[*verification.remarks(line.external), *mapping_remarks(line)],
         track=track,
         records=records.records(blocks, routes, site.plan.signalling.code_change_s),
     )
