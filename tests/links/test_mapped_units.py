@@ -59,6 +59,7 @@ def test_the_manuals_examples_meet_the_requirements_in_a_run(railhil, name):
     bench = EXAMPLES / name / "bench.yaml"
     run = railhil("run", PLAN, "--fast", "--step", 20, "--bench", bench, "--requirements", "--json")
     assert (run.json["verdict"], "warning" in run.err) == ("pass", False)
+    assert verdicts(run)["TX-1"] == ("not_tested" if name == "track-relays" else "pass")
 
 
 def test_a_unit_in_notches_keeps_the_jerk_limit(railhil, notched):

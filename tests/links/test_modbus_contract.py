@@ -86,7 +86,7 @@ def module(tmp_path, monkeypatch):
 
 
 def hold_contacts(wired, *values):
-    """The unit's emergency contacts read as `values`, whatever it drives them to."""
+    """The unit's first contacts read as `values`, whatever it drives them to."""
     set_outputs = type(wired.far._image).set_outputs
 
     def overridden(frames, now_s):
@@ -102,6 +102,13 @@ def test_the_contacts_brake_the_train_whatever_the_unit_says_on_can(module):
     module.run(0.1)
     assert is_braked(module)
     assert not module.unit.wiring.onboard[0].outputs.demands.emergency_brake
+
+
+def test_a_single_contact_also_counts_in_place_of_what_can_says(module):
+    hold_contacts(module, 1, 1, 1)
+    module.run(0.05)
+    assert module.bench.wiring.onboard[0].outputs.demands.door_enable
+    assert not module.unit.wiring.onboard[0].outputs.demands.door_enable
 
 
 def test_a_welded_loop_is_not_hidden_by_what_the_unit_says_on_can(module):

@@ -130,8 +130,8 @@ def test_one_lever_both_ways(lever, traction, brake):
     assert unit.codec.notches().combined
 
 
-def test_a_lever_beyond_its_range_is_rejected():
-    bench = released()
+def test_a_lever_beyond_its_range_is_rejected_though_its_formula_would_clip_it(edited):
+    bench = released(mapping=edited("max(Lever, 0) / 100", "min(max(Lever, 0) / 100, 1)"))
     bench.hears("Command", 0.0, Lever=100.1, Loop1=1, Loop2=1)
     assert (bench.demands.traction, bench.codec.counts()["bad_value"]) == (0, 1)
 
