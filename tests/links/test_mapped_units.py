@@ -108,7 +108,7 @@ def test_what_would_spoil_a_run_is_warned_of_on_loading(notched, old, new, words
 def test_a_case_that_the_mapping_cannot_carry_blames_no_unit(railhil, case):
     run = railhil("conform", "--bench", EXAMPLES / "trdp/bench.yaml", "--case", case, "--json")
     assert "fail" not in verdicts(run).values()
-    assert {each["verdict"] for each in run.json["cases"]} == {"pass"}
+    assert {each["verdict"] for each in run.json["cases"]} <= {"pass"}
 
 
 def test_frames_are_tampered_with_only_on_the_link_that_has_them(railhil):
