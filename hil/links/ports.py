@@ -57,10 +57,13 @@ class DescriptorPort(Port):
 
     def __init__(self, descriptor: int, close: Callable[[], None]) -> None:
         self._descriptor, self._close = descriptor, close
+        self._has_woken = False  # so that lock-step does not ask twice in each turn
         os.set_blocking(descriptor, False)
 
     def read(self) -> bytes:
-        if not self._is_readable(0):  # an idle terminal reads as empty, just as an unplugged one
+        has_woken, self._has_woken = self._has_woken, False
+        # An idle terminal reads as empty, just as an unplugged one does.
+        if not (has_woken or self._is_readable(0)):
             return b""
         try:
             if data := os.read(self._descriptor, READ_BYTES):
@@ -79,7 +82,7 @@ class DescriptorPort(Port):
         self._close()
 
     def wait(self, seconds: float) -> None:
-        self._is_readable(seconds)
+        self._has_woken = self._is_readable(seconds)
 
     def _is_readable(self, within_s: float) -> bool:
         return bool(select.select([self._descriptor], [], [], within_s)[0])

@@ -17,6 +17,7 @@ from railmodel.records import Floats, Table, assign, columns
 HIGHEST_NUMBER = 16_383  # of a block or a train
 COUNTER_BYTE = 2
 _PAYLOAD = struct.Struct("<q")
+_NOTHING = np.zeros(0, np.int64)
 _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
 
 
@@ -104,7 +105,7 @@ class NativeCodec:
                     pairs += (index, *_PAYLOAD.unpack(data))
                 else:
                     self._bad_length += 1
-        arrived = np.array(pairs, np.int64)
+        arrived = np.array(pairs, np.int64) if pairs else _NOTHING
         if not self._unpack(self._hearing, self._fields, self._heard_values, arrived, now_s):
             return []
         timeouts = columns(self._hearing)["timeouts"]

@@ -48,6 +48,7 @@ class Train:
     def __init__(self, rows, outbound_blocks):
         self.t_s, self.v_kmh = rows["t_s"], rows["v_ms"] * 3.6
         self.way = (rows["block"] > outbound_blocks).astype(int)
+        self.blocks = (rows["block"] - 1 - self.way * outbound_blocks).astype(int)  # along its way
         self.head_m = np.where(self.way, -rows["x_m"], rows["x_m"])
         self.row_at = {round(t_s / SAMPLE_S): row for row, t_s in enumerate(self.t_s)}
 
@@ -103,7 +104,9 @@ class Judge:
         for row, gap_m in zip(rows[near], gaps_m[near], strict=True):
             way = self.ways[train.way[row]]
             ends = self.block(way, train.head_m[row]), self.block(way, train.head_m[row] + gap_m)
-            one_track = not any(way.in_junction[block] for block in ends)
+            # A platform's overrun lies beside the line beyond, and belongs to the platform's block.
+            in_overrun = any(way.in_junction[train.blocks[row] :][:1])
+            one_track = not (in_overrun or any(way.in_junction[block] for block in ends))
             yield Breach("collision", number, train.t_s[row], gap_m < -DOUBT_M and one_track)
 
     def entries(self, number, train, other):
