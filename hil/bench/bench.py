@@ -99,7 +99,7 @@ class Bench:
         link.units = units
         self.links.append(link)
         if external:
-            self.external = Units.gather([*self.external, *units])
+            self.external |= units
             self._watches.append(Watch(link, self.wiring, self.announce))
             self._cabs += [
                 (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard

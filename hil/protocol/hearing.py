@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from hil.protocol.catalogue import MessageSpec
 from hil.protocol.codec import Subject
-from hil.protocol.wires import Wire, every_wire, valid_of
+from hil.protocol.wires import Wire, every_wire, valid_of, wires_of
 from hil.protocol.wiring import Wiring
 from railmodel.wires import ODOMETER_WRAP_M
 
@@ -66,8 +66,7 @@ class Hearing:
     def __init__(self, wiring: Wiring, message: MessageSpec, number: int) -> None:
         self.message, self.number = message, number
         self._wiring, self._values = wiring, wiring.values
-        self._wires = [valid_of(message)]
-        self._wires += [every_wire()[f"{message.name}.{s.name}"] for s in message.signals]
+        self._wires = [valid_of(message), *wires_of(message)]
         self._slots = {wire: wire.slot(wiring, number) for wire in self._wires}
         self._valid = self._slots[valid_of(message)]
         self._safe = [(slot, wire.signal.safe) for wire, slot in self._slots.items()]

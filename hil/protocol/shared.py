@@ -7,7 +7,7 @@ from hil.protocol.codec import End, Subject
 from hil.protocol.frame import Frame
 from hil.protocol.hearing import Hearing, Telling
 from hil.protocol.native import NativeCodec
-from hil.protocol.wires import every_wire, valid_of
+from hil.protocol.wires import valid_of, wires_of
 from hil.protocol.wiring import Units, Wiring
 
 
@@ -16,7 +16,7 @@ class _Message:
 
     def __init__(self, wiring: Wiring, subject: Subject) -> None:
         message, number = subject.message, subject.number
-        wires = [every_wire()[f"{message.name}.{signal.name}"] for signal in message.signals]
+        wires = wires_of(message)
         self.valid_slot = valid_of(message).slot(wiring, number)
         self.slots = [wire.slot(wiring, number) for wire in wires]
         self.alive, self.values = False, list[float]()

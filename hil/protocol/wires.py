@@ -57,6 +57,11 @@ def valid_of(message: MessageSpec) -> Wire:
     return every_wire()[f"{message.name}.{VALID.name}"]
 
 
+def wires_of(message: MessageSpec) -> list[Wire]:
+    """Its signals, without its `valid`."""
+    return [every_wire()[f"{message.name}.{signal.name}"] for signal in message.signals]
+
+
 def known(name: str, names: Iterable[str], what: str) -> str:
     """Returns `name` if it is one of `names`. Raises `ValueError` with the nearest if not."""
     if name in names:

@@ -16,7 +16,6 @@ from hil.links.transport import LinkDown, Transport
 from hil.protocol.addressing import Channel
 from hil.protocol.frame import Frame
 from hil.protocol.step import done_frame, step_length_s
-from hil.protocol.userdbc import flattened
 
 _TIME_TOLERANCE_S = 1e-9
 
@@ -26,7 +25,7 @@ class _Port:
 
     def __init__(self, channel: Channel, model: Model, instances: list[int]) -> None:
         self.channel, self.carrier, self.instances = channel, channel.carrier, instances
-        self.layout = flattened(self.carrier.original, self.carrier.original.signals)
+        self.layout = self.carrier.original  # with every variable, the life counter too
         self.variables = [model.variables[signal.name] for signal in self.layout.signals]
         self.places: list[int] = []  # of an output's variables, among all that are read
         self.values: list[float] = []  # as last passed on

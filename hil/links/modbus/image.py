@@ -10,7 +10,6 @@ from hil.links.modbus.points import Cell, Point, points_of
 from hil.protocol.addressing import Channel
 from hil.protocol.codec import End
 from hil.protocol.frame import Frame
-from hil.protocol.userdbc import flattened
 
 _MOST_BOUNCE = 4  # times the debounce time; a contact that takes longer to settle is not believed
 
@@ -47,7 +46,7 @@ class _Block:
         self.channel, self.carrier = channel, channel.carrier
         self.points: list[Point] = points_of(channel, device)
         self.cells = [cell for point in self.points for cell in point.cells]
-        self.layout: Message = flattened(self.carrier.original, self.carrier.original.signals)
+        self.layout: Message = self.carrier.original  # with every point, the life counter too
         self.contacts = [_Contact(point.how.debounce_s) for point in self.points]
         self.data = b""  # of its last frame
         self.at_s = self.oldest_s = -math.inf  # the time of that frame, and of its oldest reading
