@@ -5,14 +5,14 @@ version: 1
 links:
   - name: cab
     type: serial
-    port: pty
+    port: stdio
     trains: 1
     lock_step: true
     command: [./build/host/onboard, --serial, "{port}", --lock-step]
   - name: cabinet
     type: can
     interface: slcan
-    channel: pty
+    channel: stdio
     blocks: 2-4
     lock_step: true
     command: [./build/host/encoder, --slcan, "{port}", --serve, 2-4, --lock-step]

@@ -28,8 +28,8 @@ _SUITE = (
     "hil/protocol/*",
 )
 _MEDIA: dict[str, dict[str, Any]] = {
-    "serial": {"type": "serial", "port": "pty"},
-    "slcan": {"type": "can", "interface": "slcan", "channel": "pty", "baud": 1_000_000},
+    "serial": {"type": "serial", "port": "stdio"},
+    "slcan": {"type": "can", "interface": "slcan", "channel": "stdio", "baud": 1_000_000},
 }
 
 

@@ -10,7 +10,7 @@ from hil.conform.plant import prepare_plant
 from hil.links.attach import attach
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.link import Link
-from hil.links.linkspec import LinkSpec
+from hil.links.linkspec import PTY, LinkSpec
 from hil.links.lockstep import LockStepLink
 from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
@@ -159,7 +159,7 @@ def open_rig(
         elif file and all(
             spec.lock_step and (spec.command or spec.model) for spec in file.spec.links
         ):
-            stack.enter_context(taking_turns())
+            stack.enter_context(taking_turns(any(s.address == PTY for s in file.spec.links)))
         attach(rig, file, tell=tell)
         rig.power_up()
         yield rig

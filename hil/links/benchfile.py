@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from hil.links.linkspec import PTY, LinkSpec, read_numbers
+from hil.links.linkspec import MADE_PORTS, LinkSpec, read_numbers
 from hil.protocol.wiring import KINDS, UnitKind
 from railmodel.errors import InputError, Problem
 from railmodel.files import Document, load_document
@@ -33,7 +33,7 @@ class BenchSpec(Model):
             for other in self.links[:index]:
                 if link.name == other.name:
                     yield ("links", index, "name"), f"another link is called {link.name}"
-                elif link.port == other.port not in (None, PTY):
+                elif link.port == other.port not in (None, *MADE_PORTS):
                     yield ("links", index, "port"), f"link {other.name} is on {link.port} too"
                 elif link.listens_on and link.listens_on == other.listens_on:
                     yield ("links", index, "listen"), f"link {other.name} listens there too"

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from can import BitTiming, BitTimingFd
 
 Medium = Literal["can", "serial", "udp", "modbus", "fmu"]
-PTY = "pty"
+PTY, STDIO = "pty", "stdio"
+MADE_PORTS = PTY, STDIO  # which the bench makes anew for each link
 _MODBUS_PORT = 502
 _RANGE = re.compile(r"([0-9]{1,9})(?:(?:-|–|\.\.|to)([0-9]{1,9}))?")
 _ONLY_FOR = {
@@ -94,7 +95,8 @@ class LinkSpec(Model):
     emulated: bool = False
     """The bench's own units answer, over a link in memory."""
     port: str | None = None
-    """Serial and Modbus RTU: a device, a pyserial URL, or `pty` for a new pseudo-terminal."""
+    """Serial and Modbus RTU: a device, a pyserial URL, or `pty` for a new pseudo-terminal. Serial
+    also takes `stdio`, for the standard input and output of `command`."""
     baud: Annotated[int, Field(ge=50, le=100_000_000)] = 115_200
     """Of a serial port, or of the one to an slcan adapter."""
     parity: Literal["none", "even", "odd"] = "none"
@@ -252,11 +254,15 @@ class LinkSpec(Model):
 
         if self.interface and self.interface not in VALID_INTERFACES:
             yield ("interface",), f"must be one of {', '.join(sorted(VALID_INTERFACES))}"
-        if self.channel == PTY and not self.is_slcan:
-            yield ("channel",), "only the slcan interface runs on a pseudo-terminal"
+        if self.channel in MADE_PORTS and not self.is_slcan:
+            yield ("channel",), f"only the slcan interface runs on {self.channel}"
+        if self.port == STDIO and self.type != "serial":
+            yield ("port",), f"only a serial link runs on {STDIO}"
+        if STDIO in (self.port, self.channel) and not self.command:
+            yield ("command",), f"is missing, and a link on {STDIO} needs it"
         if self.data_bitrate and not self.fd:
             yield ("data_bitrate",), "needs fd: true"
-        if self.port == PTY or self.address.lower().startswith(SOCKET_URL):
+        if self.port in MADE_PORTS or self.address.lower().startswith(SOCKET_URL):
             for key in self.model_dump(include={"parity", "stop_bits"}, exclude_defaults=True):
                 yield (key,), f"cannot be set through {self.address}; leave it out"
         if self.is_slcan and self.options:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 
-from hil.links.linkspec import PTY, LinkSpec
+from hil.links.linkspec import MADE_PORTS, LinkSpec
 from hil.protocol.codec import Flow
 from hil.protocol.frame import Frame
 from hil.protocol.framing import Framing
@@ -25,7 +25,7 @@ def link_loads(
             is_fd = spec.fd and (frame.id, frame.extended) not in classic
             data_rate = (spec.data_bitrate or spec.bitrate) if is_fd else None
             loads["bitrate"] += can_frame_s(frame, spec.bitrate, data_rate) / cycle_s
-    if framing and not (spec.is_slcan and spec.channel == PTY):
+    if framing and not (spec.is_slcan and spec.channel in MADE_PORTS):
         encode, bytes_a_second = framing().encode, {True: 0.0, False: 0.0}
         for _, from_bench, frame, cycle_s, *_ in flows:
             bytes_a_second[from_bench] += len(encode([frame])) / cycle_s

@@ -9,8 +9,8 @@ from hil.links.adapters import adapter_of
 from hil.links.background import Background, Reconnecting
 from hil.links.canbus import CanTransport, open_bus
 from hil.links.fmu.transport import FmuTransport
-from hil.links.linkspec import PTY, LinkSpec
-from hil.links.ports import Port, PseudoTerminal, open_port
+from hil.links.linkspec import PTY, STDIO, LinkSpec
+from hil.links.ports import Port, PseudoTerminal, StandardStreams, open_port
 from hil.links.program import Program
 from hil.links.route import MakeFraming, Route
 from hil.links.slcan_adapter import SlcanTransport
@@ -46,12 +46,13 @@ def open_once(route: Route, tell: Tell) -> Transport:
     spec = route.spec
     port = _open_port(spec) if spec.port or spec.is_slcan else None
     transport = _open_on(route, port)
-    address = port.path if isinstance(port, PseudoTerminal) else spec.address
+    address = port.path if isinstance(port, PseudoTerminal | StandardStreams) else spec.address
     if spec.is_slcan and spec.bitrate in slcan.DOUBTFUL_BITRATES:
         tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
     if spec.command:
         command = [word.replace("{port}", address) for word in spec.command]
-        return Program(transport, command, route.folder)
+        stdio = port.far if isinstance(port, StandardStreams) else None
+        return Program(transport, command, route.folder, stdio)
     if spec.address == PTY:
         tell(f"link {spec.name} is at {address}")
     return transport
@@ -71,6 +72,8 @@ def losing(*specs: LinkSpec) -> Iterator[None]:
 def _open_port(spec: LinkSpec) -> Port:
     if spec.address == PTY:
         return PseudoTerminal()
+    if spec.address == STDIO:
+        return StandardStreams()
     return open_port(spec.address, spec.baud, spec.parity, spec.stop_bits)
 
 

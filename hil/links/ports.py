@@ -106,6 +106,25 @@ class PseudoTerminal(DescriptorPort):
         super().close()
 
 
+class StandardStreams(DescriptorPort):
+    """A pair of sockets, whose `far` end becomes a program's standard input and output.
+
+    A turn of lock-step takes about a third of the time that it takes on a pseudo-terminal.
+    """
+
+    path = "-"
+
+    def __init__(self) -> None:
+        if os.name != "posix":
+            raise LinkDown("this system cannot give a program a socket as its standard streams")
+        near, self.far = socket.socketpair()
+        super().__init__(near.fileno(), near.close)
+
+    def close(self) -> None:
+        self.far.close()
+        super().close()
+
+
 class PyserialPort(Port):
     """For those that have no descriptor: `rfc2217://`, `loop://`, and any port on Windows."""
 

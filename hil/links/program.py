@@ -4,6 +4,7 @@ import subprocess
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from socket import socket
 
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
@@ -16,14 +17,16 @@ _STANDARD_ERROR = 2  # standard output is for the bench's results alone
 class Program(Transport):
     """The transport to a program, which is lost when the program ends."""
 
-    def __init__(self, inner: Transport, command: Sequence[str], folder: Path) -> None:
+    def __init__(
+        self, inner: Transport, command: Sequence[str], folder: Path, stdio: socket | None = None
+    ) -> None:
         self._inner, self._name = inner, command[0]
         try:  # in a session of its own, so that Ctrl-C reaches the bench first
             self.process = subprocess.Popen(
                 command,
                 cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=_STANDARD_ERROR,
+                stdin=stdio or subprocess.DEVNULL,
+                stdout=stdio or _STANDARD_ERROR,
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # on Windows
             )

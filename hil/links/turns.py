@@ -1,8 +1,8 @@
 """Makes the turns of the bench and a program in lock-step quick, on Linux.
 
-The two never run at once, so they share one processor. The kernel carries each burst across the
+The two never run at once, so they share one processor. The kernel carries each burst across a
 pseudo-terminal on another, and a virtual machine may take a millisecond to wake that. So on a small
-machine the other processors are kept awake, by a loop that gives way to any other work.
+machine the other processors are then kept awake, by a loop that gives way to any other work.
 """
 
 import os
@@ -23,13 +23,14 @@ while os.getppid() == {parent}:
 
 
 @contextmanager
-def taking_turns() -> Iterator[None]:
+def taking_turns(on_terminal: bool) -> Iterator[None]:
     """Programs that are started inside it share this thread's processor. It is only ever a help."""
     with ExitStack() as undo:
         with suppress(AttributeError, OSError):
             allowed = os.sched_getaffinity(0)
             present = int(Path("/proc/self/stat").read_text().rpartition(")")[2].split()[36])
-            for processor in allowed - {present} if len(allowed) <= _SMALL_MACHINE else ():
+            keep_awake = on_terminal and len(allowed) <= _SMALL_MACHINE
+            for processor in allowed - {present} if keep_awake else ():
                 code = _IDLE_LOOP.format(processor=processor, parent=os.getpid())
                 quiet = subprocess.DEVNULL
                 loop = subprocess.Popen(

@@ -34,7 +34,7 @@ def test_a_c_unit_without_one_protection_fails_under_its_id(workshop, tmp_path, 
     program = workshop.build(kind, {file: workshop.source(file).replace(old, new)})
     numbers = (9,) if kind == "encoder" else (1,)
     command = [str(program), "--serial", "{port}", "--serve", str(*numbers), "--lock-step"]
-    link = {"type": "serial", "port": "pty", "lock_step": True, "start_timeout_s": PATIENCE_S}
+    link = {"type": "serial", "port": "stdio", "lock_step": True, "start_timeout_s": PATIENCE_S}
     bench = load_bench(write_bench(tmp_path, **link, command=command, **{key: numbers}))
     with open_rig(open_layout(EXAMPLE), bench) as rig:
         cases = select([f"{kind}."], [name])

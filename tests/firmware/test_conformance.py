@@ -1,4 +1,4 @@
-"""The C units against the conformance suite, under the sanitizers and over pseudo-terminals."""
+"""The C units against the conformance suite, under the sanitizers."""
 
 import pytest
 
@@ -21,7 +21,7 @@ def assert_conforms(railhil, bench, groups, but=()):
 
 @pytest.mark.long
 def test_the_onboard_unit_conforms_over_serial(railhil, published):
-    bench = published.bench(published.link("onboard", "serial", "1"))
+    bench = published.bench(published.link("onboard", "serial", "1") | {"port": "stdio"})
     assert_conforms(railhil, bench, "TX RX OB ATP ODO ATO AUTH MAN")
 
 

@@ -52,6 +52,8 @@ def test_numbers_and_ranges(text, numbers):
         ([{**CAN, "bitrate": 10_000}], "of 10000 bit/s; raise it"),
         ([{**CAN, "interface": "socket-can"}], "must be one of"),
         ([{**CAN, "channel": "pty"}], "only the slcan interface"),
+        ([{**SERIAL, "port": "stdio"}], "command: is missing, and a link on stdio needs it"),
+        ([{**CAN, "channel": "stdio", "command": ["x"]}], "only the slcan interface runs on stdio"),
         ([{**CAN, "data_bitrate": 2_000_000}], "needs fd: true"),
         ([{**CAN, "interface": "slcan", "bitrate": 400_000}], "for slcan"),
         ([{**CAN, **RACK}], "10 bytes long, which no CAN frame is"),

@@ -16,7 +16,7 @@
 #include "wire/serial.h"
 #include "wire/slcan.h"
 
-static int port = -1;
+static int port = -1, out_port = -1;
 static framing_t port_framing;
 static uint8_t received[4096];
 static size_t received_count, taken_count;
@@ -32,7 +32,7 @@ static bool is_socketcan(void)
 static bool open_terminal(const char *path)
 {
     struct termios settings;
-    port = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK);
+    port = out_port = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK);
     if (port < 0 || tcgetattr(port, &settings) != 0) {
         return false;
     }
@@ -45,6 +45,13 @@ static bool open_terminal(const char *path)
            tcsetattr(port, TCSANOW, &settings) == 0;
 }
 
+static bool open_standard_streams(void)
+{
+    port = STDIN_FILENO;
+    out_port = STDOUT_FILENO;
+    return fcntl(port, F_SETFL, O_NONBLOCK) == 0 && fcntl(out_port, F_SETFL, O_NONBLOCK) == 0;
+}
+
 bool board_open(const char *path, framing_t framing)
 {
     port_framing = framing;
@@ -52,7 +59,7 @@ bool board_open(const char *path, framing_t framing)
         port = socketcan_open(path, framing == SOCKETCAN_FD);
         return port >= 0;
     }
-    return open_terminal(path);
+    return strcmp(path, "-") == 0 ? open_standard_streams() : open_terminal(path);
 }
 
 uint32_t board_clock_us(void)
@@ -74,7 +81,7 @@ static size_t moved(ssize_t count)
 static void flush(void)
 {
     if (queued_count > 0) {
-        const size_t written = moved(write(port, queued, queued_count));
+        const size_t written = moved(write(out_port, queued, queued_count));
         queued_count -= written;
         memmove(queued, queued + written, queued_count);
     }
@@ -116,6 +123,6 @@ void board_send(const frame_t *frame)
 void board_idle(uint32_t at_most_us)
 {
     flush();
-    struct pollfd watch = {.fd = port, .events = queued_count > 0 ? POLLIN | POLLOUT : POLLIN};
-    poll(&watch, 1, (int)((at_most_us + 999u) / 1000u));
+    struct pollfd watch[] = {{.fd = port, .events = POLLIN}, {.fd = out_port, .events = POLLOUT}};
+    poll(watch, queued_count > 0 ? 2 : 1, (int)((at_most_us + 999u) / 1000u));
 }

@@ -6,7 +6,8 @@
 
 typedef enum { SERIAL_FRAMING, SLCAN_FRAMING, SOCKETCAN, SOCKETCAN_FD } framing_t;
 
-/* Returns false with errno set. The program ends when the port goes away. */
+/* A path of "-" is the standard input and output. Returns false with errno set. The program ends
+ * when the port goes away. */
 bool board_open(const char *path, framing_t framing);
 
 #endif

@@ -16,6 +16,7 @@ static int usage(const char *program)
     fprintf(stderr,
             "usage: %s (--serial | --slcan | --socketcan | --socketcan-fd) PORT\n"
             "          [--serve NUMBERS] [--lock-step]\n"
+            "  PORT is - for the standard input and output.\n"
             "  NUMBERS is the train, or the blocks, such as 3-10,15. It is 1 by default.\n",
             program);
     return EXIT_BAD_INPUT;
