@@ -1,0 +1,28 @@
+"""Today's runs against the recorded ones. Keys may be added, but nothing may go or change."""
+
+import json
+
+import pytest
+
+from tests.reference.runs import RECORDED, RUNS, perform
+
+
+def leaves(data, place=()):
+    """Each plain value and each list's length, by the keys that lead to it."""
+    if isinstance(data, list):
+        yield (*place, "length"), len(data)
+        data = dict(enumerate(data))
+    if not isinstance(data, dict):
+        yield place, data
+        return
+    for key, value in data.items():
+        yield from leaves(value, (*place, key))
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_run_is_as_it_was_recorded(name, tmp_path):
+    """The tolerance is for the last digit of another computer's mathematical library."""
+    recorded = dict(leaves(json.loads((RECORDED / f"{name}.json").read_text("utf-8"))))
+    today = dict(leaves(perform(name, tmp_path / "trace.csv")))
+    kept = {place: today.get(place) for place in recorded}
+    assert kept == pytest.approx(recorded, rel=1e-6, abs=1e-4)
