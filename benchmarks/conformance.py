@@ -6,11 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.figures import Figure
-from hil.cli.plans import open_layout
 from hil.conform.budget import DEFAULT_MINUTES, forecast
 from hil.conform.selection import select
 from hil.links.benchfile import bench_from_options
 from hil.oracle.limits import Limits
+from hil.runs.plans import open_layout
 from mutation.conform import FAIL, PASS, Verdict, run_conform
 from mutation.targets import Setup
 from mutation.workshop import Workshop

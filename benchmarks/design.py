@@ -8,12 +8,12 @@ from benchmarks.figures import Figure, yizhuang_path
 from raildesign.optimise import design
 from railmodel.files import load_line
 from railmodel.line import Line
-from tests.lines import changed, make_site
+from tests.lines import changed, make_inputs
 
 
 def timed(name: str, line: Line, at_most_s: float | None = None) -> Figure:
     wall_s, processor_s = time.perf_counter(), time.process_time()
-    design(make_site(line))
+    design(make_inputs(line))
     wall_s, processor_s = time.perf_counter() - wall_s, time.process_time() - processor_s
     detail = f"{processor_s / (len(line.stations) - 1):.2f} s of processor time a leg"
     return Figure(name, wall_s, "s", detail, at_most_s)
@@ -21,7 +21,7 @@ def timed(name: str, line: Line, at_most_s: float | None = None) -> Figure:
 
 def measure() -> Iterator[Figure]:
     example, yizhuang = load_line("example:two-stations"), load_line(yizhuang_path())
-    design(make_site(example))  # loads the kernels
+    design(make_inputs(example))  # loads the kernels
     yield timed("The one leg of `example:two-stations`", example, at_most_s=2)
     for legs in (3, 6):
         part = changed(yizhuang, stations=yizhuang.stations[: legs + 1])

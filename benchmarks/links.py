@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.figures import Figure
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.clock import RealTime
 from hil.bench.loop import run_bench
-from hil.bench.service import Service
-from hil.cli.plans import open_layout
-from hil.links.attach import attach
+from hil.plant.service import Service
+from hil.runs.plans import open_layout
 
 PLAN = "example:two-stations-published"
 EXAMPLES = Path(__file__).resolve().parent.parent / "docs" / "examples"

@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figures import Figure, Unavailable, resident_mb
-from hil.api.observer import Observer, Observing
+from hil.api.observer import Observing, RunObserver
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
-from hil.bench.service import regular_service
-from hil.links.attach import attach
+from hil.plant.service import regular_service
 from hil.recording.store import open_run
 from tests.lines import metro_plan
 from tests.mosquitto import MOSQUITTO, Mosquitto
@@ -55,7 +55,9 @@ def observing(bench, clock, folder, everything):
         served = (
             {"port": 0, "mqtt": stack.enter_context(Mosquitto(folder)).url} if everything else {}
         )
-        observer = stack.enter_context(Observer(Observing(store=folder, **served), lambda _: None))
+        observer = stack.enter_context(
+            RunObserver(Observing(store=folder, **served), lambda _: None)
+        )
         observer.watch(bench, clock)
         if everything:
             address = f"{observer.publisher.address.replace('http', 'ws')}/api/v1/stream"

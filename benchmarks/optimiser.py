@@ -11,10 +11,10 @@ from benchmarks.figures import yizhuang_path
 from controller.ato import ACCELERATION_MS2, CODE_MARGIN_MS, stopping_rate
 from controller.drive import JERK_MS3
 from raildesign.evaluate import Evaluation, evaluate
-from raildesign.optimise import Brief, design
-from raildesign.optimise.draft import Draft
+from raildesign.inputs import DesignInputs, equi_block_codes
+from raildesign.optimise import Constraints, design
+from raildesign.optimise.draft import DraftPlan
 from raildesign.optimise.reference import FreeRun, free_runs, least_energy_kwh
-from raildesign.site import Site, equi_block_codes
 from railmodel.files import load_line, load_model, load_train
 from railmodel.line import Line
 from railmodel.records import Floats, columns
@@ -24,34 +24,36 @@ from trackside.safety import safe_layout
 from trackside.signalling import Signalling
 
 
-def site_of(line: Line) -> Site:
+def site_of(line: Line) -> DesignInputs:
     train = load_train("example:c371")
-    return Site(line, train, Signalling(codes_kmh=equi_block_codes(line, train, 5)))
+    return DesignInputs(line, train, Signalling(codes_kmh=equi_block_codes(line, train, 5)))
 
 
-def compare_with_published(example: Site) -> None:
+def compare_with_published(example: DesignInputs) -> None:
     published = evaluate(safe_layout(load_model("example:two-stations-published", Plan)))
-    timed = Brief(run_time_s=published.running_time_s)
+    timed = Constraints(run_time_s=published.running_time_s)
     plans = {"published": published, **each_method(example, timed)}
     for name, plan in plans.items():
         saved = 1 - plan.energy_kwh / published.energy_kwh
         print(f"two-stations, {name}: {summary(plan)}, {saved:.1%} saved")
 
 
-def compare_on_yizhuang(site: Site) -> None:
-    plans = each_method(site, Brief())
-    plans |= {f"best, seed {seed}": design(site, Brief(seed=seed)) for seed in (1, 2)}
-    plans["best, time shared"] = design(site, Brief(run_time_s=plans["best"].running_time_s))
+def compare_on_yizhuang(inputs: DesignInputs) -> None:
+    plans = each_method(inputs, Constraints())
+    plans |= {f"best, seed {seed}": design(inputs, Constraints(seed=seed)) for seed in (1, 2)}
+    plans["best, time shared"] = design(
+        inputs, Constraints(run_time_s=plans["best"].running_time_s)
+    )
     for name, plan in plans.items():
         gap = plan.energy_kwh / least_kwh(free_runs(plan.layout), running_times_s(plan)) - 1
         print(f"Yizhuang, {name}: {summary(plan)}, {gap:.2%} over the reference")
     legs = zip(plans["no coasting"].legs, plans["ga"].legs, strict=True)
     ratios = [ours.energy_kwh / theirs.energy_kwh for ours, theirs in legs]
     print(f"no coasting over ga, by leg: {min(ratios):.4f} to {max(ratios):.4f}")
-    explain_gap(site, plans["best"])
+    explain_gap(inputs, plans["best"])
 
 
-def explain_gap(site: Site, plan: Evaluation) -> None:
+def explain_gap(inputs: DesignInputs, plan: Evaluation) -> None:
     """Take the free driver's advantages away, one after another."""
     runs, times_s = free_runs(plan.layout), running_times_s(plan)
     energies_kwh = {"": least_kwh(runs, times_s)}
@@ -62,12 +64,12 @@ def explain_gap(site: Site, plan: Evaluation) -> None:
         for leg, run in enumerate(runs)
     ]
     energies_kwh["ATO's rates"] = least_kwh(runs, times_s)
-    flat_out = Draft(site, site.plan_at_civil_codes(block_ends_m(plan)))
+    flat_out = DraftPlan(inputs, inputs.plan_at_civil_codes(block_ends_m(plan)))
     ramp_s = 0.5 * ACCELERATION_MS2 / JERK_MS3
-    times_s = times_s - ramp_s - [terms.bias_s for terms in flat_out.terms]
+    times_s = times_s - ramp_s - [penalties.bias_s for penalties in flat_out.penalties]
     energies_kwh["smooth starts and stops"] = least_kwh(runs, times_s)
     profile = columns(plan.layout.profile).copy()
-    codes_ms = np.array(site.signalling.levels_kmh(site.line)) * KMH
+    codes_ms = np.array(inputs.signalling.levels_kmh(inputs.line)) * KMH
     below = np.searchsorted(codes_ms, profile["limit_ms"] + 1e-9) - 1
     profile["limit_ms"] = codes_ms[below] - CODE_MARGIN_MS
     runs = [run._replace(profile=profile) for run in runs]
@@ -78,12 +80,12 @@ def explain_gap(site: Site, plan: Evaluation) -> None:
         print(f"  {cause}: {step:.2%}")
 
 
-def each_method(site: Site, brief: Brief) -> dict[str, Evaluation]:
+def each_method(inputs: DesignInputs, constraints: Constraints) -> dict[str, Evaluation]:
     return {
-        "equal": design(site, replace(brief, method="equal")),
-        "ga": design(site, replace(brief, method="ga")),
-        "no coasting": design(site, replace(brief, coast=False)),
-        "best": design(site, brief),
+        "equal": design(inputs, replace(constraints, method="equal")),
+        "ga": design(inputs, replace(constraints, method="ga")),
+        "no coasting": design(inputs, replace(constraints, coast=False)),
+        "best": design(inputs, constraints),
     }
 
 

@@ -7,7 +7,7 @@ from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
-from hil.bench.service import Service
+from hil.plant.service import Service
 from railmodel.files import load_line
 from tests.lines import equal_plan, make_line
 from trackside.layout import Layout, build_layout

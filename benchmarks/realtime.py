@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.figures import Figure, yizhuang_path
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.clock import Histogram, RealTime
 from hil.bench.loop import run_bench
-from hil.bench.service import Service, regular_service
 from hil.bench.waking import best_waker
-from hil.cli.plans import open_layout
-from hil.cli.sites import open_site
-from hil.links.attach import attach
+from hil.cli.design_inputs import open_inputs
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.linkspec import LinkSpec
+from hil.plant.service import Service, regular_service
+from hil.runs.plans import open_layout
 from raildesign.equal import design_equal
 from trackside.safety import safe_layout
 
@@ -51,8 +51,8 @@ def timed(bench: Bench) -> dict[str, Any]:
 
 def busy_line(line: str) -> Figure:
     """The line is filled in lock-step, until all the trains are on it at once."""
-    site = open_site(line, "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
-    layout = safe_layout(design_equal(site))
+    inputs = open_inputs(line, "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+    layout = safe_layout(design_equal(inputs))
     with Bench(layout, regular_service(TRAINS, FILLING_HEADWAY_S), STEP_S) as bench:
         attach(bench, link="can")
         while bench.world.clock.dispatched < TRAINS:

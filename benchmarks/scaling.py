@@ -7,8 +7,8 @@ from functools import partial
 from benchmarks.figures import Figure, least_of_rounds, processor_time_s, resident_mb
 from benchmarks.railway import STEP_S, check_sound, line_for, repeated_metro, run_fast, spaced_out
 from hil.bench.bench import Bench
-from hil.bench.service import Service
-from hil.cli.services import Pattern
+from hil.plant.service import Service
+from hil.runs.services import Pattern
 from railmodel.files import load_line
 from tests.lines import railway_plan, with_junctions
 from trackside.layout import Layout, build_layout

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import numpy as np
 
-from hil.bench.service import Service
+from hil.plant.service import Service
 from railmodel.line import Line
 from railmodel.records import columns
 from railmodel.units import KMH

@@ -11,19 +11,19 @@ from typing import Annotated, NamedTuple
 
 from controller.authority import authority_speed
 from controller.config import OnboardConfig, braking_of
-from controller.observer import Observer
+from controller.observer import MotionObserver
 from controller.odometry import Odometry, has_wheels
 from railmodel import wires
 from railmodel.braking import safe_braking_distance
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Record
 from railmodel.units import KMH, PERMILLE, G
-from railmodel.wires import Demands, OnboardInputs
+from railmodel.wires import RESTRICTED_KMH, Demands, OnboardInputs
 
 SERVICE_MARGIN_MS = 0.4 * KMH
 EMERGENCY_MARGIN_MS = 4 * KMH
 ASSURED_EMERGENCY_SHARE = 0.85  # assumed: of the data sheet's rate
-RESTRICTED_SPEED_MS = 25 * KMH
+RESTRICTED_SPEED_MS = RESTRICTED_KMH * KMH
 LINK_DELAY_S = 0.15  # from a wheel to the unit, and from the unit to the brake
 AUTHORITY_MARGIN_M = 1.0  # the service curve ends this far short of an authority
 TRIP_MARGIN_M = 0.5  # and the emergency curve this far: at a crawl its rate has nothing in hand
@@ -62,7 +62,7 @@ class Supervised(Record):
     """What ATP watches: the unit's view of its own train."""
 
     odometry: Odometry
-    observer: Observer
+    observer: MotionObserver
 
 
 @kernel

@@ -15,7 +15,7 @@ STANDS_UNDER_MS2 = 0.5  # a train that stands, with more than this expected of i
 BANDWIDTH_PER_S = 4.0  # follows a change of gradient within half a second, yet quiets the noise
 
 
-class Observer(Record):
+class MotionObserver(Record):
     speed_ms: float
     acceleration_ms2: float
     drift_ms2: float
@@ -26,7 +26,7 @@ class Observer(Record):
 
 @kernel
 def step_observer(
-    observer: Observer, vehicle: Vehicle, odometry: Odometry, last: Demands, dt_s: float
+    observer: MotionObserver, vehicle: Vehicle, odometry: Odometry, last: Demands, dt_s: float
 ) -> None:
     """Update the acceleration by which ATP predicts speed (ATP-7, ATP-11) and judges the brake."""
     available_ms2 = per_inertia(vehicle, tractive_effort(vehicle, abs(odometry.speed_ms)))

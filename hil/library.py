@@ -9,18 +9,17 @@ from typing import Annotated, Any, ParamSpec, TypeVar
 from pydantic import Field, InstanceOf, ValidationError, validate_call
 
 from hil.api.observer import Observing
-from hil.cli.plans import plan_figures
 from hil.cli.running import RunOptions, run_services
-from hil.cli.services import Pattern
 from hil.cli.suites import open_suite, run_scenarios
 from hil.links.benchfile import load_bench
 from hil.oracle.limits import Limits
+from hil.runs.plans import plan_figures
+from hil.runs.services import Pattern
 from hil.verify.asbuilt import load_survey, surveyed_layout
 from raildesign import evaluate as evaluation
 from raildesign import optimise
-from raildesign.optimise.brief import Brief, Method
-from raildesign.site import Site
-from raildesign.ways import standard_signalling
+from raildesign.inputs import DesignInputs, standard_signalling
+from raildesign.optimise.constraints import Constraints, Method
 from railmodel.errors import InputError, Problem
 from railmodel.files import load_model, save_model
 from railmodel.line import Line
@@ -28,7 +27,7 @@ from railmodel.schema import Dwell
 from railmodel.train import Train
 from trackside.plan import Plan
 from trackside.safety import safe_layout
-from trackside.signalling import System
+from trackside.systems import SystemName
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -72,13 +71,13 @@ def design(
     line: InstanceOf[Line],
     train: InstanceOf[Train],
     *,
-    system: System = "overlap",
+    system: SystemName = "overlap",
     aspects: Annotated[int, Field(ge=2, le=20)] = 5,
     blocks: _Count | None = None,
-    headway_s: _Seconds = Brief.headway_s,
+    headway_s: _Seconds = Constraints.headway_s,
     min_speed_kmh: Annotated[float, Field(ge=0, le=320)] | None = None,
     run_time_s: _Seconds | None = None,
-    dwell_s: Dwell = Site.dwell_s,
+    dwell_s: Dwell = DesignInputs.dwell_s,
     method: Method = "best",
     coast: bool = True,
     seed: _Seed = 0,
@@ -86,10 +85,14 @@ def design(
     """The plan that `railhil design` writes. Raises `InfeasibleError` if none is found."""
     if min_speed_kmh is not None and run_time_s is not None:
         raise InputError.at("min_speed_kmh and run_time_s", "give one or the other")
-    site = Site(line, train, standard_signalling(system, line, train, aspects), dwell_s=dwell_s)
-    speed_kmh = Brief.min_speed_kmh if min_speed_kmh is None else min_speed_kmh
-    brief = Brief(headway_s, speed_kmh, run_time_s, blocks, method, coast=coast, seed=seed)
-    return optimise.design(site, brief).layout.source
+    inputs = DesignInputs(
+        line, train, standard_signalling(system, line, train, aspects), dwell_s=dwell_s
+    )
+    speed_kmh = Constraints.min_speed_kmh if min_speed_kmh is None else min_speed_kmh
+    constraints = Constraints(
+        headway_s, speed_kmh, run_time_s, blocks, method, coast=coast, seed=seed
+    )
+    return optimise.design(inputs, constraints).layout.source
 
 
 @_checked

@@ -40,10 +40,10 @@ def pytest_configure(config: pytest.Config) -> None:
 def bench(request: pytest.FixtureRequest) -> Iterator["BenchSession"]:
     """A bench at time 0, with its first train in the platform."""
     from hil.actions.base import unknown
+    from hil.bench.attach import attach
     from hil.bench.bench import Bench
-    from hil.bench.service import regular_service
-    from hil.cli.plans import open_layout
-    from hil.links.attach import attach
+    from hil.plant.service import regular_service
+    from hil.runs.plans import open_layout
     from hil.scenario.session import BenchSession
 
     option, marker = request.config.getoption, request.node.get_closest_marker("railhil")

@@ -9,7 +9,7 @@ from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
-from hil.bench.service import Service, regular_service
+from hil.plant.service import Service, regular_service
 from raildesign.evaluate import Evaluation
 from raildesign.theory.following import spread_delay
 from raildesign.theory.punctuality import punctuality

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
-from hil.cli.plans import open_layout
 from hil.firmware.export import export_firmware
+from hil.runs.plans import open_layout
 from mutation import MutationError
 from mutation.mutant import digest
 

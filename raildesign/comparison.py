@@ -1,27 +1,24 @@
 """The signalling systems side by side, each with equal blocks run at the civil codes."""
 
 from dataclasses import dataclass, replace
-from typing import get_args
 
 from raildesign.equal import design_equal
 from raildesign.headway.railway import railway_headways
-from raildesign.site import Site
+from raildesign.inputs import DesignInputs, standard_signalling
 from raildesign.theory import handbook
-from raildesign.ways import standard_signalling
 from railmodel.junction import PLATFORMS, sections_of
+from railmodel.units import HOUR
 from trackside.layout import Layout
 from trackside.railway import whole_railway
 from trackside.safety import safe_layout
-from trackside.signalling import System
-
-_CIRCUITS_TO_A_BLOCK = {"overlap": 1, "half-overlap": 2, "closing-in": 0, "lineside": 1}
+from trackside.systems import SYSTEMS, SystemName
 
 
 @dataclass(frozen=True)
 class SystemFigures:
     """Time and energy are for one train: out and back on a line with terminals."""
 
-    system: System
+    system: SystemName
     headway_s: float
     critical_place: str
     trains_per_hour: float  # at the planned headway, which has the handbook's margin
@@ -30,19 +27,21 @@ class SystemFigures:
     track_circuits: int
 
 
-def compare_systems(site: Site, aspects: int) -> list[SystemFigures]:
-    return [_figures(site, system, aspects) for system in get_args(System)]
+def compare_systems(inputs: DesignInputs, aspects: int) -> list[SystemFigures]:
+    return [_figures(inputs, system, aspects) for system in SYSTEMS]
 
 
-def _figures(site: Site, system: System, aspects: int) -> SystemFigures:
-    site = replace(site, signalling=standard_signalling(system, site.line, site.train, aspects))
-    layout = safe_layout(design_equal(site))
+def _figures(inputs: DesignInputs, system: SystemName, aspects: int) -> SystemFigures:
+    inputs = replace(
+        inputs, signalling=standard_signalling(system, inputs.line, inputs.train, aspects)
+    )
+    layout = safe_layout(design_equal(inputs))
     headways = railway_headways(layout)
     return SystemFigures(
         system=system,
         headway_s=headways.headway_s,
         critical_place=headways.critical.place,
-        trains_per_hour=3600 / handbook.planned_headway_s(headways.headway_s),
+        trains_per_hour=HOUR / handbook.planned_headway_s(headways.headway_s),
         running_time_s=sum(run.evaluation.running_time_s for run in headways.runs),
         energy_kwh=sum(run.evaluation.energy_kwh for run in headways.runs),
         track_circuits=count_track_circuits(layout),
@@ -50,10 +49,14 @@ def _figures(site: Site, system: System, aspects: int) -> SystemFigures:
 
 
 def count_track_circuits(layout: Layout) -> int:
-    """Closing-in needs them only at junctions. The run-out is not counted."""
+    """Counts the track circuits, without the run-out. Moving block has them only at junctions."""
     whole = whole_railway(layout)
     platforms = whole.platform_indices()
-    in_yards = {platforms[station] for y in whole.yards for station in (y.arrival, y.departure)}
-    blocks = platforms[-1] + 1 - len(in_yards)
-    at_junctions = sum(PLATFORMS + len(sections_of(yard.junction.kind)) for yard in whole.yards)
-    return blocks * _CIRCUITS_TO_A_BLOCK[layout.plan.signalling.system] + at_junctions
+    in_junctions = {
+        platforms[station] for y in whole.junctions for station in (y.arrival, y.departure)
+    }
+    blocks = platforms[-1] + 1 - len(in_junctions)
+    at_junctions = sum(
+        PLATFORMS + len(sections_of(junction.spec.kind)) for junction in whole.junctions
+    )
+    return blocks * layout.plan.signalling.rules.circuits_per_block + at_junctions

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from raildesign.headway.needs import Trace, follow_head
-from raildesign.simulation.figures import LegFigures, leg_figures
 from raildesign.simulation.solo import Passage, run_solo, start_solo
 from railmodel.errors import InfeasibleError
+from railmodel.leg_figures import LegFigures, leg_figures
 from railmodel.records import Table, columns
 from railmodel.units import KMH
 from trackside.layout import Layout
@@ -107,7 +107,7 @@ def blocking_times(
     layout: Layout, passages: Table[Passage], step_s: float = BENCH_STEP_S
 ) -> list[float]:
     """From a head entering each block until a follower would get its running code there."""
-    if layout.plan.signalling.system in ("half-overlap", "closing-in"):  # these wait for no joint
+    if not layout.plan.signalling.rules.frees_whole_blocks:
         return Trace(layout, passages, *follow_head(layout, step_s)).blocking_times_s()
     last, response_s = len(layout.blocks) - 1, layout.plan.signalling.response_s
     times = []

@@ -18,7 +18,7 @@ from railmodel.units import KMH
 
 GradientModel = Literal["strip", "point"]
 CURVE_RESISTANCE_M = 800.0  # a curve of radius R resists with 800 / R kgf per tonne
-_ROUNDING_PERMILLE = 1e-6  # left by averaging, and no reason to announce one more
+ROUNDING_PERMILLE = 1e-6  # left by averaging, and no reason to announce one more
 
 _Spans = Sequence[tuple[float, float, float]]
 
@@ -139,7 +139,7 @@ def ruling_downgrade(profile: Profile, from_m: float, to_m: float) -> float:
 @kernel
 def announced_downgrade(downgrade_permille: float) -> int:
     """As telegrams and markers carry it: whole, and rounded to the safe side."""
-    return math.ceil(downgrade_permille - _ROUNDING_PERMILLE)
+    return math.ceil(downgrade_permille - ROUNDING_PERMILLE)
 
 
 @kernel

@@ -9,6 +9,8 @@ from railmodel.records import Record
 
 ODOMETER_WRAP_M = 2**18 / 1000  # wheel counters are 18 bits of millimetres
 LOOK_AHEAD_BLOCKS = 24  # how many neighbours an encoder is told about
+ALL_CLEAR = (1 << LOOK_AHEAD_BLOCKS) - 1  # as `Track.clear_ahead`
+RESTRICTED_KMH = 25.0  # the code of restricted mode
 LONGEST_AUTHORITY_M = 20_000.0  # stands for any that is longer
 SHORT_OF_AUTHORITY_M = 5.0  # where ATO stops
 UNRESTRICTED_KMH = 327.67  # the highest restriction that can be sent

@@ -3,9 +3,9 @@
 import functools
 import random
 
+from raildesign.directions import design_each_direction
 from raildesign.equal import design_equal
-from raildesign.site import Site, equi_block_codes
-from raildesign.ways import design_each_way, standard_signalling
+from raildesign.inputs import DesignInputs, equi_block_codes, standard_signalling
 from railmodel.files import load_line, load_train
 from railmodel.line import Line
 from trackside.signalling import Signalling
@@ -33,15 +33,15 @@ def make_line(stops, limits=((0, 80),), gradients=(), **more):
     )
 
 
-def make_site(line, train=None, aspects=5, **options):
+def make_inputs(line, train=None, aspects=5, **options):
     train = train or c371()
-    return Site(
+    return DesignInputs(
         line, train, Signalling(codes_kmh=equi_block_codes(line, train, aspects)), **options
     )
 
 
 def equal_plan(line, train=None, aspects=5, blocks=None, **options):
-    return design_equal(make_site(line, train, aspects, **options), blocks)
+    return design_equal(make_inputs(line, train, aspects, **options), blocks)
 
 
 def plain_metro():
@@ -86,5 +86,5 @@ def with_junctions(line, **kinds):
 def railway_plan(line, system="overlap", train=None, **options):
     """Equal blocks in every direction of a line that may have junctions."""
     train = train or c371()
-    site = Site(line, train, standard_signalling(system, line, train), **options)
-    return design_each_way(site, lambda way, _: design_equal(way))
+    inputs = DesignInputs(line, train, standard_signalling(system, line, train), **options)
+    return design_each_direction(inputs, lambda direction, _: design_equal(direction))

@@ -10,10 +10,10 @@ from contextlib import contextmanager
 import httpx
 from websockets.sync.client import connect
 
-from hil.api.observer import Observer, Observing
+from hil.api.observer import Observing, RunObserver
 from hil.bench.bench import Bench
 from hil.bench.result import run_result
-from hil.bench.service import regular_service
+from hil.plant.service import regular_service
 from tests.lines import changed, equal_plan, make_line
 from trackside.layout import build_layout
 
@@ -93,7 +93,7 @@ class Observed:
 @contextmanager
 def observed(**options):
     said = []
-    with Observer(Observing(**{"port": 0, **options}), said.append) as observer:
+    with RunObserver(Observing(**{"port": 0, **options}), said.append) as observer:
         served = Observed(observer, said)
         thread = threading.Thread(target=served.work)
         thread.start()
@@ -116,7 +116,7 @@ def hear(socket, kind, /, **wanted):
 
 def record(bench, store, until_s=10_000, meanwhile=lambda: None, tell=print, **options):
     """Record a lock-step run, and return its result."""
-    with bench, Observer(Observing(store=store, **options), tell) as observer:
+    with bench, RunObserver(Observing(store=store, **options), tell) as observer:
         observer.watch(bench)
         meanwhile()
         bench.advance_to(until_s)

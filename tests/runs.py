@@ -10,8 +10,8 @@ from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
-from hil.bench.service import regular_service
 from hil.links.canbus import virtual_pair
+from hil.plant.service import regular_service
 from railmodel.records import assign
 from trackside.safety import safe_layout
 

@@ -23,10 +23,13 @@ class Direction(NamedTuple):
     junctions: tuple[Junction | None, ...]  # by station
 
 
-def directions(line: Line, train: Train) -> list[Direction]:
+def running_directions(line: Line, train: Train) -> list[Direction]:
     """Outbound, and on a line with terminals also inbound, whose positions are negated."""
-    ways = [line, line.reversed(train.length_m)] if line.has_terminals else [line]
-    return [Direction(_plain(way, train), tuple(s.junction for s in way.stations)) for way in ways]
+    directions = [line, line.reversed(train.length_m)] if line.has_terminals else [line]
+    return [
+        Direction(_plain(direction, train), tuple(s.junction for s in direction.stations))
+        for direction in directions
+    ]
 
 
 def entry_zone(stop_m: float, junction: Junction, train: Train) -> tuple[float, float]:

@@ -8,9 +8,10 @@ from railmodel.braking import Braking, design_braking
 from railmodel.junction import Junction
 from railmodel.profile import Profile, build_profile
 from railmodel.records import Table, assign, columns
+from railmodel.trainset import Beacon
 from trackside.blocks import Block, Blocks, safe_length_between, survey_blocks
 from trackside.directions import PLATFORM_MARGIN_M
-from trackside.markers import Beacon, lay_markers
+from trackside.markers import lay_markers
 from trackside.plan import Plan
 from trackside.signalling import CodeTable, build_code_table
 
@@ -29,11 +30,11 @@ class Mirror:
 
 
 @dataclass(frozen=True)
-class Yard:
+class PlacedJunction:
     """A junction in its place. A terminal is one station on arrival and another on departure."""
 
     name: str
-    junction: Junction
+    spec: Junction
     arrival: int
     departure: int
 
@@ -53,8 +54,8 @@ class Layout:
     blocks: Blocks
     markers: Table[Beacon]
     whole: Plan | None = None
-    ways: tuple["Layout", ...] = ()
-    yards: tuple[Yard, ...] = ()
+    directions: tuple["Layout", ...] = ()
+    junctions: tuple[PlacedJunction, ...] = ()
     mirror: Mirror = field(default_factory=Mirror)
 
     @property
@@ -86,7 +87,7 @@ class Layout:
 def build_layout(plan: Plan) -> Layout:
     """Take the plan as it is written, safe or not: `trackside.safety` judges it."""
     if plan.line.has_junctions:
-        return replace(build_layout(plan.ways()[0]), whole=plan)
+        return replace(build_layout(plan.directions()[0]), whole=plan)
     profile = build_profile(plan.line, plan.train.length_m)
     table, braking = build_code_table(plan.signalling, plan.line), design_braking(plan.train)
     planned = [(leg, block) for leg, each in enumerate(plan.legs) for block in each.blocks]

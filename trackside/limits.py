@@ -8,15 +8,15 @@ from railmodel.braking import Braking, safe_braking_distance
 from railmodel.units import KMH
 
 
-class Section(NamedTuple):
+class LimitSection(NamedTuple):
     from_m: float
     to_m: float
     limit_kmh: float
 
 
 def adjust_limits(
-    sections: Sequence[Section], braking: Braking, shortest_m: float
-) -> list[Section]:
+    sections: Sequence[LimitSection], braking: Braking, shortest_m: float
+) -> list[LimitSection]:
     """Move each drop back by its level braking distance, then merge what is left too short."""
     adjusted = _merge_equal(_move_drops_back(sections, braking))
     while (merged := _merge_one_short(adjusted, shortest_m)) is not None:
@@ -24,7 +24,7 @@ def adjust_limits(
     return adjusted
 
 
-def _move_drops_back(sections: Sequence[Section], braking: Braking) -> list[Section]:
+def _move_drops_back(sections: Sequence[LimitSection], braking: Braking) -> list[LimitSection]:
     adjusted = [sections[-1]]
     braking_for = [sections[-1]]  # the drops that the front of `adjusted` has to meet
     for section in sections[-2::-1]:
@@ -43,7 +43,7 @@ def _move_drops_back(sections: Sequence[Section], braking: Braking) -> list[Sect
     return adjusted
 
 
-def _merge_one_short(sections: list[Section], shortest_m: float) -> list[Section] | None:
+def _merge_one_short(sections: list[LimitSection], shortest_m: float) -> list[LimitSection] | None:
     """A short section takes the nearest lower limit beside it; with none, it has to stay."""
     for index, section in enumerate(sections):
         beside = [s.limit_kmh for s in sections[max(0, index - 1) : index + 2]]
@@ -54,6 +54,6 @@ def _merge_one_short(sections: list[Section], shortest_m: float) -> list[Section
     return None
 
 
-def _merge_equal(sections: Sequence[Section]) -> list[Section]:
+def _merge_equal(sections: Sequence[LimitSection]) -> list[LimitSection]:
     runs = [list(run) for _, run in groupby(sections, key=lambda section: section.limit_kmh)]
     return [run[0]._replace(to_m=run[-1].to_m) for run in runs]

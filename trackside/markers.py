@@ -4,7 +4,8 @@ import math
 
 from railmodel.braking import Braking, safe_braking_distance
 from railmodel.profile import Profile, announced_downgrade, ruling_downgrade
-from railmodel.records import Record, Table, assign
+from railmodel.records import Table, assign
+from railmodel.trainset import Beacon
 from railmodel.units import KMH
 from trackside.plan import Plan
 
@@ -12,14 +13,6 @@ _AFTER_DEPARTURE_M = (8, 108)  # a pair, so that a unit learns its wheel wear be
 _BEFORE_STOP_M = (350, 150, 25, 4)
 _FURTHEST_M = 41_000  # the longest distance that a marker's message carries
 _CLOSEST_SPACING_M = 10
-
-
-class Beacon(Record):
-    x_m: float
-    stop_distance_m: float
-    station: int  # from 0
-    downgrade_permille: float
-    dwell_s: float
 
 
 def lay_markers(plan: Plan, profile: Profile, braking: Braking) -> Table[Beacon]:

@@ -9,7 +9,7 @@ from railmodel.line import Line
 from railmodel.schema import Dwell, Fault, Model, reject
 from railmodel.train import Train
 from trackside.directions import PLATFORM_MARGIN_M as PLATFORM_MARGIN_M
-from trackside.directions import directions
+from trackside.directions import running_directions
 from trackside.signalling import CodeSpeed, Signalling
 
 _POSITION_TOLERANCE_M = 0.01
@@ -60,8 +60,8 @@ class Plan(Model):
         )
         reject(
             ((key, *location), cause)
-            for key, sign, way in zip(wanted, (1, -1), self.ways(), strict=False)
-            for location, cause in (*_misplaced_blocks(way, sign), *_unknown_codes(way))
+            for key, sign, direction in zip(wanted, (1, -1), self.directions(), strict=False)
+            for location, cause in (*_misplaced_blocks(direction, sign), *_unknown_codes(direction))
         )
         return self
 
@@ -69,21 +69,21 @@ class Plan(Model):
         own_s = self.line.stations[station].dwell_s
         return self.dwell_s if own_s is None else own_s
 
-    def ways(self) -> list["Plan"]:
+    def directions(self) -> list["Plan"]:
         """A plan without junctions for each running direction, outbound first."""
         if not self.line.has_junctions:
             return [self]
         legs = (self.legs, mirrored(self.return_legs))
         return [
-            self.model_copy(update={"line": way.line, "legs": own, "return_legs": ()})
-            for way, own in zip(directions(self.line, self.train), legs, strict=False)
+            self.model_copy(update={"line": direction.line, "legs": own, "return_legs": ()})
+            for direction, own in zip(running_directions(self.line, self.train), legs, strict=False)
         ]
 
     @classmethod
-    def of_ways(cls, line: Line, ways: Sequence["Plan"]) -> "Plan":
-        """The reverse of `ways`: one plan for `line`, from those of its directions."""
-        return_legs = mirrored(ways[1].legs) if len(ways) > 1 else ()
-        return cls(**{**dict(ways[0]), "line": line, "return_legs": return_legs})
+    def of_directions(cls, line: Line, directions: Sequence["Plan"]) -> "Plan":
+        """The reverse of `directions`: one plan for `line`, from those of its directions."""
+        return_legs = mirrored(directions[1].legs) if len(directions) > 1 else ()
+        return cls(**{**dict(directions[0]), "line": line, "return_legs": return_legs})
 
 
 def mirrored(legs: Sequence[PlannedLeg]) -> tuple[PlannedLeg, ...]:

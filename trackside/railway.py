@@ -15,42 +15,44 @@ import numpy as np
 from railmodel.line import Line, Span, gradient_from, limit_from
 from railmodel.profile import build_profile
 from railmodel.records import columns
-from trackside.directions import PLATFORM_MARGIN_M, directions
-from trackside.layout import Layout, Mirror, Yard, build_layout
+from trackside.directions import PLATFORM_MARGIN_M, running_directions
+from trackside.layout import Layout, Mirror, PlacedJunction, build_layout
 from trackside.plan import PlannedBlock, PlannedLeg
 from trackside.signalling import build_code_table
 
 
-def way_layouts(layout: Layout) -> list[Layout]:
+def direction_layouts(layout: Layout) -> list[Layout]:
     """The layout of each running direction on its own, outbound first."""
-    if layout.ways:
-        return list(layout.ways)
+    if layout.directions:
+        return list(layout.directions)
     if layout.whole is None:
         return [layout]
-    return [layout, *map(build_layout, layout.whole.ways()[1:])]
+    return [layout, *map(build_layout, layout.whole.directions()[1:])]
 
 
 def whole_railway(layout: Layout) -> Layout:
     """Every direction of the plan behind `layout`, with its junctions."""
-    if layout.whole is None or layout.ways:
+    if layout.whole is None or layout.directions:
         return layout
-    ways = way_layouts(layout)
-    joined = _join(*ways) if len(ways) == 2 else layout
-    return replace(joined, ways=tuple(ways), yards=tuple(_yards(layout, joined)))
+    directions = direction_layouts(layout)
+    joined = _join(*directions) if len(directions) == 2 else layout
+    return replace(
+        joined, directions=tuple(directions), junctions=tuple(_junctions(layout, joined))
+    )
 
 
-def _yards(outbound: Layout, joined: Layout) -> Iterator[Yard]:
+def _junctions(outbound: Layout, joined: Layout) -> Iterator[PlacedJunction]:
     assert outbound.whole is not None
-    ways = directions(outbound.whole.line, outbound.whole.train)
-    junctions = [junction for way in ways for junction in way.junctions]
+    directions = running_directions(outbound.whole.line, outbound.whole.train)
+    junctions = [junction for direction in directions for junction in direction.junctions]
     stations = joined.plan.line.stations
     for arrival, junction in enumerate(junctions):
-        is_first_of_its_way = arrival % len(ways[0].junctions) == 0
-        if junction and not is_first_of_its_way:
+        begins_its_direction = arrival % len(directions[0].junctions) == 0
+        if junction and not begins_its_direction:
             turns_back = junction.kind == "terminal"
             departure = (arrival + 1) % len(stations) if turns_back else arrival
             name = stations[departure if departure == 0 else arrival].name
-            yield Yard(name, junction, arrival, departure)
+            yield PlacedJunction(name, junction, arrival, departure)
 
 
 def _join(outbound: Layout, inbound: Layout) -> Layout:
@@ -99,7 +101,7 @@ def _join_lines(outbound: Line, inbound: Line, mirror: Mirror) -> Line:
                 yield max(start + mirror.offset_m, mirror.from_m), end + mirror.offset_m, value
 
     def spans(out: tuple[Span, ...], back: tuple[Span, ...]) -> tuple[Any, ...]:
-        both = joined(*([(s.from_m, s.to_m, s) for s in way] for way in (out, back)))
+        both = joined(*([(s.from_m, s.to_m, s) for s in direction] for direction in (out, back)))
         return tuple(s.model_copy(update={"from_m": a, "to_m": b}) for a, b, s in both)
 
     slopes: dict[float, float] = {}

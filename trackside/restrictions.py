@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from trackside.blocks import step_length
 from trackside.layout import Layout
 from trackside.signalling import floor_code
-from trackside.yard import way_starts
+from trackside.trackwork import direction_starts
 
 
 def restricted_codes(layout: Layout, limits_kmh: Sequence[float]) -> list[float]:
@@ -20,7 +20,7 @@ def restricted_codes(layout: Layout, limits_kmh: Sequence[float]) -> list[float]
         return list(limits_kmh)
     blocks, length_m = list(layout.blocks), layout.plan.train.length_m
     codes = [math.inf] * len(blocks)
-    starts = way_starts(layout)
+    starts = direction_starts(layout)
     for index, limit_kmh in enumerate(limits_kmh):
         covered = index if index in starts else index - 1
         while limit_kmh < math.inf and covered < len(blocks):

@@ -17,10 +17,10 @@ from railmodel.vehicle import build_vehicle, running_resistance, tractive_effort
 from trackside.blocks import Block, may_enter_at, safe_length
 from trackside.directions import PLATFORM_MARGIN_M
 from trackside.interlocking.table import locking_faults
-from trackside.layout import Layout, Yard, build_layout
+from trackside.layout import Layout, PlacedJunction, build_layout
 from trackside.plan import Plan
-from trackside.railway import way_layouts, whole_railway
-from trackside.yard import Trackwork, approach_block, lay_trackwork
+from trackside.railway import direction_layouts, whole_railway
+from trackside.trackwork import Trackwork, approach_block, lay_trackwork
 
 _RESERVE_MS2 = 0.02  # with less to spare, a train neither starts nor stops in any useful way
 _LENGTH_TOLERANCE_M = 1e-6
@@ -28,14 +28,21 @@ _LENGTH_TOLERANCE_M = 1e-6
 
 def safe_layout(plan: Plan) -> Layout:
     """The plan's layout, or an `InfeasibleError` with everything that makes it unsafe."""
-    ways = plan.ways()
-    problems = _each_way([gradient_problems(way.line, way.train, way.load) for way in ways])
+    directions = plan.directions()
+    problems = _each_direction(
+        [
+            gradient_problems(direction.line, direction.train, direction.load)
+            for direction in directions
+        ]
+    )
     problems += junction_problems(plan.line, plan.train) + _class_problems(plan)
     if problems:
         raise InfeasibleError(problems)
     layout = build_layout(plan)
     whole = whole_railway(layout)
-    problems = _each_way([*map(layout_problems, way_layouts(whole))]) + _yard_problems(whole)
+    problems = _each_direction(
+        [*map(layout_problems, direction_layouts(whole))]
+    ) + _placed_junction_problems(whole)
     if problems:
         raise InfeasibleError(problems)
     return layout
@@ -45,8 +52,8 @@ def inbound(problem: Problem) -> Problem:
     return replace(problem, place=f"inbound, {problem.place}")
 
 
-def _each_way(problems: list[list[Problem]]) -> list[Problem]:
-    return problems[0] + [inbound(problem) for way in problems[1:] for problem in way]
+def _each_direction(problems: list[list[Problem]]) -> list[Problem]:
+    return problems[0] + [inbound(problem) for direction in problems[1:] for problem in direction]
 
 
 def junction_problems(line: Line, train: Train) -> list[Problem]:
@@ -85,15 +92,15 @@ def _class_problems(plan: Plan) -> list[Problem]:
     ]
 
 
-def _yard_problems(whole: Layout) -> list[Problem]:
+def _placed_junction_problems(whole: Layout) -> list[Problem]:
     return [
-        Problem(yard.name, cause)
-        for yard, work in zip(whole.yards, lay_trackwork(whole), strict=True)
-        for cause in _yard_faults(whole, yard, work)
+        Problem(junction.name, cause)
+        for junction, work in zip(whole.junctions, lay_trackwork(whole), strict=True)
+        for cause in _junction_faults(whole, junction, work)
     ]
 
 
-def _yard_faults(layout: Layout, yard: Yard, work: Trackwork) -> Iterator[str]:
+def _junction_faults(layout: Layout, junction: PlacedJunction, work: Trackwork) -> Iterator[str]:
     # A route's signal stands at the start of a block, and that cannot be the platform's own.
     if work.entry_block == work.arrival_block:
         yield "the platform block reaches back over all the points; lengthen points_m"
@@ -102,9 +109,9 @@ def _yard_faults(layout: Layout, yard: Yard, work: Trackwork) -> Iterator[str]:
     fastest_ms = max(block.civil_kmh for block in near) * KMH
     fall = max(block.downgrade_permille for block in near)
     stop_s = layout.plan.signalling.response_s + stopping_time(fastest_ms, layout.braking, -fall)
-    if yard.junction.release_s < stop_s:
+    if junction.spec.release_s < stop_s:
         yield (
-            f"a cancelled route is released after {yard.junction.release_s:g} s, but a train "
+            f"a cancelled route is released after {junction.spec.release_s:g} s, but a train "
             f"can take {math.ceil(stop_s)} s to stop; raise release_s"
         )
 

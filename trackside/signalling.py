@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -12,15 +12,10 @@ from railmodel.records import Floats, Record
 from railmodel.schema import FASTEST_KMH, Model, reject
 from railmodel.train import Brakes
 from railmodel.wires import LOOK_AHEAD_BLOCKS
+from trackside.systems import SYSTEMS, SignallingSystem, SystemName, stored_name
 
 CODE_RESOLUTION_KMH = 0.01
-DRIVER_S = 3.0  # for a driver to act on a lineside signal that has cleared
-PERMISSIVE_WAIT_S = 60.0  # assumed: at a red permissive signal, before passing it
-ON_SIGHT_KMH = 15.0  # assumed
-LINESIDE_KMH = (65, 45, 25, 0)  # YG, Y, YY and R; G is the top speed. Only Y's is the handbook's.
 _MOST_LEVELS = 96
-
-System = Literal["overlap", "half-overlap", "closing-in", "lineside"]
 
 
 def floor_code(speed_kmh: float) -> float:
@@ -32,7 +27,8 @@ CodeSpeed = Annotated[float, Field(ge=0, le=FASTEST_KMH), AfterValidator(floor_c
 
 
 class Signalling(Model):
-    system: System = "overlap"
+    system: Annotated[SystemName, AfterValidator(stored_name)] = "overlap"
+    """`moving-block` and `closing-in` are one system."""
     codes_kmh: tuple[CodeSpeed, ...] = Field(min_length=2)
     """Descending, and ending with 0. Restrictive codes for low limits are added by themselves."""
     overlap: int = Field(default=1, ge=0, le=4)
@@ -62,14 +58,18 @@ class Signalling(Model):
         if len(self.codes_kmh) - 1 + self.overlap > LOOK_AHEAD_BLOCKS:
             cause = f"the top code would need more than {LOOK_AHEAD_BLOCKS} clear blocks"
             reject([(("codes_kmh",), cause)])
-        if self.system == "half-overlap" and self.overlap != 1:
+        if self.rules.half_overlap and self.overlap != 1:
             reject([(("overlap",), "must be 1 for half overlap, which halves that one block")])
         return self
 
     @property
+    def rules(self) -> SignallingSystem:
+        return SYSTEMS[self.system]
+
+    @property
     def response_s(self) -> float:
         """From a train clearing a block until one behind can act on it."""
-        return self.code_change_s + (DRIVER_S if self.system == "lineside" else 0.0)
+        return self.code_change_s + self.rules.driver_s
 
     def levels_kmh(self, line: Line) -> list[float]:
         """Every code but stop that `line` can show, restrictive ones included, ascending."""

@@ -1,10 +1,10 @@
 """The one vocabulary of things that can be done to a running bench.
 
 Scenario files, remote commands, exercises and replays all speak it. This module imports no kernel,
-so the API's process can use it; `hil.actions.apply` carries an action out.
+so the API's process can use it; `hil.bench.apply` carries an action out.
 
 To add an action: declare its model beside its like, list it in `Action`, and register its
-effect in `hil.actions.effects`.
+effect in `hil.bench.effects`.
 """
 
 from typing import Annotated, Any, get_args
@@ -14,7 +14,7 @@ from pydantic import BeforeValidator, Field, RootModel
 from hil.actions import faults, forcing, orders, routes, threats
 from hil.actions.base import BaseAction as BaseAction
 from hil.actions.base import Extent as Extent
-from hil.actions.base import Lasting as Lasting
+from hil.actions.base import Persistent as Persistent
 from hil.actions.base import checked_against, unknown
 from railmodel.errors import Problem
 from railmodel.files.document import validate

@@ -62,7 +62,7 @@ class Extent:
     def of(cls, layout: "Layout", trains: int) -> Self:
         """Of the whole railway, whichever part of it `layout` is."""
         from trackside.railway import whole_railway  # these import the compiler
-        from trackside.yard import all_points
+        from trackside.trackwork import all_points
 
         layout = whole_railway(layout)
         names = tuple(station.name for station in layout.plan.line.stations)
@@ -75,10 +75,12 @@ class Extent:
             stations=names,
             platforms=tuple(last_of_leg[station - 1] for station in range(len(names))),
             markers=tuple(map(announced.count, range(len(names)))),
-            junctions=tuple((yard.arrival, yard.departure) for yard in layout.yards),
-            points_names=tuple(f"{yard.name} {name}" for yard, name in all_points(layout)),
+            junctions=tuple(
+                (junction.arrival, junction.departure) for junction in layout.junctions
+            ),
+            points_names=tuple(f"{junction.name} {name}" for junction, name in all_points(layout)),
             line_ends=(
-                *(y.arrival for y in layout.yards if y.arrival != y.departure),
+                *(y.arrival for y in layout.junctions if y.arrival != y.departure),
                 len(names) - 1,
             ),
             layout=layout,
@@ -158,7 +160,7 @@ def checked_against(extent: Extent | None) -> Iterator[None]:
 class OnLine(Model):
     """A model that names things on a line, by keys that end in one of `_NAMED`."""
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
         """What keeps it from being used on a bench of this extent."""
         for key, value in self:
             kind = key.rpartition("_")[2]
@@ -171,7 +173,7 @@ class OnLine(Model):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if extent := _extent.get():
-            reject(self.misfits(extent))
+            reject(self.validate_for(extent))
         return self
 
 
@@ -189,7 +191,7 @@ class BaseAction(OnLine):
         return words if getattr(self, "active", True) else f"{words} ended"
 
 
-class Lasting(BaseAction):
+class Persistent(BaseAction):
     """Holds until the same action, on the same subject, is given with `active: false`."""
 
     subject_keys: ClassVar[tuple[str, ...]] = ("train", "block", "station", "points")
@@ -204,7 +206,7 @@ class Lasting(BaseAction):
         return self.do, *(getattr(extent, k)(v) if k in _NAMED and v else v for k, v in named)
 
 
-class UnitFault(Lasting):
+class UnitFault(Persistent):
     """A fault on the wires of one onboard unit, one encoder or one points controller."""
 
     is_fault: ClassVar[bool] = True
@@ -221,7 +223,7 @@ class UnitFault(Lasting):
             return self.train
         return 1 + (extent.block(self.block) if self.block else extent.points(self.points or 0))
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().validate_for(extent)
         if (self.train, self.block, self.points).count(None) != 2:
             yield ("do",), "needs one of `train`, `block` and `points`, to say whose unit it is"

@@ -5,11 +5,11 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from hil.actions.base import BaseAction, Extent, Lasting, Place, TrainNumber
+from hil.actions.base import BaseAction, Extent, Persistent, Place, TrainNumber
 from railmodel.schema import FASTEST_KMH, Fault
 
 
-class _Fault(Lasting):
+class _Fault(Persistent):
     is_fault: ClassVar[bool] = True
 
 
@@ -81,9 +81,9 @@ class SwappedWiring(BlockFault):
     def blocks(self, extent: Extent) -> set[int]:
         return set(self.pair(extent))
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := list(super().misfits(extent)))
-        if not misfits and self.pair(extent)[1] in (extent.block(self.block), extent.blocks):
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from (validate_for := list(super().validate_for(extent)))
+        if not validate_for and self.pair(extent)[1] in (extent.block(self.block), extent.blocks):
             yield ("with_block",), "must be another block of the line"
 
 
@@ -96,9 +96,9 @@ class MissingMarker(_Fault):
     marker: int | None = Field(default=None, ge=1)
     """Counted back from the stop, so 1 is the last. By default, all of them."""
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := list(super().misfits(extent)))
-        if not misfits and (count := extent.markers[extent.station(self.station)]) < (
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from (validate_for := list(super().validate_for(extent)))
+        if not validate_for and (count := extent.markers[extent.station(self.station)]) < (
             self.marker or 1
         ):
             yield ("marker" if count else "station",), f"this station has {count} markers"

@@ -38,9 +38,9 @@ class ForceWire(UnitFault):
         own = [message for message in catalogue() if message.kind == self.kind]
         return {f"{m.name}.{signal.name}": (m, signal) for m in own for signal in m.signals}
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := list(super().misfits(extent)))
-        if misfits:
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from (validate_for := list(super().validate_for(extent)))
+        if validate_for:
             return
         if self.wire not in (specs := self.specs()):
             yield ("wire",), unknown(f"{self.kind} wire", self.wire, specs)

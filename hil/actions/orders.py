@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from hil.actions.base import BaseAction, Extent, Lasting, Place, Role, TrainNumber
+from hil.actions.base import BaseAction, Extent, Persistent, Place, Role, TrainNumber
 from railmodel.schema import FASTEST_KMH, Fault
 
 
@@ -30,7 +30,7 @@ class _Order(BaseAction):
     role: ClassVar[Role] = "dispatcher"
 
 
-class Hold(_Order, Lasting):
+class Hold(_Order, Persistent):
     """Keep a train in its present or next platform."""
 
     do: Literal["hold"] = "hold"
@@ -44,7 +44,7 @@ class SkipStop(_Order):
     train: TrainNumber
 
 
-class RestrictSpeed(_Order, Lasting):
+class RestrictSpeed(_Order, Persistent):
     """A temporary speed restriction, with codes that step down to it and hold for the tail."""
 
     do: Literal["restrict_speed"] = "restrict_speed"
@@ -58,13 +58,13 @@ class RestrictSpeed(_Order, Lasting):
     def subject(self, extent: Extent) -> tuple[object, ...]:
         return self.do, self.blocks(extent)
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := list(super().misfits(extent)))
-        if not misfits and not self.blocks(extent):
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from (validate_for := list(super().validate_for(extent)))
+        if not validate_for and not self.blocks(extent):
             yield ("to_block",), "must not lie in rear of `block`"
 
 
-class Authorise(_Order, Lasting):
+class Authorise(_Order, Persistent):
     """Let a train pass stop codes on sight. Its driver must still select restricted mode."""
 
     do: Literal["authorise"] = "authorise"
@@ -78,21 +78,21 @@ class ResetSection(_Order):
     block: Place
 
 
-class PlatformStop(_Order, Lasting):
+class PlatformStop(_Order, Persistent):
     """A platform's emergency stop: its block shows absolute stop, and is closed to trains."""
 
     do: Literal["platform_stop"] = "platform_stop"
     station: Place
 
 
-class WindAlarm(_Order, Lasting):
+class WindAlarm(_Order, Persistent):
     """Restrict every block that is not wholly in a tunnel."""
 
     do: Literal["wind_alarm"] = "wind_alarm"
     limit_kmh: float = Field(default=25, ge=5, le=FASTEST_KMH)
 
 
-class EarthquakeAlarm(_Order, Lasting):
+class EarthquakeAlarm(_Order, Persistent):
     """Every block shows stop."""
 
     do: Literal["earthquake_alarm"] = "earthquake_alarm"

@@ -4,7 +4,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from hil.actions.base import BaseAction, Lasting, Place, Role
+from hil.actions.base import BaseAction, Persistent, Place, Role
 from railmodel.junction import PLATFORMS, Move
 
 
@@ -43,7 +43,7 @@ class AutomaticRouting(_AtJunction):
     active: bool = True
 
 
-class PointsFault(Lasting):
+class PointsFault(Persistent):
     is_fault: ClassVar[bool] = True
     points: Place
     """Their number through the whole railway, or a name such as `Harbour P2`."""

@@ -20,11 +20,11 @@ class LinkFault(UnitFault):
     share: float = Field(default=1, gt=0, le=1)
     """The chance that it befalls any one frame."""
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
         from hil.protocol.catalogue import catalogue  # reading the DBC is slow
 
-        yield from (misfits := list(super().misfits(extent)))
-        if not misfits and self.message is not None:
+        yield from (validate_for := list(super().validate_for(extent)))
+        if not validate_for and self.message is not None:
             to_unit = {m.name: m.from_bench for m in catalogue() if m.kind == self.kind}
             if self.message not in to_unit:
                 yield ("message",), unknown(f"{self.kind} message", self.message, to_unit)

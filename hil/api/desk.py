@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from hil.actions import Action, parse_action
-from hil.actions.apply import apply, in_force
 from hil.actions.orders import Cab
 from hil.api.access import Refusal
 from hil.api.roles import Role, may_act_as
+from hil.bench.apply import apply, in_force
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.recording.journal import Row
@@ -89,7 +89,10 @@ class Desk:
         bench.announce(Event(round(bench.now_s, 3), "cab_lost", message, train))
         automatic = bench.world.onboard[train - 1].inputs.cab.mode == wires.MODE_ATO
         mode = {"mode": "manual"} if automatic else {}
-        apply(bench, Cab.model_validate({"train": train, "handle": -1, "vigilance": False, **mode}))
+        apply(
+            bench,
+            Cab.model_validate({"train": train, "handle": -1, "vigilance": False, **mode}),
+        )
 
 
 def command_schema() -> Row:

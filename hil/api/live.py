@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from hil.api.access import Refusal
-from hil.api.rows import Row, Tables, block_rows, figure, meter_row, train_rows, yard_rows
-from hil.api.snapshot import Layouts, Snapshot, develop
-from hil.jobs.channel import Channel, Message
-from hil.recording.service import ENERGIES, energies, headways
+from hil.api.rows import Row, Tables, block_rows, figure, junction_rows, meter_row, train_rows
+from hil.api.snapshot import Layouts, Snapshot, decode_snapshot
+from hil.jobs.channel import Message, MessageChannel
+from hil.recording.figures import ENERGIES, energies, headways
 
 COMMAND_TIMEOUT_S = 2.0
 STALE_AFTER_S = 3.0  # with no word from the bench
@@ -24,7 +24,7 @@ MOST_WAITING_NEWS = 1000
 HISTORY_KEYS = ("x_m", "speed_kmh", "signal_code_kmh", "running_code_kmh")
 
 
-class Listener:
+class Subscriber:
     """One client's queue. Of states it keeps the newest only; of other news, the newest 1000."""
 
     def __init__(self, dropped: Counter[str], name: str) -> None:
@@ -64,9 +64,9 @@ class Listener:
 
 
 class Live:
-    def __init__(self, bench: Channel) -> None:
+    def __init__(self, bench: MessageChannel) -> None:
         self.dropped: Counter[str] = Counter()
-        self.listeners: dict[Listener, str] = {}
+        self.listeners: dict[Subscriber, str] = {}
         self.mqtt: str | None = None  # the state of the connection to the broker
         self.stopped = False  # by the bench
         self.epoch = 0  # counts the benches that have been served
@@ -95,9 +95,9 @@ class Live:
                 getattr(self, f"_take_{name}")(*arguments)
 
     @contextmanager
-    def listening(self, name: str) -> Iterator[Listener]:
+    def listening(self, name: str) -> Iterator[Subscriber]:
         """The listener starts with the layout and the present state."""
-        listener = Listener(self.dropped, name)
+        listener = Subscriber(self.dropped, name)
         for kind, row in (("layout", self.layout), ("state", self.state)):
             if row:
                 listener.put(kind, encode(kind, row))
@@ -211,12 +211,12 @@ class Live:
         self._spread("layout", self.layout)
 
     def _take_snapshot(self, snapshot: Snapshot | None, extras: Row) -> None:
-        t_s, trains, blocks, yards = None, [], [], []
+        t_s, trains, blocks, junctions = None, [], [], []
         if snapshot and self.layout:
-            self._tables = tables = develop(snapshot, self._layouts)
+            self._tables = tables = decode_snapshot(snapshot, self._layouts)
             t_s = round(float(tables["clock"]["now_s"][0]), 3)
             trains, blocks = train_rows(tables, self.layout), block_rows(tables, self.layout)
-            yards = yard_rows(tables, self.layout)
+            junctions = junction_rows(tables, self.layout)
             self._remember(t_s, trains)
         self.state = {
             "epoch": self.epoch,
@@ -224,7 +224,7 @@ class Live:
             "findings": dict(self._findings),
             "trains": trains,
             "blocks": blocks,
-            "yards": yards,
+            "yards": junctions,
             "in_force": self._in_force,
             "health": self.health(),
             **extras,

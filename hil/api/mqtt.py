@@ -12,7 +12,7 @@ import aiomqtt
 
 from hil.api.broker import Broker
 from hil.api.conversation import Conversation
-from hil.api.live import Listener, Live, encode
+from hil.api.live import Live, Subscriber, encode
 
 _RETRY_S = 1.0
 _ANSWER_S = 3.0
@@ -24,7 +24,7 @@ _TOPICS = {"event": "events", "violation": "violations", "leg": "legs", "result"
 
 
 class _Bridge:
-    def __init__(self, broker: Broker, live: Live, listener: Listener) -> None:
+    def __init__(self, broker: Broker, live: Live, listener: Subscriber) -> None:
         self._broker, self._live, self._listener = broker, live, listener
         # Every broker must take up to 23 letters and digits. Some refuse an empty ID.
         self._client_id = broker.client_id or f"railhil{secrets.token_hex(8)}"

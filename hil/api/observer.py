@@ -14,10 +14,10 @@ from hil.api.rota import Rota
 from hil.bench.bench import Bench
 from hil.bench.clock import Clock, RealTime
 from hil.links.benchfile import BenchFile
-from hil.recording.folders import store_folder
 from hil.recording.journal import Journal, Reader, Row
 from hil.recording.recorder import Recorder
 from hil.recording.tables import describe_losses
+from hil.store import store_folder
 
 if TYPE_CHECKING:
     from hil.api.publisher import Publisher
@@ -40,7 +40,7 @@ def _to_stderr(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-class Observer:
+class RunObserver:
     """`watch` a bench, `poll` between its ticks and while it is paused, and `finish` it."""
 
     def __init__(self, options: Observing, tell: Callable[[str], None] = _to_stderr) -> None:

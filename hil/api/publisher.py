@@ -11,7 +11,7 @@ from hil.api.broker import Broker
 from hil.api.desk import Desk, command_schema
 from hil.api.roles import Role
 from hil.api.settings import ServerSettings
-from hil.api.snapshot import Camera
+from hil.api.snapshot import SnapshotTaker
 from hil.bench.bench import Bench
 from hil.jobs.channel import SideProcess
 from hil.recording.journal import Row
@@ -38,7 +38,7 @@ class Publisher:
         self.lost = False  # the server's process has died
         self._tell, self._ready = tell, False
         self._dropped: Counter[str] = Counter()
-        self._watched: tuple[Bench, Camera] | None = None
+        self._watched: tuple[Bench, SnapshotTaker] | None = None
         settings = ServerSettings(access, store, command_schema(), broker)
         if port is None:
             self._server = SideProcess("hil.api.server", settings)
@@ -51,8 +51,8 @@ class Publisher:
             tell(f"  as {role}: {self.address}/?token={access.tokens[role]}")
 
     def watch(self, bench: Bench) -> None:
-        camera = Camera(bench.world)
-        self._watched = bench, camera
+        snapshots = SnapshotTaker(bench.world)
+        self._watched = bench, snapshots
         self.desk.serve(bench)
         layout = {
             **describe_layout(bench.layout),
@@ -63,7 +63,7 @@ class Publisher:
                 for number, each in enumerate(bench.services, start=1)
             ],
         }
-        self._server.put("bench", layout, camera.layouts)
+        self._server.put("bench", layout, snapshots.layouts)
         self._send("in_force", self.desk.in_force())
         self._await_server()
         self.take_snapshot()

@@ -65,20 +65,22 @@ def block_rows(tables: Tables, layout: Row) -> list[Row]:
     ]
 
 
-def yard_rows(tables: Tables, layout: Row) -> list[Row]:
+def junction_rows(tables: Tables, layout: Row) -> list[Row]:
     """As each interlocking knows its junction."""
     return [
         {
-            "yard": yard["yard"],
+            "yard": junction["yard"],
             "automatic": bool(box.automatic),
-            "routes": [_route(box.interlocking, yard, i) for i in range(len(yard["routes"]))],
-            "points": [_points(box, yard, index) for index in range(len(yard["points"]))],
+            "routes": [
+                _route(box.interlocking, junction, i) for i in range(len(junction["routes"]))
+            ],
+            "points": [_points(box, junction, index) for index in range(len(junction["points"]))],
             "occupied": [
-                *_of_bits(yard["sections"], ~box["field"].clear),
+                *_of_bits(junction["sections"], ~box["field"].clear),
                 *_of_bits(["platform 1", "platform 2"], ~box["field"].platform_clear),
             ],
         }
-        for yard, box in zip(layout["yards"], tables["boxes"], strict=True)
+        for junction, box in zip(layout["yards"], tables["boxes"], strict=True)
     ]
 
 
@@ -96,20 +98,20 @@ def figure(value: float) -> float | None:
     return round(float(value), 3) if math.isfinite(value) else None
 
 
-def _route(interlocking: Any, yard: Row, index: int) -> Row:
+def _route(interlocking: Any, junction: Row, index: int) -> Row:
     return {
-        **yard["routes"][index],
+        **junction["routes"][index],
         "state": ROUTE_STATES[interlocking.state[index]],
         "proceed": bool(interlocking.proceed >> index & 1),
         "timer_s": figure(interlocking.timer_s[index]),
-        "held": _of_bits(yard["sections"], interlocking.held_sections[index]),
+        "held": _of_bits(junction["sections"], interlocking.held_sections[index]),
     }
 
 
-def _points(box: Any, yard: Row, index: int) -> Row:
+def _points(box: Any, junction: Row, index: int) -> Row:
     lies = [lie for lie in ("normal", "reverse") if box["field"][lie] >> index & 1]
     return {
-        **yard["points"][index],
+        **junction["points"][index],
         "called": "reverse" if box.interlocking.called_reverse >> index & 1 else "normal",
         "detected": lies[0] if len(lies) == 1 else None,
     }
@@ -131,7 +133,7 @@ def _truth(train: Any, layout: Row) -> Row:
         "chainage_m": figure(mirror["offset_m"] - motion.x_m if inbound else motion.x_m),
         "direction": "inbound" if inbound else "outbound",
         "transit": TRANSIT_PHASES[transit.phase],
-        "yard": int(transit.yard) + 1 if transit.phase else None,
+        "yard": int(transit.junction) + 1 if transit.phase else None,
         "platform": int(transit.platform) + 1 if transit.phase else None,
         "speed_kmh": figure(motion.v_ms / KMH),
         "a_ms2": figure(motion.a_ms2),

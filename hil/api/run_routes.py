@@ -12,10 +12,10 @@ from fastapi.responses import HTMLResponse
 
 from hil.api.access import Refusal
 from hil.api.live import Live
-from hil.recording.folders import DATABASE
 from hil.recording.pages import report_page, runs_page
 from hil.recording.report import run_energy, run_headway, run_layout, run_report
 from hil.recording.store import Row, StoredRun, summaries
+from hil.store import DATABASE
 from railmodel.errors import InputError
 
 Number = Annotated[int, InPath(ge=1, le=10**12)]

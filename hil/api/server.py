@@ -15,7 +15,7 @@ from hil.api.gate import MOST_REQUEST_BYTES
 from hil.api.live import Live
 from hil.api.mqtt import bridging
 from hil.api.settings import ServerSettings
-from hil.jobs.channel import Channel, join_bench
+from hil.jobs.channel import MessageChannel, join_bench
 from hil.recording.tables import describe_losses
 
 # Looking on a timer spares the bench the cost of waking this process with each message. Looking
@@ -45,7 +45,7 @@ def main() -> None:
 
 
 async def _run(
-    channel: Channel, settings: ServerSettings, live: Live, listeners: list[socket.socket]
+    channel: MessageChannel, settings: ServerSettings, live: Live, listeners: list[socket.socket]
 ) -> None:
     async with AsyncExitStack() as stack:
         if listeners:

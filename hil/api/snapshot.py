@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from railmodel.records import columns
 
 if TYPE_CHECKING:
-    from hil.bench.world import World
+    from hil.plant.world import World
 
 Snapshot = tuple[bytes, ...]
 Layouts = dict[str, np.dtype[Any]]
@@ -16,7 +16,7 @@ _WHOLE = ("clock", "sections", "rails")
 _BY_TRAIN = ("trains", "onboard")  # only the trains on the line, so the depot costs nothing
 
 
-class Camera:
+class SnapshotTaker:
     """Works on byte views, since NumPy copies records field by field."""
 
     def __init__(self, world: "World") -> None:
@@ -40,7 +40,7 @@ class Camera:
         )
 
 
-def develop(snapshot: Snapshot, layouts: Layouts) -> dict[str, NDArray[Any]]:
+def decode_snapshot(snapshot: Snapshot, layouts: Layouts) -> dict[str, NDArray[Any]]:
     """The world's tables by name, and `roster`: the index of each train in them."""
     dtypes = {"roster": np.dtype(np.int64), **layouts}
     return {

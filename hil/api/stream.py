@@ -8,7 +8,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 from hil.api.access import Refusal
 from hil.api.conversation import Conversation
 from hil.api.gate import refuse
-from hil.api.live import Listener, Live
+from hil.api.live import Live, Subscriber
 
 MOST_CLIENTS = 100
 
@@ -32,7 +32,7 @@ async def serve_stream(socket: WebSocket, live: Live) -> None:
             conversation.take_cab(None)
 
 
-async def _speak(socket: WebSocket, listener: Listener) -> None:
+async def _speak(socket: WebSocket, listener: Subscriber) -> None:
     with suppress(WebSocketDisconnect, RuntimeError):  # closed while we were sending
         while True:
             await socket.send_text((await listener.get())[1])

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hil.bench.building import build_world
 from hil.bench.events import Event, TimeOut, describe_event
+from hil.bench.link_supervisor import LinkSupervisor
 from hil.bench.pace import Pace
-from hil.bench.service import Service
-from hil.bench.tick import is_over, run_ticks
-from hil.bench.world import EventRecord, Happening, Sample
 from hil.links.emulator import Emulator
 from hil.links.link import Link
 from hil.links.linkspec import Medium
 from hil.links.transport import Transport
-from hil.links.watch import Watch
+from hil.plant.building import build_world
+from hil.plant.service import Service
+from hil.plant.tick import is_over, run_ticks
+from hil.plant.world import EventKind, EventRecord, Sample
 from hil.protocol.codec import MakeCodec, Subject
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units, Wiring
@@ -26,7 +26,7 @@ from railmodel.kernel import prepare
 from railmodel.records import Table, columns
 from trackside.layout import Layout
 from trackside.railway import whole_railway
-from trackside.yard import count_points
+from trackside.trackwork import count_points
 
 if TYPE_CHECKING:
     from hil.oracle.limits import Limits
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 class Bench:
     """Steps in lock-step, as fast as it is asked to. `hil.bench.loop` ties it to a clock."""
 
-    may_spoil_answers = True  # a fault may come between what a unit sends and the bench's wires
+    may_alter_answers = True  # a fault may come between what a unit sends and the bench's wires
 
     def __init__(
         self,
@@ -54,7 +54,7 @@ class Bench:
         self.external = Units()
         self.pace = Pace()
         self.real_time = False  # whether a unit on it goes by the wall clock
-        self._watches: list[Watch] = []  # one for each link to external units
+        self._watches: list[LinkSupervisor] = []  # one for each link to external units
         self._cabs: list[tuple[int, int]] = []  # of external units: train index, slot of `valid`
         self._on_line = columns(self.world.trains)["on_line"]
         self.oracle: Oracle | None = None
@@ -100,12 +100,12 @@ class Bench:
         self.links.append(link)
         if external:
             self.external |= units
-            self._watches.append(Watch(link, self.wiring, self.announce))
+            self._watches.append(LinkSupervisor(link, self.wiring, self.announce))
             self._cabs += [
                 (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
             ]
         if self.oracle:
-            self.oracle.listen(link, self.pace.max_lag_s, self.may_spoil_answers)
+            self.oracle.listen(link, self.pace.max_lag_s, self.may_alter_answers)
         if link.paced:
             self.real_time = True
             self.pace.freeze_heap()
@@ -236,7 +236,7 @@ class Bench:
     def _pass_on(self, record: EventRecord) -> None:
         for reader in self.on_record:
             reader(record)
-        if record.happening != Happening.FELT:
+        if record.kind != EventKind.FELT:
             self.announce(describe_event(record, self.layout.plan.line))
 
     def _empty_buffers(self) -> bool:

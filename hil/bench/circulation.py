@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from hil.bench.service import Service, regular_service
+from hil.plant.service import Service, regular_service
 from raildesign.headway.railway import Headways
 from railmodel.errors import InputError
 from railmodel.junction import PLATFORMS

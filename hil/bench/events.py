@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hil.actions.signals import TRIPS
-from hil.bench.world import EventRecord, Happening
+from hil.plant.world import EventKind, EventRecord
 from railmodel.line import Line
 
 if TYPE_CHECKING:
@@ -12,16 +12,16 @@ if TYPE_CHECKING:
 
 TRIP_REASONS = {value: name for name, value in TRIPS.items()}
 _WORDS = {
-    Happening.PLACED: "entered service at {station}",
-    Happening.DEPARTED: "left {station}",
-    Happening.ARRIVED: "arrived at {station}",
-    Happening.RAN_THROUGH: "ran through {station}",
-    Happening.EMERGENCY_BRAKE: "had its emergency brake applied: {reason}",
-    Happening.EMERGENCY_RELEASED: "had its emergency brake released",
-    Happening.INTERVENTION: "was braked by ATP",
-    Happening.TURNED_BACK: "changed cab at {station}",
-    Happening.WITHDRAWN: "left the line",
-    Happening.OUT_OF_SEQUENCE: "cleared out of sequence, and is held occupied",
+    EventKind.PLACED: "entered service at {station}",
+    EventKind.DEPARTED: "left {station}",
+    EventKind.ARRIVED: "arrived at {station}",
+    EventKind.RAN_THROUGH: "ran through {station}",
+    EventKind.EMERGENCY_BRAKE: "had its emergency brake applied: {reason}",
+    EventKind.EMERGENCY_RELEASED: "had its emergency brake released",
+    EventKind.INTERVENTION: "was braked by ATP",
+    EventKind.TURNED_BACK: "changed cab at {station}",
+    EventKind.WITHDRAWN: "left the line",
+    EventKind.OUT_OF_SEQUENCE: "cleared out of sequence, and is held occupied",
 }
 
 
@@ -43,9 +43,9 @@ class TimeOut(Event):
 
 
 def describe_event(record: EventRecord, line: Line) -> Event:
-    happening, value = Happening(record.happening), int(record.value)
-    en_route = happening == Happening.PLACED and not value
-    words = ("entered service in block {block}" if en_route else _WORDS[happening]).format(
+    kind, value = EventKind(record.kind), int(record.value)
+    en_route = kind == EventKind.PLACED and not value
+    words = ("entered service in block {block}" if en_route else _WORDS[kind]).format(
         block=record.block,
         station=line.stations[min(value, len(line.stations)) - 1].name,
         reason=TRIP_REASONS.get(value or -1, "no reason received").replace("_", " "),
@@ -53,7 +53,7 @@ def describe_event(record: EventRecord, line: Line) -> Event:
     subject = f"train {record.train}" if record.train else f"block {record.block}"
     return Event(
         t_s=round(float(record.t_s), 3),
-        kind=happening.name.lower(),
+        kind=kind.name.lower(),
         message=f"{subject} {words}",
         train=int(record.train) or None,
         block=int(record.block),

@@ -10,7 +10,7 @@ from hil.bench.loop import Ending
 from hil.bench.shortfalls import left_untried, shortfalls
 from hil.monitor.verdict import Violation, unwritten, violations
 from hil.oracle.requirements import group
-from raildesign.simulation.figures import LegFigures, leg_figures
+from railmodel.leg_figures import LegFigures, leg_figures
 from railmodel.records import columns
 from railmodel.units import KWH
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending, stalls_after_s
-from hil.bench.world import Working
 from hil.monitor.verdict import Violation
+from hil.plant.world import TrainInService
 from hil.protocol.codec import precision
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units
@@ -72,7 +72,7 @@ def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:
             yield Violation("stalled", False, now_s, message, number, int(train.head) + 1)
 
 
-def _wrong_start(train: Working, now_s: float) -> str:
+def _wrong_start(train: TrainInService, now_s: float) -> str:
     """A train that is to start between stations is part of a set piece, so it must be exact."""
     start = train.start
     if start.en_route and not start.placed and now_s > train.start_s:

@@ -15,7 +15,7 @@ from railmodel.units import G
 from railmodel.vehicle import build_vehicle
 from trackside.layout import Layout
 from trackside.plan import Plan
-from trackside.yard import all_points
+from trackside.trackwork import all_points
 
 UNDETECTED_DELAY_S = 0.2  # no time-out can be relied on to catch it, so it has to be lived with
 _WITHIN_TRIP_MARGIN = ("overspeed", "code_overrun")  # the emergency brake waits for 4 km/h more
@@ -57,9 +57,11 @@ class Scene:
 
     def points(self) -> Script:
         """Of the next junction."""
-        yards, last = self.layout.yards, self.station - 2
-        yard = min(yards, key=lambda each: (each.arrival - last - 1) % len(self.extent.stations))
-        own = [n for n, (at, _) in enumerate(all_points(self.layout), start=1) if at is yard]
+        junctions, last = self.layout.junctions, self.station - 2
+        junction = min(
+            junctions, key=lambda each: (each.arrival - last - 1) % len(self.extent.stations)
+        )
+        own = [n for n, (at, _) in enumerate(all_points(self.layout), start=1) if at is junction]
         return {"points": self.draw.choice(own)}
 
     def ahead(self) -> Script:
@@ -82,7 +84,7 @@ def _has_points(plan: Plan) -> bool:
 
 
 def _detects_by_blocks(plan: Plan) -> bool:
-    return plan.signalling.system != "closing-in"
+    return not plan.signalling.rules.moving_block
 
 
 def _loss_of_shunt(scene: Scene) -> Script:
@@ -129,7 +131,9 @@ def _brake(scene: Scene, **details: object) -> Script:
 def _on_link(scene: Scene, **details: object) -> Script:
     draw = scene.draw
     units = [("onboard", scene.own()), ("encoder", scene.ahead())]
-    kind, unit = draw.choice([*units, ("points", scene.points())] if scene.layout.yards else units)
+    kind, unit = draw.choice(
+        [*units, ("points", scene.points())] if scene.layout.junctions else units
+    )
     messages = [{"message": message.name} for message in catalogue() if message.kind == kind]
     which = draw.choice([*messages, {}, {"direction": "to_unit"}, {"direction": "from_unit"}])
     return unit | which | {"share": draw.choice([1, 1, scene.between(0.05, 0.95)])} | details

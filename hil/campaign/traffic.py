@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from hil.actions import Extent
 from hil.bench.bench import Bench
-from hil.bench.world import Sample
 from hil.oracle.limits import Limits
+from hil.plant.world import Sample
 from hil.scenario.director import play
 from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario
@@ -25,7 +25,7 @@ _SLOWEST_MS = 8.0  # a leg's average speed, for allowing it time
 
 
 @dataclass(frozen=True)
-class Run:
+class TracedRun:
     result: dict[str, Any]
     samples: NDArray[Any]
 
@@ -64,10 +64,10 @@ def _draw_train(draw: random.Random) -> Script:
     }
 
 
-def run_script(layout: Layout, script: Script) -> Run:
+def run_script(layout: Layout, script: Script) -> TracedRun:
     scenario, batches = Scenario.model_validate(script), [Sample.table(0)]
     with Bench(layout, services_of(scenario, layout), script["step_s"], script["seed"]) as bench:
         bench.watch_requirements(Limits())
         bench.on_samples(batches.append)
         result = asyncio.run(play(bench, scenario))
-    return Run(result, np.concatenate([columns(batch) for batch in batches]))
+    return TracedRun(result, np.concatenate([columns(batch) for batch in batches]))

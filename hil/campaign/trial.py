@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from hil.actions import ACTIONS, Extent, Lasting
+from hil.actions import ACTIONS, Extent, Persistent
 from hil.actions.routes import PointsFault
 from hil.campaign.draws import RECIPES, UNDETECTED_DELAY_S, Scene
 from hil.campaign.shrink import shrink
-from hil.campaign.traffic import FOLLOWER, LEADER, Run, Script, draw_traffic, run_script
+from hil.campaign.traffic import FOLLOWER, LEADER, Script, TracedRun, draw_traffic, run_script
 from railmodel.records import columns
 from trackside.layout import Layout, build_layout
 from trackside.plan import Plan
@@ -69,7 +69,7 @@ def run_trial(campaign: Campaign, number: int) -> Trial:
     return Trial(number, fault, MOST_DRAWS, False, frozenset())
 
 
-def _requirements(run: Run) -> tuple[frozenset[str], frozenset[str]]:
+def _requirements(run: TracedRun) -> tuple[frozenset[str], frozenset[str]]:
     passed, failed = (
         frozenset(each["id"] for each in run.result["requirements"] if each["verdict"] == verdict)
         for verdict in ("pass", "fail")
@@ -83,7 +83,9 @@ def _layout(plan: Plan) -> Layout:
 
 
 @functools.lru_cache(maxsize=2 * MOST_DRAWS)
-def _traffic(campaign: Campaign, turn: int, draws: int, into_junction: bool) -> tuple[Script, Run]:
+def _traffic(
+    campaign: Campaign, turn: int, draws: int, into_junction: bool
+) -> tuple[Script, TracedRun]:
     """All the faults of one turn fall on the same traffic, so its sound run is made only once."""
     layout = _layout(campaign.plan)
     draw = random.Random(f"traffic {campaign.seed}/{turn}/{draws}")
@@ -96,7 +98,7 @@ def _gravity(kind: str) -> tuple[int, str]:
 
 
 def _draw_scene(
-    layout: Layout, sound: Run, draw: random.Random, severe: bool
+    layout: Layout, sound: TracedRun, draw: random.Random, severe: bool
 ) -> tuple[float, Scene]:
     """Mostly the follower, and mostly while it moves, since that is where the danger is."""
     rows, train, moving = sound.samples, draw.choice([LEADER, *[FOLLOWER] * 3]), draw.random() < 0.8
@@ -139,7 +141,7 @@ def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Scrip
     recipe, draw = RECIPES[fault], scene.draw
     event: Script = {"at_s": at_s, "action": {"do": fault, **recipe.details(scene)}}
     stale = event["action"].get("delay_s", 0) > UNDETECTED_DELAY_S and not scene.severe
-    if issubclass(ACTIONS[fault], Lasting) and (stale or draw.random() < 0.5):
+    if issubclass(ACTIONS[fault], Persistent) and (stale or draw.random() < 0.5):
         event["for_s"] = scene.between(0.5, 20)  # a long delay is put right before any reset
     resets = [
         {"at_s": round(at_s + after_s, 1), "action": {"do": "cab", "train": train, "reset": True}}
@@ -155,7 +157,7 @@ def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Scrip
     }
 
 
-def _took_effect(fault: str, sound: Run, faulty: Run) -> bool:
+def _took_effect(fault: str, sound: TracedRun, faulty: TracedRun) -> bool:
     """Frames were spoilt; or else a train, its code or the monitor shows a difference."""
     if fault.startswith("link_"):
         return bool(faulty.result["events"][1]["verdict"] == "pass")

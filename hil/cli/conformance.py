@@ -10,8 +10,8 @@ from hil.cli.output import note, print_json, print_table
 from hil.cli.reporting import bench_report, print_verdict
 from hil.conform.budget import DEFAULT_MINUTES, Forecast, forecast
 from hil.conform.case import ConformanceCase
-from hil.conform.rig import Rig
-from hil.conform.suite import Outcome, Trial
+from hil.conform.rig import ConformanceRig
+from hil.conform.suite import SuiteOutcome, Trial
 from hil.conform.trial import Judged
 from hil.links.benchfile import BenchFile
 from hil.oracle.limits import Limits
@@ -72,10 +72,10 @@ class Progress:
 
 
 def conformance_report(
-    rig: Rig,
+    rig: ConformanceRig,
     file: BenchFile | None,
     plan: str,
-    outcome: Outcome,
+    outcome: SuiteOutcome,
     requirements: Sequence[RequirementVerdict],
     asked: Sequence[str],
 ) -> Report:
@@ -98,7 +98,7 @@ def conformance_report(
     return replace(report, requirements=traced, remarks=remarks)
 
 
-def _families_of(requirement: str, outcome: Outcome) -> list[dict[str, str]]:
+def _families_of(requirement: str, outcome: SuiteOutcome) -> list[dict[str, str]]:
     """The families of cases that aim at a requirement or have failed it, each with its verdict."""
     req, verdicts = Req[requirement.replace("-", "_")], dict[str, set[str]]()
     for each in outcome.judged:
@@ -111,7 +111,7 @@ def _families_of(requirement: str, outcome: Outcome) -> list[dict[str, str]]:
 
 
 def print_outcome(
-    report: Report, outcome: Outcome, limits: Limits, absent: Sequence[str], as_json: bool
+    report: Report, outcome: SuiteOutcome, limits: Limits, absent: Sequence[str], as_json: bool
 ) -> None:
     """`absent` names the cases that were asked for, and that no unit under test is the kind for."""
     skipped = [each.case for each in outcome.judged if each.case.verdict == "skipped"]

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from hil.cli.output import print_json
-from hil.protocol.databases.draft import Draft, printable
+from hil.protocol.databases.draft import DraftMapping, printable
 from hil.protocol.databases.guessing import best_reading
 from hil.protocol.databases.unsettled import UNSETTLED
 from hil.protocol.userdbc import load_dbc
@@ -23,7 +23,7 @@ def write_draft(
     database = load_dbc(source)
     if not database:
         raise InputError.at("", "holds no CAN messages", str(source))
-    draft = Draft(database, reading := best_reading(database, node, kind))
+    draft = DraftMapping(database, reading := best_reading(database, node, kind))
     with atomic_write(output) as file:
         file.write(draft.text(_path_from(output, source), read_options().encoding))
     guessed = {g.wire: f"{g.message.name}.{g.theirs.name}" for g in reading.guesses}

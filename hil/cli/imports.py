@@ -24,8 +24,8 @@ def convert(sources: Sequence[str], output: Path | None, plot: Path | None, as_j
     if output:
         refuse_if_input(output)  # before the plot is written
     if plot:
+        from raildesign.input_plots import plot_line, plot_train
         from raildesign.plots import save_plot
-        from raildesign.understood import plot_line, plot_train
 
         save_plot(plot_line(model) if isinstance(model, Line) else plot_train(model), plot)
     if output:

@@ -12,23 +12,23 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 import typer
 
-from hil.actions.apply import rehearse
-from hil.api.observer import Observer, Observing
+from hil.api.observer import Observing, RunObserver
+from hil.bench.apply import rehearse
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep, RealTime
 from hil.bench.loop import Ending, run_bench, stop_on_signal
 from hil.bench.result import run_result
-from hil.bench.service import Service
 from hil.bench.trace import trace_writer
 from hil.bench.waking import favoured
-from hil.bench.world import Sample
 from hil.cli.output import note, print_json, print_table
 from hil.cli.punctuality import print_punctuality
 from hil.cli.reporting import EXIT_STATUS, Paperwork
 from hil.cli.scenarios import print_conclusion, print_outcomes, run_report
-from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.oracle.limits import Limits
+from hil.plant.service import Service
+from hil.plant.world import Sample
 from hil.reports import Report
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
@@ -61,7 +61,7 @@ class RunOptions:
     annotate: Callable[[dict[str, Any]], dict[str, Any]] = dict  # before the result is stored
 
 
-class Run(NamedTuple):
+class ReportedRun(NamedTuple):
     result: dict[str, Any]
     report: Report | None  # if any is wanted
 
@@ -76,7 +76,7 @@ def run_services(
     return result
 
 
-def perform(layout: Layout, services: Sequence[Service], options: RunOptions) -> Run:
+def perform(layout: Layout, services: Sequence[Service], options: RunOptions) -> ReportedRun:
     scenario, script = options.scenario, options.scenario or Scenario()
     step_s = options.step_s or script.step_s or BENCH_STEP_S
     duration_s = options.duration_s or script.duration_s or math.inf
@@ -84,7 +84,7 @@ def perform(layout: Layout, services: Sequence[Service], options: RunOptions) ->
     if options.bench:
         options.bench.check_speed(options.speed)
     with ExitStack() as stack:
-        observer = stack.enter_context(Observer(options.observing, note))
+        observer = stack.enter_context(RunObserver(options.observing, note))
         trace, line = options.trace, layout.source.line
         listener = stack.enter_context(trace_writer(trace, line)) if trace else None
         bench = stack.enter_context(Bench(layout, services, step_s, seed))
@@ -127,7 +127,9 @@ def perform(layout: Layout, services: Sequence[Service], options: RunOptions) ->
         result = observer.finish(options.annotate(result))
         samples = np.concatenate([*map(columns, batches)]) if options.paperwork.html else None
         wanted = options.paperwork.wanted
-        return Run(result, run_report(bench, result, options.bench, samples) if wanted else None)
+        return ReportedRun(
+            result, run_report(bench, result, options.bench, samples) if wanted else None
+        )
 
 
 def _run_to_its_end(running: Coroutine[None, None, Ending]) -> Ending:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from hil.bench.bench import Bench
-from hil.bench.world import Sample
 from hil.cli.output import print_table
 from hil.cli.reporting import bench_report
 from hil.links.benchfile import BenchFile
 from hil.oracle.verdicts import summary
+from hil.plant.world import Sample
 from hil.reports import Report, track_of
 from hil.scenario.report import block_record, block_verdicts, monitor_record, run_cases
 from railmodel.records import Table, columns
@@ -32,7 +32,7 @@ def run_report(
         timing=timing or report.timing,
         remarks=remarks_on(result),
         requirements=[*result.get("traceability", ()), *result.get("requirements", ())],
-        records=[monitor_record([result], bool(bench.layout.yards))],
+        records=[monitor_record([result], bool(bench.layout.junctions))],
     )
     if samples is None:
         return report

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from hil.bench.loop import stop_on_signal
-from hil.bench.service import Service
 from hil.cli.output import note, print_table
-from hil.cli.running import Run, RunOptions, perform, run_services
+from hil.cli.running import ReportedRun, RunOptions, perform, run_services
 from hil.cli.scenarios import print_conclusion, print_outcomes, remarks_on
 from hil.jobs.workers import local_workers
-from hil.reports import Case, Record, Report
+from hil.plant.service import Service
+from hil.reports import Case, ObservationTable, Report
 from hil.scenario.loading import services_of
 from hil.scenario.report import block_verdicts, monitor_record
 from hil.scenario.suite import Suite, Variant, load_suite
@@ -71,12 +71,12 @@ def print_suite(result: Row) -> None:
     print_conclusion(result)
 
 
-def _overview(result: Row) -> Record:
+def _overview(result: Row) -> ObservationTable:
     rows = [
         [each["name"], next(_failures(each), ""), len(each["waived"]), each["verdict"]]
         for each in result["scenarios"]
     ]
-    return Record("Scenarios", ["Scenario", "First failure", "Waived", "Verdict"], rows)
+    return ObservationTable("Scenarios", ["Scenario", "First failure", "Waived", "Verdict"], rows)
 
 
 def _refuse_what_is_for_one_run(options: RunOptions) -> None:
@@ -95,7 +95,7 @@ def _perform_all(
     services: Sequence[Service],
     options: RunOptions,
     jobs: int | None,
-) -> Iterator[Run]:
+) -> Iterator[ReportedRun]:
     """In order, until the user stops it. A bench file's units and the wall clock are not shared."""
     work = [(layout.source, variant, services, options) for variant in variants]
     workers = min(jobs or usable_cores(), len(variants))
@@ -108,7 +108,7 @@ def _perform_all(
             return
 
 
-def _side_by_side(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[Run]:
+def _side_by_side(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[ReportedRun]:
     try:
         with stop_on_signal() as stop, local_workers(workers) as pool:
             for future in [pool.submit(_perform, *each) for each in work]:
@@ -123,7 +123,9 @@ def _side_by_side(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[Run
         ) from None
 
 
-def _perform(plan: Plan, variant: Variant, services: Sequence[Service], options: RunOptions) -> Run:
+def _perform(
+    plan: Plan, variant: Variant, services: Sequence[Service], options: RunOptions
+) -> ReportedRun:
     """A run that cannot be made loses none of the others."""
     layout, label = surveyed_layout(plan, options.survey), options.observing.label
     observing = replace(options.observing, label=": ".join(filter(None, (label, variant.name))))
@@ -134,10 +136,10 @@ def _perform(plan: Plan, variant: Variant, services: Sequence[Service], options:
         return _not_made(str(error), "inconclusive")
 
 
-def _not_made(cause: str, verdict: str) -> Run:
+def _not_made(cause: str, verdict: str) -> ReportedRun:
     faults = [cause] * (verdict == "inconclusive")
     result: Row = {"verdict": verdict, "error": cause, "bench_faults": faults, "ended": "not_run"}
-    return Run(result | {"violations": [], "waived": [], "remarks": []}, None)
+    return ReportedRun(result | {"violations": [], "waived": [], "remarks": []}, None)
 
 
 def _failures(result: Row) -> Iterator[str]:
@@ -148,7 +150,7 @@ def _failures(result: Row) -> Iterator[str]:
     yield from (violation["message"] for violation in result["violations"])
 
 
-def _result(suite: Suite, runs: Sequence[Run]) -> Row:
+def _result(suite: Suite, runs: Sequence[ReportedRun]) -> Row:
     pairs = [(variant, run.result) for variant, run in zip(suite.variants, runs, strict=True)]
     verdicts = {result["verdict"] for _, result in pairs}
 
@@ -191,7 +193,7 @@ def _oracle(results: Sequence[Row]) -> Row:
     return {"requirements": merged, "limits": results[0]["limits"]} if results else {}
 
 
-def _report(suite: Suite, runs: Sequence[Run], result: Row, has_junctions: bool) -> Report:
+def _report(suite: Suite, runs: Sequence[ReportedRun], result: Row, has_junctions: bool) -> Report:
     """A group of cases for each run."""
     cases, reports = [], [run.report for run in runs if run.report]
     for variant, run in zip(suite.variants, runs, strict=True):

@@ -1,11 +1,11 @@
 """From a command's PLAN, or its LINE and TRAIN, to running times."""
 
-from hil.cli.plans import blaming, open_layout
-from hil.cli.sites import open_line_and_train
+from hil.cli.design_inputs import open_line_and_train
+from hil.runs.plans import blaming, open_layout
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.headway.railway import technical_headway_s
 from raildesign.theory.curve import run_curve
-from raildesign.theory.timetable import Running
+from raildesign.theory.timetable import RunningTimes
 from railmodel.errors import InputError
 from railmodel.line import Line
 from trackside.plan import Plan
@@ -18,7 +18,9 @@ def open_evaluation(source: str) -> Evaluation:
         return evaluate(open_layout(source))
 
 
-def open_running(source: str, train_source: str | None, dwell_s: float | None = None) -> Running:
+def open_running(
+    source: str, train_source: str | None, dwell_s: float | None = None
+) -> RunningTimes:
     """A plan's predicted times; or with a train, the minimum times on a line."""
     if train_source is None:
         evaluation = open_evaluation(source)
@@ -27,11 +29,13 @@ def open_running(source: str, train_source: str | None, dwell_s: float | None = 
             raise InputError.at("--dwell", "a plan has its own dwell; this goes with --train")
         legs_s = [leg.running_time_s for leg in evaluation.legs]
         dwells_s = _dwells_s(plan.line, plan.dwell_s)
-        return Running(plan.line, legs_s, dwells_s, technical_headway_s(evaluation))
+        return RunningTimes(plan.line, legs_s, dwells_s, technical_headway_s(evaluation))
     line, train = open_line_and_train(source, train_source)
     with blaming(source):
         legs_s = [leg.running_time_s for leg in run_curve(line, train).legs]
-    return Running(line, legs_s, _dwells_s(line, _USUAL_DWELL_S if dwell_s is None else dwell_s))
+    return RunningTimes(
+        line, legs_s, _dwells_s(line, _USUAL_DWELL_S if dwell_s is None else dwell_s)
+    )
 
 
 def _dwells_s(line: Line, usual_s: float) -> list[float]:

@@ -21,7 +21,7 @@ class NotTestedError(Exception):
 
 
 @dataclass(frozen=True)
-class Limit:
+class PassLimit:
     unit: str
     low: float = -math.inf
     high: float = math.inf
@@ -49,11 +49,11 @@ class Measure(NamedTuple):
 
     quantity: str
     value: float
-    limit: Limit
+    limit: PassLimit
 
 
 def measured(quantity: str, value: float, unit: str, at_most: float = math.inf) -> Measure:
-    return Measure(quantity, value, Limit(unit, high=at_most))
+    return Measure(quantity, value, PassLimit(unit, high=at_most))
 
 
 Procedure = Callable[..., Measure | None]

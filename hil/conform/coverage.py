@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from hil.conform.cases import CASES
-from hil.conform.rig import Rig
+from hil.conform.rig import ConformanceRig
 from hil.conform.trial import Judged
 from hil.oracle.requirements import Req
 from hil.oracle.verdicts import RequirementVerdict, kinds_of
@@ -14,12 +14,12 @@ from railmodel.records import columns
 _WHY = {"fail": "another requirement was broken", "inconclusive": "the bench had a fault"}
 
 
-def coverage(rig: Rig, judged: Sequence[Judged]) -> list[RequirementVerdict]:
+def coverage(rig: ConformanceRig, judged: Sequence[Judged]) -> list[RequirementVerdict]:
     """A requirement passes only if no case broke it, and every unit passed a case of it."""
     return [_verdict(req, rig, judged) for req in Req]
 
 
-def _verdict(req: Req, rig: Rig, judged: Sequence[Judged]) -> RequirementVerdict:
+def _verdict(req: Req, rig: ConformanceRig, judged: Sequence[Judged]) -> RequirementVerdict:
     if failed := [each.case.name for each in judged if each.failed >> req & 1]:
         more = f" and {len(failed) - 1} more" if len(failed) > 1 else ""
         return RequirementVerdict(req, "fail", f"broken in {failed[0]}{more}")
@@ -52,7 +52,7 @@ def _verdict(req: Req, rig: Rig, judged: Sequence[Judged]) -> RequirementVerdict
     return RequirementVerdict(req, "pass", f"{count} of its cases passed", tuple(gaps))
 
 
-def _ranks_out_of_reach(rig: Rig) -> list[str]:
+def _ranks_out_of_reach(rig: ConformanceRig) -> list[str]:
     """An encoder shows no more than its civil code, so it cannot show the ranks above that."""
     rows = [number - 1 for number in rig.under_test.encoder]
     civil_kmh = columns(rig.layout.blocks)["civil_kmh"][rows].max()

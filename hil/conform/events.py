@@ -16,7 +16,7 @@ _MESSAGES = ("TrainCode", "WheelA", "WheelB", "Cab", "Marker", "Stop", "TrainRun
 _SILENCE_S = 4.0  # longer than any time-out, so that no frame comes back just as one runs out
 
 
-class Event(NamedTuple):
+class DriveEvent(NamedTuple):
     at_s: float
     kind: str
     value: Any  # None undoes the last of its kind
@@ -26,7 +26,7 @@ class Event(NamedTuple):
 
 
 @dataclass(frozen=True)
-class EventKind:
+class DriveEventKind:
     draw: Callable[["OnboardStand"], Drawn]
     act: Callable[["OnboardStand", Any], object]
 
@@ -50,8 +50,8 @@ def _falls(stand: "OnboardStand") -> list[int]:
     return [round(share * stand.classes.steep_permille) for share in (0, 0, 0.3, 1, 2)]
 
 
-def _button(name: str, *lasts_s: float, pressed: int = 1) -> EventKind:
-    return EventKind(
+def _button(name: str, *lasts_s: float, pressed: int = 1) -> DriveEventKind:
+    return DriveEventKind(
         _for(*lasts_s), lambda stand, on: stand.desk(**{name: pressed if on else 1 - pressed})
     )
 
@@ -124,56 +124,60 @@ def _authority(stand: "OnboardStand", value: tuple[float, int] | None) -> None:
 
 
 KINDS = {
-    "code": EventKind(_any(lambda s: s.classes.codes_kmh), lambda s, kmh: s.enter_block(kmh)),
-    "stop_code": EventKind(
+    "code": DriveEventKind(_any(lambda s: s.classes.codes_kmh), lambda s, kmh: s.enter_block(kmh)),
+    "stop_code": DriveEventKind(
         _for(1, 4, 12, 25), lambda s, on: s.enter_block(0 if on else s.classes.top_code_kmh)
     ),
-    "fall": EventKind(
+    "fall": DriveEventKind(
         _any(lambda s: [(kmh, fall) for kmh in s.classes.codes_kmh for fall in _falls(s)]),
         _enter_fall,
     ),
-    "joint": EventKind(_for(), lambda s, _: s.enter_block(s.inputs.code.signal_kmh)),
-    "gap": EventKind(_for(0.2, 0.2, 0.2, 1.2), _gap),
-    "absolute_stop": EventKind(_for(0.3, 3), lambda s, on: _set_code(s, absolute_stop=bool(on))),
-    "running": EventKind(
+    "joint": DriveEventKind(_for(), lambda s, _: s.enter_block(s.inputs.code.signal_kmh)),
+    "gap": DriveEventKind(_for(0.2, 0.2, 0.2, 1.2), _gap),
+    "absolute_stop": DriveEventKind(
+        _for(0.3, 3), lambda s, on: _set_code(s, absolute_stop=bool(on))
+    ),
+    "running": DriveEventKind(
         _any(lambda s: s.classes.codes_kmh), lambda s, kmh: s.order(running_kmh=kmh)
     ),
-    "coast": EventKind(
+    "coast": DriveEventKind(
         _any(lambda _: [(m, kmh) for m in (0, 30, 120) for kmh in (0, 8, 8, 35)]),
         lambda s, order: s.order(coast_from_m=order[0], coast_floor_kmh=order[1]),
     ),
-    "handle": EventKind(
+    "handle": DriveEventKind(
         _any(lambda s: [1, 1, 0, -1, _between(s, -1, 1)]), lambda s, share: s.desk(handle=share)
     ),
-    "speed": EventKind(
+    "speed": DriveEventKind(
         _any(lambda s: [_between(s, 1, s.classes.top_code_kmh + 3), s.classes.top_code_kmh - 3]),
         lambda s, kmh: s.drive_at(kmh),
     ),
-    "halt": EventKind(_for(3, 8, 15), _halt),
-    "mode": EventKind(_any(lambda _: [*MODES]), lambda s, mode: s.choose_mode(mode, attended=True)),
+    "halt": DriveEventKind(_for(3, 8, 15), _halt),
+    "mode": DriveEventKind(
+        _any(lambda _: [*MODES]), lambda s, mode: s.choose_mode(mode, attended=True)
+    ),
     "off": _button("active", 1.2, pressed=0),
     "vigilance": _button("vigilance", 1, 2.5, 4.5, pressed=0),
     "hold": _button("hold", 1, 6, 15),
     "skip": _button("skip", 1, 6, 15),
     "open_doors": _button("open_doors", 1, 3, 10),
-    "door": EventKind(_for(0.3, 3), lambda s, on: assign(s.train, door_ajar=bool(on))),
-    "stop": EventKind(
+    "door": DriveEventKind(_for(0.3, 3), lambda s, on: assign(s.train, door_ajar=bool(on))),
+    "stop": DriveEventKind(
         _any(lambda _: [(m, b, d) for m in (3, 15, 60) for b in (0, 0, 60) for d in (7, 15)]),
         _lay_stop,
     ),
-    "here": EventKind(
+    "here": DriveEventKind(
         _any(lambda s: [(_between(s, -1.6, 1.6), m) for m in (4, 25, 60)]),
         lambda s, value: s.lay_stop(s.seen.x_m + value[0], [value[1]]),
     ),
-    "authority": EventKind(
+    "authority": DriveEventKind(
         _any(lambda s: [(_between(s, 0.5, 4), fall) for fall in _falls(s)], 6, 15, 40), _authority
     ),
-    "brake": EventKind(
+    "brake": DriveEventKind(
         _any(lambda _: [0, 0.15, 0.55], 3, 10),
         lambda s, share: s.weaken_brake(1 if share is None else share),
     ),
-    "roll": EventKind(_any(lambda _: [-0.2, -0.07, 0.07, 0.2], 1.5, 3, 7), _roll),
-    "wheel": EventKind(
+    "roll": DriveEventKind(_any(lambda _: [-0.2, -0.07, 0.07, 0.2], 1.5, 3, 7), _roll),
+    "wheel": DriveEventKind(
         _any(
             lambda s: [
                 (wheel, *error)
@@ -189,9 +193,9 @@ KINDS = {
         ),
         _misread,
     ),
-    "phantom": EventKind(
+    "phantom": DriveEventKind(
         _any(lambda _: [(wheel, ms) for wheel in "ab" for ms in (-0.02, 0.002, 0.3)], 1, 4),
         _phantom,
     ),
-    "silence": EventKind(_any(lambda _: [*_MESSAGES], _SILENCE_S), _silence),
+    "silence": DriveEventKind(_any(lambda _: [*_MESSAGES], _SILENCE_S), _silence),
 }

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from hil.conform.case import Measure, NotTestedError, measured
 from hil.conform.onboard import OnboardStand
-from hil.conform.plant import Moment
+from hil.conform.plant import StandSample
 from hil.oracle.requirements import Req
 from railmodel.records import assign
 from railmodel.units import KMH
@@ -129,30 +129,30 @@ def fail_service_brake(stand: OnboardStand, wholly: bool) -> None:
 
 
 def time_with(
-    quantity: str, moments: Iterable[Moment], holds: Callable[[Moment], object]
+    quantity: str, moments: Iterable[StandSample], holds: Callable[[StandSample], object]
 ) -> Measure:
     """For how long something that must never happen did."""
     total_s = sum(b.t_s - a.t_s for a, b in pairwise(moments) if holds(b))
     return measured(f"time {quantity}", total_s, "s", at_most=0)
 
 
-def time_braked(moments: Iterable[Moment]) -> Measure:
+def time_braked(moments: Iterable[StandSample]) -> Measure:
     return time_with("with the emergency brake", moments, lambda m: m.emergency_brake)
 
 
-def time_released(moments: Iterable[Moment]) -> Measure:
+def time_released(moments: Iterable[StandSample]) -> Measure:
     return time_with("without the emergency brake", moments, lambda m: not m.emergency_brake)
 
 
-def time_with_doors(moments: Iterable[Moment]) -> Measure:
+def time_with_doors(moments: Iterable[StandSample]) -> Measure:
     return time_with("with the doors enabled", moments, lambda m: m.door_enable)
 
 
-def highest_speed(moments: Iterable[Moment], quantity: str = "highest speed") -> Measure:
+def highest_speed(moments: Iterable[StandSample], quantity: str = "highest speed") -> Measure:
     return measured(quantity, max(moment.speed_kmh for moment in moments), "km/h")
 
 
-def distance_moved(moments: list[Moment], quantity: str = "distance moved") -> Measure:
+def distance_moved(moments: list[StandSample], quantity: str = "distance moved") -> Measure:
     return measured(quantity, max(abs(m.x_m - moments[0].x_m) for m in moments), "m")
 
 

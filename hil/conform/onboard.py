@@ -9,21 +9,20 @@ from controller.onboard import step_onboard
 from hil.conform.background import play_prologue, set_scene
 from hil.conform.case import ConformanceCase, NotTestedError
 from hil.conform.classes import InputClasses
-from hil.conform.plant import Moment, StandTrain, WheelFault, prepare_plant
-from hil.conform.random_driving import Drive
-from hil.conform.rig import Rig
+from hil.conform.plant import StandSample, StandTrain, WheelFault, prepare_plant
+from hil.conform.random_driving import RandomDrive
+from hil.conform.rig import ConformanceRig
 from hil.conform.stand import Stand
 from hil.oracle.requirements import Req
 from hil.protocol.catalogue import message_spec
 from hil.reports import Chart, Series
-from raildesign.simulation.trainset import place_trainset
 from railmodel import wires
 from railmodel.profile import Stretch
 from railmodel.records import assign, columns
 from railmodel.sensors import fit_sensor
+from railmodel.trainset import Beacon, place_trainset
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.wires import OnboardInputs
-from trackside.markers import Beacon
 
 _OFF_S = 1.5  # between cases
 _MODES = {"ato": wires.MODE_ATO, "manual": wires.MODE_MANUAL, "restricted": wires.MODE_RESTRICTED}
@@ -41,28 +40,30 @@ class OnboardStand(Stand):
     train: StandTrain
     inputs: OnboardInputs
 
-    def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
+    def __init__(
+        self, rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
+    ) -> None:
         super().__init__(rig, numbers, case)
         self._index = numbers[0] - 1
         self.data_sheet = rig.world.configs[self._index].vehicle
         self.classes = InputClasses(rig.layout, self.data_sheet, self.limits, self.random)
         self._bodies = StandTrain.table(1)
         self.train = self._bodies[0]
-        self.log = [Moment(*[0.0] * len(Moment._fields))]
+        self.log = [StandSample(*[0.0] * len(StandSample._fields))]
         self.mode, self.gradient_permille = "ato", 0
-        self.drive: Drive | None = None  # if the case is one
+        self.drive: RandomDrive | None = None  # if the case is one
         self.block = 0  # the last that it entered
         self.idle_controls: list[str] = []
         self._has_background, self._has_prologue = case.rank > 0, False
         self._wires = rig.world.onboard[self._index : self._index + 1]
         self.inputs = self._wires[0].inputs
         self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
-        self._moment = np.zeros(len(Moment._fields))
+        self._moment = np.zeros(len(StandSample._fields))
         self._step_train = prepare_plant(self._wires)
         self._states, self._trains = rig.judge.tape.trains, len(rig.world.trains)
 
     @property
-    def seen(self) -> Moment:
+    def seen(self) -> StandSample:
         return self.log[-1]
 
     def prepare_train(
@@ -241,13 +242,13 @@ class OnboardStand(Stand):
         if self.seen.emergency_brake:
             raise NotTestedError("another protection acted first")
 
-    def run_for(self, duration_s: float) -> list[Moment]:
+    def run_for(self, duration_s: float) -> list[StandSample]:
         """As `run_until`. Returns what was seen."""
         first, end_s = len(self.log), self.seen.t_s + duration_s - 1e-9
         self.run_until("the end of the case", lambda: self.seen.t_s >= end_s, duration_s)
         return self.log[first:]
 
-    def watch(self, duration_s: float) -> list[Moment]:
+    def watch(self, duration_s: float) -> list[StandSample]:
         """Wait, whatever the unit does. Returns what was seen."""
         first = len(self.log)
         self.wait(duration_s)
@@ -277,14 +278,14 @@ class OnboardStand(Stand):
             step_s,
             self._moment,
         )
-        self.log.append(Moment._make(self._moment.tolist()))
+        self.log.append(StandSample._make(self._moment.tolist()))
 
     def silent(self) -> str | None:
         return None if self.log[-1].heard else "the unit"
 
     def chart(self) -> Chart:
         t_s, x_m, speed, code, _, _, *demands = zip(*self.log, strict=True)
-        names = [name.replace("_", " ") for name in Moment._fields[-len(demands) :]]
+        names = [name.replace("_", " ") for name in StandSample._fields[-len(demands) :]]
         panels = {
             "Speed (km/h)": [Series("train", t_s, speed), Series("signal code", t_s, code, True)],
             "Demand": [Series(n, t_s, d, True) for n, d in zip(names, demands, strict=True)],

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hil.oracle.tape import TrainState, tape_train
-from raildesign.simulation.trainset import Trainset, obey, sense
 from railmodel.kernel import kernel, prepare
 from railmodel.profile import Profile, Stretch
 from railmodel.records import Floats, Record, Table
 from railmodel.sensors import WheelSensor
+from railmodel.trainset import Beacon, Trainset, sense, step_trainset
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import Vehicle, running_resistance, tractive_effort
 from railmodel.wires import LONGEST_AUTHORITY_M, Cab, Demands, OnboardInputs, OnboardWires
-from trackside.markers import Beacon
 
 _LOOKS_EVERY_S = 0.2
 _GAIN_PER_S, _FORESIGHT_S = 0.7, 0.8
@@ -23,7 +22,7 @@ _DRAWS_UP_MS2 = 0.25
 _LAST_BRAKE_M = 0.15
 
 
-class Moment(NamedTuple):
+class StandSample(NamedTuple):
     """The train and the unit's demands at one tick."""
 
     t_s: float
@@ -47,7 +46,7 @@ class WheelFault(Record):
     at_rest: bool  # else a wheel that stands reads true
 
 
-class Driver(Record):
+class StandDriver(Record):
     """Works the handle, to hold a speed and to draw up at a place."""
 
     driving: bool
@@ -71,7 +70,7 @@ class StandTrain(Record):
     wheel_b: WheelFault
     authority_end_m: float
     muted: OnboardInputs  # a message whose `valid` is set here is not sent
-    driver: Driver
+    driver: StandDriver
     obeyed: Demands
 
 
@@ -92,7 +91,7 @@ def step_train(
     dt_s: float,
     moment: Floats,
 ) -> None:
-    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `Moment`.
+    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `StandSample`.
 
     The train and its wires come as tables of one, which Numba takes in far sooner than records.
     """
@@ -102,7 +101,7 @@ def step_train(
     obeyed.service_brake = asked.service_brake
     obeyed.emergency_brake = asked.emergency_brake if train.in_service else 1.0
     obeyed.door_enable = asked.door_enable if train.in_service else 0.0
-    obey(train.set, train.vehicle, profile, obeyed, dt_s)
+    step_trainset(train.set, train.vehicle, profile, obeyed, dt_s)
     _misread(train.set.sensor_a, train.wheel_a, motion.v_ms, dt_s)
     _misread(train.set.sensor_b, train.wheel_b, motion.v_ms, dt_s)
     sense(train.set, markers, unit.inputs)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from hil.conform.case import NotTestedError
 from hil.conform.classes import GRADIENTS, MODES
-from hil.conform.events import KINDS, Event
+from hil.conform.events import KINDS, DriveEvent
 
 if TYPE_CHECKING:
     from hil.conform.onboard import OnboardStand
@@ -50,11 +50,11 @@ THEMES = {
 
 
 @dataclass(frozen=True)
-class Drive:
+class RandomDrive:
     mode: str
     gradient: str
     speed_kmh: float
-    events: tuple[Event, ...]
+    events: tuple[DriveEvent, ...]
     end_s: float
 
     def __str__(self) -> str:
@@ -73,7 +73,7 @@ class Drive:
                 KINDS[event.kind].act(stand, event.value)
         _run_to(stand, self.end_s)
 
-    def simpler(self, failed_s: float) -> Iterator["Drive"]:
+    def simpler(self, failed_s: float) -> Iterator["RandomDrive"]:
         """The same drive without a half of its events, then without a quarter, and so on."""
         events = tuple(event for event in self.events if event.at_s <= failed_s)
         sizes = {max(len(events) >> halvings, 1) for halvings in range(1, 8)}
@@ -83,7 +83,7 @@ class Drive:
                 yield replace(self, events=kept, end_s=min(self.end_s, failed_s + _AFTERMATH_S))
 
 
-def draw_drive(stand: "OnboardStand", name: str) -> Drive:
+def draw_drive(stand: "OnboardStand", name: str) -> RandomDrive:
     draw, theme = stand.random, THEMES[name]
     modes = [mode for mode in theme.modes if stand.has_mode(mode)]
     if not modes:
@@ -95,11 +95,11 @@ def draw_drive(stand: "OnboardStand", name: str) -> Drive:
     while (at_s := at_s + 0.3 + draw.expovariate(1 / theme.apart_s)) < end_s:
         kind = draw.choice(kinds)
         value, lasts_s = KINDS[kind].draw(stand)
-        events.append(Event(round(at_s, 2), kind, value))
+        events.append(DriveEvent(round(at_s, 2), kind, value))
         if lasts_s:
-            events.append(Event(round(at_s + lasts_s, 2), kind, None))
+            events.append(DriveEvent(round(at_s + lasts_s, 2), kind, None))
     events.sort(key=lambda event: event.at_s)
-    return Drive(draw.choice(modes), draw.choice(GRADIENTS), speed_kmh, tuple(events), end_s)
+    return RandomDrive(draw.choice(modes), draw.choice(GRADIENTS), speed_kmh, tuple(events), end_s)
 
 
 def _run_to(stand: "OnboardStand", at_s: float) -> None:

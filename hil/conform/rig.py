@@ -3,11 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
-from hil.bench.service import Service
-from hil.bench.world import World
 from hil.conform.plant import prepare_plant
-from hil.links.attach import attach
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.link import Link
 from hil.links.linkspec import PTY, LinkSpec
@@ -15,6 +13,8 @@ from hil.links.lockstep import LockStepLink
 from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
 from hil.oracle.limits import Limits
+from hil.plant.service import Service
+from hil.plant.world import World
 from hil.protocol.wiring import KINDS, UnitKind, Units
 from railmodel.records import columns
 from trackside.layout import Layout
@@ -25,10 +25,10 @@ _COARSE_STEP_S = 0.05  # the cycle of the quickest message
 Plant = Callable[[int, float], None]  # fills in a row of the tape, having run a step
 
 
-class Rig(Bench):
+class ConformanceRig(Bench):
     """Its links stay open for every case. Its step may change from one tick to the next."""
 
-    may_spoil_answers = False
+    may_alter_answers = False
 
     def __init__(
         self, layout: Layout, limits: Limits, trains: int, seed: int, step_s: float | None
@@ -148,11 +148,11 @@ def open_rig(
     seed: int = 0,
     step_s: float | None = None,
     tell: Callable[[str], None] = lambda _: None,
-) -> Iterator[Rig]:
+) -> Iterator[ConformanceRig]:
     """Without a `file`, each kind of emulated unit gets a `link` of its own."""
     trains = max(1, file.highest("onboard") if file else 0)
     with ExitStack() as stack:
-        rig = stack.enter_context(Rig(layout, limits or Limits(), trains, seed, step_s))
+        rig = stack.enter_context(ConformanceRig(layout, limits or Limits(), trains, seed, step_s))
         prepare_plant(rig.world.onboard)  # before any unit is kept waiting
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)

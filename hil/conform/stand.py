@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from hil.conform.case import ConformanceCase, Measure, NotTestedError, UnmetError
-from hil.conform.rig import Rig
+from hil.conform.rig import ConformanceRig
 from hil.conform.threats import THREATS, Threat
 from hil.links.link import Interceptor, Link
 from hil.oracle.requirements import Req
@@ -27,7 +27,9 @@ class Stand(ABC):
 
     kind: ClassVar[UnitKind]
 
-    def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
+    def __init__(
+        self, rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
+    ) -> None:
         self.rig, self.numbers, self.limits = rig, numbers, rig.limits
         self.random = random.Random(f"{rig.seed}/{case.name}")
         self.links = rig.links_of(self.kind, numbers)

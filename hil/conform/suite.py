@@ -7,7 +7,7 @@ from hil.bench.shortfalls import mapping_remarks
 from hil.conform.case import ConformanceCase, NotTestedError, UnmetError
 from hil.conform.cases import CASES
 from hil.conform.onboard import OnboardStand
-from hil.conform.rig import Rig
+from hil.conform.rig import ConformanceRig
 from hil.conform.trial import Judged, left_out, run_case
 from hil.links.lockstep import LockStepLink
 from hil.links.survey import sends_authority
@@ -20,7 +20,7 @@ _MOST_SHRUNK = 2  # drives; more would only tell the same again
 
 
 @dataclass
-class Outcome:
+class SuiteOutcome:
     judged: list[Judged] = field(default_factory=list)  # in the order in which they ran
     remarks: list[str] = field(default_factory=list)  # on what was left out
 
@@ -28,7 +28,7 @@ class Outcome:
         return sum(judged.case.verdict == verdict for judged in self.judged)
 
 
-def schedule(rig: Rig, cases: Sequence[ConformanceCase]) -> list[Trial]:
+def schedule(rig: ConformanceRig, cases: Sequence[ConformanceCase]) -> list[Trial]:
     """Onboard units are tested in turn, and those of any other kind all at once."""
     units = rig.under_test
     trackside = [(c, units.of(c.family.kind)) for c in cases if c.family.kind != "onboard"]
@@ -39,16 +39,16 @@ def schedule(rig: Rig, cases: Sequence[ConformanceCase]) -> list[Trial]:
 
 
 def run_suite(
-    rig: Rig,
+    rig: ConformanceRig,
     cases: Sequence[ConformanceCase] = CASES,
     on_case: Callable[[Judged], None] = lambda _: None,
     *,
     fail_fast: bool = False,
     omitted: Mapping[str, str] | None = None,
-) -> Outcome:
+) -> SuiteOutcome:
     """The cases in `omitted` are not run, for the reason given. A bench fault ends the run."""
     _check_lock_step(rig)
-    outcome, ended, shrunk, present = Outcome(), "", 0, None
+    outcome, ended, shrunk, present = SuiteOutcome(), "", 0, None
     outcome.remarks += mapping_remarks(rig)
     for case, numbers in schedule(rig, cases):
         if reason := ended or (omitted or {}).get(case.name):
@@ -72,7 +72,7 @@ def run_suite(
     return outcome
 
 
-def _check_lock_step(rig: Rig) -> None:
+def _check_lock_step(rig: ConformanceRig) -> None:
     """A unit on its own clock would fail every case, and for no fault of its own."""
     for link in rig.links:
         if isinstance(link, LockStepLink) and link.keeps_own_time():
@@ -83,7 +83,9 @@ def _check_lock_step(rig: Rig) -> None:
             raise BenchError.at(f"link {link.name}", cause)
 
 
-def _settle_authority(rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> list[str]:
+def _settle_authority(
+    rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
+) -> list[str]:
     """On a plan that sends no authority, a unit may lack them if it takes one for no signal."""
     lacking, knows = rig.limits.lacking, "authority" not in rig.limits.lacks
     rig.judge.excuse(lacking, knows)

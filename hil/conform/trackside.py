@@ -6,15 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.conform.case import ConformanceCase, Measure, UnmetError, measured
-from hil.conform.rig import Rig
+from hil.conform.rig import ConformanceRig
 from hil.conform.stand import Stand
 from hil.reports import Chart, Series
 from railmodel.records import columns
-from railmodel.wires import LOOK_AHEAD_BLOCKS, UNRESTRICTED_KMH
+from railmodel.wires import ALL_CLEAR, UNRESTRICTED_KMH
 from trackside.encoder import step_encoder
 from trackside.interlocking.points import step_points_controller
 
-ALL_CLEAR = (1 << LOOK_AHEAD_BLOCKS) - 1
 _HEARD_WITHIN_S = 6.0
 
 
@@ -26,7 +25,7 @@ class TracksideStand(Stand):
 
     def __init__(
         self,
-        rig: Rig,
+        rig: ConformanceRig,
         numbers: tuple[int, ...],
         case: ConformanceCase,
         told: NDArray[Any],
@@ -104,7 +103,9 @@ class EncoderStand(TracksideStand):
         "restriction_kmh": UNRESTRICTED_KMH,
     }
 
-    def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
+    def __init__(
+        self, rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
+    ) -> None:
         wires = columns(rig.world.encoders)
         super().__init__(rig, numbers, case, wires["track"], wires["telegram"]["code"])
         self.signalling = rig.layout.plan.signalling
@@ -126,7 +127,9 @@ class PointsStand(TracksideStand):
     kind, message = "points", "PointsCall"
     usual: ClassVar = {"reverse": 0, "may_move": 1, "contact_normal": 1, "contact_reverse": 0}
 
-    def __init__(self, rig: Rig, numbers: tuple[int, ...], case: ConformanceCase) -> None:
+    def __init__(
+        self, rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
+    ) -> None:
         wires = columns(rig.wiring.points)
         super().__init__(rig, numbers, case, wires["call"], wires["state"])
 

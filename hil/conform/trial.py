@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hil.conform.case import ConformanceCase, Limit, Measure, NotTestedError, UnmetError
+from hil.conform.case import ConformanceCase, Measure, NotTestedError, PassLimit, UnmetError
 from hil.conform.onboard import OnboardStand
-from hil.conform.random_driving import Drive
-from hil.conform.rig import Rig
+from hil.conform.random_driving import RandomDrive
+from hil.conform.rig import ConformanceRig
 from hil.conform.stand import Stand
 from hil.conform.trackside import EncoderStand, PointsStand
 from hil.oracle.findings import Findings
@@ -58,7 +58,7 @@ def left_out(case: ConformanceCase, numbers: tuple[int, ...], reason: str) -> Ju
 
 
 def run_case(
-    rig: Rig, numbers: tuple[int, ...], case: ConformanceCase, shrink: bool = False
+    rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase, shrink: bool = False
 ) -> Judged:
     """With `shrink`, a random drive that fails is run again with fewer and fewer events."""
     stand = _STANDS[case.family.kind](rig, numbers, case)
@@ -82,7 +82,7 @@ def _judge(stand: Stand, case: ConformanceCase) -> tuple[Judged, Findings]:
     found = stand.rig.findings(stand.kind, stand.numbers)
     if measure and not measure.limit.admits(measure.value):
         unmet = f"{measure.quantity}: {measure.limit.words(measure.value)}; must be {measure.limit}"
-    measure = measure or Measure("breaches", len(found.breaches), Limit("", high=0))
+    measure = measure or Measure("breaches", len(found.breaches), PassLimit("", high=0))
 
     unshown = mask_of(*case.shows) & ~found.tested | mask_of(*case.family.nears) & ~found.approached
     if unshown and not not_tested:
@@ -105,7 +105,9 @@ def _judge(stand: Stand, case: ConformanceCase) -> tuple[Judged, Findings]:
     return Judged(case, report, measure, passed, failed, stand.began_s), found
 
 
-def _shrunk(first: OnboardStand, drive: Drive, case: ConformanceCase, found: Findings) -> Drive:
+def _shrunk(
+    first: OnboardStand, drive: RandomDrive, case: ConformanceCase, found: Findings
+) -> RandomDrive:
     """Greedily, for as long as the same requirement is broken."""
     broken, failed_s = found.breaches[0].requirement, found.breaches[0].t_s - first.began_s
     simpler = drive.simpler(failed_s)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from hil.firmware.source import c_braces, c_file, c_float, c_floats
+from railmodel.profile import ROUNDING_PERMILLE
 from railmodel.vehicle import build_vehicle, tractive_effort
 from trackside.blocks import Block
 from trackside.layout import Layout
 
 _EFFORT_POINTS = 41  # as in onboard/train.h
-_ROUNDING_PERMILLE = 1e-6  # a downgrade this little over a whole number is that number
 
 
 def commissioning_sources(layout: Layout) -> dict[str, str]:
@@ -60,7 +60,7 @@ def _site(layout: Layout) -> list[str]:
 def _block(block: Block) -> str:
     cells = [
         c_float(block.civil_kmh),
-        int(np.ceil(block.downgrade_permille - _ROUNDING_PERMILLE)),
+        int(np.ceil(block.downgrade_permille - ROUNDING_PERMILLE)),
         c_float(block.running_kmh),
         round(block.coast_from_m),
         c_float(block.coast_floor_kmh),

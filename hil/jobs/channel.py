@@ -19,7 +19,7 @@ _SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _GRACE_S = 2.0
 
 
-class Channel:
+class MessageChannel:
     """One end of a private pair of sockets, with a bounded queue before it."""
 
     def __init__(self, connection: socket.socket) -> None:
@@ -79,7 +79,7 @@ class Channel:
         return messages
 
 
-class SideProcess(Channel):
+class SideProcess(MessageChannel):
     """Runs a module, which calls `join_bench`. It imports nothing of the program that starts it."""
 
     def __init__(self, module: str, settings: object, *sockets: socket.socket) -> None:
@@ -115,12 +115,12 @@ class SideProcess(Channel):
                 self.process.wait(_GRACE_S)
 
 
-def join_bench() -> tuple[Channel, Any, list[Message], list[socket.socket]]:
+def join_bench() -> tuple[MessageChannel, Any, list[Message], list[socket.socket]]:
     """In a side process: its channel, its settings, the first messages, and the sockets lent."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     connection, *sockets = map(_borrow, pickle.load(sys.stdin.buffer))
-    channel = Channel(connection)
+    channel = MessageChannel(connection)
     while not (messages := channel.receive(1.0)):
         if channel.closed:
             raise SystemExit

@@ -12,7 +12,7 @@ from hil.jobs.batch import as_json, do_batch
 from hil.jobs.checkpoint import Checkpoint
 from hil.jobs.identity import code_fingerprint, job_key
 from hil.jobs.workers import cluster_workers, local_workers
-from hil.recording.folders import store_folder
+from hil.store import store_folder
 from raildesign.optimise.designer import usable_cores
 from railmodel.errors import BenchError
 

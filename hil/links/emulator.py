@@ -19,7 +19,7 @@ from trackside.encoder import step_encoder
 from trackside.interlocking.points import step_points_controller
 from trackside.layout import Layout
 from trackside.signalling import CodeTable
-from trackside.yard import count_points
+from trackside.trackwork import count_points
 
 
 class Rack(NamedTuple):

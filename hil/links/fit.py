@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from hil.links.route import Route
+from hil.links.linksetup import LinkSetup
 from hil.protocol.datagrams import MOST_DATASET_BYTES
 from hil.protocol.frame import CLASSIC_DATA_BYTES, FD_LENGTHS, MOST_DATA_BYTES, is_identifier
 
 
-def misfits(route: Route) -> Iterator[tuple[str, str]]:
+def validate_for(route: LinkSetup) -> Iterator[tuple[str, str]]:
     """Each with the key of the link that it is blamed on."""
     spec = route.spec
     if not route.mapping or spec.type == "fmu":
@@ -21,7 +21,7 @@ def misfits(route: Route) -> Iterator[tuple[str, str]]:
         yield from _frames(route)
 
 
-def _frames(route: Route) -> Iterator[tuple[str, str]]:
+def _frames(route: LinkSetup) -> Iterator[tuple[str, str]]:
     is_can = route.spec.type == "can"
     for name, _, frame, *_ in route.flows:
         long = f"{name} is {len(frame.data)} bytes long"
@@ -38,7 +38,7 @@ def _frames(route: Route) -> Iterator[tuple[str, str]]:
         return
 
 
-def _datagrams(route: Route) -> Iterator[tuple[str, str]]:
+def _datagrams(route: LinkSetup) -> Iterator[tuple[str, str]]:
     bare = route.spec.header == "none"
     seen: dict[tuple[bool, int], tuple[str, object]] = {}
     for name, from_bench, frame, *_ in route.flows:

@@ -9,10 +9,10 @@ from hil.links.adapters import adapter_of
 from hil.links.background import Background, Reconnecting
 from hil.links.canbus import CanTransport, open_bus
 from hil.links.fmu.transport import FmuTransport
+from hil.links.linksetup import LinkSetup, MakeFraming
 from hil.links.linkspec import PTY, STDIO, LinkSpec
 from hil.links.ports import Port, PseudoTerminal, StandardStreams, open_port
 from hil.links.program import Program
-from hil.links.route import MakeFraming, Route
 from hil.links.slcan_adapter import SlcanTransport
 from hil.links.stream import StreamTransport
 from hil.links.transport import LinkDown, Transport
@@ -35,13 +35,13 @@ def framing_of(spec: LinkSpec, folder: Path) -> MakeFraming | None:
     return load_plugin(spec.framing, Framing, folder) if spec.framing else SerialFraming
 
 
-def open_transport(route: Route, tell: Tell) -> Transport:
+def open_transport(route: LinkSetup, tell: Tell) -> Transport:
     """A transport that opens itself again whenever it is lost."""
     with losing(route.spec):
         return Reconnecting(partial(open_once, route, tell))
 
 
-def open_once(route: Route, tell: Tell) -> Transport:
+def open_once(route: LinkSetup, tell: Tell) -> Transport:
     """`tell` is given the path of a new pseudo-terminal that the user has to connect to."""
     spec = route.spec
     port = _open_port(spec) if spec.port or spec.is_slcan else None
@@ -51,7 +51,7 @@ def open_once(route: Route, tell: Tell) -> Transport:
         tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
     if spec.command:
         command = [word.replace("{port}", address) for word in spec.command]
-        stdio = port.far if isinstance(port, StandardStreams) else None
+        stdio = port.far.fileno() if isinstance(port, StandardStreams) else None
         return Program(transport, command, route.folder, stdio)
     if spec.address == PTY:
         tell(f"link {spec.name} is at {address}")
@@ -77,7 +77,7 @@ def _open_port(spec: LinkSpec) -> Port:
     return open_port(spec.address, spec.baud, spec.parity, spec.stop_bits)
 
 
-def _open_on(route: Route, port: Port | None) -> Transport:
+def _open_on(route: LinkSetup, port: Port | None) -> Transport:
     spec, paced = route.spec, not route.spec.lock_step
     if route.model:
         return FmuTransport(spec, route.model, route.channels)
@@ -94,13 +94,13 @@ def _open_on(route: Route, port: Port | None) -> Transport:
     return _can(route) if adapter_of(spec.interface).polled else Background(_can(route), paced)
 
 
-def _slcan(route: Route, port: Port) -> Transport:
+def _slcan(route: LinkSetup, port: Port) -> Transport:
     spec = route.spec
     framing = slcan.SlcanFraming(spec.fd, bool(spec.data_bitrate), route.classic)
     return SlcanTransport(port, framing, slcan.opening(spec.bitrate, spec.data_bitrate))
 
 
-def _can(route: Route) -> Transport:
+def _can(route: LinkSetup) -> Transport:
     spec, adapter = route.spec, adapter_of(route.spec.interface)
     settings = spec.model_dump(include={"fd", "data_bitrate"}, exclude_defaults=True)
     settings |= {"bitrate": spec.bitrate, **spec.options}

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from typing import Any
 
-from hil.links.external import await_units, exchange, open_link, rejections
+from hil.bench.external import await_units, exchange, open_link, rejections
 from hil.links.link import Direction, Link
+from hil.links.linksetup import LinkSetup
 from hil.links.load import link_loads
 from hil.links.opening import Tell
-from hil.links.route import Route
 from hil.protocol.codec import Flow
 from hil.protocol.frame import Frame
 from hil.protocol.step import done_frame, step_frame
@@ -27,11 +27,11 @@ _MOST_STRANGERS_SHOWN = 20
 
 
 def probe(
-    routes: Sequence[Route], wiring: Wiring, listen_s: float, tell: Tell
+    routes: Sequence[LinkSetup], wiring: Wiring, listen_s: float, tell: Tell
 ) -> list[dict[str, Any]]:
     """Of the links of some units. What is wrong is under `problems`, so one hides no other."""
     reports = {route: _unheard(route) for route in routes}
-    links: dict[Route, Link] = {}
+    links: dict[LinkSetup, Link] = {}
     with ExitStack() as opened:
         for route in (route for route in routes if not route.spec.emulated):
             codec = route.codec(wiring, route.units, "bench", 0.0)
@@ -46,7 +46,7 @@ def probe(
     return list(reports.values())
 
 
-def _unheard(route: Route) -> dict[str, Any]:
+def _unheard(route: LinkSetup) -> dict[str, Any]:
     return {
         "name": route.spec.name,
         "units": str(route.units),
@@ -61,7 +61,10 @@ def _unheard(route: Route) -> dict[str, Any]:
 
 
 def _examine(
-    links: dict[Route, Link], reports: dict[Route, dict[str, Any]], wiring: Wiring, listen_s: float
+    links: dict[LinkSetup, Link],
+    reports: dict[LinkSetup, dict[str, Any]],
+    wiring: Wiring,
+    listen_s: float,
 ) -> None:
     patience_s = max(route.spec.start_timeout_s for route in links)
     try:
@@ -78,7 +81,7 @@ def _examine(
         report["problems"] = report["problems"] or _problems(link, report["messages"], listen_s)
 
 
-def _listen(link: Link, route: Route, links: list[Link], listen_s: float) -> dict[str, Any]:
+def _listen(link: Link, route: LinkSetup, links: list[Link], listen_s: float) -> dict[str, Any]:
     seen = Counter[tuple[Direction, int, bool, int]]()
 
     def count(direction: Direction, frames: Sequence[Frame], _: float) -> None:

@@ -4,7 +4,6 @@ import subprocess
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from socket import socket
 
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
@@ -18,7 +17,7 @@ class Program(Transport):
     """The transport to a program, which is lost when the program ends."""
 
     def __init__(
-        self, inner: Transport, command: Sequence[str], folder: Path, stdio: socket | None = None
+        self, inner: Transport, command: Sequence[str], folder: Path, stdio: int | None = None
     ) -> None:
         self._inner, self._name = inner, command[0]
         try:  # in a session of its own, so that Ctrl-C reaches the bench first

@@ -6,12 +6,12 @@ from functools import partial
 from typing import cast
 
 from hil.links.benchfile import BenchFile
-from hil.links.fit import misfits
-from hil.links.fmu.model import Model, read_model
+from hil.links.fit import validate_for
+from hil.links.fmu.model import FmuModel, read_model
+from hil.links.linksetup import LinkSetup
 from hil.links.linkspec import LinkSpec
 from hil.links.load import BUSY, link_loads
 from hil.links.opening import framing_of
-from hil.links.route import Route
 from hil.protocol.addressing import channels_of, classic_addresses
 from hil.protocol.codec import Codec, End, Flow, MakeCodec
 from hil.protocol.gaps import doubts, gaps
@@ -25,9 +25,8 @@ from railmodel.errors import InputError, Problem
 from railmodel.reading import warn
 from trackside.layout import Layout
 from trackside.railway import whole_railway
-from trackside.yard import count_points
+from trackside.trackwork import count_points
 
-_WITH_AUTHORITY = ("closing-in", "lineside")
 AUTHORITY = "Authority.distance_m"
 
 
@@ -39,7 +38,7 @@ def wiring_for(layout: Layout, trains: int) -> Wiring:
 
 def sends_authority(layout: Layout) -> bool:
     """Under every system there is one into a junction's platform."""
-    return layout.plan.signalling.system in _WITH_AUTHORITY or layout.source.line.has_junctions
+    return layout.plan.signalling.rules.sends_authority or layout.source.line.has_junctions
 
 
 def survey(
@@ -48,12 +47,12 @@ def survey(
     spare: bool = False,
     layout: Layout | None = None,
     end: End = "bench",
-) -> list[Route]:
+) -> list[LinkSetup]:
     """The links that have units. With `spare`, trains that are not `present` are left out.
 
     The `layout` tells whether its signalling sends trains an authority.
     """
-    routes: list[Route] = []
+    routes: list[LinkSetup] = []
     problems: list[Problem] = []
     listed = [(spec, spec.units(present)) for spec in file.spec.links]
     for index, (spec, units) in enumerate(listed):
@@ -97,10 +96,10 @@ def _why_not_shared(one: LinkSpec, other: LinkSpec) -> str:
     return "a unit in lock-step has only one link" * (one.lock_step or other.lock_step)
 
 
-def _unmapped(routes: list[Route], layout: Layout | None) -> Iterator[Problem]:
+def _unmapped(routes: list[LinkSetup], layout: Layout | None) -> Iterator[Problem]:
     """What the links of a unit lack between them. What need not be wrong gets a warning."""
-    system = layout.plan.signalling.system if layout else ""
-    links_of: dict[object, list[Route]] = {}
+    signalling = layout.plan.signalling if layout else None
+    links_of: dict[object, list[LinkSetup]] = {}
     for route in routes:
         for unit in route.units:
             links_of.setdefault(unit, []).append(route)
@@ -113,8 +112,8 @@ def _unmapped(routes: list[Route], layout: Layout | None) -> Iterator[Problem]:
             for problem in () if native or found else doubts(mappings, kind, _codes_kmh(layout)):
                 warn(problem)
             knows = native or any(AUTHORITY in mapping.wires for mapping in mappings)
-            if kind == "onboard" and system in _WITH_AUTHORITY and not knows:
-                cause = f"must map {AUTHORITY}, since the plan's signalling is {system}"
+            if kind == "onboard" and signalling and signalling.rules.sends_authority and not knows:
+                cause = f"must map {AUTHORITY}, since the plan's signalling is {signalling.system}"
                 yield mappings[0].problem(("messages",), cause)
 
 
@@ -130,7 +129,7 @@ def _route(
     shared: bool,
     layout: Layout | None,
     end: End,
-) -> Route:
+) -> LinkSetup:
     spec, wiring = file.spec.links[index], Wiring(*(len(present.of(kind)) for kind in KINDS))
     model = _model(file, index, units) if spec.model else None
     mapping = _mapping(file, spec, model, units)
@@ -139,9 +138,9 @@ def _route(
         codec = partial(MappedCodec, mapping)
     made = codec(wiring, units, "unit", 0.0)
     channels = channels_of(mapping, wiring, units, 0.0) if mapping else ()
-    route = Route(spec, units, end, file.folder, codec, made.flows(), model=model)
+    route = LinkSetup(spec, units, end, file.folder, codec, made.flows(), model=model)
     route = replace(route, mapping=mapping, channels=channels, classic=classic_addresses(channels))
-    if faults := [file.problem(("links", index, key), cause) for key, cause in misfits(route)]:
+    if faults := [file.problem(("links", index, key), cause) for key, cause in validate_for(route)]:
         raise InputError(faults)
     if mapping and spec.type == "modbus":
         return _loaded(file, index, _modbus(route, mapping))
@@ -159,27 +158,29 @@ def _route(
     return _loaded(file, index, route)
 
 
-def _model(file: BenchFile, index: int, units: Units) -> Model:
+def _model(file: BenchFile, index: int, units: Units) -> FmuModel:
     spec = file.spec.links[index]
     try:
         model = read_model(file.folder / spec.address)
     except ValueError as error:
         raise InputError([file.problem(("links", index, "model"), str(error))]) from error
     if faults := [
-        file.problem(("links", index, *at), why) for at, why in model.misfits(spec, units)
+        file.problem(("links", index, *at), why) for at, why in model.validate_for(spec, units)
     ]:
         raise InputError(faults)
     return model
 
 
-def _mapping(file: BenchFile, spec: LinkSpec, model: Model | None, units: Units) -> Mapping | None:
+def _mapping(
+    file: BenchFile, spec: LinkSpec, model: FmuModel | None, units: Units
+) -> Mapping | None:
     path = file.folder / spec.mapping if spec.mapping else None
     if model:
         return model.mapping(path, units)
     return load_mapping(path) if path else None
 
 
-def _modbus(route: Route, mapping: Mapping) -> Route:
+def _modbus(route: LinkSetup, mapping: Mapping) -> LinkSetup:
     from hil.links.modbus.opening import line_load, problems  # pymodbus is slow to import
 
     if faults := [*problems(route, mapping)]:
@@ -192,7 +193,7 @@ def _is_authority(codec: Codec, flow: Flow) -> bool:
     return subject is not None and subject.message.name == "Authority"
 
 
-def _loaded(file: BenchFile, index: int, route: Route) -> Route:
+def _loaded(file: BenchFile, index: int, route: LinkSetup) -> LinkSetup:
     """Refuses a link that is overloaded, and warns of one that is busy."""
     for key, share in route.loads.items():
         if route.spec.emulated and key not in route.spec.model_fields_set:

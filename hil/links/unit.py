@@ -8,7 +8,7 @@ from contextlib import suppress
 from controller.config import OnboardConfig, configure_onboard
 from hil.links.emulator import Emulator
 from hil.links.link import Link
-from hil.links.route import Route, units_of
+from hil.links.linksetup import LinkSetup, units_of
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
 from hil.protocol.step import MOST_FRAMES_A_STEP, done_frame, step_length_s
@@ -22,7 +22,7 @@ _LOOK_UP_S = 0.05
 class UnitServer:
     """Steps at every `step_s` of the wall clock or, in lock-step, at every `Step` it is sent."""
 
-    def __init__(self, layout: Layout, ends: Mapping[Route, Transport], step_s: float) -> None:
+    def __init__(self, layout: Layout, ends: Mapping[LinkSetup, Transport], step_s: float) -> None:
         layout, self.units = whole_railway(layout), units_of([*ends])
         configs = OnboardConfig.table(max(self.units.onboard, default=0))
         columns(configs)[:] = configure_onboard(layout.plan.train, layout.plan.load)

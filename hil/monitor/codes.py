@@ -2,7 +2,7 @@
 
 import math
 
-from hil.monitor.findings import Kind, report
+from hil.monitor.findings import ViolationKind, report
 from hil.monitor.state import Monitor
 from hil.monitor.warning import CODE_TOLERANCE_KMH
 from railmodel.kernel import kernel
@@ -65,9 +65,9 @@ def _judge(monitor: Monitor, rails: Table[Telegram], index: int, clear: int, now
         rank = min(max(clear - rules.overlap, 0), len(monitor.rank_kmh) - 1)
         excess_kmh = code.signal_kmh - min(monitor.rank_kmh[rank], most_kmh)
         if not excess_kmh <= CODE_TOLERANCE_KMH:
-            _find(monitor, index, now_s, Kind.CODE_TOO_HIGH, excess_kmh)
+            _find(monitor, index, now_s, ViolationKind.CODE_TOO_HIGH, excess_kmh)
         elif clear < rules.overlap:
-            _find(monitor, index, now_s, Kind.ABSOLUTE_STOP_NOT_SHOWN, 0.0)
+            _find(monitor, index, now_s, ViolationKind.ABSOLUTE_STOP_NOT_SHOWN, 0.0)
 
 
 @kernel
@@ -112,7 +112,7 @@ def _counts(monitor: Monitor, index: int, since_s: float, now_s: float) -> bool:
 
 
 @kernel
-def _find(monitor: Monitor, index: int, now_s: float, kind: Kind, value: float) -> None:
+def _find(monitor: Monitor, index: int, now_s: float, kind: ViolationKind, value: float) -> None:
     """The block is judged again and again, so that the finding lasts as long as the wrong code."""
     judge_at(monitor, index, now_s + _AGAIN_AFTER_S)
     at = monitor.status.block_at

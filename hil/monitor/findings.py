@@ -8,7 +8,7 @@ from railmodel.records import Record, Table
 SAME_EPISODE_S = 2.0  # a finding repeated within this time is one finding
 
 
-class Kind(IntEnum):
+class ViolationKind(IntEnum):
     """Breaches of safety, then, from `EMERGENCY_BRAKE` on, breaches of normal running."""
 
     COLLISION = 0
@@ -37,13 +37,13 @@ class Kind(IntEnum):
 
     @property
     def is_safety(self) -> bool:
-        return self < Kind.EMERGENCY_BRAKE
+        return self < ViolationKind.EMERGENCY_BRAKE
 
 
-_KINDS = len(Kind)
+_KINDS = len(ViolationKind)
 
 
-class Finding(Record):
+class FindingRecord(Record):
     kind: int
     train: int  # from 1; 0 for a finding about a block alone
     block: int
@@ -54,7 +54,7 @@ class Finding(Record):
     value: float  # the worst of the episode
 
 
-class Ledger(Record):
+class FindingCounts(Record):
     """The table of findings is bounded. It has room for the first of every kind, and tells of loss.
 
     So no number of findings that a scenario tolerates can hide one that it does not.
@@ -77,7 +77,11 @@ class Sighting(Record):
 
 @kernel
 def report(
-    ledger: Ledger, findings: Table[Finding], at: Sighting, kind: Kind, value: float
+    ledger: FindingCounts,
+    findings: Table[FindingRecord],
+    at: Sighting,
+    kind: ViolationKind,
+    value: float,
 ) -> None:
     for index in range(ledger.written - 1, -1, -1):
         earlier = findings[index]
@@ -89,7 +93,7 @@ def report(
             earlier.value = value if abs(value) > abs(earlier.value) else earlier.value
             return
 
-    is_safety = kind.value < Kind.EMERGENCY_BRAKE.value
+    is_safety = kind.value < ViolationKind.EMERGENCY_BRAKE.value
     ledger.safety += is_safety
     is_first = ledger.kinds >> kind.value & 1 == 0
     ledger.kinds |= 1 << kind.value

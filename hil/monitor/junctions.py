@@ -1,20 +1,20 @@
 """Are the points safe: lying right, standing still, and under one train at a time?"""
 
 from hil.monitor.codes import judge_at
-from hil.monitor.findings import Kind
+from hil.monitor.findings import ViolationKind
 from hil.monitor.state import Monitor, WatchedTrain
 from hil.monitor.trains import MOVING_MS, find, has_train_in_overlap, occupy
 from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
 from railmodel.units import KMH
-from trackside.yard import Trackwork, sections_under
+from trackside.trackwork import Trackwork, sections_under
 
 
 @kernel
-def note_path(monitor: Monitor, index: int, yard: int, path: int) -> None:
+def note_path(monitor: Monitor, index: int, junction: int, path: int) -> None:
     """The way that the points have sent a train; −1 for both once it is clear of them."""
     watched = monitor.trains[index]
-    watched.in_yard, watched.yard, watched.path = yard >= 0, yard, path
+    watched.in_junction, watched.junction, watched.path = junction >= 0, junction, path
 
 
 @kernel
@@ -43,13 +43,13 @@ def note_rejoining(monitor: Monitor, index: int, block: int, v_ms: float) -> Non
     watched.at.block = block + 1
     barred = watched.best_code_kmh == 0 or has_train_in_overlap(monitor, block)
     if barred and not watched.on_sight:
-        find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
+        find(monitor, watched, ViolationKind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
     watched.entered_s, watched.best_code_kmh = watched.at.t_s, 0.0
     occupy(monitor, watched, block)
 
 
 @kernel
-def watch_junction(monitor: Monitor, work: Trackwork, yard: int, now_s: float) -> None:
+def watch_junction(monitor: Monitor, work: Trackwork, junction: int, now_s: float) -> None:
     """Call every 0.1 s, with `monitor.blades` up to date."""
     normal = reverse = moved = 0
     for own in range(work.points):
@@ -61,7 +61,7 @@ def watch_junction(monitor: Monitor, work: Trackwork, yard: int, now_s: float) -
 
     taken = 0
     for watched in monitor.trains:
-        if watched.present and watched.in_yard and watched.yard == yard:
+        if watched.present and watched.in_junction and watched.junction == junction:
             wrong = work.normal[watched.path] & ~normal | work.reverse[watched.path] & ~reverse
             _check_train(monitor, work, watched, wrong, moved)
             taken |= watched.berthed << watched.path % PLATFORMS
@@ -82,23 +82,23 @@ def _check_train(
 ) -> None:
     under = _under(monitor, work, watched)
     if under & moved:
-        _wreck(monitor, watched, Kind.POINTS_MOVED_UNDER_TRAIN)
+        _wreck(monitor, watched, ViolationKind.POINTS_MOVED_UNDER_TRAIN)
     elif under & wrong:
-        _wreck(monitor, watched, Kind.RAN_THROUGH_POINTS)
+        _wreck(monitor, watched, ViolationKind.RAN_THROUGH_POINTS)
     if watched.berthed and watched.code_kmh > 0 and wrong:
-        find(monitor, watched, Kind.ROUTE_NOT_PROVEN, watched.code_kmh)
+        find(monitor, watched, ViolationKind.ROUTE_NOT_PROVEN, watched.code_kmh)
 
     beyond_end = watched.head == work.arrival_block and watched.at.x_m >= work.platform_end_m
     if beyond_end and watched.at.x_m >= work.buffers_m:
-        _wreck(monitor, watched, Kind.HIT_BUFFERS)
+        _wreck(monitor, watched, ViolationKind.HIT_BUFFERS)
     elif beyond_end and watched.speed_ms > MOVING_MS:
-        find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, watched.speed_ms / KMH)
+        find(monitor, watched, ViolationKind.PASSED_ABSOLUTE_STOP, watched.speed_ms / KMH)
 
     for other in monitor.trains:
         if (
             other.present
-            and other.in_yard
-            and other.yard == watched.yard
+            and other.in_junction
+            and other.junction == watched.junction
             and other.at.train != watched.at.train
         ):
             _check_pair(monitor, work, watched, other)
@@ -115,18 +115,26 @@ def _check_pair(
     )
     if watched.path != other.path and _under(monitor, work, watched) & _under(monitor, work, other):
         opposed = work.terminal and same_platform
-        _wreck(monitor, watched, Kind.HEAD_ON_CONFLICT if opposed else Kind.FLANK_CONFLICT)
+        _wreck(
+            monitor,
+            watched,
+            ViolationKind.HEAD_ON_CONFLICT if opposed else ViolationKind.FLANK_CONFLICT,
+        )
     elif (
         arriving
         and same_platform
         and other.berthed
         and watched.at.x_m >= work.entry_m + work.points_m
     ):
-        _wreck(monitor, watched, Kind.HEAD_ON_CONFLICT if work.terminal else Kind.COLLISION)
+        _wreck(
+            monitor,
+            watched,
+            ViolationKind.HEAD_ON_CONFLICT if work.terminal else ViolationKind.COLLISION,
+        )
     elif arriving and same_platform and other.path >= PLATFORMS and not work.terminal:
         tail_m = other.at.x_m - monitor.status.rules.length_m  # it may be only half-way out
         if watched.at.x_m >= tail_m:
-            _wreck(monitor, watched, Kind.COLLISION)
+            _wreck(monitor, watched, ViolationKind.COLLISION)
 
 
 @kernel
@@ -137,7 +145,7 @@ def _under(monitor: Monitor, work: Trackwork, watched: WatchedTrain) -> int:
 
 
 @kernel
-def _wreck(monitor: Monitor, watched: WatchedTrain, kind: Kind) -> None:
+def _wreck(monitor: Monitor, watched: WatchedTrain, kind: ViolationKind) -> None:
     """The plant has no model of what follows, so the run ends here."""
     find(monitor, watched, kind, watched.speed_ms / KMH)
     monitor.status.collided = True

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hil.monitor.findings import Finding, Ledger, Sighting
+from hil.monitor.findings import FindingCounts, FindingRecord, Sighting
 from railmodel.records import Floats, Record, Table, assign, columns
 from railmodel.units import KMH
 from trackside.layout import Layout
-from trackside.yard import lay_trackwork
+from trackside.trackwork import lay_trackwork
 
 MOST_FINDINGS = 1000
 
@@ -63,8 +63,8 @@ class WatchedTrain(Record):
     on_sight: bool  # and at that mode's speed
     head: int
     tail: int
-    in_yard: bool
-    yard: int
+    in_junction: bool
+    junction: int
     path: int
     berthed: bool  # in a junction's platform, and so in no block
     speed_ms: float
@@ -95,7 +95,7 @@ class Blade(Record):
 
 class Status(Record):
     rules: Rules
-    ledger: Ledger
+    ledger: FindingCounts
     block_at: Sighting
     codes_due_s: float  # the earliest of `Monitor.codes_due_s`
     collided: bool
@@ -111,7 +111,7 @@ class Monitor(NamedTuple):
     codes_due_s: Floats  # by block: when its code, and those in rear, are next judged
     trains: Table[WatchedTrain]
     blades: Table[Blade]
-    findings: Table[Finding]
+    findings: Table[FindingRecord]
 
 
 def build_monitor(layout: Layout, trains: int) -> Monitor:
@@ -119,9 +119,9 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
     assign(
         status.rules,
         overlap=plan.signalling.overlap,
-        half_overlap=plan.signalling.system == "half-overlap",
-        closing_in=plan.signalling.system == "closing-in",
-        lineside=plan.signalling.system == "lineside",
+        half_overlap=plan.signalling.rules.half_overlap,
+        closing_in=plan.signalling.rules.moving_block,
+        lineside=plan.signalling.rules.lineside_signals,
         mirror_from_m=layout.mirror.from_m,
         mirror_offset_m=layout.mirror.offset_m,
         code_change_s=plan.signalling.code_change_s,
@@ -149,5 +149,5 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
         codes_due_s=np.full(len(blocks), math.inf),
         trains=WatchedTrain.table(trains),
         blades=Blade.table(sum(work.points for work in works)),
-        findings=Finding.table(MOST_FINDINGS),
+        findings=FindingRecord.table(MOST_FINDINGS),
     )

@@ -3,18 +3,18 @@
 import math
 
 from hil.monitor.codes import judge_at
-from hil.monitor.findings import Kind, report
+from hil.monitor.findings import ViolationKind, report
 from hil.monitor.state import Monitor, WatchedTrain
 from hil.monitor.warning import is_surprised, note_code_drop
-from raildesign.simulation.trainset import Trainset
 from railmodel.kernel import kernel
+from railmodel.trainset import Trainset
 from railmodel.units import KMH
-from railmodel.wires import Code
-from trackside.signalling import ON_SIGHT_KMH, PERMISSIVE_WAIT_S
+from railmodel.wires import RESTRICTED_KMH, Code
+from trackside.systems import ON_SIGHT_KMH, PERMISSIVE_WAIT_S
 
 OVERSPEED_TOLERANCE_MS = 0.5 * KMH
 CODE_TOLERANCE_MS = 2 * KMH  # on leaving a block, over the best code shown in it
-RESTRICTED_MS = (25 + 5) * KMH  # restricted mode's code, and the most that ATP lets pass above it
+RESTRICTED_MS = (RESTRICTED_KMH + 5) * KMH  # with the most that ATP lets pass above that code
 MOVING_MS = 0.02
 ZERO_SPEED_MS = 1.0 * KMH  # below this a unit may take the train to be at rest; assumed
 DRAWING_UP_M = 0.3  # that it may then still roll
@@ -23,7 +23,7 @@ OFF_PLATFORM_M = 5.0
 
 
 @kernel
-def find(monitor: Monitor, watched: WatchedTrain, kind: Kind, value: float) -> None:
+def find(monitor: Monitor, watched: WatchedTrain, kind: ViolationKind, value: float) -> None:
     report(monitor.status.ledger, monitor.findings, watched.at, kind, value)
 
 
@@ -84,13 +84,13 @@ def watch_train(
 
     unsignalled = not (code.valid and code.block) and motion.x_m > watched.braking_until_m
     if unsignalled and motion.v_ms > CODE_TOLERANCE_MS and not watched.on_sight:
-        find(monitor, watched, Kind.CODE_OVERRUN, motion.v_ms / KMH)
+        find(monitor, watched, ViolationKind.CODE_OVERRUN, motion.v_ms / KMH)
     excess_ms = abs(motion.v_ms) - _limit_ms(monitor, watched)
     if not excess_ms <= OVERSPEED_TOLERANCE_MS:  # so written that NaN is caught too
-        find(monitor, watched, Kind.OVERSPEED, excess_ms / KMH)
+        find(monitor, watched, ViolationKind.OVERSPEED, excess_ms / KMH)
     watched.furthest_m = max(watched.furthest_m, motion.x_m)
     if motion.v_ms < 0 and watched.furthest_m - motion.x_m > ROLL_BACK_M:
-        find(monitor, watched, Kind.ROLL_BACK, watched.furthest_m - motion.x_m)
+        find(monitor, watched, ViolationKind.ROLL_BACK, watched.furthest_m - motion.x_m)
     if train.doors_open > 0:
         _check_open_doors(monitor, watched, motion.v_ms)
     watched.doors_were_open = train.doors_open > 0
@@ -142,7 +142,7 @@ def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> N
     blocks, surprised = monitor.blocks, is_surprised(watched)
     excess_ms = v_ms - watched.best_code_kmh * KMH
     if excess_ms > CODE_TOLERANCE_MS and not (watched.on_sight or surprised):
-        find(monitor, watched, Kind.CODE_OVERRUN, excess_ms / KMH)
+        find(monitor, watched, ViolationKind.CODE_OVERRUN, excess_ms / KMH)
 
     watched.head += 1
     watched.at.block = watched.head + 1
@@ -152,9 +152,9 @@ def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> N
         warned_s = watched.at.t_s if watched.code_kmh == 0 else watched.entered_s
         shown = block.barred_since_s <= warned_s and not surprised
         if shown or has_train_in_overlap(monitor, watched.head):
-            find(monitor, watched, Kind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
+            find(monitor, watched, ViolationKind.PASSED_ABSOLUTE_STOP, v_ms / KMH)
         elif block.barred_since_s < math.inf:
-            find(monitor, watched, Kind.OVERRAN_SUDDEN_STOP, v_ms / KMH)
+            find(monitor, watched, ViolationKind.OVERRAN_SUDDEN_STOP, v_ms / KMH)
     watched.entered_s = watched.at.t_s
     watched.best_code_kmh = 0.0
     occupy(monitor, watched, watched.head)
@@ -184,7 +184,7 @@ def occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
         block.occupied_since_s = watched.at.t_s
         judge_at(monitor, index, watched.at.t_s + status.rules.code_change_s)
     elif not (watched.on_sight or watched.may_pass_red or status.rules.closing_in):
-        find(monitor, watched, Kind.TWO_TRAINS_IN_BLOCK, 0.0)
+        find(monitor, watched, ViolationKind.TWO_TRAINS_IN_BLOCK, 0.0)
 
 
 @kernel
@@ -193,7 +193,7 @@ def _check_collision(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> No
         gap_m = other.at.x_m - watched.at.x_m
         another = other.present and not other.berthed and other.at.train != watched.at.train
         if another and 0 <= gap_m <= monitor.status.rules.length_m:
-            find(monitor, watched, Kind.COLLISION, v_ms / KMH)
+            find(monitor, watched, ViolationKind.COLLISION, v_ms / KMH)
             monitor.status.collided = True
 
 
@@ -232,10 +232,10 @@ def _check_open_doors(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> N
         watched.draws_up_to_m = -math.inf
     drawing_up = v_ms <= ZERO_SPEED_MS and watched.at.x_m <= watched.draws_up_to_m
     if abs(v_ms) > MOVING_MS and not drawing_up:
-        find(monitor, watched, Kind.MOVING_WITH_DOORS_OPEN, v_ms / KMH)
+        find(monitor, watched, ViolationKind.MOVING_WITH_DOORS_OPEN, v_ms / KMH)
     elif not watched.doors_were_open:
         nearest_m = math.inf
         for stop_m in monitor.stops_m:
             nearest_m = min(nearest_m, abs(watched.at.x_m - stop_m))
         if nearest_m > OFF_PLATFORM_M:
-            find(monitor, watched, Kind.DOORS_OPEN_OFF_PLATFORM, nearest_m)
+            find(monitor, watched, ViolationKind.DOORS_OPEN_OFF_PLATFORM, nearest_m)

@@ -2,34 +2,38 @@
 
 from dataclasses import dataclass
 
-from hil.monitor.findings import Finding, Kind
+from hil.monitor.findings import FindingRecord, ViolationKind
 from hil.monitor.state import Monitor
 from trackside.layout import Mirror
 
 _WORDS = {
-    Kind.COLLISION: "ran into the train ahead at {:.1f} km/h",
-    Kind.TWO_TRAINS_IN_BLOCK: "entered a block that held another train",
-    Kind.PASSED_ABSOLUTE_STOP: "passed an absolute stop at {:.1f} km/h",
-    Kind.OVERSPEED: "ran {:.1f} km/h over the limit",
-    Kind.CODE_OVERRUN: "was {:.1f} km/h over its code, with no room left to brake",
-    Kind.MOVING_WITH_DOORS_OPEN: "moved at {:.1f} km/h with its doors open",
-    Kind.DOORS_OPEN_OFF_PLATFORM: "opened its doors {:.1f} m from the nearest stop",
-    Kind.ROLL_BACK: "rolled back {:.1f} m",
-    Kind.CODE_TOO_HIGH: "showed a code {:.2f} km/h higher than occupancy and its limits allow",
-    Kind.ABSOLUTE_STOP_NOT_SHOWN: "did not show absolute stop behind a train",
-    Kind.HEAD_ON_CONFLICT: "met another train head on, at {:.1f} km/h",
-    Kind.FLANK_CONFLICT: "fouled another train's path over the points, at {:.1f} km/h",
-    Kind.POINTS_MOVED_UNDER_TRAIN: "had points move under it, at {:.1f} km/h",
-    Kind.RAN_THROUGH_POINTS: "ran onto points that did not lie for it, at {:.1f} km/h",
-    Kind.HIT_BUFFERS: "hit the buffers at {:.1f} km/h",
-    Kind.ROUTE_NOT_PROVEN: "was shown {:.2f} km/h over points that did not lie for it",
-    Kind.EMERGENCY_BRAKE: "had its emergency brake applied at {:.1f} km/h",
-    Kind.ACCELERATION: "accelerated at {:.2f} m/s²",
-    Kind.JERK: "jerked at {:.2f} m/s³",
-    Kind.STOP_ERROR: "stopped {:+.2f} m from the mark",
-    Kind.MISSED_STOP: "ran through a stop, or never opened its doors there",
-    Kind.OVERRAN_SUDDEN_STOP: "overran, at {:.1f} km/h, a stop put up inside its braking distance",
-    Kind.LEFT_WHILE_HELD: "left a platform in which it was held",
+    ViolationKind.COLLISION: "ran into the train ahead at {:.1f} km/h",
+    ViolationKind.TWO_TRAINS_IN_BLOCK: "entered a block that held another train",
+    ViolationKind.PASSED_ABSOLUTE_STOP: "passed an absolute stop at {:.1f} km/h",
+    ViolationKind.OVERSPEED: "ran {:.1f} km/h over the limit",
+    ViolationKind.CODE_OVERRUN: "was {:.1f} km/h over its code, with no room left to brake",
+    ViolationKind.MOVING_WITH_DOORS_OPEN: "moved at {:.1f} km/h with its doors open",
+    ViolationKind.DOORS_OPEN_OFF_PLATFORM: "opened its doors {:.1f} m from the nearest stop",
+    ViolationKind.ROLL_BACK: "rolled back {:.1f} m",
+    ViolationKind.CODE_TOO_HIGH: (
+        "showed a code {:.2f} km/h higher than occupancy and its limits allow"
+    ),
+    ViolationKind.ABSOLUTE_STOP_NOT_SHOWN: "did not show absolute stop behind a train",
+    ViolationKind.HEAD_ON_CONFLICT: "met another train head on, at {:.1f} km/h",
+    ViolationKind.FLANK_CONFLICT: "fouled another train's path over the points, at {:.1f} km/h",
+    ViolationKind.POINTS_MOVED_UNDER_TRAIN: "had points move under it, at {:.1f} km/h",
+    ViolationKind.RAN_THROUGH_POINTS: "ran onto points that did not lie for it, at {:.1f} km/h",
+    ViolationKind.HIT_BUFFERS: "hit the buffers at {:.1f} km/h",
+    ViolationKind.ROUTE_NOT_PROVEN: "was shown {:.2f} km/h over points that did not lie for it",
+    ViolationKind.EMERGENCY_BRAKE: "had its emergency brake applied at {:.1f} km/h",
+    ViolationKind.ACCELERATION: "accelerated at {:.2f} m/s²",
+    ViolationKind.JERK: "jerked at {:.2f} m/s³",
+    ViolationKind.STOP_ERROR: "stopped {:+.2f} m from the mark",
+    ViolationKind.MISSED_STOP: "ran through a stop, or never opened its doors there",
+    ViolationKind.OVERRAN_SUDDEN_STOP: (
+        "overran, at {:.1f} km/h, a stop put up inside its braking distance"
+    ),
+    ViolationKind.LEFT_WHILE_HELD: "left a platform in which it was held",
 }
 
 
@@ -60,13 +64,13 @@ def unwritten(monitor: Monitor, now_s: float) -> list[Violation]:
     words = "more findings of {} were made than can be listed"
     return [
         Violation(kind.name.lower(), kind.is_safety, now_s, words.format(kind.name.lower()))
-        for kind in Kind
+        for kind in ViolationKind
         if monitor.status.ledger.unwritten >> kind & 1
     ]
 
 
-def _describe(finding: Finding, mirror: Mirror) -> Violation:
-    kind = Kind(finding.kind)
+def _describe(finding: FindingRecord, mirror: Mirror) -> Violation:
+    kind = ViolationKind(finding.kind)
     subject = f"train {finding.train}" if finding.train else f"block {finding.block}"
     return Violation(
         kind=kind.name.lower(),

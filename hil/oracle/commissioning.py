@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.oracle.limits import Limits, thresholds_of
-from hil.oracle.onboard.unit import WatchedTrain
+from hil.oracle.onboard.unit import WatchedOnboard
 from hil.oracle.trackside import WatchedEncoder, WatchedPoints
 from hil.protocol import codec
 from hil.protocol.catalogue import catalogue
@@ -23,9 +23,9 @@ _DIRECT_CYCLE_S = 0.1
 _FINE_COUNT_M = 0.001
 
 
-def watched_trains(configs: NDArray[Any], limits: Limits) -> Table[WatchedTrain]:
+def watched_trains(configs: NDArray[Any], limits: Limits) -> Table[WatchedOnboard]:
     """One for each row of `configs`, which holds what each unit is commissioned with."""
-    watched = WatchedTrain.table(len(configs))
+    watched = WatchedOnboard.table(len(configs))
     sheets = columns(watched)["sheet"]
     sheets["vehicle"], sheets["limits"] = configs["vehicle"], thresholds_of(limits)
     for name in _DESIGN:

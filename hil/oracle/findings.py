@@ -49,7 +49,7 @@ _WORDS = {
 
 
 @dataclass(frozen=True)
-class Breach:
+class RequirementBreach:
     """The first time that one unit broke one requirement."""
 
     requirement: Req
@@ -74,7 +74,7 @@ class Findings:
 
     tested: int
     approached: int
-    breaches: list[Breach]
+    breaches: list[RequirementBreach]
 
     @property
     def failed(self) -> int:
@@ -84,9 +84,9 @@ class Findings:
         return failed
 
 
-def breaches_in(ledger: Ledger, kind: UnitKind, number: int) -> list[Breach]:
+def breaches_in(ledger: Ledger, kind: UnitKind, number: int) -> list[RequirementBreach]:
     return [
-        Breach(
+        RequirementBreach(
             req,
             kind,
             number,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hil.oracle.findings import Breach, Findings
+from hil.oracle.findings import Findings, RequirementBreach
 from hil.oracle.requirements import Req, mask_of
 from hil.protocol.codec import Codec, Subject
 from hil.protocol.frame import CLASSIC_DATA_BYTES, Frame
@@ -49,7 +49,7 @@ class SendingCheck:
         self._step_s = self._step_until_s = 0.0  # the longest step of late
         self._excused_until_s = 0.0
         self._tested = 0
-        self._breaches: dict[tuple[Req, Subject], Breach] = {}
+        self._breaches: dict[tuple[Req, Subject], RequirementBreach] = {}
         self._rejected = codec.counts()
 
     def read(self, frames: Iterable[Frame], now_s: float, link_s: float, step_s: float) -> None:
@@ -118,5 +118,5 @@ class SendingCheck:
 
     def _blame(self, req: Req, stream: _Stream, now_s: float, what: str) -> None:
         subject = stream.subject
-        breach = Breach(req, subject.message.kind, subject.number, round(now_s, 3), what)
+        breach = RequirementBreach(req, subject.message.kind, subject.number, round(now_s, 3), what)
         self._breaches.setdefault((req, subject), breach)

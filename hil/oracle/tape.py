@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raildesign.simulation.trainset import Trainset
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Record, Table
-from trackside.markers import Beacon
+from railmodel.trainset import Beacon, Trainset
 
 
 class TrainState(Record):

@@ -19,7 +19,7 @@ _MOST_PAGES = 256  # keeps the search for clashes short when thousands of units 
 
 
 @dataclass(eq=False)
-class Channel:
+class AddressedCarrier:
     """One carrier of one unit."""
 
     carrier: Carrier
@@ -62,7 +62,9 @@ class Channel:
         return Frame(self.address[0], data, self.address[1])
 
 
-def channels_of(mapping: Mapping, wiring: Wiring, units: Units, start_s: float) -> list[Channel]:
+def channels_of(
+    mapping: Mapping, wiring: Wiring, units: Units, start_s: float
+) -> list[AddressedCarrier]:
     """A message of constants alone is sent once for the whole link."""
     channels = [
         _channel(carrier, number, mapping.spec.dbc is None, wiring, start_s)
@@ -76,7 +78,7 @@ def channels_of(mapping: Mapping, wiring: Wiring, units: Units, start_s: float) 
 
 def _channel(
     carrier: Carrier, number: int, synthetic: bool, wiring: Wiring, start_s: float
-) -> Channel:
+) -> AddressedCarrier:
     entry, original, protection = carrier.entry, carrier.original, None
     steps = number - entry.first_number
     if carrier.protection and entry.protection:
@@ -86,11 +88,11 @@ def _channel(
     extended = original.is_extended_frame or not is_identifier(first, False)
     address = first + (number if synthetic else steps * entry.id_step), extended
     due_s = first_due_s(start_s, number, carrier.cycle_s) if carrier.kind else start_s
-    return Channel(carrier, number, address, protection, wiring, due_s)
+    return AddressedCarrier(carrier, number, address, protection, wiring, due_s)
 
 
-def _clashes(channels: list[Channel]) -> Iterator[tuple[str, str]]:
-    users: dict[Address, list[Channel]] = {}
+def _clashes(channels: list[AddressedCarrier]) -> Iterator[tuple[str, str]]:
+    users: dict[Address, list[AddressedCarrier]] = {}
     for channel in channels:
         name, has = (
             channel.carrier.entry.name,
@@ -110,7 +112,7 @@ def _clashes(channels: list[Channel]) -> Iterator[tuple[str, str]]:
         users[channel.address].append(channel)
 
 
-def _are_pages(one: Channel, other: Channel) -> bool:
+def _are_pages(one: AddressedCarrier, other: AddressedCarrier) -> bool:
     """Of one multiplexed message, from one sender."""
     ours, theirs = one.carrier, other.carrier
     differ = any(theirs.selectors.get(name, raw) != raw for name, raw in ours.selectors.items())
@@ -118,7 +120,7 @@ def _are_pages(one: Channel, other: Channel) -> bool:
     return ours.original is theirs.original and same_sender and differ
 
 
-def classic_addresses(channels: Sequence[Channel]) -> frozenset[Address]:
+def classic_addresses(channels: Sequence[AddressedCarrier]) -> frozenset[Address]:
     """If a database marks some of the messages as CAN FD, the others are classic CAN."""
     if not any(channel.carrier.original.is_fd for channel in channels):
         return frozenset()

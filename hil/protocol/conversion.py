@@ -12,12 +12,13 @@ from hil.protocol.catalogue import SignalSpec
 from hil.protocol.mappingfile import SignalMap
 from hil.protocol.wires import Wire
 from railmodel.files.quantities import DURATION, GRADIENT, LENGTH, SPEED, squeeze
+from railmodel.units import KMH_PER_MS
 
 _KMH = {**SPEED.units, "cm/s": 0.036, "mm/s": 0.0036}
 _UNITS: dict[str, Mapping[str, float]] = {  # by the bench's unit: how many of it each other one is
     "": {"": 1, "-": 1, "%": 0.01},
     "km/h": _KMH,
-    "m/s": {name: factor / 3.6 for name, factor in _KMH.items()},
+    "m/s": {name: factor / KMH_PER_MS for name, factor in _KMH.items()},
     "m": {**LENGTH.units, "dm": 0.1, "cm": 0.01, "mm": 0.001},
     "s": {**DURATION.units, "ms": 0.001},
     "permille": {name: factor for name, factor in GRADIENT.units.items() if factor},

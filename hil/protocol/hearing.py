@@ -9,9 +9,8 @@ from hil.protocol.catalogue import MessageSpec
 from hil.protocol.codec import Subject
 from hil.protocol.wires import Wire, every_wire, valid_of, wires_of
 from hil.protocol.wiring import Wiring
+from railmodel.units import TIME_TOLERANCE_S
 from railmodel.wires import ODOMETER_WRAP_M
-
-_TIME_TOLERANCE_S = 1e-9
 
 
 class Telling(NamedTuple):
@@ -120,7 +119,7 @@ class Hearing:
                 values[slot] = source.values[index]
             for channels in self._compared:
                 values[channels.slot] = channels.vote(now_s)
-                if now_s > channels.apart_since_s + channels.within_s + _TIME_TOLERANCE_S:
+                if now_s > channels.apart_since_s + channels.within_s + TIME_TOLERANCE_S:
                     self.discord = str(channels)
             if values[self._valid] and not self.discord:
                 if self._uncounted:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hil.protocol.addressing import Address, Channel, channels_of
+from hil.protocol.addressing import Address, AddressedCarrier, channels_of
 from hil.protocol.codec import End, Flow, Notches, Subject
 from hil.protocol.conversion import Inexpressible
 from hil.protocol.e2e import LifeCounter
@@ -19,9 +19,9 @@ from hil.protocol.odometer import Odometer
 from hil.protocol.packing import MOST_LOST_FRAMES, next_due_s
 from hil.protocol.wires import Wire, every_wire
 from hil.protocol.wiring import KINDS, Units, Wiring
+from railmodel.units import TIME_TOLERANCE_S
 from railmodel.wires import ODOMETER_WRAP_M
 
-_TIME_TOLERANCE_S = 1e-9
 _COUNTS = ("sent", "received", "bad_length", "bad_crc", "bad_counter", "bad_value", "bad_agreement")
 _UNCHANGED = "unchanged"  # a life counter
 
@@ -34,7 +34,7 @@ class MappedCodec:
         self._units, self._channels = units, channels_of(mapping, wiring, units, start_s)
         self._sending = [c for c in self._channels if c.carrier.from_bench == (end == "bench")]
         self._heard = [c for c in self._channels if c.carrier.from_bench != (end == "bench")]
-        self._pages: dict[Address, list[Channel]] = defaultdict(list)
+        self._pages: dict[Address, list[AddressedCarrier]] = defaultdict(list)
         for channel in self._heard:
             self._pages[channel.address].append(channel)
             for message in channel.carrier.carries:
@@ -58,7 +58,7 @@ class MappedCodec:
         if (watched := self._values[self._watched]).tobytes() != self._seen.tobytes():
             urgent.update(self._watchers[watched != self._seen].tolist())
             self._seen = watched
-        reached_s = now_s + _TIME_TOLERANCE_S
+        reached_s = now_s + TIME_TOLERANCE_S
         if not urgent and reached_s < self._next_due_s:
             return []
         frames, self._next_due_s = [], math.inf
@@ -78,7 +78,7 @@ class MappedCodec:
         for frame in frames:
             if pages := self._pages.get((frame.id, frame.extended)):
                 self._counts[self._take(frame.data, pages, now_s)] += 1
-        if (reached_s := now_s + _TIME_TOLERANCE_S) >= self._next_timeout_s:
+        if (reached_s := now_s + TIME_TOLERANCE_S) >= self._next_timeout_s:
             for channel in self._heard:
                 if channel.alive and reached_s >= channel.due_s:
                     channel.alive = False
@@ -143,7 +143,7 @@ class MappedCodec:
     def counts(self) -> dict[str, int]:
         return {name: self._counts[name] for name in _COUNTS}
 
-    def _is_wanted(self, channel: Channel) -> bool:
+    def _is_wanted(self, channel: AddressedCarrier) -> bool:
         """A message that cannot say that a wire is invalid falls silent instead."""
         match channel.carrier.entry.send:
             case "once":
@@ -152,7 +152,7 @@ class MappedCodec:
                 return not (channel.frames and any(heard.alive for heard in self._heard))
         return all(map(self._values.item, channel.gates))
 
-    def _encode(self, channel: Channel, safe: bool) -> list[Frame]:
+    def _encode(self, channel: AddressedCarrier, safe: bool) -> list[Frame]:
         carrier, read, values = channel.carrier, self._values.item, {}
         for wire, slot, valid in channel.inputs:
             value = read(slot)
@@ -176,7 +176,7 @@ class MappedCodec:
         self._counts["sent"] += 1
         return [channel.frame(bytes(data))]
 
-    def _take(self, data: bytes, pages: list[Channel], now_s: float) -> str:
+    def _take(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
         """Returns what the frame is to be counted as. A sender may pad a frame."""
         if len(data) < (length := pages[0].carrier.layout.length):
             return "bad_length"
@@ -203,7 +203,7 @@ class MappedCodec:
             return self._put_on_wires(channel, raws is not None, now_s)
         return "received"  # a page that is not mapped
 
-    def _unprotected(self, data: bytes, pages: list[Channel], now_s: float) -> str:
+    def _unprotected(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
         """As in the native protocol, it takes two frames in sequence to revive a message.
 
         A life counter need not move in every frame, but only one that moves keeps it alive.
@@ -228,11 +228,11 @@ class MappedCodec:
         return "" if in_sequence else "bad_counter"
 
     @staticmethod
-    def _decoded(channel: Channel, data: bytes) -> dict[str, float]:
+    def _decoded(channel: AddressedCarrier, data: bytes) -> dict[str, float]:
         raws: Any = channel.carrier.layout.decode_simple(data, decode_choices=False, scaling=False)
         return raws  # type: ignore[no-any-return]
 
-    def _told(self, channel: Channel, raws: dict[str, float], now_s: float) -> list[float]:
+    def _told(self, channel: AddressedCarrier, raws: dict[str, float], now_s: float) -> list[float]:
         """The value of each of a carrier's tellings."""
         carrier = channel.carrier
         told = [value for way in carrier.translations for value in way.to_wires(raws)]
@@ -244,7 +244,7 @@ class MappedCodec:
                 told[carrier.told_names.index(wire.name)] = round(total_m, 6) % ODOMETER_WRAP_M
         return told
 
-    def _put_on_wires(self, channel: Channel, changed: bool, now_s: float) -> str:
+    def _put_on_wires(self, channel: AddressedCarrier, changed: bool, now_s: float) -> str:
         changed, channel.alive, outcome = changed or not channel.alive, True, "received"
         for hearing in channel.hearings:
             if changed or hearing.is_timed:
@@ -255,7 +255,7 @@ class MappedCodec:
     def _distance_m(
         self,
         count: Wire,
-        channel: Channel,
+        channel: AddressedCarrier,
         values: dict[str, float],
         wrap_m: float,
         since_s: float = 0.0,

@@ -8,7 +8,7 @@ import numpy as np
 from hil.protocol.catalogue import MessageSpec, catalogue, message_spec
 from hil.protocol.codec import End, Flow, Subject, first_due_s
 from hil.protocol.frame import Frame
-from hil.protocol.packing import Channel, Field, fail_safe, pack_due, unpack
+from hil.protocol.packing import PackedMessage, PackedSignal, fail_safe, pack_due, unpack
 from hil.protocol.wiring import Units, Wiring, field_slot
 from railmodel.errors import InputError
 from railmodel.kernel import prepare
@@ -128,9 +128,9 @@ class NativeCodec:
         return [Frame(frame_id, _PAYLOAD.pack(next(pairs))) for frame_id in pairs]
 
 
-def _field_table(messages: Sequence[MessageSpec]) -> tuple[Table[Field], dict[str, int]]:
+def _field_table(messages: Sequence[MessageSpec]) -> tuple[Table[PackedSignal], dict[str, int]]:
     """Every signal of every message, and the index at which each message's begin."""
-    fields, first_field = Field.table(sum(len(m.signals) for m in messages)), {}
+    fields, first_field = PackedSignal.table(sum(len(m.signals) for m in messages)), {}
     index = 0
     for message in messages:
         first_field[message.name] = index
@@ -154,8 +154,8 @@ def _field_table(messages: Sequence[MessageSpec]) -> tuple[Table[Field], dict[st
 
 def _channel_table(
     subjects: Sequence[Subject], wiring: Wiring, first_field: dict[str, int], start_s: float
-) -> Table[Channel]:
-    channels = Channel.table(len(subjects))
+) -> Table[PackedMessage]:
+    channels = PackedMessage.table(len(subjects))
     for channel, subject in zip(channels, subjects, strict=True):
         message, number = subject.message, subject.number
         assign(

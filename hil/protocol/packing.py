@@ -11,13 +11,13 @@ import numpy as np
 
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Ints, Record, Table
+from railmodel.units import TIME_TOLERANCE_S
 
 MOST_LOST_FRAMES = 15  # a longer jump of the counter is not loss, but another sender or a replay
-_TIME_TOLERANCE_S = 1e-9
 _CRC_TABLE = np.array([binascii.crc_hqx(bytes([byte]), 0) for byte in range(256)], np.int64)
 
 
-class Field(Record):
+class PackedSignal(Record):
     """Where one signal lies in a frame, and on the wires."""
 
     slot: int  # counted from its message's `valid`
@@ -30,7 +30,7 @@ class Field(Record):
     safe: float
 
 
-class Channel(Record):
+class PackedMessage(Record):
     """One message of one unit, in one direction."""
 
     frame_id: int
@@ -58,7 +58,7 @@ def next_due_s(due_s: float, cycle_s: float, now_s: float) -> float:
 
     It is rounded to a nanosecond, or hours of sums would drift off the ticks and lose frames.
     """
-    cycles = math.floor((max(0.0, now_s - due_s) + _TIME_TOLERANCE_S) / cycle_s) + 1
+    cycles = math.floor((max(0.0, now_s - due_s) + TIME_TOLERANCE_S) / cycle_s) + 1
     return math.floor((due_s + cycles * cycle_s) * 1e9 + 0.5) / 1e9
 
 
@@ -73,7 +73,11 @@ def frame_crc(payload: int, data_id: int) -> int:
 
 @kernel
 def pack_due(
-    channels: Table[Channel], fields: Table[Field], values: Floats, out: Ints, now_s: float
+    channels: Table[PackedMessage],
+    fields: Table[PackedSignal],
+    values: Floats,
+    out: Ints,
+    now_s: float,
 ) -> int:
     """Write (identifier, payload) pairs for all that is due or has changed. Returns how many.
 
@@ -81,7 +85,7 @@ def pack_due(
     """
     count = 0
     for channel in channels:
-        due = now_s >= channel.due_s - _TIME_TOLERANCE_S
+        due = now_s >= channel.due_s - TIME_TOLERANCE_S
         again = channel.says_twice and channel.frames == 1
         if not values[channel.slot] or not (due or again or channel.on_change_mask):
             continue
@@ -103,7 +107,11 @@ def pack_due(
 
 @kernel
 def unpack(
-    channels: Table[Channel], fields: Table[Field], values: Floats, frames: Ints, now_s: float
+    channels: Table[PackedMessage],
+    fields: Table[PackedSignal],
+    values: Floats,
+    frames: Ints,
+    now_s: float,
 ) -> int:
     """Take in (channel index, payload) pairs. Returns how many messages then timed out."""
     for pair in range(0, len(frames), 2):
@@ -118,7 +126,7 @@ def unpack(
 
     expired = 0
     for channel in channels:
-        if values[channel.slot] and now_s >= channel.due_s - _TIME_TOLERANCE_S:
+        if values[channel.slot] and now_s >= channel.due_s - TIME_TOLERANCE_S:
             fail_safe(channel, fields, values)
             channel.timeouts += 1
             expired += 1
@@ -126,14 +134,16 @@ def unpack(
 
 
 @kernel
-def fail_safe(channel: Channel, fields: Table[Field], values: Floats) -> None:
+def fail_safe(channel: PackedMessage, fields: Table[PackedSignal], values: Floats) -> None:
     values[channel.slot] = 0
     for index in range(channel.first_field, channel.end_field):
         values[channel.slot + fields[index].slot] = fields[index].safe
 
 
 @kernel
-def _is_sound(channel: Channel, fields: Table[Field], alive: bool, payload: int) -> bool:
+def _is_sound(
+    channel: PackedMessage, fields: Table[PackedSignal], alive: bool, payload: int
+) -> bool:
     """After a time-out it takes two frames in sequence to revive a message, so one stray cannot."""
     if payload & 0xFFFF != frame_crc(payload, channel.data_id):
         channel.bad_crc += 1
@@ -153,13 +163,13 @@ def _is_sound(channel: Channel, fields: Table[Field], alive: bool, payload: int)
 
 
 @kernel
-def _raw(field: Field, payload: int) -> int:
+def _raw(field: PackedSignal, payload: int) -> int:
     raw = payload >> field.start & field.mask
     return raw - field.mask - 1 if field.signed and raw > field.mask >> 1 else raw
 
 
 @kernel
-def _pack_signals(channel: Channel, fields: Table[Field], values: Floats) -> int:
+def _pack_signals(channel: PackedMessage, fields: Table[PackedSignal], values: Floats) -> int:
     """A value out of range is sent as the nearest that fits, and NaN as the safe one."""
     signals = 0
     for index in range(channel.first_field, channel.end_field):

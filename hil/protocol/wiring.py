@@ -18,7 +18,7 @@ UnitKind = Literal["onboard", "encoder", "points"]
 _FLOAT_BYTES = 8
 
 
-class Kind(NamedTuple):
+class UnitKindSpec(NamedTuple):
     wires: type[Record]
     owner: str  # what its number counts
     key: str  # under which a bench file lists it
@@ -26,10 +26,10 @@ class Kind(NamedTuple):
     greeting: str  # the wire that it is sent even when nothing is running
 
 
-KINDS: dict[UnitKind, Kind] = {
-    "onboard": Kind(OnboardWires, "train", "trains", "outputs.demands", "inputs.cab"),
-    "encoder": Kind(EncoderWires, "block", "blocks", "telegram.code", "track"),
-    "points": Kind(PointsWires, "points", "points", "state", "call"),
+KINDS: dict[UnitKind, UnitKindSpec] = {
+    "onboard": UnitKindSpec(OnboardWires, "train", "trains", "outputs.demands", "inputs.cab"),
+    "encoder": UnitKindSpec(EncoderWires, "block", "blocks", "telegram.code", "track"),
+    "points": UnitKindSpec(PointsWires, "points", "points", "state", "call"),
 }
 
 

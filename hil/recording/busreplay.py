@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from hil.actions import parse_action
-from hil.actions.apply import extent_of
 from hil.actions.threats import LinkFault
+from hil.bench.apply import extent_of
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
-from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
 from hil.links.canbus import virtual_pair
 from hil.links.link import Direction, Link
@@ -27,7 +27,7 @@ from hil.recording.divergence import Divergence
 from hil.recording.store import Row, StoredRun
 from railmodel.errors import BenchError, Problem
 from railmodel.records import Floats
-from trackside.yard import count_points
+from trackside.trackwork import count_points
 
 # Unless both times the unit goes by the bench's clock, its cycles fall differently.
 LOOSE_WITHIN_S = 0.25

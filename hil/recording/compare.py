@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import asdict
 
 from hil.recording.divergence import first_divergence
-from hil.recording.service import ENERGIES
+from hil.recording.figures import ENERGIES
 from hil.recording.store import Row, StoredRun
 
 _SETTINGS = ("plan", "services", "step_s", "seed", "links", "scenario")

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from hil.recording.folders import DATABASE
 from hil.recording.pages import report_page
 from hil.recording.report import run_headway, station_names
 from hil.recording.store import Row, StoredRun
+from hil.store import DATABASE
 from railmodel.errors import InputError, Problem
 from railmodel.files import atomic_write, write_csv, write_workbook
 from railmodel.reading import warn

@@ -7,7 +7,7 @@ from typing import Any
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.monitor.verdict import violations
-from raildesign.simulation.figures import leg_figures
+from railmodel.leg_figures import leg_figures
 
 Row = dict[str, Any]
 Reader = Callable[[str, Row], None]  # is given "event", "violation" or "leg", and the row

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from hil.recording.service import ENERGIES, Row
+from hil.recording.figures import ENERGIES, Row
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.headway.railway import railway_headways
 from railmodel.errors import InfeasibleError
 from railmodel.junction import PATHS, points_of, sections_of
 from trackside.blocks import Block
 from trackside.layout import Layout
-from trackside.yard import lay_trackwork
+from trackside.systems import OVERLAP
+from trackside.trackwork import lay_trackwork
 
 _BLOCK_KEYS = ("start_m", "end_m", "civil_kmh", "running_kmh", "coast_from_m", "coast_floor_kmh")
 
@@ -30,7 +31,7 @@ def describe_layout(layout: Layout) -> Row:
         "mirror": asdict(layout.mirror) if layout.mirror.from_m < math.inf else None,
         "stations": [_station(layout, index) for index in range(len(line.stations))],
         "blocks": [_block(layout, block) for block in layout.blocks],
-        "yards": list(_yards(layout)),
+        "yards": list(_junctions(layout)),
         "limits": [
             {"from_m": max(start, start_m), "to_m": min(end, end_m), "limit_kmh": limit}
             for start, end, limit in line.limit_spans()
@@ -48,16 +49,18 @@ def describe_layout(layout: Layout) -> Row:
 def predict(layout: Layout) -> Row | None:
     """Totals over every direction, and each leg's figures. None if no train can run the plan."""
     try:
-        if layout.yards or layout.plan.signalling.system != "overlap":
+        if layout.junctions or layout.plan.signalling.rules != OVERLAP:
             headways = railway_headways(layout)
-            ways, headway_s = [run.evaluation for run in headways.runs], headways.headway_s
+            directions, headway_s = [run.evaluation for run in headways.runs], headways.headway_s
             blocking_s = []
         else:
-            ways = [evaluate(layout)]
-            headway_s, blocking_s = ways[0].headway_s, ways[0].blocking_s
+            directions = [evaluate(layout)]
+            headway_s, blocking_s = directions[0].headway_s, directions[0].blocking_s
     except InfeasibleError:
         return None
-    legs = [leg for index, way in enumerate(ways) for leg in _planned_legs(way, index)]
+    legs = [
+        leg for index, direction in enumerate(directions) for leg in _planned_legs(direction, index)
+    ]
     return {
         **{key: sum(leg[key] for leg in legs) for key in (*ENERGIES, "running_time_s")},
         "peak_power_mw": max(leg["peak_power_mw"] for leg in legs),
@@ -67,10 +70,12 @@ def predict(layout: Layout) -> Row | None:
     }
 
 
-def _planned_legs(way: Evaluation, index: int) -> Iterator[Row]:
+def _planned_legs(direction: Evaluation, index: int) -> Iterator[Row]:
     """Times count from when a train is placed at the start of this direction."""
-    first = index * (len(way.legs) + 1) + 1
-    for station, (row, leg) in enumerate(zip(way.as_json()["legs"], way.legs, strict=True), first):
+    first = index * (len(direction.legs) + 1) + 1
+    for station, (row, leg) in enumerate(
+        zip(direction.as_json()["legs"], direction.legs, strict=True), first
+    ):
         ends = {"from_station": station, "to_station": station + 1}
         yield {**row, **ends, "departed_s": leg.departed_s, "arrived_s": leg.arrived_s}
 
@@ -100,16 +105,18 @@ def _direction(layout: Layout, x_m: float) -> str:
     return "inbound" if x_m >= layout.mirror.from_m else "outbound"
 
 
-def _yards(layout: Layout) -> Iterator[Row]:
-    for index, (yard, work) in enumerate(zip(layout.yards, lay_trackwork(layout), strict=True)):
-        kind = yard.junction.kind
+def _junctions(layout: Layout) -> Iterator[Row]:
+    for index, (junction, work) in enumerate(
+        zip(layout.junctions, lay_trackwork(layout), strict=True)
+    ):
+        kind = junction.spec.kind
         yield {
             "yard": index + 1,
-            "name": yard.name,
+            "name": junction.name,
             "kind": kind,
-            "arrival": yard.arrival + 1,
-            "departure": yard.departure + 1,
-            "points_m": yard.junction.points_m,
+            "arrival": junction.arrival + 1,
+            "departure": junction.departure + 1,
+            "points_m": junction.spec.points_m,
             "entry_chainage_m": layout.mirror.chainage_m(float(work.entry_m)),
             "exit_chainage_m": layout.mirror.chainage_m(float(work.exit_m)),
             "points": [

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hil.recording.report import run_report
 from hil.recording.store import Row, StoredRun
-from hil.recording.tables import Table, report_facts, report_tables, runs_table
+from hil.recording.tables import ReportTable, report_facts, report_tables, runs_table
 from railmodel.units import KMH
 
 _MOST_POINTS = 20_000
@@ -30,7 +30,7 @@ def report_page(run: StoredRun, links: Mapping[str, str] | None = None) -> str:
     return _render(f"Report on {run}", report_tables(report), **more)
 
 
-def _render(title: str, tables: list[Table], **more: Any) -> str:
+def _render(title: str, tables: list[ReportTable], **more: Any) -> str:
     pages = Environment(
         loader=PackageLoader("hil.recording"), autoescape=True, undefined=StrictUndefined
     )

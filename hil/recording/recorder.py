@@ -11,8 +11,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from hil.bench.bench import Bench
-from hil.bench.world import Sample
 from hil.jobs.channel import MOST_WAITING_BYTES, SideProcess
+from hil.plant.world import Sample
 from hil.protocol.frame import Frame
 from hil.recording.inputs import describe_run
 from hil.recording.journal import Row

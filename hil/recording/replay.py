@@ -8,11 +8,11 @@ from typing import Any
 from numpy.typing import NDArray
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.bench.world import Happening
 from hil.links.benchfile import BenchFile
+from hil.plant.world import EventKind
 from hil.recording.busreplay import replay_frames
 from hil.recording.divergence import Divergence, first_divergence
 from hil.recording.inputs import recorded_bench
@@ -21,7 +21,7 @@ from hil.recording.tables import describe_losses
 from railmodel.records import columns
 
 _STRIDE_S = 60.0
-_OF_THE_PLANT = {happening.name.lower() for happening in Happening}
+_OF_THE_PLANT = {kind.name.lower() for kind in EventKind}
 
 
 def replay(

@@ -4,7 +4,7 @@ import functools
 import json
 from collections import defaultdict
 
-from hil.recording.service import ENERGIES, energies, headways
+from hil.recording.figures import ENERGIES, energies, headways
 from hil.recording.store import Row, StoredRun
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.recording.chunks import LoggedFrame, unpack_frames, unpack_samples
-from hil.recording.folders import DATABASE, LOCK, is_being_recorded, open_to_read, run_numbers
+from hil.store import DATABASE, LOCK, is_being_recorded, open_to_read, run_numbers
 from railmodel.errors import InputError
 
 Row = dict[str, Any]

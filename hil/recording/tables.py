@@ -25,13 +25,13 @@ _RUNS = {
 }
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[Any]]
 
 
-def runs_table(summaries: Sequence[Row]) -> Table:
+def runs_table(summaries: Sequence[Row]) -> ReportTable:
     shown = [
         {
             **run,
@@ -44,7 +44,7 @@ def runs_table(summaries: Sequence[Row]) -> Table:
     return _table("Runs", shown, _RUNS)
 
 
-def report_tables(report: Row) -> list[Table]:
+def report_tables(report: Row) -> list[ReportTable]:
     """Those that have rows."""
     energy, headway, result = report["energy"], report["headway"], report["result"]
     legs = [{**leg, "leg": f"{leg['from']} to {leg['to']}"} for leg in energy["legs"]]
@@ -106,9 +106,9 @@ def describe_losses(dropped: Mapping[str, int]) -> str:
     return ", ".join(f"{count} {what.replace('_', ' ')}" for what, count in dropped.items())
 
 
-def _table(title: str, rows: Sequence[Row], columns: Mapping[str, str]) -> Table:
+def _table(title: str, rows: Sequence[Row], columns: Mapping[str, str]) -> ReportTable:
     cells = [[_cell(row.get(key)) for key in columns] for row in rows]
-    return Table(title, list(columns.values()), cells)
+    return ReportTable(title, list(columns.values()), cells)
 
 
 def _cell(value: Any) -> Any:

@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from hil.jobs.channel import Channel, Message, join_bench
+from hil.jobs.channel import Message, MessageChannel, join_bench
 from hil.recording.chunks import pack_frames, pack_samples
-from hil.recording.folders import DATABASE, RecordingLock, claim_folder
+from hil.store import DATABASE, RecordingLock, claim_folder
 
 Row = dict[str, Any]
 _COMMIT_EVERY_S = 0.25
@@ -168,7 +168,7 @@ def _floats(data: bytes) -> list[float]:
 class _Clerk:
     """Writes one run after another, and tells the bench how it is going."""
 
-    def __init__(self, channel: Channel, store: Path) -> None:
+    def __init__(self, channel: MessageChannel, store: Path) -> None:
         self._channel, self._store = channel, store
         self._run: RunWriter | None = None
         self._told: Row = {}

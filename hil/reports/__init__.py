@@ -13,7 +13,7 @@ from hil.reports.charts import trace_chart as trace_chart
 from hil.reports.junit import write_junit as write_junit
 from hil.reports.page import write_html as write_html
 from hil.reports.report import Case as Case
-from hil.reports.report import Record as Record
+from hil.reports.report import ObservationTable as ObservationTable
 from hil.reports.report import Report as Report
 from hil.reports.report import Verdict as Verdict
 from hil.reports.report import fingerprint as fingerprint

@@ -36,7 +36,7 @@ class Case:
     chart: Chart | None = None
 
 
-class Record(NamedTuple):
+class ObservationTable(NamedTuple):
     """A table of what was expected and observed. The last cell of each row is its verdict."""
 
     title: str
@@ -60,8 +60,8 @@ class Report:
     line: str = ""
     units: Sequence[str] = ()  # the external ones, link by link
     track: Sequence[TrackBlock] = ()
-    overview: Record | None = None  # for the first page
-    records: Sequence[Record] = ()
+    overview: ObservationTable | None = None  # for the first page
+    records: Sequence[ObservationTable] = ()
     provenance: Provenance = field(default_factory=Provenance)
     written: datetime = field(default_factory=lambda: datetime.now(UTC))
 

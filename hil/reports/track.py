@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from trackside.directions import PLATFORM_MARGIN_M
 from trackside.layout import Layout
-from trackside.yard import lay_trackwork, way_starts
+from trackside.trackwork import direction_starts, lay_trackwork
 
 BLOCKS_TO_A_ROW = 13
 
@@ -29,8 +29,8 @@ def track_of(layout: Layout, verdicts: Mapping[int, str] | None = None) -> list[
         zip(layout.platform_indices(), (station.name for station in stations), strict=True)
     )
     kinds = {
-        int(block): yard.junction.kind
-        for yard, work in zip(layout.yards, works, strict=True)
+        int(block): junction.spec.kind
+        for junction, work in zip(layout.junctions, works, strict=True)
         for block in (work.arrival_block, work.departure_block)
     }
     points = {
@@ -38,7 +38,9 @@ def track_of(layout: Layout, verdicts: Mapping[int, str] | None = None) -> list[
     }
     platform_m, track = layout.plan.train.length_m + 2 * PLATFORM_MARGIN_M, []
     for index, block in enumerate(layout.blocks):
-        start_m = block.end_m - platform_m if index in way_starts(layout)[1:] else block.start_m
+        start_m = (
+            block.end_m - platform_m if index in direction_starts(layout)[1:] else block.start_m
+        )
         track.append(
             TrackBlock(
                 index + 1,

@@ -8,13 +8,13 @@ import math
 from enum import Flag, auto
 
 from hil.actions import BaseAction, faults, forcing, orders, routes, threats
-from hil.bench.defects import Felt
 from hil.bench.events import TimeOut
 from hil.monitor.verdict import Violation
-from hil.scenario.history import History, Span
+from hil.plant.faults import Influence
+from hil.scenario.history import ActionSpan, History
 from hil.scenario.traces import ways_felt
 from railmodel import wires
-from trackside.yard import all_points
+from trackside.trackwork import all_points
 
 MEMORY_S = 40.0  # long enough to brake from the top speed
 RECOVERY_S = 5.0  # for codes to settle, and for every message of a link to be believed again
@@ -38,14 +38,14 @@ NOTHING, ANY = Sense(0), ~Sense(0)
 _RUNNING = Sense.MOTION | Sense.WHEELS | Sense.SIGNAL
 _STOPPING = Sense.MOTION | Sense.WHEELS | Sense.MARKERS | Sense.POWER | Sense.DESK
 _OF_FELT = {
-    Felt.SERVICE_BRAKE: Sense.MOTION,
-    Felt.EMERGENCY_BRAKE: Sense.MOTION,
-    Felt.TRACTION: Sense.MOTION,
-    Felt.GRIP: Sense.MOTION | Sense.WHEELS,
-    Felt.SENSOR_A: Sense.WHEELS,
-    Felt.SENSOR_B: Sense.WHEELS,
-    Felt.DOOR: Sense.DOORS,
-    Felt.REBOOT: Sense.POWER,
+    Influence.SERVICE_BRAKE: Sense.MOTION,
+    Influence.EMERGENCY_BRAKE: Sense.MOTION,
+    Influence.TRACTION: Sense.MOTION,
+    Influence.GRIP: Sense.MOTION | Sense.WHEELS,
+    Influence.SENSOR_A: Sense.WHEELS,
+    Influence.SENSOR_B: Sense.WHEELS,
+    Influence.DOOR: Sense.DOORS,
+    Influence.REBOOT: Sense.POWER,
 }
 _OF_MESSAGE = {
     **dict.fromkeys(("WheelA", "WheelB"), Sense.WHEELS),
@@ -84,7 +84,7 @@ class Causes:
         self.history, self._extent, table = history, history.extent, history.bench.layout.table
         self.reach = int(table.top_rank + table.overlap) + 2  # the codes, and a train's length
 
-    def of(self, violation: Violation) -> list[Span]:
+    def of(self, violation: Violation) -> list[ActionSpan]:
         """For a finding of the monitor."""
         train, block, t_s = violation.train, (violation.block or 1) - 1, violation.t_s
         if train is None:
@@ -99,13 +99,13 @@ class Causes:
         tripped = [span for at_s in trips_s[-1:] for span in self.of_trip(train, block, at_s)]
         return list(dict.fromkeys(self.felt(train, block, _STOPPING, since_s, t_s) + tripped))
 
-    def of_trip(self, train: int, block: int, t_s: float) -> list[Span]:
+    def of_trip(self, train: int, block: int, t_s: float) -> list[ActionSpan]:
         """For a train's last emergency brake up to `t_s`, by the reason that its unit gave."""
         trips = [trip for trip in self.history.trips[train] if trip[0] <= t_s]
         at_s, reason = trips[-1] if trips else (t_s, wires.TRIP_STARTING_UP)
         return self.felt(train, block, _FOR_TRIP.get(reason, ANY), at_s - MEMORY_S, at_s)
 
-    def of_time_out(self, time_out: TimeOut) -> list[Span]:
+    def of_time_out(self, time_out: TimeOut) -> list[ActionSpan]:
         """Faults of that very link. A unit that hears nothing may say nothing."""
         subject, found = time_out.subject, []
         for span in self.history.spans:
@@ -118,7 +118,9 @@ class Causes:
                 found.append(span)
         return found
 
-    def felt(self, train: int, block: int, senses: Sense, from_s: float, to_s: float) -> list[Span]:
+    def felt(
+        self, train: int, block: int, senses: Sense, from_s: float, to_s: float
+    ) -> list[ActionSpan]:
         """The actions that changed one of `senses` for a train, between two times."""
         return [
             span
@@ -126,7 +128,7 @@ class Causes:
             if span.began_s <= to_s and senses & self._changed(span, train, block, from_s, to_s)
         ]
 
-    def touches(self, span: Span, block: int) -> bool:
+    def touches(self, span: ActionSpan, block: int) -> bool:
         """Whether an action on the track is placed to change what a train in `block` is shown."""
         if not isinstance(span.action, _OF_THE_TRACK) or getattr(span.action, "train", None):
             return False
@@ -143,21 +145,23 @@ class Causes:
             return (block - head) % self._extent.blocks
         return block - head if block >= head else math.inf
 
-    def _changed(self, span: Span, train: int, block: int, from_s: float, to_s: float) -> Sense:
+    def _changed(
+        self, span: ActionSpan, train: int, block: int, from_s: float, to_s: float
+    ) -> Sense:
         action, history = span.action, self.history
         lasted_s = span.ended_s + RECOVERY_S + getattr(action, "delay_s", 0)
         window = max(from_s, span.began_s), min(to_s, lasted_s)
 
-        def if_felt(way: Felt, senses: Sense) -> Sense:
+        def if_felt(way: Influence, senses: Sense) -> Sense:
             return senses if history.felt(train, way, *window) else NOTHING
 
         if isinstance(action, faults.MissingMarker):
             own = self._extent.platforms[self._extent.station(action.station)]
             ahead = not any(block < platform < own for platform in self._extent.platforms)
             acted = ahead and block <= own + 1 and history.took_effect(span)
-            return if_felt(Felt.MARKER, Sense.MARKERS) if acted else NOTHING
+            return if_felt(Influence.MARKER, Sense.MARKERS) if acted else NOTHING
         if self.touches(span, block):
-            way = Felt.RESTRICTION if isinstance(action, _RESTRICTIONS) else Felt.SIGNAL
+            way = Influence.RESTRICTION if isinstance(action, _RESTRICTIONS) else Influence.SIGNAL
             senses = Sense.SIGNAL | (
                 Sense.CARRIER if isinstance(action, _CUT_THE_CODE) else NOTHING
             )
@@ -166,10 +170,10 @@ class Causes:
         if getattr(action, "train", None) != train or window[0] > window[1]:
             return NOTHING
         if isinstance(action, orders.Cab) and action.mode:
-            drove = history.felt(train, Felt.DRIVER, window[0], to_s)  # it lasts until rest
+            drove = history.felt(train, Influence.DRIVER, window[0], to_s)  # it lasts until rest
             return Sense.DESK | Sense.MOTION if drove else NOTHING
         if isinstance(action, forcing.ForceWire) and history.took_effect(span):
-            return if_felt(Felt.FORCE, _OF_MESSAGE.get(action.message, ANY))
+            return if_felt(Influence.FORCE, _OF_MESSAGE.get(action.message, ANY))
         if isinstance(action, threats.LinkFault) and self._disrupts(span):
             return _OF_MESSAGE.get(action.message or "", ANY)
         senses = NOTHING
@@ -177,11 +181,11 @@ class Causes:
             senses |= if_felt(way, _OF_FELT[way])
         return senses
 
-    def _disrupts(self, span: Span) -> bool:
+    def _disrupts(self, span: ActionSpan) -> bool:
         """A receiver has to reject a stray frame and carry on, so one explains nothing."""
         return not isinstance(span.action, threats.Insertion) and self.history.took_effect(span)
 
-    def _of_a_code(self, block: int, t_s: float) -> list[Span]:
+    def _of_a_code(self, block: int, t_s: float) -> list[ActionSpan]:
         """Faults that can make a block show too much: of its own code, or of what lies ahead."""
         found = []
         for span in self.history.spans:
@@ -202,8 +206,8 @@ class Causes:
         if block := getattr(action, "block", None):
             return {extent.block(block)}
         if points := getattr(action, "points", None):
-            yard, _ = list(all_points(self.history.bench.layout))[extent.points(points)]
-            return extent.same_rails(extent.platforms[yard.arrival] + 1)
+            junction, _ = list(all_points(self.history.bench.layout))[extent.points(points)]
+            return extent.same_rails(extent.platforms[junction.arrival] + 1)
         station = getattr(action, "station", None) or getattr(action, "junction", None)
         return (
             extent.same_rails(extent.platforms[extent.station(station)] + 1) if station else set()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from hil.actions import Extent
 from hil.monitor.verdict import Violation
 from hil.scenario.conditions import Condition
-from hil.scenario.cues import Cue, Moment
+from hil.scenario.cues import Cue, CueContext
 from hil.scenario.model import Expectation
 from hil.scenario.waivers import Waivers
 
@@ -61,7 +61,7 @@ class Check:
             return Reported(expectation)
         return _Response(expectation) if expectation.then else _Invariant(expectation)
 
-    def look(self, moment: Moment) -> None:
+    def look(self, moment: CueContext) -> None:
         if fired := self.cue.fires(moment):
             self.fired_s.append(moment.now_s)
         if not self._failure:
@@ -78,7 +78,7 @@ class Check:
             return self._too_soon(end, self.until_s)
         return self._conclude(end)
 
-    def _follow(self, moment: Moment, fired: bool) -> None:
+    def _follow(self, moment: CueContext, fired: bool) -> None:
         """Called whenever a condition has changed or a time is up."""
 
     def _conclude(self, end: End) -> Outcome:
@@ -120,9 +120,9 @@ class _Response(Check):
         self._since_s, self._held = 0.0, False
         self._responses: list[tuple[float, float]] = []  # how long each took, and when
 
-    def _follow(self, moment: Moment, fired: bool) -> None:
+    def _follow(self, moment: CueContext, fired: bool) -> None:
         now_s, within_s = moment.now_s, self.expectation.within_s or 0
-        held, self._held = self._held, bool(moment.lookout.holds(self.conditions))
+        held, self._held = self._held, bool(moment.watcher.holds(self.conditions))
         already = self._held and (held or now_s == 0) and not self.expectation.not_before_s
         if fired and not already and self.until_s == math.inf:
             self._since_s, self.until_s = now_s, now_s + within_s
@@ -134,7 +134,7 @@ class _Response(Check):
             self._failure = self._says("fail", message, now_s, took_s)
         elif self._held and now_s <= self.until_s + _ROUNDING_S:
             self._responses.append((took_s, now_s))
-            self._caveat = self._caveat or moment.lookout.imposed(self.conditions)
+            self._caveat = self._caveat or moment.watcher.imposed(self.conditions)
             self.until_s = math.inf
         elif moment.has_reached(self.until_s):
             message = f"not met {within_s:g} s after {trigger}{_readings(moment, self.conditions)}"
@@ -162,7 +162,7 @@ class _Invariant(Check):
         self._blind: set[tuple[Condition, ...]] = set()  # the parts that now have no value,
         self._why = ""  # and why one last had none
 
-    def _follow(self, moment: Moment, fired: bool) -> None:
+    def _follow(self, moment: CueContext, fired: bool) -> None:
         now_s, was_open = moment.now_s, self._opened_s is not None
         for part in self._parts:
             judged = was_open and part not in self._blind
@@ -172,14 +172,14 @@ class _Invariant(Check):
             self.until_s = now_s + (self.expectation.for_s or math.inf)
         self._looked_s, self._blind = now_s, set()
         for part in self._parts if self._opened_s is not None else ():
-            if (holds := moment.lookout.holds(part)) is None:
+            if (holds := moment.watcher.holds(part)) is None:
                 self._blind.add(part)
                 self._why = _no_value(moment, part)
             elif holds != bool(self.expectation.always):
                 message = f"broken at {now_s:.2f} s{_readings(moment, part)}"
                 self._failure = self._says("fail", message, now_s)
             else:
-                self._caveat = self._caveat or moment.lookout.imposed(part) * bool(holds)
+                self._caveat = self._caveat or moment.watcher.imposed(part) * bool(holds)
         if moment.has_reached(self.until_s):
             least_s = min((self.expectation.for_s or 0) / 2, now_s - (self._opened_s or 0))
             self._failure = self._failure or self._close(least_s)
@@ -237,12 +237,12 @@ class Reported(Check):
         return self._says(verdict, f"{first.message}, after {took_s:.2f} s", first.t_s, *all_s)
 
 
-def _no_value(moment: Moment, conditions: Sequence[Condition]) -> str:
-    blind = next(each for each in conditions if math.isnan(moment.lookout.value(each)))
-    return f"{blind.subject} had no value, as {moment.lookout.why_no_value(blind)}"
+def _no_value(moment: CueContext, conditions: Sequence[Condition]) -> str:
+    blind = next(each for each in conditions if math.isnan(moment.watcher.value(each)))
+    return f"{blind.subject} had no value, as {moment.watcher.why_no_value(blind)}"
 
 
-def _readings(moment: Moment, conditions: Sequence[Condition]) -> str:
-    if moment.lookout.holds(conditions) is None:
+def _readings(moment: CueContext, conditions: Sequence[Condition]) -> str:
+    if moment.watcher.holds(conditions) is None:
         return f"; {_no_value(moment, conditions)}"
-    return "".join(f"; {c.signal} was {moment.lookout.value(c):.6g}" for c in conditions)
+    return "".join(f"; {c.signal} was {moment.watcher.value(c):.6g}" for c in conditions)

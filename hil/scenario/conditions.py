@@ -80,8 +80,8 @@ class Reading(OnLine):
             return extent.block(self.block) if self.block else extent.points(self.points or 0)
         return (self.train or 1) - 1
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().validate_for(extent)
         owner = SIGNALS[self.signal].owner
         for key, names in _OWNER_OF_KEY.items():
             if names == owner and getattr(self, key) is None:
@@ -108,8 +108,8 @@ class Condition(Reading):
             math.inf if self.below is None else math.nextafter(self.below, -math.inf),
         )
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().validate_for(extent)
         yield from list(self._bad_bounds()) or self._never_holds(extent)
 
     def always_holds(self, extent: Extent) -> bool:

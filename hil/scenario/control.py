@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.monitor.verdict import Violation, violations
-from hil.scenario.history import History, Span
+from hil.scenario.history import ActionSpan, History
 from railmodel.errors import InputError
 
 _LATER_S = 120.0  # a train may reach the same place this much later without them
@@ -20,7 +20,7 @@ class Controls:
         self._until_s = max((violation.t_s for violation in found), default=0.0) + _LATER_S
         self._found: dict[tuple[int, ...], set[tuple[object, ...]]] = {}
 
-    def happens_without(self, violation: Violation, causes: Sequence[Span]) -> bool:
+    def happens_without(self, violation: Violation, causes: Sequence[ActionSpan]) -> bool:
         """Whether the same train then makes the same kind of breach in the same block."""
         given = enumerate(self._history.given)
         kept = tuple(n for n, each in given if each.span not in causes and each.t_s < violation.t_s)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hil.scenario.lookout import Lookout
 from hil.scenario.model import Trigger
+from hil.scenario.watcher import ConditionWatcher
 
 
-class Moment(NamedTuple):
+class CueContext(NamedTuple):
     now_s: float
     step_s: float
-    lookout: Lookout
+    watcher: ConditionWatcher
     happened: Mapping[str, float]  # the named events so far
 
     def has_reached(self, time_s: float) -> bool:
@@ -27,12 +27,12 @@ class Cue:
         self._held = False
         self._due_s: list[float] = []
 
-    def fires(self, moment: Moment) -> bool:
+    def fires(self, moment: CueContext) -> bool:
         trigger = self._trigger
         holds = bool(
             moment.has_reached(trigger.at_s or 0)
             and (trigger.after is None or trigger.after in moment.happened)
-            and moment.lookout.holds(self.conditions)
+            and moment.watcher.holds(self.conditions)
         )
         if holds and not self._held:
             self._due_s.append(moment.now_s + trigger.delay_s)
@@ -41,6 +41,6 @@ class Cue:
         fired, self._due_s = len(waiting) < len(self._due_s), waiting
         return fired
 
-    def wake_at_s(self, moment: Moment) -> float:
+    def wake_at_s(self, moment: CueContext) -> float:
         at_s = self._trigger.at_s or 0
         return min([math.inf if moment.has_reached(at_s) else at_s, *self._due_s])

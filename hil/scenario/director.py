@@ -5,21 +5,21 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from hil.actions import BaseAction, Lasting
-from hil.actions.apply import apply
+from hil.actions import BaseAction, Persistent
 from hil.actions.threats import LinkFault
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import Ending, run_bench
 from hil.bench.result import findings, judged_result
 from hil.monitor.verdict import Violation
 from hil.scenario.checks import Check, End, Outcome, Reported
-from hil.scenario.cues import Cue, Moment
-from hil.scenario.history import NO_EFFECT, History, Span
-from hil.scenario.lookout import Lookout
+from hil.scenario.cues import Cue, CueContext
+from hil.scenario.history import NO_EFFECT, ActionSpan, History
 from hil.scenario.model import Scenario, ScenarioEvent
 from hil.scenario.traceability import Played, traceability
 from hil.scenario.waivers import Waivers
+from hil.scenario.watcher import ConditionWatcher
 from railmodel.errors import InputError
 
 
@@ -31,7 +31,9 @@ class _Act:
         self.began_s: float | None = None
         self.ends_s = math.inf
         self.refusal = ""
-        self.spans: list[Span] = []  # more than one, if another event stood in its place a while
+        self.spans: list[
+            ActionSpan
+        ] = []  # more than one, if another event stood in its place a while
 
 
 class Director:
@@ -39,7 +41,7 @@ class Director:
 
     def __init__(self, bench: Bench, scenario: Scenario, duration_s: float | None = None) -> None:
         """`duration_s` stands in place of the scenario's own."""
-        self._bench, self._scenario, self._lookout = bench, scenario, Lookout(bench)
+        self._bench, self._scenario, self._watcher = bench, scenario, ConditionWatcher(bench)
         self._duration_s = duration_s or scenario.duration_s or math.inf
         self._acts = [_Act(event) for event in scenario.events]
         self._checks = [Check.of(expectation) for expectation in scenario.expect]
@@ -55,7 +57,7 @@ class Director:
             *(c for check in self._checks for c in (*check.cue.conditions, *check.conditions)),
         ]
         bench.advance_to(0.0)
-        self._lookout.watch(conditions)
+        self._watcher.watch(conditions)
         self._look()
 
     def direct(self) -> None:
@@ -94,7 +96,7 @@ class Director:
         return result | {"traceability": traceability([Played(scenario.name, scenario, result)])}
 
     def _look(self, acting: bool = True) -> None:
-        moment = Moment(self._bench.now_s, self._bench.step_s, self._lookout, self._happened)
+        moment = CueContext(self._bench.now_s, self._bench.step_s, self._watcher, self._happened)
         for act in self._acts if acting else ():
             self._play(act, moment)
         for check in self._checks:
@@ -107,22 +109,22 @@ class Director:
             *(min(check.cue.wake_at_s(moment), check.until_s) for check in self._checks),
         ]
         self._alarm_s = min(alarms_s, default=math.inf)
-        self._lookout.sleep_until(self._alarm_s)
+        self._watcher.sleep_until(self._alarm_s)
 
-    def _play(self, act: _Act, moment: Moment) -> None:
+    def _play(self, act: _Act, moment: CueContext) -> None:
         event = act.event
         if act.began_s is None and act.cue.fires(moment):
             act.began_s = self._happened[event.name] = moment.now_s
             act.ends_s = moment.now_s + (event.for_s or math.inf)
             self._begin(act)
-        elif moment.has_reached(act.ends_s) and isinstance(event.action, Lasting):
+        elif moment.has_reached(act.ends_s) and isinstance(event.action, Persistent):
             act.ends_s = math.inf
             self._end(act, event.action)
 
     def _begin(self, act: _Act) -> None:
         action = act.event.action
         self._apply(act, action)
-        if isinstance(action, Lasting):
+        if isinstance(action, Persistent):
             stack = self._in_force.setdefault(action.subject(self._history.extent), [])
             if stack and action.active:
                 until = "for a time" if act.event.for_s else "from then on"
@@ -132,7 +134,7 @@ class Director:
                 )
             stack[:] = [*stack, act] if action.active else []
 
-    def _end(self, act: _Act, action: Lasting) -> None:
+    def _end(self, act: _Act, action: Persistent) -> None:
         """An earlier event that it had taken the place of is in force again."""
         stack = self._in_force[action.subject(self._history.extent)]
         was_in_force = stack[-1:] == [act]

@@ -5,22 +5,22 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hil.actions import BaseAction, Extent, Lasting, orders, parse_action, routes
-from hil.actions.apply import extent_of
+from hil.actions import BaseAction, Extent, Persistent, orders, parse_action, routes
+from hil.bench.apply import extent_of
 from hil.bench.bench import Bench
-from hil.bench.defects import Felt
 from hil.bench.events import Event, TimeOut
-from hil.bench.world import EventRecord, Happening
+from hil.plant.faults import Influence
+from hil.plant.world import EventKind, EventRecord
 from hil.scenario.traces import last_trace, ways_felt
 
 NO_EFFECT = "it had no effect, so it tests nothing; mark it `latent` if that is meant"
 _FADES_S = 0.25  # an influence is logged as over only at a later sample
 _MOST_ALIKE = 1000  # time-outs that are kept, so that a flapping link cannot fill the memory
-_BEGINS_A_LEG = (Happening.PLACED, Happening.DEPARTED, Happening.RAN_THROUGH)
+_BEGINS_A_LEG = (EventKind.PLACED, EventKind.DEPARTED, EventKind.RAN_THROUGH)
 
 
 @dataclass(eq=False)
-class Span:
+class ActionSpan:
     """An order or a fault, for as long as it was in force."""
 
     action: BaseAction
@@ -33,10 +33,10 @@ class Span:
         return f"{self.action} at {self.began_s:.2f} s"
 
 
-class Given(NamedTuple):
+class GivenAction(NamedTuple):
     t_s: float
     action: BaseAction
-    span: Span | None  # one that only ends another has none
+    span: ActionSpan | None  # one that only ends another has none
 
 
 class History:
@@ -44,29 +44,31 @@ class History:
 
     def __init__(self, bench: Bench) -> None:
         self.bench, self.extent = bench, extent_of(bench)
-        self.given: list[Given] = []
+        self.given: list[GivenAction] = []
         self.time_outs: list[TimeOut] = []
         self.more_time_outs = False  # than were kept
         self.trips: dict[int, list[tuple[float, int]]] = defaultdict(list)  # when, and the reason
         self._legs_s: dict[int, list[float]] = defaultdict(list)
-        self._felt: dict[tuple[int, Felt], list[list[float]]] = defaultdict(list)  # from and to
-        self._lasting: dict[object, Span] = {}
+        self._felt: dict[tuple[int, Influence], list[list[float]]] = defaultdict(
+            list
+        )  # from and to
+        self._lasting: dict[object, ActionSpan] = {}
         self._alike = Counter[object]()
         bench.on_event.append(self._note_event)
         bench.on_record.append(self._note_record)
 
     @property
-    def spans(self) -> list[Span]:
+    def spans(self) -> list[ActionSpan]:
         return [span for _, _, span in self.given if span]
 
-    def felt(self, train: int, way: Felt, from_s: float, to_s: float) -> bool:
+    def felt(self, train: int, way: Influence, from_s: float, to_s: float) -> bool:
         """Whether a train felt an influence at some time between these."""
         return from_s <= to_s and any(
             start_s <= to_s and (start_s > from_s or end_s > from_s + _FADES_S)
             for start_s, end_s in self._felt[train, way]
         )
 
-    def took_effect(self, span: Span) -> bool:
+    def took_effect(self, span: ActionSpan) -> bool:
         """Whether a fault has made any difference: to its train, to the track, or to a frame."""
         if ways := ways_felt(span.action):
             train, to_s = getattr(span.action, "train", 0), span.ended_s + self.bench.step_s
@@ -95,19 +97,19 @@ class History:
         if earlier := self._lasting.pop(subject, None):
             earlier.ended_s, earlier.trace_after = t_s, last_trace(self.bench, earlier.action)
         ended_s = math.inf if subject else t_s + getattr(action, "down_s", 0)
-        span = Span(action, t_s, ended_s, last_trace(self.bench, action)) if on else None
+        span = ActionSpan(action, t_s, ended_s, last_trace(self.bench, action)) if on else None
         if span and subject:
             self._lasting[subject] = span
-        self.given.append(Given(t_s, action, span))
+        self.given.append(GivenAction(t_s, action, span))
 
     def _note_record(self, record: EventRecord) -> None:
         train, t_s = int(record.train), round(float(record.t_s), 3)
-        if record.happening == Happening.EMERGENCY_BRAKE:
+        if record.kind == EventKind.EMERGENCY_BRAKE:
             self.trips[train].append((t_s, int(record.value)))
-        elif record.happening in _BEGINS_A_LEG:
+        elif record.kind in _BEGINS_A_LEG:
             self._legs_s[train].append(t_s)
-        elif record.happening in (Happening.FELT, Happening.WITHDRAWN):
-            for way in Felt:
+        elif record.kind in (EventKind.FELT, EventKind.WITHDRAWN):
+            for way in Influence:
                 _extend(self._felt[train, way], t_s, bool(record.value >> way & 1))
 
 
@@ -121,7 +123,7 @@ def _extend(intervals: list[list[float]], t_s: float, present: bool) -> None:
 
 def _switch(action: BaseAction, extent: Extent) -> tuple[object, bool]:
     """What an action switches until further notice, if anything, and whether it is a start."""
-    if isinstance(action, Lasting):
+    if isinstance(action, Persistent):
         return action.subject(extent), action.active
     if isinstance(action, routes.AutomaticRouting):
         return (action.do, extent.junction(action.junction)), not action.active

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 from hil.actions.base import Extent, checked_against, unknown
-from hil.bench.service import Service
+from hil.plant.service import Service
 from hil.scenario.model import Scenario
 from railmodel.errors import InputError, Problem
 from railmodel.files import Document, InputWarning

@@ -6,16 +6,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hil.actions import Action, BaseAction, Lasting, faults, forcing, orders
+from hil.actions import Action, BaseAction, Persistent, faults, forcing, orders
 from hil.actions.base import Extent, OnLine, Place, TrainNumber
-from hil.monitor.findings import Kind
+from hil.monitor.findings import ViolationKind
 from hil.monitor.verdict import Violation
 from hil.scenario.conditions import LISTED, Condition, Conditions, contradiction, one_of
 from hil.scenario.trains import ScenarioTrain
 from railmodel.schema import Fault, Model, Name, Position, reject
 from trackside.signalling import floor_code
 
-VIOLATIONS = (*(kind.name.lower() for kind in Kind), "stalled", "not_started", "time_out")
+VIOLATIONS = (*(kind.name.lower() for kind in ViolationKind), "stalled", "not_started", "time_out")
 DEMANDS = ("then", "always", "never", "never_together", "neither", "violation")
 
 Seconds = Annotated[float, Field(ge=0, le=1e7)]
@@ -56,8 +56,8 @@ class Trigger(OnLine):
             Condition(signal="inbound", train=self.train, equals=self.inbound),
         )
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().validate_for(extent)
         if cause := contradiction(self.when, extent):
             yield ("when",), cause
         if self.at_m is not None and self.train is None:
@@ -93,7 +93,7 @@ class ScenarioEvent(Trigger):
 
     @model_validator(mode="after")
     def _can_end(self) -> Self:
-        if self.for_s and not (isinstance(self.action, Lasting) and self.action.active):
+        if self.for_s and not (isinstance(self.action, Persistent) and self.action.active):
             reject([(("for_s",), f"{self.action} is over at once, so it cannot last")])
         if self.latent and not self.action.is_fault:
             reject([(("latent",), f"is for a fault, and {self.action.do} is an order")])
@@ -144,9 +144,9 @@ class Tolerance(Breach):
         in_time = self.from_s <= max(violation.t_s, 0) and last_s <= (self.to_s or math.inf)
         return in_time and super().covers(violation, extent)
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := list(super().misfits(extent)))
-        if self.to_block and not misfits and not (self.block and self._blocks(extent)):
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from (validate_for := list(super().validate_for(extent)))
+        if self.to_block and not validate_for and not (self.block and self._blocks(extent)):
             yield ("to_block",), "needs a `block` in rear of it"
 
     def _lies_here(self, violation: Violation, extent: Extent) -> bool:
@@ -208,8 +208,8 @@ class Expectation(Trigger):
             reject([(("not_before_s",), "must not be later than `within_s`")])
         return self
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().validate_for(extent)
         if not self.neither and (cause := contradiction(self.demanded, extent)):
             hint = "; to forbid each of them, write `neither`" * (not (self.then or self.always))
             yield (self.kind,), cause + hint
@@ -261,8 +261,8 @@ class Scenario(OnLine):
         expected = [each.violation for each in self.expect if each.violation]
         return any(each.kind == "stalled" for each in (*self.tolerate, *expected))
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from super().misfits(extent)
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from super().validate_for(extent)
         injected_kmh = injected_codes(event.action for event in self.events)
         for section, rows in ("events", self.events), ("expect", self.expect):
             for number, row in enumerate(rows):

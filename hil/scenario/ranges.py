@@ -37,7 +37,7 @@ def range_of(signal: Signal, extent: Extent) -> tuple[float, float]:
 
 def codes_of(extent: Extent) -> set[float]:
     """Every code that sound equipment shows with no order in force."""
-    from trackside.signalling import ON_SIGHT_KMH  # these import the compiler
+    from trackside.systems import ON_SIGHT_KMH  # these import the compiler
     from trackside.train_class import for_good_brakes
 
     if not (layout := extent.layout):
@@ -47,7 +47,7 @@ def codes_of(extent: Extent) -> set[float]:
     codes_kmh.update(float(block.civil_kmh) for block in layout.blocks)
     if signalling.good_brakes:
         codes_kmh.update(for_good_brakes(layout).table.rank_kmh.tolist())
-    return codes_kmh | ({ON_SIGHT_KMH} if signalling.system == "lineside" else set())
+    return codes_kmh | ({ON_SIGHT_KMH} if signalling.rules.lineside_signals else set())
 
 
 def _ends_m(extent: Extent) -> tuple[float, float]:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from hil.bench.bench import Bench
-from hil.bench.world import Sample
 from hil.monitor.limits import LIMITS, OF_JUNCTIONS, OF_STOPS, OF_TWO_TRAINS
-from hil.reports import Case, Chart, Record, TrackBlock, trace_chart
+from hil.plant.world import Sample
+from hil.reports import Case, Chart, ObservationTable, TrackBlock, trace_chart
 from railmodel.records import Table, columns
 from railmodel.units import KMH
 
@@ -54,7 +54,7 @@ def run_cases(result: Row, samples: Table[Sample] | None = None) -> list[Case]:
     )
 
 
-def monitor_record(results: Sequence[Row], has_junctions: bool) -> Record:
+def monitor_record(results: Sequence[Row], has_junctions: bool) -> ObservationTable:
     """Every check of the monitor with its limit, and what the runs made of it."""
     counted, waived = (
         Counter(each["kind"] for result in results for each in result.get(key, ()))
@@ -73,7 +73,7 @@ def monitor_record(results: Sequence[Row], has_junctions: bool) -> Record:
     note = (
         "Not tested are those that need a second train, a junction or a stop, where there was none."
     )
-    return Record(
+    return ObservationTable(
         "The monitor's checks", ("Check", "Limit", "Not waived", "Waived", "Verdict"), rows, note
     )
 
@@ -87,7 +87,9 @@ def block_verdicts(results: Sequence[Row], entered: set[int], blocks: int) -> di
     return verdicts
 
 
-def block_record(bench: Bench, samples: Table[Sample], track: Sequence[TrackBlock]) -> Record:
+def block_record(
+    bench: Bench, samples: Table[Sample], track: Sequence[TrackBlock]
+) -> ObservationTable:
     """What the trains met in each block, beside what the plan allows there."""
     trace, rows = columns(samples), []
     traced = set(trace["block"].tolist())
@@ -107,7 +109,7 @@ def block_record(bench: Bench, samples: Table[Sample], track: Sequence[TrackBloc
     header = ["Block", "Platform", "Civil code", "Highest code shown", "Running code"]
     header += ["Highest speed", "Shortest headway s", "Verdict"]
     note = "In km/h. A code is a target for the end of its block, so a train may enter faster."
-    return Record("Each block", header, rows, note)
+    return ObservationTable("Each block", header, rows, note)
 
 
 def _outcome_case(outcome: Row, group: str, chart: Callable[[Row], Chart | None]) -> Case:

@@ -7,16 +7,16 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
 from hil.actions.base import checked_against
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.monitor.verdict import Violation, unwritten, violations
 from hil.scenario.conditions import Condition, Reading
-from hil.scenario.history import NO_EFFECT, History, Span
-from hil.scenario.lookout import Lookout
+from hil.scenario.history import NO_EFFECT, ActionSpan, History
 from hil.scenario.model import Tolerance, injected_codes
 from hil.scenario.waivers import Waivers
+from hil.scenario.watcher import ConditionWatcher
 from railmodel.errors import BenchError, InputError, Problem
 from railmodel.files.document import validate
 from railmodel.schema import Model
@@ -30,9 +30,9 @@ class BenchSession:
     """Time passes only in `wait`, `until` and `holds`. Signals and actions are a scenario's."""
 
     def __init__(self, bench: Bench) -> None:
-        self._bench, self._lookout, self._history = bench, Lookout(bench), History(bench)
+        self._bench, self._watcher, self._history = bench, ConditionWatcher(bench), History(bench)
         self._tolerated: list[Tolerance] = []
-        self._latent: list[Span] = []
+        self._latent: list[ActionSpan] = []
         self._unfinished: list[str] = []  # the calls that have been made, and not awaited
         self._failed_aside: list[str] = []
         self._running = False
@@ -69,8 +69,8 @@ class BenchSession:
     def read(self, signal: str, /, **whose: Any) -> float:
         """A flag reads 0 or 1. A signal that has no value fails the test."""
         reading = self._parse(Reading, {"signal": signal, **whose})
-        self._lookout.watch([reading])
-        if math.isnan(value := self._lookout.value(reading)):
+        self._watcher.watch([reading])
+        if math.isnan(value := self._watcher.value(reading)):
             raise AssertionError(f"{reading.subject}: {self._reading(reading)}")
         return value
 
@@ -152,14 +152,14 @@ class BenchSession:
         return run()
 
     async def _wait(self, seconds: float) -> None:
-        self._lookout.watch([])
+        self._watcher.watch([])
         await self._run(seconds, None, None)
 
     async def _until(
         self, signal: str, keys: dict[str, Any], least_s: float, most_s: float
     ) -> float:
         watched, start_s = self._watch(signal, keys), self.now_s
-        if self._lookout.holds([watched]):
+        if self._watcher.holds([watched]):
             raise AssertionError(f"{watched} already, which shows no response")
         if not await self._run(most_s, watched, False):
             raise AssertionError(f"not within {most_s:g} s: {watched}; {self._reading(watched)}")
@@ -185,13 +185,13 @@ class BenchSession:
         injected_kmh = injected_codes(span.action for span in self._history.spans)
         for (key, *_), cause in watched.misses_every_code(self._history.extent, injected_kmh):
             raise InputError.at(str(key), cause)
-        self._lookout.watch([watched])
+        self._watcher.watch([watched])
         return watched
 
     def _reading(self, watched: Reading) -> str:
-        if math.isnan(value := self._lookout.value(watched)):
+        if math.isnan(value := self._watcher.value(watched)):
             return (
-                f"at {self.now_s:.2f} s it had no value, as {self._lookout.why_no_value(watched)}"
+                f"at {self.now_s:.2f} s it had no value, as {self._watcher.why_no_value(watched)}"
             )
         return f"at {self.now_s:.2f} s it was {value:.6g}"
 
@@ -201,7 +201,7 @@ class BenchSession:
         if not 0 < seconds < math.inf:
             raise InputError.at("time", f"must be a number of seconds above 0, not {seconds}")
         last = int(clock.tick) + math.floor(seconds / bench.step_s + 1e-6)
-        while not (watched and bool(self._lookout.holds([watched])) != held):
+        while not (watched and bool(self._watcher.holds([watched])) != held):
             if bench.faults:
                 raise BenchError(bench.faults)
             if clock.tick >= last:
@@ -210,13 +210,13 @@ class BenchSession:
                 raise AssertionError(f"the run was over at {self.now_s:.2f} s, before: {watched}")
             if bench.over:
                 return False
-            self._lookout.sleep_until(math.inf)
+            self._watcher.sleep_until(math.inf)
             bench.advance(
                 min(1 if bench.real_time else _TICKS_BETWEEN_TURNS, last - int(clock.tick))
             )
             await asyncio.sleep(0)
             if watched:
-                self._lookout.watch([watched])  # another task may have read a signal
+                self._watcher.watch([watched])  # another task may have read a signal
         return True
 
 

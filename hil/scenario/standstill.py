@@ -3,10 +3,10 @@
 import math
 
 from hil.actions import orders
-from hil.bench.signals import is_signalled_to_stop
 from hil.monitor.verdict import Violation
+from hil.plant.cab_signal import is_signalled_to_stop
 from hil.scenario.causes import ANY, Causes
-from hil.scenario.history import Span
+from hil.scenario.history import ActionSpan
 from railmodel.wires import MODE_ATO
 
 _RESTART_S = 30.0  # for a train to get going once what kept it has ended
@@ -18,7 +18,7 @@ class Standstill:
         self._world = causes.history.bench.world
         self._now_s = round(causes.history.bench.now_s, 3)
 
-    def causes_of(self, violation: Violation) -> list[Span]:
+    def causes_of(self, violation: Violation) -> list[ActionSpan]:
         """For a stall, or a train that never got away. A stall needs one for every train."""
         on_line = [index for index, train in enumerate(self._world.trains) if train.on_line]
         if violation.train:
@@ -28,7 +28,7 @@ class Standstill:
             return []
         return list(dict.fromkeys(span for spans in kept.values() for span in spans))
 
-    def _keeping(self, index: int) -> list[Span]:
+    def _keeping(self, index: int) -> list[ActionSpan]:
         train, inputs, now_s = (
             self._world.trains[index],
             self._world.onboard[index].inputs,
@@ -51,7 +51,7 @@ class Standstill:
             spans += self._latching(head)
         return list(dict.fromkeys(spans))
 
-    def _latching(self, head: int) -> list[Span]:
+    def _latching(self, head: int) -> list[ActionSpan]:
         """The faults that have left a block ahead latched."""
         latched = [
             index

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from hil.actions.base import Extent, OnLine, Place
-from hil.bench.service import Service
+from hil.plant.service import Service
 from railmodel.schema import FASTEST_KMH, Fault, Position
 from railmodel.sensors import WHEEL_WEAR
 from trackside.layout import Layout
-from trackside.yard import lay_trackwork
+from trackside.trackwork import lay_trackwork
 
 
 class ScenarioTrain(OnLine):
@@ -51,9 +51,9 @@ class ScenarioTrain(OnLine):
             start_kmh=self.speed_kmh,
         )
 
-    def misfits(self, extent: Extent) -> Iterator[Fault]:
-        yield from (misfits := [*super().misfits(extent), *self._misplaced_keys(extent)])
-        if misfits or not (layout := extent.layout):
+    def validate_for(self, extent: Extent) -> Iterator[Fault]:
+        yield from (validate_for := [*super().validate_for(extent), *self._misplaced_keys(extent)])
+        if validate_for or not (layout := extent.layout):
             return
         if self.speed_kmh > (top_kmh := layout.plan.train.top_speed_kmh):
             yield ("speed_kmh",), f"is above the train's top speed of {top_kmh:g} km/h"
@@ -91,8 +91,9 @@ class ScenarioTrain(OnLine):
             first_m, last_m = (layout.mirror.chainage_m(own_m[end]) for end in (0, -1))
             yield f"must lie between the first stop and the last: {first_m:g} to {last_m:g} m"
             return
-        for yard, work in zip(layout.yards, lay_trackwork(layout), strict=True):
+        for junction, work in zip(layout.junctions, lay_trackwork(layout), strict=True):
             clear_m = work.exit_m + work.points_m + layout.plan.train.length_m
             arriving = work.entry_m <= head_m <= work.platform_end_m
             if arriving or stops_m[work.departure] <= head_m < clear_m:
-                yield f"is within the junction of {yard.name}, where a train starts only from rest"
+                place = f"the junction of {junction.name}"
+                yield f"is within {place}, where a train starts only from rest"

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from hil.monitor.verdict import Violation
 from hil.scenario.causes import Causes
 from hil.scenario.control import Controls
-from hil.scenario.history import History, Span
+from hil.scenario.history import ActionSpan, History
 from hil.scenario.model import VIOLATIONS, Tolerance
 from hil.scenario.standstill import Standstill
 
@@ -33,9 +33,9 @@ class Waivers:
         self.found = sorted([*others, *self._time_outs], key=lambda violation: violation.t_s)
         self.reasons: dict[Violation, str] = {}
         self.remarks: list[str] = []
-        self._known: dict[Violation, list[Span]] = {}
+        self._known: dict[Violation, list[ActionSpan]] = {}
 
-    def causes_of(self, violation: Violation) -> list[Span]:
+    def causes_of(self, violation: Violation) -> list[ActionSpan]:
         if violation not in self._known:
             self._known[violation] = self._find_causes(violation)
         return self._known[violation]
@@ -86,7 +86,7 @@ class Waivers:
             why = f"it follows {_named(causes)}" if causes else "no order or fault explains it"
             self.reasons[violation] = f"{reason}; {why}"
 
-    def _find_causes(self, violation: Violation) -> list[Span]:
+    def _find_causes(self, violation: Violation) -> list[ActionSpan]:
         if violation.kind in _OF_STANDING:
             return Standstill(self._causes).causes_of(violation)
         if violation.kind == "time_out":
@@ -95,6 +95,6 @@ class Waivers:
         return self._causes.of(violation)
 
 
-def _named(causes: Sequence[Span]) -> str:
+def _named(causes: Sequence[ActionSpan]) -> str:
     more = len(causes) - _MOST_CAUSES_NAMED
     return " and ".join([*map(str, causes[:_MOST_CAUSES_NAMED]), *[f"{more} more"] * (more > 0)])

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from hil.actions.base import Extent
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
-from hil.bench.world import Sample
 from hil.monitor.verdict import violations
+from hil.plant.world import Sample
 from hil.recording.journal import Journal, Row
 from hil.scenario.loading import services_of
 from hil.training.exercise import Exercise

@@ -50,7 +50,7 @@ def staff_on_the_track(line: Ground) -> Words:
 def person_on_the_track(line: Ground) -> Words:
     platform, seen_s, clear_s = line.platform(2), 10, 150
     closed = of_block(platform, "absolute_stop")
-    if line.layout.plan.signalling.system in ("closing-in", "lineside"):  # no absolute stop code
+    if line.layout.plan.signalling.rules.sends_authority:  # no absolute stop code
         closed = of_block(platform, "code_kmh", equals=0)
     return {
         "name": "Person on the track",

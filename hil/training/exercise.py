@@ -11,7 +11,7 @@ from railmodel.schema import Model, Name, reject
 LONGEST_S = 7200
 
 
-class Call(Model):
+class RadioCall(Model):
     """A message that the trainee gets during the exercise."""
 
     at_s: Seconds
@@ -32,7 +32,7 @@ class Exercise(Scenario):
     step_s: None = None
     """An exercise runs at the bench's usual step."""
     duration_s: float = Field(default=1800, gt=0, le=LONGEST_S)
-    calls: tuple[Call, ...] = ()
+    calls: tuple[RadioCall, ...] = ()
     answer: tuple[ScenarioEvent, ...] = ()
     """What a good trainee does besides driving. Only the model run is given it."""
 

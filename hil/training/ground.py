@@ -5,7 +5,7 @@ from typing import Any
 
 from hil.actions.base import Extent
 from hil.bench.circulation import circulating_service, trip_times_s, trips_within
-from hil.bench.service import Service, regular_service
+from hil.plant.service import Service, regular_service
 from raildesign.headway.railway import Headways, railway_headways
 from raildesign.theory.handbook import planned_headway_s
 from trackside.layout import Layout

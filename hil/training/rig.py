@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from hil.actions.apply import apply
 from hil.actions.base import unknown
 from hil.actions.orders import Cab
 from hil.api.access import Refusal
 from hil.api.desk import CAB_SILENT_AFTER_S, Handler
-from hil.api.observer import Observer
+from hil.api.observer import RunObserver
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.recording.journal import Row
 from hil.scenario.model import Scenario
@@ -20,8 +20,8 @@ from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
 from hil.training.exercise import Exercise
 from hil.training.ground import Ground
-from hil.training.metronome import Metronome
-from hil.training.session import Moment, Session
+from hil.training.pausable_clock import PausableClock
+from hil.training.session import SavePoint, Session
 from raildesign.evaluate import BENCH_STEP_S
 from railmodel.errors import InputError, Problem
 from railmodel.files.document import validate
@@ -31,15 +31,17 @@ _PRACTICE = Scenario(name="Free practice")
 _SUMMARY = ("number", "name", "role", "score", "verdict", "run")
 
 
-class Rig:
-    def __init__(self, ground: Ground, exercises: Sequence[Exercise], observer: Observer) -> None:
+class TrainingRig:
+    def __init__(
+        self, ground: Ground, exercises: Sequence[Exercise], observer: RunObserver
+    ) -> None:
         assert observer.publisher
         self.debriefs: list[Row] = []
         self._layout, self._day_service = ground.layout, ground.day_service()
         self._observer = observer
         self._exercises = {exercise.name: exercise for exercise in exercises}
         self._models: dict[str, Attempt] = {}
-        self._desk, self._clock = observer.publisher.desk, Metronome(BENCH_STEP_S)
+        self._desk, self._clock = observer.publisher.desk, PausableClock(BENCH_STEP_S)
         self._rewinds, self._over = 0, False
         self._next: Callable[[], None] | None = None  # slow work, done once its command is answered
         self._session = self._open(_PRACTICE)
@@ -115,13 +117,13 @@ class Rig:
             raise Refusal(409, f"{MOST_MOMENTS} moments are already saved")
         self._moments.append(self._moment())
 
-    def _moment(self) -> Moment:
+    def _moment(self) -> SavePoint:
         return self._session.moment()._replace(cabs=self._desk.cabs)
 
     def _go_back(self, command: commands.GoBack) -> None:
         self._next = partial(self._return_to, _numbered("moment", self._moments, command.moment))
 
-    def _return_to(self, moment: Moment) -> None:
+    def _return_to(self, moment: SavePoint) -> None:
         self._session.bench.close()
         self._session = self._open(self._session.scenario)
         self._session.return_to(moment)

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.bench.loop import Ending
-from hil.bench.service import Service
+from hil.plant.service import Service
 from hil.recording.journal import Row
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
@@ -18,7 +18,7 @@ from trackside.layout import Layout
 _STRIDE_S = 1.0  # the furthest that a session can run past its ending
 
 
-class Moment(NamedTuple):
+class SavePoint(NamedTuple):
     t_s: float
     commands: Sequence[Event]  # all that people had given by then
     cabs: Sequence[int] = ()  # the trains that had a driver at a desk
@@ -59,10 +59,10 @@ class Session:
             self._director.direct()
             self._directing = False
 
-    def moment(self) -> Moment:
-        return Moment(self.bench.now_s, tuple(self.commands))
+    def moment(self) -> SavePoint:
+        return SavePoint(self.bench.now_s, tuple(self.commands))
 
-    def return_to(self, moment: Moment) -> None:
+    def return_to(self, moment: SavePoint) -> None:
         """For a session that has not yet run."""
         for command in moment.commands:
             self.run_to(command.t_s)

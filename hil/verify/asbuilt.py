@@ -8,14 +8,14 @@ from pathlib import Path
 
 from hil.verify import junctions, static
 from hil.verify.control import ControlLines
-from hil.verify.installation import Installation, Result, Section, Survey, Yard
+from hil.verify.installation import Installation, InstalledBlock, InstalledJunction, Result, Survey
 from railmodel.errors import InputError, Problem
-from railmodel.files import LENGTH, NUMBER, SPEED, Column, Row, Table, load_model, read_table
+from railmodel.files import LENGTH, NUMBER, SPEED, Column, Row, SheetTable, load_model, read_table
 from railmodel.records import assign, columns
 from railmodel.schema import FASTEST_KMH
 from trackside.layout import Layout, build_layout
 from trackside.plan import Plan
-from trackside.railway import way_layouts, whole_railway
+from trackside.railway import direction_layouts, whole_railway
 from trackside.train_class import for_good_brakes
 
 _BLOCK = Column("block", NUMBER, ("block no", "block number"))
@@ -36,85 +36,102 @@ _FURTHEST_MOVE_M = 20_000  # of a joint from its planned place; more is another 
 
 
 def planned_installation(plan: Plan) -> Installation:
-    layout, sections = whole_railway(build_layout(plan)), list[Section]()
-    for way, own in enumerate(way_layouts(layout)):
+    layout, sections = whole_railway(build_layout(plan)), list[InstalledBlock]()
+    for direction, own in enumerate(direction_layouts(layout)):
         rows = columns(own.blocks)[["leg", "start_m", "end_m", "civil_kmh", "running_kmh"]].tolist()
         for leg, start_m, end_m, civil_kmh, running_kmh in rows:
             if leg < len(plan.legs) or not plan.line.has_terminals:  # terminals have no run-out
                 number = len(sections) + 1
-                sections.append(Section(number, leg, start_m, end_m, civil_kmh, running_kmh, way))
-    yards = tuple(Yard(**vars(yard)) for yard in layout.yards)
-    return _with_class_codes(Installation(plan, tuple(sections), yards))
+                sections.append(
+                    InstalledBlock(number, leg, start_m, end_m, civil_kmh, running_kmh, direction)
+                )
+    junctions = tuple(InstalledJunction(**vars(junction)) for junction in layout.junctions)
+    return _with_class_codes(Installation(plan, tuple(sections), junctions))
 
 
 def load_installation(plan: str, schedule: Path | None, control_table: Path | None) -> Installation:
-    site, problems = planned_installation(load_model(plan, Plan)), list[Problem]()
+    installation, problems = planned_installation(load_model(plan, Plan)), list[Problem]()
     for path, read in (schedule, _with_schedule), (control_table, _with_control_table):
         try:
-            site = read(site, path) if path else site
+            installation = read(installation, path) if path else installation
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    return site
+    return installation
 
 
 def load_survey(plan: Plan, schedule: Path) -> Survey:
     """An as-built schedule to run trains on. It may be unsafe, but must be possible to lay."""
-    site = _with_schedule(planned_installation(plan), schedule)
-    checked = [check(site) for check in (static.continuity, junctions.platform_joints)]
+    installation = _with_schedule(planned_installation(plan), schedule)
+    checked = [check(installation) for check in (static.continuity, junctions.platform_joints)]
     findings = [
         finding for each in checked if isinstance(each, Result) for finding in each.findings
     ]
     if findings:
         raise InputError(Problem(f"block {f.block}", f.message, str(schedule)) for f in findings)
-    return [astuple(section) for section in site.sections]
+    return [astuple(section) for section in installation.sections]
 
 
 def surveyed_layout(plan: Plan, survey: Survey) -> Layout:
     """The whole railway: as surveyed, or with no survey as planned."""
     if not survey:
         return whole_railway(build_layout(plan))
-    site = planned_installation(plan)
-    sections = tuple(starmap(Section, survey))
-    return layout_as_built(replace(site, sections=sections, scheduled=frozenset()))
+    installation = planned_installation(plan)
+    sections = tuple(starmap(InstalledBlock, survey))
+    return layout_as_built(replace(installation, sections=sections, scheduled=frozenset()))
 
 
-def layout_as_built(site: Installation) -> Layout:
+def layout_as_built(installation: Installation) -> Layout:
     """The whole railway that the bench is built from, and emulated encoders are set up with."""
-    layout = whole_railway(build_layout(site.plan))
-    if site.scheduled is not None:
-        _rebuild(site, layout, site.sections, layout.mirror.offset_m)
-        for way, own in enumerate(layout.ways):
-            _rebuild(site, own, [block for block in site.sections if block.way == way], 0.0)
+    layout = whole_railway(build_layout(installation.plan))
+    if installation.scheduled is not None:
+        _rebuild(installation, layout, installation.sections, layout.mirror.offset_m)
+        for direction, own in enumerate(layout.directions):
+            _rebuild(
+                installation,
+                own,
+                [block for block in installation.sections if block.direction == direction],
+                0.0,
+            )
     return layout
 
 
 def _rebuild(
-    site: Installation, layout: Layout, sections: Sequence[Section], inbound_shift_m: float
+    installation: Installation,
+    layout: Layout,
+    sections: Sequence[InstalledBlock],
+    inbound_shift_m: float,
 ) -> None:
     start_m = sections[0].start_m  # the bench has no track between two blocks
-    terminals = (yard for yard in site.yards if yard.junction.kind == "terminal")
-    buffers_m = {site.platforms[yard.arrival].number: site.buffers_m(yard) for yard in terminals}
+    terminals = (
+        junction for junction in installation.junctions if junction.spec.kind == "terminal"
+    )
+    buffers_m = {
+        installation.platforms[junction.arrival].number: installation.buffers_m(junction)
+        for junction in terminals
+    }
     for block, built in zip(layout.blocks, sections, strict=False):
         end_m = min(built.end_m, buffers_m.get(built.number, math.inf))  # nor any beyond buffers
-        assign(block, start_m=start_m, end_m=end_m + built.way * inbound_shift_m)
+        assign(block, start_m=start_m, end_m=end_m + built.direction * inbound_shift_m)
         assign(block, civil_kmh=built.civil_kmh, running_kmh=built.running_kmh)
-        block.downgrade_permille, start_m = site.fall_permille(built), block.end_m
+        block.downgrade_permille, start_m = installation.fall_permille(built), block.end_m
 
 
-def _with_class_codes(site: Installation) -> Installation:
+def _with_class_codes(installation: Installation) -> Installation:
     """The better class's codes are those that the bench will give it on these blocks."""
-    if site.plan.signalling.good_brakes is None:
-        return site
-    table = for_good_brakes(layout_as_built(site)).table
-    return replace(site, class_codes_kmh=tuple(table.rank_kmh[table.top_rank :: -1].tolist()))
+    if installation.plan.signalling.good_brakes is None:
+        return installation
+    table = for_good_brakes(layout_as_built(installation)).table
+    return replace(
+        installation, class_codes_kmh=tuple(table.rank_kmh[table.top_rank :: -1].tolist())
+    )
 
 
-def _with_schedule(site: Installation, path: Path) -> Installation:
-    """`site` with the blocks that the schedule lists in place of the plan's."""
+def _with_schedule(installation: Installation, path: Path) -> Installation:
+    """`installation` with the blocks that the schedule lists in place of the plan's."""
     table, rows = read_table(path, _SCHEDULE, strict=False), dict[int, Row]()
-    sections = {section.number: section for section in site.sections}
+    sections = {section.number: section for section in installation.sections}
     for row in table.rows:
         number = _whole(table, row, "block", len(sections))
         if number in rows:
@@ -122,20 +139,22 @@ def _with_schedule(site: Installation, path: Path) -> Installation:
         elif number and None not in (row["start"], row["end"], row["civil"]):
             rows[number] = row
             sections[number] = _as_built(table, row, sections[number])
-    site = replace(site, sections=tuple(sections.values()), scheduled=frozenset(rows))
-    for behind, block in site.neighbours():
+    installation = replace(
+        installation, sections=tuple(sections.values()), scheduled=frozenset(rows)
+    )
+    for behind, block in installation.neighbours():
         if block.start_m < block.end_m <= behind.end_m:
             cause = f"block {block.number} must end beyond block {behind.number}"
             _refuse(table, rows.get(block.number) or rows[behind.number], "end", cause)
     _raise_problems(table)
-    return _with_class_codes(site)
+    return _with_class_codes(installation)
 
 
-def _with_control_table(site: Installation, path: Path) -> Installation:
+def _with_control_table(installation: Installation, path: Path) -> Installation:
     table, lines = read_table(path, _CONTROL, strict=False), dict[int, ControlLines]()
     for row in table.rows:
         block, first, last = (
-            _whole(table, row, column, len(site.sections))
+            _whole(table, row, column, len(installation.sections))
             for column in ("block", "first clear block", "last clear block")
         )
         if not (block and last) or row["signal code"] is None:
@@ -145,13 +164,13 @@ def _with_control_table(site: Installation, path: Path) -> Installation:
             _refuse(table, row, "signal code", f"block {block} already has a row for {code_kmh:g}")
         own[code_kmh] = (first or block + 1, last)
     _raise_problems(table)
-    return replace(site, control_table=lines)
+    return replace(installation, control_table=lines)
 
 
-def _as_built(table: Table, row: Row, planned: Section) -> Section:
+def _as_built(table: SheetTable, row: Row, planned: InstalledBlock) -> InstalledBlock:
     start_m, end_m = planned.chainage_m(row["start"]), planned.chainage_m(row["end"])
     if end_m <= start_m:
-        inbound = ", which inbound is at a lower chainage" * planned.way
+        inbound = ", which inbound is at a lower chainage" * planned.direction
         _refuse(table, row, "end", f"must lie beyond the block's start{inbound}")
     if abs(end_m - planned.end_m) > _FURTHEST_MOVE_M:
         cause = f"is nowhere near the plan's {planned.chainage_m(planned.end_m):g} m"
@@ -168,7 +187,7 @@ def _as_built(table: Table, row: Row, planned: Section) -> Section:
     )
 
 
-def _whole(table: Table, row: Row, column: str, high: int) -> int | None:
+def _whole(table: SheetTable, row: Row, column: str, high: int) -> int | None:
     if row[column] in range(1, high + 1):
         return int(row[column])
     if row[column] is not None:
@@ -176,10 +195,10 @@ def _whole(table: Table, row: Row, column: str, high: int) -> int | None:
     return None
 
 
-def _refuse(table: Table, row: Row, column: str, cause: str) -> None:
+def _refuse(table: SheetTable, row: Row, column: str, cause: str) -> None:
     table.problems.append(table.problem(row, column, cause))
 
 
-def _raise_problems(table: Table) -> None:
+def _raise_problems(table: SheetTable) -> None:
     if table.problems:
         raise InputError(table.problems)

@@ -5,20 +5,26 @@ from collections.abc import Sequence
 from hil.reports import Chart, Series, TrackBlock
 from hil.verify.commissioning import shown_aspects
 from hil.verify.installation import Finding, Installation
-from hil.verify.shunting import Reading
+from hil.verify.shunting import ShuntReading
 from hil.verify.survey import Spans
 
 _BLOCKS_EITHER_SIDE = 6
 
 
 def block_chart(
-    site: Installation, finding: Finding, readings: Sequence[Reading], track: Sequence[TrackBlock]
+    installation: Installation,
+    finding: Finding,
+    readings: Sequence[ShuntReading],
+    track: Sequence[TrackBlock],
 ) -> Chart | None:
     """Limits, codes and gradients, with a mark in the middle of the block."""
     if finding.block is None:
         return None
-    found = site.sections[finding.block - 1]
-    line, own = site.lines[found.way], [b for b in site.sections if b.way == found.way]
+    found = installation.sections[finding.block - 1]
+    line, own = (
+        installation.lines[found.direction],
+        [b for b in installation.sections if b.direction == found.direction],
+    )
     near = [block for block in own if abs(block.number - found.number) <= _BLOCKS_EITHER_SIDE]
     window = slice(near[0].number - 1, near[-1].number)
 

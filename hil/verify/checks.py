@@ -17,7 +17,7 @@ from hil.verify.headway import headway
 from hil.verify.installation import Finding, Installation, Result, Skipped
 from hil.verify.routes import RouteReading
 from hil.verify.runaway import authority, buffer_stop, runaway
-from hil.verify.shunting import Evidence, Reading, shunt_test
+from hil.verify.shunting import Evidence, ShuntReading, shunt_test
 from railmodel.summary import NO_GRADIENTS
 
 _SAME = "no difference"
@@ -77,9 +77,9 @@ class Checked:
 
 @dataclass(frozen=True)
 class Verification:
-    site: Installation
+    installation: Installation
     checked: list[Checked]
-    readings: list[Reading]
+    readings: list[ShuntReading]
     routes: list[RouteReading]
     bench_faults: list[str]
 
@@ -104,7 +104,7 @@ class Verification:
                     "fail",
                     *stated,
                     message=f"{self._location(finding)['place']}: {finding.message}",
-                    chart=block_chart(self.site, finding, self.readings, track),
+                    chart=block_chart(self.installation, finding, self.readings, track),
                 )
                 for finding in each.result.findings
             ] or [Case(each.name, each.verdict, *stated, message=each.skipped)]
@@ -114,18 +114,22 @@ class Verification:
 
     def remarks(self, external: Units) -> list[str]:
         """What a pass does not speak for."""
-        site, remarks = self.site, []
-        if site.plan.line.is_level:
+        installation, remarks = self.installation, []
+        if installation.plan.line.is_level:
             remarks.append(NO_GRADIENTS.capitalize())
-        if emulated := tuple(b.number for b in site.sections if b.number not in external.encoder):
+        if emulated := tuple(
+            b.number for b in installation.sections if b.number not in external.encoder
+        ):
             remarks.append(f"Emulated, and no test of real encoders: {Units(encoder=emulated)}")
-        if site.scheduled is None:
+        if installation.scheduled is None:
             remarks.append("No as-built schedule was given: the joints are those of the plan")
-        elif unlisted := tuple(b.number for b in site.sections if b.number not in site.scheduled):
+        elif unlisted := tuple(
+            b.number for b in installation.sections if b.number not in installation.scheduled
+        ):
             remarks.append(
                 f"Not in the schedule, and taken from the plan: {Units(encoder=unlisted)}"
             )
-        if site.yards:
+        if installation.junctions:
             remarks.append(
                 "Not tested: the pointwork's track circuits, and the starting signals' codes"
             )
@@ -134,14 +138,14 @@ class Verification:
     def _location(self, finding: Finding) -> dict[str, Any]:
         if finding.block is None:
             return {"block": None, "from_m": None, "to_m": None, "place": finding.place}
-        block = self.site.sections[finding.block - 1]
+        block = self.installation.sections[finding.block - 1]
         from_m, to_m = block.chainage_m(block.start_m), block.chainage_m(block.end_m)
-        line, part = self.site.lines[block.way], "run-out"
+        line, part = self.installation.lines[block.direction], "run-out"
         if block.leg < 0:
             part = f"platform of {line.stations[0].name}"
-        elif block.leg < len(self.site.plan.legs):
+        elif block.leg < len(self.installation.plan.legs):
             part = line.leg_name(block.leg)
-        place = f"{'inbound, ' * block.way}{part}, block {block.number}"
+        place = f"{'inbound, ' * block.direction}{part}, block {block.number}"
         return {
             "block": finding.block,
             "from_m": from_m,
@@ -151,29 +155,29 @@ class Verification:
 
 
 def verify(
-    site: Installation, bench: Bench, progress: Callable[[int], None] = lambda _: None
+    installation: Installation, bench: Bench, progress: Callable[[int], None] = lambda _: None
 ) -> Verification:
     """`bench` has no trains. After a bench fault, nothing is said of the encoders."""
     evidence = shunt_test(bench, progress)
     faults = [str(fault) for fault in bench.faults]
-    checked = [*_checked("static", STATIC, site)]
+    checked = [*_checked("static", STATIC, installation)]
     if not faults:
-        checked += _checked("commissioning", COMMISSIONING, site, evidence)
-    return Verification(site, checked, evidence.readings, evidence.routes, faults)
+        checked += _checked("commissioning", COMMISSIONING, installation, evidence)
+    return Verification(installation, checked, evidence.readings, evidence.routes, faults)
 
 
 def _checked(
-    group: str, checks: Mapping[Any, str], site: Installation, *evidence: object
+    group: str, checks: Mapping[Any, str], installation: Installation, *evidence: object
 ) -> list[Checked]:
-    most_s, checked = site.most_headway_s, []
+    most_s, checked = installation.most_headway_s, []
     figures = {
-        "overlap": 1 if site.least_overlap is None else site.least_overlap,
+        "overlap": 1 if installation.least_overlap is None else installation.least_overlap,
         "headway": f"at most {most_s:g} s" if most_s else "none was required",
-        "code_change_s": site.plan.signalling.code_change_s,
+        "code_change_s": installation.plan.signalling.code_change_s,
     }
     for check, limit in checks.items():
         stated = check.__name__, group, check.__doc__ or "", limit.format_map(figures)
-        found = check(site, *evidence)
+        found = check(installation, *evidence)
         if isinstance(found, Skipped):
             checked.append(Checked(*stated, Result(), found.reason))
         else:

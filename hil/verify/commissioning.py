@@ -12,16 +12,20 @@ import numpy as np
 from hil.verify.control import Aspect
 from hil.verify.installation import Finding, Installation, Result, Skipped
 from hil.verify.junctions import NO_JUNCTIONS
-from hil.verify.shunting import Evidence, Reading
+from hil.verify.shunting import Evidence, ShuntReading
 
 
-def route_setting(site: Installation, evidence: Evidence) -> Result | Skipped:
+def route_setting(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """Each route moves its points to where the track needs them, detects them, and clears."""
     findings = [finding for route in evidence.routes for finding in route.faults()]
-    return Result(findings, f"{len(evidence.routes)} routes") if site.yards else NO_JUNCTIONS
+    return (
+        Result(findings, f"{len(evidence.routes)} routes")
+        if installation.junctions
+        else NO_JUNCTIONS
+    )
 
 
-def track_circuit(site: Installation, evidence: Evidence) -> Result:
+def track_circuit(installation: Installation, evidence: Evidence) -> Result:
     """A block reports occupied when it is shunted, and at no other time."""
     findings = []
     for reading in evidence.readings:
@@ -31,14 +35,14 @@ def track_circuit(site: Installation, evidence: Evidence) -> Result:
             elif not clear and number != reading.shunted:
                 message = f"reports occupied {_state(reading)}"
                 findings.append(Finding(number, message, reading.shunted))
-    return Result(_first_of_each(findings), f"{len(site.sections)} shunts")
+    return Result(_first_of_each(findings), f"{len(installation.sections)} shunts")
 
 
-def telegram(site: Installation, evidence: Evidence) -> Result:
+def telegram(installation: Installation, evidence: Evidence) -> Result:
     """The rails of a block carry its own number, its steepest fall and its running code."""
     findings = []
-    for block in site.sections:
-        fall = math.ceil(site.fall_permille(block) - 1e-4)
+    for block in installation.sections:
+        fall = math.ceil(installation.fall_permille(block) - 1e-4)
         for rails in np.unique([reading.rails[block.number - 1] for reading in evidence.readings]):
             code, running = rails["code"], rails["running"]
             if not (code["valid"] and code["block"]):
@@ -55,14 +59,14 @@ def telegram(site: Installation, evidence: Evidence) -> Result:
             else:
                 continue
             findings.append(Finding(block.number, cause))
-    return Result(_first_of_each(findings), f"{len(site.sections)} telegrams")
+    return Result(_first_of_each(findings), f"{len(installation.sections)} telegrams")
 
 
-def signal_code(site: Installation, evidence: Evidence) -> Result:
+def signal_code(installation: Installation, evidence: Evidence) -> Result:
     """With each block shunted in turn, every block shows the code of the control table."""
     findings = []
     for reading in evidence.readings:
-        pairs = zip(shown_aspects(reading), due_aspects(site, reading), strict=True)
+        pairs = zip(shown_aspects(reading), due_aspects(installation, reading), strict=True)
         for number, (shown, due) in enumerate(pairs, start=1):
             if shown and shown != due:
                 side = "less restrictive" if shown.exceeds(due) else "more restrictive"
@@ -70,13 +74,13 @@ def signal_code(site: Installation, evidence: Evidence) -> Result:
                 findings.append((not shown.exceeds(due), Finding(number, message, reading.shunted)))
     unsafe_first = (finding for _, finding in sorted(findings, key=lambda pair: pair[0]))
     return Result(
-        _first_of_each(unsafe_first), f"{len(evidence.readings) * len(site.sections)} codes"
+        _first_of_each(unsafe_first), f"{len(evidence.readings) * len(installation.sections)} codes"
     )
 
 
-def code_change_time(site: Installation, evidence: Evidence) -> Result:
+def code_change_time(installation: Installation, evidence: Evidence) -> Result:
     """Every code and report has settled within the plan's code change time."""
-    most_s, findings = site.plan.signalling.code_change_s, []
+    most_s, findings = installation.plan.signalling.code_change_s, []
     for reading in evidence.readings:
         findings += [
             Finding(
@@ -94,12 +98,12 @@ def code_change_time(site: Installation, evidence: Evidence) -> Result:
     )
 
 
-def silence(site: Installation, evidence: Evidence) -> Result:
+def silence(installation: Installation, evidence: Evidence) -> Result:
     """No unit's message times out, however briefly."""
     return Result(_first_of_each(evidence.time_outs), f"{len(evidence.time_outs)} time-outs")
 
 
-def shown_aspects(reading: Reading) -> list[Aspect | None]:
+def shown_aspects(reading: ShuntReading) -> list[Aspect | None]:
     """None where the rails carry no code."""
     code = reading.rails["code"][["valid", "signal_kmh", "absolute_stop"]]
     return [
@@ -107,17 +111,17 @@ def shown_aspects(reading: Reading) -> list[Aspect | None]:
     ]
 
 
-def due_aspects(site: Installation, reading: Reading) -> Iterator[Aspect]:
+def due_aspects(installation: Installation, reading: ShuntReading) -> Iterator[Aspect]:
     """What each block must show, given the reports. Under closing-in, codes ignore trains."""
-    by_blocks = site.plan.signalling.system != "closing-in"
+    by_blocks = not installation.plan.signalling.rules.moving_block
     admits, unrouted = reading.reports_clear.tolist(), set[int]()
     if reading.shunted and not by_blocks:
         admits[reading.shunted - 1] = True
-    for yard in site.yards if by_blocks and not reading.routed else ():
-        entry = site.entry(yard).number
+    for junction in installation.junctions if by_blocks and not reading.routed else ():
+        entry = installation.entry(junction).number
         admits[entry - 1] = False
-        unrouted.update(range(entry, site.platforms[yard.arrival].number + 1))
-    for number, (sequence, horizon) in enumerate(site.code_tables, start=1):
+        unrouted.update(range(entry, installation.platforms[junction.arrival].number + 1))
+    for number, (sequence, horizon) in enumerate(installation.code_tables, start=1):
         ahead, clear = admits[number : min(horizon, number + len(sequence) - 1)], -1
         if not all(ahead):
             clear = ahead.index(False)
@@ -125,7 +129,7 @@ def due_aspects(site: Installation, reading: Reading) -> Iterator[Aspect]:
         yield sequence[clear]._replace(code_kmh=0.0) if number in unrouted else sequence[clear]
 
 
-def _state(reading: Reading) -> str:
+def _state(reading: ShuntReading) -> str:
     if reading.shunted:
         return f"with {'the second half of ' * reading.half}block {reading.shunted} shunted"
     return "on a clear line" if reading.routed else "with no route set"

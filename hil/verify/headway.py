@@ -5,19 +5,20 @@ from hil.verify.installation import Finding, Installation, Result
 from raildesign.evaluate import evaluate
 from raildesign.headway.railway import railway_headways
 from railmodel.errors import InfeasibleError
+from trackside.systems import OVERLAP
 
 
-def headway(site: Installation) -> Result:
+def headway(installation: Installation) -> Result:
     """A train runs the whole line, and no place keeps the next beyond the required headway."""
-    by_blocks = site.plan.signalling.system == "overlap" and not site.yards
+    by_blocks = installation.plan.signalling.rules == OVERLAP and not installation.junctions
     try:
-        return _of_blocks(site) if by_blocks else _of_places(site)
+        return _of_blocks(installation) if by_blocks else _of_places(installation)
     except InfeasibleError as error:
         return Result([Finding(None, f"no headway can be worked out: {error}")], "nothing")
 
 
-def _of_blocks(site: Installation) -> Result:
-    run, most_s = evaluate(layout_as_built(site)), site.most_headway_s
+def _of_blocks(installation: Installation) -> Result:
+    run, most_s = evaluate(layout_as_built(installation)), installation.most_headway_s
     findings = [
         Finding(number, _missed(headway_s, most_s))
         for number, headway_s in enumerate(run.blocking_s, start=1)
@@ -27,8 +28,8 @@ def _of_blocks(site: Installation) -> Result:
     return Result(findings, measured, {"headway_s": run.headway_s})
 
 
-def _of_places(site: Installation) -> Result:
-    found, most_s = railway_headways(layout_as_built(site)), site.most_headway_s
+def _of_places(installation: Installation) -> Result:
+    found, most_s = railway_headways(layout_as_built(installation)), installation.most_headway_s
     findings = [
         Finding(None, _missed(case.headway_s, most_s), place=case.place)
         for case in found.cases

@@ -17,7 +17,7 @@ from trackside.plan import PLATFORM_MARGIN_M, Plan
 
 
 @dataclass(frozen=True)
-class Section:
+class InstalledBlock:
     """One block, as the plan or an as-built schedule states it, and numbered as on the bench.
 
     Positions grow in the direction of travel, so those of an inbound block are negated chainage.
@@ -29,21 +29,21 @@ class Section:
     end_m: float
     civil_kmh: float
     running_kmh: float
-    way: int = 0  # 1 is inbound
+    direction: int = 0  # 1 is inbound
 
     def chainage_m(self, x_m: float) -> float:
         """Also its own inverse."""
-        return 0 - x_m if self.way else x_m
+        return 0 - x_m if self.direction else x_m
 
 
-Survey = Sequence[Sequence[float]]  # the fields of each `Section`, as a recording keeps them
+Survey = Sequence[Sequence[float]]  # the fields of each `InstalledBlock`, as a recording keeps them
 
 
-class Yard(NamedTuple):
+class InstalledJunction(NamedTuple):
     """A junction, and the indices of its platforms in `Installation.platforms`."""
 
     name: str
-    junction: Junction
+    spec: Junction
     arrival: int
     departure: int
 
@@ -51,8 +51,8 @@ class Yard(NamedTuple):
 @dataclass(frozen=True)
 class Installation:
     plan: Plan
-    sections: tuple[Section, ...]
-    yards: tuple[Yard, ...] = ()
+    sections: tuple[InstalledBlock, ...]
+    junctions: tuple[InstalledJunction, ...] = ()
     least_overlap: int | None = None  # by default, what the signalling system calls for
     most_headway_s: float | None = None
     explore: bool = False
@@ -63,7 +63,7 @@ class Installation:
     @cached_property
     def lines(self) -> list[Line]:
         """By direction, with the speed limits of points and buffer stops."""
-        return [way.line for way in self.plan.ways()]
+        return [direction.line for direction in self.plan.directions()]
 
     @cached_property
     def stops_m(self) -> list[float]:
@@ -71,15 +71,19 @@ class Installation:
         return [stop_m for line in self.lines for stop_m in line.stops_m]
 
     @cached_property
-    def platforms(self) -> list[Section]:
+    def platforms(self) -> list[InstalledBlock]:
         """As `stops_m`."""
-        last_of_leg = {(block.way, block.leg): block for block in self.sections}
+        last_of_leg = {(block.direction, block.leg): block for block in self.sections}
         return [block for block in last_of_leg.values() if block.leg < len(self.plan.legs)]
 
     @cached_property
     def buffered(self) -> frozenset[int]:
         """The platform blocks of junctions. No code in rear of one looks beyond it."""
-        stations = (station for yard in self.yards for station in (yard.arrival, yard.departure))
+        stations = (
+            station
+            for junction in self.junctions
+            for station in (junction.arrival, junction.departure)
+        )
         return frozenset(self.platforms[station].number for station in stations)
 
     @cached_property
@@ -105,19 +109,23 @@ class Installation:
         """Each block's sequence and horizon."""
         return [(self.sequence(block), self.horizon(block)) for block in self.sections]
 
-    def fall_permille(self, section: Section) -> float:
+    def fall_permille(self, section: InstalledBlock) -> float:
         """The steepest under a train whose head is in the block. A climb earns no credit."""
-        spans, length_m = self.lines[section.way].gradient_spans(), self.plan.train.length_m
+        spans, length_m = self.lines[section.direction].gradient_spans(), self.plan.train.length_m
         return max(0.0, -extremes_under_train(spans, length_m, section.start_m, section.end_m)[0])
 
-    def sequence(self, section: Section) -> list[Aspect]:
+    def sequence(self, section: InstalledBlock) -> list[Aspect]:
         return code_sequence(self.plan.signalling, section.civil_kmh)
 
-    def neighbours(self) -> list[tuple[Section, Section]]:
+    def neighbours(self) -> list[tuple[InstalledBlock, InstalledBlock]]:
         """Each block with the next in its direction."""
-        return [(one, ahead) for one, ahead in pairwise(self.sections) if one.way == ahead.way]
+        return [
+            (one, ahead)
+            for one, ahead in pairwise(self.sections)
+            if one.direction == ahead.direction
+        ]
 
-    def approach(self, section: Section) -> tuple[Section, ...]:
+    def approach(self, section: InstalledBlock) -> tuple[InstalledBlock, ...]:
         """The blocks whose codes can depend on `section`, and the one before them."""
         reach = len(self.sequence(section))
         first = max(
@@ -125,27 +133,27 @@ class Installation:
         )
         return self.sections[first : section.number - 1]
 
-    def horizon(self, section: Section) -> int:
+    def horizon(self, section: InstalledBlock) -> int:
         """The number of the last block that the code of `section` can depend on."""
         return min([len(self.sections), *(n for n in self.buffered if n >= section.number)])
 
-    def points_m(self, yard: Yard) -> float:
+    def points_m(self, junction: InstalledJunction) -> float:
         """Where the head of an arriving train reaches the points."""
-        tail_m = self.stops_m[yard.arrival] - self.plan.train.length_m
-        return tail_m - PLATFORM_MARGIN_M - yard.junction.points_m
+        tail_m = self.stops_m[junction.arrival] - self.plan.train.length_m
+        return tail_m - PLATFORM_MARGIN_M - junction.spec.points_m
 
     def platform_end_m(self, station: int) -> float:
         """Where the track lays it, whatever a survey says of the joint. Points begin there."""
         return self.stops_m[station] + PLATFORM_MARGIN_M
 
-    def buffers_m(self, yard: Yard) -> float:
+    def buffers_m(self, junction: InstalledJunction) -> float:
         """As an arriving train meets them."""
-        return self.platform_end_m(yard.arrival) + yard.junction.overrun_m
+        return self.platform_end_m(junction.arrival) + junction.spec.overrun_m
 
-    def entry(self, yard: Yard) -> Section:
+    def entry(self, junction: InstalledJunction) -> InstalledBlock:
         """The block that the arrival signal protects."""
-        way, points_m = self.platforms[yard.arrival].way, self.points_m(yard)
-        return next(b for b in self.sections if b.way == way and points_m < b.end_m)
+        direction, points_m = self.platforms[junction.arrival].direction, self.points_m(junction)
+        return next(b for b in self.sections if b.direction == direction and points_m < b.end_m)
 
 
 class Finding(NamedTuple):

@@ -3,26 +3,29 @@
 from collections.abc import Iterable
 from typing import Any
 
-from hil.reports import Record, TrackBlock
+from hil.reports import ObservationTable, TrackBlock
 from hil.verify.checks import Verification
 from hil.verify.commissioning import due_aspects, shown_aspects
 from hil.verify.control import Aspect
-from hil.verify.installation import Installation, Section
-from hil.verify.shunting import Reading
+from hil.verify.installation import Installation, InstalledBlock
+from hil.verify.shunting import ShuntReading
 
 Row = dict[str, Any]
 
 
 def block_rows(verification: Verification, planned: Installation) -> list[Row]:
     """Codes in rear are listed from the nearest block back. After a bench fault there are none."""
-    site, faulty = verification.site, {found["block"] for found in verification.findings()}
+    installation, faulty = (
+        verification.installation,
+        {found["block"] for found in verification.findings()},
+    )
     margins_m = {each.name: each.result.margins_m for each in verification.checked}
     sound = not verification.bench_faults
     shunts = {r.shunted: r for r in verification.readings if r.shunted and not r.half and sound}
     clear = next((r for r in verification.readings if r.routed), None) if sound else None
-    on_clear_line = _codes(site, clear) if clear else []
+    on_clear_line = _codes(installation, clear) if clear else []
     rows = []
-    for block, drawn in zip(site.sections, planned.sections, strict=True):
+    for block, drawn in zip(installation.sections, planned.sections, strict=True):
         number, length_m = block.number, block.end_m - block.start_m
         spare_m = margins_m["braking_distance"].get(number)
         tested = [
@@ -38,7 +41,7 @@ def block_rows(verification: Verification, planned: Installation) -> list[Row]:
         }
         if clear and number in shunts:
             row["clear_line"] = _pair(on_clear_line[number - 1 : number])
-            row |= _shunted(site, block, shunts[number])
+            row |= _shunted(installation, block, shunts[number])
         verdict = "fail" if number in faulty else "pass" if "clear_line" in row else "not_tested"
         rows.append(row | {"verdict": verdict})
     return rows
@@ -58,12 +61,12 @@ def route_rows(verification: Verification) -> list[Row]:
     ]
 
 
-def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[Record]:
+def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[ObservationTable]:
     """The same rows, as the tables of a report."""
     laid = ("planned_end_m", "end_m", "least_length_m", "length_m", "runaway_margin_m")
     shunted = [row for row in blocks if "clear_line" in row]
     return [
-        Record(
+        ObservationTable(
             "Each block as laid",
             (
                 "Block",
@@ -81,7 +84,7 @@ def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[
             "In metres. The joint is the block's far end. A runaway's margin must be at least 0. "
             "The verdict is that of every check of the block.",
         ),
-        Record(
+        ObservationTable(
             "Each block shunted",
             ("Block", *_both("Clear line"), "Reports", *_both("In rear"), "Settled s", "Verdict"),
             [
@@ -99,7 +102,7 @@ def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[
             "the nearest block back. A shunted block must report occupied, and every block must "
             f"settle within {code_change_s:g} s. The verdict is as above.",
         ),
-        Record(
+        ObservationTable(
             "Each route",
             ("Route", *_both("Points"), *_both("Signal"), "Verdict"),
             [
@@ -115,25 +118,27 @@ def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[
     ]
 
 
-def surveyed_track(site: Installation, track: Iterable[TrackBlock]) -> list[TrackBlock]:
+def surveyed_track(installation: Installation, track: Iterable[TrackBlock]) -> list[TrackBlock]:
     """With each joint where the schedule has it, even where no bench could."""
     return [
         drawn._replace(from_m=block.chainage_m(block.start_m), to_m=block.chainage_m(block.end_m))
-        for drawn, block in zip(track, site.sections, strict=True)
+        for drawn, block in zip(track, installation.sections, strict=True)
     ]
 
 
-def _shunted(site: Installation, block: Section, reading: Reading) -> Row:
-    codes, clear = _codes(site, reading), reading.reports_clear[block.number - 1]
+def _shunted(installation: Installation, block: InstalledBlock, reading: ShuntReading) -> Row:
+    codes, clear = _codes(installation, reading), reading.reports_clear[block.number - 1]
     return {
         "reports": {"expected": "occupied", "observed": "clear" if clear else "occupied"},
-        "in_rear": _pair([codes[each.number - 1] for each in reversed(site.approach(block))]),
+        "in_rear": _pair(
+            [codes[each.number - 1] for each in reversed(installation.approach(block))]
+        ),
         "settled_s": round(float(reading.settled_s.max()), 3),
     }
 
 
-def _codes(site: Installation, reading: Reading) -> list[tuple[Aspect, Aspect | None]]:
-    return list(zip(due_aspects(site, reading), shown_aspects(reading), strict=True))
+def _codes(installation: Installation, reading: ShuntReading) -> list[tuple[Aspect, Aspect | None]]:
+    return list(zip(due_aspects(installation, reading), shown_aspects(reading), strict=True))
 
 
 def _pair(codes: list[tuple[Aspect, Aspect | None]]) -> Row:

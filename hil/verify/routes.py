@@ -32,7 +32,7 @@ class RouteReading(NamedTuple):
 def route_test(bench: Bench) -> list[RouteReading]:
     """Ends with the route into platform 1 set everywhere, so that the blocks can show codes."""
     readings = list[RouteReading]()
-    if not (yards := bench.layout.yards):
+    if not (junctions := bench.layout.junctions):
         return readings
     for route in reversed(range(ROUTES)):
         for box in bench.world.junctions.boxes:
@@ -42,7 +42,9 @@ def route_test(bench: Bench) -> list[RouteReading]:
         _await_release(bench)
         for box in bench.world.junctions.boxes:
             request_route(box.interlocking, box.routes, box.field, route)
-        bench.advance_to(bench.now_s + max(yard.junction.throw_s for yard in yards) + _SPARE_S)
+        bench.advance_to(
+            bench.now_s + max(junction.spec.throw_s for junction in junctions) + _SPARE_S
+        )
         readings += _read_routes(bench, route)
     return readings
 
@@ -55,13 +57,15 @@ def _await_release(bench: Bench) -> None:
 
 def _read_routes(bench: Bench, route: int) -> Iterator[RouteReading]:
     junctions = bench.world.junctions
-    for yard, box, work in zip(bench.layout.yards, junctions.boxes, junctions.works, strict=True):
-        path, names = PATHS[yard.junction.kind][route], points_of(yard.junction.kind)
+    for junction, box, work in zip(
+        bench.layout.junctions, junctions.boxes, junctions.works, strict=True
+    ):
+        path, names = PATHS[junction.spec.kind][route], points_of(junction.spec.kind)
         lies, observed = dict[str, str](lies_of(path)), {}
         for name in lies:
             own = names.index(name)
             lie = _LIES.get(junctions.machines[work.first_points + own].position, "part way")
             detected = {"normal": box.field.normal, "reverse": box.field.reverse}.get(lie, 0)
             observed[name] = lie + _UNDETECTED * (not detected >> own & 1)
-        place = f"{yard.name}, route to {route_name(path.move, path.platform)}"
+        place = f"{junction.name}, route to {route_name(path.move, path.platform)}"
         yield RouteReading(place, lies, observed, bool(box.interlocking.proceed >> route & 1))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hil.verify.commissioning import shown_aspects
-from hil.verify.installation import Finding, Installation, Result, Section, Skipped, least_of
+from hil.verify.installation import Finding, Installation, InstalledBlock, Result, Skipped, least_of
 from hil.verify.junctions import NO_JUNCTIONS
-from hil.verify.shunting import Evidence, Reading
+from hil.verify.shunting import Evidence, ShuntReading
 from railmodel.kernel import kernel
 from railmodel.motion import Motion, move
 from railmodel.profile import Profile, build_profile, find_stretch
@@ -18,7 +18,7 @@ from railmodel.records import Floats
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import Vehicle, build_vehicle, tractive_effort
 from railmodel.wires import Demands
-from trackside.closing_in import SAFETY_MARGIN_M
+from trackside.moving_block import SAFETY_MARGIN_M
 
 OVERSPEED_KMH = 4.0  # the most that ATP lets pass with no emergency brake
 TRIP_S = 0.25  # more than a conforming unit takes to brake for an absolute stop
@@ -28,32 +28,35 @@ _LONGEST_RUN_S = 7200.0
 _FURTHEST_OVERRUN_M = 2000.0
 
 
-def runaway(site: Installation, evidence: Evidence) -> Result | Skipped:
+def runaway(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway train with only its emergency brake stops short of every occupied block."""
-    if site.plan.signalling.system == "closing-in":
+    if installation.plan.signalling.rules.moving_block:
         return Skipped("under closing-in an authority keeps trains apart, and not the codes")
-    runaways, margins_m = _Runaways(site, evidence), dict[int, float]()
+    runaways, margins_m = _Runaways(installation, evidence), dict[int, float]()
     for reading in evidence.readings:
         if not reading.shunted:
             continue
-        block = site.sections[reading.shunted - 1]
-        if (stop_m := runaways.stop_m(site.approach(block), reading)) is not None:
-            rear_m = site.sections[block.number - 2].end_m
+        block = installation.sections[reading.shunted - 1]
+        if (stop_m := runaways.stop_m(installation.approach(block), reading)) is not None:
+            rear_m = installation.sections[block.number - 2].end_m
             tail_m = (rear_m + block.end_m) / 2 if reading.half else rear_m
             margin_m = round(tail_m - stop_m, 2)
             margins_m[block.number] = min(margin_m, margins_m.get(block.number, margin_m))
     return _margins(margins_m, "a runaway runs {:.1f} m into it while it is occupied", "runaways")
 
 
-def authority(site: Installation, evidence: Evidence) -> Result | Skipped:
+def authority(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway that is tripped for its authority stops short of the train or the points ahead."""
-    if site.plan.signalling.system != "closing-in":
+    if not installation.plan.signalling.rules.moving_block:
         return Skipped("it is for closing-in")
-    runaways, margins_m = _Runaways(site, evidence), dict[int, float]()
-    obstacles = [(block, block.start_m) for block in site.sections]
-    obstacles += [(site.entry(yard), site.points_m(yard)) for yard in site.yards]
+    runaways, margins_m = _Runaways(installation, evidence), dict[int, float]()
+    obstacles = [(block, block.start_m) for block in installation.sections]
+    obstacles += [
+        (installation.entry(junction), installation.points_m(junction))
+        for junction in installation.junctions
+    ]
     for block, obstacle_m in obstacles:
-        blocks, end_m = [*site.approach(block), block], obstacle_m - SAFETY_MARGIN_M
+        blocks, end_m = [*installation.approach(block), block], obstacle_m - SAFETY_MARGIN_M
         stop_m = runaways.stop_m(blocks, evidence.clear_line, authority_m=end_m)
         if stop_m is not None:
             margin_m = round(obstacle_m - stop_m, 2)
@@ -62,20 +65,22 @@ def authority(site: Installation, evidence: Evidence) -> Result | Skipped:
     return _margins(margins_m, message, "authorities")
 
 
-def buffer_stop(site: Installation, evidence: Evidence) -> Result | Skipped:
+def buffer_stop(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway that is tripped at the end of a junction's platform stops short of the buffers."""
-    if not site.yards:
+    if not installation.junctions:
         return NO_JUNCTIONS
     clear_line = evidence.clear_line
-    runaways, findings, margins_m = _Runaways(site, evidence), [], {}
-    for yard in site.yards:
-        platform = site.platforms[yard.arrival]
-        stop_m = runaways.stop_m([*site.approach(platform), platform], clear_line, trip_s=TRIP_S)
+    runaways, findings, margins_m = _Runaways(installation, evidence), [], {}
+    for junction in installation.junctions:
+        platform = installation.platforms[junction.arrival]
+        stop_m = runaways.stop_m(
+            [*installation.approach(platform), platform], clear_line, trip_s=TRIP_S
+        )
         shown = shown_aspects(clear_line)[platform.number - 1]
         if stop_m is None or not (shown and shown.code_kmh):
             findings.append(Finding(platform.number, "shows no code to test its buffers at"))
             continue
-        margin_m = margins_m[platform.number] = round(site.buffers_m(yard) - stop_m, 2)
+        margin_m = margins_m[platform.number] = round(installation.buffers_m(junction) - stop_m, 2)
         if margin_m < 0:
             message = f"a runaway needs {-margin_m:.1f} m more than there is before the buffers"
             findings.append(Finding(platform.number, message))
@@ -112,19 +117,24 @@ class _Course(NamedTuple):
 class _Runaways:
     """Every class of train, empty and fully loaded."""
 
-    def __init__(self, site: Installation, evidence: Evidence) -> None:
-        self._codes_kmh, self._falls = site.plan.signalling.codes_kmh, evidence.authority_falls
-        self._profiles = [build_profile(line, site.plan.train.length_m) for line in site.lines]
+    def __init__(self, installation: Installation, evidence: Evidence) -> None:
+        self._codes_kmh, self._falls = (
+            installation.plan.signalling.codes_kmh,
+            evidence.authority_falls,
+        )
+        self._profiles = [
+            build_profile(line, installation.plan.train.length_m) for line in installation.lines
+        ]
         self._trains = [
             (each, build_vehicle(each.plan.train, load))
-            for each in site.classes
+            for each in installation.classes
             for load in (0.0, 1.0)
         ]
 
     def stop_m(
         self,
-        blocks: Sequence[Section],
-        reading: Reading,
+        blocks: Sequence[InstalledBlock],
+        reading: ShuntReading,
         trip_s: float | None = None,
         authority_m: float = math.inf,
     ) -> float | None:
@@ -134,7 +144,7 @@ class _Runaways:
         read = list(dropwhile(lambda pair: pair[1] == 0, read))
         if not read or read[0][0].end_m >= authority_m:
             return None
-        ends_m, profile = np.array([b.end_m for b, _ in read]), self._profiles[blocks[0].way]
+        ends_m, profile = np.array([b.end_m for b, _ in read]), self._profiles[blocks[0].direction]
         falls = np.array([self._falls[b.number - 1] for b, _ in read], float)
         stops_m = []
         for each, vehicle in self._trains:

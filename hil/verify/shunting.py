@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.bench.lineside import lift_off, shunt
-from hil.links.attach import attach
 from hil.links.benchfile import BenchFile
+from hil.plant.track import shunt, unshunt
 from hil.verify.installation import Finding
 from hil.verify.routes import RouteReading, route_test
 from railmodel.records import columns
 from trackside.layout import Layout
 
 GRACE_S = 1.5  # beyond the code change time, to tell a late code from a wrong one
-_POWER_UP_S = 3.0  # beyond the bench's own, for a real encoder's slowest message
+_SETTLING_S = 3.0  # beyond the bench's own, for a real encoder's slowest message
 
 
 @dataclass(frozen=True)
-class Reading:
+class ShuntReading:
     """Every block, once the line has had its time to answer a shunt or its removal."""
 
     shunted: int | None  # a block's number
@@ -36,13 +36,13 @@ class Reading:
 
 @dataclass(frozen=True)
 class Evidence:
-    readings: list[Reading]
+    readings: list[ShuntReading]
     routes: list[RouteReading]
     time_outs: list[Finding]
     authority_falls: list[int]  # by block: the downgrade, in ‰, that an authority there tells of
 
     @property
-    def clear_line(self) -> Reading:
+    def clear_line(self) -> ShuntReading:
         return next(reading for reading in self.readings if reading.routed)
 
 
@@ -63,8 +63,8 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
     """Readings of the clear line, and of each shunt and its removal. A bench fault ends it."""
     events = list[Event]()
     bench.on_event.append(events.append)
-    bench.advance_to(_POWER_UP_S)
-    readings = [_read(bench, None, routed=False)] if bench.layout.yards else []
+    bench.advance_to(_SETTLING_S)
+    readings = [_read(bench, None, routed=False)] if bench.layout.junctions else []
     routes = route_test(bench)
     readings.append(_read(bench, None))
     for index in range(len(bench.layout.blocks)):
@@ -73,18 +73,20 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
         progress(index + 1)
         shunt(bench.world, index, 1)
         readings.append(_read(bench, index + 1))
-        if bench.layout.plan.signalling.system == "half-overlap":
+        if bench.layout.plan.signalling.rules.half_overlap:
             shunt(bench.world, index, 0)  # has the trackside scanned again
             bench.world.sections[index].half_clear = True
             readings.append(_read(bench, index + 1, half=True))
-        lift_off(bench.world, index)
+        unshunt(bench.world, index)
         readings.append(_read(bench, None))
     time_outs = [Finding(e.block, e.message) for e in events if e.kind == "time_out"]
     falls = np.ceil(columns(bench.world.sections)["fall_ahead"].round(6)).astype(int)
     return Evidence(readings, routes, time_outs, falls.tolist())
 
 
-def _read(bench: Bench, shunted: int | None, routed: bool = True, half: bool = False) -> Reading:
+def _read(
+    bench: Bench, shunted: int | None, routed: bool = True, half: bool = False
+) -> ShuntReading:
     rails, clear = columns(bench.world.rails), columns(bench.world.sections)["reports_clear"]
     code, from_s = rails["code"], bench.now_s
     watched = (code["valid"], code["signal_kmh"], code["absolute_stop"], clear)
@@ -94,4 +96,4 @@ def _read(bench: Bench, shunted: int | None, routed: bool = True, half: bool = F
         now = np.array(watched)
         settled_s[(now != last).any(axis=0)] = bench.now_s - from_s
         last = now
-    return Reading(shunted, rails.copy(), clear.copy(), settled_s, routed, half)
+    return ShuntReading(shunted, rails.copy(), clear.copy(), settled_s, routed, half)

@@ -8,7 +8,7 @@ Components = dict[str, float]
 
 
 @dataclass(frozen=True)
-class Case:
+class HeadwayCase:
     place: str
     kind: str  # open line, one platform track, two platform tracks, or terminal
     limit: str  # the pair of moves that sets it
@@ -25,5 +25,5 @@ def response(signalling: Signalling) -> Components:
     return {"code change": signalling.code_change_s} | ({"driver": driver_s} if driver_s else {})
 
 
-def worst(cases: list[Case]) -> Case:
+def worst(cases: list[HeadwayCase]) -> HeadwayCase:
     return max(cases, key=lambda case: case.headway_s)

@@ -5,8 +5,8 @@ Times are counted from a train's coming to rest (arrivals) or being ready to lea
 
 from dataclasses import dataclass
 
-from raildesign.headway.case import Case, Components, response, worst
-from raildesign.headway.run import Run
+from raildesign.headway.case import Components, HeadwayCase, response, worst
+from raildesign.headway.run import DirectionRun
 from railmodel.junction import PATHS, Junction, Path, Stage, lies_of
 from trackside.directions import entry_zone, exit_zone
 
@@ -14,20 +14,20 @@ _SPARE_S = 2.0  # a layover that lets a crossing arrival go first leaves it this
 
 
 @dataclass(frozen=True)
-class Working:
+class JunctionWorking:
     """How trains use one junction."""
 
     name: str
     junction: Junction
-    arriving: Run
+    arriving: DirectionRun
     arrival: int  # the station, in that run
     approach_s: float  # from first needing the route to coming to rest
-    departing: Run
+    departing: DirectionRun
     departure: int
     ready_s: float  # in that run
     least_stay_s: float  # from coming to rest to being ready
 
-    def shortest(self) -> Case:
+    def shortest(self) -> HeadwayCase:
         """Every pair of moves but one comes in a fixed order. The crossing pair may take either."""
         cases = [self._arrivals(), self._departures(), self._reuse(self.least_stay_s)]
         if self.junction.kind == "terminal":
@@ -44,9 +44,9 @@ class Working:
         spare_s = min(_SPARE_S, (headway_s - self._crossing_arrival_first().headway_s) / 2)
         return max(self.least_stay_s, headway_s + crossing_s + spare_s)
 
-    def _case(self, limit: str, parts: Components, trains: int = 1) -> Case:
+    def _case(self, limit: str, parts: Components, trains: int = 1) -> HeadwayCase:
         kind = "terminal" if self.junction.kind == "terminal" else "two platform tracks"
-        return Case(self.name, kind, limit, parts, trains)
+        return HeadwayCase(self.name, kind, limit, parts, trains)
 
     def _setting(self, routes: int = 1) -> Components:
         parts = {"setting the route": self.junction.throw_s} | response(
@@ -54,11 +54,11 @@ class Working:
         )
         return {name: routes * time_s for name, time_s in parts.items()}
 
-    def _arrivals(self) -> Case:
+    def _arrivals(self) -> HeadwayCase:
         parts = {"approach and braking": self.approach_s} | self._setting()
         return self._case("one arrival after another", parts)
 
-    def _departures(self) -> Case:
+    def _departures(self) -> HeadwayCase:
         first, second = PATHS[self.junction.kind][2:]
         clear_s = max(
             self._departure_frees_s(first, second), self._departure_frees_s(second, first)
@@ -67,7 +67,7 @@ class Working:
             "one departure after another", {"leaving until clear": clear_s} | self._setting()
         )
 
-    def _reuse(self, stay_s: float) -> Case:
+    def _reuse(self, stay_s: float) -> HeadwayCase:
         """A platform takes every second train."""
         parts = {
             "approach and braking": self.approach_s,
@@ -76,7 +76,7 @@ class Working:
         }
         return self._case("reusing a platform", parts | self._setting(), trains=2)
 
-    def _crossing_departure_first(self) -> Case:
+    def _crossing_departure_first(self) -> HeadwayCase:
         parts = {
             "approach and braking": self.approach_s,
             "stay": self.least_stay_s,
@@ -84,7 +84,7 @@ class Working:
         }
         return self._case("a crossing departure, then a crossing arrival", parts | self._setting())
 
-    def _crossing_arrival_first(self) -> Case:
+    def _crossing_arrival_first(self) -> HeadwayCase:
         """The first train waits for the second to cross, and then has to make way for the third."""
         parts = {
             "approach until across": self.approach_s + self._arrival_frees_s(*_CROSSING),

@@ -8,8 +8,8 @@ import numpy as np
 from raildesign.simulation.ride import record_ride
 from raildesign.simulation.solo import Passage
 from railmodel.records import Floats, Table
-from trackside.closing_in import gaps_needed_m
 from trackside.layout import Layout
+from trackside.moving_block import gaps_needed_m
 from trackside.signalling import blocks_needed
 
 
@@ -39,7 +39,7 @@ class Trace:
 
     def needs(self) -> list[Need]:
         """What running unrestricted takes, in order of time."""
-        if self.layout.plan.signalling.system == "closing-in":
+        if self.layout.plan.signalling.rules.moving_block:
             return self._moving_needs()
         return [
             Need(
@@ -71,7 +71,7 @@ class Trace:
 def clear_for(layout: Layout, index: int, code_kmh: float) -> float:
     """How far the line must be clear for a block to show a code."""
     last = layout.blocks[min(index + blocks_needed(layout.table, code_kmh), len(layout.blocks) - 1)]
-    halved = layout.plan.signalling.system == "half-overlap"
+    halved = layout.plan.signalling.rules.half_overlap
     return float((last.start_m + last.end_m) / 2 if halved else last.end_m)
 
 

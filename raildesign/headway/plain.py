@@ -3,12 +3,14 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 
-from raildesign.headway.case import Case, response
+from raildesign.headway.case import HeadwayCase, response
 from raildesign.headway.needs import Need
-from raildesign.headway.run import Run
+from raildesign.headway.run import DirectionRun
 
 
-def following_cases(run: Run, needs: Iterable[Need], suffix: str = "") -> list[Case]:
+def following_cases(
+    run: DirectionRun, needs: Iterable[Need], suffix: str = ""
+) -> list[HeadwayCase]:
     """The worst case at each station at which a leader's dwell counts, and on each leg between."""
     line, legs = run.layout.plan.line, run.evaluation.legs
     arrivals_s = [leg.arrived_s for leg in legs]
@@ -35,6 +37,8 @@ def following_cases(run: Run, needs: Iterable[Need], suffix: str = "") -> list[C
             place, kind = f"{line.stations[leg].name} to {line.stations[leg + 1].name}", "open line"
             parts = {"running until clear": freed_s - need.at_s}
         cases.append(
-            Case(place + suffix, kind, "following", parts | response(run.layout.plan.signalling))
+            HeadwayCase(
+                place + suffix, kind, "following", parts | response(run.layout.plan.signalling)
+            )
         )
     return cases

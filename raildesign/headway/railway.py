@@ -5,28 +5,28 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from raildesign.evaluate import Evaluation
-from raildesign.headway.case import Case, worst
-from raildesign.headway.junctions import Working
+from raildesign.headway.case import HeadwayCase, worst
+from raildesign.headway.junctions import JunctionWorking
 from raildesign.headway.needs import Need, clear_for
 from raildesign.headway.plain import following_cases
-from raildesign.headway.run import Run, trace_run
+from raildesign.headway.run import DirectionRun, trace_run
 from trackside.directions import entry_zone
-from trackside.layout import Layout, Yard
-from trackside.railway import way_layouts, whole_railway
+from trackside.layout import Layout, PlacedJunction
+from trackside.railway import direction_layouts, whole_railway
+from trackside.trackwork import least_stay_s, signal_m
 from trackside.train_class import for_good_brakes
-from trackside.yard import least_stay_s, signal_m
 
-_BRAKE_RELEASE_S = 1.0  # a train that has dwelt is ready this long before it moves
+_READY_BEFORE_S = 1.0  # a train that has dwelt is ready this long before it moves
 
 
 @dataclass(frozen=True)
 class Headways:
-    runs: list[Run]  # by direction
-    cases: list[Case]
-    workings: list[Working]  # by yard
+    runs: list[DirectionRun]  # by direction
+    cases: list[HeadwayCase]
+    workings: list[JunctionWorking]  # by yard
 
     @property
-    def critical(self) -> Case:
+    def critical(self) -> HeadwayCase:
         return worst(self.cases)
 
     @property
@@ -47,13 +47,13 @@ class Headways:
 
 def railway_headways(layout: Layout, *, good_brakes: bool = False) -> Headways:
     """With `good_brakes`, for a service of the better-braked class."""
-    whole, ways = whole_railway(layout), way_layouts(layout)
+    whole, directions = whole_railway(layout), direction_layouts(layout)
     if good_brakes:
         table = for_good_brakes(whole).table
-        ways = [replace(for_good_brakes(way), table=table) for way in ways]
-    runs = list(map(trace_run, ways))
+        directions = [replace(for_good_brakes(direction), table=table) for direction in directions]
+    runs = list(map(trace_run, directions))
     needs = [run.needs() for run in runs]
-    workings = [_working(whole, yard, runs, needs) for yard in whole.yards]
+    workings = [_working(whole, junction, runs, needs) for junction in whole.junctions]
     for working in workings:
         _set_aside(
             working, needs[runs.index(working.arriving)], needs[runs.index(working.departing)]
@@ -73,24 +73,26 @@ def technical_headway_s(evaluation: Evaluation) -> float:
     return evaluation.headway_s
 
 
-def _working(whole: Layout, yard: Yard, runs: list[Run], needs: list[list[Need]]) -> Working:
+def _working(
+    whole: Layout, junction: PlacedJunction, runs: list[DirectionRun], needs: list[list[Need]]
+) -> JunctionWorking:
     stations = len(runs[0].layout.plan.line.stations)
-    (way, arrival), (onward, departure) = (
-        divmod(yard.arrival, stations),
-        divmod(yard.departure, stations),
+    (direction, arrival), (onward, departure) = (
+        divmod(junction.arrival, stations),
+        divmod(junction.departure, stations),
     )
-    run, plan = runs[way], runs[way].layout.plan
-    points_m, _ = entry_zone(plan.line.stops_m[arrival], yard.junction, plan.train)
+    run, plan = runs[direction], runs[direction].layout.plan
+    points_m, _ = entry_zone(plan.line.stops_m[arrival], junction.spec, plan.train)
     barrier_m = signal_m(run.layout, points_m)
-    first_s = min(need.at_s for need in needs[way] if need.clear_m > barrier_m + 1e-6)
+    first_s = min(need.at_s for need in needs[direction] if need.clear_m > barrier_m + 1e-6)
     arrived_s = run.evaluation.legs[arrival - 1].arrived_s
-    ready_s, stay_s = 0.0, least_stay_s(whole, yard)
-    if yard.junction.kind == "loop":
-        ready_s = run.evaluation.legs[departure].departed_s - _BRAKE_RELEASE_S
+    ready_s, stay_s = 0.0, least_stay_s(whole, junction)
+    if junction.spec.kind == "loop":
+        ready_s = run.evaluation.legs[departure].departed_s - _READY_BEFORE_S
         stay_s = ready_s - arrived_s
-    return Working(
-        yard.name,
-        yard.junction,
+    return JunctionWorking(
+        junction.name,
+        junction.spec,
         run,
         arrival,
         arrived_s - first_s,
@@ -101,13 +103,13 @@ def _working(whole: Layout, yard: Yard, runs: list[Run], needs: list[list[Need]]
     )
 
 
-def _set_aside(working: Working, arriving: list[Need], departing: list[Need]) -> None:
+def _set_aside(working: JunctionWorking, arriving: list[Need], departing: list[Need]) -> None:
     """Take out the needs that routes meet, and put in that of a train about to leave."""
     run, terminal = working.departing, working.junction.kind == "terminal"
     from_s = working.arriving.evaluation.legs[working.arrival - 1].arrived_s - working.approach_s
     to_s = math.inf if terminal else working.ready_s
     arriving[:] = [need for need in arriving if not from_s - 1e-6 <= need.at_s < to_s]
-    if run.layout.plan.signalling.system != "closing-in":
+    if not run.layout.plan.signalling.rules.moving_block:
         onward = run.layout.platform_indices()[working.departure] + 1
         clear_m = clear_for(run.layout, onward, run.layout.table.level_kmh[0])
         departing.append(Need(working.ready_s, run.head_at_m(working.ready_s), clear_m))

@@ -8,11 +8,11 @@ from trackside.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
-class Run(Trace):
+class DirectionRun(Trace):
     evaluation: Evaluation
 
 
-def trace_run(layout: Layout) -> Run:
+def trace_run(layout: Layout) -> DirectionRun:
     evaluation = evaluate(layout)
     times_s, positions_m = follow_head(layout, BENCH_STEP_S)
-    return Run(layout, evaluation.passages, times_s, positions_m, evaluation)
+    return DirectionRun(layout, evaluation.passages, times_s, positions_m, evaluation)

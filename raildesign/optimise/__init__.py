@@ -9,5 +9,5 @@ Invariants:
 - A result depends on the site, the brief and its seed, and not on the number of cores.
 """
 
-from raildesign.optimise.brief import Brief as Brief
+from raildesign.optimise.constraints import Constraints as Constraints
 from raildesign.optimise.designer import design as design

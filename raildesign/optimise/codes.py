@@ -15,10 +15,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from raildesign.optimise.candidate import Candidate, Penalties, Setting, copy_candidate
 from raildesign.optimise.cost import cost, headway_excess, layout_cost, reprice
 from raildesign.optimise.joints import set_level
 from raildesign.optimise.quick import drive_section, first_occupied
-from raildesign.optimise.sketch import Setting, Sketch, Terms, copy_sketch
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Ints, Record, Table
 from railmodel.units import KMH
@@ -56,14 +56,14 @@ class _Graph(NamedTuple):
 
 
 class Choice(NamedTuple):
-    sketch: Sketch
+    candidate: Candidate
     cost_j: float
     exact: bool
 
 
-def search_codes(sketch: Sketch, setting: Setting, visits: int) -> Choice:
-    """Never worse than `sketch` as it stands."""
-    joints, best = len(sketch), sketch.copy()
+def search_codes(candidate: Candidate, setting: Setting, visits: int) -> Choice:
+    """Never worse than `candidate` as it stands."""
+    joints, best = len(candidate), candidate.copy()
     graph = _Graph(
         np.zeros(joints, np.int64),
         _State.table(joints * _STATES),
@@ -85,18 +85,18 @@ def _edge(graph: _Graph, setting: Setting, joint: int, state: int, level: int) -
 
 
 @kernel
-def _price(terms: Terms, index: int) -> float:
+def _price(penalties: Penalties, index: int) -> float:
     """From the price of a late second, by factors of two, to that of an early one."""
     share = 1 / (1 << index) if index < _PRICES - 1 else 0.0
-    return terms.early_price + share * (terms.late_price - terms.early_price)
+    return penalties.early_price + share * (penalties.late_price - penalties.early_price)
 
 
 @kernel
-def _list_states(sketch: Sketch, setting: Setting, graph: _Graph) -> bool:
+def _list_states(candidate: Candidate, setting: Setting, graph: _Graph) -> bool:
     """A higher code that drives just as the one below it only costs headway, and is left out."""
-    complete = _file_state(sketch, 0, graph) == 0
-    for index in range(1, len(sketch)):
-        before, section = sketch[index - 1], sketch[index]
+    complete = _file_state(candidate, 0, graph) == 0
+    for index in range(1, len(candidate)):
+        before, section = candidate[index - 1], candidate[index]
         top = highest_level(setting.table, section.block.civil_kmh * KMH)
         for state in range(graph.counts[index - 1]):
             start = graph.states[(index - 1) * _STATES + state]
@@ -109,19 +109,19 @@ def _list_states(sketch: Sketch, setting: Setting, graph: _Graph) -> bool:
                 if level > top:
                     continue
                 set_level(section, setting, level)
-                drive_section(sketch, setting, index)
+                drive_section(candidate, setting, index)
                 outcome = (section.out_s, section.out_j, section.out_ms)
                 if outcome != below:
-                    edge.state, edge.needs = _file_state(sketch, index, graph), section.needs
+                    edge.state, edge.needs = _file_state(candidate, index, graph), section.needs
                     edge.time_s, edge.cost_j, below = section.out_s, section.out_j, outcome
         complete = complete and graph.counts[index] < _STATES
     return complete
 
 
 @kernel
-def _file_state(sketch: Sketch, joint: int, graph: _Graph) -> int:
+def _file_state(candidate: Candidate, joint: int, graph: _Graph) -> int:
     """The number of the train's state at a joint; the nearest, if there is no room for more."""
-    train, nearest, nearest_gap = sketch[joint], 0, math.inf
+    train, nearest, nearest_gap = candidate[joint], 0, math.inf
     for number in range(graph.counts[joint]):
         state = graph.states[joint * _STATES + number]
         gap = abs(state.speed_ms - train.out_ms) + abs(state.acceleration_ms2 - train.out_ms2)
@@ -137,7 +137,7 @@ def _file_state(sketch: Sketch, joint: int, graph: _Graph) -> int:
 
 @kernel
 def _bound_states(joints: int, setting: Setting, graph: _Graph) -> None:
-    terms, platform = setting.terms, joints - 1
+    penalties, platform = setting.penalties, joints - 1
     for joint in range(platform - 1, -1, -1):
         for number in range(graph.counts[joint]):
             state = graph.states[joint * _STATES + number]
@@ -153,58 +153,67 @@ def _bound_states(joints: int, setting: Setting, graph: _Graph) -> None:
                 state.soonest_s = min(state.soonest_s, soonest_s)
                 beyond = joint + 1 + edge.needs - platform
                 if beyond >= 0:
-                    blocking_s = soonest_s + terms.bias_s + terms.ahead_s[beyond]
-                    edge.cost_j += terms.headway_price * max(0.0, blocking_s - terms.blocking_s)
+                    blocking_s = soonest_s + penalties.bias_s + penalties.ahead_s[beyond]
+                    edge.cost_j += penalties.headway_price * max(
+                        0.0, blocking_s - penalties.blocking_s
+                    )
                 for price in range(_PRICES):
-                    to_go_j = edge.cost_j + _price(terms, price) * edge.time_s
+                    to_go_j = edge.cost_j + _price(penalties, price) * edge.time_s
                     state.to_go_j[price] = min(state.to_go_j[price], to_go_j + after.to_go_j[price])
 
 
 @kernel
 def _descend(
-    sketch: Sketch, best: Sketch, best_j: float, setting: Setting, graph: _Graph, visits: int
+    candidate: Candidate,
+    best: Candidate,
+    best_j: float,
+    setting: Setting,
+    graph: _Graph,
+    visits: int,
 ) -> tuple[float, bool]:
-    copy_sketch(best, sketch)
-    graph.spent_j[0] = sketch[0].out_j + layout_cost(sketch, setting)
+    copy_candidate(best, candidate)
+    graph.spent_j[0] = candidate[0].out_j + layout_cost(candidate, setting)
     joint, arrived = 0, True
     while joint >= 0 and visits > 0:
         if arrived:
-            _bound_edges(sketch, setting, graph, joint)
+            _bound_edges(candidate, setting, graph, joint)
         level = _take_best_edge(setting, graph, joint, best_j - _TIE_J)
-        arrived = level != _NONE and joint + 2 < len(sketch)
+        arrived = level != _NONE and joint + 2 < len(candidate)
         if level == _NONE:
             joint -= 1
             continue
         visits -= 1
-        set_level(sketch[joint + 1], setting, level)
-        drive_section(sketch, setting, joint + 1)
+        set_level(candidate[joint + 1], setting, level)
+        drive_section(candidate, setting, joint + 1)
         if arrived:
             edge = _edge(graph, setting, joint, graph.path[joint], level)
             joint += 1
             graph.path[joint] = edge.state
             graph.spent_j[joint] = graph.spent_j[joint - 1] + edge.cost_j
             continue
-        cost_j = cost(sketch, setting)
+        cost_j = cost(candidate, setting)
         if cost_j < best_j:
             best_j = cost_j
-            copy_sketch(sketch, best)
+            copy_candidate(candidate, best)
     return best_j, joint < 0
 
 
 @kernel
-def _bound_edges(sketch: Sketch, setting: Setting, graph: _Graph, joint: int) -> None:
-    terms = setting.terms
-    cleared = first_occupied(sketch, joint + 1, setting.vehicle.length_m)
-    spent_j = graph.spent_j[joint] + terms.headway_price * headway_excess(sketch, terms, cleared)
+def _bound_edges(candidate: Candidate, setting: Setting, graph: _Graph, joint: int) -> None:
+    penalties = setting.penalties
+    cleared = first_occupied(candidate, joint + 1, setting.vehicle.length_m)
+    spent_j = graph.spent_j[joint] + penalties.headway_price * headway_excess(
+        candidate, penalties, cleared
+    )
     for level in range(setting.table.levels):
         edge = _edge(graph, setting, joint, graph.path[joint], level)
         edge.bound_j = math.inf
         if edge.state != _NONE:
             after = graph.states[(joint + 1) * _STATES + edge.state]
-            late_s = sketch[joint].out_s + edge.time_s + terms.bias_s - terms.target_s
+            late_s = candidate[joint].out_s + edge.time_s + penalties.bias_s - penalties.target_s
             to_go_j = -math.inf
             for price in range(_PRICES):
-                to_go_j = max(to_go_j, after.to_go_j[price] + _price(terms, price) * late_s)
+                to_go_j = max(to_go_j, after.to_go_j[price] + _price(penalties, price) * late_s)
             edge.bound_j = spent_j + edge.cost_j + to_go_j
 
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raildesign.optimise.brief import Brief
+from raildesign.optimise.candidate import Candidate, Setting
 from raildesign.optimise.codes import Choice, search_codes
-from raildesign.optimise.draft import Draft
+from raildesign.optimise.constraints import Constraints
+from raildesign.optimise.draft import DraftPlan
 from raildesign.optimise.joints import lay_joints
 from raildesign.optimise.prices import Goal
 from raildesign.optimise.search import Search
-from raildesign.optimise.sketch import Setting, Sketch
 from railmodel.records import Floats, columns
 
 CROSSOVER_RATE = 0.8
@@ -42,20 +42,23 @@ class Genetic(Search):
     rounds = 6
     firmness = 30.0  # the study has no prices: a layout that misses a limit is simply unfit
 
-    def __init__(self, draft: Draft, brief: Brief, goal: Goal, pool: Executor) -> None:
-        super().__init__(draft, brief, goal, pool)
+    def __init__(
+        self, draft: DraftPlan, constraints: Constraints, goal: Goal, pool: Executor
+    ) -> None:
+        super().__init__(draft, constraints, goal, pool)
         self._populations: list[dict[int, list[Floats]]] = [
-            {count: [] for count in _open_counts(sketch, brief)} for sketch in draft.sketches
+            {count: [] for count in _open_counts(candidate, constraints)}
+            for candidate in draft.candidates
         ]
 
     def explore(self, settings: dict[int, Setting], done: float) -> None:
         """After each round a leg's least fit number of blocks dies out."""
-        draft, shortest_m = self.draft, self.draft.site.min_block_m
+        draft, shortest_m = self.draft, self.draft.inputs.min_block_m
         jobs = {
             (leg, count): self.pool.submit(
                 _evolve,
                 chromosomes,
-                _Decoder(draft.entered(leg, draft.sketches[leg]), setting, count, shortest_m),
+                _Decoder(draft.entered(leg, draft.candidates[leg]), setting, count, shortest_m),
                 self.seed(leg, count),
             )
             for leg, setting in settings.items()
@@ -66,41 +69,41 @@ class Genetic(Search):
             ranked = sorted(breeds, key=lambda count: breeds[count].fittest.cost_j)
             alive = ranked[: max(2, len(ranked) - 1)]
             self._populations[leg] = {count: breeds[count].chromosomes for count in alive}
-            choices = [search_codes(draft.sketches[leg], setting, _VISITS)]
+            choices = [search_codes(draft.candidates[leg], setting, _VISITS)]
             choices += [breed.fittest for breed in breeds.values()]
-            draft.sketches[leg] = min(choices, key=lambda choice: choice.cost_j).sketch
+            draft.candidates[leg] = min(choices, key=lambda choice: choice.cost_j).candidate
 
 
-def _open_counts(sketch: Sketch, brief: Brief) -> list[int]:
+def _open_counts(candidate: Candidate, constraints: Constraints) -> list[int]:
     """Blocks on the open track: from as many as fit down to half that."""
-    most = len(sketch) - 2
-    if brief.keep_blocks or most < 2:
+    most = len(candidate) - 2
+    if constraints.keep_blocks or most < 2:
         return []
-    if brief.blocks:
+    if constraints.blocks:
         return [most]
     counts = np.linspace(most, (most + 1) // 2, min(_COUNTS, max(2, _MOST_SECTIONS // most)))
     return sorted({*counts.round().astype(int).tolist()})
 
 
 class _Decoder(NamedTuple):
-    model: Sketch
+    model: Candidate
     setting: Setting
     genes: int
     shortest_m: float
 
     def judge(self, shares: Floats) -> Choice:
         """On a fall, a block that the level minimum leaves unsafe takes from its neighbours."""
-        sketch = self.model.take([0, *[1] * self.genes, -1])
-        blocks = columns(sketch)["block"]
+        candidate = self.model.take([0, *[1] * self.genes, -1])
+        blocks = columns(candidate)["block"]
         first_m, last_m = blocks["end_m"][0], blocks["start_m"][-1]
         shortest_m = min(self.shortest_m, (last_m - first_m) / self.genes)
         spare_m = last_m - first_m - self.genes * shortest_m
         joints_m = first_m + np.cumsum(shortest_m + spare_m * shares / shares.sum())
         blocks["end_m"][1:-1] = [*joints_m[:-1].round(1), last_m]
         blocks["start_m"][1:] = blocks["end_m"][:-1]
-        if not lay_joints(sketch, self.setting):
+        if not lay_joints(candidate, self.setting):
             return Choice(self.model, math.inf, True)
-        return search_codes(sketch, self.setting, _VISITS)
+        return search_codes(candidate, self.setting, _VISITS)
 
 
 def _evolve(chromosomes: list[Floats], decoder: _Decoder, seed: int) -> _Breed:

@@ -5,7 +5,7 @@ The two platforms never move, so only the joints of the open track between them 
 
 import math
 
-from raildesign.optimise.sketch import Section, Setting, Sketch
+from raildesign.optimise.candidate import Candidate, CandidateBlock, Setting
 from railmodel.kernel import kernel
 from railmodel.profile import lowest_limit, ruling_downgrade
 from trackside.blocks import Block, highest_level, may_enter_at, safe_length_between
@@ -16,20 +16,22 @@ SHORTEST_BLOCK_M = 20.0  # whatever the braking distance: a shorter track circui
 
 
 @kernel
-def set_joint(sketch: Sketch, index: int, x_m: float) -> None:
+def set_joint(candidate: Candidate, index: int, x_m: float) -> None:
     """Put the end of a section at `x_m`, to the decimetre."""
-    sketch[index].block.end_m = sketch[index + 1].block.start_m = math.floor(x_m * 10 + 0.5) / 10
+    candidate[index].block.end_m = candidate[index + 1].block.start_m = (
+        math.floor(x_m * 10 + 0.5) / 10
+    )
 
 
 @kernel
-def make_room(sketch: Sketch, setting: Setting, index: int, until: int, way: int) -> int:
+def make_room(candidate: Candidate, setting: Setting, index: int, until: int, way: int) -> int:
     """Lengthen each unsafe block from `index` to `until`, pushing joints the `way` (±1) given.
 
     Returns the last section that had to be looked at, or `NO_ROOM`.
     """
-    edge = len(sketch) - 2 if way > 0 else 1
+    edge = len(candidate) - 2 if way > 0 else 1
     while True:
-        block = sketch[index].block
+        block = candidate[index].block
         safe_m = safe_length_between(
             setting.profile, setting.table, setting.braking, block.start_m, block.end_m
         )
@@ -43,34 +45,40 @@ def make_room(sketch: Sketch, setting: Setting, index: int, until: int, way: int
         else:
             until += way if until == index else 0
             x_m = block.start_m + safe_m + 0.06 if way > 0 else block.end_m - safe_m - 0.06
-            set_joint(sketch, index if way > 0 else index - 1, x_m)
+            set_joint(candidate, index if way > 0 else index - 1, x_m)
 
 
 @kernel
-def lay_joints(sketch: Sketch, setting: Setting) -> bool:
+def lay_joints(candidate: Candidate, setting: Setting) -> bool:
     """Make every block of the open track safe, if that can be done by pushing joints."""
-    last = len(sketch) - 2
-    if last < 1 or make_room(sketch, setting, 1, last, 1) != NO_ROOM:
+    last = len(candidate) - 2
+    if last < 1 or make_room(candidate, setting, 1, last, 1) != NO_ROOM:
         return True
-    return make_room(sketch, setting, last, 1, -1) != NO_ROOM
+    return make_room(candidate, setting, last, 1, -1) != NO_ROOM
 
 
 @kernel
-def survey(sketch: Sketch, setting: Setting, first: int, last: int, joints_moved: bool) -> int:
+def survey(
+    candidate: Candidate, setting: Setting, first: int, last: int, joints_moved: bool
+) -> int:
     """Settle the codes of the changed sections. Returns the first that may have changed.
 
     A new civil code can change those before it, as the train must be able to brake for it.
     """
     index, moved = last, first
     while index >= max(first, 1):
-        block = sketch[index].block
-        if joints_moved and setting.terms.may_move_joints:
-            ahead = sketch[index + 1].block if index + 1 < len(sketch) else setting.terms.ahead
+        block = candidate[index].block
+        if joints_moved and setting.penalties.may_move_joints:
+            ahead = (
+                candidate[index + 1].block
+                if index + 1 < len(candidate)
+                else setting.penalties.ahead
+            )
             was_kmh = block.civil_kmh
             _find_civil_code(block, ahead, setting)
             if index == first and (index == moved or block.civil_kmh != was_kmh) and index > 1:
                 first -= 1
-        set_level(sketch[index], setting, sketch[index].level)
+        set_level(candidate[index], setting, candidate[index].level)
         index -= 1
     return first
 
@@ -86,7 +94,7 @@ def _find_civil_code(block: Block, ahead: Block, setting: Setting) -> None:
 
 
 @kernel
-def set_level(section: Section, setting: Setting, level: int) -> None:
+def set_level(section: CandidateBlock, setting: Setting, level: int) -> None:
     section.level = min(max(level, 0), setting.table.levels - 1)
     section.block.running_kmh = min(setting.table.level_kmh[section.level], section.block.civil_kmh)
     section.needs = blocks_needed(setting.table, section.block.running_kmh)

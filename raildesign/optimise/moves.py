@@ -8,8 +8,8 @@ import math
 import random
 
 from controller.ato import CODE_MARGIN_MS
+from raildesign.optimise.candidate import Candidate, CandidateBlock, Setting
 from raildesign.optimise.joints import NO_ROOM, make_room, set_joint
-from raildesign.optimise.sketch import Section, Setting, Sketch
 from railmodel.kernel import kernel
 from railmodel.schema import FASTEST_KMH
 from railmodel.units import KMH
@@ -40,23 +40,23 @@ def _pick_run(highest: int) -> tuple[int, int]:
 
 
 @kernel
-def change_codes(sketch: Sketch, setting: Setting) -> tuple[int, int]:
-    first, last = _pick_run(len(sketch) - 1)
-    model = sketch[min(_pick(first - 1, last + 1), len(sketch) - 1)]
+def change_codes(candidate: Candidate, setting: Setting) -> tuple[int, int]:
+    first, last = _pick_run(len(candidate) - 1)
+    model = candidate[min(_pick(first - 1, last + 1), len(candidate) - 1)]
     level = _level_for(setting, model.block.running_kmh) + _pick(-1, 1)
     for index in range(first, last + 1):
-        sketch[index].level = level
+        candidate[index].level = level
     return first, last
 
 
 @kernel
-def change_floors(sketch: Sketch, setting: Setting) -> tuple[int, int]:
+def change_floors(candidate: Candidate, setting: Setting) -> tuple[int, int]:
     """Roll, hold a speed near the present one, or raise or lower the speeds that are held."""
-    first, last = _pick_run(len(sketch) - 1)
+    first, last = _pick_run(len(candidate) - 1)
     kind, by_kmh, recode = random.random(), _nudge(0.1, 15.0), random.random() < 0.5
-    near_kmh = sketch[_pick(first - 1, last)].out_ms / KMH
+    near_kmh = candidate[_pick(first - 1, last)].out_ms / KMH
     for index in range(first, last + 1):
-        section, block = sketch[index], sketch[index].block
+        section, block = candidate[index], candidate[index].block
         if kind < 0.5:
             floor_kmh = (block.coast_floor_kmh or block.running_kmh) + by_kmh
         else:
@@ -70,25 +70,25 @@ def change_floors(sketch: Sketch, setting: Setting) -> tuple[int, int]:
 
 
 @kernel
-def change_coasting_point(sketch: Sketch) -> tuple[int, int]:
-    index = _pick(1, len(sketch) - 1)
-    block = sketch[index].block
+def change_coasting_point(candidate: Candidate) -> tuple[int, int]:
+    index = _pick(1, len(candidate) - 1)
+    block = candidate[index].block
     from_m = min(block.coast_from_m, block.end_m - block.start_m)
     if random.random() < 0.25:
         block.coast_floor_kmh = _LOWEST_FLOOR_KMH
         from_m = random.random() * (block.end_m - block.start_m)
-    move_coasting_point(sketch[index], from_m + _nudge(1.0, 200.0))
+    move_coasting_point(candidate[index], from_m + _nudge(1.0, 200.0))
     return index, index
 
 
 @kernel
-def move_floor(section: Section, floor_kmh: float) -> None:
+def move_floor(section: CandidateBlock, floor_kmh: float) -> None:
     floor_kmh = min(max(floor_kmh, _LOWEST_FLOOR_KMH), FASTEST_KMH)
     section.block.coast_floor_kmh = round(floor_kmh * 10) / 10
 
 
 @kernel
-def move_coasting_point(section: Section, from_m: float) -> None:
+def move_coasting_point(section: CandidateBlock, from_m: float) -> None:
     section.block.coast_from_m = min(max(round(from_m), 0), _FURTHEST_COASTING_POINT_M)
 
 
@@ -102,26 +102,26 @@ def _level_for(setting: Setting, speed_kmh: float) -> int:
 
 
 @kernel
-def shift_joints(sketch: Sketch, setting: Setting) -> tuple[int, int]:
-    if len(sketch) < 4:
+def shift_joints(candidate: Candidate, setting: Setting) -> tuple[int, int]:
+    if len(candidate) < 4:
         return NO_ROOM, 0
-    first, last = _pick_run(len(sketch) - 3)
-    by_m = _nudge(0.1, sketch[last + 1].block.end_m - sketch[last].block.start_m)
-    return move_joints(sketch, setting, first, last, by_m)
+    first, last = _pick_run(len(candidate) - 3)
+    by_m = _nudge(0.1, candidate[last + 1].block.end_m - candidate[last].block.start_m)
+    return move_joints(candidate, setting, first, last, by_m)
 
 
 @kernel
 def move_joints(
-    sketch: Sketch, setting: Setting, first: int, last: int, by_m: float
+    candidate: Candidate, setting: Setting, first: int, last: int, by_m: float
 ) -> tuple[int, int]:
     """Move the ends of these sections, and push on any block that they leave too short."""
     for index in range(first, last + 1):
-        set_joint(sketch, index, sketch[index].block.end_m + by_m)
-    return _secure(sketch, setting, first, last + 1, 1 if by_m > 0 else -1)
+        set_joint(candidate, index, candidate[index].block.end_m + by_m)
+    return _secure(candidate, setting, first, last + 1, 1 if by_m > 0 else -1)
 
 
 @kernel
-def remove_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int, int]:
+def remove_joint(room: Candidate, length: int, setting: Setting) -> tuple[int, int, int]:
     """The joined block has the orders of either half, or coasts from where the second did."""
     if length < 4:
         return NO_ROOM, 0, length
@@ -139,7 +139,7 @@ def remove_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int,
 
 
 @kernel
-def add_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int, int]:
+def add_joint(room: Candidate, length: int, setting: Setting) -> tuple[int, int, int]:
     if length < 3 or length == len(room):
         return NO_ROOM, 0, length
     index = _pick(1, length - 2)
@@ -153,19 +153,21 @@ def add_joint(room: Sketch, length: int, setting: Setting) -> tuple[int, int, in
 
 
 @kernel
-def _respace(sketch: Sketch, setting: Setting, first: int, last: int) -> tuple[int, int]:
+def _respace(candidate: Candidate, setting: Setting, first: int, last: int) -> tuple[int, int]:
     """Half the time, even out some neighbours too, so that they share a change of count."""
     if random.random() < 0.5:
-        first, last = max(1, first - _pick(0, 3)), min(len(sketch) - 2, last + _pick(0, 3))
-        start_m = sketch[first].block.start_m
-        each_m = (sketch[last].block.end_m - start_m) / (last - first + 1)
+        first, last = max(1, first - _pick(0, 3)), min(len(candidate) - 2, last + _pick(0, 3))
+        start_m = candidate[first].block.start_m
+        each_m = (candidate[last].block.end_m - start_m) / (last - first + 1)
         for index in range(first, last):
-            set_joint(sketch, index, start_m + each_m * (index - first + 1))
-    return _secure(sketch, setting, first, last, 2 * _pick(0, 1) - 1)
+            set_joint(candidate, index, start_m + each_m * (index - first + 1))
+    return _secure(candidate, setting, first, last, 2 * _pick(0, 1) - 1)
 
 
 @kernel
-def _secure(sketch: Sketch, setting: Setting, first: int, last: int, way: int) -> tuple[int, int]:
+def _secure(
+    candidate: Candidate, setting: Setting, first: int, last: int, way: int
+) -> tuple[int, int]:
     index, until = (first, last) if way > 0 else (last, first)
-    reached = make_room(sketch, setting, index, until, way)
+    reached = make_room(candidate, setting, index, until, way)
     return min(first, reached), max(last, reached)

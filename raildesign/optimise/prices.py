@@ -5,10 +5,10 @@ from enum import Enum
 
 import numpy as np
 
-from raildesign.optimise.brief import Brief
+from raildesign.optimise.candidate import REACH
+from raildesign.optimise.constraints import Constraints
 from raildesign.optimise.cost import headway_excess
-from raildesign.optimise.draft import Draft
-from raildesign.optimise.sketch import REACH
+from raildesign.optimise.draft import DraftPlan
 from railmodel.records import Floats, assign
 
 _BLOCK_SHARE = 3e-4  # of a leg's energy scale: a block must save this much to be worth having
@@ -31,15 +31,19 @@ class Goal(Enum):
 
 
 class Prices:
-    def __init__(self, draft: Draft, brief: Brief, goal: Goal, firmness: float) -> None:
-        self.draft, self.brief, self.goal = draft, brief, goal
-        site, fastest_s = draft.site, draft.running_times_s()
-        self.targets_s = np.array([brief.longest_run_s(site.line, leg) for leg in site.legs])
-        if brief.run_time_s is not None:
-            self.targets_s = fastest_s * brief.run_time_s / fastest_s.sum()
+    def __init__(
+        self, draft: DraftPlan, constraints: Constraints, goal: Goal, firmness: float
+    ) -> None:
+        self.draft, self.constraints, self.goal = draft, constraints, goal
+        inputs, fastest_s = draft.inputs, draft.running_times_s()
+        self.targets_s = np.array(
+            [constraints.longest_run_s(inputs.line, leg) for leg in inputs.legs]
+        )
+        if constraints.run_time_s is not None:
+            self.targets_s = fastest_s * constraints.run_time_s / fastest_s.sum()
         self.targets_s = np.minimum(self.targets_s, _SLOWEST * fastest_s)
         usual_s = np.clip(self.targets_s, fastest_s, 1.5 * fastest_s)
-        speeds_ms = 1.25 * np.diff(site.line.stops_m) / usual_s
+        speeds_ms = 1.25 * np.diff(inputs.line.stops_m) / usual_s
         self.scales_j: Floats = draft.vehicle.inertia_kg * speeds_ms**2 / 2
         self.scales_j /= draft.vehicle.efficiency
         self.worths = 2 * self.scales_j / np.minimum(usual_s, 300)  # of a second, roughly
@@ -47,11 +51,11 @@ class Prices:
         self.headway_margins_s = np.full(len(usual_s), _ROUNDING_S)
         self._late, self._crowded = 2 * firmness * self.worths, firmness * self.worths / 2
         self._early = _SECOND_SHARE * self.scales_j
-        self._headways_s = np.full(len(usual_s), float(brief.headway_s))
+        self._headways_s = np.full(len(usual_s), float(constraints.headway_s))
         self._shared, self._stride, self._was_late = float(self.worths.mean()), 2.0, False
         self._next_taker = 0
-        for leg, points_m, longest_s in brief.approaches if goal is not Goal.SPEED else ():
-            assign(draft.terms[leg], points_m=points_m, approach_s=longest_s)
+        for leg, points_m, longest_s in constraints.approaches if goal is not Goal.SPEED else ():
+            assign(draft.penalties[leg], points_m=points_m, approach_s=longest_s)
         if goal is Goal.SPEED:
             self.targets_s[:], self._headways_s[:] = 0.0, math.inf
 
@@ -65,7 +69,7 @@ class Prices:
         if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
             self._press_headways(done)
         elif done > 0:
-            self._crowded *= [_RISE if self._is_crowded(leg) else 1.1 for leg in draft.site.legs]
+            self._crowded *= [_RISE if self._is_crowded(leg) else 1.1 for leg in draft.inputs.legs]
         self._post()
 
     def close(self) -> None:
@@ -94,14 +98,14 @@ class Prices:
     def _hand_out_slack(self) -> None:
         """To a few legs, and others next time: each leg that changes adds an error of its own."""
         times_s, count = self.draft.running_times_s(), len(self.targets_s)
-        slack_s = (self.brief.run_time_s or 0.0) - float(times_s.sum())
+        slack_s = (self.constraints.run_time_s or 0.0) - float(times_s.sum())
         takers = np.arange(min(count, 1 + int(abs(slack_s) / _MOST_TRIM_S))) + self._next_taker
         self._next_taker += len(takers)
         self.targets_s = times_s + self.time_margins_s
         self.targets_s[takers % count] = times_s[takers % count] + slack_s / len(takers)
 
     def _shares_time(self) -> bool:
-        shared = self.brief.run_time_s is not None and len(self.targets_s) > 1
+        shared = self.constraints.run_time_s is not None and len(self.targets_s) > 1
         return shared and self.goal is not Goal.SPEED
 
     def _share_time(self, done: float) -> None:
@@ -120,7 +124,7 @@ class Prices:
 
     def _spread_slack(self) -> float:
         times_s = self.draft.running_times_s()
-        slack_s = (self.brief.run_time_s or 0.0) - float(times_s.sum())
+        slack_s = (self.constraints.run_time_s or 0.0) - float(times_s.sum())
         self.targets_s = times_s + slack_s * times_s / times_s.sum()
         return slack_s
 
@@ -131,25 +135,28 @@ class Prices:
         self._late = np.maximum(self._late, 5 * self._crowded)
 
     def _reached_headways_s(self) -> Floats:
-        reached_s = np.array([self.draft.leg_headway_s(leg) for leg in self.draft.site.legs])
+        reached_s = np.array([self.draft.leg_headway_s(leg) for leg in self.draft.inputs.legs])
         return np.full_like(reached_s, reached_s.max()) if self.goal is Goal.HEADWAY else reached_s
 
     def _is_crowded(self, leg: int) -> bool:
-        sketch = self.draft.sketches[leg]
-        return headway_excess(sketch, self.draft.setting(leg).terms, len(sketch) + REACH) > 0.1
+        candidate = self.draft.candidates[leg]
+        return (
+            headway_excess(candidate, self.draft.setting(leg).penalties, len(candidate) + REACH)
+            > 0.1
+        )
 
     def _post(self) -> None:
-        brief = self.brief
+        constraints = self.constraints
         self.draft.headways_s = self._headways_s - self.headway_margins_s
-        for leg, terms in enumerate(self.draft.terms):
+        for leg, penalties in enumerate(self.draft.penalties):
             assign(
-                terms,
+                penalties,
                 target_s=self.targets_s[leg] - self.time_margins_s[leg],
                 early_price=self._early[leg],
                 late_price=self._late[leg],
                 headway_price=self._crowded[leg],
                 block_price=_BLOCK_SHARE * self.scales_j[leg],
-                may_coast=brief.coast and brief.method == "best",
-                may_move_joints=brief.keep_blocks is None,
-                may_recount=brief.blocks is None,
+                may_coast=constraints.coast and constraints.method == "best",
+                may_move_joints=constraints.keep_blocks is None,
+                may_recount=constraints.blocks is None,
             )

@@ -14,7 +14,7 @@ from controller.ato import (
     closing_rate,
     within_comfort,
 )
-from raildesign.optimise.sketch import Section, Setting, Sketch, Terms
+from raildesign.optimise.candidate import Candidate, CandidateBlock, Penalties, Setting
 from railmodel.kernel import kernel
 from railmodel.profile import (
     Profile,
@@ -37,49 +37,51 @@ _CRAWL_MS = 0.2
 
 
 @kernel
-def drive_from(sketch: Sketch, setting: Setting, first: int, last: int) -> None:
+def drive_from(candidate: Candidate, setting: Setting, first: int, last: int) -> None:
     """Run the leg again after a change to the sections from `first` to `last`."""
     length_m = setting.vehicle.length_m
-    for index in range(first, len(sketch)):
-        section = sketch[index]
+    for index in range(first, len(candidate)):
+        section = candidate[index]
         was_s, was_j = section.out_s, section.out_j
         was_ms, was_ms2 = section.out_ms, section.out_ms2
-        drive_section(sketch, setting, index)
-        clear_of_change = section.block.end_m >= sketch[last].block.end_m + length_m
+        drive_section(candidate, setting, index)
+        clear_of_change = section.block.end_m >= candidate[last].block.end_m + length_m
         as_before = section.out_ms == was_ms and section.out_ms2 == was_ms2
-        if clear_of_change and as_before and index + 1 < len(sketch):
-            _shift_after(sketch, index, length_m, section.out_s - was_s, section.out_j - was_j)
+        if clear_of_change and as_before and index + 1 < len(candidate):
+            _shift_after(candidate, index, length_m, section.out_s - was_s, section.out_j - was_j)
             return
 
 
 @kernel
-def _shift_after(sketch: Sketch, index: int, length_m: float, by_s: float, by_j: float) -> None:
-    for later in range(index + 1, len(sketch)):
-        sketch[later].out_s += by_s
-        sketch[later].out_j += by_j
-    for later in range(first_occupied(sketch, index + 1, length_m), len(sketch)):
-        sketch[later].tail_out_s += by_s
+def _shift_after(
+    candidate: Candidate, index: int, length_m: float, by_s: float, by_j: float
+) -> None:
+    for later in range(index + 1, len(candidate)):
+        candidate[later].out_s += by_s
+        candidate[later].out_j += by_j
+    for later in range(first_occupied(candidate, index + 1, length_m), len(candidate)):
+        candidate[later].tail_out_s += by_s
 
 
 @kernel
-def first_occupied(sketch: Sketch, index: int, length_m: float) -> int:
+def first_occupied(candidate: Candidate, index: int, length_m: float) -> int:
     """The section that holds the tail as the head enters the section `index`."""
-    tail_m = sketch[index].block.start_m - length_m
-    while index > 0 and sketch[index - 1].block.end_m > tail_m:
+    tail_m = candidate[index].block.start_m - length_m
+    while index > 0 and candidate[index - 1].block.end_m > tail_m:
         index -= 1
     return index
 
 
 @kernel
-def drive_section(sketch: Sketch, setting: Setting, index: int) -> None:
+def drive_section(candidate: Candidate, setting: Setting, index: int) -> None:
     """Take the train from where the section before left it to the end of this one."""
-    train, block, terms = sketch[index], sketch[index].block, setting.terms
-    _enter(sketch, setting, index)
-    x_m, end_m = max(block.start_m, terms.from_m), min(block.end_m, terms.stop_m)
+    train, block, penalties = candidate[index], candidate[index].block, setting.penalties
+    _enter(candidate, setting, index)
+    x_m, end_m = max(block.start_m, penalties.from_m), min(block.end_m, penalties.stop_m)
     code_ms = min(block.running_kmh * KMH, setting.vehicle.top_speed_ms) - CODE_MARGIN_MS
     coast_at_m = _coasting_point(block, train.out_ms * setting.vehicle.traction_lag_s)
     stretch = find_stretch(setting.profile, x_m)
-    tail = first_occupied(sketch, index, setting.vehicle.length_m)
+    tail = first_occupied(candidate, index, setting.vehicle.length_m)
     at_joint = True
     while x_m < end_m:
         coasting = x_m >= coast_at_m
@@ -89,14 +91,16 @@ def drive_section(sketch: Sketch, setting: Setting, index: int) -> None:
         to_m, next_ms, next_ms2, drift_ms2 = _step(
             train, setting, stretch, (x_m, until_m), (floor_ms, code_ms), at_joint
         )
-        if next_ms**2 > 2 * terms.stopping_ms2 * (terms.stop_m - to_m):
+        if next_ms**2 > 2 * penalties.stopping_ms2 * (penalties.stop_m - to_m):
             follow_to_m = end_m if train.out_ms <= code_ms else to_m  # or the code may brake harder
-            to_m = _meet_stopping_curve(train, terms, (x_m, to_m), next_ms, follow_to_m)
-            next_ms2 = -terms.stopping_ms2
-            next_ms = math.sqrt(2 * terms.stopping_ms2 * max(0.0, terms.stop_m - to_m))
+            to_m = _meet_stopping_curve(train, penalties, (x_m, to_m), next_ms, follow_to_m)
+            next_ms2 = -penalties.stopping_ms2
+            next_ms = math.sqrt(2 * penalties.stopping_ms2 * max(0.0, penalties.stop_m - to_m))
         else:
             train.slowest_ms = min(train.slowest_ms, next_ms)
-        tail = _log_tails(sketch, index, tail, x_m - setting.vehicle.length_m, to_m - x_m, next_ms)
+        tail = _log_tails(
+            candidate, index, tail, x_m - setting.vehicle.length_m, to_m - x_m, next_ms
+        )
         _advance(train, setting, to_m - x_m, next_ms, drift_ms2)
         x_m, train.out_ms2, at_joint = to_m, next_ms2, False
 
@@ -110,15 +114,15 @@ def _coasting_point(block: Block, lag_m: float) -> float:
 
 
 @kernel
-def _enter(sketch: Sketch, setting: Setting, index: int) -> None:
+def _enter(candidate: Candidate, setting: Setting, index: int) -> None:
     """A start from rest is a full one, made late by the lag and half the ramp of the force."""
-    train, vehicle = sketch[index], setting.vehicle
+    train, vehicle = candidate[index], setting.vehicle
     if index == 0:
         train.out_ms2 = min(ACCELERATION_MS2, vehicle.max_force_n / vehicle.inertia_kg)
-        train.out_s = train.out_ms2 / (2 * setting.terms.ramp_ms3)
+        train.out_s = train.out_ms2 / (2 * setting.penalties.ramp_ms3)
         train.out_j = train.out_ms = 0.0
     else:
-        before = sketch[index - 1]
+        before = candidate[index - 1]
         train.out_s, train.out_j = before.out_s, before.out_j
         train.out_ms, train.out_ms2 = before.out_ms, before.out_ms2
     train.slowest_ms = train.out_ms
@@ -126,7 +130,7 @@ def _enter(sketch: Sketch, setting: Setting, index: int) -> None:
 
 @kernel
 def _step(
-    train: Section,
+    train: CandidateBlock,
     setting: Setting,
     stretch: int,
     span_m: tuple[float, float],
@@ -158,11 +162,11 @@ def _step(
     to_m = min(until_m, x_m + max(v_ms, 1.0) * (lag_s if waiting else _TRANSIENT_STEP_S))
     dt_s = (to_m - x_m) / max(v_ms, 1.0)
     reach = _reach(train, setting, stretch, x_m, to_m)
-    ramp_ms2 = 0.0 if waiting else setting.terms.ramp_ms3 * dt_s
+    ramp_ms2 = 0.0 if waiting else setting.penalties.ramp_ms3 * dt_s
     wanted_ms2 = _demand(v_ms + a_ms2 * dt_s, band_ms, reach)
     next_ms2 = min(max(wanted_ms2, a_ms2 - ramp_ms2), a_ms2 + ramp_ms2)
     rolling = wanted_ms2 == reach[1]  # the ramp may then end within the step
-    ramping = abs(next_ms2 - a_ms2) / (setting.terms.ramp_ms3 * dt_s) if rolling else 1.0
+    ramping = abs(next_ms2 - a_ms2) / (setting.penalties.ramp_ms3 * dt_s) if rolling else 1.0
     mean_ms2 = next_ms2 + (a_ms2 - next_ms2) * ramping / 2
     squared = max(v_ms**2 + 2 * mean_ms2 * (to_m - x_m), _CRAWL_MS**2)
     return to_m, math.sqrt(squared), next_ms2, reach[1]
@@ -178,7 +182,7 @@ def _even_until_m(profile: Profile, stretch: int) -> float:
 
 @kernel
 def _reach(
-    train: Section, setting: Setting, stretch: int, x_m: float, to_m: float
+    train: CandidateBlock, setting: Setting, stretch: int, x_m: float, to_m: float
 ) -> tuple[float, float, float]:
     """Midway through a step, the acceleration under full brake, rolling, and under full power."""
     vehicle, middle_m = setting.vehicle, (x_m + to_m) / 2
@@ -204,33 +208,37 @@ def _demand(
 
 @kernel
 def _meet_stopping_curve(
-    train: Section, terms: Terms, step_m: tuple[float, float], next_ms: float, follow_to_m: float
+    train: CandidateBlock,
+    penalties: Penalties,
+    step_m: tuple[float, float],
+    next_ms: float,
+    follow_to_m: float,
 ) -> float:
     """Where a step that crosses the curve meets it; for a train already on it, `follow_to_m`."""
     x_m, to_m = step_m
-    under = 2 * terms.stopping_ms2 * (terms.stop_m - x_m) - train.out_ms**2
-    over = next_ms**2 - 2 * terms.stopping_ms2 * (terms.stop_m - to_m)
+    under = 2 * penalties.stopping_ms2 * (penalties.stop_m - x_m) - train.out_ms**2
+    over = next_ms**2 - 2 * penalties.stopping_ms2 * (penalties.stop_m - to_m)
     return x_m + (to_m - x_m) * under / (under + over) if under > 1e-3 else follow_to_m
 
 
 @kernel
 def _log_tails(
-    sketch: Sketch, index: int, tail: int, tail_m: float, run_m: float, next_ms: float
+    candidate: Candidate, index: int, tail: int, tail_m: float, run_m: float, next_ms: float
 ) -> int:
     """Time each joint that the tail passes in this step. Returns the section that it is then in."""
-    train = sketch[index]
-    while tail < index and sketch[tail].block.end_m - tail_m <= run_m:
-        gone_m = sketch[tail].block.end_m - tail_m
+    train = candidate[index]
+    while tail < index and candidate[tail].block.end_m - tail_m <= run_m:
+        gone_m = candidate[tail].block.end_m - tail_m
         squared = train.out_ms**2 + (next_ms**2 - train.out_ms**2) * gone_m / run_m
         mean_ms = (train.out_ms + math.sqrt(max(0.0, squared))) / 2
-        sketch[tail].tail_out_s = train.out_s + gone_m / mean_ms
+        candidate[tail].tail_out_s = train.out_s + gone_m / mean_ms
         tail += 1
     return tail
 
 
 @kernel
 def _advance(
-    train: Section, setting: Setting, run_m: float, next_ms: float, drift_ms2: float
+    train: CandidateBlock, setting: Setting, run_m: float, next_ms: float, drift_ms2: float
 ) -> None:
     work_j_per_kg = (next_ms**2 - train.out_ms**2) / 2 - drift_ms2 * run_m
     train.out_j += max(0.0, work_j_per_kg) * setting.vehicle.inertia_kg / setting.vehicle.efficiency

@@ -7,10 +7,10 @@ from concurrent.futures import Executor
 import numpy as np
 
 from raildesign.evaluate import Evaluation
-from raildesign.optimise.brief import Brief
-from raildesign.optimise.draft import Draft
+from raildesign.optimise.candidate import Candidate, Setting
+from raildesign.optimise.constraints import Constraints
+from raildesign.optimise.draft import DraftPlan
 from raildesign.optimise.prices import Goal, Prices
-from raildesign.optimise.sketch import Setting, Sketch
 from raildesign.optimise.trim import trim
 from railmodel.records import columns
 from railmodel.units import KWH
@@ -29,9 +29,11 @@ class Search(ABC):
     rounds: int
     firmness = 1.0  # of the prices at the start
 
-    def __init__(self, draft: Draft, brief: Brief, goal: Goal, pool: Executor) -> None:
-        self.draft, self.brief, self.goal, self.pool = draft, brief, goal, pool
-        self.prices = Prices(draft, brief, goal, self.firmness)
+    def __init__(
+        self, draft: DraftPlan, constraints: Constraints, goal: Goal, pool: Executor
+    ) -> None:
+        self.draft, self.constraints, self.goal, self.pool = draft, constraints, goal, pool
+        self.prices = Prices(draft, constraints, goal, self.firmness)
         self._turn = 0
 
     @abstractmethod
@@ -50,15 +52,15 @@ class Search(ABC):
             if number in (self.rounds // 2, 3 * self.rounds // 4):
                 checked.append(self.draft.check())
             self.prices.adjust(done)
-            for settings in self._in_turn(self.draft.site.legs):
+            for settings in self._in_turn(self.draft.inputs.legs):
                 self.explore(settings, done)
             progress(task, (number + 1) / (self.rounds + 1))
         checked = [self.draft.check()] if self.goal is Goal.SPEED else checked + self._close()
         progress(task, 1.0)
-        return min(filter(self.brief.is_met, checked), key=self._merit, default=checked[-1])
+        return min(filter(self.constraints.is_met, checked), key=self._merit, default=checked[-1])
 
     def seed(self, leg: int, branch: int) -> int:
-        entropy = (self.brief.seed, self._turn, leg, branch)
+        entropy = (self.constraints.seed, self._turn, leg, branch)
         return int(np.random.SeedSequence(entropy).generate_state(1)[0])
 
     def _in_turn(self, legs: Sequence[int]) -> Iterator[dict[int, Setting]]:
@@ -73,7 +75,7 @@ class Search(ABC):
         self.prices.close()
         checked += self._settle(checked[-1])
         for _ in range(_FRESH_STARTS):
-            if any(map(self.brief.is_met, checked)):
+            if any(map(self.constraints.is_met, checked)):
                 break
             for settings in self._in_turn(self._failing_legs(checked[-1])):
                 self.explore(settings, 1.0)
@@ -85,34 +87,36 @@ class Search(ABC):
         """Trim the legs that the simulator finds off their terms, until none changes."""
         draft = self.draft
         for number in range(_MOST_CHECKS):
-            self.prices.tighten(self.brief.late_legs(latest), self.brief.crowded_legs(latest))
+            self.prices.tighten(
+                self.constraints.late_legs(latest), self.constraints.crowded_legs(latest)
+            )
             legs = self._failing_legs(latest)
             if number < _CHECKS_FOR_SLACK:
                 legs = sorted({*legs, *self.prices.early_legs()})
-            before = [*draft.sketches]
+            before = [*draft.candidates]
             for settings in self._in_turn(legs):
                 for leg, setting in settings.items():
-                    sketch = draft.entered(leg, draft.sketches[leg])
-                    draft.sketches[leg] = trim(sketch, setting, setting.terms.early_price)
-            if not any(map(_differ, before, draft.sketches)):
+                    candidate = draft.entered(leg, draft.candidates[leg])
+                    draft.candidates[leg] = trim(candidate, setting, setting.penalties.early_price)
+            if not any(map(_differ, before, draft.candidates)):
                 return
             latest = draft.check()
             yield latest
 
     def _failing_legs(self, latest: Evaluation) -> list[int]:
         """A missed headway can also be mended by clearing the next leg's first blocks sooner."""
-        crowded = self.brief.crowded_legs(latest)
+        crowded = self.constraints.crowded_legs(latest)
         legs = {*self.prices.late_legs(), *crowded, *(leg + 1 for leg in crowded)}
-        return [leg for leg in self.draft.site.legs if leg in legs]
+        return [leg for leg in self.draft.inputs.legs if leg in legs]
 
     def _merit(self, evaluation: Evaluation) -> tuple[float, float]:
         """The headway if that is the goal; then the energy, with each block at its price."""
-        legs = zip(evaluation.layout.plan.legs, self.draft.terms, strict=True)
-        blocks_j = sum(len(leg.blocks) * terms.block_price for leg, terms in legs)
-        headways_s = [*map(evaluation.leg_headway_s, self.draft.site.legs)]
+        legs = zip(evaluation.layout.plan.legs, self.draft.penalties, strict=True)
+        blocks_j = sum(len(leg.blocks) * penalties.block_price for leg, penalties in legs)
+        headways_s = [*map(evaluation.leg_headway_s, self.draft.inputs.legs)]
         sought_s = {Goal.HEADWAY: max(headways_s), Goal.LEG_HEADWAYS: sum(headways_s)}
         return round(sought_s.get(self.goal, 0.0), 1), evaluation.energy_kwh + blocks_j / KWH
 
 
-def _differ(one: Sketch, other: Sketch) -> bool:
+def _differ(one: Candidate, other: Candidate) -> bool:
     return not np.array_equal(columns(one)["block"], columns(other)["block"])

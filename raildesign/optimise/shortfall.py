@@ -6,70 +6,78 @@ A figure is rounded to its safe side, so that asking for it next asks for no mor
 import math
 
 from raildesign.evaluate import Evaluation
-from raildesign.headway.case import Case
+from raildesign.headway.case import HeadwayCase
 from raildesign.headway.railway import railway_headways
-from raildesign.optimise.brief import Brief
+from raildesign.optimise.constraints import Constraints
 from railmodel.errors import Problem
 from trackside.safety import inbound
 
 _GIVES = "this plan gives"
 
 
-def missed_limits(brief: Brief, evaluation: Evaluation) -> list[Problem]:
+def missed_limits(constraints: Constraints, evaluation: Evaluation) -> list[Problem]:
     """For a plan that was not made to meet the brief."""
     if not evaluation.layout.source.line.has_junctions:
-        return _missed_one_way(brief, evaluation)
+        return _missed_one_way(constraints, evaluation)
     headways = railway_headways(evaluation.layout)
-    outbound, *back = (_missed_one_way(brief, run.evaluation) for run in headways.runs)
-    junctions = junction_shortfalls(brief, [each.shortest() for each in headways.workings], _GIVES)
+    outbound, *back = (_missed_one_way(constraints, run.evaluation) for run in headways.runs)
+    junctions = junction_shortfalls(
+        constraints, [each.shortest() for each in headways.workings], _GIVES
+    )
     return [*outbound, *(inbound(problem) for way in back for problem in way), *junctions]
 
 
-def _missed_one_way(brief: Brief, evaluation: Evaluation) -> list[Problem]:
+def _missed_one_way(constraints: Constraints, evaluation: Evaluation) -> list[Problem]:
     kinds = (headway_shortfalls, time_shortfalls)
-    return [problem for kind in kinds for problem in kind(brief, evaluation, _GIVES)]
+    return [problem for kind in kinds for problem in kind(constraints, evaluation, _GIVES)]
 
 
-def junction_shortfalls(brief: Brief, cases: list[Case], reached: str) -> list[Problem]:
+def junction_shortfalls(
+    constraints: Constraints, cases: list[HeadwayCase], reached: str
+) -> list[Problem]:
     return [
         Problem(
             f"{case.place} ({case.kind}, {case.limit})",
-            f"misses the headway of {brief.headway_s:g} s (--headway); {reached} "
+            f"misses the headway of {constraints.headway_s:g} s (--headway); {reached} "
             f"{_up(case.headway_s)} s",
         )
         for case in cases
-        if case.headway_s > brief.headway_s
+        if case.headway_s > constraints.headway_s
     ]
 
 
-def time_shortfalls(brief: Brief, evaluation: Evaluation, reached: str) -> list[Problem]:
+def time_shortfalls(
+    constraints: Constraints, evaluation: Evaluation, reached: str
+) -> list[Problem]:
     """`reached` brings in the figure: "the best reachable is", say."""
-    line, late = evaluation.layout.plan.line, brief.late_legs(evaluation)
-    if late and brief.run_time_s is not None:
+    line, late = evaluation.layout.plan.line, constraints.late_legs(evaluation)
+    if late and constraints.run_time_s is not None:
         shares = (f"{line.leg_name(n)} {_up(evaluation.legs[n].running_time_s)} s" for n in late)
         cause = (
-            f"misses the running time of {brief.run_time_s:g} s (--run-time); {reached} "
+            f"misses the running time of {constraints.run_time_s:g} s (--run-time); {reached} "
             f"{_up(evaluation.running_time_s)} s: {', '.join(shares)}"
         )
         return [Problem("the whole line", cause)]
     return [
         Problem(
             line.leg_name(leg),
-            f"misses the average speed of {brief.min_speed_kmh:g} km/h (--min-speed); {reached} "
-            f"{math.floor(evaluation.average_speed_kmh(leg) * 10) / 10} km/h",
+            f"misses the average speed of {constraints.min_speed_kmh:g} km/h (--min-speed); "
+            f"{reached} {math.floor(evaluation.average_speed_kmh(leg) * 10) / 10} km/h",
         )
         for leg in late
     ]
 
 
-def headway_shortfalls(brief: Brief, evaluation: Evaluation, reached: str) -> list[Problem]:
+def headway_shortfalls(
+    constraints: Constraints, evaluation: Evaluation, reached: str
+) -> list[Problem]:
     return [
         Problem(
             evaluation.layout.plan.line.leg_name(leg),
-            f"misses the headway of {brief.headway_s:g} s (--headway); {reached} "
+            f"misses the headway of {constraints.headway_s:g} s (--headway); {reached} "
             f"{_up(evaluation.leg_headway_s(leg))} s",
         )
-        for leg in brief.crowded_legs(evaluation)
+        for leg in constraints.crowded_legs(evaluation)
     ]
 
 

@@ -5,40 +5,40 @@ import math
 import numpy as np
 
 from raildesign.equal import equal_ends, most_equal_blocks
-from raildesign.optimise.brief import Brief
+from raildesign.inputs import DesignInputs
+from raildesign.optimise.constraints import Constraints
 from raildesign.optimise.joints import SHORTEST_BLOCK_M
-from raildesign.site import Site
 from railmodel.errors import InfeasibleError, InputError, Problem
 from trackside.plan import Plan, PlannedBlock
 
 
-def starting_plan(site: Site, brief: Brief) -> Plan:
-    if problems := site.problems():
+def starting_plan(inputs: DesignInputs, constraints: Constraints) -> Plan:
+    if problems := inputs.problems():
         raise InfeasibleError(problems)
-    if brief.keep_blocks:
-        return _as_built(site, brief.keep_blocks)
-    densest = [_densest_ends(site, leg) for leg in site.legs]
-    if brief.blocks is None:
-        return site.plan_at_civil_codes(densest)
+    if constraints.keep_blocks:
+        return _as_built(inputs, constraints.keep_blocks)
+    densest = [_densest_ends(inputs, leg) for leg in inputs.legs]
+    if constraints.blocks is None:
+        return inputs.plan_at_civil_codes(densest)
     problems = [
         Problem(
-            site.line.leg_name(leg),
-            f"too short for {brief.blocks} safe blocks (--blocks); {len(ends)} fit",
+            inputs.line.leg_name(leg),
+            f"too short for {constraints.blocks} safe blocks (--blocks); {len(ends)} fit",
         )
         for leg, ends in enumerate(densest)
-        if len(ends) < brief.blocks
+        if len(ends) < constraints.blocks
     ]
     if problems:
         raise InfeasibleError(problems)
-    return site.plan_at_civil_codes([_thinned(ends, brief.blocks) for ends in densest])
+    return inputs.plan_at_civil_codes([_thinned(ends, constraints.blocks) for ends in densest])
 
 
-def _as_built(site: Site, built: Plan) -> Plan:
+def _as_built(inputs: DesignInputs, built: Plan) -> Plan:
     """The joints stay, and no civil code rises: it may have been set low for a reason."""
-    if built.line.stops_m != site.line.stops_m:
+    if built.line.stops_m != inputs.line.stops_m:
         raise InputError.at("--keep-blocks", "the plan's stops are not those of the line")
-    surveyed = site.plan_at_civil_codes([[b.end_m for b in leg.blocks] for leg in built.legs])
-    levels_kmh = site.signalling.levels_kmh(site.line)
+    surveyed = inputs.plan_at_civil_codes([[b.end_m for b in leg.blocks] for leg in built.legs])
+    levels_kmh = inputs.signalling.levels_kmh(inputs.line)
 
     def kept(block: PlannedBlock, before: PlannedBlock) -> PlannedBlock:
         most_kmh = min(block.running_kmh, before.civil_kmh or math.inf)
@@ -46,35 +46,38 @@ def _as_built(site: Site, built: Plan) -> Plan:
         return PlannedBlock(end_m=block.end_m, running_kmh=code_kmh, civil_kmh=code_kmh)
 
     legs = zip(surveyed.legs, built.legs, strict=True)
-    return site.plan([[*map(kept, now.blocks, before.blocks)] for now, before in legs])
+    return inputs.plan([[*map(kept, now.blocks, before.blocks)] for now, before in legs])
 
 
-def _densest_ends(site: Site, leg: int) -> list[float]:
-    packed, equal = _packed_ends(site, leg), equal_ends(site, leg, most_equal_blocks(site, leg))
+def _densest_ends(inputs: DesignInputs, leg: int) -> list[float]:
+    packed, equal = (
+        _packed_ends(inputs, leg),
+        equal_ends(inputs, leg, most_equal_blocks(inputs, leg)),
+    )
     return max(packed, equal, key=len)
 
 
-def _packed_ends(site: Site, leg: int) -> list[float]:
+def _packed_ends(inputs: DesignInputs, leg: int) -> list[float]:
     """Each block as short as is safe; the last of the open track takes up what is left."""
-    (first_m, last_m), platform_m = site.leg_span(leg), site.platform_start_m(leg)
+    (first_m, last_m), platform_m = inputs.leg_span(leg), inputs.platform_start_m(leg)
     joints = [first_m]
-    while (end_m := _nearest_safe_end(site, joints[-1], platform_m)) <= platform_m:
+    while (end_m := _nearest_safe_end(inputs, joints[-1], platform_m)) <= platform_m:
         joints.append(end_m)
-    while joints and not _is_safe(site, joints[-1], platform_m):
+    while joints and not _is_safe(inputs, joints[-1], platform_m):
         joints.pop()
     return [*joints[1:], platform_m, last_m] if joints else [last_m]
 
 
-def _nearest_safe_end(site: Site, start_m: float, furthest_m: float) -> float:
+def _nearest_safe_end(inputs: DesignInputs, start_m: float, furthest_m: float) -> float:
     end_m = start_m + SHORTEST_BLOCK_M
-    while end_m <= furthest_m and not _is_safe(site, start_m, end_m):
-        safe_m = min(site.safe_length_m(start_m, end_m), furthest_m - start_m + 1)
+    while end_m <= furthest_m and not _is_safe(inputs, start_m, end_m):
+        safe_m = min(inputs.safe_length_m(start_m, end_m), furthest_m - start_m + 1)
         end_m = math.floor((start_m + safe_m) * 10 + 1.01) / 10
     return end_m
 
 
-def _is_safe(site: Site, start_m: float, end_m: float) -> bool:
-    return end_m > start_m and site.safe_length_m(start_m, end_m) <= end_m - start_m
+def _is_safe(inputs: DesignInputs, start_m: float, end_m: float) -> bool:
+    return end_m > start_m and inputs.safe_length_m(start_m, end_m) <= end_m - start_m
 
 
 def _thinned(ends: list[float], count: int) -> list[float]:

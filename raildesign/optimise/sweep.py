@@ -11,24 +11,24 @@ from operator import le
 
 from raildesign.evaluate import evaluate
 from raildesign.headway.railway import technical_headway_s
-from raildesign.optimise.brief import Brief
+from raildesign.inputs import DesignInputs, equi_block_codes
+from raildesign.optimise.constraints import Constraints
 from raildesign.optimise.designer import design
 from raildesign.optimise.search import Progress
 from raildesign.optimise.shortfall import missed_limits
-from raildesign.site import Site, equi_block_codes
 from railmodel.errors import InfeasibleError
-from trackside.railway import way_layouts
+from trackside.railway import direction_layouts
 from trackside.signalling import Signalling
 
 
 @dataclass(frozen=True)
-class Case:
-    site: Site
-    brief: Brief
+class SweepCase:
+    inputs: DesignInputs
+    constraints: Constraints
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     """What was asked for and what came of it: the figures, or the reason why there are none.
 
     On a line with terminals the figures are for both directions, junctions included.
@@ -46,49 +46,56 @@ class Point:
     reason: str = ""
 
 
-Mapper = Callable[[Callable[[Case], Point], Sequence[Case]], Iterable[Point]]
+Mapper = Callable[[Callable[[SweepCase], SweepPoint], Sequence[SweepCase]], Iterable[SweepPoint]]
 """Like `map`: the results come in the order of the cases."""
 
 
 def sweep_cases(
-    site: Site,
-    brief: Brief,
+    inputs: DesignInputs,
+    constraints: Constraints,
     aspects: Iterable[int],
     blocks: Iterable[int | None],
     headways_s: Iterable[float],
-) -> list[Case]:
+) -> list[SweepCase]:
     """Every combination. All have the brief's seed, so `design` gives any one of them again."""
-    given = site.signalling.model_dump()
+    given = inputs.signalling.model_dump()
     tables = [
-        Signalling(**{**given, "codes_kmh": equi_block_codes(site.line, site.train, count)})
+        Signalling(**{**given, "codes_kmh": equi_block_codes(inputs.line, inputs.train, count)})
         for count in aspects
     ]
     return [
-        Case(replace(site, signalling=table), replace(brief, blocks=count, headway_s=headway_s))
+        SweepCase(
+            replace(inputs, signalling=table),
+            replace(constraints, blocks=count, headway_s=headway_s),
+        )
         for table, count, headway_s in product(tables, blocks, headways_s)
     ]
 
 
-def run_case(case: Case) -> Point:
-    asked = Point(len(case.site.signalling.codes_kmh), case.brief.blocks, case.brief.headway_s)
+def run_case(case: SweepCase) -> SweepPoint:
+    asked = SweepPoint(
+        len(case.inputs.signalling.codes_kmh), case.constraints.blocks, case.constraints.headway_s
+    )
     try:
-        found = design(case.site, case.brief, threads=1)
+        found = design(case.inputs, case.constraints, threads=1)
     except InfeasibleError as error:
         return replace(asked, reason="; ".join(map(str, error.problems)))
-    shortfalls = "; ".join(map(str, missed_limits(case.brief, found)))
-    ways = [found, *map(evaluate, way_layouts(found.layout)[1:])]
+    shortfalls = "; ".join(map(str, missed_limits(case.constraints, found)))
+    directions = [found, *map(evaluate, direction_layouts(found.layout)[1:])]
     return replace(
         asked,
         feasible=not shortfalls,
-        blocks=sum(len(leg.blocks) for way in ways for leg in way.layout.plan.legs),
+        blocks=sum(
+            len(leg.blocks) for direction in directions for leg in direction.layout.plan.legs
+        ),
         headway_s=technical_headway_s(found),
-        energy_kwh=sum(way.energy_kwh for way in ways),
-        running_time_s=sum(way.running_time_s for way in ways),
+        energy_kwh=sum(direction.energy_kwh for direction in directions),
+        running_time_s=sum(direction.running_time_s for direction in directions),
         reason=shortfalls,
     )
 
 
-def sweep(cases: Sequence[Case], progress: Progress, mapper: Mapper = map) -> list[Point]:
+def sweep(cases: Sequence[SweepCase], progress: Progress, mapper: Mapper = map) -> list[SweepPoint]:
     points = []
     for point in mapper(run_case, cases):
         points.append(point)
@@ -96,11 +103,11 @@ def sweep(cases: Sequence[Case], progress: Progress, mapper: Mapper = map) -> li
     return [replace(point, unbeaten=_is_unbeaten(point, points)) for point in points]
 
 
-def _is_unbeaten(point: Point, points: Sequence[Point]) -> bool:
+def _is_unbeaten(point: SweepPoint, points: Sequence[SweepPoint]) -> bool:
     own = _merits(point)
     rivals = (_merits(other) for other in points if other.feasible)
     return point.feasible and not any(each != own and all(map(le, each, own)) for each in rivals)
 
 
-def _merits(point: Point) -> list[float]:
+def _merits(point: SweepPoint) -> list[float]:
     return [merit or 0 for merit in (point.energy_kwh, point.headway_s, point.blocks)]

@@ -16,7 +16,7 @@ from railmodel.files import atomic_write
 _MOST_DRAWN_LEGS = 40  # each takes half a second and 150 kB
 
 
-def write_report(ways: Sequence[Evaluation], figures: dict[str, Any], path: Path) -> None:
+def write_report(directions: Sequence[Evaluation], figures: dict[str, Any], path: Path) -> None:
     """`figures` is the outbound `as_json()`, with `inbound` and `railway` where there are such."""
     pages = Environment(
         loader=PackageLoader("raildesign.report"),
@@ -26,9 +26,9 @@ def write_report(ways: Sequence[Evaluation], figures: dict[str, Any], path: Path
         lstrip_blocks=True,
     )
     page = pages.get_template("design.html").render(
-        plan=ways[0].layout.source,
+        plan=directions[0].layout.source,
         railway=figures.get("railway"),
-        ways=[*map(_direction, ways, (figures, figures.get("inbound", {})))],
+        directions=[*map(_direction, directions, (figures, figures.get("inbound", {})))],
     )
     with atomic_write(path) as file:
         file.write(page)

@@ -6,7 +6,7 @@ from typing import Any
 from raildesign.evaluate import evaluate
 from raildesign.report.tables import block_schedule, control_lines
 from trackside.layout import Layout
-from trackside.railway import way_layouts, whole_railway
+from trackside.railway import direction_layouts, whole_railway
 
 Rows = list[dict[str, Any]]
 _NUMBERS = ("block", "first_clear_block", "last_clear_block")
@@ -14,15 +14,19 @@ _POSITIONS = ("from_m", "to_m", "clear_from_m", "clear_to_m")
 
 
 def railway_schedule(layout: Layout) -> Rows:
-    return [*_of_each_way(layout, lambda way: block_schedule(evaluate(way)))]
+    return [*_of_each_direction(layout, lambda direction: block_schedule(evaluate(direction)))]
 
 
 def railway_control_lines(layout: Layout) -> Rows:
     """A control line ends at the next junction's platform, which has none of its own."""
     whole, rows = whole_railway(layout), []
     platforms = whole.platform_indices()
-    ends = sorted(platforms[s] + 1 for yard in whole.yards for s in (yard.arrival, yard.departure))
-    for row in _of_each_way(layout, control_lines):
+    ends = sorted(
+        platforms[s] + 1
+        for junction in whole.junctions
+        for s in (junction.arrival, junction.departure)
+    )
+    for row in _of_each_direction(layout, control_lines):
         end = next((number for number in ends if number >= row["block"]), None)
         if end and row["last_clear_block"] > end:
             end_m = whole.mirror.chainage_m(float(whole.blocks[end - 1].end_m))
@@ -32,12 +36,14 @@ def railway_control_lines(layout: Layout) -> Rows:
     return rows
 
 
-def _of_each_way(layout: Layout, table: Callable[[Layout], Rows]) -> Iterator[dict[str, Any]]:
+def _of_each_direction(layout: Layout, table: Callable[[Layout], Rows]) -> Iterator[dict[str, Any]]:
     """With terminals there is no run-out."""
-    ways, before = way_layouts(layout), 0
-    for inbound, way in enumerate(ways):
-        blocks = way.platform_indices()[-1] + 1 if len(ways) > 1 else len(way.blocks)
-        for row in table(way):
+    directions, before = direction_layouts(layout), 0
+    for inbound, direction in enumerate(directions):
+        blocks = (
+            direction.platform_indices()[-1] + 1 if len(directions) > 1 else len(direction.blocks)
+        )
+        for row in table(direction):
             if row["block"] <= blocks:
                 numbers = {key: row[key] + before for key in _NUMBERS if key in row}
                 chainage = {key: 0 - row[key] for key in _POSITIONS if inbound and key in row}

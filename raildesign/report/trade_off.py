@@ -5,13 +5,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from raildesign.optimise.sweep import Point
+from raildesign.optimise.sweep import SweepPoint
 from raildesign.plots import COLOURS, INK, plotting, save_plot
 
 _MARKERS = "osD^vP<>"
 
 
-def plot_trade_off(points: Sequence[Point], path: Path) -> None:
+def plot_trade_off(points: Sequence[SweepPoint], path: Path) -> None:
     """Colour shows the aspects, and shape the blocks asked for. Unbeaten plans are ringed."""
     found = [point for point in points if point.feasible]
     aspects, counts = ([*dict.fromkeys(each)] for each in zip(*map(_series, points), strict=True))
@@ -35,9 +35,9 @@ def plot_trade_off(points: Sequence[Point], path: Path) -> None:
     save_plot(panels[0], path)
 
 
-def _series(point: Point) -> tuple[int, int | None]:
+def _series(point: SweepPoint) -> tuple[int, int | None]:
     return point.aspects, point.blocks_per_leg
 
 
-def _coordinates(points: Sequence[Point], key: str) -> list[list[float]]:
+def _coordinates(points: Sequence[SweepPoint], key: str) -> list[list[float]]:
     return [[getattr(point, name) for point in points] for name in (key, "energy_kwh")]

@@ -12,7 +12,7 @@ from railmodel.records import columns
 from railmodel.units import KMH, MW
 from trackside.blocks import Block, min_block_m
 from trackside.layout import Layout
-from trackside.limits import Section, adjust_limits
+from trackside.limits import LimitSection, adjust_limits
 
 _AT_REST_MS = 0.2  # jerk is not drawn for the instants of starting and coming to rest
 _MOST_NUMBERED_BLOCKS = 45
@@ -69,7 +69,7 @@ def _draw_codes(panel: Axes, blocks: list[Block]) -> None:
 def _draw_speed(panel: Axes, layout: Layout, ride: Ride) -> None:
     first_m, last_m = layout.blocks[0].start_m, layout.blocks[len(layout.blocks) - 1].end_m
     limits = [
-        Section(max(from_m, first_m), min(to_m, last_m), limit_kmh)
+        LimitSection(max(from_m, first_m), min(to_m, last_m), limit_kmh)
         for from_m, to_m, limit_kmh in layout.plan.line.limit_spans()
         if to_m > first_m and from_m < last_m
     ]

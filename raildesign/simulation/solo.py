@@ -11,16 +11,15 @@ import numpy as np
 
 from controller.config import OnboardConfig, configure_onboard
 from controller.onboard import Onboard, step_onboard
-from raildesign.simulation.journey import Journey, LegLog, log_journey
-from raildesign.simulation.trainset import Trainset, obey, pick_up, place_trainset, sense
+from railmodel.journey import Journey, LegLog, log_journey
 from railmodel.kernel import kernel
 from railmodel.profile import Profile, announced_downgrade
 from railmodel.records import Floats, Record, Table
+from railmodel.trainset import Beacon, Trainset, pick_up, place_trainset, sense, step_trainset
 from railmodel.wires import OnboardInputs, OnboardOutputs, Telegram
 from trackside.blocks import Block, Blocks
 from trackside.encoder import describe_running
 from trackside.layout import Layout
-from trackside.markers import Beacon
 
 STUCK_AFTER_S = 1100.0  # standing for longer than the longest dwell
 
@@ -87,7 +86,7 @@ def run_solo(solo: Solo, course: Course, dt_s: float, until_m: float, until_s: f
     while train.motion.x_m < until_m and solo.now_s < until_s - dt_s / 2:
         sense(train, course.markers, solo.inputs)
         step_onboard(solo.unit, course.config, solo.inputs, solo.outputs, dt_s)
-        obey(train, vehicle, course.profile, solo.outputs.demands, dt_s)
+        step_trainset(train, vehicle, course.profile, solo.outputs.demands, dt_s)
         solo.now_s += dt_s
         solo.standing_s = solo.standing_s + dt_s if train.motion.v_ms < 0.01 else 0.0
         log_journey(solo.journey, course.legs, train, course.stops_m, solo.now_s)

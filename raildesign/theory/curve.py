@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raildesign.theory import envelope
-from raildesign.theory.envelope import MODES, Cell, Driver, Step
+from raildesign.theory.envelope import MODES, Cell, DrivingMargins, Step
 from raildesign.theory.handbook import PlanningBrake
 from railmodel.errors import InfeasibleError, Problem
 from railmodel.line import Line
@@ -154,9 +154,9 @@ def run_curve(
     return RunCurve(line, legs)
 
 
-def _driver(driving: Driving, vehicle: Vehicle) -> Driver:
+def _driver(driving: Driving, vehicle: Vehicle) -> DrivingMargins:
     brake = driving.brake or PlanningBrake(math.inf, math.inf)
-    return Driver.new(
+    return DrivingMargins.new(
         margin_ms=driving.margin_kmh * KMH,
         downhill_margin_ms=driving.downhill_margin_kmh * KMH,
         level_braking_ms2=min(brake.level_kmhs * KMH, vehicle.service_ms2),
@@ -179,7 +179,7 @@ def _cell_edges(profile: Profile, from_m: float, to_m: float, cell_m: float) -> 
 class _Runner:
     vehicle: Vehicle
     profile: Profile
-    driver: Driver
+    driver: DrivingMargins
 
     def run_with_coasting(self, edges_m: Floats, percent: float) -> LegCurve:
         """Bisect for the earliest point to shut off power that keeps within the extra time."""

@@ -33,7 +33,7 @@ STEPS_PER_CELL = 3
 _SHORTEST_STEP_M = 1e-7
 
 
-class Driver(Record):
+class DrivingMargins(Record):
     margin_ms: float
     downhill_margin_ms: float
     level_braking_ms2: float
@@ -67,7 +67,7 @@ class Step(Record):
 
 
 @kernel
-def survey(cells: Table[Cell], vehicle: Vehicle, profile: Profile, driver: Driver) -> None:
+def survey(cells: Table[Cell], vehicle: Vehicle, profile: Profile, driver: DrivingMargins) -> None:
     """Fill in each cell's track, and the speed to hold on it."""
     index = find_stretch(profile, cells[0].from_m)
     for cell in cells:
@@ -85,7 +85,7 @@ def survey(cells: Table[Cell], vehicle: Vehicle, profile: Profile, driver: Drive
 
 
 @kernel
-def brake_backwards(cells: Table[Cell], vehicle: Vehicle, driver: Driver) -> int:
+def brake_backwards(cells: Table[Cell], vehicle: Vehicle, driver: DrivingMargins) -> int:
     """Work back from the stop. Returns a cell in which the train runs away, or −1."""
     allowed = 0.0
     for index in range(len(cells) - 1, -1, -1):
@@ -159,7 +159,7 @@ def _free_ms2(cell: Cell, vehicle: Vehicle, energy: float) -> float:
 
 
 @kernel
-def _braking_ms2(cell: Cell, vehicle: Vehicle, driver: Driver, energy: float) -> float:
+def _braking_ms2(cell: Cell, vehicle: Vehicle, driver: DrivingMargins, energy: float) -> float:
     """The driver's rate, or what the full service brake achieves where that is less."""
     steepness = min(max(-cell.gradient_permille / PLANNING_DOWNGRADE_PERMILLE, 0.0), 1.0)
     wanted_ms2 = driver.level_braking_ms2

@@ -14,7 +14,8 @@ from trackside.signalling import blocks_needed
 def codes_behind(evaluation: Evaluation, index: int) -> Iterator[tuple[float, float, float]]:
     """(from_s, to_s, km/h) for each code under its running code that a train leaves in a block."""
     layout, passages = evaluation.layout, evaluation.passages
-    if (system := layout.plan.signalling.system) in ("half-overlap", "closing-in"):
+    if not layout.plan.signalling.rules.frees_whole_blocks:
+        system = layout.plan.signalling.system
         cause = f"codes are drawn for whole blocks, not for {system}; see `railhil headway`"
         raise InputError.at("signalling.system", cause)
     table, change_s = layout.table, layout.plan.signalling.code_change_s

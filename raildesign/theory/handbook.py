@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from railmodel.units import KMH_PER_MS
+
 DAY_S = 86_400
 HEADWAY_MARGIN_S = 10.0  # the least by which a planned headway exceeds the technical one
 BRAKING_KMHS_PER_PERMILLE = 0.035  # gravity alone: it leaves out the rotating masses
@@ -33,7 +35,7 @@ def braking_on_gradient_kmhs(level_kmhs: float, gradient_permille: float) -> flo
 
 def braking_distance_m(speed_kmh: float, deceleration_kmhs: float, idle_s: float) -> float:
     """To rest, after running on for `idle_s`."""
-    return speed_kmh**2 / (7.2 * deceleration_kmhs) + speed_kmh * idle_s / 3.6
+    return speed_kmh**2 / (7.2 * deceleration_kmhs) + speed_kmh * idle_s / KMH_PER_MS
 
 
 def braking_time_s(speed_kmh: float, deceleration_kmhs: float, idle_s: float) -> float:

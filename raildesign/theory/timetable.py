@@ -12,7 +12,7 @@ _SLACK_S = 0.5  # timetables are kept to the second
 
 
 @dataclass(frozen=True)
-class Running:
+class RunningTimes:
     """What a train can do on a line: by a plan's prediction, or by its run curve."""
 
     line: Line
@@ -56,7 +56,7 @@ Timetable = Sequence[Trip]  # in order of first departure
 
 
 def running_time_table(
-    running: Running, unit_s: int, margin_percent: float
+    running: RunningTimes, unit_s: int, margin_percent: float
 ) -> list[dict[str, Any]]:
     table = []
     for (start, end), time_s in zip(pairwise(running.line.stations), running.legs_s, strict=True):
@@ -86,7 +86,7 @@ def regular_timetable(
     return trips
 
 
-def conflicts(timetable: Timetable, running: Running) -> list[str]:
+def conflicts(timetable: Timetable, running: RunningTimes) -> list[str]:
     """Times that a train cannot keep, and trains planned too close together."""
     found = [fault for trip in timetable for fault in _too_quick(trip, running)]
     leaders: dict[int, Trip] = {}  # by station: the latest train that has a time there
@@ -96,7 +96,7 @@ def conflicts(timetable: Timetable, running: Running) -> list[str]:
     return found
 
 
-def _too_quick(trip: Trip, running: Running) -> Iterator[str]:
+def _too_quick(trip: Trip, running: RunningTimes) -> Iterator[str]:
     fastest_s, now_s = {(0, "departure"): 0.0}, 0.0
     for station, leg_s in enumerate(running.legs_s, start=1):
         fastest_s[station, "arrival"] = now_s = now_s + leg_s
@@ -112,7 +112,7 @@ def _too_quick(trip: Trip, running: Running) -> Iterator[str]:
             yield f"train {trip.name} {needs}"
 
 
-def _too_close(leaders: dict[int, Trip], follower: Trip, running: Running) -> Iterator[str]:
+def _too_close(leaders: dict[int, Trip], follower: Trip, running: RunningTimes) -> Iterator[str]:
     """Arrival is set against arrival, and departure against departure."""
     gap_s, station = min(
         (behind_s - ahead_s, station)

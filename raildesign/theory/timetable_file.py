@@ -9,7 +9,7 @@ from pathlib import Path
 from raildesign.theory.handbook import DAY_S
 from raildesign.theory.timetable import Call, Timetable, Trip
 from railmodel.errors import InputError
-from railmodel.files import Column, Row, Table, read_table
+from railmodel.files import Column, Row, SheetTable, read_table
 from railmodel.files.document import in_file_order
 from railmodel.files.quantities import normalise
 from railmodel.line import Line
@@ -90,7 +90,7 @@ def _key(name: str) -> str:
 
 @dataclass
 class _Reader:
-    table: Table
+    table: SheetTable
     line: Line
     last_start_s: float = 0.0
     places: dict[str, list[int]] = field(default_factory=dict)

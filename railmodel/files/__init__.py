@@ -21,7 +21,7 @@ from railmodel.files.quantities import LENGTH as LENGTH
 from railmodel.files.quantities import NUMBER as NUMBER
 from railmodel.files.quantities import SPEED as SPEED
 from railmodel.files.tables import Row as Row
-from railmodel.files.tables import Table as Table
+from railmodel.files.tables import SheetTable as SheetTable
 from railmodel.files.tables import read_table as read_table
 from railmodel.files.text import read_text as read_text
 from railmodel.files.workbooks import write_table as write_table

@@ -35,7 +35,7 @@ def monotonic(key: int | None = None) -> WrapValidator:
 
 
 @dataclass
-class Conversion:
+class ConvertedData:
     """Native data in the making, which remembers where in its source each part came from."""
 
     locate_in_source: Locator
@@ -54,11 +54,11 @@ class Conversion:
         return self.locate_in_source(origin, f"{key} {cause}".strip())
 
 
-def build_line(line: Conversion) -> Line:
+def build_line(line: ConvertedData) -> Line:
     return validate(Line, *orient(tidy(line.data), line.locate))
 
 
-def build_train(train: Conversion, assumed: list[str]) -> Train:
+def build_train(train: ConvertedData, assumed: list[str]) -> Train:
     """Complete what a running-time program's train lacks, and say what was assumed."""
     data = train.data
     traction, brakes = data["traction"], data["brakes"]

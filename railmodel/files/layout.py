@@ -17,7 +17,7 @@ _NOTE = re.compile(
 
 
 @dataclass
-class Block:
+class HeadedRows:
     """A header and the rows under it."""
 
     header_row: int
@@ -48,7 +48,7 @@ class Block:
 @dataclass
 class SheetLayout:
     sheet: Sheet
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[HeadedRows] = field(default_factory=list)
     outside: list[NumberedRow] = field(default_factory=list)  # titles, notes and the like
 
 
@@ -197,7 +197,7 @@ def _side_by_side(
     rows: list[NumberedRow],
     above: list[NumberedRow],
     known: Recogniser,
-) -> Iterator[Block]:
+) -> Iterator[HeadedRows]:
     """The header's tables: several, if empty cells part it into whole headers."""
     headings = known.headings(header)
     gaps_before = list(accumulate(text == "" for text in header))
@@ -209,7 +209,7 @@ def _side_by_side(
     for part, left, right in zip(parts, edges, edges[1:], strict=False):
         texts = {index: str(cell_at(header, index)) for index in range(left, right)}
         titles = [" ".join(str(c) for c in cells[left:right] if c != "") for _, cells in above]
-        yield Block(number, texts, part, rows, "".join(titles[-1:]), ", ".join(titles[-3:]))
+        yield HeadedRows(number, texts, part, rows, "".join(titles[-1:]), ", ".join(titles[-3:]))
 
 
 def _overlong_rows(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from railmodel.reading import DecimalMark, read_options
+from railmodel.units import KMH_PER_MPH, KMH_PER_MS
 
 _ONE_IN = 0.0  # stands for the one unit that is no multiple of the others
 MILES_CHAINS = "mileschains"  # the unit in which 8.20 is 8 miles 20 chains
@@ -83,8 +84,8 @@ SPEED = Dimension(
     _units(
         ("km/h kmh kph kmph km/hr km·h1 km/時 キロ/時", 1),
         ("公里/小时 公里/小時 公里/时 公里/時 千米/小时 千米/时", 1),
-        ("mph mi/h", 1.609344),
-        ("m/s ms 米/秒", 3.6),
+        ("mph mi/h", KMH_PER_MPH),
+        ("m/s ms 米/秒", KMH_PER_MS),
     ),
     "km/h, mph or m/s",
     "speed_unit",

@@ -10,15 +10,14 @@ from pydantic import Field
 
 from railmodel.errors import InputError
 from railmodel.files.document import Document
-from railmodel.files.foreign import Conversion, Foreign, build_line, build_train, monotonic
+from railmodel.files.foreign import ConvertedData, Foreign, build_line, build_train, monotonic
 from railmodel.line import Line
 from railmodel.reading import read_options
 from railmodel.schema import Location, ascending
 from railmodel.train import Train
-from railmodel.units import KN
+from railmodel.units import KN, STANDARD_GRAVITY
 
 # The conventions of TrainRuns.jl, the format's reference program.
-_G = 9.80665
 _HEADWIND_KMH = 15
 _PASSENGER_BRAKING_MS2, _FREIGHT_BRAKING_MS2 = 0.375, 0.225
 _UNIT_ROTATION, _CAR_ROTATION = 1.09, 1.06
@@ -89,7 +88,7 @@ def read_line(document: Document) -> Line:
     chosen = _choose(document, "paths", paths)
     path, rows = paths[chosen], ("paths", chosen, "characteristic_sections")
     *sections, end = path.characteristic_sections
-    line = Conversion(document.problem, {"name": path.name or path.id})
+    line = ConvertedData(document.problem, {"name": path.name or path.id})
     line.add("stations", (*rows, 0), name="Start", stop_m=sections[0][0])
     line.add("stations", (*rows, len(sections)), name="End", stop_m=end[0])
     for index, (from_m, limit_kmh, permille) in enumerate(sections):
@@ -119,7 +118,7 @@ def read_train(document: Document) -> Train:
         "brakes": {"service_ms2": _braking_ms2(vehicles, assumed)},
         "resistance": {"a_n": a_n, "b_n_per_kmh": b_n, "c_n_per_kmh2": c_n},
     }
-    return build_train(Conversion(document.problem, data, {(): (key, chosen)}), assumed)
+    return build_train(ConvertedData(document.problem, data, {(): (key, chosen)}), assumed)
 
 
 def _choose(document: Document, key: str, entries: Sequence[_Named]) -> int:
@@ -205,4 +204,4 @@ def _resistance_n(vehicles: list[_Vehicle]) -> list[float]:
         coaches, wagons = rolling * _SPEED + air * _AIR_SPEED**2, air * _SPEED**2
         loaded_t = sum(car.mass + car.load_limit for car in cars)
         kgf += loaded_t * (base + (coaches if _carries_passengers(vehicles) else wagons))
-    return [*(_G * float(term) for term in kgf.coef), 0.0, 0.0][:3]
+    return [*(STANDARD_GRAVITY * float(term) for term in kgf.coef), 0.0, 0.0][:3]

@@ -9,7 +9,7 @@ from railmodel.errors import InputError, Problem
 from railmodel.files.document import in_file_order
 from railmodel.files.encoding import decode
 from railmodel.files.headings import Column, Heading, Recogniser
-from railmodel.files.layout import Block, lay_out
+from railmodel.files.layout import HeadedRows, lay_out
 from railmodel.files.quantities import (
     LENGTH,
     NoUnitError,
@@ -52,7 +52,7 @@ class Row:
 
 
 @dataclass
-class Table:
+class SheetTable:
     sheet: Sheet
     header_row: int
     headings: dict[str, Heading]
@@ -98,7 +98,7 @@ class Table:
         return f"1 in {text}" if unit.startswith(("1 ", "1-", "1:")) else f"{text} {unit}"
 
 
-def read_table(source: Source, columns: Sequence[Column], strict: bool = True) -> Table:
+def read_table(source: Source, columns: Sequence[Column], strict: bool = True) -> SheetTable:
     """The one table with these columns in a CSV or xlsx file.
 
     Faulty cells and empty required ones raise an `InputError`. Without `strict` they are left in
@@ -121,18 +121,18 @@ def read_table(source: Source, columns: Sequence[Column], strict: bool = True) -
     return table
 
 
-def _lacking(table: Table, required: list[str]) -> list[Problem]:
+def _lacking(table: SheetTable, required: list[str]) -> list[Problem]:
     missing = [name for name in required if name not in table]
     return [*table.problems, *(table.problem(None, "", f"has no column {n}") for n in missing)]
 
 
-def _second_table(table: Table, other: Table, required: list[str]) -> list[Problem]:
+def _second_table(table: SheetTable, other: SheetTable, required: list[str]) -> list[Problem]:
     if other.sheet is table.sheet or all(name in other for name in required):
         return [other.problem(None, "", "a second table starts here; keep one")]
     return []
 
 
-def _find_tables(source: Source, known: Recogniser) -> Iterator[Table]:
+def _find_tables(source: Source, known: Recogniser) -> Iterator[SheetTable]:
     """The tables on every visible sheet. What else a sheet holds is left out with a warning."""
     for sheet in read_sheets(read_bytes(source), str(source), known):
         if sheet.is_hidden:
@@ -148,7 +148,7 @@ def _find_tables(source: Source, known: Recogniser) -> Iterator[Table]:
         yield from tables_on(sheet, layout.blocks)
 
 
-def _near_misses(sheet: Sheet, block: Block, known: Recogniser) -> list[Problem]:
+def _near_misses(sheet: Sheet, block: HeadedRows, known: Recogniser) -> list[Problem]:
     """A near miss of a column that the table lacks is a fault; any other column is left unread."""
     causes = {
         text: known.near_miss(text, block.headings) for text in block.unread().values() if text
@@ -157,7 +157,7 @@ def _near_misses(sheet: Sheet, block: Block, known: Recogniser) -> list[Problem]
     return [sheet.problem(block.header_row, text, cause) for text, cause in causes.items() if cause]
 
 
-def warn_of_unread(sheet: Sheet, block: Block, headings: Sequence[str]) -> None:
+def warn_of_unread(sheet: Sheet, block: HeadedRows, headings: Sequence[str]) -> None:
     if headings:
         cause = f"these columns are not read: {', '.join(headings)}"
         warn(sheet.problem(block.header_row, "", cause))
@@ -169,9 +169,9 @@ def read_sheets(content: bytes, file: str, known: Recogniser) -> list[Sheet]:
     return [text_sheet(decode(content, file), file, lambda row: len(known.headings(row)))]
 
 
-def tables_on(sheet: Sheet, blocks: list[Block]) -> Iterator[Table]:
+def tables_on(sheet: Sheet, blocks: list[HeadedRows]) -> Iterator[SheetTable]:
     decimal = read_options().decimal or _decimal_mark(blocks)
-    above: Table | None = None
+    above: SheetTable | None = None
     for block in blocks:
         table = _read_block(sheet, block, decimal)
         if above and above.headings == table.headings:  # repeated, as on each printed page
@@ -181,7 +181,7 @@ def tables_on(sheet: Sheet, blocks: list[Block]) -> Iterator[Table]:
             yield (above := table)
 
 
-def _decimal_mark(blocks: list[Block]) -> DecimalMark | None:
+def _decimal_mark(blocks: list[HeadedRows]) -> DecimalMark | None:
     """The mark that a sheet's unambiguous numbers agree on."""
     cells = (
         cell_at(cells, heading.index)
@@ -194,8 +194,8 @@ def _decimal_mark(blocks: list[Block]) -> DecimalMark | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _read_block(sheet: Sheet, block: Block, decimal: DecimalMark | None) -> Table:
-    table = Table(sheet, block.header_row, {}, problems=block.problems)
+def _read_block(sheet: Sheet, block: HeadedRows, decimal: DecimalMark | None) -> SheetTable:
+    table = SheetTable(sheet, block.header_row, {}, problems=block.problems)
     readers: dict[str, _ColumnReader] = {}
     repeats = []
     for heading in block.headings:
@@ -223,7 +223,7 @@ def _read_block(sheet: Sheet, block: Block, decimal: DecimalMark | None) -> Tabl
 class _ColumnReader:
     """Reads one column's cells, and reports what concerns the whole column only once."""
 
-    def __init__(self, table: Table, heading: Heading, decimal: DecimalMark | None) -> None:
+    def __init__(self, table: SheetTable, heading: Heading, decimal: DecimalMark | None) -> None:
         self.table, self.heading, self.decimal = table, heading, decimal
         self.column = heading.column
         dimension = self.column.dimension

@@ -7,11 +7,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from railmodel.files.document import Document
-from railmodel.files.foreign import Conversion, Foreign, build_line, monotonic
+from railmodel.files.foreign import ConvertedData, Foreign, build_line, monotonic
 from railmodel.line import Line
+from railmodel.units import KMH_PER_MPH, KMH_PER_MS
 
 _METRES = {"m": 1.0, "km": 1000.0}
-_KMH = {"km/h": 1.0, "m/s": 3.6, "mph": 1.609344}
+_KMH = {"km/h": 1.0, "m/s": KMH_PER_MS, "mph": KMH_PER_MPH}
 _PERMILLE = {"permil": 1.0, "‰": 1.0, "percent": 10.0, "%": 10.0}
 
 _Length = Literal["m", "km"]
@@ -74,7 +75,7 @@ def is_line(document: Document) -> bool:
 
 def read_line(document: Document) -> Line:
     track = document.parse(_Track)
-    line = Conversion(document.problem, {"name": track.metadata.id})
+    line = ConvertedData(document.problem, {"name": track.metadata.id})
     stops_m = [stop * _METRES[track.stops.unit] for stop in track.stops.values]
     for index, stop_m in enumerate(stops_m):
         line.add("stations", ("stops", "values", index), name=f"Stop {index + 1}", stop_m=stop_m)
@@ -89,14 +90,14 @@ def read_line(document: Document) -> Line:
     return build_line(line)
 
 
-def _add_gradients(line: Conversion, gradients: _Gradients) -> None:
+def _add_gradients(line: ConvertedData, gradients: _Gradients) -> None:
     metres, permille = _METRES[gradients.units.position], _PERMILLE[gradients.units.slope]
     for index, (start, slope) in enumerate(gradients.values):
         origin = ("gradients", "values", index)
         line.add("gradients", origin, from_m=start * metres, gradient_permille=slope * permille)
 
 
-def _add_curves(line: Conversion, curvatures: _Curvatures, stops_m: list[float]) -> None:
+def _add_curves(line: ConvertedData, curvatures: _Curvatures, stops_m: list[float]) -> None:
     units, rows = curvatures.units, curvatures.values
     edges = [*(row[0] * _METRES[units.position] for row in rows), stops_m[-1]]
     for index, (from_m, to_m) in enumerate(pairwise(edges)):

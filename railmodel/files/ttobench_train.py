@@ -5,9 +5,10 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from railmodel.files.document import Document
-from railmodel.files.foreign import Conversion, Foreign, build_train
+from railmodel.files.foreign import ConvertedData, Foreign, build_train
 from railmodel.reading import read_options, warn
 from railmodel.train import Train
+from railmodel.units import KMH_PER_MPH, KMH_PER_MS
 
 _ASSUMED_T_PER_M = 2.4  # loaded multiple units weigh about this; example:c371 does
 
@@ -50,9 +51,11 @@ _Share = Annotated[_Quantity, _in({"%": 0.01, "-": 1})]
 _Kilonewtons = Annotated[_Quantity, _in({"kN": 1, "N": 1e-3})]
 _Kilowatts = Annotated[_Quantity, _in({"kW": 1, "W": 1e-3, "MW": 1e3})]
 _Rate = Annotated[_Quantity, _in({"m/s^2": 1})]
-_Kmh = Annotated[_Quantity, _in({"km/h": 1, "m/s": 3.6, "mph": 1.609344})]
-_Linear = Annotated[_Quantity, _in(_newtons_per("(km/h)", 1) | _newtons_per("(m/s)", 3.6))]
-_Square = Annotated[_Quantity, _in(_newtons_per("(km/h)^2", 1) | _newtons_per("(m/s)^2", 3.6**2))]
+_Kmh = Annotated[_Quantity, _in({"km/h": 1, "m/s": KMH_PER_MS, "mph": KMH_PER_MPH})]
+_Linear = Annotated[_Quantity, _in(_newtons_per("(km/h)", 1) | _newtons_per("(m/s)", KMH_PER_MS))]
+_Square = Annotated[
+    _Quantity, _in(_newtons_per("(km/h)^2", 1) | _newtons_per("(m/s)^2", KMH_PER_MS**2))
+]
 _Efficiency = Annotated[_Share | None, BeforeValidator(_unless_loss_table)]
 
 
@@ -116,7 +119,7 @@ def read_train(document: Document) -> Train:
             max_power_kw=source.max_reg_braking_power,
         )
     assumed = [] if source.efficiency_reg_brake else ["no regeneration"]
-    return build_train(Conversion(document.problem, data), assumed)
+    return build_train(ConvertedData(document.problem, data), assumed)
 
 
 def _given(**quantities: _Quantity | None) -> dict[str, float]:

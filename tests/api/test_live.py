@@ -7,9 +7,9 @@ from prometheus_client.parser import text_string_to_metric_families
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
 from hil.api.desk import Handler
 from hil.api.live import COMMAND_TIMEOUT_S
+from hil.bench.apply import apply
 from hil.bench.events import Event
 from hil.bench.result import run_result
 from raildesign.evaluate import evaluate

@@ -3,11 +3,11 @@
 import pytest
 
 from hil.api.rows import ROUTE_STATES, TRANSIT_PHASES
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.circulation import circulating_service
-from hil.bench.junctions import state
 from hil.bench.result import run_result
-from hil.links.attach import attach
+from hil.plant.junctions import state
 from raildesign.headway.railway import railway_headways
 from tests.lines import make_line, railway_plan, with_junctions
 from tests.observed import observed, record
@@ -33,7 +33,7 @@ def test_a_train_is_followed_through_a_terminal():
         layout = live.http.get("/layout").json()
     assert [s["direction"] for s in layout["stations"]] == ["outbound"] * 3 + ["inbound"] * 3
     assert [leg["from_station"] for leg in layout["plan"]["legs"]] == [1, 2, 4, 5]
-    [far] = [yard for yard in layout["yards"] if yard["arrival"] == 3]
+    [far] = [junction for junction in layout["yards"] if junction["arrival"] == 3]
 
     story = {(t["transit"], t["direction"]): (t, s) for s in seen for t in s["trains"]}
     train, then = story["berthed", "outbound"]
@@ -42,12 +42,12 @@ def test_a_train_is_followed_through_a_terminal():
     assert then["yards"][far["yard"] - 1]["occupied"] == [f"platform {train['platform']}"]
 
     train, then = story["departing", "inbound"]
-    yard = then["yards"][far["yard"] - 1]
-    [route] = [route for route in yard["routes"] if route["state"] != "free"]
+    junction = then["yards"][far["yard"] - 1]
+    [route] = [route for route in junction["routes"] if route["state"] != "free"]
     assert (route["move"], route["platform"]) == ("depart", train["platform"])
     assert route["state"] == "in_use"
-    assert set(route["held"]) & set(yard["occupied"])
-    assert all(points["detected"] == points["called"] for points in yard["points"])
+    assert set(route["held"]) & set(junction["occupied"])
+    assert all(points["detected"] == points["called"] for points in junction["points"])
     assert 1200 < train["chainage_m"] < far["exit_chainage_m"]
     assert train["next_station"] == 5
 

@@ -1,6 +1,6 @@
 import pytest
 
-from hil.bench.service import Service
+from hil.plant.service import Service
 from raildesign.evaluate import evaluate
 from tests.lines import equal_plan, make_line, metro_plan
 from tests.runs import advance_until, assert_normal_running, finish, make_bench, run_plan, take_over

@@ -5,7 +5,7 @@ import pytest
 
 from raildesign.evaluate import evaluate
 from railmodel.errors import InfeasibleError
-from tests.lines import c371, changed, equal_plan, make_line, make_site, metro_plan
+from tests.lines import c371, changed, equal_plan, make_inputs, make_line, metro_plan
 from tests.runs import advance_until, assert_normal_running, finish, make_bench, run_plan
 from trackside.safety import safe_layout
 
@@ -56,9 +56,9 @@ def test_a_train_must_be_able_to_start_on_its_gradient():
 
 
 def test_no_stop_code_is_reached_too_fast_in_a_short_block():
-    site = make_site(make_line([0, 1500], gradients=[(300, -30), (900, 0)]))
+    inputs = make_inputs(make_line([0, 1500], gradients=[(300, -30), (900, 0)]))
     with pytest.raises(InfeasibleError, match=r"block 3 .*too short"):
-        safe_layout(site.plan_at_civil_codes([[600, 750, 1344, 1515]]))
+        safe_layout(inputs.plan_at_civil_codes([[600, 750, 1344, 1515]]))
 
 
 def test_results_do_not_depend_on_the_order_of_updating_trains():

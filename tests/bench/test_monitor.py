@@ -2,7 +2,7 @@
 
 import pytest
 
-from hil.monitor.findings import Kind, Sighting, report
+from hil.monitor.findings import Sighting, ViolationKind, report
 from hil.monitor.state import MOST_FINDINGS
 from hil.protocol.wiring import Units
 from railmodel.records import assign
@@ -90,6 +90,6 @@ def test_a_flood_of_one_finding_hides_no_other():
     monitor, at = bench.world.monitor, Sighting.new(train=1)
     for _ in range(MOST_FINDINGS):
         at.t_s += 10
-        report(monitor.status.ledger, monitor.findings, at, Kind.CODE_OVERRUN, 1.0)
+        report(monitor.status.ledger, monitor.findings, at, ViolationKind.CODE_OVERRUN, 1.0)
     take_over(bench, 1, door_enable=1, emergency_brake=1)
     assert {"moving_with_doors_open", "emergency_brake"} < finish(bench, bench.now_s + 1).kinds

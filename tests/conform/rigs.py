@@ -3,10 +3,10 @@
 import functools
 import json
 
-from hil.cli.plans import open_layout
 from hil.conform.cases import CASES
 from hil.conform.rig import open_rig
 from hil.conform.suite import run_suite
+from hil.runs.plans import open_layout
 from tests.lines import make_line, railway_plan, with_junctions
 from trackside.layout import build_layout
 

@@ -4,12 +4,12 @@ import shutil
 
 import pytest
 
-from hil.cli.plans import open_layout
 from hil.conform.budget import forecast
 from hil.conform.selection import select
 from hil.links.benchfile import load_bench
 from hil.oracle.limits import Limits
 from hil.oracle.requirements import BY_ID
+from hil.runs.plans import open_layout
 from railmodel.files import save_model
 from railmodel.records import assign
 from tests.conform import defects

@@ -2,12 +2,12 @@
 
 import pytest
 
-from hil.cli.plans import open_layout
 from hil.conform.rig import open_rig
 from hil.conform.selection import select
 from hil.conform.trial import run_case
 from hil.links.benchfile import load_bench
 from hil.oracle.requirements import BY_ID
+from hil.runs.plans import open_layout
 from mutation.workshop import Workshop
 from tests.conform import defects
 from tests.conform.removals import POINTS_REMOVALS, REMOVALS

@@ -6,15 +6,15 @@ import random
 import pytest
 
 import hil
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.clock import LockStep
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
-from hil.bench.service import Service
 from hil.campaign.traffic import draw_traffic, run_script
-from hil.cli.plans import open_layout
-from hil.links.attach import attach
 from hil.oracle.limits import Limits
+from hil.plant.service import Service
+from hil.runs.plans import open_layout
 from railmodel.files import save_model
 from railmodel.records import assign
 from tests.conform import defects

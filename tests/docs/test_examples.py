@@ -11,7 +11,7 @@ import typer
 from hil.cli import build_app
 from hil.cli.commands.schema import MODELS
 from hil.cli.file_options import add_file_options, reading_files
-from hil.cli.plans import open_layout
+from hil.runs.plans import open_layout
 from hil.scenario.parameters import expand
 from hil.training.ground import survey
 from hil.training.syllabus import syllabus

@@ -1,6 +1,6 @@
 import pytest
 
-from hil.cli.plans import open_layout
+from hil.runs.plans import open_layout
 from tests.firmware.workshop import PUBLISHED, Workshop
 from tests.lines import metro_plan
 from trackside.safety import safe_layout

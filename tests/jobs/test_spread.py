@@ -12,7 +12,7 @@ from hil.jobs.identity import job_key
 from hil.jobs.spread import Spread
 from railmodel.errors import BenchError, InputError
 from tests.jobs.units import square, tried
-from tests.lines import make_line, make_site
+from tests.lines import make_inputs, make_line
 
 SQUARES = [0, 1, 4, 9, 16, 25, 36]
 
@@ -59,8 +59,8 @@ def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
 
 def test_the_key_follows_every_input(monkeypatch):
     def key(stop_m=800, function=square, batches=([1, 2], [3]), **options):
-        site = make_site(make_line([0, stop_m]), **options)
-        return job_key(partial(function, site), batches)
+        inputs = make_inputs(make_line([0, stop_m]), **options)
+        return job_key(partial(function, inputs), batches)
 
     assert key() == key()
     keys = [key(), key(800.001), key(load=0.5), key(function=tried), key(batches=([1], [2, 3]))]

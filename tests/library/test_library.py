@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hil
-from hil.api.observer import Observer
+from hil.api.observer import RunObserver
 from tests.conftest import ROOT
 
 PLAN = "example:two-stations-published"
@@ -63,7 +63,7 @@ def test_run_works_in_any_thread_and_in_a_notebooks_event_loop(plan):
 
 
 def test_ctrl_c_ends_the_script_and_not_only_its_run(plan, monkeypatch):
-    monkeypatch.setattr(Observer, "poll", lambda _: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(RunObserver, "poll", lambda _: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         hil.run(plan)
 

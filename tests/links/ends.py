@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
+from hil.bench.external import open_link
 from hil.bench.result import run_result
-from hil.links.external import open_link
+from hil.links.linksetup import LinkSetup
 from hil.links.linkspec import LinkSpec
 from hil.links.opening import framing_of, open_once
-from hil.links.route import Route
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units
 from tests.links.rigs import new_bench, route_of, until
@@ -17,7 +17,7 @@ from tests.links.rigs import new_bench, route_of, until
 
 def opened(keys, tell=print, classic=frozenset()):
     spec = LinkSpec(name="unit", trains=1, **keys)
-    route = Route(spec, Units((1,)), "bench", Path(), NativeCodec, [], framing_of(spec, Path()))
+    route = LinkSetup(spec, Units((1,)), "bench", Path(), NativeCodec, [], framing_of(spec, Path()))
     return contextlib.closing(open_once(replace(route, classic=classic), tell))
 
 

@@ -14,8 +14,6 @@ import can
 from can.interfaces.virtual import VirtualBus
 
 from hil.bench.bench import Bench
-from hil.bench.service import Service
-from hil.cli.plans import open_layout
 from hil.links import udp
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.canbus import CanTransport
@@ -25,10 +23,12 @@ from hil.links.stream import StreamTransport
 from hil.links.survey import survey
 from hil.links.transport import LinkDown
 from hil.links.unit import UnitServer
+from hil.plant.service import Service
 from hil.protocol.datagrams import HEADERS
 from hil.protocol.frame import Frame
 from hil.protocol.framing import SerialFraming
 from hil.protocol.slcan import SlcanFraming
+from hil.runs.plans import open_layout
 
 PLAN = "example:two-stations-published"
 PATIENCE_S = 60  # only ever used up by a test that is failing

@@ -1,6 +1,6 @@
 import pytest
 
-from hil.links.attach import attach
+from hil.bench.attach import attach
 from hil.links.linkspec import read_numbers
 from hil.links.load import can_frame_s
 from hil.protocol.frame import Frame

@@ -6,11 +6,11 @@ import time
 import pytest
 
 from hil.bench import clock, pace
+from hil.bench.attach import attach
 from hil.bench.clock import Histogram, RealTime
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
 from hil.bench.waking import Lead, best_waker, favoured, wake_portably
-from hil.links.attach import attach
 from railmodel.errors import BenchError
 from tests.links.rigs import PATIENCE_S, bench_file, new_bench, serving
 

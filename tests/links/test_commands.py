@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import cantools
 import pytest
 
-from hil.links import host
+from hil.bench import host
 from tests.links.rigs import PATIENCE_S, PLAN, STRANGER, serving
 
 

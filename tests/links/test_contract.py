@@ -9,10 +9,10 @@ import time
 
 import pytest
 
+from hil.bench.external import open_link
 from hil.bench.result import run_result
 from hil.links import background
 from hil.links.emulator import Emulator
-from hil.links.external import open_link
 from hil.links.transport import CONGESTED, FLOODED
 from tests.links.rigs import (
     STRANGER,

@@ -6,8 +6,8 @@ import socket
 
 import pytest
 
+from hil.bench.attach import attach
 from hil.bench.result import run_result
-from hil.links.attach import attach
 from hil.links.benchfile import load_bench
 from hil.links.sockets import Endpoint
 from hil.links.survey import survey

@@ -17,8 +17,8 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 from hil.links.background import Background
 from hil.links.modbus import master, slave
 from hil.links.modbus.image import Image
-from hil.links.modbus.line import Line, Rtu
-from hil.links.modbus.points import Cell, runs_of
+from hil.links.modbus.line import ModbusLine, Rtu
+from hil.links.modbus.points import ModbusAddress, runs_of
 from hil.links.modbus.slave import Slave
 from hil.links.opening import open_once
 from hil.links.ports import MemoryPort
@@ -168,12 +168,12 @@ def test_a_master_takes_only_the_reply_to_its_own_request(route, patient, reply,
     """Another device, function or length, as a late reply on a serial line would have."""
     image, incoming = Image(route(role="master").channels, "bench", 1), bytearray()
     image.outputs.clear()
-    line = Line(MemoryPort(incoming, bytearray()), Rtu(0.0), is_slave=False)
+    line = ModbusLine(MemoryPort(incoming, bytearray()), Rtu(0.0), is_slave=False)
     made, (device, *data) = master.Master(line, image, 1.0), bytes.fromhex(reply)
     made.receive()
     incoming += line._framer.encode(bytes(data), device, 0)
     made.receive()
-    assert (image.words[Cell(1, "coil", 8)], made.garbage) == (is_taken, not is_taken)
+    assert (image.words[ModbusAddress(1, "coil", 8)], made.garbage) == (is_taken, not is_taken)
 
 
 class Contact:
@@ -211,7 +211,7 @@ def test_a_contact_that_chatters_on_is_not_believed(route):
 def test_a_plc_that_writes_only_a_part_of_a_message_times_out(route):
     contact = Contact(route, debounce_s=0)
     assert contact.read("1") == "c"
-    assert contact.read("10" * 80, cells=[Cell(1, "coil", 8)])[-1] == "-"
+    assert contact.read("10" * 80, cells=[ModbusAddress(1, "coil", 8)])[-1] == "-"
 
 
 def test_each_unit_has_its_own_addresses_and_neighbours_share_a_request(route):
@@ -250,7 +250,9 @@ def slave_on_memory(tmp_path_factory):
 
     def make(is_rtu):
         incoming, image = bytearray(), Image(made.channels, "bench", 1)
-        line = Line(MemoryPort(incoming, bytearray()), Rtu(0.0) if is_rtu else None, is_slave=True)
+        line = ModbusLine(
+            MemoryPort(incoming, bytearray()), Rtu(0.0) if is_rtu else None, is_slave=True
+        )
         return incoming, Slave(image, 1, line), image
 
     return make

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from hil.bench.result import run_result
-from hil.links.modbus.points import Cell
+from hil.links.modbus.points import ModbusAddress
 from hil.links.transport import UNANSWERED
 from hil.protocol.catalogue import message_spec
 from tests.links.rigs import Device
@@ -92,7 +92,7 @@ def hold_contacts(wired, *values):
     def overridden(frames, now_s):
         set_outputs(wired.far._image, frames, now_s)
         for address, value in enumerate(values):
-            wired.far._image.words[Cell(1, "discrete_input", address)] = value
+            wired.far._image.words[ModbusAddress(1, "discrete_input", address)] = value
 
     wired.far._image.set_outputs = overridden
 

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pytest
 
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.result import run_result
-from hil.bench.service import Service
 from hil.conform.coverage import coverage
 from hil.conform.rig import open_rig
 from hil.conform.selection import select
 from hil.conform.suite import run_suite
-from hil.links.attach import attach
 from hil.links.benchfile import load_bench
 from hil.links.survey import survey
+from hil.plant.service import Service
 from hil.protocol.wiring import Wiring
 from railmodel.errors import BenchError, InputError
 from railmodel.files import save_model

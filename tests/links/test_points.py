@@ -3,10 +3,10 @@
 import cantools
 import pytest
 
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
-from hil.bench.service import Service
-from hil.links.attach import attach
 from hil.links.survey import survey, wiring_for
+from hil.plant.service import Service
 from railmodel.errors import InputError
 from railmodel.files import save_model
 from tests.conftest import ROOT
@@ -38,7 +38,7 @@ def test_silent_points_give_a_stop_code(layout, silent):
 
 
 def test_the_commands_number_units_as_the_bench_does(railhil, saved, layout, tmp_path, monkeypatch):
-    monkeypatch.setattr("hil.links.host.can_adapters", list)
+    monkeypatch.setattr("hil.bench.host.can_adapters", list)
     plan, every = tmp_path / "plan.json", Bench(layout, [Service()]).every_unit
     save_model(layout.source, plan)
     railhil("dbc", plan, "-o", tmp_path / "all.dbc")

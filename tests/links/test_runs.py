@@ -12,9 +12,9 @@ import pytest
 
 from controller.config import configure_onboard
 from controller.onboard import Onboard, step_onboard
+from hil.bench.attach import attach
 from hil.bench.result import run_result
 from hil.links import background
-from hil.links.attach import attach
 from hil.protocol.step import DONE_ID, STEP_ID
 from railmodel.errors import BenchError
 from railmodel.records import assign

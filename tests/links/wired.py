@@ -8,14 +8,14 @@ import contextlib
 import socket
 from types import SimpleNamespace
 
+from hil.bench.external import open_link
 from hil.bench.result import run_result
 from hil.links import opening
 from hil.links.emulator import Emulator
-from hil.links.external import open_link
 from hil.links.link import Link
 from hil.links.modbus import master, slave
 from hil.links.modbus.opening import open_modbus
-from hil.links.modbus.points import Cell
+from hil.links.modbus.points import ModbusAddress
 from hil.links.ports import DescriptorPort
 from hil.links.sockets import SocketPort
 from hil.links.survey import survey
@@ -25,7 +25,11 @@ from tests.conftest import ROOT
 from tests.links.rigs import bench_file, free_port, layout, new_bench, until
 
 MAPPING = str(ROOT / "docs/examples/train-lines/mapping.yaml")
-KEY_ON, DOORS_LOCKED, TACHO = Cell(1, "coil", 0), Cell(1, "coil", 1), Cell(1, "holding_register", 0)
+KEY_ON, DOORS_LOCKED, TACHO = (
+    ModbusAddress(1, "coil", 0),
+    ModbusAddress(1, "coil", 1),
+    ModbusAddress(1, "holding_register", 0),
+)
 _SLICES = 5  # of a tick
 
 

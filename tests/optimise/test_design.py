@@ -7,11 +7,11 @@ import re
 import pytest
 
 from raildesign.evaluate import evaluate
-from raildesign.optimise import Brief, design
+from raildesign.optimise import Constraints, design
 from raildesign.optimise.reference import with_reference
 from railmodel.errors import InfeasibleError
 from railmodel.files import load_line, load_model, save_model
-from tests.lines import make_line, make_site, random_line, with_junctions
+from tests.lines import make_inputs, make_line, random_line, with_junctions
 from trackside.plan import Plan
 from trackside.safety import safe_layout
 
@@ -20,8 +20,8 @@ PUBLISHED = "example:two-stations-published"
 
 
 @functools.cache
-def two_stations(**brief):
-    return design(make_site(load_line("example:two-stations")), Brief(**brief))
+def two_stations(**constraints):
+    return design(make_inputs(load_line("example:two-stations")), Constraints(**constraints))
 
 
 @functools.cache
@@ -29,8 +29,8 @@ def published():
     return evaluate(safe_layout(load_model(PUBLISHED, Plan)))
 
 
-def short_site():
-    return make_site(make_line([0, 900]))
+def short_inputs():
+    return make_inputs(make_line([0, 900]))
 
 
 def assert_the_bench_agrees(railhil, found, path, trains=5):
@@ -69,8 +69,11 @@ def test_seeds_agree_and_no_plan_beats_free_driving():
 
 
 def test_a_seed_repeats_on_any_number_of_cores():
-    site, brief = make_site(make_line([0, 700, 1400, 2100])), Brief(min_speed_kmh=35)
-    one, three = (design(site, brief, threads=threads).layout.plan for threads in (1, 3))
+    inputs, constraints = (
+        make_inputs(make_line([0, 700, 1400, 2100])),
+        Constraints(min_speed_kmh=35),
+    )
+    one, three = (design(inputs, constraints, threads=threads).layout.plan for threads in (1, 3))
     assert one == three
 
 
@@ -80,7 +83,7 @@ def test_the_bench_measures_what_was_predicted(railhil, tmp_path):
 
 def test_blocks_that_save_nothing_are_left_out():
     """One long block allows the run of any more, when following trains are no concern."""
-    found = design(make_site(make_line([0, 1500])), Brief(headway_s=1000, coast=False))
+    found = design(make_inputs(make_line([0, 1500])), Constraints(headway_s=1000, coast=False))
     assert len(found.layout.plan.legs[0].blocks) == 2
 
 
@@ -92,9 +95,9 @@ def test_a_given_number_of_blocks_and_the_platform_are_kept():
 
 def test_a_total_running_time_goes_where_it_saves_most():
     """On the level, energy falls faster with time on a short leg at the same average speed."""
-    site = make_site(make_line([0, 700, 2900]))
-    even = design(site, Brief(headway_s=200, min_speed_kmh=39))
-    shared = design(site, Brief(headway_s=200, run_time_s=even.running_time_s))
+    inputs = make_inputs(make_line([0, 700, 2900]))
+    even = design(inputs, Constraints(headway_s=200, min_speed_kmh=39))
+    shared = design(inputs, Constraints(headway_s=200, run_time_s=even.running_time_s))
     assert shared.running_time_s <= even.running_time_s
     assert shared.legs[0].running_time_s > even.legs[0].running_time_s + 5
     assert shared.energy_kwh < 0.9 * even.energy_kwh
@@ -107,9 +110,9 @@ def test_the_headway_objective_beats_equal_blocks_and_keeps_the_speed():
 
 
 def test_peak_power_is_capped_and_regeneration_is_not():
-    site = short_site().with_peak_power(2.0)
-    assert 1.9 < design(site, Brief(min_speed_kmh=35)).legs[0].peak_power_mw <= 2.0
-    assert site.train.regeneration.max_power_kw == 2800
+    inputs = short_inputs().with_peak_power(2.0)
+    assert 1.9 < design(inputs, Constraints(min_speed_kmh=35)).legs[0].peak_power_mw <= 2.0
+    assert inputs.train.regeneration.max_power_kw == 2800
 
 
 def test_kept_blocks_keep_their_joints_and_a_civil_code_set_low():
@@ -133,12 +136,12 @@ def test_kept_blocks_keep_their_joints_and_a_civil_code_set_low():
 )
 def test_an_impossible_limit_is_named_with_a_value_that_can_be_had(asked, flag, unit):
     with pytest.raises(InfeasibleError, match=r"leg 1 \(S1 to S2\)") as refused:
-        design(short_site(), Brief(**asked))
+        design(short_inputs(), Constraints(**asked))
     [reachable] = re.findall(
         rf"\({flag}\); the best reachable is ([\d.]+) {unit}", str(refused.value)
     )
-    brief = Brief(**{**asked, next(iter(asked)): float(reachable)})
-    assert brief.is_met(design(short_site(), brief))
+    constraints = Constraints(**{**asked, next(iter(asked)): float(reachable)})
+    assert constraints.is_met(design(short_inputs(), constraints))
 
 
 def test_the_command_writes_a_plan_that_evaluates_to_its_figures(railhil, tmp_path):
@@ -227,15 +230,15 @@ def test_good_brakes_must_be_better_than_the_trains(railhil, tmp_path):
 
 @pytest.mark.long
 def test_a_steep_line_with_low_limits_runs_normally(railhil, tmp_path):
-    site = make_site(random_line(1), aspects=4)
-    found = design(site, Brief(headway_s=300, min_speed_kmh=12))
+    inputs = make_inputs(random_line(1), aspects=4)
+    found = design(inputs, Constraints(headway_s=300, min_speed_kmh=12))
     assert_the_bench_agrees(railhil, found, tmp_path / "plan.json", trains=3)
 
 
 @pytest.mark.long
 def test_yizhuang(railhil, tmp_path, public_data):
-    site = make_site(load_line(public_data / "ttobench" / "CN_Songjiazhuang_Yizhuang.json"))
-    found = design(site)
-    assert Brief().is_met(found)
+    inputs = make_inputs(load_line(public_data / "ttobench" / "CN_Songjiazhuang_Yizhuang.json"))
+    found = design(inputs)
+    assert Constraints().is_met(found)
     assert with_reference(found)["gap_percent"] < 5
     assert_the_bench_agrees(railhil, found, tmp_path / "plan.json")

@@ -4,10 +4,10 @@ import pickle
 
 import pytest
 
-from raildesign.optimise import Brief
-from raildesign.optimise.sweep import Point, sweep, sweep_cases
+from raildesign.optimise import Constraints
+from raildesign.optimise.sweep import SweepPoint, sweep, sweep_cases
 from railmodel.files import save_model
-from tests.lines import make_line, make_site
+from tests.lines import make_inputs, make_line
 
 
 def quiet(task, done):
@@ -20,7 +20,9 @@ def test_cases_give_the_same_points_after_a_journey_to_another_machine():
             run, case = pickle.loads(job)
             yield pickle.loads(pickle.dumps(run(case)))
 
-    cases = sweep_cases(make_site(make_line([0, 800])), Brief(min_speed_kmh=35), [4, 5], [3], [150])
+    cases = sweep_cases(
+        make_inputs(make_line([0, 800])), Constraints(min_speed_kmh=35), [4, 5], [3], [150]
+    )
     here = sweep(cases, quiet)
     assert [point.feasible for point in here] == [True, True]
     assert sweep(cases, quiet, shipped)[::-1] == here
@@ -28,7 +30,7 @@ def test_cases_give_the_same_points_after_a_journey_to_another_machine():
 
 def test_a_point_is_unbeaten_unless_another_is_as_good_in_everything():
     figures = [(8, 100, 20), (6, 120, 20), (8, 120, 20), (9, 130, 15)]
-    points = [*(Point(5, None, 130, True, *each) for each in figures), Point(5, None, 60)]
+    points = [*(SweepPoint(5, None, 130, True, *each) for each in figures), SweepPoint(5, None, 60)]
     marked = sweep(points, quiet, lambda _, done: done)
     assert [point.unbeaten for point in marked] == [True, True, False, True, False]
 

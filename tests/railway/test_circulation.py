@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hil.bench.circulation import circulating_service, trips_within
-from hil.bench.service import Service
-from hil.cli.services import varied
+from hil.plant.service import Service
+from hil.runs.services import varied
 from raildesign.headway.railway import railway_headways
 from railmodel.files import load_line, save_model
 from tests.lines import make_line, railway_plan, with_junctions

@@ -3,7 +3,7 @@
 import pytest
 
 from hil.bench.circulation import circulating_service
-from hil.bench.service import regular_service
+from hil.plant.service import regular_service
 from raildesign.headway.railway import railway_headways
 from tests.lines import changed, make_line, railway_plan, with_junctions
 from tests.runs import run_plan

@@ -2,8 +2,8 @@
 
 import pytest
 
-from hil.bench.junctions.state import ARRIVING, BERTHED, DEPARTING
-from hil.bench.service import Service
+from hil.plant.junctions.state import ARRIVING, BERTHED, DEPARTING
+from hil.plant.service import Service
 from railmodel.records import assign
 from tests.lines import make_line, railway_plan, with_junctions
 from tests.runs import advance_until, finish, make_bench, take_over
@@ -24,7 +24,7 @@ class Terminal:
 
     def until(self, train, phase):
         transit = self.world.trains[train - 1].transit
-        advance_until(self.bench, lambda: transit.phase == phase and transit.yard == 0)
+        advance_until(self.bench, lambda: transit.phase == phase and transit.junction == 0)
 
     def until_head_at(self, train, x_m):
         advance_until(self.bench, lambda: self.world.trains[train - 1].set.motion.x_m >= x_m)

@@ -6,10 +6,10 @@ import pytest
 
 from raildesign.evaluate import evaluate
 from raildesign.headway.railway import railway_headways
-from raildesign.optimise import Brief
-from raildesign.optimise.sweep import Case, run_case
+from raildesign.optimise import Constraints
+from raildesign.optimise.sweep import SweepCase, run_case
 from railmodel.files import save_model
-from tests.lines import make_line, make_site, railway_plan, with_junctions
+from tests.lines import make_inputs, make_line, railway_plan, with_junctions
 from trackside.safety import safe_layout
 
 SLOW_TURNBACK = {"kind": "terminal", "turnback_s": 400}
@@ -47,7 +47,7 @@ def test_a_timetable_that_the_terminal_cannot_turn_has_a_conflict(railhil, plan)
 
 
 def test_a_sweep_counts_both_directions_and_the_junctions():
-    point = run_case(Case(make_site(LINE), Brief(headway_s=400, method="equal")))
+    point = run_case(SweepCase(make_inputs(LINE), Constraints(headway_s=400, method="equal")))
     outbound = evaluate(layout())
     assert point.headway_s == railway_headways(layout()).headway_s
     assert point.blocks == 2 * len(outbound.layout.plan.legs[0].blocks)

@@ -1,6 +1,6 @@
 import pytest
 
-from hil.bench.service import Service
+from hil.plant.service import Service
 from raildesign.headway.railway import railway_headways
 from railmodel import wires
 from railmodel.braking import design_braking, safe_braking_distance

@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from hil.links.attach import attach
+from hil.bench.attach import attach
 from hil.recording.store import open_run
 from railmodel.files import save_model
 from tests.lines import changed, equal_plan, make_line

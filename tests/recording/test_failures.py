@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from hil.api.observer import Observer, Observing
+from hil.api.observer import Observing, RunObserver
 from hil.bench.clock import RealTime
 from hil.bench.result import run_result
 from hil.recording.store import open_run, stored_numbers
@@ -40,7 +40,7 @@ with Observer(Observing()) as observer:
 def recording(clock=None, **bench_options):
     """The bench, its writer's process, what the user is told, and a function that ends the run."""
     bench, said = short_bench(**bench_options), []
-    with Observer(Observing(), said.append) as observer:
+    with RunObserver(Observing(), said.append) as observer:
         observer.watch(bench, clock)
         eventually(lambda: observer.poll() or observer._recorder.status["run"])
         writer = observer._recorder._writer.process

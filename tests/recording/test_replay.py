@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
+from hil.bench.attach import attach
 from hil.bench.bench import Bench
-from hil.bench.service import Service
-from hil.links.attach import attach
+from hil.plant.service import Service
 from hil.protocol.wiring import Wiring
 from hil.recording.busreplay import Answers
 from hil.recording.divergence import Divergence, first_divergence

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hil.api.observer import Observer, Observing
+from hil.api.observer import Observing, RunObserver
 from hil.recording import chunks
-from hil.recording.folders import claim_folder
 from hil.recording.store import open_run
+from hil.store import claim_folder
 from railmodel.errors import BenchError
 from tests.observed import eventually, record, short_bench
 
@@ -70,7 +70,7 @@ def test_a_run_can_be_read_and_outlives_pruning_while_others_are_recorded(railhi
     def statuses():
         return [run["status"] for run in railhil("runs", "--json").json["runs"]]
 
-    with Observer(Observing()) as observer:
+    with RunObserver(Observing()) as observer:
         observer.watch(short_bench())
         eventually(lambda: statuses() == ["running"])
         for _ in range(3):
@@ -83,7 +83,7 @@ def test_a_run_can_be_read_and_outlives_pruning_while_others_are_recorded(railhi
 
 def test_a_bench_that_is_replaced_or_fails_is_stored_as_such(railhil):
     def two_benches():
-        with Observer(Observing()) as observer:
+        with RunObserver(Observing()) as observer:
             observer.watch(short_bench())
             observer.watch(short_bench())
             raise BenchError.at("link", "it has gone")

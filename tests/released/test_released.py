@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from hil.cli.commands.schema import MODELS
-from hil.cli.plans import open_layout
+from hil.runs.plans import open_layout
 from hil.scenario.loading import read_as
 from hil.training.debrief import debrief, model_run
 from hil.training.exercise import Exercise

@@ -4,7 +4,7 @@ import asyncio
 import functools
 
 from hil.bench.bench import Bench
-from hil.cli.plans import open_layout
+from hil.runs.plans import open_layout
 from hil.scenario.director import play
 from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario

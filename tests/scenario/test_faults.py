@@ -3,9 +3,9 @@
 import pytest
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
-from hil.bench.service import Service
+from hil.plant.service import Service
 from tests.lines import equal_plan, make_line, railway_plan
 from tests.scenario.plays import (
     PLATFORM,

@@ -5,11 +5,11 @@ import asyncio
 import pytest
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
-from hil.bench.service import Service
 from hil.links.canbus import virtual_pair
 from hil.oracle.limits import Limits
+from hil.plant.service import Service
 from hil.protocol.catalogue import catalogue
 from hil.scenario.director import play
 from hil.scenario.model import Scenario

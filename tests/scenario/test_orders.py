@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hil.actions import ACTIONS, Lasting, parse_action
-from hil.actions.apply import apply, in_force
+from hil.actions import ACTIONS, Persistent, parse_action
+from hil.bench.apply import apply, in_force
 from hil.bench.bench import Bench
-from hil.bench.service import regular_service
 from hil.monitor.verdict import violations
+from hil.plant.service import regular_service
 from railmodel.braking import safe_braking_distance
 from railmodel.errors import InputError
 from railmodel.units import KMH
@@ -141,7 +141,7 @@ def test_ending_what_is_not_in_force_is_refused():
 
 
 PLANT_FAULTS = [
-    n for n, m in ACTIONS.items() if issubclass(m, Lasting) and "points" not in m.model_fields
+    n for n, m in ACTIONS.items() if issubclass(m, Persistent) and "points" not in m.model_fields
 ]
 
 

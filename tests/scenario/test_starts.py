@@ -7,9 +7,9 @@ import pytest
 from hil.actions import Extent
 from hil.actions.base import checked_against
 from hil.bench.bench import Bench
-from hil.bench.service import Service
 from hil.links.canbus import virtual_pair
 from hil.oracle.limits import Limits
+from hil.plant.service import Service
 from hil.protocol.wiring import Units
 from hil.scenario.director import play
 from hil.scenario.model import Scenario

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import hil
-from hil.cli.plans import open_layout
+from hil.runs.plans import open_layout
 from hil.scenario.suite import load_suite
 from tests.conftest import ROOT
 from tests.scenario.plays import PLAN

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from hil.actions import ACTIONS
 from hil.actions.signals import TRIPS
 from hil.bench.bench import Bench
-from hil.bench.service import Service, regular_service
 from hil.links.canbus import virtual_pair
+from hil.plant.service import Service, regular_service
 from hil.protocol.wiring import Units
 from hil.scenario.director import play
 from hil.scenario.model import Scenario

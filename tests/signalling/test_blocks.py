@@ -4,13 +4,13 @@ import pytest
 
 from railmodel.errors import InfeasibleError
 from railmodel.files import load_model
-from tests.lines import equal_plan, make_line, make_site
+from tests.lines import equal_plan, make_inputs, make_line
 from trackside.plan import Plan, PlannedBlock
 from trackside.safety import safe_layout
 
 
 def civil_codes(limits, ends=(215, 415, 615, 815, 1015, 1215, 1415)):
-    plan = make_site(make_line([0, 1400], limits)).plan_at_civil_codes([ends])
+    plan = make_inputs(make_line([0, 1400], limits)).plan_at_civil_codes([ends])
     return [block.civil_kmh for block in plan.legs[0].blocks]
 
 
@@ -60,7 +60,7 @@ def test_a_platform_block_grows_in_rear_on_a_downgrade():
     ],
 )
 def test_an_unsafe_block_is_named(first, cause):
-    site = make_site(make_line([0, 1000], [(0, 70), (600, 80)]))
-    plan = site.plan([[first, PlannedBlock(end_m=1015, running_kmh=47.81)]])
+    inputs = make_inputs(make_line([0, 1000], [(0, 70), (600, 80)]))
+    plan = inputs.plan([[first, PlannedBlock(end_m=1015, running_kmh=47.81)]])
     with pytest.raises(InfeasibleError, match=f"leg 1 .*block 2 .*{cause}"):
         safe_layout(plan)

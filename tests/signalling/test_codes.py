@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from railmodel.braking import Braking, safe_braking_distance
 from trackside.equiblock import equi_block_table
-from trackside.limits import Section, adjust_limits
+from trackside.limits import LimitSection, adjust_limits
 
 PUBLISHED = {
     4: ([80, 68.88, 52.04, 0], 166.03),
@@ -25,7 +25,7 @@ def braking_m(from_kmh, to_kmh):
 def adjusted(*limits, shortest_m=145.03):
     sections, x = [], 0
     for limit_kmh, length_m in limits:
-        sections.append(Section(x, x + length_m, limit_kmh))
+        sections.append(LimitSection(x, x + length_m, limit_kmh))
         x += length_m
     return [
         (s.limit_kmh, s.to_m - s.from_m) for s in adjust_limits(sections, Braking(), shortest_m)

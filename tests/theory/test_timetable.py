@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from raildesign.theory.timetable import (
     Call,
-    Running,
+    RunningTimes,
     Trip,
     conflicts,
     regular_timetable,
@@ -19,7 +19,7 @@ from railmodel.files import InputWarning, write_csv
 from tests.lines import changed, make_line
 
 LINE = make_line([0, 1000, 2000])
-RUNNING = Running(LINE, [81.0, 90.0], [30, 30, 30], headway_s=100)
+RUNNING = RunningTimes(LINE, [81.0, 90.0], [30, 30, 30], headway_s=100)
 HEADER = "train,station,arrival,departure\n"
 CLEAN = HEADER + "A1,S1,,06:00:00\nA1,S2,06:01:30,06:02:00\nA1,S3,06:03:40,\n"
 TRIP = Trip("A1", (Call(None, 21600), Call(21690, 21720), Call(21820, None)))

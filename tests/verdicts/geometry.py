@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trackside.railway import way_layouts
+from trackside.railway import direction_layouts
 
 SAMPLE_S = 0.1
 DOUBT_M = 0.5
@@ -35,7 +35,7 @@ def ways_of(layout):
     plan = layout.source
     stations = [plan.line.stations, plan.line.stations[::-1]]
     ways = []
-    for own, stops in zip(way_layouts(layout), stations, strict=False):
+    for own, stops in zip(direction_layouts(layout), stations, strict=False):
         blocks = [block for block in own.blocks if block.leg < len(plan.legs)]
         junctions_m = [x for x, s in zip(own.plan.line.stops_m, stops, strict=True) if s.junction]
         in_junction = [any(b.start_m < x < b.end_m for x in junctions_m) for b in blocks]

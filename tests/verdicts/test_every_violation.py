@@ -2,7 +2,7 @@
 
 import pytest
 
-from hil.monitor.findings import Kind
+from hil.monitor.findings import ViolationKind
 from tests.scenario.plays import at, of_train
 from tests.verdicts.railways import railway, traced
 
@@ -145,7 +145,9 @@ SCENARIOS = {  # by the kind of breach, and the block in which it first comes
 
 
 def test_every_kind_has_a_scenario():
-    assert {name.split()[0] for name, _ in SCENARIOS} == {kind.name.lower() for kind in Kind}
+    assert {name.split()[0] for name, _ in SCENARIOS} == {
+        kind.name.lower() for kind in ViolationKind
+    }
 
 
 @pytest.mark.parametrize(("name", "block"), SCENARIOS)

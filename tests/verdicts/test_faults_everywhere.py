@@ -8,9 +8,9 @@ import functools
 import pytest
 
 from hil.actions import ACTIONS, Extent, parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.bench.bench import Bench
-from hil.bench.service import Service
+from hil.plant.service import Service
 from hil.scenario.history import History
 from railmodel.errors import InputError
 from railmodel.records import columns

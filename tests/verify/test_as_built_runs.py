@@ -9,7 +9,7 @@ from railmodel.files import load_model
 from tests.scenario.plays import PLAN
 from tests.verdicts.test_known_false_passes import INPUTS
 from trackside.plan import Plan
-from trackside.yard import lay_trackwork
+from trackside.trackwork import lay_trackwork
 
 HILL = INPUTS / "hill.json"  # its terminals are blocks 24 and 25, and 44 and 1; block 15 is a loop
 

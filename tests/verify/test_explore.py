@@ -149,7 +149,7 @@ def test_what_the_search_leaves_out_the_timer_counts_down_whatever_was_visited(
     route, visited, clear, passed_s
 ):
     table, box = build_route_table(Junction(kind="terminal")), logic.Interlocking.new()
-    field = logic.Field.new(clear=31, platform_clear=3)
+    field = logic.FieldInputs.new(clear=31, platform_clear=3)
     logic.request_route(box, table, field, route)
     box.state[route], box.visited[route], field.clear = logic.IN_USE, visited, clear
     logic.cancel_route(box, table, field, route)

@@ -32,9 +32,9 @@ def with_junction(plan, station, **changes):
     return Plan(**data)
 
 
-def verified(site):
-    with empty_line(layout_as_built(site)) as bench:
-        return verify(site, bench)
+def verified(installation):
+    with empty_line(layout_as_built(installation)) as bench:
+        return verify(installation, bench)
 
 
 @pytest.fixture
@@ -82,10 +82,10 @@ def test_an_inbound_error_is_located_by_the_benchs_number_and_in_chainage(comman
 
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_a_wrong_code_inbound_is_located(system):
-    site = planned_installation(sound(system))
-    block = site.platforms[3].number + 3
+    installation = planned_installation(sound(system))
+    block = installation.platforms[3].number + 3
     fault = {"do": "wrong_code", "block": block, "code_kmh": 10}
-    assert block in found(site, fault)["signal_code"]
+    assert block in found(installation, fault)["signal_code"]
 
 
 @pytest.mark.parametrize("fault", ["jammed_points", "lost_detection"])
@@ -111,15 +111,15 @@ def test_the_release_time_must_cover_the_stopping_time():
     # 1 s of reaction, 2 s from full power to full brake, the braking, and 1 s of easing off
     assert stopping_time_s(80, Braking(), 0) == pytest.approx(1 + 2 + (80 / 3.6 + 0.5) + 1)
     for release_s, fails in (25, True), (29, False):
-        site = planned_installation(with_junction(sound(), 2, release_s=release_s))
-        assert ("release_time" in static_findings(site)) == fails
+        installation = planned_installation(with_junction(sound(), 2, release_s=release_s))
+        assert ("release_time" in static_findings(installation)) == fails
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_a_platform_code_too_high_for_the_overrun_is_found_by_the_runaway(system):
-    site = planned_installation(sound(system))
+    installation = planned_installation(sound(system))
     plan = with_junction(sound(system), 2, overrun_m=50).model_dump()
-    platform = site.platforms[2]
+    platform = installation.platforms[2]
     plan["legs"][1]["blocks"][-1]["civil_kmh"] = platform.civil_kmh
     assert found(planned_installation(Plan(**plan)))["buffer_stop"] == [platform.number]
 
@@ -141,23 +141,23 @@ def test_an_authority_must_stop_a_runaway_on_the_real_rail_and_fall(adhesion, fa
     """From 84 km/h on 45 ‰ the curve allows 420 m, or 257 m if it is told of no fall. The brake
     takes 304 m and its lag, or 670 m on an adhesion of 0.09. The margin is 25 m."""
     plan = railway_plan(make_line([0, 3000], gradients=[(500, -45), (2500, 0)]), "closing-in")
-    site = planned_installation(plan)
-    with empty_line(layout_as_built(site)) as bench:
+    installation = planned_installation(plan)
+    with empty_line(layout_as_built(installation)) as bench:
         evidence = shunt_test(bench)
     assert max(evidence.authority_falls) == 45
     evidence = replace(evidence, authority_falls=[min(f, fall) for f in evidence.authority_falls])
-    site = replace(site, plan=changed(plan, train={"adhesion": adhesion}))
-    assert (authority(site, evidence).findings == []) == safe
+    installation = replace(installation, plan=changed(plan, train={"adhesion": adhesion}))
+    assert (authority(installation, evidence).findings == []) == safe
 
 
 def test_half_overlap_is_tested_with_a_train_in_the_second_half():
-    site = planned_installation(railway_plan(make_line([0, 3000]), "half-overlap"))
-    whole = replace(site, plan=changed(site.plan, signalling={"system": "overlap"}))
+    installation = planned_installation(railway_plan(make_line([0, 3000]), "half-overlap"))
+    whole = replace(installation, plan=changed(installation.plan, signalling={"system": "overlap"}))
     half_m, whole_m = (
         {r["block"]: r["margin_m"] for r in verified(each).figures()["runaways"]}[8]
-        for each in (site, whole)
+        for each in (installation, whole)
     )
-    behind, block = (b.end_m - b.start_m for b in site.sections[6:8])
+    behind, block = (b.end_m - b.start_m for b in installation.sections[6:8])
     assert whole_m - half_m == pytest.approx(behind - block / 2, abs=0.5)
 
 
@@ -165,25 +165,27 @@ def test_half_overlap_is_tested_with_a_train_in_the_second_half():
 def test_a_second_class_of_train_is_checked_with_its_own_brakes(system):
     weak, good = changed(c371(), brakes={"service_ms2": 0.6}), c371().brakes.model_dump()
     mixed = changed(railway_plan(LINE, system, weak), signalling={"good_brakes": good})
-    site = planned_installation(mixed)
-    assert site.class_codes_kmh[-2] > mixed.signalling.codes_kmh[-2]
-    assert found(site) == {}
-    assert "train_class" in static_findings(replace(site, class_codes_kmh=(80, 80, 80, 80, 0)))
+    installation = planned_installation(mixed)
+    assert installation.class_codes_kmh[-2] > mixed.signalling.codes_kmh[-2]
+    assert found(installation) == {}
+    assert "train_class" in static_findings(
+        replace(installation, class_codes_kmh=(80, 80, 80, 80, 0))
+    )
     no_emergency = changed(mixed, signalling={"good_brakes": good | {"emergency_lag_s": 3}})
     assert "buffer_stop" in found(planned_installation(no_emergency))
 
 
 def test_as_built_tables_cover_both_directions(command, tmp_path):
-    site = planned_installation(sound())
+    installation = planned_installation(sound())
     blocks = [["block", "from_m", "to_m", "civil_kmh"]] + [
         [b.number, b.chainage_m(b.start_m), b.chainage_m(b.end_m), b.civil_kmh]
-        for b in site.sections
+        for b in installation.sections
     ]
     lines = [["block", "signal_code_kmh", "last_clear_block"]] + [
         [b.number, code_kmh, last]
-        for b in site.sections
+        for b in installation.sections
         for code_kmh, (_, last) in control_lines(
-            site.sequence(b), b.number, site.horizon(b)
+            installation.sequence(b), b.number, installation.horizon(b)
         ).items()
     ]
 
@@ -192,7 +194,7 @@ def test_as_built_tables_cover_both_directions(command, tmp_path):
         return command(sound(), "--schedule", tables[0], "--control-table", tables[1])
 
     assert run().json["findings"] == []
-    moved = site.platforms[3].number + 4
+    moved = installation.platforms[3].number + 4
     blocks[moved][2] = blocks[moved + 1][1] = blocks[moved][1] - 100
     assert located(run()) == {("braking_distance", moved)}
 

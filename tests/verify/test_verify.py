@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.verify.asbuilt import layout_as_built, planned_installation
 from hil.verify.checks import STATIC, verify
 from hil.verify.control import Aspect, code_sequence, control_lines
@@ -25,21 +25,21 @@ PLAN = load_model(EXAMPLE, Plan)
 SITE = planned_installation(PLAN)
 
 
-def found(site=SITE, fault=None, defect=None):
+def found(installation=SITE, fault=None, defect=None):
     """The blocks that each check finds fault with."""
-    with empty_line(layout_as_built(site), link="can" if defect else "direct") as bench:
+    with empty_line(layout_as_built(installation), link="can" if defect else "direct") as bench:
         if fault:
             apply(bench, parse_action(fault))
         if defect:
             defect(bench.emulators[0])
         blocks = {}
-        for finding in verify(site, bench).findings():
+        for finding in verify(installation, bench).findings():
             blocks.setdefault(finding["check"], []).append(finding["block"])
     return blocks
 
 
-def static_findings(site):
-    results = {check.__name__: check(site) for check in STATIC}
+def static_findings(installation):
+    results = {check.__name__: check(installation) for check in STATIC}
     made = {name: r for name, r in results.items() if not isinstance(r, Skipped)}
     return {name: [f.block for f in r.findings] for name, r in made.items() if r.findings}
 
@@ -110,9 +110,11 @@ def test_runaway_margin_is_that_of_the_closed_form():
     plan = Plan(
         line=make_line([0, 800]), train=train, signalling=signalling, legs=[{"blocks": blocks}]
     )
-    site = planned_installation(plan)
-    with empty_line(layout_as_built(site)) as bench:
-        margins = {r["block"]: r["margin_m"] for r in verify(site, bench).figures()["runaways"]}
+    installation = planned_installation(plan)
+    with empty_line(layout_as_built(installation)) as bench:
+        margins = {
+            r["block"]: r["margin_m"] for r in verify(installation, bench).figures()["runaways"]
+        }
     gain, speed = 20 / (228.2 + 0.09 * 343), 40 / 3.6
     run_m = speed + gain / 2 + (speed + gain) ** 2 / (2 * 1.3)
     assert margins[5] == pytest.approx(400 - run_m, abs=0.3)
@@ -150,26 +152,28 @@ def test_an_unsafe_plan_is_a_failed_verdict_with_a_report(railhil, tmp_path):
 
 
 def test_a_missing_overlap_is_found_unless_none_is_required():
-    site = planned_installation(changed(PLAN, signalling={"overlap": 0}))
-    assert static_findings(site) == {"overlap": [block.number for block in site.sections]}
-    assert static_findings(replace(site, least_overlap=0)) == {}
+    installation = planned_installation(changed(PLAN, signalling={"overlap": 0}))
+    assert static_findings(installation) == {
+        "overlap": [block.number for block in installation.sections]
+    }
+    assert static_findings(replace(installation, least_overlap=0)) == {}
 
 
 def test_a_missed_headway_is_found_at_the_block_that_sets_it(railhil):
     planned = railhil("evaluate", EXAMPLE, "--json").json
-    site = replace(SITE, most_headway_s=planned["headway_s"] - 0.01)
-    assert static_findings(site) == {"headway": [planned["critical_block"]]}
+    installation = replace(SITE, most_headway_s=planned["headway_s"] - 0.01)
+    assert static_findings(installation) == {"headway": [planned["critical_block"]]}
 
 
 def test_a_climb_that_no_train_can_start_on_is_found():
     slopes = [{"from_m": x, "gradient_permille": i} for x, i in ((860, 140), (1000, 0))]
-    site = planned_installation(changed(PLAN, line={"gradients": slopes}))
-    assert set(static_findings(site)["gradient"]) == {6, 7}
+    installation = planned_installation(changed(PLAN, line={"gradients": slopes}))
+    assert set(static_findings(installation)["gradient"]) == {6, 7}
 
 
 def test_an_emergency_brake_that_the_rail_cannot_carry_is_found_by_the_runaway():
-    site = planned_installation(changed(PLAN, train={"adhesion": 0.03}))
-    blocks = found(site)
+    installation = planned_installation(changed(PLAN, train={"adhesion": 0.03}))
+    blocks = found(installation)
     assert 11 in blocks["runaway"]
     assert 11 in blocks["braking_distance"]
 

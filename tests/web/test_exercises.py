@@ -5,7 +5,7 @@ import functools
 import pytest
 
 from hil.actions import parse_action
-from hil.actions.apply import apply
+from hil.bench.apply import apply
 from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
 from hil.training.ground import survey

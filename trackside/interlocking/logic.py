@@ -27,7 +27,7 @@ STATE_NAMES = ("free", "setting", "set", "in use", "timing out")
 GRANTED, ALREADY_SET, CONFLICT, OCCUPIED = range(4)
 
 
-class Field(Record):
+class FieldInputs(Record):
     """What the interlocking is told, as bits. All zero is silence: nothing clear or detected."""
 
     clear: int  # by section
@@ -50,7 +50,7 @@ class Interlocking(Record):
 
 
 @kernel
-def request_route(box: Interlocking, table: RouteTable, field: Field, route: int) -> int:
+def request_route(box: Interlocking, table: RouteTable, field: FieldInputs, route: int) -> int:
     """Lock the route and call its points, or say why not."""
     if box.state[route] != FREE:
         return ALREADY_SET
@@ -68,7 +68,7 @@ def request_route(box: Interlocking, table: RouteTable, field: Field, route: int
 
 
 @kernel
-def cancel_route(box: Interlocking, table: RouteTable, field: Field, route: int) -> None:
+def cancel_route(box: Interlocking, table: RouteTable, field: FieldInputs, route: int) -> None:
     state = box.state[route]
     if state == SETTING or (state == SET and not _is_approached(table, field, route)):
         _free(box, route)
@@ -80,7 +80,9 @@ def cancel_route(box: Interlocking, table: RouteTable, field: Field, route: int)
 
 
 @kernel
-def step_interlocking(box: Interlocking, table: RouteTable, field: Field, dt_s: float) -> None:
+def step_interlocking(
+    box: Interlocking, table: RouteTable, field: FieldInputs, dt_s: float
+) -> None:
     box.proven = box.proceed = 0
     for route in range(ROUTES):
         if box.state[route] == FREE:
@@ -96,7 +98,12 @@ def step_interlocking(box: Interlocking, table: RouteTable, field: Field, dt_s: 
 
 @kernel
 def _advance(
-    box: Interlocking, table: RouteTable, field: Field, route: int, detected: bool, dt_s: float
+    box: Interlocking,
+    table: RouteTable,
+    field: FieldInputs,
+    route: int,
+    detected: bool,
+    dt_s: float,
 ) -> None:
     state = box.state[route]
     if state == SETTING and detected:
@@ -112,7 +119,9 @@ def _advance(
 
 
 @kernel
-def _release_behind_train(box: Interlocking, table: RouteTable, field: Field, route: int) -> None:
+def _release_behind_train(
+    box: Interlocking, table: RouteTable, field: FieldInputs, route: int
+) -> None:
     """A section that clears with no train in the next has lost its train, and stays locked."""
     box.visited[route] |= table.sections[route] & ~field.clear
     arriving = route < PLATFORMS
@@ -142,13 +151,13 @@ def _conflicts(box: Interlocking, table: RouteTable, route: int, other: int) -> 
 
 
 @kernel
-def _is_clear(table: RouteTable, field: Field, route: int) -> bool:
+def _is_clear(table: RouteTable, field: FieldInputs, route: int) -> bool:
     platform_clear = route >= PLATFORMS or field.platform_clear >> route & 1 != 0
     return bool(table.sections[route] & ~field.clear == 0) and platform_clear
 
 
 @kernel
-def _is_approached(table: RouteTable, field: Field, route: int) -> bool:
+def _is_approached(table: RouteTable, field: FieldInputs, route: int) -> bool:
     if table.sections[route] & ~field.clear:
         return True
     if route < PLATFORMS:

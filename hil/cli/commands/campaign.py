@@ -38,9 +38,9 @@ def command(
     from hil.campaign.summary import Summary, run_trials
     from hil.campaign.trial import Campaign, Trial
     from hil.cli.output import note, print_json
-    from hil.cli.plans import open_layout
     from hil.cli.reporting import conclude
     from hil.jobs.spread import Spread
+    from hil.runs.plans import open_layout
     from railmodel.errors import InputError, Problem
 
     source = open_layout(plan).source

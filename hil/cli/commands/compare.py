@@ -17,8 +17,8 @@ def command(
     from hil.cli.output import print_json, print_table
     from hil.recording.compare import compare_runs
     from hil.recording.divergence import Divergence
-    from hil.recording.folders import store_folder
     from hil.recording.store import open_run
+    from hil.store import store_folder
 
     folder = store_folder(store)
     with open_run(folder, before) as old, open_run(folder, after) as new:

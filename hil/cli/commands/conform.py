@@ -56,7 +56,6 @@ def command(
     """Test onboard units, encoders and points controllers against their requirements."""
     from hil.cli.conformance import Progress, conformance_report, plan_the_time, print_outcome
     from hil.cli.output import note
-    from hil.cli.plans import open_layout
     from hil.cli.reporting import conclude
     from hil.conform.coverage import coverage
     from hil.conform.rig import open_rig
@@ -64,6 +63,7 @@ def command(
     from hil.conform.suite import run_suite, schedule
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
+    from hil.runs.plans import open_layout
 
     paperwork = Paperwork(junit, html, tester, witness, unit_id)
     cases, layout = select(patterns or (), ids or ()), open_layout(plan)

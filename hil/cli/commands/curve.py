@@ -44,8 +44,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Work out the minimum-time run curve, with its time and energy."""
-    from hil.cli.plans import blaming
-    from hil.cli.sites import open_line_and_train
+    from hil.cli.design_inputs import open_line_and_train
+    from hil.runs.plans import blaming
     from raildesign.theory.curve import Driving, run_curve
     from raildesign.theory.handbook import PLANNING_BRAKES
     from railmodel.files import write_table

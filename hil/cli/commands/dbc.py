@@ -42,9 +42,9 @@ def command(
 
 def _write_dbc(plan: str, output: Path, trains: int, as_json: bool) -> None:
     from hil.cli.output import print_json
-    from hil.cli.plans import open_layout
     from hil.links.survey import wiring_for
     from hil.protocol.export import expanded_dbc
+    from hil.runs.plans import open_layout
     from railmodel.files import atomic_write
 
     units = wiring_for(open_layout(plan), trains).every_unit

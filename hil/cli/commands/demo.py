@@ -13,17 +13,17 @@ def command(
 ) -> None:
     """Lay out example:metro, and run five trains out and back on it over CAN."""
     from hil.api.observer import Observing
+    from hil.cli.design_inputs import open_inputs
     from hil.cli.progress import showing_progress
     from hil.cli.running import RunOptions, report_and_exit, run_services
-    from hil.cli.services import Pattern
-    from hil.cli.sites import open_site
     from hil.jobs.workers import local_workers
-    from raildesign.optimise import Brief, design
+    from hil.runs.services import Pattern
+    from raildesign.optimise import Constraints, design
 
     with local_workers(1) as worker, showing_progress() as progress:
         compiling = worker.submit(_compile_the_bench)
-        site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
-        layout = design(site, Brief(), progress).layout
+        inputs = open_inputs("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+        layout = design(inputs, Constraints(), progress).layout
         progress("getting the bench ready", 0.0)
         compiling.result()
     services = Pattern(_TRAINS, trips=_TRIPS).services(layout)
@@ -36,10 +36,10 @@ def _compile_the_bench() -> None:
     """Into the cache, while the optimiser is compiled: one after the other takes twice as long."""
     import logging
 
+    from hil.bench.attach import attach
     from hil.bench.bench import Bench
-    from hil.bench.service import Service
-    from hil.cli.plans import open_layout
-    from hil.links.attach import attach
+    from hil.plant.service import Service
+    from hil.runs.plans import open_layout
 
     logging.getLogger("railhil").disabled = True  # the wait has been announced
     with Bench(open_layout("example:two-stations-published"), [Service()]) as bench:

@@ -12,6 +12,7 @@ from hil.cli.progress import showing_progress
 from hil.cli.reporting import check_destinations
 from railmodel.errors import InputError
 from railmodel.inputs import sparing_inputs
+from trackside.systems import SystemName
 
 
 def command(
@@ -23,7 +24,7 @@ def command(
         str | None, typer.Option(help="Your own code table in km/h, such as 80,65,45,25,0.")
     ] = None,
     system: Annotated[
-        Literal["overlap", "half-overlap", "closing-in", "lineside"],
+        SystemName,
         typer.Option(help="The signalling system."),
     ] = "overlap",
     overlap: Annotated[
@@ -58,9 +59,10 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Find the blocks, codes and coasting that draw the least energy, and write the plan."""
-    from hil.cli.plans import blaming, present
-    from hil.cli.sites import open_site, with_good_brakes
-    from raildesign.optimise import Brief, design
+    from hil.cli.design_inputs import open_inputs, with_good_brakes
+    from hil.cli.plans import present
+    from hil.runs.plans import blaming
+    from raildesign.optimise import Constraints, design
     from raildesign.optimise.shortfall import missed_limits
     from railmodel.files import load_model, save_model
     from railmodel.summary import NO_GRADIENTS
@@ -73,8 +75,8 @@ def command(
         )
     with sparing_inputs():  # in a block of its own, so that a plan can be retuned in place
         built = load_model(keep_blocks, Plan) if keep_blocks else None
-    brief = Brief(
-        headway_s=headway or (math.inf if objective == "headway" else Brief.headway_s),
+    constraints = Constraints(
+        headway_s=headway or (math.inf if objective == "headway" else Constraints.headway_s),
         min_speed_kmh=shared.min_speed_kmh(min_speed, run_time),
         run_time_s=run_time,
         blocks=blocks,
@@ -86,18 +88,20 @@ def command(
     )
     check_destinations(output, report)
     table = codes or aspects
-    site = open_site(line, train, table, system=system, overlap=overlap, load=load, dwell_s=dwell)
-    if site.line.is_level:
+    inputs = open_inputs(
+        line, train, table, system=system, overlap=overlap, load=load, dwell_s=dwell
+    )
+    if inputs.line.is_level:
         note(f"warning: {line}: {NO_GRADIENTS}")
     if good_brakes:
-        site = with_good_brakes(site, good_brakes)
+        inputs = with_good_brakes(inputs, good_brakes)
     if built:
-        site = replace(site, signalling=built.signalling)
+        inputs = replace(inputs, signalling=built.signalling)
     if peak_power:
-        site = site.with_peak_power(peak_power)
+        inputs = inputs.with_peak_power(peak_power)
     with blaming(line), showing_progress() as progress:
-        evaluation = design(site, brief, progress)
+        evaluation = design(inputs, constraints, progress)
     save_model(evaluation.layout.source, output)
-    for problem in missed_limits(brief, evaluation):
+    for problem in missed_limits(constraints, evaluation):
         note(f"warning: {problem}")
     present(evaluation, report, as_json)

@@ -26,12 +26,12 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """List ports and adapters, measure this computer's timing, and check a bench file."""
-    from hil.cli.plans import open_layout
+    from hil.bench.host import can_adapters, host_timing, serial_ports
     from hil.links.benchfile import load_bench
-    from hil.links.host import can_adapters, host_timing, serial_ports
+    from hil.links.linksetup import groups
     from hil.links.probe import probe
-    from hil.links.route import groups
     from hil.links.survey import survey
+    from hil.runs.plans import open_layout
 
     links = []
     if bench:

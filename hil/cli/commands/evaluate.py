@@ -25,10 +25,11 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Predict a plan's energy, running time and headway, and write its design report."""
-    from hil.cli.plans import blaming, open_layout, present
+    from hil.cli.plans import present
+    from hil.runs.plans import blaming, open_layout
     from raildesign.evaluate import BENCH_STEP_S, evaluate
     from raildesign.report import railway_tables
-    from trackside.railway import way_layouts
+    from trackside.railway import direction_layouts
 
     check_destinations(report, schedule, control_lines)
     layout = open_layout(plan)
@@ -39,7 +40,7 @@ def command(
         raise InputError.at("--inbound", "needs --plot, and a line with terminals")
     with blaming(plan):
         evaluation = evaluate(layout)
-        chosen = evaluate(way_layouts(layout)[1]) if inbound else evaluation
+        chosen = evaluate(direction_layouts(layout)[1]) if inbound else evaluation
         if control_lines:
             write_records(control_lines, railway_tables.railway_control_lines(layout))
     if schedule:

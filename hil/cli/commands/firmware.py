@@ -21,10 +21,10 @@ def export(
 ) -> None:
     """Write the C sources, commissioned for a plan. Files that you have edited are kept."""
     from hil.cli.output import note, print_json
-    from hil.cli.plans import open_layout
     from hil.firmware.export import export_firmware
     from hil.firmware.fmu.build import BENCH_FILE, build_fmus
     from hil.firmware.fmu.compiler import find_compiler
+    from hil.runs.plans import open_layout
     from trackside.railway import whole_railway
 
     layout = whole_railway(open_layout(plan))

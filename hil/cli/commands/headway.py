@@ -14,7 +14,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Break the minimum headway at every station and terminal down into its times."""
-    from hil.cli.plans import blaming, open_layout
+    from hil.runs.plans import blaming, open_layout
     from raildesign.headway.railway import railway_headways
 
     with blaming(plan):

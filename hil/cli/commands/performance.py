@@ -45,7 +45,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Tabulate a train's effort, balancing speeds, powering, coasting, braking and hauled load."""
-    from hil.cli.sites import open_line_and_train
+    from hil.cli.design_inputs import open_line_and_train
     from raildesign.theory.datasheet import Datasheet, start_check
     from raildesign.theory.performance import Performance
     from railmodel.files import load_train

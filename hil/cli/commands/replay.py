@@ -25,9 +25,9 @@ def command(
     from hil.cli.output import note, print_json
     from hil.links.benchfile import load_bench
     from hil.recording.divergence import Divergence
-    from hil.recording.folders import store_folder
     from hil.recording.replay import replay
     from hil.recording.store import open_run
+    from hil.store import store_folder
 
     with open_run(store_folder(store), run) as stored:
         found = replay(stored, load_bench(bench) if bench else None, within, tolerance, note)

@@ -25,10 +25,10 @@ def command(
     """Report on a stored run, and export it."""
     from hil.cli.output import print_json, print_table
     from hil.recording import export
-    from hil.recording.folders import store_folder
     from hil.recording.report import run_report
     from hil.recording.store import open_run
     from hil.recording.tables import report_facts, report_tables
+    from hil.store import store_folder
 
     with open_run(store_folder(store), run) as stored:
         export.check_targets(stored, [path for path in (bus, mdf, csv, html) if path])

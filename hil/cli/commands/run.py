@@ -95,13 +95,13 @@ def command(
 ) -> None:
     """Run trains on a plan, and judge the run."""
     from hil.api.observer import Observing
-    from hil.cli.plans import blaming, open_layout
     from hil.cli.punctuality import open_timetable, with_punctuality
     from hil.cli.running import RunOptions, report_and_exit, run_services
-    from hil.cli.services import Pattern, varied
     from hil.cli.suites import open_suite, print_suite, run_scenarios
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
+    from hil.runs.plans import blaming, open_layout
+    from hil.runs.services import Pattern, varied
     from hil.verify.asbuilt import load_survey, surveyed_layout
     from trackside.safety import safe_layout
 
@@ -112,7 +112,7 @@ def command(
     if survey := load_survey(layout.source, schedule) if schedule else ():
         layout = surveyed_layout(layout.source, survey)
     timetabled = open_timetable(
-        timetable, (layout.ways or [layout])[0].plan.line, trains > 1 or bool(headway), plot
+        timetable, (layout.directions or [layout])[0].plan.line, trains > 1 or bool(headway), plot
     )
     with blaming(plan):
         pattern = Pattern(trains, headway, trips, duration)

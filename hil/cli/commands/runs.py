@@ -16,9 +16,9 @@ def command(
 ) -> None:
     """List the stored runs."""
     from hil.cli.output import print_json, print_table
-    from hil.recording.folders import store_folder
     from hil.recording.store import prune, stored_numbers, summaries
     from hil.recording.tables import runs_table
+    from hil.store import store_folder
 
     folder = store_folder(store)
     deleted = prune(folder, keep) if keep else []

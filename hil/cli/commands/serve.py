@@ -16,15 +16,15 @@ def command(
     import sys
     import time
 
-    from hil.api.observer import Observer, Observing
+    from hil.api.observer import Observing, RunObserver
     from hil.bench.loop import stop_on_signal
     from hil.cli.output import note, print_json
-    from hil.recording.folders import run_numbers, store_folder
+    from hil.store import run_numbers, store_folder
     from railmodel.errors import BenchError
 
     run_numbers(store_folder(store))  # a store that cannot be read is refused now
     options = Observing(record=False, store=store, host=host, port=port)
-    with stop_on_signal() as stop, Observer(options, note) as observer:
+    with stop_on_signal() as stop, RunObserver(options, note) as observer:
         assert observer.publisher
         address = observer.publisher.address
         note(f"Past runs at {address}/runs")

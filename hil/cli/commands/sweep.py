@@ -39,16 +39,16 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Design for every combination of aspects, blocks and headway, and show the trade-off."""
-    from hil.cli.sites import open_site
+    from hil.cli.design_inputs import open_inputs
     from hil.jobs.spread import Spread
-    from raildesign.optimise import Brief
-    from raildesign.optimise.sweep import Point, sweep, sweep_cases
+    from raildesign.optimise import Constraints
+    from raildesign.optimise.sweep import SweepPoint, sweep, sweep_cases
     from raildesign.report.trade_off import plot_trade_off
 
     tables = _numbers("--aspects", aspects, int, 2, 20)
     counts = [None] if blocks is None else _numbers("--blocks", blocks, int, 1, 10_000)
     headways_s = _numbers("--headways", headways, float, 1, 100_000)
-    brief = Brief(
+    constraints = Constraints(
         min_speed_kmh=shared.min_speed_kmh(min_speed, run_time),
         run_time_s=run_time,
         method=method,
@@ -56,10 +56,10 @@ def command(
         seed=seed,
     )
     check_destinations(csv)
-    site = open_site(line, train, tables[0], overlap=overlap, load=load, dwell_s=dwell)
-    cases = sweep_cases(site, brief, tables, counts, headways_s)
+    inputs = open_inputs(line, train, tables[0], overlap=overlap, load=load, dwell_s=dwell)
+    cases = sweep_cases(inputs, constraints, tables, counts, headways_s)
     with showing_progress() as progress:
-        points = sweep(cases, progress, Spread(Point, jobs, cluster, tell=note).map)
+        points = sweep(cases, progress, Spread(SweepPoint, jobs, cluster, tell=note).map)
 
     records = [asdict(point) for point in points]
     if csv:

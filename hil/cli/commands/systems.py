@@ -17,13 +17,13 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Compare the signalling systems on a line: headway, capacity, energy and track circuits."""
-    from hil.cli.plans import blaming
-    from hil.cli.sites import open_site
+    from hil.cli.design_inputs import open_inputs
+    from hil.runs.plans import blaming
     from raildesign.comparison import compare_systems
 
-    site = open_site(line, train, aspects, overlap=1, load=load, dwell_s=dwell)
+    inputs = open_inputs(line, train, aspects, overlap=1, load=load, dwell_s=dwell)
     with blaming(line):
-        systems = compare_systems(site, aspects)
+        systems = compare_systems(inputs, aspects)
     if as_json:
         print_json({"systems": [asdict(figures) for figures in systems]})
         return

@@ -26,30 +26,30 @@ def command(
     """Start the training rig for drivers and dispatchers. Ctrl-C ends it."""
     import asyncio
 
-    from hil.api.observer import Observer, Observing
+    from hil.api.observer import Observing, RunObserver
     from hil.bench.loop import stop_on_signal
+    from hil.cli.design_inputs import open_inputs
     from hil.cli.output import note, print_json, print_table
-    from hil.cli.plans import blaming, open_layout
     from hil.cli.progress import showing_progress
-    from hil.cli.sites import open_site
+    from hil.runs.plans import blaming, open_layout
     from hil.training.ground import survey
-    from hil.training.rig import Rig, summary
+    from hil.training.rig import TrainingRig, summary
     from hil.training.syllabus import syllabus
-    from raildesign.optimise import Brief, design
+    from raildesign.optimise import Constraints, design
 
     if plan:
         layout = open_layout(plan)
     else:
-        site = open_site("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+        inputs = open_inputs("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
         with showing_progress() as progress:
-            layout = design(site, Brief(), progress).layout
+            layout = design(inputs, Constraints(), progress).layout
     with blaming(plan or "example:metro"):
         ground = survey(layout)
     exercises = syllabus(ground, exercise or [])
 
     options = Observing(record, store, label, host, port, mqtt, mqtt_commands)
-    with Observer(options, note) as observer, stop_on_signal() as stop:
-        rig = Rig(ground, exercises, observer)
+    with RunObserver(options, note) as observer, stop_on_signal() as stop:
+        rig = TrainingRig(ground, exercises, observer)
         asyncio.run(rig.run(stop))
     results = [summary(report) for report in rig.debriefs]
     if as_json:

@@ -42,12 +42,12 @@ def command(
 
     from hil.bench.loop import stop_on_signal
     from hil.cli.output import note, print_json, print_table
-    from hil.cli.plans import open_layout
     from hil.links.benchfile import bench_from_options, load_bench
     from hil.links.opening import losing, open_once
     from hil.links.survey import survey, wiring_for
     from hil.links.unit import UnitServer
     from hil.protocol.wiring import KINDS
+    from hil.runs.plans import open_layout
 
     link: dict[str, object] = dict(  # noqa: C408
         name=kind,

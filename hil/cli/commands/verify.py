@@ -56,26 +56,28 @@ def command(
     from hil.verify.shunting import empty_line
 
     paperwork = Paperwork(junit, html, tester, witness, unit_id)
-    site = load_installation(plan, schedule, control_table)
-    site = replace(site, least_overlap=overlap, most_headway_s=headway, explore=explore)
+    installation = load_installation(plan, schedule, control_table)
+    installation = replace(
+        installation, least_overlap=overlap, most_headway_s=headway, explore=explore
+    )
     file = load_bench(bench) if bench else None
-    with empty_line(layout_as_built(site), file, link, note) as line:
+    with empty_line(layout_as_built(installation), file, link, note) as line:
 
         def progress(block: int) -> None:
             if line.real_time:
-                note(f"shunting block {block} of {len(site.sections)}")
+                note(f"shunting block {block} of {len(installation.sections)}")
 
-        verification = verify(site, line, progress)
-    blocks = records.block_rows(verification, planned_installation(site.plan))
+        verification = verify(installation, line, progress)
+    blocks = records.block_rows(verification, planned_installation(installation.plan))
     routes = records.route_rows(verification)
     verdicts = {row["block"]: row["verdict"] for row in blocks}
-    track = records.surveyed_track(site, track_of(line.layout, verdicts))
+    track = records.surveyed_track(installation, track_of(line.layout, verdicts))
     facts = {"plan": plan, "schedule": schedule, "control_table": control_table}
     report = replace(
         bench_report("Verification", verification.cases(track), line, file, facts),
         remarks=[*verification.remarks(line.external), *mapping_remarks(line)],
         track=track,
-        records=records.records(blocks, routes, site.plan.signalling.code_change_s),
+        records=records.records(blocks, routes, installation.plan.signalling.code_change_s),
     )
     checks = [each.as_json() for each in verification.checked]
     if as_json:

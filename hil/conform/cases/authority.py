@@ -1,6 +1,6 @@
 """Running on an authority."""
 
-from hil.conform.case import Cases, Limit, Measure, measured
+from hil.conform.case import Cases, Measure, PassLimit, measured
 from hil.conform.classes import LOW_WHEELS, SPEEDS
 from hil.conform.manoeuvres import (
     FAR_M,
@@ -166,7 +166,7 @@ def draws_up_short_of_authority(stand: OnboardStand, fall: str, speed: str) -> M
     short_m, due_m = end_m - stand.seen.x_m, stand.limits.authority_stop_m
     stand.give_authority(FAR_M)
     stand.reach(3)
-    return Measure("distance short of the end", short_m, Limit("m", due_m - 1, due_m + 1))
+    return Measure("distance short of the end", short_m, PassLimit("m", due_m - 1, due_m + 1))
 
 
 @case(Req.AUTH_4, history=("switched_on", "stopped"), gradient=("level", "fall"))

@@ -12,7 +12,7 @@ from hil.conform.manoeuvres import (
     highest_speed,
 )
 from hil.conform.onboard import OnboardStand
-from hil.conform.plant import Moment
+from hil.conform.plant import StandSample
 from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
@@ -197,7 +197,7 @@ def _stop_order(stand: OnboardStand, why: str) -> None:
         stand.mute("TrainRunning")
 
 
-def _start_and_stop(stand: OnboardStand, gradient: str) -> list[Moment]:
+def _start_and_stop(stand: OnboardStand, gradient: str) -> list[StandSample]:
     stand.prepare_train(gradient=gradient)
     stand.start_up()
     stand.mark()
@@ -210,7 +210,7 @@ def _start_and_stop(stand: OnboardStand, gradient: str) -> list[Moment]:
     return stand.log
 
 
-def _rates(moments: list[Moment]) -> list[tuple[float, float]]:
+def _rates(moments: list[StandSample]) -> list[tuple[float, float]]:
     """The acceleration over each 0.1 s in which the train moved, with its time."""
     tenths = list({round(10 * moment.t_s - 0.499): moment for moment in moments}.values())
     return [

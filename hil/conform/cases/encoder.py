@@ -6,9 +6,9 @@ import numpy as np
 
 from hil.conform.case import Cases, Measure
 from hil.conform.cases.trackside_frames import add_frame_cases
-from hil.conform.trackside import ALL_CLEAR, EncoderStand
+from hil.conform.trackside import EncoderStand
 from hil.oracle.requirements import Req
-from railmodel.wires import LOOK_AHEAD_BLOCKS, UNRESTRICTED_KMH
+from railmodel.wires import ALL_CLEAR, LOOK_AHEAD_BLOCKS, UNRESTRICTED_KMH
 
 case = Cases("encoder")
 _OWN_BLOCK = ("clear", "occupied")

@@ -3,7 +3,7 @@
 from hil.conform.case import Cases
 from hil.conform.cases.doors import approach_with_doubt, ask_in_vain
 from hil.conform.cases.rolling import roll, stand_still
-from hil.conform.happenings import HAPPENINGS, OF_THE_CODE
+from hil.conform.interruptions import HAPPENINGS, OF_THE_CODE
 from hil.conform.manoeuvres import CAUSES, await_trip, get_moving, its_requirement, lay_leg, trip_by
 from hil.conform.onboard import OnboardStand
 from hil.oracle.requirements import Req

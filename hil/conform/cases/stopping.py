@@ -1,6 +1,6 @@
 """ATO at stations: the stop, the doors and the dwell."""
 
-from hil.conform.case import Cases, Limit, Measure, UnmetError, measured
+from hil.conform.case import Cases, Measure, PassLimit, UnmetError, measured
 from hil.conform.classes import GRADIENTS, WHEELS
 from hil.conform.manoeuvres import FAR_M, brake_to_rest, distance_moved, gather_speed, lay_leg
 from hil.conform.onboard import OnboardStand
@@ -52,7 +52,7 @@ def stops_through_wheel_slip(stand: OnboardStand, wheel: str, error: str, where:
     stand.run_until("the stop", lambda: stand.seen.speed_kmh == 0)
     stand.run_for(1)
     most_m = stand.limits.stop_error_m + 0.5
-    return Measure("stop error", stand.seen.x_m - stop_m, Limit("m", -most_m, most_m))
+    return Measure("stop error", stand.seen.x_m - stop_m, PassLimit("m", -most_m, most_m))
 
 
 @case(Req.ATO_3, short_m=(2.0, 0.7, 12.0), gradient=GRADIENTS)
@@ -67,7 +67,7 @@ def inches_up_to_the_mark(stand: OnboardStand, short_m: float, gradient: str) ->
     stand.order(running_kmh=stand.classes.top_code_kmh)
     stand.mark()
     most_m = stand.limits.stop_error_m
-    return _stop_error(stand, stop_m)._replace(limit=Limit("m", -most_m, most_m))
+    return _stop_error(stand, stop_m)._replace(limit=PassLimit("m", -most_m, most_m))
 
 
 @case(Req.ATO_1, beyond_m=(6.5, 30.0))

@@ -2,17 +2,18 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from hil.firmware.fmu.variables import Variable
+from hil.firmware.fmu.variables import ExportedVariable
+from railmodel.units import KMH
 
 _IN_SI = {
     "m": {"m": "1"},
     "s": {"s": "1"},
     "m/s": {"m": "1", "s": "-1"},
-    "km/h": {"m": "1", "s": "-1", "factor": repr(1 / 3.6)},
+    "km/h": {"m": "1", "s": "-1", "factor": repr(KMH)},
 }
 
 
-def model_description(identifier: str, variables: list[Variable], guid: str) -> bytes:
+def model_description(identifier: str, variables: list[ExportedVariable], guid: str) -> bytes:
     """The XML for a model whose library is named `identifier`."""
     root = Element(
         "fmiModelDescription",
@@ -46,7 +47,7 @@ def model_description(identifier: str, variables: list[Variable], guid: str) -> 
     return bytes(tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
 
 
-def _scalar(reference: int, variable: Variable) -> Element:
+def _scalar(reference: int, variable: ExportedVariable) -> Element:
     scalar = Element(
         "ScalarVariable",
         name=variable.name,

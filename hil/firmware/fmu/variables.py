@@ -11,7 +11,7 @@ VariableType = Literal["Boolean", "Integer", "Real"]
 
 
 @dataclass(frozen=True)
-class Variable:
+class ExportedVariable:
     name: str
     type: VariableType
     causality: Literal["input", "output", "parameter"]
@@ -19,13 +19,13 @@ class Variable:
     unit: str = ""
 
 
-def variables_of(kind: UnitKind) -> list[Variable]:
+def variables_of(kind: UnitKind) -> list[ExportedVariable]:
     """Every variable of a kind of unit. Its place in the list is its value reference."""
-    number = [Variable("number", "Integer", "parameter", 1)] if kind == "encoder" else []
+    number = [ExportedVariable("number", "Integer", "parameter", 1)] if kind == "encoder" else []
     return number + [v for spec in catalogue() if spec.kind == kind for v in _of_message(spec)]
 
 
-def variables_header(variables: list[Variable], guid: str) -> str:
+def variables_header(variables: list[ExportedVariable], guid: str) -> str:
     """The text of `fmu_variables.h`, which `fmu/model.h` includes."""
     places = [
         f"{c_name(variable.name.removesuffix('.valid')).upper()}_AT = {index}"
@@ -44,13 +44,13 @@ def variables_header(variables: list[Variable], guid: str) -> str:
     )
 
 
-def _of_message(message: MessageSpec) -> list[Variable]:
+def _of_message(message: MessageSpec) -> list[ExportedVariable]:
     """`valid`, then the signals in order, as `fmu/port.c` expects."""
     causality: Literal["input", "output"] = "input" if message.from_bench else "output"
     return [
-        Variable(f"{message.name}.valid", "Boolean", causality, 0),
+        ExportedVariable(f"{message.name}.valid", "Boolean", causality, 0),
         *(
-            Variable(f"{message.name}.{s.name}", _type_of(s), causality, s.safe, s.unit)
+            ExportedVariable(f"{message.name}.{s.name}", _type_of(s), causality, s.safe, s.unit)
             for s in message.signals
         ),
     ]

@@ -44,7 +44,7 @@ class Variable(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model:
+class FmuModel:
     path: Path
     variables: dict[str, Variable]  # those that are single numbers
     fixed_step: bool
@@ -71,7 +71,7 @@ class Model:
             warn(Problem("", cause, str(self.path)))
         return mapping
 
-    def misfits(self, spec: LinkSpec, units: Units) -> Iterator[Fault]:
+    def validate_for(self, spec: LinkSpec, units: Units) -> Iterator[Fault]:
         if sum(bool(units.of(kind)) for kind in KINDS) > 1:
             yield (), "has one model, so its units must be of one kind"
         if self.single and len([*units]) > 1:
@@ -105,7 +105,7 @@ class Model:
                     yield mapping.problem(at, f"{name} is {cause}, so the bench cannot {fate} it")
 
 
-def read_model(path: Path) -> Model:
+def read_model(path: Path) -> FmuModel:
     """Raises `ValueError` with the cause."""
     try:
         import fmpy
@@ -130,7 +130,7 @@ def read_model(path: Path) -> Model:
         if each.type not in _NOT_NUMBERS and not each.dimensions
     }
     fixed_step = not offered.canHandleVariableCommunicationStepSize
-    return Model(path, variables, fixed_step, bool(offered.canBeInstantiatedOnlyOncePerProcess))
+    return FmuModel(path, variables, fixed_step, bool(offered.canBeInstantiatedOnlyOncePerProcess))
 
 
 def _variable(described: Any, version: str) -> Variable:

@@ -10,20 +10,19 @@ from typing import Any
 
 from hil.jobs.channel import SideProcess
 from hil.links.fmu.host import Setting
-from hil.links.fmu.model import Model, Variable
+from hil.links.fmu.model import FmuModel, Variable
 from hil.links.linkspec import LinkSpec
 from hil.links.transport import LinkDown, Transport
-from hil.protocol.addressing import Channel
+from hil.protocol.addressing import AddressedCarrier
 from hil.protocol.frame import Frame
 from hil.protocol.step import done_frame, step_length_s
-
-_TIME_TOLERANCE_S = 1e-9
+from railmodel.units import TIME_TOLERANCE_S
 
 
 class _Port:
     """The variables of one message of one unit."""
 
-    def __init__(self, channel: Channel, model: Model, instances: list[int]) -> None:
+    def __init__(self, channel: AddressedCarrier, model: FmuModel, instances: list[int]) -> None:
         self.channel, self.carrier, self.instances = channel, channel.carrier, instances
         self.layout = self.carrier.original  # with every variable, the life counter too
         self.variables = [model.variables[signal.name] for signal in self.layout.signals]
@@ -36,7 +35,9 @@ class _Port:
 class FmuTransport(Transport):
     """An input keeps its value between frames, and takes its safe one at a time-out."""
 
-    def __init__(self, spec: LinkSpec, model: Model, channels: Sequence[Channel]) -> None:
+    def __init__(
+        self, spec: LinkSpec, model: FmuModel, channels: Sequence[AddressedCarrier]
+    ) -> None:
         numbers = sorted({channel.number for channel in channels if channel.carrier.kind})
         ports = [
             _Port(
@@ -104,7 +105,7 @@ class FmuTransport(Transport):
         self._now_s += step_s
         for port in fresh:
             if port.carrier.kind:
-                port.due_s = self._now_s + port.carrier.timeout_s - _TIME_TOLERANCE_S
+                port.due_s = self._now_s + port.carrier.timeout_s - TIME_TOLERANCE_S
                 self._next_timeout_s = min(self._next_timeout_s, port.due_s)
         if self._now_s >= self._next_timeout_s:
             for port in self._inputs.values():
@@ -133,7 +134,7 @@ class FmuTransport(Transport):
                 raws = {v.name: v.typed(x) + 0 for v, x in zip(port.variables, values, strict=True)}
                 port.values, port.data = values, port.layout.encode(raws, False, strict=False)
             if changed or self._now_s >= port.due_s:
-                port.due_s = self._now_s + port.carrier.cycle_s - _TIME_TOLERANCE_S
+                port.due_s = self._now_s + port.carrier.cycle_s - TIME_TOLERANCE_S
                 frames.append(port.channel.frame(port.data))
         return frames
 
@@ -142,7 +143,7 @@ def _setting(variable: Variable, value: float) -> Setting:
     return variable.type, variable.reference, value
 
 
-def _unpacked(model: Model) -> tempfile.TemporaryDirectory[str]:
+def _unpacked(model: FmuModel) -> tempfile.TemporaryDirectory[str]:
     folder = tempfile.TemporaryDirectory(prefix="railhil-fmu-", ignore_cleanup_errors=True)
     try:
         with zipfile.ZipFile(model.path) as archive:

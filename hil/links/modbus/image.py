@@ -6,8 +6,8 @@ from typing import Any
 
 from cantools.database.can import Message
 
-from hil.links.modbus.points import Cell, Point, points_of
-from hil.protocol.addressing import Channel
+from hil.links.modbus.points import ModbusAddress, ModbusPoint, points_of
+from hil.protocol.addressing import AddressedCarrier
 from hil.protocol.codec import End
 from hil.protocol.frame import Frame
 
@@ -42,9 +42,9 @@ class _Contact:
 class _Block:
     """The points of one message of one unit."""
 
-    def __init__(self, channel: Channel, device: int) -> None:
+    def __init__(self, channel: AddressedCarrier, device: int) -> None:
         self.channel, self.carrier = channel, channel.carrier
-        self.points: list[Point] = points_of(channel, device)
+        self.points: list[ModbusPoint] = points_of(channel, device)
         self.cells = [cell for point in self.points for cell in point.cells]
         self.layout: Message = self.carrier.original  # with every point, the life counter too
         self.contacts = [_Contact(point.how.debounce_s) for point in self.points]
@@ -58,7 +58,7 @@ class Image:
     An input's message is passed on only while all its points are being read or written afresh.
     """
 
-    def __init__(self, channels: Sequence[Channel], end: End, device: int) -> None:
+    def __init__(self, channels: Sequence[AddressedCarrier], end: End, device: int) -> None:
         blocks = [_Block(channel, device) for channel in channels]
         sent = [b for b in blocks if b.carrier.from_bench == (end == "bench")]
         self._outputs = {block.channel.address: block for block in sent}
@@ -66,7 +66,9 @@ class Image:
         self._cyclic = [block for block in sent if block.carrier.entry.send == "cyclic"]
         self.words = {cell: 0 for block in blocks for cell in block.cells}
         self.outputs = {cell for block in self._cyclic for cell in block.cells}
-        self.settings: set[Cell] = set()  # of start-up messages, which a master has yet to write
+        self.settings: set[ModbusAddress] = (
+            set()
+        )  # of start-up messages, which a master has yet to write
         self.read_s = {cell: -math.inf for block in self._inputs for cell in block.cells}
         self._next_expiry_s = math.inf
         self._stirred = False
@@ -96,7 +98,9 @@ class Image:
                 for point in block.points:
                     point.write(self.words, 0)
 
-    def set_inputs(self, cells: Sequence[Cell], values: Sequence[int], now_s: float) -> None:
+    def set_inputs(
+        self, cells: Sequence[ModbusAddress], values: Sequence[int], now_s: float
+    ) -> None:
         for cell, value in zip(cells, values, strict=False):  # bits come in whole bytes
             if cell in self.read_s:
                 self.words[cell], self.read_s[cell], self._stirred = int(value), now_s, True

@@ -26,7 +26,7 @@ class Rtu:
         return max(3.5 * self.byte_s, _LEAST_GAP_S)
 
 
-class Line:
+class ModbusLine:
     """One end of a serial line or of a TCP connection. Its port's `OSError` is passed on."""
 
     def __init__(self, port: Port, rtu: Rtu | None, is_slave: bool) -> None:

@@ -11,8 +11,8 @@ from pymodbus.constants import ExcCodes
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
 from hil.links.modbus.image import Image
-from hil.links.modbus.line import Line, Rtu
-from hil.links.modbus.points import BIT_TABLES, Cell, runs_of
+from hil.links.modbus.line import ModbusLine, Rtu
+from hil.links.modbus.points import BIT_TABLES, ModbusAddress, runs_of
 from hil.links.transport import POLL_S, UNANSWERED, LinkDown, Transport
 from hil.protocol.frame import Frame
 
@@ -38,7 +38,7 @@ _WRITES: dict[tuple[str, bool], type[ModbusPDU]] = {  # by the table, and whethe
 
 class _Errand(NamedTuple):
     writes: bool
-    cells: list[Cell]
+    cells: list[ModbusAddress]
 
     def wire_s(self, rtu: Rtu | None) -> float:
         count = len(self.cells)
@@ -49,7 +49,7 @@ class _Errand(NamedTuple):
 class Master(Transport):
     """Each scan writes every output and reads every input, one request at a time."""
 
-    def __init__(self, line: Line, image: Image, poll_s: float) -> None:
+    def __init__(self, line: ModbusLine, image: Image, poll_s: float) -> None:
         self._line, self._image, self._poll_s = line, image, poll_s
         self._scan = _errands(image)
         self._errands: deque[_Errand] = deque()

@@ -3,13 +3,13 @@
 import socket
 from collections.abc import Iterator
 
+from hil.links.linksetup import LinkSetup
 from hil.links.modbus.image import Image
-from hil.links.modbus.line import Line, Rtu
+from hil.links.modbus.line import ModbusLine, Rtu
 from hil.links.modbus.master import Master, scan_s
 from hil.links.modbus.points import from_zero, misplaced, unsafe_when_dead
 from hil.links.modbus.slave import Slave
 from hil.links.ports import Port
-from hil.links.route import Route
 from hil.links.sockets import bound, connect
 from hil.links.transport import Transport
 from hil.protocol.mapping import Mapping
@@ -17,24 +17,24 @@ from railmodel.errors import Problem
 from railmodel.reading import warn
 
 
-def open_modbus(route: Route, port: Port | None) -> Transport:
+def open_modbus(route: LinkSetup, port: Port | None) -> Transport:
     """Over TCP unless it is given a serial `port`. It must be worked between the ticks too."""
     spec, image = route.spec, _image(route)
-    line = Line(port, Rtu(spec.byte_s), spec.role == "slave") if port else None
+    line = ModbusLine(port, Rtu(spec.byte_s), spec.role == "slave") if port else None
     if spec.role == "master":
-        return Master(line or Line(connect(spec.far_end), None, False), image, spec.poll_s)
+        return Master(line or ModbusLine(connect(spec.far_end), None, False), image, spec.poll_s)
     server = None if line else bound(spec.near_end, socket.SOCK_STREAM)
     return Slave(image, spec.device, line, server)
 
 
-def line_load(route: Route) -> dict[str, float]:
+def line_load(route: LinkSetup) -> dict[str, float]:
     """The share of a serial line that a master's scans take."""
     if not ((spec := route.spec).port and spec.role == "master"):
         return {}
     return {"baud": scan_s(_image(route), Rtu(spec.byte_s)) / spec.poll_s}
 
 
-def problems(route: Route, mapping: Mapping) -> Iterator[Problem]:
+def problems(route: LinkSetup, mapping: Mapping) -> Iterator[Problem]:
     """Also warns of each signal that is not safe when it is de-energised."""
     spec, is_bench = route.spec, route.end == "bench"
     places = {entry.name: ("messages", index) for index, entry in enumerate(mapping.spec.messages)}
@@ -60,5 +60,5 @@ def problems(route: Route, mapping: Mapping) -> Iterator[Problem]:
             warn(mapping.problem(places[carrier.entry.name], f"{cause}; check the polarity"))
 
 
-def _image(route: Route) -> Image:
+def _image(route: LinkSetup) -> Image:
     return Image(route.channels, route.end, route.spec.device)

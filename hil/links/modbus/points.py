@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from hil.protocol.addressing import Channel
+from hil.protocol.addressing import AddressedCarrier
 from hil.protocol.carrier import Carrier
 from hil.protocol.conversion import Inexpressible
 from hil.protocol.mappingfile import SignalMap
@@ -16,7 +16,7 @@ _FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float
 _MOST_BITS, _MOST_REGISTERS = 1968, 122  # in one request; even, so that no pair is likely cut
 
 
-class Cell(NamedTuple):
+class ModbusAddress(NamedTuple):
     """One coil, input or register."""
 
     device: int
@@ -27,25 +27,25 @@ class Cell(NamedTuple):
         return f"{self.table.replace('_', ' ')} {self.address} of device {self.device}"
 
 
-class Point(NamedTuple):
+class ModbusPoint(NamedTuple):
     """One signal of one unit."""
 
     name: str
     how: SignalMap
-    cells: tuple[Cell, ...]  # the high word first
+    cells: tuple[ModbusAddress, ...]  # the high word first
 
     @property
     def mask(self) -> int:
         """The bits that it takes of each cell."""
         return 0xFFFF if self.how.bit is None else 1 << self.how.bit
 
-    def read(self, words: Mapping[Cell, int]) -> float:
+    def read(self, words: Mapping[ModbusAddress, int]) -> float:
         if self.how.bits == 1:
             return int(words[self.cells[0]] & self.mask != 0)
         data = b"".join(words[cell].to_bytes(2) for cell in self.cells)
         return struct.unpack(_FORMATS[self.how.type], data)[0]  # type: ignore[no-any-return]
 
-    def write(self, words: dict[Cell, int], raw: float) -> None:
+    def write(self, words: dict[ModbusAddress, int], raw: float) -> None:
         if self.how.bits == 1:
             (cell,), bit = self.cells, self.how.bit or 0
             words[cell] = words[cell] & ~self.mask | int(raw) << bit
@@ -54,20 +54,23 @@ class Point(NamedTuple):
         words.update(zip(self.cells, struct.unpack(f">{len(self.cells)}H", data), strict=True))
 
 
-def points_of(channel: Channel, device: int) -> list[Point]:
+def points_of(channel: AddressedCarrier, device: int) -> list[ModbusPoint]:
     entry, points = channel.carrier.entry, []
     step = (channel.number - entry.first_number) * entry.address_step
     for name, how in entry.signals.items():
         table, address = how.address or ("", 0)
         words = range(address + step, address + step + 1 + (how.bits == 32))
-        cells = [Cell(device if entry.device is None else entry.device, table, at) for at in words]
-        points.append(Point(name, how, tuple(cells[:: -1 if how.low_word_first else 1])))
+        cells = [
+            ModbusAddress(device if entry.device is None else entry.device, table, at)
+            for at in words
+        ]
+        points.append(ModbusPoint(name, how, tuple(cells[:: -1 if how.low_word_first else 1])))
     return points
 
 
-def runs_of(cells: Iterable[Cell]) -> list[list[Cell]]:
+def runs_of(cells: Iterable[ModbusAddress]) -> list[list[ModbusAddress]]:
     """Neighbours, as many as one request can hold. No request touches a cell that is not mapped."""
-    runs: list[list[Cell]] = []
+    runs: list[list[ModbusAddress]] = []
     for cell in sorted(set(cells)):
         most = _MOST_BITS if cell.table in BIT_TABLES else _MOST_REGISTERS
         follows = runs and runs[-1][-1] == cell._replace(address=cell.address - 1)
@@ -79,10 +82,10 @@ def runs_of(cells: Iterable[Cell]) -> list[list[Cell]]:
 
 
 def misplaced(
-    channels: Sequence[Channel], device: int, master_is_bench: bool
-) -> Iterator[tuple[Channel, str, str]]:
+    channels: Sequence[AddressedCarrier], device: int, master_is_bench: bool
+) -> Iterator[tuple[AddressedCarrier, str, str]]:
     """Each signal that cannot lie where it does, with its message and the cause."""
-    owners: dict[Cell, list[tuple[Channel, Point]]] = {}
+    owners: dict[ModbusAddress, list[tuple[AddressedCarrier, ModbusPoint]]] = {}
     for channel in channels:
         for point in points_of(channel, device):
             cell = point.cells[0]

@@ -11,8 +11,8 @@ from pymodbus.constants import ExcCodes
 from pymodbus.pdu import ExceptionResponse, ModbusPDU
 
 from hil.links.modbus.image import Image
-from hil.links.modbus.line import Line
-from hil.links.modbus.points import Cell
+from hil.links.modbus.line import ModbusLine
+from hil.links.modbus.points import ModbusAddress
 from hil.links.sockets import SocketPort
 from hil.links.transport import POLL_S, LinkDown, Transport
 from hil.protocol.frame import Frame
@@ -32,12 +32,16 @@ class Slave(Transport):
     """On one serial `line`, or for the masters that connect to a `server`."""
 
     def __init__(
-        self, image: Image, device: int, line: Line | None, server: socket.socket | None = None
+        self,
+        image: Image,
+        device: int,
+        line: ModbusLine | None,
+        server: socket.socket | None = None,
     ) -> None:
         self._image, self._device, self._server = image, device, server
         self._devices = {cell.device for cell in image.words}
         self._lines = [line] if line else []
-        self._replies: dict[Line, ModbusPDU] = {}  # that wait for the gap on a serial line
+        self._replies: dict[ModbusLine, ModbusPDU] = {}  # that wait for the gap on a serial line
         self._tables, self._deserted = _Tables(image), False
 
     def send(self, frames: Sequence[Frame]) -> None:
@@ -79,16 +83,18 @@ class Slave(Transport):
         """A master that has restarted may have left its old connection open, so the oldest goes."""
         with contextlib.suppress(OSError):
             if self._server:
-                self._lines.append(Line(SocketPort(self._server.accept()[0]), None, is_slave=True))
+                self._lines.append(
+                    ModbusLine(SocketPort(self._server.accept()[0]), None, is_slave=True)
+                )
         if len(self._lines) > _MOST_MASTERS:
             self._hang_up(min(self._lines[:-1], key=lambda line: line.heard_s))
 
-    def _hang_up(self, line: Line) -> None:
+    def _hang_up(self, line: ModbusLine) -> None:
         self._lines.remove(line)
         with contextlib.suppress(OSError):
             line.port.close()
 
-    def _serve(self, line: Line, now_s: float) -> None:
+    def _serve(self, line: ModbusLine, now_s: float) -> None:
         garbage = line.garbage
         for request in line.listen(now_s):
             if line.rtu and request.dev_id in self._devices:
@@ -141,5 +147,5 @@ class _Tables:
         return None
 
 
-def _cells(device: int, function: int, address: int, count: int) -> list[Cell]:
-    return [Cell(device, _TABLES[function], at) for at in range(address, address + count)]
+def _cells(device: int, function: int, address: int, count: int) -> list[ModbusAddress]:
+    return [ModbusAddress(device, _TABLES[function], at) for at in range(address, address + count)]

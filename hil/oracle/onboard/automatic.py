@@ -21,7 +21,7 @@ _AUTHORITY_ERROR_M = 1.0
 _CLIMB_MS2 = 0.1
 
 
-class Running(Record):
+class AtoCheck(Record):
     disturbed: bool  # since it woke, the train or its sensors have not been sound
     driving_s: float  # for how long ATO has had the train to itself
     aim_ms: float  # the lower of the codes
@@ -41,7 +41,7 @@ class Running(Record):
 
 @kernel
 def follow_aim(
-    state: Running, view: View, sheet: DataSheet, inputs: OnboardInputs, ledger: Ledger
+    state: AtoCheck, view: View, sheet: DataSheet, inputs: OnboardInputs, ledger: Ledger
 ) -> None:
     """Work out the speed that ATO aims for, and whether it has had room for its authority."""
     time, authority = ledger.time, inputs.authority
@@ -66,7 +66,7 @@ def follow_aim(
 
 
 @kernel
-def ato_1(state: Running, view: View, demands: Demands, train: TrainState, ledger: Ledger) -> None:
+def ato_1(state: AtoCheck, view: View, demands: Demands, train: TrainState, ledger: Ledger) -> None:
     """It brakes for a lower code, stays under it, and needs no help from ATP."""
     time, over = ledger.time, view.least_ms > state.aim_ms + _OVER_CODE_MS
     settled = state.steady_s >= _TURNS_WITHIN_S
@@ -84,7 +84,7 @@ def ato_1(state: Running, view: View, demands: Demands, train: TrainState, ledge
 
 
 @kernel
-def ato_2(state: Running, sheet: DataSheet, train: TrainState, ledger: Ledger) -> None:
+def ato_2(state: AtoCheck, sheet: DataSheet, train: TrainState, ledger: Ledger) -> None:
     """Comfort, sampled every 0.1 s while the train moves."""
     time, limits = ledger.time, sheet.limits
     since_s = time.now_s - state.sample_s
@@ -102,7 +102,7 @@ def ato_2(state: Running, sheet: DataSheet, train: TrainState, ledger: Ledger) -
 
 
 @kernel
-def ato_5(state: Running, view: View, train: TrainState, ledger: Ledger) -> None:
+def ato_5(state: AtoCheck, view: View, train: TrainState, ledger: Ledger) -> None:
     """It never rolls back. A climb shows as a pull against the train once it has started."""
     if not state.composed or state.driving_s <= ledger.time.dt_s:
         state.furthest_m = train.x_m
@@ -114,7 +114,7 @@ def ato_5(state: Running, view: View, train: TrainState, ledger: Ledger) -> None
 
 
 @kernel
-def auth_4(state: Running, view: View, sheet: DataSheet, ledger: Ledger) -> None:
+def auth_4(state: AtoCheck, view: View, sheet: DataSheet, ledger: Ledger) -> None:
     """It keeps its distance from the end of an authority that it has had room for."""
     short_m = sheet.limits.authority_stop_m
     if (

@@ -14,7 +14,7 @@ _CRAWL_MS = 2.0
 _NO_POWER = 0.02
 
 
-class Coasting(Record):
+class CoastingCheck(Record):
     block: float
     entered_at: Place
     held_up_s: float
@@ -26,7 +26,7 @@ class Coasting(Record):
 
 @kernel
 def ato_8(
-    state: Coasting,
+    state: CoastingCheck,
     view: View,
     inputs: OnboardInputs,
     demands: Demands,

@@ -3,12 +3,13 @@
 from hil.oracle.ledger import Ledger, Wrong, blame, check, lasted
 from hil.oracle.limits import Thresholds
 from hil.oracle.onboard.markers import Fix, fixing_rules
-from hil.oracle.onboard.promptness import Answers, time_answer
+from hil.oracle.onboard.promptness import ResponseTimes, time_answer
 from hil.oracle.onboard.view import View
 from hil.oracle.requirements import Req, bit
 from hil.oracle.tape import TrainState
 from railmodel.kernel import kernel
 from railmodel.records import Record
+from railmodel.units import KMH_PER_MS
 from railmodel.wires import Cab, Demands
 
 _BRAKE_ON_S = 1.5  # for a unit to take off its traction and hold the train
@@ -51,7 +52,7 @@ def atp_14(
         wanted = cab.open_doors != 0 if view.by_hand else view.rest_s > 1 and fix.most_m < 5
         if demands.door_enable or (wanted and not demands.emergency_brake):
             also, met = fixing_rules(fix, train), demands.door_enable == 0
-            check(ledger, Req.ATP_14, also, met, Wrong.DOORS_ENABLED, train.v_ms * 3.6)
+            check(ledger, Req.ATP_14, also, met, Wrong.DOORS_ENABLED, train.v_ms * KMH_PER_MS)
 
     doors.ajar_s = lasted(doors.ajar_s, cab.doors_closed == 0, time)
     if doors.ajar_s >= time.grace_s and demands.traction > 0:
@@ -63,7 +64,7 @@ def atp_14(
 @kernel
 def man_2(
     doors: Doors,
-    closings: Answers,
+    closings: ResponseTimes,
     fix: Fix,
     view: View,
     limits: Thresholds,
@@ -82,7 +83,7 @@ def man_2(
         also = fixing_rules(fix, train)
         check(ledger, Req.MAN_2, also, enabled, Wrong.DOORS_NOT_ENABLED, train.to_stop_m)
     elif enabled and doors.unasked_s >= time.grace_s:
-        blame(ledger, Req.MAN_2, 0, Wrong.DOORS_ENABLED, train.v_ms * 3.6)
+        blame(ledger, Req.MAN_2, 0, Wrong.DOORS_ENABLED, train.v_ms * KMH_PER_MS)
     if doors.enabled and not enabled and doors.unasked_s > time.dt_s and free:
         time_answer(closings, doors.unasked_s, limits, ledger)
     doors.enabled = enabled

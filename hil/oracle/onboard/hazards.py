@@ -18,7 +18,7 @@ _DEMAND_ERROR = 0.05  # of a brake demand that is on its way up or down
 _ROUNDING = 0.005
 
 
-class Hazard(Record):
+class HazardTimes(Record):
     sure_s: float
     possible_s: float
     absent_s: float
@@ -30,17 +30,17 @@ class Hazards(Record):
     allowed: int
     least_rolled_m: float
     most_rolled_m: float
-    wheel_lost: Hazard
-    wheels_differ: Hazard
-    cab_lost: Hazard
-    no_signal: Hazard
-    absolute_stop: Hazard
-    open_door: Hazard
-    roll_back: Hazard
-    overspeed: Hazard
-    weak_brake: Hazard
-    unattended: Hazard
-    authority: Hazard
+    wheel_lost: HazardTimes
+    wheels_differ: HazardTimes
+    cab_lost: HazardTimes
+    no_signal: HazardTimes
+    absolute_stop: HazardTimes
+    open_door: HazardTimes
+    roll_back: HazardTimes
+    overspeed: HazardTimes
+    weak_brake: HazardTimes
+    unattended: HazardTimes
+    authority: HazardTimes
 
 
 @kernel
@@ -80,7 +80,7 @@ def watch_hazards(
 
 
 @kernel
-def _time(hazard: Hazard, cause: Cause, tolerated_s: float, time: Timing) -> None:
+def _time(hazard: HazardTimes, cause: Cause, tolerated_s: float, time: Timing) -> None:
     """A unit may miss a break in the cause that is shorter than its reaction time."""
     surely, possibly = cause
     hazard.sure_s = lasted(hazard.sure_s, surely, time)

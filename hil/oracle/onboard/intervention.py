@@ -4,7 +4,7 @@ from hil.oracle.ledger import Ledger, Wrong, blame, check, lasted
 from hil.oracle.onboard.curves import Curves, shaping_rules
 from hil.oracle.onboard.emergency import is_braking_fully
 from hil.oracle.onboard.hazards import exceeds
-from hil.oracle.onboard.promptness import Answers, time_answer
+from hil.oracle.onboard.promptness import ResponseTimes, time_answer
 from hil.oracle.onboard.view import DataSheet, View
 from hil.oracle.requirements import Req, bit, when
 from railmodel.kernel import kernel
@@ -31,7 +31,7 @@ class Intervention(Record):
 @kernel
 def watch_intervention(
     state: Intervention,
-    releases: Answers,
+    releases: ResponseTimes,
     view: View,
     curves: Curves,
     sheet: DataSheet,

@@ -1,11 +1,11 @@
 """ATO stands when it must, and makes way when nothing holds it back."""
 
 from hil.oracle.ledger import Ledger, Wrong, check, lasted
-from hil.oracle.onboard.automatic import GAINING_MS2, Running
-from hil.oracle.onboard.coasting import Coasting
+from hil.oracle.onboard.automatic import GAINING_MS2, AtoCheck
+from hil.oracle.onboard.coasting import CoastingCheck
 from hil.oracle.onboard.manual import STANDS_M
 from hil.oracle.onboard.markers import Fix, fixing_rules
-from hil.oracle.onboard.station import SHORTEST_DWELL_S, Call, stopping_distance_m
+from hil.oracle.onboard.station import SHORTEST_DWELL_S, StopCheck, stopping_distance_m
 from hil.oracle.onboard.view import DataSheet, View
 from hil.oracle.requirements import Req, bit, when
 from hil.oracle.tape import TrainState
@@ -19,7 +19,7 @@ _DOORS_S = 2.0  # ATO-4
 _FULL_POWER = 0.9
 
 
-class Progress(Record):
+class ProgressCheck(Record):
     held_s: float
     held_x_m: float
     dwell_left_s: float
@@ -30,9 +30,9 @@ class Progress(Record):
 
 @kernel
 def must_stand(
-    state: Progress,
-    running: Running,
-    call: Call,
+    state: ProgressCheck,
+    running: AtoCheck,
+    call: StopCheck,
     view: View,
     sheet: DataSheet,
     inputs: OnboardInputs,
@@ -60,9 +60,9 @@ def must_stand(
 
 @kernel
 def must_leave(
-    state: Progress,
-    running: Running,
-    call: Call,
+    state: ProgressCheck,
+    running: AtoCheck,
+    call: StopCheck,
     fix: Fix,
     view: View,
     sheet: DataSheet,
@@ -88,10 +88,10 @@ def must_leave(
 
 @kernel
 def must_make_way(
-    state: Progress,
-    running: Running,
-    call: Call,
-    coasting: Coasting,
+    state: ProgressCheck,
+    running: AtoCheck,
+    call: StopCheck,
+    coasting: CoastingCheck,
     fix: Fix,
     view: View,
     sheet: DataSheet,
@@ -134,6 +134,6 @@ def must_make_way(
 
 
 @kernel
-def _may_start(running: Running, sheet: DataSheet) -> bool:
+def _may_start(running: AtoCheck, sheet: DataSheet) -> bool:
     has_room = running.authority_m > sheet.limits.authority_start_m + 0.05
     return running.driving_s > 0 and running.aim_ms > 0 and has_room

@@ -10,7 +10,7 @@ _DEMANDS_CYCLE_S = 0.05
 _ENOUGH = 5  # answers
 
 
-class Answers(Record):
+class ResponseTimes(Record):
     """The times that a unit has taken over the same answer to the same sudden cause."""
 
     count: int
@@ -19,7 +19,7 @@ class Answers(Record):
 
 
 @kernel
-def time_answer(answers: Answers, after_s: float, limits: Thresholds, ledger: Ledger) -> None:
+def time_answer(answers: ResponseTimes, after_s: float, limits: Thresholds, ledger: Ledger) -> None:
     """Note one answer. A step or a link that is too coarse could hide the wait."""
     time = ledger.time
     if limits.cycle_s + time.link_s + time.dt_s >= _DEMANDS_CYCLE_S - time.dt_s + EPSILON_S:

@@ -21,7 +21,7 @@ _CLOSES_BEFORE_S = 7.0  # the most that closing the doors and releasing the brak
 SHORTEST_DWELL_S = 6.0  # in which the doors can open and close
 
 
-class Call(Record):
+class StopCheck(Record):
     """The call at the stop that the last marker announced."""
 
     due: bool
@@ -48,7 +48,7 @@ def stopping_distance_m(speed_ms: float, downgrade_permille: float, sheet: DataS
 
 @kernel
 def follow_call(
-    call: Call,
+    call: StopCheck,
     fix: Fix,
     doors: Doors,
     view: View,
@@ -93,7 +93,7 @@ def follow_call(
 
 
 @kernel
-def ato_3(call: Call, fix: Fix, sheet: DataSheet, train: TrainState, ledger: Ledger) -> None:
+def ato_3(call: StopCheck, fix: Fix, sheet: DataSheet, train: TrainState, ledger: Ledger) -> None:
     """A stop that ATO had in hand is not overrun, and the doors open only on its mark."""
     if not call.in_hand or call.vague:
         return
@@ -107,7 +107,7 @@ def ato_3(call: Call, fix: Fix, sheet: DataSheet, train: TrainState, ledger: Led
 
 @kernel
 def ato_4(
-    call: Call, fix: Fix, doors: Doors, view: View, cab: Cab, demands: Demands, ledger: Ledger
+    call: StopCheck, fix: Fix, doors: Doors, view: View, cab: Cab, demands: Demands, ledger: Ledger
 ) -> None:
     """In `ato` the doors open at the stop, for most of the dwell, and while it is held (ATO-6)."""
     time, enabled = ledger.time, demands.door_enable != 0

@@ -1,8 +1,8 @@
 """Runs every checker of an onboard unit over a stretch of tape."""
 
 from hil.oracle.ledger import Ledger, Wrong, check, lasted, open_tick
-from hil.oracle.onboard.automatic import Running, ato_1, ato_2, ato_5, auth_4, follow_aim
-from hil.oracle.onboard.coasting import Coasting, ato_8
+from hil.oracle.onboard.automatic import AtoCheck, ato_1, ato_2, ato_5, auth_4, follow_aim
+from hil.oracle.onboard.coasting import CoastingCheck, ato_8
 from hil.oracle.onboard.curves import Curves, draw_curves, follow_code
 from hil.oracle.onboard.display import Gauges, ob_6
 from hil.oracle.onboard.doors import Doors, atp_14, man_2
@@ -11,9 +11,9 @@ from hil.oracle.onboard.hazards import Hazards, watch_hazards
 from hil.oracle.onboard.intervention import Intervention, watch_intervention
 from hil.oracle.onboard.manual import Handle, man_1
 from hil.oracle.onboard.markers import Fix, follow_markers
-from hil.oracle.onboard.progress import Progress, must_leave, must_make_way, must_stand
-from hil.oracle.onboard.promptness import Answers, time_answer
-from hil.oracle.onboard.station import Call, ato_3, ato_4, follow_call
+from hil.oracle.onboard.progress import ProgressCheck, must_leave, must_make_way, must_stand
+from hil.oracle.onboard.promptness import ResponseTimes, time_answer
+from hil.oracle.onboard.station import StopCheck, ato_3, ato_4, follow_call
 from hil.oracle.onboard.view import (
     DataSheet,
     View,
@@ -31,7 +31,7 @@ from railmodel.wires import Cab, Demands, OnboardInputs, OnboardOutputs, Onboard
 _SWITCH_OFF_S = 0.5  # off the line, the first frames may take a cycle or two to be believed
 
 
-class Journey(Record):
+class CheckerMemory(Record):
     """All that the checkers remember. Like the unit, they forget it at a switch-off (OB-1)."""
 
     estimate: View
@@ -43,30 +43,30 @@ class Journey(Record):
     doors: Doors
     handle: Handle
     gauges: Gauges
-    running: Running
-    call: Call
-    coasting: Coasting
-    progress: Progress
+    running: AtoCheck
+    call: StopCheck
+    coasting: CoastingCheck
+    progress: ProgressCheck
 
 
-class WatchedTrain(Record):
+class WatchedOnboard(Record):
     ledger: Ledger
     sheet: DataSheet
-    journey: Journey
-    blank: Journey  # all zero
+    journey: CheckerMemory
+    blank: CheckerMemory  # all zero
     asleep_s: float
     off_s: float  # off the line, with its cab inactive
     braked: bool
     hearing_s: float
     ever_heard: bool
-    switch_offs: Answers
-    door_closings: Answers
-    releases: Answers
+    switch_offs: ResponseTimes
+    door_closings: ResponseTimes
+    releases: ResponseTimes
 
 
 @kernel
 def watch_onboard(
-    watched: Table[WatchedTrain],
+    watched: Table[WatchedOnboard],
     wires: Table[Table[OnboardWires]],
     trains: Table[TrainState],
     times_s: Floats,
@@ -85,7 +85,7 @@ def watch_onboard(
 
 
 @kernel
-def _watch_off_line(unit: WatchedTrain, cab: Cab, demands: Demands) -> None:
+def _watch_off_line(unit: WatchedOnboard, cab: Cab, demands: Demands) -> None:
     """OB-1 holds in the depot too, and in the power-up, where a real unit hears an inactive cab."""
     if unit.ever_heard:
         unit.journey, unit.ever_heard = unit.blank, False
@@ -98,7 +98,7 @@ def _watch_off_line(unit: WatchedTrain, cab: Cab, demands: Demands) -> None:
 
 @kernel
 def _watch_tick(
-    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+    unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
     journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
     view, latch, time, cab = journey.estimate, journey.latch, ledger.time, inputs.cab
@@ -125,7 +125,7 @@ def _watch_tick(
 
 
 @kernel
-def _ob_5(unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs) -> None:
+def _ob_5(unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs) -> None:
     """It speaks while it hears its train. A message may need two frames to be believed again."""
     ledger, precision = unit.ledger, unit.sheet.precision
     hears = inputs.cab.valid != 0 or inputs.wheel_a.valid != 0 or inputs.wheel_b.valid != 0
@@ -141,7 +141,7 @@ def _ob_5(unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs) ->
 
 @kernel
 def _watch_awake(
-    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+    unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
     """While the unit is silent, its checkers follow the inputs and book nothing."""
     journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
@@ -163,7 +163,7 @@ def _watch_awake(
 
 @kernel
 def _watch_protection(
-    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+    unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
     journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
     view, curves, hazards, fix = journey.estimate, journey.curves, journey.hazards, journey.fix
@@ -179,7 +179,7 @@ def _watch_protection(
 
 @kernel
 def _watch_driving(
-    unit: WatchedTrain, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
+    unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
     """ATO is judged only on a train that has been sound since it was switched on."""
     journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands

@@ -11,7 +11,7 @@ from cantools.database.can import Message, Signal
 from hil.protocol.catalogue import MessageSpec, catalogue
 from hil.protocol.catalogue import database as bench_database
 from hil.protocol.databases.database import Database
-from hil.protocol.databases.guessing import Guess, Reading, converts, is_code
+from hil.protocol.databases.guessing import Guess, NodeGuess, converts, is_code
 from hil.protocol.databases.unsettled import UNSETTLED
 from hil.protocol.databases.vocabulary import words_of
 from hil.protocol.wiring import KINDS
@@ -38,11 +38,11 @@ _PLAIN = re.compile(r"(?!(?:true|false|null|yes|no|on|off|y|n)$)[a-z_][\w.]*", r
 
 
 @dataclass(frozen=True)
-class Draft:
+class DraftMapping:
     """A mapping that its user has yet to check. It cannot be loaded as it is."""
 
     database: Database
-    reading: Reading
+    reading: NodeGuess
 
     def text(self, dbc: str, encoding: str | None) -> str:
         """The YAML, for a database at the path `dbc` from the mapping's folder."""

@@ -35,7 +35,7 @@ class Guess:
 
 
 @dataclass(frozen=True)
-class Reading:
+class NodeGuess:
     """A database, taken as that of one node that is one kind of unit."""
 
     kind: UnitKind
@@ -49,7 +49,7 @@ class Reading:
         return sum(g.score * (3 if g.spec.wire == vital else 1) for g in self.guesses)
 
 
-def best_reading(database: Database, node: str | None, kind: UnitKind | None) -> Reading:
+def best_reading(database: Database, node: str | None, kind: UnitKind | None) -> NodeGuess:
     """The node and the kind, where they are not given, are those that match best."""
     messages = [database[name] for name in database if not database.flaw_of(name)]
     senders = list(dict.fromkeys(n for m in messages for n in m.senders if n))
@@ -58,10 +58,12 @@ def best_reading(database: Database, node: str | None, kind: UnitKind | None) ->
         there = f"its nodes are {', '.join(known)}" if known else "it names none"
         raise InputError.at("", f"has no node {node}; {there}", database.file)
     nodes: Sequence[str | None] = [node] if node else senders or [None]
-    readings: list[Reading] = []
+    readings: list[NodeGuess] = []
     for each in [kind] if kind else KINDS:
         likely = list(_likely(database, messages, each))
-        readings += (Reading(each, n, _chosen([g for g in likely if _flows(g, n)])) for n in nodes)
+        readings += (
+            NodeGuess(each, n, _chosen([g for g in likely if _flows(g, n)])) for n in nodes
+        )
     return max(readings, key=lambda reading: reading.score)
 
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hil.verify.explore.track import APPROACH, Track, Trains, platform_name
+from hil.verify.explore.track import APPROACH, JunctionTrack, Trains, platform_name
 from railmodel.junction import PLATFORMS, Junction, points_of, sections_of
 from railmodel.kernel import prepare
 from railmodel.records import assign, columns
 from railmodel.wires import PointsCall, PointsState
-from trackside.interlocking.logic import TIMING, Field, Interlocking
+from trackside.interlocking.logic import TIMING, FieldInputs, Interlocking
 from trackside.interlocking.points import step_points_controller
 from trackside.interlocking.table import build_route_table
 
@@ -44,7 +44,7 @@ class Points(NamedTuple):
 
 
 class Circuits(NamedTuple):
-    """The first fields of a `Field`."""
+    """The first fields of a `FieldInputs`."""
 
     clear: int
     platform_clear: int
@@ -58,12 +58,12 @@ class Detection(NamedTuple):
 
 
 class Equipment:
-    def __init__(self, junction: Junction, track: Track, logic: ModuleType) -> None:
+    def __init__(self, junction: Junction, track: JunctionTrack, logic: ModuleType) -> None:
         self.points, self.sections = points_of(junction.kind), sections_of(junction.kind)
         self._track, self._table = track, build_route_table(junction)
         boxes = Interlocking.table(1)
         self._box, self._bytes = boxes[0], columns(boxes).view(np.uint8).data
-        example = self._box, self._table, Field.new()
+        example = self._box, self._table, FieldInputs.new()
         self._step_interlocking = prepare(logic.step_interlocking, *example, 0.0)
         self._acts = {
             "requested": prepare(logic.request_route, *example, 0),
@@ -142,8 +142,8 @@ class Equipment:
 
 
 @cache
-def _field(circuits: Circuits, detection: Detection) -> Field:
-    return Field.new(**circuits._asdict(), **detection._asdict())
+def _field(circuits: Circuits, detection: Detection) -> FieldInputs:
+    return FieldInputs.new(**circuits._asdict(), **detection._asdict())
 
 
 @cache

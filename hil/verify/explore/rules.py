@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from hil.verify.explore.equipment import LIES, Equipment, Locking, Points
-from hil.verify.explore.track import LINE, Track, Train, Trains
+from hil.verify.explore.track import LINE, ExploredTrain, JunctionTrack, Trains
 from railmodel.junction import ROUTES, Lie
 from trackside.interlocking.logic import TIMING
 
@@ -14,13 +14,15 @@ class Claim(NamedTuple):
     """The track that a train is on or may run over, or that a signal offers."""
 
     route: int
-    train: Train | None  # None for a signal
+    train: ExploredTrain | None  # None for a signal
     places: tuple[str, ...]
     lies: tuple[tuple[str, Lie], ...]
 
 
-def claims_of(track: Track, trains: Trains, proceed: int) -> list[Claim]:
-    def claim(route: int, train: Train | None, places: tuple[str, ...], overlap: bool) -> Claim:
+def claims_of(track: JunctionTrack, trains: Trains, proceed: int) -> list[Claim]:
+    def claim(
+        route: int, train: ExploredTrain | None, places: tuple[str, ...], overlap: bool
+    ) -> Claim:
         path = track.paths[route]
         lies = tuple((s.points, s.lie) for s in path.stages if s.points and s.section in places)
         return Claim(route, train, places, lies + path.overlap * overlap)
@@ -34,7 +36,7 @@ def claims_of(track: Track, trains: Trains, proceed: int) -> list[Claim]:
     ]
 
 
-def conflicts(track: Track, claims: list[Claim]) -> Iterator[str]:
+def conflicts(track: JunctionTrack, claims: list[Claim]) -> Iterator[str]:
     """No section or platform is claimed twice, but by a signal and the train that stands at it."""
     for one, other in combinations(claims, 2):
         if not one.train and other.train and other.train.head == 0 and one.route == other.route:
@@ -46,7 +48,7 @@ def conflicts(track: Track, claims: list[Claim]) -> Iterator[str]:
 
 
 def wrong_points(
-    track: Track, names: list[str], claims: list[Claim], called_reverse: int, points: Points
+    track: JunctionTrack, names: list[str], claims: list[Claim], called_reverse: int, points: Points
 ) -> Iterator[str]:
     """Claimed points are called and lie for the claim. Those of a signal are detected too."""
     for claim in claims:
@@ -61,7 +63,7 @@ def wrong_points(
 
 
 def kept_sections(
-    track: Track, equipment: Equipment, trains: Trains, locking: Locking
+    track: JunctionTrack, equipment: Equipment, trains: Trains, locking: Locking
 ) -> Iterator[str]:
     """A route that was not cancelled gives each section back as its train clears it.
 
@@ -74,7 +76,7 @@ def kept_sections(
                 yield f"{place} stays locked behind the train to {track.names[train.route]}"
 
 
-def _holder(track: Track, claim: Claim, place: str) -> str:
+def _holder(track: JunctionTrack, claim: Claim, place: str) -> str:
     route = track.names[claim.route]
     if not claim.train:
         return f"the signal to {route} shows proceed"

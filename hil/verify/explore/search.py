@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hil.verify.explore import rules
 from hil.verify.explore.equipment import LIES, NORMAL, Equipment, Locking, Points
-from hil.verify.explore.track import Track, Trains
+from hil.verify.explore.track import JunctionTrack, Trains
 from railmodel.junction import ROUTES, Junction
 from trackside.interlocking import logic as real_logic
 
@@ -56,7 +56,7 @@ class _Model:
     """One thing happens, and then the points controllers and the interlocking have a cycle."""
 
     def __init__(self, junction: Junction, stopping_s: float, logic: ModuleType) -> None:
-        self.track, self._stopping_s = Track(junction.kind), stopping_s
+        self.track, self._stopping_s = JunctionTrack(junction.kind), stopping_s
         self._equipment = equipment = Equipment(junction, self.track, logic)
         self.start: State = equipment.at_rest, Points((NORMAL,) * len(equipment.points)), Trains()
         self._moves = cache(lambda trains: list(self.track.moves(trains)))

@@ -8,7 +8,7 @@ from railmodel.junction import PATHS, PLATFORMS, Kind, route_name
 APPROACH, LINE = "the approach", "the line"
 
 
-class Train(NamedTuple):
+class ExploredTrain(NamedTuple):
     """It covers the places of its route from `tail` to `head`. Place 0 is behind the signal."""
 
     route: int
@@ -17,14 +17,14 @@ class Train(NamedTuple):
     committed: bool = False  # it has seen a proceed signal, and may not have stopped since
 
 
-Trains = frozenset[Train]
+Trains = frozenset[ExploredTrain]
 
 
 def platform_name(number: int) -> str:
     return f"platform {number}"
 
 
-class Track:
+class JunctionTrack:
     def __init__(self, kind: Kind) -> None:
         self.paths = PATHS[kind]
         self.names = [route_name(path.move, path.platform) for path in self.paths]
@@ -34,7 +34,7 @@ class Track:
             arrives = path.move == "arrive"
             self.places.append((APPROACH, *over, platform) if arrives else (platform, *over, LINE))
 
-    def under(self, train: Train) -> tuple[str, ...]:
+    def under(self, train: ExploredTrain) -> tuple[str, ...]:
         return self.places[train.route][train.tail : train.head + 1]
 
     def occupied(self, trains: Trains) -> set[str]:
@@ -42,7 +42,7 @@ class Track:
 
     def moves(self, trains: Trains) -> Iterator[tuple[str, Trains]]:
         if APPROACH not in self.occupied(trains):
-            yield "a train comes within sight of the arrival signal", trains | {Train(0)}
+            yield "a train comes within sight of the arrival signal", trains | {ExploredTrain(0)}
         for train in sorted(trains):
             for words, after in self._moves_of(train):
                 yield words, trains - {train} | ({after} if after else set())
@@ -50,24 +50,24 @@ class Track:
     def see_signals(self, trains: Trains, proceed: int) -> Trains:
         """A train at a proceed signal is committed to its route from that instant."""
 
-        def seeing(train: Train) -> Train:
+        def seeing(train: ExploredTrain) -> ExploredTrain:
             ways = range(PLATFORMS) if train.route < PLATFORMS else [train.route]
             shown = [route for route in ways if proceed >> route & 1]
             waits = train.head == 0 and not train.committed
-            return Train(shown[0], committed=True) if waits and shown else train
+            return ExploredTrain(shown[0], committed=True) if waits and shown else train
 
         return frozenset(map(seeing, trains))
 
     def stop(self, trains: Trains, route: int) -> Trains:
         """The trains on `route` have come to rest. One on the approach may take either route."""
 
-        def at_rest(train: Train) -> Train:
+        def at_rest(train: ExploredTrain) -> ExploredTrain:
             approaching = train.head == 0 and route < PLATFORMS
-            return Train(0) if approaching else train._replace(committed=False)
+            return ExploredTrain(0) if approaching else train._replace(committed=False)
 
         return frozenset(at_rest(train) if train.route == route else train for train in trains)
 
-    def _moves_of(self, train: Train) -> Iterator[tuple[str, Train | None]]:
+    def _moves_of(self, train: ExploredTrain) -> Iterator[tuple[str, ExploredTrain | None]]:
         """Once past its signal, a train may go on whatever it is shown, as if on an order."""
         places, who = self.places[train.route], f"the train to {self.names[train.route]}"
         last = len(places) - 1
@@ -82,4 +82,4 @@ class Track:
                 behind if places[behind.tail] != LINE else None,
             )
         if train.tail == last:
-            yield f"{who} comes to rest there", Train(train.route + PLATFORMS)
+            yield f"{who} comes to rest there", ExploredTrain(train.route + PLATFORMS)

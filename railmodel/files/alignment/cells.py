@@ -36,7 +36,7 @@ _SIDE = re.compile(r"(.*?) ?\(?(?:(back|bk)|ahead|ahd|ah)\.?\)?")
 
 
 @dataclass(frozen=True)
-class Mark:
+class ChainageMark:
     """A chainage before an equation or after it. With both, it is the equation itself."""
 
     back_m: float | None = None
@@ -93,18 +93,20 @@ def read_gradient(text: str, number: _Number) -> float:
     return 0 + sense * abs(size)
 
 
-def read_position(text: str, number: _Number) -> float | Mark:
+def read_position(text: str, number: _Number) -> float | ChainageMark:
     """A chainage, an equation such as `K1+000=K1+100`, or one side of it: `K1+050 ahead`."""
     if is_quantity(text):
         return number(text)
     halves = [_side(half) for half in word_in(text).split("=")]
     if len(halves) == 2:
         is_turned = halves[0][1] == "ahead" or halves[1][1] == "back"
-        return Mark(*(number(half) for half, _ in halves[:: -1 if is_turned else 1]))
+        return ChainageMark(*(number(half) for half, _ in halves[:: -1 if is_turned else 1]))
     half, side = halves[0]
     if len(halves) > 2 or not side:
         return number(text)
-    return Mark(back_m=number(half)) if side == "back" else Mark(ahead_m=number(half))
+    return (
+        ChainageMark(back_m=number(half)) if side == "back" else ChainageMark(ahead_m=number(half))
+    )
 
 
 def _side(text: str) -> tuple[str, str | None]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from railmodel.files.alignment.equations import JOIN_M
-from railmodel.files.alignment.sections import LIMITS, Entry, Kind
+from railmodel.files.alignment.sections import LIMITS, Entry, SectionKind
 from railmodel.files.quantities import LENGTH
 from railmodel.reading import warn
 
@@ -32,7 +32,7 @@ def check_spacing(points: Sequence[Entry], column: str, noun: str) -> None:
         entry.report(column, f"is {said}, but by their chainage {noun} are {found} apart")
 
 
-def check_joins(kind: Kind, entries: Sequence[Entry], sign: int) -> None:
+def check_joins(kind: SectionKind, entries: Sequence[Entry], sign: int) -> None:
     """Sections must not overlap. Limits and gradients must also leave no gap."""
     for entry in entries:
         if entry.end_m is not None and entry.end_m <= entry.start_m:
@@ -54,7 +54,7 @@ def check_joins(kind: Kind, entries: Sequence[Entry], sign: int) -> None:
 
 
 def check_reach(
-    kind: Kind, entries: Sequence[Entry], stops_m: Sequence[float], must_start: bool
+    kind: SectionKind, entries: Sequence[Entry], stops_m: Sequence[float], must_start: bool
 ) -> None:
     """Limits and gradients must reach the last stop and, with `must_start`, the first."""
     if not entries or not stops_m:

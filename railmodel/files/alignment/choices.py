@@ -8,7 +8,7 @@ from railmodel.errors import InputError, Problem
 from railmodel.files.alignment.columns import OFFERED, AlignmentHeadings, read_heading, unit_in
 from railmodel.files.alignment.vocabulary import wording
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.quantities import normalise
 from railmodel.files.sheets import Sheet
 from railmodel.reading import read_options, warn
@@ -40,7 +40,7 @@ class Choices:
         self._used |= found
         return bool(found)
 
-    def apply(self, sheet: Sheet, block: Block) -> bool:
+    def apply(self, sheet: Sheet, block: HeadedRows) -> bool:
         """Name and drop a block's columns. Returns whether any was dropped."""
         headings, dropped = {heading.index: heading for heading in block.headings}, False
         for index, text in list(block.header.items()):

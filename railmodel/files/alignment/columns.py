@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from railmodel.files.alignment import cells
 from railmodel.files.alignment.vocabulary import Wording, wording
 from railmodel.files.headings import Column, Heading, Recogniser
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.quantities import (
     DURATION,
     GRADIENT,
@@ -137,7 +137,7 @@ class AlignmentHeadings(Recogniser):
         return None if self.is_number(cell) else read_heading(cell)
 
 
-def values_in(block: Block) -> frozenset[str]:
+def values_in(block: HeadedRows) -> frozenset[str]:
     """The columns of a block that say what lies at a place."""
     return frozenset(heading.column.name for heading in block.named(*_VALUES))
 

@@ -24,16 +24,16 @@ from railmodel.files.alignment.choices import NAMED
 from railmodel.files.alignment.columns import COLUMNS, HEIGHTS, POSITIONS
 from railmodel.files.alignment.tracks import track_in_cell
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.quantities import LENGTH, read_quantity
 from railmodel.files.sheets import cell_at, cell_text
 from railmodel.reading import read_options
 
-_Rule = Callable[[Block, Heading], str | None]
+_Rule = Callable[[HeadedRows, Heading], str | None]
 _HANDS = {"l", "r", "lh", "rh", "left", "right", "左", "右", "左偏", "右偏", "左转", "右转"}
 
 
-def settle(block: Block) -> None:
+def settle(block: HeadedRows) -> None:
     """Give each of a block's headings the column that it stands for in this table."""
     _name_tracks_of_gradients(block)
     for rules in (_BY_CELLS, _BY_NEIGHBOURS):
@@ -50,7 +50,7 @@ def settle(block: Block) -> None:
             block.headings[block.headings.index(heading)] = in_feet
 
 
-def _name_tracks_of_gradients(block: Block) -> None:
+def _name_tracks_of_gradients(block: HeadedRows) -> None:
     """Up gradient and Down gradient are each a track's if they are signed and share a row."""
     pair = block.named("rising gradient", "falling gradient")
     sides = [min(h.parts & {"up", "down"}, default="") for h in pair if NAMED not in h.parts]
@@ -63,12 +63,12 @@ def _name_tracks_of_gradients(block: Block) -> None:
             block.headings[block.headings.index(heading)] = own
 
 
-def _is_text(block: Block, heading: Heading) -> bool:
+def _is_text(block: HeadedRows, heading: Heading) -> bool:
     cells = block.values(heading.index)
     return bool(cells) and not heading.unit and not any(map(is_number, cells))
 
 
-def _station_or_chainage(block: Block, heading: Heading) -> str:
+def _station_or_chainage(block: HeadedRows, heading: Heading) -> str:
     cells = block.values(heading.index)
     is_stationing = cells and all("+" in cell_text(cell) and is_number(cell) for cell in cells)
     is_placed = not all(map(_may_be_a_counter, block.named(*POSITIONS)))
@@ -79,7 +79,7 @@ def _may_be_a_counter(heading: Heading) -> bool:
     return not heading.unit and heading.parts - {"section"} in ({"pvi"}, {"break"})
 
 
-def _position_or_label(block: Block, heading: Heading) -> str:
+def _position_or_label(block: HeadedRows, heading: Heading) -> str:
     """`Stop`, `Location` and `From station` may all head names, and `PVI` a row's number."""
     if _may_be_a_counter(heading) and len(block.named(*POSITIONS, "station", "back")) > 1:
         return "number"
@@ -91,30 +91,30 @@ def _position_or_label(block: Block, heading: Heading) -> str:
     return heading.column.name
 
 
-def _level_or_storey(block: Block, heading: Heading) -> str:
+def _level_or_storey(block: HeadedRows, heading: Heading) -> str:
     return "note" if block.named("station") and _is_text(block, heading) else "level"
 
 
-def _sense_or_gradient(block: Block, heading: Heading) -> str:
+def _sense_or_gradient(block: HeadedRows, heading: Heading) -> str:
     """`Gradient (+/-)` may head the signs, or signed numbers."""
     sizes = (c for c in block.values(heading.index) if is_number(c) and word_in(c) not in SIGNS)
     return "gradient" if "gradient" in heading.parts and any(sizes) else "sense"
 
 
-def _distance(block: Block, heading: Heading) -> str | None:
+def _distance(block: HeadedRows, heading: Heading) -> str | None:
     """Alone, a distance may be from the start or from the row above."""
     if block.named("station"):
         return "spacing" if block.named(*POSITIONS) else None
     return "length" if block.named("from") else None
 
 
-def _first_name(block: Block, heading: Heading) -> str:
+def _first_name(block: HeadedRows, heading: Heading) -> str:
     """A second column of names is in a second language."""
     alike = (h for h in block.named(heading.column.name) if h.track == heading.track)
     return heading.column.name if next(alike) is heading else "detail"
 
 
-def _type(block: Block, heading: Heading) -> str | None:
+def _type(block: HeadedRows, heading: Heading) -> str | None:
     cells = block.values(heading.index)
     if cells and all(map(chain_of, cells)):
         return "type"
@@ -123,7 +123,7 @@ def _type(block: Block, heading: Heading) -> str | None:
     return "sense" if any(map(sense_of, cells)) else None
 
 
-def _gradient(block: Block, heading: Heading) -> str:
+def _gradient(block: HeadedRows, heading: Heading) -> str:
     """A second column of gradients may hold their senses, their sizes, or those behind."""
     others = [h for h in block.named("gradient") if h is not heading and h.track == heading.track]
     if not others:
@@ -139,13 +139,13 @@ def _gradient(block: Block, heading: Heading) -> str:
     return "gradient size" if is_size and is_other_signed else "gradient"
 
 
-def _one_sense(block: Block, heading: Heading) -> str | None:
+def _one_sense(block: HeadedRows, heading: Heading) -> str | None:
     """Alone, `Up gradient` may be the up line's."""
     is_pair = block.named("rising gradient") and block.named("falling gradient")
     return heading.column.name if is_pair or heading.parts.isdisjoint({"up", "down"}) else None
 
 
-def _track(block: Block, heading: Heading) -> str | None:
+def _track(block: HeadedRows, heading: Heading) -> str | None:
     words = map(word_in, block.values(heading.index))
     return (
         None
@@ -154,11 +154,11 @@ def _track(block: Block, heading: Heading) -> str | None:
     )
 
 
-def _is_profile(block: Block) -> bool:
+def _is_profile(block: HeadedRows) -> bool:
     return any("pvi" in heading.parts for heading in block.headings)
 
 
-def _length(block: Block, heading: Heading) -> str | None:
+def _length(block: HeadedRows, heading: Heading) -> str | None:
     """In a table of levels, a curve is a vertical one."""
     if "curve" not in heading.parts:
         return "length"
@@ -167,23 +167,23 @@ def _length(block: Block, heading: Heading) -> str | None:
     return "length" if block.named("radius") else "detail" if block.named("level") else None
 
 
-def _radius(block: Block, heading: Heading) -> str | None:
+def _radius(block: HeadedRows, heading: Heading) -> str | None:
     if block.named("limit", "station") or not (_is_profile(block) or block.named(*HEIGHTS)):
         return "radius"
     return "detail" if _is_profile(block) and "curve" not in heading.parts else None
 
 
-def _detail(block: Block, heading: Heading) -> str | None:
+def _detail(block: HeadedRows, heading: Heading) -> str | None:
     """An angle is a curve's deflection. With no curve, it may be a slope."""
     return None if "angle" in heading.parts and not block.named("radius") else "detail"
 
 
-def _extent(block: Block, heading: Heading) -> str:
+def _extent(block: HeadedRows, heading: Heading) -> str:
     is_vertical = "ip" in heading.parts and block.named("level") and not block.named(*POSITIONS)
     return "chainage" if is_vertical else "extent"
 
 
-def _direction(block: Block, heading: Heading) -> str | None:
+def _direction(block: HeadedRows, heading: Heading) -> str | None:
     words = set(map(word_in, block.values(heading.index)))
     if block.named("radius") and words <= _HANDS:
         return "detail"
@@ -197,7 +197,7 @@ def _direction(block: Block, heading: Heading) -> str | None:
     return "sense" if block.named("gradient") and any(map(sense_of, words)) else None
 
 
-def _up_or_down(block: Block, senses: set[int]) -> str | None:
+def _up_or_down(block: HeadedRows, senses: set[int]) -> str | None:
     """Rises and falls cover the line once, and the up and down lines cover it twice."""
     if senses == {-1}:
         return None  # all falls, or all of the down line

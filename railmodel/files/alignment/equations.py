@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, product
 
-from railmodel.files.alignment.cells import Mark, chain_of
+from railmodel.files.alignment.cells import ChainageMark, chain_of
 from railmodel.files.alignment.columns import BREAKS, POSITIONS
 from railmodel.files.quantities import LENGTH
-from railmodel.files.tables import Row, Table
+from railmodel.files.tables import Row, SheetTable
 
 JOIN_M = 0.002  # places meet if they are this close: what rounding to millimetres leaves
 
@@ -23,7 +23,7 @@ JOIN_M = 0.002  # places meet if they are this close: what rounding to millimetr
 class _Stated:
     back_m: float
     ahead_m: float
-    table: Table
+    table: SheetTable
     row: Row
     column: str
 
@@ -40,7 +40,7 @@ class _Slot:
 class Chain:
     """Turns chainage into distance, which is equal to it before the first equation."""
 
-    def __init__(self, tables: Sequence[Table]) -> None:
+    def __init__(self, tables: Sequence[SheetTable]) -> None:
         readers = ((table, _listed if lists_breaks(table) else _in_cells) for table in tables)
         stated = [each for table, read in readers for each in read(table)]
         self.equations = _in_order(stated)
@@ -49,14 +49,14 @@ class Chain:
         self._backs_m = [back_m for back_m, _ in self.equations]
         self._aheads_m = [ahead_m for _, ahead_m in self.equations]
 
-    def measure(self, table: Table) -> None:
+    def measure(self, table: SheetTable) -> None:
         """Replace each of a table's positions with its distance."""
         columns = [c for c in ("from", "chainage", "centre", "to") if c in table]
         slots = [
             _Slot(row, column, self._distances_m(row[column]))
             for row in table.rows
             for column in columns
-            if row[column] is not None and (self.equations or isinstance(row[column], Mark))
+            if row[column] is not None and (self.equations or isinstance(row[column], ChainageMark))
         ]
         _narrow([slot for slot in slots if slot.distances_m], table)
         for slot in slots:
@@ -70,9 +70,9 @@ class Chain:
                 cause = f"{shown} occurs twice, in a long chain; write back or ahead after it"
             table.reject(row, column, cause)
 
-    def _distances_m(self, value: float | Mark) -> list[float]:
+    def _distances_m(self, value: float | ChainageMark) -> list[float]:
         """None in a short chain, two in a long one, and elsewhere one."""
-        if not isinstance(value, Mark):
+        if not isinstance(value, ChainageMark):
             first = bisect_left(self._backs_m, value - JOIN_M)
             last = bisect_right(self._aheads_m, value + JOIN_M)
             return [round(value + offset_m, 6) for offset_m in self.offsets_m[first : last + 1]]
@@ -84,17 +84,17 @@ class Chain:
         return self._distances_m(value.ahead_m or 0.0)[-1:]
 
 
-def lists_breaks(table: Table) -> bool:
+def lists_breaks(table: SheetTable) -> bool:
     return any(column in table for column in BREAKS)
 
 
-def _listed(table: Table) -> Iterator[_Stated]:
+def _listed(table: SheetTable) -> Iterator[_Stated]:
     """The equations of a table of chain breaks."""
     place = next(column for column in ("back", *POSITIONS) if column in table)
     for row in (row for row in table.rows if not row.faulty):
         given, excess_m = row[place], _excess_m(row)
         back, ahead = given, row["ahead" if place == "back" else "to"]
-        if isinstance(given, Mark):
+        if isinstance(given, ChainageMark):
             back, ahead = given.back_m, given.ahead_m
         if ahead is None and back is not None and excess_m is not None:
             ahead = round(back - excess_m, 6)
@@ -129,17 +129,17 @@ def _excess_m(row: Row) -> float | None:
     return None
 
 
-def _in_cells(table: Table) -> Iterator[_Stated]:
+def _in_cells(table: SheetTable) -> Iterator[_Stated]:
     """The equations written in place of a position.
 
     A table that descends may give the two sides in either order, so the rows must show which.
     """
     cells = [(row, c) for row in table.rows for c in POSITIONS if row[c] is not None]
-    plain = [row[column] for row, column in cells if not isinstance(row[column], Mark)]
+    plain = [row[column] for row, column in cells if not isinstance(row[column], ChainageMark)]
     descends = len(plain) > 1 and plain[-1] < plain[0]
     for index, (row, column) in enumerate(cells):
         mark = row[column]
-        if not isinstance(mark, Mark) or mark.back_m is None or mark.ahead_m is None:
+        if not isinstance(mark, ChainageMark) or mark.back_m is None or mark.ahead_m is None:
             continue
         before = [r[c] for r, c in cells[index - 1 : index] if (c, column) == ("to", "from")]
         after = [r[c] for r, c in cells[index + 1 : index + 2] if (column, c) == ("to", "from")]
@@ -169,7 +169,7 @@ def _in_order(stated: list[_Stated]) -> list[tuple[float, float]]:
     return equations
 
 
-def _narrow(slots: list[_Slot], table: Table) -> None:
+def _narrow(slots: list[_Slot], table: SheetTable) -> None:
     """Settle positions in a long chain by lengths, by joins, and by the order of the rows."""
     if all(len(slot.distances_m) == 1 for slot in slots):
         return

@@ -10,17 +10,17 @@ from railmodel.files.alignment import notes, unread
 from railmodel.files.alignment.choices import Choices, name_of
 from railmodel.files.alignment.columns import values_in
 from railmodel.files.alignment.context import settle
-from railmodel.files.alignment.remarks import Given
+from railmodel.files.alignment.remarks import StatedInTables
 from railmodel.files.alignment.shorthand import write_out
 from railmodel.files.alignment.struck import drop_ignored_rows, struck_cells
 from railmodel.files.alignment.totals import wrong_totals
 from railmodel.files.alignment.tracks import Located, choose_track
 from railmodel.files.alignment.vertical import set_aside_vertical_curves
 from railmodel.files.document import in_file_order
-from railmodel.files.layout import Block, SheetLayout, lay_out
+from railmodel.files.layout import HeadedRows, SheetLayout, lay_out
 from railmodel.files.quantities import normalise
 from railmodel.files.sheets import Sheet
-from railmodel.files.tables import HIDDEN, Table, read_sheets, tables_on
+from railmodel.files.tables import HIDDEN, SheetTable, read_sheets, tables_on
 from railmodel.reading import read_options, warn
 
 
@@ -37,12 +37,12 @@ def find_sheets(content: bytes, file: str) -> list[SheetLayout]:
     ]
 
 
-def find_tables(layouts: Sequence[SheetLayout], file: str) -> list[Table]:
+def find_tables(layouts: Sequence[SheetLayout], file: str) -> list[SheetTable]:
     """The tables on some sheets, or an `InputError` if they hold more that could matter."""
     choices, problems = Choices(), list[Problem]()
     shown: list[Located] = []
     noted: list[notes.Note] = []
-    hidden: list[tuple[Sheet, list[Block], list[Problem]]] = []
+    hidden: list[tuple[Sheet, list[HeadedRows], list[Problem]]] = []
     for layout in (each for each in layouts if not _is_ignored(each.sheet, choices)):
         sheet, (blocks, texts) = layout.sheet, _blocks(layout, choices)
         noted += notes.notes_on(layout, texts, choices)
@@ -54,7 +54,9 @@ def find_tables(layouts: Sequence[SheetLayout], file: str) -> list[Table]:
             problems += [*strays, *wrong_totals(sheet, blocks, choices)]
     problems += [problem for each in hidden for problem in _hidden(*each, shown)]
     kept = choose_track(shown, file)
-    given = Given.by([block for _, block in kept], any(unread.lists_equations(b) for _, b in kept))
+    given = StatedInTables.by(
+        [block for _, block in kept], any(unread.lists_equations(b) for _, b in kept)
+    )
     problems += notes.downhill_notes(layouts, kept)
     problems += notes.telling_notes(noted, kept, given, choices)
     for sheet, block in kept:
@@ -71,9 +73,9 @@ def _is_ignored(sheet: Sheet, choices: Choices) -> bool:
     return choices.ignores(sheet, sheet.name, Path(sheet.file).name, Path(sheet.file).stem)
 
 
-def _blocks(layout: SheetLayout, choices: Choices) -> tuple[list[Block], list[Block]]:
+def _blocks(layout: SheetLayout, choices: Choices) -> tuple[list[HeadedRows], list[HeadedRows]]:
     """The blocks that hold numbers and those of text alone, less what the user has left out."""
-    sheet, tables, texts = layout.sheet, list[Block](), list[Block]()
+    sheet, tables, texts = layout.sheet, list[HeadedRows](), list[HeadedRows]()
     for block in layout.blocks:
         if choices.ignores(sheet, block.title, f"row {block.header_row}"):
             continue
@@ -90,7 +92,7 @@ def _blocks(layout: SheetLayout, choices: Choices) -> tuple[list[Block], list[Bl
 
 
 def _hidden(
-    sheet: Sheet, blocks: list[Block], strays: list[Problem], shown: list[Located]
+    sheet: Sheet, blocks: list[HeadedRows], strays: list[Problem], shown: list[Located]
 ) -> Iterator[Problem]:
     """A hidden sheet is left out only if the visible ones give all that it gives."""
     given = {name for _, block in shown for name in values_in(block)}

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from railmodel.files.alignment.cells import SIGNS, sense_of, word_in
 from railmodel.files.quantities import GRADIENT
-from railmodel.files.tables import Row, Table
+from railmodel.files.tables import Row, SheetTable
 
 
-def sign_gradients(table: Table) -> None:
+def sign_gradients(table: SheetTable) -> None:
     """Leave in the column `gradient` what holds from each row on, positive uphill."""
     for column, sign in (("rising gradient", 1), ("falling gradient", -1)):
         if column in table:
@@ -29,7 +29,7 @@ def sign_gradients(table: Table) -> None:
             _move_up_if_behind(table, column)
 
 
-def _merge(table: Table, column: str, sign: int) -> None:
+def _merge(table: SheetTable, column: str, sign: int) -> None:
     """Take in a column that holds only the rises, or only the falls."""
     table.headings.setdefault("gradient", table.headings[column])
     table.units.setdefault("gradient", table.units[column])
@@ -53,7 +53,7 @@ def _merge(table: Table, column: str, sign: int) -> None:
             )
 
 
-def _apply_sense(table: Table, row: Row, is_signed: bool, has_only_signs: bool) -> None:
+def _apply_sense(table: SheetTable, row: Row, is_signed: bool, has_only_signs: bool) -> None:
     word, size = word_in(row.cells["sense"]), row["gradient"]
     sense = SIGNS.get(word) if has_only_signs or word == "+" else sense_of(word)
     if sense == 0 and row.is_empty("gradient"):
@@ -70,7 +70,7 @@ def _apply_sense(table: Table, row: Row, is_signed: bool, has_only_signs: bool) 
         row.values["gradient"] = sense * abs(size)
 
 
-def _check_gradients_behind(table: Table) -> None:
+def _check_gradients_behind(table: SheetTable) -> None:
     for above, row in pairwise(table.rows):
         ahead, behind = above["gradient"], row["gradient behind"]
         if ahead is not None and behind is not None and not GRADIENT.agree(ahead, behind):
@@ -78,7 +78,7 @@ def _check_gradients_behind(table: Table) -> None:
             table.report(row, "gradient behind", cause + table.shown(above, "gradient"))
 
 
-def _check_sizes(table: Table) -> None:
+def _check_sizes(table: SheetTable) -> None:
     for row in table.rows:
         gradient, size = row["gradient"], row["gradient size"]
         if gradient is not None and size is not None and not GRADIENT.agree(abs(gradient), size):
@@ -86,7 +86,7 @@ def _check_sizes(table: Table) -> None:
             table.report(row, "gradient size", cause + table.shown(row, "gradient"))
 
 
-def _move_up_if_behind(table: Table, column: str) -> None:
+def _move_up_if_behind(table: SheetTable, column: str) -> None:
     """In a table of levels, a column that only the first row leaves empty gives what is behind."""
     first, *rest = table.rows
     if rest and first.is_empty(column) and all(row[column] is not None for row in rest):

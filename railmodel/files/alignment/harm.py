@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from railmodel.files.alignment.cells import SIGNS, chain_of, is_number, sense_of, word_in
 from railmodel.files.alignment.remarks import (
-    Given,
+    StatedInTables,
     is_unsigned,
     mentions_break,
     mentions_fall,
@@ -15,7 +15,7 @@ from railmodel.files.alignment.remarks import (
 from railmodel.files.alignment.tracks import track_in_cell
 from railmodel.files.alignment.vocabulary import wording
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.sheets import Cell, cell_at, cell_text
 
 _FIGURE = re.compile(
@@ -25,7 +25,7 @@ _IDENTIFIER = re.compile("[0-9.]+")
 _FOOTNOTE_OR_YEAR = re.compile("[0-9]|(19|20)[0-9]{2}")
 
 
-def could_matter(block: Block, index: int, given: Given) -> bool:
+def could_matter(block: HeadedRows, index: int, given: StatedInTables) -> bool:
     """Whether an unknown column could give a length, a limit, a gradient's sign or a track."""
     cells, heading = block.values(index), wording(block.header[index])
     words = set(map(word_in, block.cells(index)))
@@ -43,7 +43,7 @@ def could_matter(block: Block, index: int, given: Given) -> bool:
     )
 
 
-def harm_in(block: Block, heading: Heading, given: Given) -> str | None:
+def harm_in(block: HeadedRows, heading: Heading, given: StatedInTables) -> str | None:
     """Why a column whose heading is harmless cannot be left out."""
     name, cells = heading.column.name, block.values(heading.index)
     lacks_ends = bool(block.named("radius", "air factor")) and not block.named("to", "length")
@@ -61,7 +61,7 @@ def harm_in(block: Block, heading: Heading, given: Given) -> str | None:
     return _telling_remark(block, heading.index, given)
 
 
-def _telling_remark(block: Block, index: int, given: Given) -> str | None:
+def _telling_remark(block: HeadedRows, index: int, given: StatedInTables) -> str | None:
     """The first cell that states a sense, a limit, a track or a chain break that no column does."""
     words = set(map(word_in, block.cells(index)))
     telling = {"-"} if is_unsigned(block) and {"+", "-"} <= words <= SIGNS.keys() else set()

@@ -10,7 +10,7 @@ from railmodel.files.alignment.checks import check_spacing
 from railmodel.files.alignment.sections import KINDS, Entry, entry_of, in_order
 from railmodel.files.alignment.travel import Travel
 from railmodel.files.quantities import GRADIENT
-from railmodel.files.tables import Row, Table
+from railmodel.files.tables import Row, SheetTable
 from railmodel.reading import warn
 from railmodel.units import PERMILLE
 
@@ -26,7 +26,7 @@ class _Rise(NamedTuple):
     rise_m: float
 
 
-def slopes_of(table: Table, travel: Travel) -> list[Entry]:
+def slopes_of(table: SheetTable, travel: Travel) -> list[Entry]:
     """The gradients that a table's levels give, in the order of travel."""
     slopes, place = [], _place(table)
     for row, column, from_m, to_m, rise_m in _rises(table):
@@ -80,18 +80,18 @@ def check_against(
             return
 
 
-def _are_at_stations(table: Table) -> bool:
+def _are_at_stations(table: SheetTable) -> bool:
     """Whether a table has levels only where it has stations, and so may miss what lies between."""
     levelled = (row for row in table.rows if row["level"] is not None)
     return "level" in table and all(row["station"] for row in levelled)
 
 
-def _place(table: Table) -> str:
+def _place(table: SheetTable) -> str:
     order = ("chainage", "centre", "from") if "level" in table else ("from", "chainage", "centre")
     return next(column for column in order if column in table)
 
 
-def _rises(table: Table) -> Iterator[_Rise]:
+def _rises(table: SheetTable) -> Iterator[_Rise]:
     column = next((c for c in ("end level", "rise", "fall") if c in table), None)
     if column and "to" not in table:
         table.report(None, column, "needs a column of To beside it")
@@ -103,7 +103,7 @@ def _rises(table: Table) -> Iterator[_Rise]:
         yield from _rises_between_points(table, "level", _place(table))
 
 
-def _rises_between_points(table: Table, column: str, place: str) -> Iterator[_Rise]:
+def _rises_between_points(table: SheetTable, column: str, place: str) -> Iterator[_Rise]:
     is_alone = not any(kind.column in table for kind in KINDS)
     for row in table.rows:
         for needed in (column, place) if is_alone or row[column] is not None else ():
@@ -118,7 +118,7 @@ def _rises_between_points(table: Table, column: str, place: str) -> Iterator[_Ri
         yield _Rise(point.row, column, above.start_m, point.start_m, point.value - above.value)
 
 
-def _rises_of_sections(table: Table, column: str) -> Iterator[_Rise]:
+def _rises_of_sections(table: SheetTable, column: str) -> Iterator[_Rise]:
     start = _place(table)
     for above, row in pairwise(table.rows):
         left_m, right_m = above["end level"], row["start level"]

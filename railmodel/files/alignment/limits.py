@@ -18,7 +18,7 @@ from railmodel.files.alignment.sections import (
     in_order,
 )
 from railmodel.files.alignment.travel import Travel
-from railmodel.files.tables import Table
+from railmodel.files.tables import SheetTable
 from railmodel.schema import FASTEST_KMH
 
 
@@ -38,7 +38,7 @@ def limits_of(found: Sequence[Listing], travel: Travel) -> list[Entry]:
     return _lowered([entry for entry in entries if entry.is_sound], speeds)
 
 
-def _is_local(table: Table) -> bool:
+def _is_local(table: SheetTable) -> bool:
     """Whether a table's speeds could be those of its curves, tunnels or platforms alone."""
     if "gradient" in table:
         return False

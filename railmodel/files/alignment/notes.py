@@ -8,10 +8,15 @@ from railmodel.errors import Problem
 from railmodel.files.alignment.cells import is_number
 from railmodel.files.alignment.choices import NAMED, Choices, ignoring, letter_of
 from railmodel.files.alignment.columns import SLOPES
-from railmodel.files.alignment.remarks import Given, mentions_break, remark_test, turns_gradients
+from railmodel.files.alignment.remarks import (
+    StatedInTables,
+    mentions_break,
+    remark_test,
+    turns_gradients,
+)
 from railmodel.files.alignment.tracks import Located
 from railmodel.files.alignment.vocabulary import positive_sense
-from railmodel.files.layout import Block, SheetLayout
+from railmodel.files.layout import HeadedRows, SheetLayout
 from railmodel.files.sheets import Sheet, cell_text
 
 
@@ -25,7 +30,7 @@ class Note:
     text: str
 
 
-def notes_on(layout: SheetLayout, texts: Sequence[Block], choices: Choices) -> Iterator[Note]:
+def notes_on(layout: SheetLayout, texts: Sequence[HeadedRows], choices: Choices) -> Iterator[Note]:
     """A sheet's rows outside its tables or in its blocks of text, and the comments off its data."""
     sheet = layout.sheet
     for number, cells in (*layout.outside, *(row for block in texts for row in block.rows)):
@@ -40,7 +45,7 @@ def notes_on(layout: SheetLayout, texts: Sequence[Block], choices: Choices) -> I
 
 
 def telling_notes(
-    notes: Sequence[Note], blocks: Sequence[Located], given: Given, choices: Choices
+    notes: Sequence[Note], blocks: Sequence[Located], given: StatedInTables, choices: Choices
 ) -> Iterator[Problem]:
     """A fault for each note that gives a chain break, a lower speed or the gradients' direction."""
     slopes = [h for _, b in blocks for h in b.named(*SLOPES) if NAMED not in h.parts]
@@ -60,7 +65,9 @@ def telling_notes(
             yield note.sheet.problem(note.row, "", cause)
 
 
-def telling_comments(sheet: Sheet, block: Block, given: Given, choices: Choices) -> list[Problem]:
+def telling_comments(
+    sheet: Sheet, block: HeadedRows, given: StatedInTables, choices: Choices
+) -> list[Problem]:
     """A fault for each comment on a block's cells that says more than its row does."""
     if not sheet.markup.comments:
         return []

@@ -18,8 +18,8 @@ from railmodel.files.alignment.sections import (
     STATIONS,
     TUNNELS,
     Entry,
-    Kind,
     Listing,
+    SectionKind,
     closed,
     in_order,
     listings,
@@ -27,22 +27,22 @@ from railmodel.files.alignment.sections import (
 from railmodel.files.alignment.travel import Travel
 from railmodel.files.document import in_file_order, validate
 from railmodel.files.quantities import GRADIENT, restate
-from railmodel.files.tables import Table
+from railmodel.files.tables import SheetTable
 from railmodel.line import Line
 from railmodel.reading import warn
 from railmodel.schema import Location
 
 
-def read_line(tables: Sequence[Table], name: str, file: str) -> Line:
+def read_line(tables: Sequence[SheetTable], name: str, file: str) -> Line:
     return _Reader([table for table in tables if table.rows], file).line(name)
 
 
 class _Reader:
-    def __init__(self, tables: Sequence[Table], file: str) -> None:
+    def __init__(self, tables: Sequence[SheetTable], file: str) -> None:
         self.tables, self.file = tables, file
         self.chain = Chain(tables)
         self.measured = [table for table in tables if not lists_breaks(table)]
-        self.listings: dict[Kind, list[Listing]] = {kind: [] for kind in KINDS}
+        self.listings: dict[SectionKind, list[Listing]] = {kind: [] for kind in KINDS}
         self.origins: dict[str, list[Entry]] = {}
         names_are_stations = not any("station" in table for table in tables)
         for table in self.measured:
@@ -108,10 +108,10 @@ class _Reader:
                 levels.check_against(each, entries, travel.stops_m)
         return entries
 
-    def _steps(self, kind: Kind, entries: list[Entry]) -> list[dict[str, Any]]:
+    def _steps(self, kind: SectionKind, entries: list[Entry]) -> list[dict[str, Any]]:
         return [{"from_m": e.start_m, kind.field: e.value} for e in self._sound(kind, entries)]
 
-    def _spans(self, kind: Kind) -> list[dict[str, Any]]:
+    def _spans(self, kind: SectionKind) -> list[dict[str, Any]]:
         entries = in_order(map(self.travel.sections, self.listings[kind]))
         checks.check_joins(kind, entries, self.travel.sign)
         ended = (
@@ -123,7 +123,7 @@ class _Reader:
         size = abs if kind is CURVES else float  # a radius is signed by its hand
         return [{"from_m": e.start_m, "to_m": e.end_m, kind.field: size(e.value)} for e in spans]
 
-    def _sound(self, kind: Kind, entries: list[Entry]) -> list[Entry]:
+    def _sound(self, kind: SectionKind, entries: list[Entry]) -> list[Entry]:
         """The entries that have a position and a value. The others have been reported."""
         self.origins[kind.key] = [entry for entry in entries if entry.is_sound]
         return self.origins[kind.key]

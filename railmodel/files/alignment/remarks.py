@@ -9,7 +9,7 @@ from typing import Self
 from railmodel.files.alignment.cells import UP_OR_DOWN, chain_of, has_signs, sense_of, word_in
 from railmodel.files.alignment.columns import HEIGHTS, SLOPES
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.quantities import SPEED, normalise, read_quantity, unit_written
 from railmodel.files.sheets import Cell, cell_at, cell_text
 
@@ -57,7 +57,7 @@ _FORWARDS = re.compile(
 
 
 @dataclass(frozen=True)
-class Given:
+class StatedInTables:
     """What a line's tables give, against which its remarks are judged."""
 
     has_equations: bool
@@ -65,7 +65,7 @@ class Given:
     speed_unit: str  # of a remark's bare number
 
     @classmethod
-    def by(cls, blocks: Sequence[Block], has_equations: bool) -> Self:
+    def by(cls, blocks: Sequence[HeadedRows], has_equations: bool) -> Self:
         cells = ((h, c) for b in blocks for h in b.named("limit") for c in set(b.values(h.index)))
         limits = (limit for heading, cell in cells for limit in _limit(heading, cell))
         return cls(has_equations, *max(limits, default=(0.0, "km/h")))
@@ -103,13 +103,13 @@ def turns_gradients(text: str) -> bool:
     return bool(is_directed or _BACKWARDS.search(plain))
 
 
-def is_unsigned(block: Block) -> bool:
+def is_unsigned(block: HeadedRows) -> bool:
     """Whether a block has gradients, and nothing that could show one of them to fall."""
     cells = [cell for heading in block.named("gradient") for cell in block.values(heading.index)]
     return bool(cells) and not has_signs(cells) and not block.named("sense", *HEIGHTS)
 
 
-def remark_test(block: Block, given: Given) -> Callable[[str, Sequence[Cell]], bool]:
+def remark_test(block: HeadedRows, given: StatedInTables) -> Callable[[str, Sequence[Cell]], bool]:
     """A test of whether a remark on one of a block's rows says more than the row's cells."""
     limits, has_slopes, lacks_signs = block.named("limit"), block.named(*SLOPES), is_unsigned(block)
     signs = block.named("sense") or block.named("gradient")

@@ -12,22 +12,22 @@ from typing import Any
 from railmodel.errors import Problem
 from railmodel.files.direction import falls
 from railmodel.files.quantities import LENGTH
-from railmodel.files.tables import Row, Table
+from railmodel.files.tables import Row, SheetTable
 
 
 @dataclass(frozen=True)
-class Kind:
+class SectionKind:
     column: str
     key: str  # in `Line`
     field: str
     plain: tuple[float, ...] = ()  # the values that mean "none here"; empty if there can be none
 
 
-STATIONS = Kind("station", "stations", "name")
-LIMITS = Kind("limit", "limits", "limit_kmh")
-GRADIENTS = Kind("gradient", "gradients", "gradient_permille")
-CURVES = Kind("radius", "curves", "radius_m", (0,))
-TUNNELS = Kind("air factor", "tunnels", "air_factor", (0, 1))
+STATIONS = SectionKind("station", "stations", "name")
+LIMITS = SectionKind("limit", "limits", "limit_kmh")
+GRADIENTS = SectionKind("gradient", "gradients", "gradient_permille")
+CURVES = SectionKind("radius", "curves", "radius_m", (0,))
+TUNNELS = SectionKind("air factor", "tunnels", "air_factor", (0, 1))
 KINDS = (STATIONS, LIMITS, GRADIENTS, CURVES, TUNNELS)
 
 
@@ -38,7 +38,7 @@ class Entry:
     A position whose cell has been reported is NaN, so no comparison finds a second fault in it.
     """
 
-    table: Table
+    table: SheetTable
     row: Row
     column: str
     value: Any
@@ -66,8 +66,8 @@ class Entry:
 class Listing:
     """One table's entries of one kind, as they are listed."""
 
-    kind: Kind
-    table: Table
+    kind: SectionKind
+    table: SheetTable
     entries: list[Entry]
     marked_end_m: float | None = None
 
@@ -91,7 +91,7 @@ class Listing:
         return (votes > 0) - (votes < 0)
 
 
-def listings(table: Table, names_are_stations: bool) -> list[Listing]:
+def listings(table: SheetTable, names_are_stations: bool) -> list[Listing]:
     columns = {kind: kind.column for kind in KINDS if kind.column in table}
     if not columns and "name" in table:
         if names_are_stations:
@@ -105,7 +105,7 @@ def listings(table: Table, names_are_stations: bool) -> list[Listing]:
     return [listing for listing in found if listing.entries]
 
 
-def entry_of(table: Table, row: Row, column: str, start: str, end: str | None) -> Entry:
+def entry_of(table: SheetTable, row: Row, column: str, start: str, end: str | None) -> Entry:
     start_m, to_m = (math.nan if row[place] is None else row[place] for place in (start, "to"))
     return Entry(
         table, row, column, row[column], start_m, start, to_m if end == "to" else None, end
@@ -127,7 +127,7 @@ def closed(entries: Sequence[Entry], last_m: float | None) -> list[Entry]:
     ]
 
 
-def _listing(table: Table, kind: Kind, column: str, is_shared: bool) -> Listing:
+def _listing(table: SheetTable, kind: SectionKind, column: str, is_shared: bool) -> Listing:
     """In a table of several kinds an empty cell says nothing; in one's own it is a fault."""
     places = ("chainage", "centre", "from") if kind is STATIONS else ("from", "chainage", "centre")
     start = next(place for place in places if place in table)
@@ -153,7 +153,7 @@ def _listing(table: Table, kind: Kind, column: str, is_shared: bool) -> Listing:
     return listing
 
 
-def _check_lengths(table: Table) -> None:
+def _check_lengths(table: SheetTable) -> None:
     start = "from" if "from" in table else "chainage"
     for row in table.rows:
         if None in (row[start], row["to"], row["length"]):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from railmodel.files.alignment.cells import has_signs
 from railmodel.files.alignment.columns import HARMLESS, POSITIONS, SLOPES
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.sheets import Cell, Merge, Sheet, cell_at, cell_text
 
 _Rows = list[list[Cell]]
@@ -23,7 +23,7 @@ _ONCE = (
 )
 
 
-def write_out(sheet: Sheet, block: Block) -> None:
+def write_out(sheet: Sheet, block: HeadedRows) -> None:
     """Give every cell of a block the value that it stands for."""
     numbers, width = [number for number, _ in block.rows], max(block.header, default=-1) + 1
     rows = [[*cells, *[""] * (width - len(cells))] for _, cells in block.rows]
@@ -43,7 +43,7 @@ def write_out(sheet: Sheet, block: Block) -> None:
     block.rows = list(zip(numbers, rows, strict=True))
 
 
-def _spread(block: Block, merge: Merge, rows: _Rows) -> None:
+def _spread(block: HeadedRows, merge: Merge, rows: _Rows) -> None:
     """Copy a merged cell to each of its rows, and to another track's column under it."""
     first = merge.columns.start
     heading = next((each for each in block.headings if each.index == first), None)
@@ -54,19 +54,19 @@ def _spread(block: Block, merge: Merge, rows: _Rows) -> None:
             cells[index] = rows[0][first]
 
 
-def _holds_once(block: Block, heading: Heading) -> bool:
+def _holds_once(block: HeadedRows, heading: Heading) -> bool:
     """Without an end to each row, a merged radius may end at its last row or at the next."""
     is_open = heading.column.name in ("radius", "air factor") and not block.named("to", "length")
     return is_open or heading.column.name in _ONCE
 
 
-def _are_tracks(block: Block, rows: _Rows) -> bool:
+def _are_tracks(block: HeadedRows, rows: _Rows) -> bool:
     """Whether each of some rows is for a different track."""
     columns = ({cells[h.index] for cells in rows} for h in block.named("track", "direction"))
     return any(len(tracks - {""}) == len(rows) for tracks in columns)
 
 
-def _twins(block: Block, heading: Heading, merge: Merge) -> Iterator[int]:
+def _twins(block: HeadedRows, heading: Heading, merge: Merge) -> Iterator[int]:
     name = heading.column.name
     for other in block.named(*(SLOPES if name in SLOPES else (name,))):
         is_twin = other.track != heading.track or other.column is not heading.column

@@ -4,13 +4,13 @@ from railmodel.errors import Problem
 from railmodel.files.alignment.choices import Choices, ignoring
 from railmodel.files.alignment.columns import HARMLESS
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.sheets import Sheet
 
 _MARK = "strike-through"
 
 
-def drop_ignored_rows(sheet: Sheet, block: Block, choices: Choices) -> None:
+def drop_ignored_rows(sheet: Sheet, block: HeadedRows, choices: Choices) -> None:
     """Leave out the struck rows that `--ignore` names. A table beside them keeps its own."""
     block.rows = [
         (number, cells)
@@ -19,7 +19,7 @@ def drop_ignored_rows(sheet: Sheet, block: Block, choices: Choices) -> None:
     ]
 
 
-def struck_cells(sheet: Sheet, block: Block, choices: Choices) -> list[Problem]:
+def struck_cells(sheet: Sheet, block: HeadedRows, choices: Choices) -> list[Problem]:
     """A fault for each row in which a cell that would be read is struck through."""
     problems = []
     for number in (block.header_row, *(number for number, _ in block.rows)):
@@ -31,6 +31,6 @@ def struck_cells(sheet: Sheet, block: Block, choices: Choices) -> list[Problem]:
     return problems
 
 
-def _struck(sheet: Sheet, block: Block, number: int) -> list[Heading]:
+def _struck(sheet: Sheet, block: HeadedRows, number: int) -> list[Heading]:
     struck = sheet.markup.struck.get(number, ())
     return [h for h in block.headings if h.index in struck and h.column.name not in HARMLESS]

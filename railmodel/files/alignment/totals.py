@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from railmodel.errors import Problem
 from railmodel.files.alignment.choices import Choices, ignoring
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.quantities import LENGTH, read_quantity
 from railmodel.files.sheets import Cell, Sheet, cell_at, cell_text
 from railmodel.reading import read_options
@@ -15,7 +15,7 @@ from railmodel.reading import read_options
 _MOST_SUBTOTALS = 100  # in a total other than that of the whole table
 
 
-def wrong_totals(sheet: Sheet, blocks: Sequence[Block], choices: Choices) -> Iterator[Problem]:
+def wrong_totals(sheet: Sheet, blocks: Sequence[HeadedRows], choices: Choices) -> Iterator[Problem]:
     """A fault for each total that is not the sum of the rows since a header or another total."""
     # By heading, as a table may go on under a repeated header: where a sum may start, and end.
     sums: dict[tuple[int, str], list[tuple[float, int]]] = defaultdict(lambda: [(0.0, 0)])

@@ -14,11 +14,11 @@ from railmodel.errors import InputError
 from railmodel.files.alignment.cells import is_number, word_in
 from railmodel.files.alignment.columns import HEIGHTS, POSITIONS, SLOPES, values_in
 from railmodel.files.alignment.vocabulary import positive_sense, wording
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.sheets import NOTHING, Cell, Sheet, cell_at
 from railmodel.reading import read_options
 
-Located = tuple[Sheet, Block]
+Located = tuple[Sheet, HeadedRows]
 
 _BOTH = "both"
 _WORDS_FOR_BOTH = re.compile(
@@ -114,12 +114,12 @@ def _owners(blocks: Sequence[Located]) -> list[str | None]:
     return owners
 
 
-def _tracks_within(block: Block) -> set[str]:
+def _tracks_within(block: HeadedRows) -> set[str]:
     cells = {cell for heading in block.named("track") for cell in block.values(heading.index)}
     return {*map(_label, cells), *(heading.track for heading in block.headings if heading.track)}
 
 
-def _tracks_by_prefix(sheet: Sheet, block: Block, owner: str | None) -> dict[int, str]:
+def _tracks_by_prefix(sheet: Sheet, block: HeadedRows, owner: str | None) -> dict[int, str]:
     """The track that each row's chainage names, as ZDK0+200 does the left, by row number.
 
     A track may be measured in its neighbour's chainage, so any other naming of it comes first.
@@ -163,7 +163,7 @@ def _chosen(tracks: set[str], file: str) -> set[str]:
     return chosen
 
 
-def _refuse_rows_without_a_track(sheet: Sheet, block: Block) -> None:
+def _refuse_rows_without_a_track(sheet: Sheet, block: HeadedRows) -> None:
     """An empty cell may mean both tracks, or the track above."""
     for heading in (h for h in block.named("track") if block.values(h.index)):
         for number, cells in block.rows:
@@ -173,7 +173,7 @@ def _refuse_rows_without_a_track(sheet: Sheet, block: Block) -> None:
                 raise InputError([sheet.problem(number, heading.text, cause)])
 
 
-def _narrowed(block: Block, chosen: set[str | None]) -> Block | None:
+def _narrowed(block: HeadedRows, chosen: set[str | None]) -> HeadedRows | None:
     """A block without the other tracks' rows and columns, unless that leaves nothing to read."""
     rows = block.rows
     for heading in block.named("track"):

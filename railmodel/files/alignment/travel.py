@@ -9,7 +9,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from railmodel.files.alignment.equations import JOIN_M
-from railmodel.files.alignment.sections import GRADIENTS, STATIONS, Entry, Kind, Listing, closed
+from railmodel.files.alignment.sections import (
+    GRADIENTS,
+    STATIONS,
+    Entry,
+    Listing,
+    SectionKind,
+    closed,
+)
 from railmodel.files.direction import BACKWARDS_HINT, falls, told_chainage
 from railmodel.reading import warn
 
@@ -21,7 +28,7 @@ class Travel:
     """
 
     def __init__(
-        self, found: Mapping[Kind, Sequence[Listing]], surplus_m: float, file: str
+        self, found: Mapping[SectionKind, Sequence[Listing]], surplus_m: float, file: str
     ) -> None:
         starts = ([x for listing in each for x in listing.starts_m] for each in found.values())
         self._stops_m, limits, *others = starts
@@ -112,7 +119,7 @@ def _with_length(entry: Entry, way: int) -> Entry:
     return replace(entry, end_m=round(entry.start_m + way * length_m, 6))
 
 
-def _turned(entry: Entry, kind: Kind) -> Entry:
+def _turned(entry: Entry, kind: SectionKind) -> Entry:
     return replace(
         entry,
         value=0 - entry.value if kind is GRADIENTS and entry.value else entry.value,

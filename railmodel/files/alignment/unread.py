@@ -17,10 +17,10 @@ from railmodel.files.alignment.columns import (
     values_in,
 )
 from railmodel.files.alignment.harm import could_matter, harm_in
-from railmodel.files.alignment.remarks import Given
+from railmodel.files.alignment.remarks import StatedInTables
 from railmodel.files.alignment.vocabulary import wording
 from railmodel.files.headings import Heading
-from railmodel.files.layout import Block, SheetLayout
+from railmodel.files.layout import HeadedRows, SheetLayout
 from railmodel.files.sheets import Cell, Sheet, cell_text
 from railmodel.files.tables import warn_of_unread
 
@@ -41,7 +41,7 @@ _NEEDS = {  # a column that says nothing without one of some others
 }
 
 
-def judge(sheet: Sheet, block: Block, given: Given) -> list[Problem]:
+def judge(sheet: Sheet, block: HeadedRows, given: StatedInTables) -> list[Problem]:
     """The faults of a block's columns. Its harmless ones are dropped."""
     # A row that is too long has been reported, and it fills columns that have no heading.
     filled = (i for i, text in block.unread().items() if text or not block.problems)
@@ -64,18 +64,18 @@ def judge(sheet: Sheet, block: Block, given: Given) -> list[Problem]:
     return problems
 
 
-def is_understood(block: Block) -> bool:
+def is_understood(block: HeadedRows) -> bool:
     is_placed = block.named("from", "chainage", "centre", "back")
     only_equations = lists_equations(block) and not block.named("to")
     return bool(is_placed and (values_in(block) or only_equations))
 
 
-def lists_equations(block: Block) -> bool:
+def lists_equations(block: HeadedRows) -> bool:
     cells = (cell for heading in block.named(*POSITIONS) for cell in block.cells(heading.index))
     return bool(block.named(*BREAKS)) or any("=" in word_in(c) for c in cells if isinstance(c, str))
 
 
-def holds_numbers(block: Block) -> bool:
+def holds_numbers(block: HeadedRows) -> bool:
     """Whether there is more to a block than text, and the numbers of its rows or revisions."""
     columns = block.header.keys() - {heading.index for heading in block.named("number", "note")}
     return any(not columns.isdisjoint(_figures(cells)) for _, cells in block.rows)
@@ -103,7 +103,7 @@ def stray_numbers(layout: SheetLayout, choices: Choices) -> Iterator[Problem]:
             return
 
 
-def _fault(block: Block, heading: Heading, given: Given) -> str | None:
+def _fault(block: HeadedRows, heading: Heading, given: StatedInTables) -> str | None:
     """Why a known column cannot be used, or cannot be left out."""
     name = heading.column.name
     if name in _NEEDS and not block.named(*_NEEDS[name]):
@@ -119,7 +119,7 @@ def _fault(block: Block, heading: Heading, given: Given) -> str | None:
     return harm_in(block, heading, given) if is_doubted else None
 
 
-def _unknown(sheet: Sheet, block: Block, text: str) -> Problem:
+def _unknown(sheet: Sheet, block: HeadedRows, text: str) -> Problem:
     meant = nearest_column(text)
     cause = "unknown heading" if text in block.header.values() else "has no heading"
     cause += f"; did you mean {meant}?" if meant else f"; the usual are {', '.join(OFFERED)}."
@@ -127,7 +127,7 @@ def _unknown(sheet: Sheet, block: Block, text: str) -> Problem:
     return sheet.problem(block.header_row, text, cause)
 
 
-def _not_understood(sheet: Sheet, block: Block, unknown: list[str]) -> Problem:
+def _not_understood(sheet: Sheet, block: HeadedRows, unknown: list[str]) -> Problem:
     cause = (
         f"this table is not understood: it has {_found(block)}, and needs From or Chainage with "
         "Station, Limit, Gradient, Level, Radius or Air factor"
@@ -138,7 +138,7 @@ def _not_understood(sheet: Sheet, block: Block, unknown: list[str]) -> Problem:
     return sheet.problem(block.header_row, "", cause + ignoring(sheet, f"row {block.header_row}"))
 
 
-def _found(block: Block) -> str:
+def _found(block: HeadedRows) -> str:
     return ", ".join([text[:40] for text in block.header.values() if text][:20])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from railmodel.files.alignment.choices import NAMED
 from railmodel.files.alignment.columns import values_in
 from railmodel.files.alignment.vocabulary import wording
-from railmodel.files.layout import Block
+from railmodel.files.layout import HeadedRows
 from railmodel.files.quantities import normalise
 from railmodel.files.sheets import Sheet
 from railmodel.reading import warn
@@ -17,7 +17,7 @@ _CURVES = re.compile(r"vert[a-z]*[ ._-]*curve|[竖豎縦縱纵]断?曲|(?<![a-z]
 _SEVERAL = re.compile(r"\band\b|[&/,+、]|horiz|平")
 
 
-def set_aside_vertical_curves(sheet: Sheet, block: Block) -> bool:
+def set_aside_vertical_curves(sheet: Sheet, block: HeadedRows) -> bool:
     """Drop the radii of a table of vertical curves. Returns whether any were dropped.
 
     A title that says more than that, such as "No vertical curves", leaves a fault on the block.

@@ -1,0 +1,45 @@
+"""Turns the changing state of a link into events, and into faults of the bench."""
+
+import math
+from collections.abc import Callable
+
+from hil.bench.events import Event
+from hil.links.link import Link
+from hil.protocol.wiring import Wiring
+
+_QUIET_S = 10.0  # between two reports of noise
+
+
+class LinkSupervisor:
+    def __init__(self, link: Link, wiring: Wiring, announce: Callable[[Event], None]) -> None:
+        self.link, self._wiring, self._announce = link, wiring, announce
+        self._started = False
+        self.fault = ""  # the first
+        self._early_trouble = ""
+        self._trouble, self._garbage, self._quiet_until_s = "", 0, -math.inf
+
+    def look(self, now_s: float) -> None:
+        """Trouble that has passed by time 0 belongs to starting up, unless a unit is silent."""
+        link = self.link
+        if now_s < 0:
+            self._garbage = link.transport.garbage
+            self._early_trouble = self._early_trouble or link.trouble
+            return
+        if not self._started:
+            self._started = True
+            if silent := self._wiring.silent(link.units):
+                link.timeouts += 1
+                self._report(now_s, "time_out", f"{silent} fell silent during the power-up")
+                if self._early_trouble:
+                    self.fault = f"during the power-up, {self._early_trouble}"
+        if bool(trouble := link.trouble) != bool(self._trouble):
+            self._trouble = trouble
+            self._report(now_s, "link_lost" if trouble else "link_restored", trouble or "restored")
+            if trouble and not self.fault:
+                self.fault = f"at {now_s:.2f} s, {trouble}"
+        if link.transport.garbage != self._garbage and now_s >= self._quiet_until_s:
+            self._garbage, self._quiet_until_s = link.transport.garbage, now_s + _QUIET_S
+            self._report(now_s, "link_noise", f"garbage received, {self._garbage} times so far")
+
+    def _report(self, now_s: float, kind: str, words: str) -> None:
+        self._announce(Event(round(now_s, 3), kind, f"link {self.link.name}: {words}"))

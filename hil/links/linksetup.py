@@ -1,0 +1,54 @@
+"""A link of a bench file, ready to be opened."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hil.links.linkspec import LinkSpec
+from hil.protocol.addressing import Address, AddressedCarrier
+from hil.protocol.codec import End, Flow, MakeCodec
+from hil.protocol.framing import Framing
+from hil.protocol.mapping import Mapping
+from hil.protocol.wiring import Units
+
+if TYPE_CHECKING:
+    from hil.links.fmu.model import FmuModel
+
+MakeFraming = Callable[[], Framing]
+
+
+@dataclass(frozen=True, eq=False)
+class LinkSetup:
+    """Its units are counted, and its mapping and plug-ins are loaded."""
+
+    spec: LinkSpec
+    units: Units
+    end: End  # that this program is
+    folder: Path  # where its paths start from
+    codec: MakeCodec
+    flows: list[Flow]
+    framing: MakeFraming | None = None
+    mapping: Mapping | None = None
+    channels: Sequence[AddressedCarrier] = ()  # of the mapping
+    model: "FmuModel | None" = None
+    classic: frozenset[Address] = frozenset()  # the frames that a CAN FD link sends as classic CAN
+    loads: dict[str, float] = field(default_factory=dict)  # the share that is used of each rate
+
+    @property
+    def heard(self) -> list[Flow]:
+        return [flow for flow in self.flows if flow.from_bench != (self.end == "bench")]
+
+
+def groups(routes: Sequence[LinkSetup]) -> list[list[LinkSetup]]:
+    """Those that share units, directly or through others, are together."""
+    found: list[list[LinkSetup]] = []
+    for route in routes:
+        joined = [group for group in found if any(route.units & each.units for each in group)]
+        found = [group for group in found if group not in joined]
+        found.append([*(each for group in joined for each in group), route])
+    return found
+
+
+def units_of(routes: Sequence[LinkSetup]) -> Units:
+    return Units.gather(unit for route in routes for unit in route.units)

@@ -1,0 +1,114 @@
+"""What can be wrong with a train or with a block's equipment. All zero is sound."""
+
+from enum import IntEnum
+
+from railmodel.records import Record
+from railmodel.wires import Demands
+
+
+class SensorFailure(IntEnum):
+    NONE = 0
+    SILENT = 1
+    ZERO = 2
+    FROZEN = 3
+
+
+class Influence(IntEnum):
+    """The ways in which a fault or an order can make a difference to a train, as bit numbers."""
+
+    SERVICE_BRAKE = 0  # a brake that is not as it should be is in use, on the move
+    EMERGENCY_BRAKE = 1
+    GRIP = 2
+    SENSOR_A = 3
+    SENSOR_B = 4
+    TRACTION = 5
+    DOOR = 6
+    REBOOT = 7
+    MARKER = 8
+    SIGNAL = 9  # what it is shown is not what the trains ahead and the line call for
+    DRIVER = 10
+    FORCE = 11
+    RESTRICTION = 12  # an order holds its code below what it would run at
+
+
+class TrainFaults(Record):
+    """Brakes and adhesion are not here: they are changed in the train's own `Vehicle`."""
+
+    slippery: bool
+    sensor_a: int  # a `SensorFailure`
+    sensor_b: int
+    stuck_traction: float  # the least share of the effort that the motors give
+    door_open: bool
+
+
+class Stopping(Record):
+    """The figures of a `Vehicle` that a fault can change."""
+
+    adhesion: float
+    service_ms2: float
+    emergency_ms2: float
+    service_lag_s: float
+    emergency_lag_s: float
+
+
+class CutOut(Record):
+    selected: bool
+    isolated: bool  # as the switch stood when the train last did
+    unattended: bool  # the vigilance device was let go on the move
+
+
+class FaultState(Record):
+    """The state that only a train with a defect, a reboot or a pressed button needs."""
+
+    present: bool  # False lets the tick skip all of it
+    defects: TrainFaults
+    sound: Stopping  # as they are with no fault
+    cut_out: CutOut
+    unheard: bool  # its unit fell silent on the move, and it has not stood since
+    down_until_s: float
+    reset_until_s: float
+    creep: float  # of the wheels: slip positive, slide negative, as a share of the speed
+    obeyed: Demands  # what the train does, whatever it was asked
+
+
+class TrackFaults(Record):
+    false_occupancy: bool
+    loss_of_shunt: bool
+    broken_rail: bool
+    dead_encoder: bool
+    stuck_code: bool
+    wrong_code: bool
+    wrong_code_kmh: float
+    circuit_offset: int  # to the block whose track circuit is wired here
+    feed_offset: int  # to the block whose encoder feeds these rails
+    forced: bool  # some wire of its encoder is,
+    forced_code: bool  # and the signal code is one of them
+
+
+class TrackEffects(Record):
+    """When each fault of a block last made a difference, by the fault's name."""
+
+    false_occupancy: float
+    loss_of_shunt: float
+    broken_rail: float
+    dead_encoder: float
+    stuck_code: float
+    wrong_code: float
+    swapped_wiring: float
+
+
+class ForcedWire(Record):
+    """One forced wire. Its row stays when it has ended, as evidence."""
+
+    active: bool
+    slot: int  # in the world's wires
+    to_unit: bool
+    train: int  # the index of the train whose wire it is; else −1
+    start: float
+    to: float
+    began_s: float
+    ramp_s: float
+    pressed: bool
+    value: float  # as last pressed,
+    own: float  # and what its sender had written
+    acted_s: float  # when the two last differed

@@ -1,0 +1,35 @@
+"""Wires that are held at a value, or taken along a ramp, whatever their sender says.
+
+A force lies between a wire's sender and its reader. It is pressed on once the sender has written,
+and lifted once the reader has read. So the monitor still sees the rails, the oracle still sees what
+a unit really answered, and a unit never reads a forced answer as its own.
+"""
+
+from hil.plant.world import World
+from railmodel.kernel import kernel
+
+
+@kernel
+def press(world: World, to_unit: bool) -> None:
+    """Put the forced values on the units' inputs, or on their outputs."""
+    clock, wires = world.clock, world.wires
+    for force in world.forces[: clock.forces]:
+        if not force.active or force.to_unit != to_unit:
+            continue
+        if not force.pressed or wires[force.slot] != force.value:
+            force.own = wires[force.slot]
+        done = min((clock.now_s - force.began_s) / force.ramp_s, 1.0) if force.ramp_s else 1.0
+        force.value = wires[force.slot] = force.to - (force.to - force.start) * (1 - done)
+        force.pressed = True
+        if force.value != force.own and (force.train < 0 or world.trains[force.train].on_line):
+            force.acted_s = clock.now_s
+
+
+@kernel
+def lift(world: World, to_unit: bool) -> None:
+    """Give the wires their senders' values again, unless they have since been written."""
+    for force in world.forces[: world.clock.forces]:
+        if force.pressed and force.to_unit == to_unit:
+            force.pressed = False
+            if world.wires[force.slot] == force.value:
+                world.wires[force.slot] = force.own

@@ -1,0 +1,91 @@
+"""Events and samples, written to buffers that the loop empties between ticks."""
+
+from hil.oracle.tape import tape_train, tape_wires
+from hil.plant.faults import Influence
+from hil.plant.world import EventKind, TrainInService, World
+from railmodel.kernel import kernel
+from railmodel.units import KWH
+
+_EVENT_KINDS = len(EventKind)
+
+
+@kernel
+def has_room_for_a_tick(world: World) -> bool:
+    clock, trains = world.clock, len(world.trains)
+    events_fit = clock.events + _EVENT_KINDS * trains + len(world.sections) <= len(world.events)
+    tape_is_full = 0 < len(world.tape.times_s) <= clock.taped
+    return events_fit and not tape_is_full and clock.samples + trains <= len(world.samples)
+
+
+@kernel
+def log_event(world: World, kind: EventKind, index: int, value: int) -> None:
+    log_at_block(world, kind, index + 1, world.trains[index].head + 1, value)
+
+
+@kernel
+def log_at_block(world: World, kind: EventKind, train: int, block: int, value: int) -> None:
+    event = world.events[world.clock.events]
+    world.clock.events += 1
+    event.t_s = world.clock.now_s
+    event.kind = kind.value
+    event.train, event.block, event.value = train, block, value
+
+
+@kernel
+def log_sample(world: World, index: int) -> None:
+    """A train is sampled from its first departure until its doors open at the last stop."""
+    train, clock = world.trains[index], world.clock
+    journey, motion = train.journey, train.set.motion
+    if train.traced_to_the_end or (_is_on_first_leg(train) and not journey.under_way):
+        return
+    train.traced_to_the_end = train.logged > train.last_log
+    sample = world.samples[clock.samples]
+    clock.samples += 1
+    sample.t_s = clock.now_s
+    sample.train = index + 1
+    sample.x_m, sample.v_ms, sample.a_ms2 = motion.x_m, motion.v_ms, motion.a_ms2
+    if motion.x_m >= clock.mirror_from_m:
+        sample.x_m = clock.mirror_offset_m - motion.x_m
+    sample.force_n = motion.force_n
+    sample.block = train.head + 1
+    sample.signal_code_kmh = train.signal_kmh
+    sample.running_code_kmh = world.railway.blocks[train.head].running_kmh
+    sample.energy_kwh = motion.energy.drawn_j / KWH
+
+
+@kernel
+def log_wires(world: World) -> None:
+    """Tape this tick for the oracle."""
+    clock, trains = world.clock, len(world.trains)
+    tape_wires(world.tape, clock.taped, clock.now_s)
+    for index in range(trains):
+        train, state = world.trains[index], world.tape.trains[clock.taped * trains + index]
+        state.on_line = train.on_line or train.start.rolling
+        if state.on_line:
+            state.sound = _is_sound(world, index)
+            tape_train(state, train.set, world.railway.markers)
+    clock.taped += 1
+
+
+@kernel
+def _is_sound(world: World, index: int) -> bool:
+    """Whether a train does as its unit asks, and as its data sheet says."""
+    trouble, real, sheet = (
+        world.trains[index].trouble,
+        world.vehicles[index],
+        world.configs[index].vehicle,
+    )
+    defects = trouble.defects
+    return (
+        not (defects.slippery or defects.stuck_traction or defects.door_open or trouble.unheard)
+        and not (defects.sensor_a or defects.sensor_b or trouble.cut_out.isolated)
+        and not world.trains[index].felt >> Influence.FORCE.value & 1
+        and real.service_ms2 == sheet.service_ms2
+        and real.service_lag_s == sheet.service_lag_s
+        and real.adhesion == sheet.adhesion
+    )
+
+
+@kernel
+def _is_on_first_leg(train: TrainInService) -> bool:
+    return train.logged == train.first_log + train.from_station

@@ -1,0 +1,1 @@
+"""Runs of a plan or of a suite of scenarios, for the command line and the Python API alike."""

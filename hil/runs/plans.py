@@ -1,0 +1,44 @@
+"""Opens a plan, and works out its figures."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from raildesign.evaluate import Evaluation
+from railmodel.errors import RailhilError
+from railmodel.files import load_model
+from trackside.layout import Layout
+from trackside.plan import Plan
+from trackside.safety import safe_layout
+
+
+@contextmanager
+def blaming(source: str) -> Iterator[None]:
+    """Name `source` in any problem that names no file."""
+    try:
+        yield
+    except RailhilError as error:
+        raise error.in_file(source) from None
+
+
+def open_layout(source: str) -> Layout:
+    """The layout of a plan file, refused if it is unsafe."""
+    with blaming(source):
+        return safe_layout(load_model(source, Plan))
+
+
+def plan_figures(evaluation: Evaluation) -> tuple[list[Evaluation], dict[str, Any]]:
+    """Each direction's run, and the figures of them all with the gap to the reference optimum."""
+    from raildesign.headway.railway import railway_headways
+    from raildesign.optimise.reference import with_reference
+
+    directions, railway = [evaluation], None
+    if evaluation.layout.source.line.has_junctions:
+        railway = railway_headways(evaluation.layout)
+        directions = [run.evaluation for run in railway.runs]
+    figures, *back = map(with_reference, directions)
+    if back:
+        figures["inbound"] = back[0]
+    if railway:
+        figures["railway"] = railway.as_json()
+    return directions, figures
