@@ -77,7 +77,7 @@ def timing(folder: Path, ends: list[tuple[Keys, Keys]]) -> dict[str, Any]:
         bench.advance_to(0.0)
         clock = RealTime(STEP_S)
         asyncio.run(run_bench(bench, clock, duration_s=MEASURED_S))
-        if bench.faults or not bench.world.trains[0].set.motion.v_ms > 0:
+        if bench.faults or not bench.plant.trains[0].motion.v_ms > 0:
             raise RuntimeError(f"the train is not under way: {bench.faults}")
         return clock.timing()
 

@@ -19,7 +19,7 @@ MOST_DISTANCE_APART = 0.2
 
 def railhil_s(trains: int, covered_m: dict[str, float]) -> float:
     def head_m() -> float:
-        return statistics.mean(float(train.set.motion.x_m) for train in bench.world.trains)
+        return statistics.mean(float(train.motion.x_m) for train in bench.plant.trains)
 
     with Bench(line_for(trains), spaced_out(trains), STEP_S) as bench:
         run_fast(bench, FROM_S)

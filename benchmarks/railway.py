@@ -48,4 +48,4 @@ def check_sound(bench: Bench) -> None:
     """A run that went wrong, or that some trains took no part in, measures nothing."""
     result = run_result(bench, "duration")
     assert result["verdict"] == "pass", result["violations"]
-    assert bench.world.clock.on_line == len(bench.services)
+    assert all(train.on_line for train in bench.plant.trains)

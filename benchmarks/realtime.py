@@ -55,10 +55,12 @@ def busy_line(line: str) -> Figure:
     layout = safe_layout(design_equal(inputs))
     with Bench(layout, regular_service(TRAINS, FILLING_HEADWAY_S), STEP_S) as bench:
         attach(bench, link="can")
-        while bench.world.clock.dispatched < TRAINS:
+        while bench.plant.dispatched < TRAINS:
             bench.advance(1000)
         work_us = timed(bench)["work_p99_us"]
-        units = f"{bench.world.clock.on_line} trains and {len(layout.blocks)} encoders"
+        units = (
+            f"{sum(t.on_line for t in bench.plant.trains)} trains and {len(layout.blocks)} encoders"
+        )
     return Figure("p99 work in a 10 ms step, on `can`", work_us / 1000, "ms", units, at_most=5)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hil.plant.world import POWER_UP_S
+from hil.plant.logs import POWER_UP_S
 from mutation import MutationError
 from mutation.conform import PASS, run_conform, unit_command
 from mutation.targets import Setup

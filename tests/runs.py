@@ -12,6 +12,7 @@ from hil.bench.loop import run_bench
 from hil.bench.result import run_result
 from hil.links.canbus import virtual_pair
 from hil.plant.service import regular_service
+from hil.protocol.wiring import Units
 from railmodel.records import assign
 from trackside.safety import safe_layout
 
@@ -59,9 +60,9 @@ def advance_until(bench, condition, within_s=2000):
 
 def take_over(bench, train, **demands):
     """Unplug a train's onboard unit, ATP and all, and hold its output wires."""
-    bench.world.trains[train - 1].direct = False
+    bench.plant.set_direct(Units(onboard=(train,)), False)
     idle = {"valid": 1, "traction": 0, "service_brake": 0, "emergency_brake": 0, "door_enable": 0}
-    assign(bench.world.onboard[train - 1].outputs.demands, **{**idle, **demands})
+    assign(bench.wiring.onboard[train - 1].outputs.demands, **{**idle, **demands})
 
 
 def assert_normal_running(run, plan):

@@ -87,7 +87,7 @@ class Desk:
             return
         message = f"the cab of train {train} {how}, so the train is braked"
         bench.announce(Event(round(bench.now_s, 3), "cab_lost", message, train))
-        automatic = bench.world.onboard[train - 1].inputs.cab.mode == wires.MODE_ATO
+        automatic = bench.wiring.onboard[train - 1].inputs.cab.mode == wires.MODE_ATO
         mode = {"mode": "manual"} if automatic else {}
         apply(
             bench,

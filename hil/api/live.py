@@ -10,8 +10,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from hil.api.access import Refusal
-from hil.api.rows import Row, Tables, block_rows, figure, junction_rows, meter_row, train_rows
-from hil.api.snapshot import Layouts, Snapshot, decode_snapshot
+from hil.bench.snapshot import Layouts, Snapshot, decode_snapshot
+from hil.bench.snapshot_rows import (
+    Row,
+    Tables,
+    block_rows,
+    figure,
+    junction_rows,
+    meter_row,
+    train_rows,
+)
 from hil.jobs.channel import Message, MessageChannel
 from hil.recording.figures import ENERGIES, energies, headways
 
@@ -178,7 +186,7 @@ class Live:
         blocks = [
             {"block": number, "last_headway_s": figure(last), "min_headway_s": figure(least)}
             for number, (last, least) in enumerate(
-                self._tables["sections"][["headway_s", "min_headway_s"]].tolist(), start=1
+                self._tables["equipment"][["headway_s", "min_headway_s"]].tolist(), start=1
             )
         ]
         return headways(self.kept["leg"], blocks, _names(layout), layout["plan"])

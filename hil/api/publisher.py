@@ -11,8 +11,8 @@ from hil.api.broker import Broker
 from hil.api.desk import Desk, command_schema
 from hil.api.roles import Role
 from hil.api.settings import ServerSettings
-from hil.api.snapshot import SnapshotTaker
 from hil.bench.bench import Bench
+from hil.bench.snapshot import SnapshotTaker
 from hil.jobs.channel import SideProcess
 from hil.recording.journal import Row
 from hil.recording.layout import describe_layout, predict
@@ -51,7 +51,7 @@ class Publisher:
             tell(f"  as {role}: {self.address}/?token={access.tokens[role]}")
 
     def watch(self, bench: Bench) -> None:
-        snapshots = SnapshotTaker(bench.world)
+        snapshots = SnapshotTaker(bench.plant)
         self._watched = bench, snapshots
         self.desk.serve(bench)
         layout = {
@@ -74,7 +74,7 @@ class Publisher:
         if row.get("kind") in ("order", "fault"):
             self._send("in_force", self.desk.in_force())
         elif self._watched and row.get("kind") == "withdrawn":
-            meter = self._watched[0].world.trains[row["train"] - 1].set.motion.energy
+            meter = self._watched[0].plant.trains[row["train"] - 1].motion.energy
             joules = map(float, (meter.drawn_j, meter.regenerated_j, meter.auxiliary_j))
             self._send("meter", row["train"], *joules)
 

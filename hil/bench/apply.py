@@ -5,17 +5,18 @@ from contextlib import suppress
 import numpy as np
 from pydantic import TypeAdapter
 
-from hil.actions import Action, BaseAction, Extent, Persistent
+from hil.actions import Action, BaseAction, Extent, Persistent, faults, routes, threats
 from hil.actions.forcing import ForceWire
 from hil.actions.orders import RestrictSpeed
 from hil.actions.routes import CancelRoute, SetRoute
 from hil.actions.threats import Deletion
 from hil.bench.bench import Bench
-from hil.bench.effects import Plant, take_effect
+from hil.bench.effects import ActionTarget, markers_of, take_effect
 from hil.bench.events import Event
-from hil.bench.link_faults import impose_on_links
+from hil.bench.link_faults import frames_tampered, impose_on_links
 from hil.plant.service import Service
 from railmodel.errors import InputError, Problem
+from railmodel.records import columns
 from trackside.layout import Layout
 
 _ACTIONS: TypeAdapter[list[Action]] = TypeAdapter(list[Action])
@@ -27,21 +28,22 @@ def extent_of(bench: Bench) -> Extent:
 
 def apply(bench: Bench, action: BaseAction) -> Event:
     """Do it and announce it, or raise an `InputError` and change nothing."""
-    plant = Plant(bench.world, bench.layout, bench.wiring)
-    if validate_for := list(action.validate_for(plant.extent)):
-        raise InputError(Problem(f"{action.do}.{key}", cause) for (key, *_), cause in validate_for)
+    target = ActionTarget(bench.plant.world, bench.layout, bench.wiring)
+    if refusals := list(action.validate_for(target.extent)):
+        raise InputError(Problem(f"{action.do}.{key}", cause) for (key, *_), cause in refusals)
     if isinstance(action, Persistent):
-        _change_what_is_in_force(bench, plant, action)
+        _change_what_is_in_force(bench, target, action)
     else:
-        take_effect(action, plant)
-    bench.world.clock.acted_on = True
+        take_effect(action, target)
+    bench.plant.world.clock.acted_on = True
+    bench.plant.arrange_stages()
     block = getattr(action, "block", None)
     event = Event(
         t_s=round(bench.now_s, 3),
         kind="fault" if action.is_fault else "cab" if action.role == "driver" else "order",
         message=str(action),
         train=getattr(action, "train", None),
-        block=None if block is None else plant.extent.block(block) + 1,
+        block=None if block is None else target.extent.block(block) + 1,
         action=action.model_dump(mode="json", exclude_none=True),
     )
     bench.announce(event)
@@ -63,14 +65,14 @@ def rehearse(layout: Layout) -> None:
 
 def in_force(bench: Bench) -> list[Persistent]:
     """The orders and faults that have begun and not ended, oldest first."""
-    stored = bench.world.in_force.tobytes().partition(b"\0")[0]
+    stored = bench.plant.world.in_force.tobytes().partition(b"\0")[0]
     return [a for a in _ACTIONS.validate_json(stored or b"[]") if isinstance(a, Persistent)]
 
 
-def _change_what_is_in_force(bench: Bench, plant: Plant, action: Persistent) -> None:
+def _change_what_is_in_force(bench: Bench, target: ActionTarget, action: Persistent) -> None:
     """They are kept in the world, so that a copy of its arrays is the whole state of a run."""
-    subject, before = action.subject(plant.extent), in_force(bench)
-    after = [other for other in before if other.subject(plant.extent) != subject]
+    subject, before = action.subject(target.extent), in_force(bench)
+    after = [other for other in before if other.subject(target.extent) != subject]
     if action.active:
         after.append(action)
     elif len(after) == len(before):
@@ -79,10 +81,32 @@ def _change_what_is_in_force(bench: Bench, plant: Plant, action: Persistent) -> 
             action.do, f"cannot be ended, as it is not in force (there: {standing})"
         )
     text = f"[{','.join(other.model_dump_json() for other in after)}]\0".encode()
-    if len(text) > len(bench.world.in_force):
+    if len(text) > len(bench.plant.world.in_force):
         raise InputError.at(action.do, f"{len(before)} orders and faults are in force; end some")
-    if sum(isinstance(other, ForceWire) for other in after) > len(bench.world.forces):
-        raise InputError.at(action.do, f"{len(bench.world.forces)} wires are forced; end some")
-    bench.world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
-    plant.impose_afresh(action, after)
-    impose_on_links(bench, plant.extent, after)
+    if sum(isinstance(other, ForceWire) for other in after) > len(bench.plant.world.forces):
+        raise InputError.at(
+            action.do, f"{len(bench.plant.world.forces)} wires are forced; end some"
+        )
+    bench.plant.world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
+    target.impose_afresh(action, after)
+    impose_on_links(bench, target.extent, after)
+
+
+def last_effect(bench: Bench, action: BaseAction) -> float:
+    """Returns a number that grows whenever a fault of the track, a wire or a link takes effect."""
+    world = bench.plant.world
+    if isinstance(action, threats.LinkFault):
+        return frames_tampered(bench, action)
+    if isinstance(action, ForceWire):
+        return float(ActionTarget(world, bench.layout, bench.wiring).force(action).acted_s)
+    if isinstance(action, faults.MissingMarker):
+        return float(world.markers_missed_s[markers_of(action, bench.layout)].max())
+    if isinstance(action, routes.PointsFault):
+        machine = world.machines[extent_of(bench).points(action.points)]
+        return float(
+            machine.jammed_s if isinstance(action, routes.JammedPoints) else machine.blind_s
+        )
+    if isinstance(action, faults.BlockFault):
+        blocks = sorted(action.blocks(extent_of(bench)))
+        return float(columns(world.equipment)["acted"][action.do][blocks].max())
+    return 0.0

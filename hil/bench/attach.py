@@ -47,7 +47,7 @@ def attach(
         pair = virtual_pair() if link == "can" else serial_pair()
         bench.emulate(name, rest, *pair, medium="can" if link == "can" else "serial")
     for group in groups([route for route in routes if route.spec.emulated]):
-        emulator = Emulator(bench.layout, bench.world.configs, units_of(group))
+        emulator = Emulator(bench.layout, bench.plant.configs, units_of(group))
         for route in group:
             spec, pair = route.spec, serial_pair(route.framing) if route.framing else memory_pair()
             if spec.type == "can":

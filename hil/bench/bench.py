@@ -1,8 +1,8 @@
 """The bench: the plant, the links to its units, and whoever is listening."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -14,15 +14,15 @@ from hil.links.link import Link
 from hil.links.linkspec import Medium
 from hil.links.transport import Transport
 from hil.plant.building import build_world
+from hil.plant.logs import EventKind, EventRecord, Sample
+from hil.plant.plant import Plant
 from hil.plant.service import Service
-from hil.plant.tick import is_over, run_ticks
-from hil.plant.world import EventKind, EventRecord, Sample
+from hil.plant.stages import STAGES, Stage
 from hil.protocol.codec import MakeCodec, Subject
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units, Wiring
 from raildesign.evaluate import BENCH_STEP_S
 from railmodel.errors import Problem
-from railmodel.kernel import prepare
 from railmodel.records import Table, columns
 from trackside.layout import Layout
 from trackside.railway import whole_railway
@@ -37,6 +37,7 @@ class Bench:
     """Steps in lock-step, as fast as it is asked to. `hil.bench.loop` ties it to a clock."""
 
     may_alter_answers = True  # a fault may come between what a unit sends and the bench's wires
+    stages: ClassVar[Mapping[str, Stage]] = STAGES
 
     def __init__(
         self,
@@ -48,31 +49,31 @@ class Bench:
         layout = whole_railway(layout)
         self.layout, self.services, self.step_s, self.seed = layout, services, float(step_s), seed
         self.wiring = Wiring(len(services), len(layout.blocks), count_points(layout))
-        self.world = build_world(layout, services, self.wiring, self.step_s, seed)
+        world = build_world(layout, services, self.wiring, self.step_s, seed)
+        self.plant, self._clock = Plant(world, self.stages), world.clock
         self.links: list[Link] = []
         self.emulators: list[Emulator] = []
         self.external = Units()
         self.pace = Pace()
         self.real_time = False  # whether a unit on it goes by the wall clock
-        self._watches: list[LinkSupervisor] = []  # one for each link to external units
+        self._supervisors: list[LinkSupervisor] = []  # one for each link to external units
         self._cabs: list[tuple[int, int]] = []  # of external units: train index, slot of `valid`
-        self._on_line = columns(self.world.trains)["on_line"]
+        self._on_line = columns(world.trains)["on_line"]
         self.oracle: Oracle | None = None
         self.on_event: list[Callable[[Event], None]] = []
         self.on_record: list[Callable[[EventRecord], None]] = []  # as the kernel has logged them
         self._on_samples: list[Callable[[memoryview], None]] = []
-        self._sample_bytes = columns(self.world.samples).view(np.uint8).data
-        self._run_ticks = prepare(run_ticks, self.world, 1)
-        self._is_over = prepare(is_over, self.world)
+        self._sample_bytes = columns(world.samples).view(np.uint8).data
+        self._run_ticks = self.plant.run
 
     @property
     def now_s(self) -> float:
-        return float(self.world.clock.now_s)
+        return float(self._clock.now_s)
 
     @property
     def over(self) -> bool:
-        """Whether the last train has left the line, or two have collided."""
-        return self._is_over(self.world)
+        """Whether the last train has left the line, or one has been wrecked."""
+        return self.plant.over
 
     @property
     def every_unit(self) -> Units:
@@ -82,16 +83,16 @@ class Bench:
     def faults(self) -> list[Problem]:
         """Failures of the bench itself. With any, the run neither passes nor fails a unit."""
         faults = {f"link {link.name}": link.codec.trouble for link in self._link_ends()}
-        faults |= {f"link {w.link.name}": w.fault for w in self._watches if w.fault}
+        faults |= {f"link {w.link.name}": w.fault for w in self._supervisors if w.fault}
         return [*(Problem(*fault) for fault in faults.items() if fault[1]), *self.pace.faults()]
 
     def watch_requirements(self, limits: "Limits") -> "Oracle":
         """Have the oracle judge every unit from now on. Call it before any link is connected."""
         from hil.oracle.watch import Oracle  # only a run that asks for it compiles it
 
-        configs = columns(self.world.configs)
+        configs = columns(self.plant.configs)
         self.oracle = Oracle(self.layout, self.wiring, configs, limits, self.now_s)
-        self.world = self.world._replace(tape=self.oracle.tape)
+        self.plant.record_on(self.oracle.tape)
         return self.oracle
 
     def connect(self, link: Link, units: Units, *, external: bool = False) -> None:
@@ -100,7 +101,7 @@ class Bench:
         self.links.append(link)
         if external:
             self.external |= units
-            self._watches.append(LinkSupervisor(link, self.wiring, self.announce))
+            self._supervisors.append(LinkSupervisor(link, self.wiring, self.announce))
             self._cabs += [
                 (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
             ]
@@ -108,10 +109,9 @@ class Bench:
             self.oracle.listen(link, self.pace.max_lag_s, self.may_alter_answers)
         if link.paced:
             self.real_time = True
+            self.plant.prepare_for_actions()
             self.pace.freeze_heap()
-        columns(self.world.trains)["direct"][np.array(units.onboard, int) - 1] = False
-        columns(self.world.sections)["direct"][np.array(units.encoder, int) - 1] = False
-        columns(self.world.junctions.machines)["direct"][np.array(units.points, int) - 1] = False
+        self.plant.set_direct(units, False)
 
     def emulate(
         self,
@@ -130,14 +130,14 @@ class Bench:
         link = Link(name, codec(self.wiring, units, "bench", self.now_s), near, medium)
         link.fresh = True
         self.connect(link, units)
-        emulator = emulator or Emulator(self.layout, self.world.configs, units)
+        emulator = emulator or Emulator(self.layout, self.plant.configs, units)
         link.far = emulator.connect(f"{name} (far end)", units, far, codec, self.now_s)
         self.emulators += [emulator] * (emulator not in self.emulators)
         return link
 
     def on_samples(self, listener: Callable[[Table[Sample]], None]) -> None:
         """Hand every 0.1 s sample to `listener`, in batches that are its own."""
-        kind = columns(self.world.samples).dtype
+        kind = np.dtype((np.record, Sample.layout))
 
         def copy(rows: memoryview) -> None:
             batch: Any = np.frombuffer(bytearray(rows), kind)  # NumPy would copy field by field
@@ -148,7 +148,7 @@ class Bench:
     def on_sample_bytes(self, listener: Callable[[memoryview], None]) -> None:
         """The same, as a view of the buffer, which the next tick writes over."""
         self._on_samples.append(listener)
-        self.world.clock.sampling = True
+        self._clock.sampling = True
 
     def announce(self, event: Event) -> None:
         for listener in self.on_event:
@@ -157,18 +157,18 @@ class Bench:
     def advance(self, ticks: int) -> None:
         """Run `ticks` ticks, or until the run is over."""
         while ticks > 0:
-            done = self._run_linked(ticks) if self.links else self._run_ticks(self.world, ticks)
+            done = self._run_linked(ticks) if self.links else self._run_ticks(ticks)
             if not self._empty_buffers() and done == 0:
                 return
             ticks -= done
 
     def advance_to(self, time_s: float) -> None:
-        self.advance(round(time_s / self.step_s) - int(self.world.clock.tick))
+        self.advance(round(time_s / self.step_s) - self.plant.tick)
 
     def close(self) -> None:
         """The last that an external unit hears is the safe value of everything."""
-        for watch in self._watches:
-            watch.link.leave_safe()
+        for supervisor in self._supervisors:
+            supervisor.link.leave_safe()
         for link in self._link_ends():
             link.close()
         self.pace.release()
@@ -185,7 +185,7 @@ class Bench:
         return [*self.links, *(link for emulator in self.emulators for link in emulator.links)]
 
     def _run_linked(self, ticks: int) -> int:
-        first = int(self.world.clock.tick) + 1
+        first = self.plant.tick + 1
         for done in range(ticks):
             if not self._linked_tick((first + done) * self.step_s, self.links, self.emulators):
                 return done
@@ -198,21 +198,21 @@ class Bench:
         for link in links:
             for subject in link.receive(now_s):
                 self._report_silence(link, subject, now_s)
-        if not self._run_ticks(self.world, 1):
+        if not self._run_ticks(1):
             return False
         self._switch_off_idle_units()
         for link in links:
             link.send(now_s)
         if self.oracle:
             self.oracle.hear(links, self._taped() - 1, now_s, self.step_s)
-        for watch in self._watches:
-            watch.look(now_s)
+        for supervisor in self._supervisors:
+            supervisor.look(now_s)
         for emulator in emulators:
             emulator.step(now_s, self.step_s)
         return True
 
     def _taped(self) -> int:
-        return int(self.world.clock.taped)
+        return int(self._clock.taped)
 
     def _switch_off_idle_units(self) -> None:
         """A real unit hears an inactive cab, not silence, so that it forgets its last journey."""
@@ -241,7 +241,7 @@ class Bench:
 
     def _empty_buffers(self) -> bool:
         """Returns whether they held anything."""
-        world, clock = self.world, self.world.clock
+        world, clock = self.plant.world, self._clock
         events, samples = int(clock.events), int(clock.samples)
         if self.oracle and (taped := self._taped()):
             clock.taped = 0

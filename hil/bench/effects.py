@@ -1,7 +1,7 @@
 """What each action does to the plant.
 
-A lasting action is never undone. The plant is made sound, and all those in force are imposed on it
-afresh, so any number of them can overlap and end in any order.
+A persistent action is never undone. The plant is made sound, and all those in force are imposed on
+it afresh, so any number of them can overlap and end in any order.
 """
 
 import math
@@ -14,7 +14,6 @@ from hil.actions import faults, forcing, orders, routes, threats
 from hil.actions.base import BaseAction, Extent, Persistent
 from hil.bench import route_orders
 from hil.plant.faults import ForcedWire, SensorFailure, TrackFaults, TrainFaults
-from hil.plant.junctions.state import SignalBox
 from hil.plant.world import World
 from hil.protocol.wiring import Wiring
 from railmodel import wires
@@ -22,6 +21,7 @@ from railmodel.errors import InputError
 from railmodel.records import Ints, assign, columns
 from trackside.layout import Layout
 from trackside.restrictions import restricted_codes
+from trackside.signal_box import SignalBox
 
 RESET_PRESSED_S = 1.0
 _MODES = {
@@ -37,7 +37,7 @@ _FAILURES = {
 }
 
 
-class Plant:
+class ActionTarget:
     """A world, and the means to find things in it."""
 
     def __init__(self, world: World, layout: Layout, wiring: Wiring) -> None:
@@ -58,13 +58,14 @@ class Plant:
             take_effect(action, self)
         self._post_restrictions()
 
-    def defects(self, fault: faults.TrainFault) -> TrainFaults:
-        trouble = self.world.trains[fault.train - 1].trouble
-        trouble.present = True
-        return trouble.defects
+    def inject(self, fault: faults.TrainFault) -> TrainFaults:
+        """Marks a train as faulty, and returns the record of its faults."""
+        state = self.world.trains[fault.train - 1].faults
+        state.present = True
+        return state.injected
 
     def box(self, junction: int | str) -> SignalBox:
-        return self.world.junctions.boxes[self.extent.junction(junction)]
+        return self.world.wayside.boxes[self.extent.junction(junction)]
 
     def force(self, action: forcing.ForceWire) -> ForcedWire:
         """The row of a wire that is or was forced; or else a free one, made ready for it."""
@@ -84,169 +85,169 @@ class Plant:
         self.limits_kmh[blocks] = np.minimum(self.limits_kmh[blocks], limit_kmh)
 
     def _make_track_sound(self) -> None:
-        sections = columns(self.world.sections)
-        sections["defects"], sections["closed"] = TrackFaults.new(), False
+        columns(self.world.equipment)["faults"] = TrackFaults.new()
+        columns(self.world.wayside.states)["closed"] = False
         columns(self.world.railway.markers)["station"] = columns(self.layout.markers)["station"]
-        machines = columns(self.world.junctions.machines)
+        machines = columns(self.world.machines)
         machines["jammed"] = machines["blind"] = False
         self.limits_kmh[:] = math.inf
 
     def _make_train_sound(self, index: int) -> None:
         world = self.world
-        assign(world.trains[index].trouble, defects=TrainFaults.new())
+        assign(world.trains[index].faults, injected=TrainFaults.new())
         world.trains[index].held = world.monitor.trains[index].authorised = False
-        sound = columns(world.trains)["trouble"]["sound"][index]
+        sound = columns(world.trains)["faults"]["sound"][index]
         assign(world.vehicles[index], **{name: sound[name] for name in sound.dtype.names})
 
     def _post_restrictions(self) -> None:
         """The encoders get the codes. The monitor gets the orders, and judges the codes by them."""
         world, limits_kmh = self.world, self.limits_kmh
-        sections, watched = columns(world.sections), columns(world.monitor.blocks)
+        states, watched = columns(world.wayside.states), columns(world.monitor.blocks)
         codes_kmh = restricted_codes(self.layout, limits_kmh.tolist())
-        sections["restriction_kmh"] = np.minimum(codes_kmh, wires.UNRESTRICTED_KMH)
+        states["restriction_kmh"] = np.minimum(codes_kmh, wires.UNRESTRICTED_KMH)
         tightened = (limits_kmh < watched["restricted_kmh"]) | (
-            sections["closed"] > watched["closed"]
+            states["closed"] > watched["closed"]
         )
         watched["ordered_s"][tightened] = world.clock.now_s
-        watched["restricted_kmh"], watched["closed"] = limits_kmh, sections["closed"]
+        watched["restricted_kmh"], watched["closed"] = limits_kmh, states["closed"]
         world.monitor.status.restricted = bool(np.isfinite(limits_kmh).any())
         world.clock.trackside_due_s = -math.inf
 
 
 @singledispatch
-def take_effect(action: BaseAction, plant: Plant) -> None:
+def take_effect(action: BaseAction, target: ActionTarget) -> None:
     raise NotImplementedError(action.do)
 
 
 @take_effect.register
-def _work_cab(action: orders.Cab, plant: Plant) -> None:
-    train = plant.world.trains[action.train - 1]
+def _work_cab(action: orders.Cab, target: ActionTarget) -> None:
+    train = target.world.trains[action.train - 1]
     cab = (
         train.start.desk
         if train.start.rolling
-        else plant.world.onboard[action.train - 1].inputs.cab
+        else target.world.onboard[action.train - 1].inputs.cab
     )
     switches = action.model_dump(include={"handle", "open_doors", "vigilance"}, exclude_none=True)
     assign(cab, **switches)
     if action.mode:
         cab.mode = _MODES[action.mode]
-        train.trouble.cut_out.selected = action.mode == "cut_out"
-        train.trouble.present |= action.mode == "cut_out"
+        train.faults.cut_out.selected = action.mode == "cut_out"
+        train.faults.present |= action.mode == "cut_out"
     if action.reset:
-        assign(train.trouble, present=True, reset_until_s=plant.world.clock.now_s + RESET_PRESSED_S)
+        assign(train.faults, present=True, reset_until_s=target.world.clock.now_s + RESET_PRESSED_S)
 
 
 @take_effect.register
-def _hold(action: orders.Hold, plant: Plant) -> None:
-    plant.world.trains[action.train - 1].held = True
+def _hold(action: orders.Hold, target: ActionTarget) -> None:
+    target.world.trains[action.train - 1].held = True
 
 
 @take_effect.register
-def _skip_stop(action: orders.SkipStop, plant: Plant) -> None:
-    train = plant.world.trains[action.train - 1]
+def _skip_stop(action: orders.SkipStop, target: ActionTarget) -> None:
+    train = target.world.trains[action.train - 1]
     station = int(train.journey.leg if train.on_line else train.from_station) + 1
-    if any(station in stations for stations in plant.extent.junctions):
-        cause = f"every train stops at {plant.extent.stations[station]}, which is a junction"
+    if any(station in stations for stations in target.extent.junctions):
+        cause = f"every train stops at {target.extent.stations[station]}, which is a junction"
         raise InputError.at(action.do, cause)
-    plant.world.onboard[action.train - 1].inputs.cab.skip = 1
+    target.world.onboard[action.train - 1].inputs.cab.skip = 1
 
 
 @take_effect.register
-def _restrict_speed(action: orders.RestrictSpeed, plant: Plant) -> None:
-    for block in action.blocks(plant.extent):
-        plant.restrict([*plant.extent.same_rails(block + 1)], action.limit_kmh)
+def _restrict_speed(action: orders.RestrictSpeed, target: ActionTarget) -> None:
+    for block in action.blocks(target.extent):
+        target.restrict([*target.extent.same_rails(block + 1)], action.limit_kmh)
 
 
 @take_effect.register
-def _authorise(action: orders.Authorise, plant: Plant) -> None:
-    plant.world.monitor.trains[action.train - 1].authorised = True
+def _authorise(action: orders.Authorise, target: ActionTarget) -> None:
+    target.world.monitor.trains[action.train - 1].authorised = True
 
 
 @take_effect.register
-def _reset_section(action: orders.ResetSection, plant: Plant) -> None:
-    for block in plant.extent.same_rails(action.block):
-        plant.world.sections[block].sequence.latched = False
-    plant.world.clock.trackside_due_s = -math.inf
+def _reset_section(action: orders.ResetSection, target: ActionTarget) -> None:
+    for block in target.extent.same_rails(action.block):
+        target.world.wayside.states[block].sequence.latched = False
+    target.world.clock.trackside_due_s = -math.inf
 
 
 @take_effect.register
-def _close_platform(action: orders.PlatformStop, plant: Plant) -> None:
+def _close_platform(action: orders.PlatformStop, target: ActionTarget) -> None:
     """A terminal's platforms are the same ones for arriving and for departing trains."""
-    extent, station = plant.extent, plant.extent.station(action.station)
+    extent, station = target.extent, target.extent.station(action.station)
     for each in next((pair for pair in extent.junctions if station in pair), (station,)):
-        plant.world.sections[extent.platforms[each]].closed = True
-        plant.restrict(extent.platforms[each], 0)  # which also stops a train that is half-way out
+        target.world.wayside.states[extent.platforms[each]].closed = True
+        target.restrict(extent.platforms[each], 0)  # which also stops a train that is half-way out
 
 
 @take_effect.register
-def _set_route(order: routes.SetRoute, plant: Plant) -> None:
-    route_orders.request(plant.box(order.junction), order)
+def _set_route(order: routes.SetRoute, target: ActionTarget) -> None:
+    route_orders.request(target.box(order.junction), order)
 
 
 @take_effect.register
-def _cancel_route(order: routes.CancelRoute, plant: Plant) -> None:
-    route_orders.cancel(plant.box(order.junction), order)
+def _cancel_route(order: routes.CancelRoute, target: ActionTarget) -> None:
+    route_orders.cancel(target.box(order.junction), order)
 
 
 @take_effect.register
-def _switch_routing(order: routes.AutomaticRouting, plant: Plant) -> None:
-    plant.box(order.junction).automatic = order.active
+def _switch_routing(order: routes.AutomaticRouting, target: ActionTarget) -> None:
+    target.box(order.junction).automatic = order.active
 
 
 @take_effect.register
-def _fail_points(fault: routes.PointsFault, plant: Plant) -> None:
-    machine = plant.world.junctions.machines[plant.extent.points(fault.points)]
+def _fail_points(fault: routes.PointsFault, target: ActionTarget) -> None:
+    machine = target.world.machines[target.extent.points(fault.points)]
     assign(machine, **{"jammed" if isinstance(fault, routes.JammedPoints) else "blind": True})
 
 
 @take_effect.register
-def _restrict_open_air(action: orders.WindAlarm, plant: Plant) -> None:
-    tunnels = plant.layout.plan.line.tunnels
+def _restrict_open_air(action: orders.WindAlarm, target: ActionTarget) -> None:
+    tunnels = target.layout.plan.line.tunnels
     exposed = [
         not any(tunnel.from_m <= block.start_m and block.end_m <= tunnel.to_m for tunnel in tunnels)
-        for block in plant.layout.blocks
+        for block in target.layout.blocks
     ]
-    plant.restrict(exposed, action.limit_kmh)
+    target.restrict(exposed, action.limit_kmh)
 
 
 @take_effect.register
-def _stop_everything(_: orders.EarthquakeAlarm, plant: Plant) -> None:
-    plant.restrict(slice(None), 0)
+def _stop_everything(_: orders.EarthquakeAlarm, target: ActionTarget) -> None:
+    target.restrict(slice(None), 0)
 
 
 @take_effect.register
-def _fail_block(fault: faults.BlockFault, plant: Plant) -> None:
-    for block in fault.blocks(plant.extent):
-        defects = assign(plant.world.sections[block].defects, **{fault.do: True})
+def _fail_block(fault: faults.BlockFault, target: ActionTarget) -> None:
+    for block in fault.blocks(target.extent):
+        injected = assign(target.world.equipment[block].faults, **{fault.do: True})
         if isinstance(fault, faults.WrongCode):
-            defects.wrong_code_kmh = fault.code_kmh
+            injected.wrong_code_kmh = fault.code_kmh
 
 
 @take_effect.register
-def _force_wire(action: forcing.ForceWire, plant: Plant) -> None:
+def _force_wire(action: forcing.ForceWire, target: ActionTarget) -> None:
     """A ramp carries on from where it has got to, whatever else begins or ends."""
-    world, force = plant.world, plant.force(action)
+    world, force = target.world, target.force(action)
     force.active = True
-    if action is plant.changed:
+    if action is target.changed:
         start = world.wires[force.slot] if action.from_value is None else action.from_value
         assign(force, start=start, to=action.value, ramp_s=action.ramp_s or 0)
         force.began_s = world.clock.now_s
     if action.block:
-        defects = world.sections[plant.extent.block(action.block)].defects
-        defects.forced = True
-        defects.forced_code |= action.wire == "BlockCode.signal_kmh"
+        injected = world.equipment[target.extent.block(action.block)].faults
+        injected.forced = True
+        injected.forced_code |= action.wire == "BlockCode.signal_kmh"
 
 
 @take_effect.register
-def _swap_wiring(fault: faults.SwappedWiring, plant: Plant) -> None:
+def _swap_wiring(fault: faults.SwappedWiring, target: ActionTarget) -> None:
     name = "circuit_offset" if fault.wires == "circuits" else "feed_offset"
-    offsets, (a, b) = columns(plant.world.sections)["defects"][name], fault.pair(plant.extent)
+    offsets, (a, b) = columns(target.world.equipment)["faults"][name], fault.pair(target.extent)
     offsets[a], offsets[b] = b + offsets[b] - a, a + offsets[a] - b
 
 
 @take_effect.register
-def _remove_marker(fault: faults.MissingMarker, plant: Plant) -> None:
-    columns(plant.world.railway.markers)["station"][markers_of(fault, plant.layout)] = -1
+def _remove_marker(fault: faults.MissingMarker, target: ActionTarget) -> None:
+    columns(target.world.railway.markers)["station"][markers_of(fault, target.layout)] = -1
 
 
 def markers_of(fault: faults.MissingMarker, layout: Layout) -> Ints:
@@ -257,50 +258,50 @@ def markers_of(fault: faults.MissingMarker, layout: Layout) -> Ints:
 
 
 @take_effect.register
-def _lower_adhesion(fault: faults.LowAdhesion, plant: Plant) -> None:
-    plant.defects(fault).slippery = True
-    vehicle = plant.world.vehicles[fault.train - 1]
+def _lower_adhesion(fault: faults.LowAdhesion, target: ActionTarget) -> None:
+    target.inject(fault).slippery = True
+    vehicle = target.world.vehicles[fault.train - 1]
     vehicle.adhesion = min(vehicle.adhesion, fault.adhesion)
 
 
 @take_effect.register
-def _fail_sensor(fault: faults.FailedSensor, plant: Plant) -> None:
-    assign(plant.defects(fault), **{f"sensor_{fault.sensor}": _FAILURES[fault.reads]})
+def _fail_sensor(fault: faults.FailedSensor, target: ActionTarget) -> None:
+    assign(target.inject(fault), **{f"sensor_{fault.sensor}": _FAILURES[fault.reads]})
 
 
 @take_effect.register
-def _weaken_brakes(fault: faults.WeakBrakes, plant: Plant) -> None:
-    plant.world.trains[fault.train - 1].trouble.present = True
+def _weaken_brakes(fault: faults.WeakBrakes, target: ActionTarget) -> None:
+    target.inject(fault)
     for brake in fault.brakes:
-        columns(plant.world.vehicles)[f"{brake}_ms2"][fault.train - 1] *= fault.share
+        columns(target.world.vehicles)[f"{brake}_ms2"][fault.train - 1] *= fault.share
 
 
 @take_effect.register
-def _slow_brakes(fault: faults.SlowBrakes, plant: Plant) -> None:
-    plant.world.trains[fault.train - 1].trouble.present = True
+def _slow_brakes(fault: faults.SlowBrakes, target: ActionTarget) -> None:
+    target.inject(fault)
     for brake in fault.brakes:
-        columns(plant.world.vehicles)[f"{brake}_lag_s"][fault.train - 1] += fault.extra_lag_s
+        columns(target.world.vehicles)[f"{brake}_lag_s"][fault.train - 1] += fault.extra_lag_s
 
 
 @take_effect.register
-def _stick_traction(fault: faults.StuckTraction, plant: Plant) -> None:
-    plant.defects(fault).stuck_traction = fault.share
+def _stick_traction(fault: faults.StuckTraction, target: ActionTarget) -> None:
+    target.inject(fault).stuck_traction = fault.share
 
 
 @take_effect.register
-def _open_door(fault: faults.DoorOpen, plant: Plant) -> None:
-    plant.defects(fault).door_open = True
+def _open_door(fault: faults.DoorOpen, target: ActionTarget) -> None:
+    target.inject(fault).door_open = True
 
 
 @take_effect.register
-def _leave_to_the_links(_: threats.LinkFault, plant: Plant) -> None:
+def _leave_to_the_links(_: threats.LinkFault, target: ActionTarget) -> None:
     """It acts on frames, which are not the plant's: see `hil.bench.link_faults`."""
 
 
 @take_effect.register
-def _reboot(fault: faults.Reboot, plant: Plant) -> None:
+def _reboot(fault: faults.Reboot, target: ActionTarget) -> None:
     """A unit on a link is switched off by its cab's `active`, which makes it forget too."""
-    world, index = plant.world, fault.train - 1
-    assign(world.trains[index].trouble, present=True, down_until_s=world.clock.now_s + fault.down_s)
+    world, index = target.world, fault.train - 1
+    assign(world.trains[index].faults, present=True, down_until_s=world.clock.now_s + fault.down_s)
     world.onboard[index].inputs.cab.active = 0
     columns(world.units)[index] = np.zeros((), columns(world.units).dtype)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hil.actions.signals import TRIPS
-from hil.plant.world import EventKind, EventRecord
+from hil.plant.logs import EventKind, EventRecord
 from railmodel.line import Line
 
 if TYPE_CHECKING:

@@ -43,10 +43,10 @@ def _lend_link(bench: Bench, kind: UnitKind, number: int) -> Link:
         lambda wiring, units, end, start_s: NativeCodec(wiring, units, end, start_s - _LONG_AGO_S),
     )
     emulator = bench.emulators[-1]
-    emulator.rack = emulator.rack._replace(units=bench.world.units)
+    emulator.rack = emulator.rack._replace(units=bench.plant.world.units)
     bench.wiring.values[:] = emulator.wiring.values[:] = values
     for sender, receiver in ((link, emulator.link), (emulator.link, link)):
         sender.send(now_s)
         receiver.receive(now_s)
-    bench.world.clock.trackside_due_s = now_s
+    bench.plant.rescan()
     return link

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 from hil.bench.bench import Bench
-from hil.bench.clock import Clock, RealTime, TooManyOverruns
+from hil.bench.clock import Clock, LockStep, RealTime, TooManyOverruns
 
 Ending = Literal["finished", "duration", "collision", "stalled", "interrupted", "halted"]
 STALLED_AFTER_S = 120.0  # with nothing moving, beyond the longest dwell
@@ -34,8 +34,10 @@ async def run_bench(
     The functions `between_ticks` are called on a tick boundary each time the clock lets ticks run.
     They must not wait.
     """
-    state, patience_s = bench.world.clock, stalls_after_s(bench)
+    state, patience_s = bench.plant.world.clock, stalls_after_s(bench)
     last_tick = round(min(duration_s, 1e12) / bench.step_s)
+    if not isinstance(clock, LockStep):
+        bench.plant.prepare_for_actions()
     if isinstance(clock, RealTime):
         bench.pace.freeze_heap()
     bench.advance_to(0.0)
@@ -60,7 +62,7 @@ async def run_bench(
         for callback in between_ticks:
             callback()
         tick = int(state.tick)
-    return "collision" if bench.world.monitor.status.collided else "finished"
+    return "collision" if bench.plant.collided else "finished"
 
 
 @contextmanager

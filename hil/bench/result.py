@@ -11,13 +11,12 @@ from hil.bench.shortfalls import left_untried, shortfalls
 from hil.monitor.verdict import Violation, unwritten, violations
 from hil.oracle.requirements import group
 from railmodel.leg_figures import LegFigures, leg_figures
-from railmodel.records import columns
 from railmodel.units import KWH
 
 
 def findings(bench: Bench, ending: Ending) -> list[Violation]:
     """All that stands against a run, unless it is waived."""
-    monitor = bench.world.monitor
+    monitor = bench.plant.monitor
     lost = unwritten(monitor, round(bench.now_s, 3))
     return [*violations(monitor), *lost, *shortfalls(bench, ending), *_breaches(bench)]
 
@@ -79,25 +78,23 @@ def _requirements(bench: Bench) -> dict[str, Any]:
 
 def min_headway_s(bench: Bench) -> float | None:
     """The least time between two heads entering any one block; None until two have."""
-    least_s = float(columns(bench.world.sections)["min_headway_s"].min())
+    least_s = float(bench.plant.headways["min_headway_s"].min())
     return round(least_s, 3) if least_s < math.inf else None
 
 
 def legs_run(bench: Bench, index: int) -> list[LegFigures]:
     """The legs that a train has completed."""
-    train = bench.world.trains[index]
-    logs = bench.world.legs[train.first_log + train.from_station : train.logged]
-    return leg_figures([log for log in logs if log.arrived_s])  # a turnback's log is empty
+    return leg_figures([log for _, log in bench.plant.trains[index].completed_legs()])
 
 
 def train_result(bench: Bench, index: int) -> dict[str, Any]:
     """Totals up to the last stop, or up to now for a train that is still on its way."""
-    train, legs = bench.world.trains[index], legs_run(bench, index)
+    train, legs = bench.plant.world.trains[index], legs_run(bench, index)
     finished = bool(train.logged > train.last_log)
-    energy = bench.world.legs[train.last_log] if finished else train.set.motion.energy
+    energy = bench.plant.world.legs[train.last_log] if finished else train.body.motion.energy
     running_time_s = sum(leg.running_time_s for leg in legs)
     if train.journey.under_way and not finished:
-        running_time_s += bench.now_s - bench.world.legs[train.logged].departed_s
+        running_time_s += bench.now_s - bench.plant.world.legs[train.logged].departed_s
     return {
         "train": index + 1,
         "finished": finished,

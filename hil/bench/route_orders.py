@@ -1,10 +1,10 @@
 """The dispatcher's requests to a junction's interlocking, and its refusals in words."""
 
 from hil.actions.routes import RouteOrder, route_index
-from hil.plant.junctions.state import SignalBox
 from railmodel.errors import InputError
 from railmodel.junction import PATHS, route_name
 from trackside.interlocking import logic
+from trackside.signal_box import SignalBox
 
 _ROUTES = [route_name(path.move, path.platform) for path in PATHS["terminal"]]  # as at a loop
 

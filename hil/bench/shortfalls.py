@@ -26,7 +26,7 @@ def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
         if link.timeouts:
             message = f"messages on link {link.name} timed out {link.timeouts} times"
             found.append(Violation("time_out", False, now_s, message))
-    for number, train in enumerate(bench.world.trains, start=1):
+    for number, train in enumerate(bench.plant.world.trains, start=1):
         if cause := _failure_to_start(bench, number):
             found.append(Violation("not_started", False, now_s, f"train {number} {cause}", number))
         if cause := _wrong_start(train, bench.now_s):
@@ -36,7 +36,9 @@ def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
 
 def left_untried(bench: Bench) -> list[str]:
     """What must be read with the verdict: the trains that took no part, and what was not read."""
-    unplaced = tuple(n for n, t in enumerate(bench.world.trains, start=1) if not t.start.placed)
+    unplaced = tuple(
+        n for n, t in enumerate(bench.plant.world.trains, start=1) if not t.start.placed
+    )
     idle = [f"Not tested, as never put on the line: {Units(onboard=unplaced)}"] * bool(unplaced)
     return [*idle, *mapping_remarks(bench)]
 
@@ -61,15 +63,15 @@ def mapping_remarks(bench: Bench) -> Iterator[str]:
 def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:
     """The whole line has been at a standstill, or else one train has that was free to go."""
     now_s, patience_s = round(bench.now_s, 3), stalls_after_s(bench)
-    idle_s = bench.now_s - bench.world.clock.last_activity_s
+    idle_s = bench.now_s - bench.plant.world.clock.last_activity_s
     if ending == "stalled" or idle_s >= patience_s:
         since_s = round(now_s - idle_s + patience_s, 3)
         yield Violation("stalled", False, since_s, f"no train has moved for {idle_s:.0f} s")
         return
-    for number, train in enumerate(bench.world.trains, start=1):
+    for number, train in enumerate(bench.plant.world.trains, start=1):
         if train.on_line and train.idle_s >= patience_s:
             message = f"train {number} has stood for {train.idle_s:.0f} s with a code to go on"
-            yield Violation("stalled", False, now_s, message, number, int(train.head) + 1)
+            yield Violation("stalled", False, now_s, message, number, int(train.location.head) + 1)
 
 
 def _wrong_start(train: TrainInService, now_s: float) -> str:
@@ -84,7 +86,7 @@ def _wrong_start(train: TrainInService, now_s: float) -> str:
 
 
 def _failure_to_start(bench: Bench, number: int) -> str:
-    world, index = bench.world, number - 1
+    world, index = bench.plant.world, number - 1
     train = world.trains[index]
     if not train.start.placed:
         untried = number in bench.external.onboard
@@ -98,6 +100,6 @@ def _failure_to_start(bench: Bench, number: int) -> str:
     if has_left or cab.hold or cab.mode != MODE_ATO:
         return ""
     timetabled_s = bench.services[index].not_before_s.get(train.from_station, 0.0)
-    due_s = max(train.placed_s + train.stand_s, train.transit.ready_s, timetabled_s)
+    due_s = max(train.placed_s + train.stand_s, train.location.ready_s, timetabled_s)
     overdue = bench.now_s > due_s + train.restricted_s + _LONGEST_START_S
     return "never left its first station, though it was free to" if overdue else ""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from threading import BoundedSemaphore
 
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from railmodel.files import atomic_write
 from railmodel.line import Line
 from railmodel.records import Table, columns

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hil.actions import Extent
 from hil.bench.bench import Bench
 from hil.oracle.limits import Limits
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.scenario.director import play
 from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario

@@ -27,8 +27,8 @@ from hil.cli.reporting import EXIT_STATUS, Paperwork
 from hil.cli.scenarios import print_conclusion, print_outcomes, run_report
 from hil.links.benchfile import BenchFile
 from hil.oracle.limits import Limits
+from hil.plant.logs import Sample
 from hil.plant.service import Service
-from hil.plant.world import Sample
 from hil.reports import Report
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario

@@ -10,7 +10,7 @@ from hil.cli.output import print_table
 from hil.cli.reporting import bench_report
 from hil.links.benchfile import BenchFile
 from hil.oracle.verdicts import summary
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.reports import Report, track_of
 from hil.scenario.report import block_record, block_verdicts, monitor_record, run_cases
 from railmodel.records import Table, columns
@@ -37,7 +37,9 @@ def run_report(
     if samples is None:
         return report
     entered = set(columns(samples)["block"].tolist())
-    entered |= {n for n, s in enumerate(bench.world.sections, start=1) if s.entered_s > -math.inf}
+    entered |= {
+        n for n, s in enumerate(bench.plant.headways["entered_s"], start=1) if s > -math.inf
+    }
     track = track_of(bench.layout, block_verdicts([result], entered, len(bench.layout.blocks)))
     return replace(
         report, track=track, records=[*report.records, block_record(bench, samples, track)]

@@ -45,7 +45,7 @@ class OnboardStand(Stand):
     ) -> None:
         super().__init__(rig, numbers, case)
         self._index = numbers[0] - 1
-        self.data_sheet = rig.world.configs[self._index].vehicle
+        self.data_sheet = rig.plant.configs[self._index].vehicle
         self.classes = InputClasses(rig.layout, self.data_sheet, self.limits, self.random)
         self._bodies = StandTrain.table(1)
         self.train = self._bodies[0]
@@ -55,12 +55,12 @@ class OnboardStand(Stand):
         self.block = 0  # the last that it entered
         self.idle_controls: list[str] = []
         self._has_background, self._has_prologue = case.rank > 0, False
-        self._wires = rig.world.onboard[self._index : self._index + 1]
+        self._wires = rig.wiring.onboard[self._index : self._index + 1]
         self.inputs = self._wires[0].inputs
         self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
         self._moment = np.zeros(len(StandSample._fields))
         self._step_train = prepare_plant(self._wires)
-        self._states, self._trains = rig.judge.tape.trains, len(rig.world.trains)
+        self._states, self._trains = rig.judge.tape.trains, len(rig.services)
 
     @property
     def seen(self) -> StandSample:
@@ -80,8 +80,8 @@ class OnboardStand(Stand):
         Its wheel counters wrap once it has run `wraps_at_m`, or anywhere. A `plain` one is given
         no background.
         """
-        self.rig.world.trains[self._index].on_line = True  # so the bench leaves its cab alone
-        columns(self.rig.world.onboard)["inputs"][self._index] = OnboardInputs.new()
+        self.rig.put_in_service(self._index)
+        columns(self.rig.wiring.onboard)["inputs"][self._index] = OnboardInputs.new()
         columns(self._bodies)[0] = StandTrain.new(vehicle=self.data_sheet, now_s=self.train.now_s)
         fresh = assign(self.train, sound=True, most_traction=1, authority_end_m=math.inf)
         fresh.driver.brake_ms2 = self.data_sheet.service_ms2
@@ -264,9 +264,8 @@ class OnboardStand(Stand):
 
     def step(self, row: int, step_s: float) -> None:
         if not self.links:
-            unit, world = self._wires[0], self.rig.world
-            memory, config = world.units[self._index], world.configs[self._index]
-            step_onboard(memory, config, self.inputs, unit.outputs, step_s)
+            train, config = self.rig.plant.trains[self._index], self.rig.plant.configs[self._index]
+            step_onboard(train.unit, config, train.inputs, train.outputs, step_s)
         row = row * self._trains + self._index
         self._step_train(
             self._bodies,

@@ -14,7 +14,6 @@ from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
 from hil.oracle.limits import Limits
 from hil.plant.service import Service
-from hil.plant.world import World
 from hil.protocol.wiring import KINDS, UnitKind, Units
 from railmodel.records import columns
 from trackside.layout import Layout
@@ -29,6 +28,7 @@ class ConformanceRig(Bench):
     """Its links stay open for every case. Its step may change from one tick to the next."""
 
     may_alter_answers = False
+    stages = {}  # noqa: RUF012 (a stand takes the place of them all)
 
     def __init__(
         self, layout: Layout, limits: Limits, trains: int, seed: int, step_s: float | None
@@ -96,6 +96,10 @@ class ConformanceRig(Bench):
                 for end in filter(None, (link, link.far)):
                     end.ahead_s = round(end.ahead_s - rested_s, 9)
 
+    def put_in_service(self, index: int) -> None:
+        """Has the bench leave a train's cab to its stand, and mind its unit's silence."""
+        self._on_line[index] = True
+
     def set_step(self, step_s: float) -> None:
         self.step_s = step_s
         for link in self.links:
@@ -122,7 +126,7 @@ class ConformanceRig(Bench):
         self._read_tape()
         return self.judge.collect((kind, numbers))
 
-    def _run_plant(self, world: World, ticks: int) -> int:
+    def _run_plant(self, ticks: int) -> int:
         row = self._row
         self._plant(row, self.step_s)
         self._tape[row] = self.wiring.values
@@ -153,7 +157,7 @@ def open_rig(
     trains = max(1, file.highest("onboard") if file else 0)
     with ExitStack() as stack:
         rig = stack.enter_context(ConformanceRig(layout, limits or Limits(), trains, seed, step_s))
-        prepare_plant(rig.world.onboard)  # before any unit is kept waiting
+        prepare_plant(rig.wiring.onboard)  # before any unit is kept waiting
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
         elif file and all(

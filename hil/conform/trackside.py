@@ -106,7 +106,7 @@ class EncoderStand(TracksideStand):
     def __init__(
         self, rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
     ) -> None:
-        wires = columns(rig.world.encoders)
+        wires = columns(rig.wiring.encoders)
         super().__init__(rig, numbers, case, wires["track"], wires["telegram"]["code"])
         self.signalling = rig.layout.plan.signalling
         self.most_clear = len(self.signalling.codes_kmh) - 1 + self.signalling.overlap
@@ -116,9 +116,9 @@ class EncoderStand(TracksideStand):
         self.tell(clear_ahead=ALL_CLEAR & ~(1 << clear))
 
     def step(self, row: int, step_s: float) -> None:
-        world, layout = self.rig.world, self.rig.layout
+        layout = self.rig.layout
         for index in () if self.links else self._rows:
-            wires = world.encoders[index]
+            wires = self.rig.wiring.encoders[index]
             step_encoder(layout.blocks[index], layout.table, wires.track, wires.telegram)
         super().step(row, step_s)
 

@@ -55,7 +55,7 @@ def watch_codes(monitor: Monitor, rails: Table[Telegram], now_s: float) -> None:
 def _judge(monitor: Monitor, rails: Table[Telegram], index: int, clear: int, now_s: float) -> None:
     block, code, rules = monitor.blocks[index], rails[index].code, monitor.status.rules
     open_to_trains = code.valid != 0 and code.block != 0 and not code.absolute_stop
-    at_red = rules.lineside and index > 0 and rails[index - 1].code.signal_kmh == 0
+    at_red = monitor.system.lineside_signals and index > 0 and rails[index - 1].code.signal_kmh == 0
     barred = at_red or not open_to_trains
     block.barred_since_s = min(block.barred_since_s, now_s) if barred else math.inf
     most_kmh = block.civil_kmh
@@ -89,16 +89,16 @@ def _clear_beyond(monitor: Monitor, index: int, now_s: float) -> int:
 
 @kernel
 def _clear_from(monitor: Monitor, index: int, beyond: int, now_s: float) -> int:
-    """How many blocks count as clear from this one on. Closing-in codes ignore the trains."""
-    block, rules = monitor.blocks[index], monitor.status.rules
+    """How many blocks count as clear from this one on. Moving-block codes ignore the trains."""
+    block = monitor.blocks[index]
     if block.closed and _counts(monitor, index, block.ordered_s, now_s):
         return 0
-    if rules.closing_in:
+    if monitor.system.moving_block:
         return beyond + 1
     if block.unrouted and _counts(monitor, index, block.unrouted_s, now_s):
         return 0
     if block.trains > 0 and _counts(monitor, index, block.occupied_since_s, now_s):
-        return int(rules.half_overlap and block.half_clear)
+        return int(monitor.system.half_overlap and block.half_clear)
     return beyond + 1
 
 

@@ -9,6 +9,7 @@ from hil.monitor.findings import FindingCounts, FindingRecord, Sighting
 from railmodel.records import Floats, Record, Table, assign, columns
 from railmodel.units import KMH
 from trackside.layout import Layout
+from trackside.systems import SignallingSystem
 from trackside.trackwork import lay_trackwork
 
 MOST_FINDINGS = 1000
@@ -16,9 +17,6 @@ MOST_FINDINGS = 1000
 
 class Rules(Record):
     overlap: int
-    half_overlap: bool
-    closing_in: bool
-    lineside: bool
     mirror_from_m: float  # as `Layout.mirror`
     mirror_offset_m: float
     code_change_s: float
@@ -103,6 +101,7 @@ class Status(Record):
 
 
 class Monitor(NamedTuple):
+    system: SignallingSystem
     status: Status
     rank_kmh: Floats
     stops_m: Floats
@@ -119,9 +118,6 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
     assign(
         status.rules,
         overlap=plan.signalling.overlap,
-        half_overlap=plan.signalling.rules.half_overlap,
-        closing_in=plan.signalling.rules.moving_block,
-        lineside=plan.signalling.rules.lineside_signals,
         mirror_from_m=layout.mirror.from_m,
         mirror_offset_m=layout.mirror.offset_m,
         code_change_s=plan.signalling.code_change_s,
@@ -141,6 +137,7 @@ def build_monitor(layout: Layout, trains: int) -> Monitor:
         blocks[work.arrival_block].buffered = blocks[work.departure_block].buffered = True
         blocks[work.entry_block].protects_points = True
     return Monitor(
+        system=plan.signalling.rules,
         status=status,
         rank_kmh=np.array(plan.signalling.codes_kmh[::-1]),
         stops_m=np.array(plan.line.stops_m),

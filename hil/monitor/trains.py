@@ -75,7 +75,7 @@ def watch_train(
         watched.moved_s = now_s
     slow = abs(motion.v_ms) <= RESTRICTED_MS
     watched.on_sight = watched.authorised and watched.driven_on_sight and slow
-    if monitor.status.rules.lineside:
+    if monitor.system.lineside_signals:
         _watch_red_signal(monitor, watched)
     if not watched.berthed:
         _follow_blocks(monitor, watched, motion.v_ms)
@@ -167,8 +167,8 @@ def has_train_in_overlap(monitor: Monitor, index: int) -> bool:
     rules = monitor.status.rules
     for ahead in range(index, min(len(monitor.blocks), index + rules.overlap + 1)):
         block = monitor.blocks[ahead]
-        beyond_half = rules.half_overlap and ahead > index and block.half_clear
-        if block.trains > 0 and not (beyond_half or rules.closing_in):
+        beyond_half = monitor.system.half_overlap and ahead > index and block.half_clear
+        if block.trains > 0 and not (beyond_half or monitor.system.moving_block):
             return True
         if block.buffered:
             break
@@ -183,7 +183,7 @@ def occupy(monitor: Monitor, watched: WatchedTrain, index: int) -> None:
     if block.trains == 1:
         block.occupied_since_s = watched.at.t_s
         judge_at(monitor, index, watched.at.t_s + status.rules.code_change_s)
-    elif not (watched.on_sight or watched.may_pass_red or status.rules.closing_in):
+    elif not (watched.on_sight or watched.may_pass_red or monitor.system.moving_block):
         find(monitor, watched, ViolationKind.TWO_TRAINS_IN_BLOCK, 0.0)
 
 

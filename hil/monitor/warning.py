@@ -46,7 +46,7 @@ def code_for_traffic(monitor: Monitor, index: int) -> float:
     """The code that a block would show with no fault and no order, and every route set."""
     rank, rules = len(monitor.rank_kmh) - 1, monitor.status.rules
     for ahead in range(index + 1, min(index + 1 + rank + rules.overlap, len(monitor.blocks))):
-        if rules.closing_in or monitor.blocks[ahead - 1].buffered:
+        if monitor.system.moving_block or monitor.blocks[ahead - 1].buffered:
             break
         if monitor.blocks[ahead].trains > 0:
             rank = max(0, ahead - index - 1 - rules.overlap)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import get_args
 
 import numpy as np
 
@@ -11,19 +10,19 @@ from controller.onboard import Onboard
 from hil.monitor.state import build_monitor
 from hil.oracle.tape import new_tape
 from hil.plant.faults import ForcedWire
-from hil.plant.junctions.state import build_junctions
+from hil.plant.junctions.field import CIRCUITS
+from hil.plant.logs import POWER_UP_S, EventKind, EventRecord, Sample
 from hil.plant.rollers import run_up_s
 from hil.plant.service import Service
 from hil.plant.world import (
     MOST_FORCES,
+    MOST_STAGES,
     MOST_WATCHES,
-    POWER_UP_S,
-    BlockState,
-    EventKind,
-    EventRecord,
+    BlockEquipment,
+    PointMachine,
     Railway,
-    Sample,
     SignalWatch,
+    StageCall,
     StationWait,
     TickState,
     TrainInService,
@@ -36,12 +35,10 @@ from railmodel.records import Ints, Table, assign, columns
 from railmodel.trainset import Beacon
 from railmodel.units import KMH
 from railmodel.vehicle import Vehicle
-from railmodel.wires import UNRESTRICTED_KMH, Telegram
+from trackside.circuit import TrackCircuit
 from trackside.layout import Layout
-from trackside.moving_block import falls_ahead
-from trackside.systems import SystemName
-from trackside.trackwork import Trackwork
 from trackside.train_class import for_good_brakes
+from trackside.wayside import build_wayside
 
 _BUFFERED_RECORDS = 16_384
 _IN_FORCE_BYTES = 65_536
@@ -50,8 +47,8 @@ _IN_FORCE_BYTES = 65_536
 def build_world(
     layout: Layout, services: Sequence[Service], wiring: Wiring, dt_s: float, seed: int
 ) -> World:
-    """Every unit starts on the direct link."""
-    plan, count = layout.plan, len(services)
+    """Returns the world of a run, before power-up. Every unit starts on the direct link."""
+    plan, count, blocks = layout.plan, len(services), len(layout.blocks)
     run_ups_s = [run_up_s(s.start_kmh * KMH) - s.start_s for s in services if s.start_kmh]
     lead_s = POWER_UP_S + math.ceil(max([0, *run_ups_s]))
     tick = -math.ceil(lead_s / dt_s)
@@ -65,11 +62,15 @@ def build_world(
         columns(configs)[index] = configure_onboard(
             train, plan.load if service.load is None else service.load
         )
-    junctions = build_junctions(layout, wiring.points)
+    equipment, machines = BlockEquipment.table(blocks), PointMachine.table(len(wiring.points))
+    unmeasured = {"entered_s": -math.inf, "headway_s": math.inf, "min_headway_s": math.inf}
+    columns(equipment)[:] = BlockEquipment.new(direct=True, **unmeasured)
+    columns(machines)["direct"] = True
+    markers = Beacon.table(len(layout.markers))  # a copy, since a marker can go missing
+    columns(markers)[:] = columns(layout.markers)
     vehicles = _real_vehicles(services, configs, trains)
     return World(
         clock=TickState.new(
-            system=get_args(SystemName).index(plan.signalling.system),
             mirror_from_m=layout.mirror.from_m,
             mirror_offset_m=layout.mirror.offset_m,
             tick=tick,
@@ -80,12 +81,15 @@ def build_world(
             trackside_due_s=-math.inf,
             wake_at_s=math.inf,
         ),
-        railway=_railway(layout, well_braked),
-        sections=_sections(layout, junctions.works),
-        sections_due_s=np.zeros(len(layout.blocks)),
+        stages=StageCall.table(MOST_STAGES),
+        railway=Railway(layout.profile, markers, np.array(plan.line.stops_m)),
+        wayside=build_wayside(layout, well_braked.table),
+        equipment=equipment,
+        blocks_due_s=np.zeros(blocks),
         encoders=wiring.encoders,
-        rails=Telegram.table(len(layout.blocks)),
-        junctions=junctions,
+        junction_circuits=TrackCircuit.table(len(layout.junctions) * CIRCUITS),
+        machines=machines,
+        points=wiring.points,
         trains=trains,
         vehicles=vehicles,
         configs=configs,
@@ -94,12 +98,12 @@ def build_world(
         wires=wiring.values,
         forces=ForcedWire.table(MOST_FORCES),
         queues=_queues(layout, services, trains),
-        rollers=np.zeros(count, np.int64),
+        rollers=np.zeros(len(run_ups_s), np.int64),
         roster=np.zeros(count, np.int64),
         markers_missed_s=np.zeros(len(layout.markers)),
-        calls=_calls(layout, services),
+        waits=_waits(layout, services),
         legs=LegLog.table(logs),
-        events=EventRecord.table(_BUFFERED_RECORDS + len(EventKind) * count + len(layout.blocks)),
+        events=EventRecord.table(_BUFFERED_RECORDS + len(EventKind) * count + blocks),
         samples=Sample.table(_BUFFERED_RECORDS + count),
         watches=SignalWatch.table(MOST_WATCHES),
         in_force=np.zeros(_IN_FORCE_BYTES, np.uint8),
@@ -109,7 +113,7 @@ def build_world(
 
 
 def _roster_train(train: TrainInService, service: Service, layout: Layout, first_log: int) -> int:
-    """Returns where the next train's leg logs begin."""
+    """Fills in a train from its service. Returns where the next train's leg logs begin."""
     legs, directions = len(layout.plan.legs), max(1, len(layout.directions))
     stations = (legs + 1) // directions
     direction, station = divmod(service.from_station, stations)
@@ -124,13 +128,13 @@ def _roster_train(train: TrainInService, service: Service, layout: Layout, first
         start_s=service.start_s,
         from_station=service.from_station,
         wheel_wear=service.wheel_wear,
-        good_brakes=service.good_brakes,
         mean_delay_s=service.mean_delay_s,
         trip_s=service.trip_times_s,
         first_log=first_log,
         logged=first_log + service.from_station,
         last_log=first_log + laps * legs + (last_direction + 1) * stations - 2,
     )
+    train.location.good_brakes = service.good_brakes
     return first_log + (laps + 1) * legs
 
 
@@ -142,10 +146,12 @@ def _queues(layout: Layout, services: Sequence[Service], trains: Table[TrainInSe
         service, train = services[index], trains[index]
         en_route = service.start_m is not None or service.start_kmh > 0
         x_m = stops_m[service.from_station] if service.start_m is None else service.start_m
-        train.head = train.tail = platforms[service.from_station]
+        train.location.head = train.location.tail = platforms[service.from_station]
         if en_route:
             under_m = [x_m - layout.plan.train.length_m, x_m]
-            train.tail, train.head = ends_m.searchsorted(under_m, "right").tolist()
+            train.location.tail, train.location.head = ends_m.searchsorted(
+                under_m, "right"
+            ).tolist()
         place = -x_m, index if en_route else -1  # each needs rollers of its own
         assign(train.start, x_m=x_m, speed_ms=service.start_kmh * KMH, en_route=en_route)
         train.start.next_in_queue, firsts[place] = firsts.get(place, -1), index
@@ -156,7 +162,7 @@ def _real_vehicles(
     services: Sequence[Service], configs: Table[OnboardConfig], trains: Table[TrainInService]
 ) -> Table[Vehicle]:
     vehicles = Vehicle.table(len(services))
-    real, sound = columns(vehicles), columns(trains)["trouble"]["sound"]
+    real, sound = columns(vehicles), columns(trains)["faults"]["sound"]
     real[:] = columns(configs)["vehicle"]
     for brake in ("service", "emergency"):
         real[f"{brake}_ms2"] *= [service.brake_share for service in services]
@@ -166,48 +172,13 @@ def _real_vehicles(
     return vehicles
 
 
-def _railway(layout: Layout, well_braked: Layout) -> Railway:
-    platforms = np.array(layout.platform_indices(), np.int64)
-    stops_m = np.array(layout.plan.line.stops_m)
-    markers = Beacon.table(len(layout.markers))  # a copy, since a marker can go missing
-    columns(markers)[:] = columns(layout.markers)
-    return Railway(
-        layout.profile,
-        layout.blocks,
-        layout.table,
-        markers,
-        stops_m,
-        platforms,
-        np.array(well_braked.table.rank_kmh),
-    )
-
-
-def _sections(layout: Layout, works: Table[Trackwork]) -> Table[BlockState]:
-    sections = BlockState.table(len(layout.blocks))
-    columns(sections)[:] = BlockState.new(
-        direct=True,
-        junction_ahead=-1,
-        restriction_kmh=UNRESTRICTED_KMH,
-        entered_s=-math.inf,
-        headway_s=math.inf,
-        min_headway_s=math.inf,
-    )
-    if layout.plan.signalling.rules.sends_authority:
-        columns(sections)["fall_ahead"] = falls_ahead(layout)
-    for junction, work in reversed(list(enumerate(works))):
-        columns(sections)["junction_ahead"][: work.arrival_block + 1] = junction
-        sections[work.arrival_block].buffered = sections[work.departure_block].buffered = True
-        sections[work.entry_block].protects_points = True
-    return sections
-
-
-def _calls(layout: Layout, services: Sequence[Service]) -> Table[StationWait]:
+def _waits(layout: Layout, services: Sequence[Service]) -> Table[StationWait]:
     stations = len(layout.plan.line.stations)
-    calls = StationWait.table(len(services) * stations)
+    waits = StationWait.table(len(services) * stations)
     for index, service in enumerate(services):
         for station, time_s in service.not_before_s.items():
-            calls[index * stations + range(stations)[station]].not_before_s = time_s
+            waits[index * stations + range(stations)[station]].not_before_s = time_s
         for station, extra_s in service.extra_dwell_s.items():
             dwell_s = 0.0 if station == service.from_station else layout.plan.dwell_at(station)
-            calls[index * stations + station].stand_s = dwell_s + extra_s
-    return calls
+            waits[index * stations + station].stand_s = dwell_s + extra_s
+    return waits

@@ -17,8 +17,8 @@ _FADES_OVER_MS = 1.5  # the governor takes the power off over this much speed
 @kernel
 def follow_switch(train: TrainInService, cab: Cab, now_s: float) -> None:
     """The switch acts at rest. A unit that is cut in again starts up afresh."""
-    cut_out = train.trouble.cut_out
-    if cut_out.isolated != cut_out.selected and train.set.motion.v_ms == 0:
+    cut_out = train.faults.cut_out
+    if cut_out.isolated != cut_out.selected and train.body.motion.v_ms == 0:
         cut_out.isolated, cab.active = cut_out.selected, not cut_out.selected
         train.started_up, train.placed_s = False, now_s
     if cut_out.isolated:
@@ -28,13 +28,13 @@ def follow_switch(train: TrainInService, cab: Cab, now_s: float) -> None:
 @kernel
 def drive_by_handle(train: TrainInService, cab: Cab) -> None:
     """Set what the train obeys from the desk alone."""
-    cut_out, obeyed, speed_ms = train.trouble.cut_out, train.trouble.obeyed, train.set.motion.v_ms
+    cut_out, applied, speed_ms = train.faults.cut_out, train.faults.applied, train.body.motion.v_ms
     cut_out.unattended = speed_ms != 0 and (cut_out.unattended or not cab.vigilance)
     powers = cab.handle > 0 and cab.vigilance != 0 and cab.doors_closed != 0 and not cab.open_doors
     governor = min(max((GOVERNED_KMH * KMH - speed_ms) / _FADES_OVER_MS, 0.0), 1.0)
-    obeyed.valid, obeyed.intervening = 1, 0
-    obeyed.traction = min(cab.handle, governor) if powers else 0.0
-    obeyed.service_brake = 1.0 if speed_ms == 0 and not powers else max(-cab.handle, 0.0)
-    obeyed.door_enable = cab.open_doors != 0 and speed_ms == 0
-    obeyed.emergency_brake = cut_out.unattended
-    obeyed.trip = TRIP_VIGILANCE if cut_out.unattended else TRIP_NONE
+    applied.valid, applied.intervening = 1, 0
+    applied.traction = min(cab.handle, governor) if powers else 0.0
+    applied.service_brake = 1.0 if speed_ms == 0 and not powers else max(-cab.handle, 0.0)
+    applied.door_enable = cab.open_doors != 0 and speed_ms == 0
+    applied.emergency_brake = cut_out.unattended
+    applied.trip = TRIP_VIGILANCE if cut_out.unattended else TRIP_NONE

@@ -3,14 +3,15 @@
 import math
 
 from hil.monitor.trains import dismiss
-from hil.plant.junctions.state import BERTHED, OPEN_LINE
 from hil.plant.junctions.transit import has_stood_its_time
 from hil.plant.logbook import log_event
-from hil.plant.track import unshunt
-from hil.plant.world import EventKind, World, call_at
+from hil.plant.logs import EventKind
+from hil.plant.occupancy import unshunt
+from hil.plant.world import World, wait_at
 from railmodel.kernel import kernel
 from railmodel.trainset import DOOR_TRAVEL_S
 from railmodel.wires import OnboardInputs
+from trackside.wayside import BERTHED, OPEN_LINE
 
 _LEAST_START_S = 0.5  # the least that a start takes, so that no train leaves early
 
@@ -21,42 +22,42 @@ def must_wait(world: World, index: int) -> bool:
     train, now_s = world.trains[index], world.clock.now_s
     if train.journey.under_way:
         return False
-    if train.transit.phase == BERTHED and train.transit.facing_out and not train.has_dwelt:
-        return now_s < train.transit.ready_s
-    call = call_at(world, index, train.journey.leg)
+    if train.location.phase == BERTHED and train.location.facing_out and not train.has_dwelt:
+        return now_s < train.location.ready_s
+    wait = wait_at(world, index, train.journey.leg)
     lead_s = _LEAST_START_S + (DOOR_TRAVEL_S if train.has_dwelt else 0.0)
     delayed_until_s = train.arrived_s + train.stand_s if train.stand_s > train.dwell_s else 0.0
-    return now_s + lead_s < max(call.not_before_s, delayed_until_s)
+    return now_s + lead_s < max(wait.not_before_s, delayed_until_s)
 
 
 @kernel
 def note_arrival(world: World, index: int, arrived_s: float, dwell_s: float) -> None:
     """Settle how long the train will stand at the station that it is now at."""
     train = world.trains[index]
-    call = call_at(world, index, train.journey.leg)
+    wait = wait_at(world, index, train.journey.leg)
     train.random = (train.random * 2654435761 + 1013904223) & 0x7FFFFFFF
     chance = ((train.random ^ train.random >> 15) & 0xFFFF) / 0x10000
     delay_s = -train.mean_delay_s * math.log(1 - chance) if dwell_s > 0 else 0.0
     train.arrived_s, train.dwell_s = arrived_s, dwell_s
-    train.stand_s = max(dwell_s, call.stand_s) + delay_s
+    train.stand_s = max(dwell_s, wait.stand_s) + delay_s
 
 
 @kernel
 def withdraw_finished(world: World) -> None:
     """A train leaves at the end of the run-out, or from the platform of its last terminal."""
-    clock, blocks = world.clock, world.railway.blocks
+    clock, blocks = world.clock, world.wayside.blocks
     for place in range(clock.on_line - 1, -1, -1):
         index = world.roster[place]
         train = world.trains[index]
         if train.logged <= train.last_log:
             continue
         if (
-            train.transit.phase == OPEN_LINE
-            and train.set.motion.x_m >= blocks[len(blocks) - 1].end_m
+            train.location.phase == OPEN_LINE
+            and train.body.motion.x_m >= blocks[len(blocks) - 1].end_m
         ):
-            for block in range(train.tail, train.head + 1):
+            for block in range(train.location.tail, train.location.head + 1):
                 unshunt(world, block)
-        elif not (train.transit.phase == BERTHED and has_stood_its_time(world, train)):
+        elif not (train.location.phase == BERTHED and has_stood_its_time(world, train)):
             continue
         train.on_line = False
         clock.on_line -= 1

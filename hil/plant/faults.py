@@ -13,24 +13,6 @@ class SensorFailure(IntEnum):
     FROZEN = 3
 
 
-class Influence(IntEnum):
-    """The ways in which a fault or an order can make a difference to a train, as bit numbers."""
-
-    SERVICE_BRAKE = 0  # a brake that is not as it should be is in use, on the move
-    EMERGENCY_BRAKE = 1
-    GRIP = 2
-    SENSOR_A = 3
-    SENSOR_B = 4
-    TRACTION = 5
-    DOOR = 6
-    REBOOT = 7
-    MARKER = 8
-    SIGNAL = 9  # what it is shown is not what the trains ahead and the line call for
-    DRIVER = 10
-    FORCE = 11
-    RESTRICTION = 12  # an order holds its code below what it would run at
-
-
 class TrainFaults(Record):
     """Brakes and adhesion are not here: they are changed in the train's own `Vehicle`."""
 
@@ -58,17 +40,17 @@ class CutOut(Record):
 
 
 class FaultState(Record):
-    """The state that only a train with a defect, a reboot or a pressed button needs."""
+    """The state that only a train with a fault, a reboot or a pressed button needs."""
 
     present: bool  # False lets the tick skip all of it
-    defects: TrainFaults
+    injected: TrainFaults
     sound: Stopping  # as they are with no fault
     cut_out: CutOut
     unheard: bool  # its unit fell silent on the move, and it has not stood since
     down_until_s: float
     reset_until_s: float
     creep: float  # of the wheels: slip positive, slide negative, as a share of the speed
-    obeyed: Demands  # what the train does, whatever it was asked
+    applied: Demands  # what the train does, whatever it was asked
 
 
 class TrackFaults(Record):

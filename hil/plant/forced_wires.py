@@ -1,8 +1,8 @@
 """Wires that are held at a value, or taken along a ramp, whatever their sender says.
 
-A force lies between a wire's sender and its reader. It is pressed on once the sender has written,
-and lifted once the reader has read. So the monitor still sees the rails, the oracle still sees what
-a unit really answered, and a unit never reads a forced answer as its own.
+A force lies between a wire's sender and its reader. It is put on once the sender has written,
+and released once the reader has read. So the monitor still sees the rails, the oracle still sees
+what a unit really answered, and a unit never reads a forced answer as its own.
 """
 
 from hil.plant.world import World
@@ -10,7 +10,7 @@ from railmodel.kernel import kernel
 
 
 @kernel
-def press(world: World, to_unit: bool) -> None:
+def force_wires(world: World, to_unit: bool) -> None:
     """Put the forced values on the units' inputs, or on their outputs."""
     clock, wires = world.clock, world.wires
     for force in world.forces[: clock.forces]:
@@ -26,10 +26,27 @@ def press(world: World, to_unit: bool) -> None:
 
 
 @kernel
-def lift(world: World, to_unit: bool) -> None:
+def release_wires(world: World, to_unit: bool) -> None:
     """Give the wires their senders' values again, unless they have since been written."""
     for force in world.forces[: world.clock.forces]:
         if force.pressed and force.to_unit == to_unit:
             force.pressed = False
             if world.wires[force.slot] == force.value:
                 world.wires[force.slot] = force.own
+
+
+@kernel
+def force_outputs(world: World) -> None:
+    """The stage after the units have read their inputs and written their outputs."""
+    release_wires(world, True)
+    force_wires(world, False)
+
+
+@kernel
+def force_inputs(world: World) -> None:
+    force_wires(world, True)
+
+
+@kernel
+def release_outputs(world: World) -> None:
+    release_wires(world, False)

@@ -5,9 +5,10 @@ cause.
 """
 
 from hil.monitor.warning import CODE_TOLERANCE_KMH, code_for_traffic
-from hil.plant.faults import Influence, SensorFailure
+from hil.plant.faults import SensorFailure
 from hil.plant.logbook import log_event
-from hil.plant.world import EventKind, World
+from hil.plant.logs import EventKind, Influence
+from hil.plant.world import World
 from railmodel.kernel import kernel
 from railmodel.units import KMH
 from railmodel.wires import MODE_ATO
@@ -17,12 +18,18 @@ _RUNNING_TOLERANCE_KMH = 0.5  # a mapping may round the running code
 
 
 @kernel
-def note_influences(world: World, index: int, sampling: bool) -> None:
-    """Log what a train feels, whenever that changes. An influence ends only at a sample."""
+def note_influences(world: World) -> None:
+    """Logs what each train feels, whenever that changes. An influence ends only at a sample."""
+    for place in range(world.clock.on_line):
+        _note(world, world.roster[place], world.clock.at_sample)
+
+
+@kernel
+def _note(world: World, index: int, sampling: bool) -> None:
     train = world.trains[index]
     felt = _of_the_line(world, index) | _of_the_desk(world, index)
-    if train.trouble.present:
-        felt |= _of_brakes(world, index) | _of_defects(world, index)
+    if train.faults.present:
+        felt |= _of_brakes(world, index) | _of_faults(world, index)
     train.felt_lately |= felt
     felt = train.felt_lately if sampling else train.felt | felt
     if felt != train.felt:
@@ -41,15 +48,17 @@ def _bit(felt: Influence, present: bool) -> int:
 def _of_the_line(world: World, index: int) -> int:
     """A signal that the traffic does not account for, a restriction, and a missing marker."""
     train, inputs, railway = world.trains[index], world.onboard[index].inputs, world.railway
-    due_kmh, motion = code_for_traffic(world.monitor, train.head), train.set.motion
-    running_kmh = railway.blocks[train.head].running_kmh
+    due_kmh, motion = code_for_traffic(world.monitor, train.location.head), train.body.motion
+    running_kmh = world.wayside.blocks[train.location.head].running_kmh
     odd = abs(train.signal_kmh - due_kmh) > CODE_TOLERANCE_KMH
     odd = odd or abs(inputs.running.running_kmh - running_kmh) > _RUNNING_TOLERANCE_KMH
-    odd = odd or inputs.code.block != train.head + 1 or inputs.code.absolute_stop != 0
+    odd = odd or inputs.code.block != train.location.head + 1 or inputs.code.absolute_stop != 0
     wanted_kmh = min(due_kmh, max(running_kmh, motion.v_ms / KMH))
-    restricted = world.sections[train.head].restriction_kmh < wanted_kmh - CODE_TOLERANCE_KMH
+    restricted = (
+        world.wayside.states[train.location.head].restriction_kmh < wanted_kmh - CODE_TOLERANCE_KMH
+    )
 
-    last = train.set.next_marker - 1
+    last = train.body.next_marker - 1
     missed = last >= 0 and railway.markers[last].station < 0
     missed = missed and motion.x_m - railway.markers[last].x_m < 3 * motion.v_ms * world.clock.dt_s
     if missed:
@@ -69,7 +78,7 @@ def _of_the_desk(world: World, index: int) -> int:
     by_hand = by_hand or world.monitor.trains[index].driven_on_sight
     for force in world.forces[: clock.forces]:
         forced |= force.train == index and force.acted_s > clock.now_s - 1.5 * clock.dt_s
-    return _bit(Influence.DRIVER, by_hand and train.set.motion.v_ms != 0) | _bit(
+    return _bit(Influence.DRIVER, by_hand and train.body.motion.v_ms != 0) | _bit(
         Influence.FORCE, forced
     )
 
@@ -77,31 +86,31 @@ def _of_the_desk(world: World, index: int) -> int:
 @kernel
 def _of_brakes(world: World, index: int) -> int:
     train, real = world.trains[index], world.vehicles[index]
-    motion, sound, obeyed = train.set.motion, train.trouble.sound, train.trouble.obeyed
+    motion, sound, applied = train.body.motion, train.faults.sound, train.faults.applied
     if motion.v_ms == 0:
         return 0
     least_n = _APPLIED_SHARE * sound.service_ms2 * real.inertia_kg
     service = real.service_ms2 != sound.service_ms2 or real.service_lag_s != sound.service_lag_s
     emergency = real.emergency_ms2 != sound.emergency_ms2
     emergency = emergency or real.emergency_lag_s != sound.emergency_lag_s
-    service = service and (obeyed.service_brake > 0 or motion.service_n > least_n)
-    emergency = emergency and (obeyed.emergency_brake != 0 or motion.emergency_n > least_n)
+    service = service and (applied.service_brake > 0 or motion.service_n > least_n)
+    emergency = emergency and (applied.emergency_brake != 0 or motion.emergency_n > least_n)
     return _bit(Influence.SERVICE_BRAKE, service) | _bit(Influence.EMERGENCY_BRAKE, emergency)
 
 
 @kernel
-def _of_defects(world: World, index: int) -> int:
+def _of_faults(world: World, index: int) -> int:
     train, asked = world.trains[index], world.onboard[index].outputs.demands
-    trouble, defects, obeyed = train.trouble, train.trouble.defects, train.trouble.obeyed
-    pulls = defects.stuck_traction > asked.traction and not obeyed.emergency_brake
-    loses_grip = trouble.creep != 0 and (train.set.motion.v_ms != 0 or obeyed.traction > 0)
+    faults, injected, applied = train.faults, train.faults.injected, train.faults.applied
+    pulls = injected.stuck_traction > asked.traction and not applied.emergency_brake
+    loses_grip = faults.creep != 0 and (train.body.motion.v_ms != 0 or applied.traction > 0)
     return (
-        _bit(Influence.GRIP, defects.slippery and loses_grip)
-        | _bit(Influence.SENSOR_A, _misreads(defects.sensor_a, train.set.sensor_a.error_ms))
-        | _bit(Influence.SENSOR_B, _misreads(defects.sensor_b, train.set.sensor_b.error_ms))
+        _bit(Influence.GRIP, injected.slippery and loses_grip)
+        | _bit(Influence.SENSOR_A, _misreads(injected.sensor_a, train.body.sensor_a.error_ms))
+        | _bit(Influence.SENSOR_B, _misreads(injected.sensor_b, train.body.sensor_b.error_ms))
         | _bit(Influence.TRACTION, pulls)
-        | _bit(Influence.DOOR, defects.door_open and not asked.door_enable)
-        | _bit(Influence.REBOOT, trouble.down_until_s != 0)
+        | _bit(Influence.DOOR, injected.door_open and not asked.door_enable)
+        | _bit(Influence.REBOOT, faults.down_until_s != 0)
     )
 
 

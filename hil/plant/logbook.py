@@ -1,8 +1,8 @@
 """Events and samples, written to buffers that the loop empties between ticks."""
 
 from hil.oracle.tape import tape_train, tape_wires
-from hil.plant.faults import Influence
-from hil.plant.world import EventKind, TrainInService, World
+from hil.plant.logs import EventKind, Influence
+from hil.plant.world import TrainInService, World
 from railmodel.kernel import kernel
 from railmodel.units import KWH
 
@@ -12,14 +12,16 @@ _EVENT_KINDS = len(EventKind)
 @kernel
 def has_room_for_a_tick(world: World) -> bool:
     clock, trains = world.clock, len(world.trains)
-    events_fit = clock.events + _EVENT_KINDS * trains + len(world.sections) <= len(world.events)
+    events_fit = clock.events + _EVENT_KINDS * trains + len(world.wayside.states) <= len(
+        world.events
+    )
     tape_is_full = 0 < len(world.tape.times_s) <= clock.taped
     return events_fit and not tape_is_full and clock.samples + trains <= len(world.samples)
 
 
 @kernel
 def log_event(world: World, kind: EventKind, index: int, value: int) -> None:
-    log_at_block(world, kind, index + 1, world.trains[index].head + 1, value)
+    log_at_block(world, kind, index + 1, world.trains[index].location.head + 1, value)
 
 
 @kernel
@@ -35,7 +37,7 @@ def log_at_block(world: World, kind: EventKind, train: int, block: int, value: i
 def log_sample(world: World, index: int) -> None:
     """A train is sampled from its first departure until its doors open at the last stop."""
     train, clock = world.trains[index], world.clock
-    journey, motion = train.journey, train.set.motion
+    journey, motion = train.journey, train.body.motion
     if train.traced_to_the_end or (_is_on_first_leg(train) and not journey.under_way):
         return
     train.traced_to_the_end = train.logged > train.last_log
@@ -47,9 +49,9 @@ def log_sample(world: World, index: int) -> None:
     if motion.x_m >= clock.mirror_from_m:
         sample.x_m = clock.mirror_offset_m - motion.x_m
     sample.force_n = motion.force_n
-    sample.block = train.head + 1
+    sample.block = train.location.head + 1
     sample.signal_code_kmh = train.signal_kmh
-    sample.running_code_kmh = world.railway.blocks[train.head].running_kmh
+    sample.running_code_kmh = world.wayside.blocks[train.location.head].running_kmh
     sample.energy_kwh = motion.energy.drawn_j / KWH
 
 
@@ -63,22 +65,22 @@ def log_wires(world: World) -> None:
         state.on_line = train.on_line or train.start.rolling
         if state.on_line:
             state.sound = _is_sound(world, index)
-            tape_train(state, train.set, world.railway.markers)
+            tape_train(state, train.body, world.railway.markers)
     clock.taped += 1
 
 
 @kernel
 def _is_sound(world: World, index: int) -> bool:
     """Whether a train does as its unit asks, and as its data sheet says."""
-    trouble, real, sheet = (
-        world.trains[index].trouble,
+    faults, real, sheet = (
+        world.trains[index].faults,
         world.vehicles[index],
         world.configs[index].vehicle,
     )
-    defects = trouble.defects
+    injected = faults.injected
     return (
-        not (defects.slippery or defects.stuck_traction or defects.door_open or trouble.unheard)
-        and not (defects.sensor_a or defects.sensor_b or trouble.cut_out.isolated)
+        not (injected.slippery or injected.stuck_traction or injected.door_open or faults.unheard)
+        and not (injected.sensor_a or injected.sensor_b or faults.cut_out.isolated)
         and not world.trains[index].felt >> Influence.FORCE.value & 1
         and real.service_ms2 == sheet.service_ms2
         and real.service_lag_s == sheet.service_lag_s

@@ -5,15 +5,16 @@ import math
 from hil.monitor.junctions import note_berthing, note_path
 from hil.monitor.trains import admit
 from hil.plant.dispatch import note_arrival
-from hil.plant.junctions.state import BERTHED
 from hil.plant.junctions.transit import free_platform
 from hil.plant.logbook import log_event
+from hil.plant.logs import EventKind
+from hil.plant.occupancy import shunt
 from hil.plant.rollers import dismount, mount, run_up_s
-from hil.plant.track import shunt
-from hil.plant.world import EventKind, TrainInService, World, call_at
+from hil.plant.world import TrainInService, World, wait_at
 from railmodel.kernel import kernel
 from railmodel.sensors import odometer_reading
 from railmodel.trainset import place_trainset
+from trackside.wayside import BERTHED
 
 
 @kernel
@@ -32,12 +33,12 @@ def place_due(world: World) -> None:
 def announce_stop(world: World, index: int) -> None:
     """Tell a train that began between stations what the markers behind it would have."""
     train, inputs, markers = world.trains[index], world.onboard[index].inputs, world.railway.markers
-    train.start.owed_marker, last = False, train.set.next_marker - 1
+    train.start.owed_marker, last = False, train.body.next_marker - 1
     if last >= 0 and markers[last].station == train.from_station + 1:
         stop_m = world.railway.stops_m[train.from_station + 1]
-        distance_m = float(math.ceil(stop_m - train.set.motion.x_m))
+        distance_m = float(math.ceil(stop_m - train.body.motion.x_m))
         inputs.marker.stop_distance_m = distance_m
-        inputs.marker.odometer_m = odometer_reading(train.set.sensor_a, stop_m - distance_m)
+        inputs.marker.odometer_m = odometer_reading(train.body.sensor_a, stop_m - distance_m)
         inputs.stop.station, inputs.stop.dwell_s = train.from_station + 2, markers[last].dwell_s
         inputs.stop.downgrade_permille = markers[last].downgrade_permille
 
@@ -70,9 +71,9 @@ def _serve(world: World, queue: int) -> float:
 @kernel
 def _junction_of(world: World, train: TrainInService) -> int:
     """The junction in whose platform a train starts; else −1."""
-    for junction in range(len(world.junctions.works)):
+    for junction in range(len(world.wayside.works)):
         if (
-            world.junctions.works[junction].departure == train.from_station
+            world.wayside.works[junction].departure == train.from_station
             and not train.start.en_route
         ):
             return junction
@@ -85,22 +86,22 @@ def _has_room(world: World, train: TrainInService) -> bool:
     junction = _junction_of(world, train)
     if junction >= 0:
         return free_platform(world, junction) >= 0
-    table, trains = world.railway.table, 0
+    table, trains = world.wayside.table, 0
     margin = 0 if train.start.en_route else table.overlap
     behind = table.overlap + table.top_rank if world.clock.tick > 0 else margin
-    last = min(train.head + margin, len(world.sections) - 1)
-    for block in range(max(0, train.tail - behind), last + 1):
-        trains += world.sections[block].trains
+    last = min(train.location.head + margin, len(world.wayside.states) - 1)
+    for block in range(max(0, train.location.tail - behind), last + 1):
+        trains += world.wayside.states[block].trains
     return trains == 0
 
 
 @kernel
 def _switch_on(world: World, index: int) -> None:
     railway, train, cab = world.railway, world.trains[index], world.onboard[index].inputs.cab
-    place_trainset(train.set, world.vehicles[index], railway.profile, train.start.x_m, train.seed)
-    train.set.sensor_a.scale = train.set.sensor_b.scale = 1 / (1 - train.wheel_wear)
+    place_trainset(train.body, world.vehicles[index], railway.profile, train.start.x_m, train.seed)
+    train.body.sensor_a.scale = train.body.sensor_b.scale = 1 / (1 - train.wheel_wear)
     for beacon in railway.markers:
-        train.set.next_marker += beacon.x_m <= train.start.x_m
+        train.body.next_marker += beacon.x_m <= train.start.x_m
     cab.valid = cab.active = 1
 
 
@@ -117,12 +118,12 @@ def _place(world: World, index: int) -> None:
         train.journey.under_way = train.start.owed_marker = True
         world.legs[train.logged].departed_s = clock.now_s
     note_arrival(world, index, clock.now_s, 0.0)
-    admit(world.monitor, index, train.start.x_m, train.set.motion.v_ms, clock.now_s)
+    admit(world.monitor, index, train.start.x_m, train.body.motion.v_ms, clock.now_s)
     junction = _junction_of(world, train)
     if junction >= 0:
         _place_in_junction(world, index, junction)
     else:
-        for block in range(train.tail, train.head + 1):
+        for block in range(train.location.tail, train.location.head + 1):
             shunt(world, block, 1)
     world.roster[clock.on_line] = index
     clock.on_line += 1
@@ -133,12 +134,12 @@ def _place(world: World, index: int) -> None:
 @kernel
 def _place_in_junction(world: World, index: int, junction: int) -> None:
     """It is ready to leave as soon as its route can be set."""
-    train, box = world.trains[index], world.junctions.boxes[junction]
-    transit = train.transit
-    call = call_at(world, index, train.from_station)
-    transit.platform = box.last_platform = free_platform(world, junction)
-    transit.phase, transit.junction, transit.facing_out = BERTHED, junction, True
-    transit.ready_s = max(world.clock.now_s + max(box.lead_s, train.stand_s), call.not_before_s)
-    transit.due_s = max(train.start_s + box.lead_s, call.not_before_s)
-    note_path(world.monitor, index, junction, transit.platform)
+    train, box = world.trains[index], world.wayside.boxes[junction]
+    location = train.location
+    wait = wait_at(world, index, train.from_station)
+    location.platform = box.last_platform = free_platform(world, junction)
+    location.phase, location.junction, location.facing_out = BERTHED, junction, True
+    location.ready_s = max(world.clock.now_s + max(box.lead_s, train.stand_s), wait.not_before_s)
+    train.due_s = max(train.start_s + box.lead_s, wait.not_before_s)
+    note_path(world.monitor, index, junction, location.platform)
     note_berthing(world.monitor, index)

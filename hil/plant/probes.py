@@ -3,12 +3,12 @@
 import math
 
 from hil.actions.signals import Signal
-from hil.plant.junctions.state import BERTHED, OPEN_LINE
 from hil.plant.world import World
 from railmodel.junction import ROUTES
 from railmodel.kernel import kernel
 from railmodel.units import KMH
 from trackside.interlocking.logic import FREE
+from trackside.wayside import BERTHED, OPEN_LINE
 
 
 @kernel
@@ -45,7 +45,7 @@ def read_signal(world: World, signal: int, index: int) -> float:
 @kernel
 def _of_train(world: World, signal: int, index: int) -> float:
     train = world.trains[index]
-    motion = train.set.motion
+    motion = train.body.motion
     if signal == Signal.SPEED_KMH.value:
         return motion.v_ms / KMH
     inbound = motion.x_m >= world.clock.mirror_from_m
@@ -54,20 +54,20 @@ def _of_train(world: World, signal: int, index: int) -> float:
     if signal == Signal.INBOUND.value:
         return 1.0 * inbound
     if signal == Signal.PLATFORM.value:
-        return 0.0 if train.transit.phase == OPEN_LINE else train.transit.platform + 1.0
+        return 0.0 if train.location.phase == OPEN_LINE else train.location.platform + 1.0
     if signal == Signal.ACCELERATION_MS2.value:
         return motion.a_ms2
     if signal == Signal.HEAD_BLOCK.value:
-        return train.head + 1.0
+        return train.location.head + 1.0
     if signal == Signal.GAP_M.value:
         return _gap_m(world, motion.x_m)
     if signal == Signal.STATION.value:
         return 0.0 if train.journey.under_way else train.journey.leg + 1.0
     if signal == Signal.CUT_OUT.value:
-        return 1.0 * train.trouble.cut_out.isolated
+        return 1.0 * train.faults.cut_out.isolated
     if signal == Signal.STANDING.value:
         return 1.0 * (motion.v_ms == 0)
-    return 1.0 * (train.set.doors_open > 0)
+    return 1.0 * (train.body.doors_open > 0)
 
 
 @kernel
@@ -95,7 +95,7 @@ def _of_unit(world: World, signal: int, index: int) -> float:
 
 @kernel
 def _of_block(world: World, signal: int, index: int) -> float:
-    section, code = world.sections[index], world.rails[index].code
+    section, code = world.wayside.states[index], world.wayside.rails[index].code
     if signal == Signal.OCCUPIED.value:
         return 1.0 * (section.trains > 0 or _holds_berthed_train(world, index))
     if signal == Signal.SHOWS_OCCUPIED.value:
@@ -112,9 +112,9 @@ def _of_block(world: World, signal: int, index: int) -> float:
 def _holds_berthed_train(world: World, block: int) -> bool:
     """A terminal's platforms have one number for arriving trains, and another for departing."""
     for index in world.roster[: world.clock.on_line]:
-        transit = world.trains[index].transit
-        if transit.phase == BERTHED:
-            work = world.junctions.works[transit.junction]
+        location = world.trains[index].location
+        if location.phase == BERTHED:
+            work = world.wayside.works[location.junction]
             if block in (work.arrival_block, work.departure_block):
                 return True
     return False
@@ -123,11 +123,11 @@ def _holds_berthed_train(world: World, block: int) -> bool:
 @kernel
 def _of_junction(world: World, signal: int, index: int) -> float:
     if signal == Signal.POINTS_POSITION.value:
-        return world.junctions.machines[index].position
+        return world.machines[index].position
     if signal == Signal.POINTS_DETECTED.value:
-        state = world.junctions.wires[index].state
+        state = world.points[index].state
         return state.valid * max(state.detected_normal, state.detected_reverse)
-    interlocking, route = world.junctions.boxes[index // ROUTES].interlocking, index % ROUTES
+    interlocking, route = world.wayside.boxes[index // ROUTES].interlocking, index % ROUTES
     if signal == Signal.ROUTE_LOCKED.value:
         return 1.0 if interlocking.state[route] != FREE else 0.0
     return 1.0 * (interlocking.proceed >> route & 1)
@@ -139,8 +139,8 @@ def _gap_m(world: World, head_m: float) -> float:
     gap_m, mirror_m = math.inf, world.clock.mirror_from_m
     for index in world.roster[: world.clock.on_line]:
         other = world.trains[index]
-        ahead_m = other.set.motion.x_m - head_m
+        ahead_m = other.body.motion.x_m - head_m
         same_direction = (head_m < mirror_m) == (head_m + ahead_m < mirror_m)
-        if ahead_m > 0 and same_direction and other.transit.phase != BERTHED:
+        if ahead_m > 0 and same_direction and other.location.phase != BERTHED:
             gap_m = min(gap_m, ahead_m - world.vehicles[index].length_m)
     return gap_m if gap_m < math.inf else math.nan

@@ -35,10 +35,16 @@ def mount(world: World, index: int) -> None:
 
 
 @kernel
-def turn_rollers(world: World, index: int) -> None:
-    """Call after the train has moved: it is put back, and its wheels keep the count."""
+def turn_rollers(world: World) -> None:
+    """Puts back each train on the rollers once it has moved, and drives it. Its wheels count on."""
+    for place in range(world.clock.on_rollers):
+        _turn(world, world.rollers[place])
+
+
+@kernel
+def _turn(world: World, index: int) -> None:
     train, inputs = world.trains[index], world.onboard[index].inputs
-    body, run_m = train.set, train.set.motion.x_m - train.start.x_m
+    body, run_m = train.body, train.body.motion.x_m - train.start.x_m
     body.motion.x_m = train.start.x_m
     body.sensor_a.error_m += run_m
     body.sensor_b.error_m += run_m
@@ -51,7 +57,7 @@ def turn_rollers(world: World, index: int) -> None:
 def dismount(world: World, index: int) -> None:
     """Hand the desk back. The run-up is no part of the train's account of energy."""
     train, cab, clock = world.trains[index], world.onboard[index].inputs.cab, world.clock
-    start, motion, energy = train.start, train.set.motion, train.set.motion.energy
+    start, motion, energy = train.start, train.body.motion, train.body.motion.energy
     start.rolling, start.reached_ms = False, motion.v_ms
     if abs(motion.v_ms - start.speed_ms) <= NEAR_ENOUGH_MS:
         start.reached_ms = motion.v_ms = start.speed_ms
@@ -68,7 +74,7 @@ def dismount(world: World, index: int) -> None:
 @kernel
 def _drive(train: TrainInService, cab: Cab, traction: float, dt_s: float) -> None:
     """Where full power is too little, as on a steep climb, the rollers help."""
-    start, motion = train.start, train.set.motion
+    start, motion = train.start, train.body.motion
     error_ms = start.speed_ms - motion.v_ms
     if abs(error_ms) < _TRIMS_WITHIN_MS:
         start.trim = min(max(start.trim + _TRIM_GAIN * error_ms * dt_s, -1.0), 1.0)
@@ -82,7 +88,7 @@ def _drive(train: TrainInService, cab: Cab, traction: float, dt_s: float) -> Non
 @kernel
 def _show_code(world: World, train: TrainInService, inputs: OnboardInputs) -> None:
     """The lowest of the plan's codes that leaves room, since a mapped unit may know no others."""
-    block, table = world.railway.blocks[train.head], world.railway.table
+    block, table = world.wayside.blocks[train.location.head], world.wayside.table
     speed_kmh = train.start.speed_ms / KMH
     code_kmh = max(table.level_kmh[table.levels - 1], speed_kmh)
     for level in range(table.levels - 1, -1, -1):

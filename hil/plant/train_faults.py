@@ -1,4 +1,4 @@
-"""How a train's defects come between it and its onboard unit."""
+"""How a train's faults come between it and its onboard unit."""
 
 from hil.plant.cut_out import drive_by_handle, follow_switch
 from hil.plant.faults import SensorFailure
@@ -18,33 +18,33 @@ TRAILER_SLIDE = 0.5  # assumed: of the motored axle's. Sensor B's axle is braked
 @kernel
 def inject_into_demands(train: TrainInService, wires: OnboardWires, now_s: float) -> Demands:
     """A unit that is down lets the emergency brake on. That brake cuts even stuck traction."""
-    trouble = train.trouble
-    trouble.obeyed = wires.outputs.demands
-    obeyed, isolated = trouble.obeyed, trouble.cut_out.isolated
+    faults = train.faults
+    faults.applied = wires.outputs.demands
+    applied, isolated = faults.applied, faults.cut_out.isolated
     if isolated:
         drive_by_handle(train, wires.inputs.cab)
-    obeyed.traction = max(obeyed.traction, trouble.defects.stuck_traction)
-    if trouble.defects.door_open:
-        obeyed.door_enable = 1
+    applied.traction = max(applied.traction, faults.injected.stuck_traction)
+    if faults.injected.door_open:
+        applied.door_enable = 1
     # Demands that come back may be stale, so the brake for a silence holds until the train stands.
-    trouble.unheard = trouble.unheard and train.set.motion.v_ms != 0 and not isolated
-    if trouble.unheard:
-        obeyed.emergency_brake = 1
-    if now_s < trouble.down_until_s and not isolated:
-        obeyed.emergency_brake, obeyed.trip = 1, TRIP_STARTING_UP
-    return obeyed
+    faults.unheard = faults.unheard and train.body.motion.v_ms != 0 and not isolated
+    if faults.unheard:
+        applied.emergency_brake = 1
+    if now_s < faults.down_until_s and not isolated:
+        applied.emergency_brake, applied.trip = 1, TRIP_STARTING_UP
+    return applied
 
 
 @kernel
 def inject_into_sensors(world: World, index: int) -> None:
     """Call before the train senses."""
     train, inputs, dt_s = world.trains[index], world.onboard[index].inputs, world.clock.dt_s
-    trouble, body, v_ms = train.trouble, train.set, train.set.motion.v_ms
-    creep = _creep(world, index) if trouble.defects.slippery else 0.0
-    trouble.creep = lagged(trouble.creep, creep, CREEP_LAG_S, dt_s)
-    trailer_creep = TRAILER_SLIDE * min(trouble.creep, 0.0)
-    _misread(body.sensor_a, trouble.defects.sensor_a, inputs.wheel_a, v_ms, trouble.creep)
-    _misread(body.sensor_b, trouble.defects.sensor_b, inputs.wheel_b, v_ms, trailer_creep)
+    faults, body, v_ms = train.faults, train.body, train.body.motion.v_ms
+    creep = _creep(world, index) if faults.injected.slippery else 0.0
+    faults.creep = lagged(faults.creep, creep, CREEP_LAG_S, dt_s)
+    trailer_creep = TRAILER_SLIDE * min(faults.creep, 0.0)
+    _misread(body.sensor_a, faults.injected.sensor_a, inputs.wheel_a, v_ms, faults.creep)
+    _misread(body.sensor_b, faults.injected.sensor_b, inputs.wheel_b, v_ms, trailer_creep)
     body.sensor_a.error_m += body.sensor_a.error_ms * dt_s
     body.sensor_b.error_m += body.sensor_b.error_ms * dt_s
 
@@ -52,17 +52,17 @@ def inject_into_sensors(world: World, index: int) -> None:
 @kernel
 def inject_into_inputs(world: World, index: int) -> None:
     """Call after the train has sensed."""
-    trouble, inputs = world.trains[index].trouble, world.onboard[index].inputs
-    if trouble.defects.sensor_a == SensorFailure.SILENT.value:
+    faults, inputs = world.trains[index].faults, world.onboard[index].inputs
+    if faults.injected.sensor_a == SensorFailure.SILENT.value:
         inputs.wheel_a.valid = 0
-    if trouble.defects.sensor_b == SensorFailure.SILENT.value:
+    if faults.injected.sensor_b == SensorFailure.SILENT.value:
         inputs.wheel_b.valid = 0
-    if trouble.down_until_s:
-        inputs.cab.active = world.clock.now_s >= trouble.down_until_s
-        trouble.down_until_s *= 1 - inputs.cab.active
-    if trouble.reset_until_s:
-        inputs.cab.reset = world.clock.now_s < trouble.reset_until_s
-        trouble.reset_until_s *= inputs.cab.reset
+    if faults.down_until_s:
+        inputs.cab.active = world.clock.now_s >= faults.down_until_s
+        faults.down_until_s *= 1 - inputs.cab.active
+    if faults.reset_until_s:
+        inputs.cab.reset = world.clock.now_s < faults.reset_until_s
+        faults.reset_until_s *= inputs.cab.reset
     follow_switch(world.trains[index], inputs.cab, world.clock.now_s)
 
 
@@ -70,13 +70,13 @@ def inject_into_inputs(world: World, index: int) -> None:
 def _creep(world: World, index: int) -> float:
     """The wheels let go when they are asked for more force than the rail can take."""
     train, vehicle = world.trains[index], world.vehicles[index]
-    motion, grip_n = train.set.motion, vehicle.adhesion * vehicle.mass_kg * G
+    motion, grip_n = train.body.motion, vehicle.adhesion * vehicle.mass_kg * G
     if max(motion.service_n, motion.emergency_n) > grip_n:
         return -CREEP
     dry_n = tractive_effort(world.configs[index].vehicle, abs(motion.v_ms))
-    obeyed = train.trouble.obeyed
-    slipping = obeyed.traction * dry_n > grip_n * vehicle.driven_share
-    return CREEP if slipping and not obeyed.emergency_brake else 0.0
+    applied = train.faults.applied
+    slipping = applied.traction * dry_n > grip_n * vehicle.driven_share
+    return CREEP if slipping and not applied.emergency_brake else 0.0
 
 
 @kernel

@@ -1,6 +1,5 @@
 """All the state of a run, as records that the kernels update in place."""
 
-from enum import IntEnum
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -11,37 +10,34 @@ from controller.onboard import Onboard
 from hil.monitor.state import Monitor
 from hil.oracle.tape import Tape
 from hil.plant.faults import FaultState, ForcedWire, TrackEffects, TrackFaults
-from hil.plant.junctions.state import Junctions, Transit
+from hil.plant.logs import EventRecord, Sample
 from railmodel.journey import Journey, LegLog
 from railmodel.kernel import kernel
 from railmodel.profile import Profile
 from railmodel.records import Floats, Ints, Record, Table
 from railmodel.trainset import Beacon, Trainset
 from railmodel.vehicle import Vehicle
-from railmodel.wires import Cab, EncoderWires, OnboardWires, Telegram
-from trackside.blocks import Blocks
+from railmodel.wires import Cab, EncoderWires, OnboardWires, PointsWires
 from trackside.circuit import TrackCircuit
-from trackside.sequence import SequenceCheck
-from trackside.signalling import CodeTable
+from trackside.wayside import TrainLocation, Wayside
 
-POWER_UP_S = 3.0  # long enough for the slowest message to come round
-SAMPLE_EVERY_S = 0.1
 MOST_WATCHES = 512
 MOST_FORCES = 128
-
-OVERLAP, HALF_OVERLAP, CLOSING_IN, LINESIDE = range(4)  # as `trackside.signalling.SystemName`
+MOST_STAGES = 32
 
 
 class TickState(Record):
-    system: int
+    """The time, what is next due, and how much of each table is in use."""
+
     mirror_from_m: float  # as `Layout.mirror`
     mirror_offset_m: float
     tick: int
     dt_s: float
     now_s: float
     sample_due_s: float
+    at_sample: bool  # this tick is one of those 0.1 s apart
     trackside_due_s: float  # when every block is next stepped,
-    next_section_s: float  # and when any one is
+    next_block_s: float  # and when any one is
     last_activity_s: float  # a train moved, or was waiting for its time
     awaited_s: float  # a scenario still had something to come
     dispatched: int  # trains put on the line so far
@@ -55,6 +51,7 @@ class TickState(Record):
     acted_on: bool  # an order or a fault has been given, so its influence is followed
     forces: int  # how many rows have been used
     watches: int  # how many are set
+    stages: int  # and how many are called
     wake_at_s: float
     woken: bool  # by a watch or by the time; no tick runs until it is cleared
 
@@ -74,87 +71,6 @@ class Start(Record):
     owed_marker: bool
 
 
-class TrainInService(Record):
-    """One train, from the depot to the end of the line."""
-
-    direct: bool  # its onboard unit is stepped in the tick, with no link between
-    on_line: bool
-    start_s: float
-    from_station: int
-    seed: int
-    wheel_wear: float
-    held: bool  # by the dispatcher, at its present or next platform
-    held_s: float
-    head: int  # block indices
-    tail: int
-    placed_s: float
-    started_up: bool
-    emergency: bool
-    emergency_brakes: int
-    intervening: bool
-    interventions: int
-    restricted_s: float
-    signal_kmh: float  # what the signalling allows it, under whichever system
-    traced_to_the_end: bool
-    good_brakes: bool
-    standing_s: float
-    idle_s: float  # of that, with nothing to keep it
-    on_sight_block: int  # the block beyond a permissive signal that it may pass; else 0
-    first_log: int  # indices into the world's leg logs: where its own begin,
-    logged: int  # that of the leg that it is on,
-    last_log: int  # and that of its last leg
-    has_dwelt: bool  # it ran into this platform, and was not placed or turned in it
-    arrived_s: float
-    dwell_s: float  # at this station: as planned,
-    stand_s: float  # and with its delays
-    mean_delay_s: float
-    random: int
-    trip_s: Annotated[Floats, 2]  # as `Service.trip_times_s`
-    felt: int  # bits of `Felt`: as last logged,
-    felt_lately: int  # and since the last sample
-    start: Start
-    transit: Transit
-    set: Trainset
-    journey: Journey
-    trouble: FaultState
-
-
-class StationWait(Record):
-    """What one train has to wait for at one station."""
-
-    not_before_s: float
-    stand_s: float  # 0 leaves the dwell to the onboard unit
-
-
-class BlockState(Record):
-    """The trackside of one block."""
-
-    direct: bool
-    trains: int
-    circuit: TrackCircuit
-    sequence: SequenceCheck
-    reports_clear: bool  # as the encoders in rear are told
-    clear_from_here: int  # as `Track.clear_ahead` of the block in rear
-    restriction_kmh: float
-    closed: bool  # by a platform emergency stop
-    buffered: bool  # a junction's platform: no train runs on from it into the next block
-    junction_ahead: int  # the next junction in this direction; else −1
-    protects_points: bool
-    unsignalled: bool  # no route's signal lets a train into it
-    unproven: bool  # it lies on routes, and none of them is proven
-    half_clear: bool  # its one train has left the first half of it
-    first_half: TrackCircuit  # under half overlap
-    seen_kmh: float  # under lineside signals: the code that a driver has taken in,
-    noticed_kmh: float  # and a better one that is still being taken in
-    noticed_s: float
-    fall_ahead: float
-    defects: TrackFaults
-    acted: TrackEffects
-    entered_s: float  # by the last train's head
-    headway_s: float  # between the last two
-    min_headway_s: float
-
-
 class SignalWatch(Record):
     """Whether a signal lies between two bounds, inclusive."""
 
@@ -167,84 +83,130 @@ class SignalWatch(Record):
     holds: bool
 
 
-class EventKind(IntEnum):
-    PLACED = 0  # the value is the station, from 1; 0 for a train that is not in a platform
-    DEPARTED = 1
-    ARRIVED = 2
-    RAN_THROUGH = 3
-    EMERGENCY_BRAKE = 4  # the value is the unit's reason, one of `wires.TRIP_*`
-    EMERGENCY_RELEASED = 5
-    INTERVENTION = 6
-    WITHDRAWN = 7
-    OUT_OF_SEQUENCE = 8  # of a block
-    TURNED_BACK = 9
-    FELT = 10  # the value has the bits of `Felt`. It is evidence, and is not announced
+class TrainInService(Record):
+    """One train, from the dispatch queue to the end of its last trip."""
+
+    direct: bool  # its onboard unit is stepped in the tick, with no link between
+    on_line: bool
+    start_s: float
+    from_station: int
+    seed: int
+    wheel_wear: float
+    held: bool  # by the dispatcher, at its present or next platform
+    held_s: float
+    placed_s: float
+    started_up: bool
+    emergency: bool
+    emergency_brakes: int
+    intervening: bool
+    interventions: int
+    restricted_s: float
+    signal_kmh: float  # what the signalling allows it, under whichever system
+    traced_to_the_end: bool
+    idle_s: float  # for how long it has stood with nothing to keep it
+    first_log: int  # indices into the world's leg logs: where its own begin,
+    logged: int  # that of the leg that it is on,
+    last_log: int  # and that of its last leg
+    has_dwelt: bool  # it ran into this platform, and was not placed or turned in it
+    arrived_s: float
+    dwell_s: float  # at this station: as planned,
+    stand_s: float  # and with its delays
+    mean_delay_s: float
+    random: int
+    trip_s: Annotated[Floats, 2]  # as `Service.trip_times_s`
+    due_s: float  # when its timetable has it leave the terminal
+    cab_off_until_s: float
+    cleared: bool  # its starting signal as the rails carry it, which a stuck code keeps
+    starting_kmh: float
+    vanished: bool  # its platform's circuit has lost it
+    felt: int  # bits of `Influence`: as last logged,
+    felt_lately: int  # and since the last sample
+    start: Start
+    location: TrainLocation
+    body: Trainset
+    journey: Journey
+    faults: FaultState
 
 
-class EventRecord(Record):
-    t_s: float
-    kind: int
-    train: int
-    block: int
-    value: int
+class StationWait(Record):
+    """What one train has to wait for at one station."""
+
+    not_before_s: float
+    stand_s: float  # 0 leaves the dwell to the onboard unit
 
 
-class Sample(Record):
-    """One row of the trace, from ground truth."""
+class BlockEquipment(Record):
+    """What the bench knows of a block and its signalling does not: faults, and headways."""
 
-    t_s: float
-    train: int
-    x_m: float
-    v_ms: float
-    a_ms2: float
-    force_n: float
-    block: int
-    signal_code_kmh: float
-    running_code_kmh: float
-    energy_kwh: float
+    direct: bool  # its encoder is stepped in the tick, with no link between
+    faults: TrackFaults
+    acted: TrackEffects
+    entered_s: float  # by the last train's head
+    headway_s: float  # between the last two
+    min_headway_s: float
+
+
+class PointMachine(Record):
+    direct: bool
+    position: float  # from 0, normal, to 1, reverse
+    jammed: bool
+    blind: bool  # its detection contacts stay open
+    jammed_s: float  # when each fault last made a difference
+    blind_s: float
+
+
+class StageCall(Record):
+    address: int
+    sampled: bool
 
 
 class Railway(NamedTuple):
-    """What no tick changes."""
+    """The line as trains run on it."""
 
     profile: Profile
-    blocks: Blocks
-    table: CodeTable
     markers: Table[Beacon]
     stops_m: Floats
-    platforms: Ints  # the block index of each station
-    good_brakes_kmh: Floats  # the better-braked class's codes, by rank
 
 
 class World(NamedTuple):
     clock: TickState
+    stages: Table[StageCall]
     railway: Railway
-    sections: Table[BlockState]
-    sections_due_s: Floats  # apart from the sections, so that finding those due is quick
+    wayside: Wayside
+    equipment: Table[BlockEquipment]
+    blocks_due_s: Floats  # apart from the equipment, so that finding those due is quick
     encoders: Table[EncoderWires]
-    rails: Table[Telegram]  # what is really in each block, whatever its encoder meant
-    junctions: Junctions
+    junction_circuits: Table[TrackCircuit]
+    machines: Table[PointMachine]
+    points: Table[PointsWires]
     trains: Table[TrainInService]
     vehicles: Table[Vehicle]  # each train as it really is
     configs: Table[OnboardConfig]  # and as its onboard unit believes it to be
     units: Table[Onboard]
     onboard: Table[OnboardWires]
-    wires: Floats  # `encoders`, `onboard` and the points' wires, as one row
+    wires: Floats  # `onboard`, `encoders` and `points`, as one row
     forces: Table[ForcedWire]
     queues: Ints  # for each place where trains start, the next one's index; else −1
     rollers: Ints  # indices of the trains that are gathering speed,
     roster: Ints  # and of those on the line
     markers_missed_s: Floats  # when a train last passed each while it was missing
-    calls: Table[StationWait]  # by train, then station
+    waits: Table[StationWait]  # by train, then station
     legs: Table[LegLog]  # by train, then lap, then leg
     events: Table[EventRecord]
     samples: Table[Sample]
     watches: Table[SignalWatch]
-    in_force: NDArray[np.uint8]  # the lasting orders and faults, kept by `hil.bench.apply`
+    in_force: NDArray[np.uint8]  # the persistent orders and faults, kept by `hil.bench.apply`
     monitor: Monitor
     tape: Tape
 
 
 @kernel
-def call_at(world: World, train: int, station: int) -> StationWait:
-    return world.calls[train * len(world.railway.stops_m) + station]
+def wait_at(world: World, train: int, station: int) -> StationWait:
+    return world.waits[train * len(world.railway.stops_m) + station]
+
+
+@kernel
+def powered_train(world: World, place: int) -> int:
+    """Returns the index of a train that is switched on: those on the line, then on the rollers."""
+    on_line = world.clock.on_line
+    return int(world.roster[place] if place < on_line else world.rollers[place - on_line])

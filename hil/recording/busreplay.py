@@ -190,7 +190,7 @@ def _untampered(run: StoredRun, bench: Bench, units: Units, tell: Callable[[str]
 
 def _ticks(run: StoredRun, bench: Bench) -> Iterator[tuple[float, list[LoggedFrame]]]:
     """Every tick from now to the last frame, with the frames recorded in it."""
-    tick, logged = int(bench.world.clock.tick) + 1, list[LoggedFrame]()
+    tick, logged = bench.plant.tick + 1, list[LoggedFrame]()
     for frame in run.frames():
         while frame.t_s > (tick + 0.5) * bench.step_s:
             yield tick * bench.step_s, logged

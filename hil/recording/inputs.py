@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from hil.bench.bench import Bench
+from hil.plant.logs import Sample
 from hil.plant.service import Service
-from hil.plant.world import Sample
 from hil.protocol.native import NativeCodec
 from hil.verify.asbuilt import surveyed_layout
 from hil.version import version

@@ -6,7 +6,7 @@ from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.monitor.verdict import violations
+from railmodel.journey import LegLog
 from railmodel.leg_figures import leg_figures
 
 Row = dict[str, Any]
@@ -16,14 +16,14 @@ Reader = Callable[[str, Row], None]  # is given "event", "violation" or "leg", a
 class Journal:
     def __init__(self, bench: Bench, readers: list[Reader]) -> None:
         self._bench, self._readers = bench, readers
-        self._ledger = bench.world.monitor.status.ledger
+        self._ledger = bench.plant.monitor.status.ledger
         self._violations = 0
-        self._told: dict[int, tuple[int, int]] = {}  # by train: how many legs, and the last's log
+        self._told: dict[int, tuple[int, int, list[LegLog]]] = {}  # the count, and the last leg
         bench.on_event.append(self._tell_event)
 
     def tell_violations(self) -> None:
         if self._ledger["written"] > self._violations:  # type: ignore[index]
-            for violation in violations(self._bench.world.monitor, self._violations):
+            for violation in self._bench.plant.violations(self._violations):
                 self._violations += 1
                 self._tell("violation", asdict(violation))
 
@@ -37,17 +37,12 @@ class Journal:
             self._tell_legs(event.train)
 
     def _tell_legs(self, number: int) -> None:
-        """Only the new ones, since a train may circulate all day. Stations are counted from 1."""
-        world, legs_a_lap = self._bench.world, len(self._bench.layout.plan.legs)
-        train = world.trains[number - 1]
-        count, last = self._told.get(number, (0, None))
-        start = train.first_log + train.from_station if last is None else last + 1
-        for index in range(start, train.logged):
-            if not world.legs[index].arrived_s:  # a turnback's log is empty
-                continue
-            figures = leg_figures([world.legs[i] for i in (last, index) if i is not None])[-1]
-            self._told[number] = count, last = count + 1, index
-            station = int(index - train.first_log) % legs_a_lap + 1
+        """Tells of a train's new legs only, since a train may circulate all day."""
+        count, last, before = self._told.get(number, (0, -1, []))
+        for place, log in self._bench.plant.trains[number - 1].completed_legs(after=last):
+            figures = leg_figures([*before, log])[-1]
+            self._told[number] = count, last, before = count + 1, place, [log]
+            station = place % len(self._bench.layout.plan.legs) + 1
             ends = {"from_station": station, "to_station": station + 1}
             self._tell("leg", {"train": number, "number": count, **ends, **vars(figures)})
 

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 
 from hil.bench.bench import Bench
 from hil.jobs.channel import MOST_WAITING_BYTES, SideProcess
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.protocol.frame import Frame
 from hil.recording.inputs import describe_run
 from hil.recording.journal import Row
-from railmodel.records import columns
 
 PATIENCE_S = 3.0  # a writer that takes nothing for this long has stalled
 _CLOSING_S = 10.0  # closing a long run makes the system write it all out
@@ -51,8 +50,7 @@ class Recorder:
         self._bench, self._patient = bench, not real_time
         self._dropped, self._told, self._error = Counter(), {}, None
         self._runs += 1
-        sections = columns(bench.world.sections)
-        self._headways = [sections["headway_s"], sections["min_headway_s"]]
+        self._headways = [bench.plant.headways[key] for key in ("headway_s", "min_headway_s")]
         header = describe_run(bench, label, {"real_time": real_time, **inputs})
         self._writer.put("begin", header, Sample.layout.itemsize, real_time, room=_ROOM_FOR_ROWS)
         self._writer.flush()

@@ -12,7 +12,7 @@ from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.links.benchfile import BenchFile
-from hil.plant.world import EventKind
+from hil.plant.logs import EventKind
 from hil.recording.busreplay import replay_frames
 from hil.recording.divergence import Divergence, first_divergence
 from hil.recording.inputs import recorded_bench

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.reports.track import TrackBlock
 from railmodel.records import Table, columns
 from railmodel.units import KMH

@@ -10,9 +10,8 @@ from enum import Flag, auto
 from hil.actions import BaseAction, faults, forcing, orders, routes, threats
 from hil.bench.events import TimeOut
 from hil.monitor.verdict import Violation
-from hil.plant.faults import Influence
-from hil.scenario.history import ActionSpan, History
-from hil.scenario.traces import ways_felt
+from hil.plant.logs import Influence
+from hil.scenario.history import ActionSpan, History, influences_of
 from railmodel import wires
 from trackside.trackwork import all_points
 
@@ -177,7 +176,7 @@ class Causes:
         if isinstance(action, threats.LinkFault) and self._disrupts(span):
             return _OF_MESSAGE.get(action.message or "", ANY)
         senses = NOTHING
-        for way in ways_felt(action):
+        for way in influences_of(action):
             senses |= if_felt(way, _OF_FELT[way])
         return senses
 

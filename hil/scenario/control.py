@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from hil.bench.apply import apply
 from hil.bench.bench import Bench
-from hil.monitor.verdict import Violation, violations
+from hil.monitor.verdict import Violation
 from hil.scenario.history import ActionSpan, History
 from railmodel.errors import InputError
 
@@ -36,7 +36,7 @@ class Controls:
                 with suppress(InputError):  # such as the end of what never began
                     apply(bench, action)
             bench.advance_to(self._until_s)
-            return violations(bench.world.monitor)
+            return bench.plant.violations()
 
 
 def _identity(violation: Violation) -> tuple[object, ...]:

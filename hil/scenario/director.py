@@ -61,10 +61,9 @@ class Director:
         self._look()
 
     def direct(self) -> None:
-        clock = self._bench.world.clock
-        if self._alarm_s < math.inf or clock.now_s < self._awaited_s:
-            clock.awaited_s = clock.now_s  # a line that waits for the scenario is run on
-        if clock.woken:
+        if self._alarm_s < math.inf or self._bench.now_s < self._awaited_s:
+            self._bench.plant.keep_waiting()
+        if self._bench.plant.woken:
             self._look()
 
     def result(self, ending: Ending) -> dict[str, Any]:
@@ -109,7 +108,7 @@ class Director:
             *(min(check.cue.wake_at_s(moment), check.until_s) for check in self._checks),
         ]
         self._alarm_s = min(alarms_s, default=math.inf)
-        self._watcher.sleep_until(self._alarm_s)
+        self._bench.plant.sleep_until(self._alarm_s)
 
     def _play(self, act: _Act, moment: CueContext) -> None:
         event = act.event
@@ -182,7 +181,7 @@ class Director:
                 f"{self._duration_s:g} s; to run on through one, tolerate or expect `stalled`"
             )
             yield Violation("cut_short", False, now_s, message)
-        if not self._bench.world.clock.dispatched:
+        if not self._bench.plant.dispatched:
             yield Violation("cut_short", False, now_s, "no train was ever put on the line")
 
     def _waive(self, found: list[Violation], ending: Ending) -> Waivers:

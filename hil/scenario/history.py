@@ -5,18 +5,33 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hil.actions import BaseAction, Extent, Persistent, orders, parse_action, routes
-from hil.bench.apply import extent_of
+from hil.actions import BaseAction, Extent, Persistent, faults, orders, parse_action, routes
+from hil.bench.apply import extent_of, last_effect
 from hil.bench.bench import Bench
 from hil.bench.events import Event, TimeOut
-from hil.plant.faults import Influence
-from hil.plant.world import EventKind, EventRecord
-from hil.scenario.traces import last_trace, ways_felt
+from hil.plant.logs import EventKind, EventRecord, Influence
 
 NO_EFFECT = "it had no effect, so it tests nothing; mark it `latent` if that is meant"
 _FADES_S = 0.25  # an influence is logged as over only at a later sample
 _MOST_ALIKE = 1000  # time-outs that are kept, so that a flapping link cannot fill the memory
 _BEGINS_A_LEG = (EventKind.PLACED, EventKind.DEPARTED, EventKind.RAN_THROUGH)
+
+_BRAKES = {"service": Influence.SERVICE_BRAKE, "emergency": Influence.EMERGENCY_BRAKE}
+_INFLUENCES = {
+    faults.LowAdhesion: Influence.GRIP,
+    faults.StuckTraction: Influence.TRACTION,
+    faults.DoorOpen: Influence.DOOR,
+    faults.Reboot: Influence.REBOOT,
+}
+
+
+def influences_of(action: BaseAction) -> list[Influence]:
+    """How a train feels a fault of its own. Any other action has none."""
+    if isinstance(action, faults.WeakBrakes | faults.SlowBrakes):
+        return [_BRAKES[brake] for brake in action.brakes]
+    if isinstance(action, faults.FailedSensor):
+        return [Influence.SENSOR_A if action.sensor == "a" else Influence.SENSOR_B]
+    return [way for kind, way in _INFLUENCES.items() if isinstance(action, kind)]
 
 
 @dataclass(eq=False)
@@ -26,7 +41,7 @@ class ActionSpan:
     action: BaseAction
     began_s: float
     ended_s: float
-    trace_before: float  # as `last_trace`: when it began,
+    trace_before: float  # as `last_effect`: when it began,
     trace_after: float | None = None  # and when it ended
 
     def __str__(self) -> str:
@@ -70,11 +85,11 @@ class History:
 
     def took_effect(self, span: ActionSpan) -> bool:
         """Whether a fault has made any difference: to its train, to the track, or to a frame."""
-        if ways := ways_felt(span.action):
+        if ways := influences_of(span.action):
             train, to_s = getattr(span.action, "train", 0), span.ended_s + self.bench.step_s
             return any(self.felt(train, way, span.began_s, to_s) for way in ways)
         after = (
-            last_trace(self.bench, span.action) if span.trace_after is None else span.trace_after
+            last_effect(self.bench, span.action) if span.trace_after is None else span.trace_after
         )
         return after > span.trace_before
 
@@ -95,9 +110,9 @@ class History:
     def _note_action(self, action: BaseAction, t_s: float) -> None:
         subject, on = _switch(action, self.extent)
         if earlier := self._lasting.pop(subject, None):
-            earlier.ended_s, earlier.trace_after = t_s, last_trace(self.bench, earlier.action)
+            earlier.ended_s, earlier.trace_after = t_s, last_effect(self.bench, earlier.action)
         ended_s = math.inf if subject else t_s + getattr(action, "down_s", 0)
-        span = ActionSpan(action, t_s, ended_s, last_trace(self.bench, action)) if on else None
+        span = ActionSpan(action, t_s, ended_s, last_effect(self.bench, action)) if on else None
         if span and subject:
             self._lasting[subject] = span
         self.given.append(GivenAction(t_s, action, span))

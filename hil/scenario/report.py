@@ -9,7 +9,7 @@ import numpy as np
 
 from hil.bench.bench import Bench
 from hil.monitor.limits import LIMITS, OF_JUNCTIONS, OF_STOPS, OF_TWO_TRAINS
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.reports import Case, Chart, ObservationTable, TrackBlock, trace_chart
 from railmodel.records import Table, columns
 from railmodel.units import KMH
@@ -96,12 +96,12 @@ def block_record(
     most = np.zeros((2, len(track) + 1))
     np.maximum.at(most[0], trace["block"], trace["signal_code_kmh"])
     np.maximum.at(most[1], trace["block"], trace["v_ms"] / KMH)
-    for block, planned, section in zip(
-        track, bench.layout.blocks, bench.world.sections, strict=True
+    for block, planned, least_s in zip(
+        track, bench.layout.blocks, bench.plant.headways["min_headway_s"], strict=True
     ):
         observed = [f"{most[0, block.number]:g}", f"{most[1, block.number]:.1f}"]
         code, speed = ["–", "–"] if block.number not in traced else observed
-        headway = f"{section.min_headway_s:.1f}" if section.min_headway_s < math.inf else "–"
+        headway = f"{least_s:.1f}" if least_s < math.inf else "–"
         civil, running = f"{planned.civil_kmh:g}", f"{planned.running_kmh:g}"
         rows.append(
             (block.number, block.platform, civil, code, running, speed, headway, block.verdict)

@@ -11,7 +11,7 @@ from hil.actions.base import checked_against
 from hil.bench.apply import apply
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.monitor.verdict import Violation, unwritten, violations
+from hil.monitor.verdict import Violation, unwritten
 from hil.scenario.conditions import Condition, Reading
 from hil.scenario.history import NO_EFFECT, ActionSpan, History
 from hil.scenario.model import Tolerance, injected_codes
@@ -47,7 +47,7 @@ class BenchSession:
     @property
     def violations(self) -> list[Violation]:
         """All that the monitor has found, breaches of normal running included."""
-        return violations(self._bench.world.monitor)
+        return self._bench.plant.violations()
 
     @property
     def waived(self) -> list[dict[str, Any]]:
@@ -116,7 +116,7 @@ class BenchSession:
                 yield f"{span}: {NO_EFFECT}"
 
     def _judge(self) -> Waivers:
-        found = [*self.violations, *unwritten(self._bench.world.monitor, self.now_s)]
+        found = [*self.violations, *unwritten(self._bench.plant.monitor, self.now_s)]
         waivers = Waivers(self._history, [each for each in found if each.safety])
         waivers.tolerate(self._tolerated)
         waivers.excuse()
@@ -197,23 +197,21 @@ class BenchSession:
 
     async def _run(self, seconds: float, watched: Condition | None, held: bool | None) -> bool:
         """Returns whether `watched` ceased to be as `held` says before the time was up."""
-        bench, clock = self._bench, self._bench.world.clock
+        bench, plant = self._bench, self._bench.plant
         if not 0 < seconds < math.inf:
             raise InputError.at("time", f"must be a number of seconds above 0, not {seconds}")
-        last = int(clock.tick) + math.floor(seconds / bench.step_s + 1e-6)
+        last = plant.tick + math.floor(seconds / bench.step_s + 1e-6)
         while not (watched and bool(self._watcher.holds([watched])) != held):
             if bench.faults:
                 raise BenchError(bench.faults)
-            if clock.tick >= last:
+            if plant.tick >= last:
                 return False
             if bench.over and watched:
                 raise AssertionError(f"the run was over at {self.now_s:.2f} s, before: {watched}")
             if bench.over:
                 return False
-            self._watcher.sleep_until(math.inf)
-            bench.advance(
-                min(1 if bench.real_time else _TICKS_BETWEEN_TURNS, last - int(clock.tick))
-            )
+            self._bench.plant.sleep_until(math.inf)
+            bench.advance(min(1 if bench.real_time else _TICKS_BETWEEN_TURNS, last - plant.tick))
             await asyncio.sleep(0)
             if watched:
                 self._watcher.watch([watched])  # another task may have read a signal

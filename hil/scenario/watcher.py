@@ -6,12 +6,9 @@ from collections.abc import Sequence
 from hil.actions.signals import SIGNALS
 from hil.bench.apply import extent_of
 from hil.bench.bench import Bench
-from hil.plant.probes import check_watches
 from hil.protocol.codec import precision
 from hil.scenario.conditions import Reading
 from railmodel.errors import InputError
-from railmodel.kernel import prepare
-from railmodel.records import assign
 
 _DEMANDS = ("traction", "service_brake", "door_enable", "intervening", "trip")
 
@@ -20,58 +17,42 @@ class ConditionWatcher:
     """Owns a bench's watches and its alarm, so a bench has one at a time."""
 
     def __init__(self, bench: Bench) -> None:
-        self._bench, self._world, self._extent = bench, bench.world, extent_of(bench)
+        self._bench, self._plant, self._extent = bench, bench.plant, extent_of(bench)
         self._slots: dict[Reading, int] = {}
-        self._check = prepare(check_watches, bench.world)
 
     def watch(self, readings: Sequence[Reading]) -> None:
         """Replace all the watches."""
         self._slots = {reading: slot for slot, reading in enumerate(dict.fromkeys(readings))}
-        if len(self._slots) > (most := len(self._world.watches)):
-            raise InputError.at("scenario", f"has more than {most} different conditions")
-        for reading, slot in self._slots.items():
+        for reading in self._slots:
             self._refuse_if_unmapped(reading)
-            index, (low, high) = reading.index(self._extent), reading.bounds
-            signal = SIGNALS[reading.signal]
-            assign(self._world.watches[slot], signal=signal, index=index, low=low, high=high)
-        self._world.clock.watches = len(self._slots)
-        self._check(self._world)
+        self._plant.set_watches(
+            [(SIGNALS[r.signal], r.index(self._extent), *r.bounds) for r in self._slots]
+        )
 
     def value(self, reading: Reading) -> float:
-        return float(self._world.watches[self._slots[reading]].value)
+        return self._plant.read_watch(self._slots[reading])[0]
 
     def holds(self, readings: Sequence[Reading]) -> bool | None:
         """Whether all of them are within their bounds. None while one has no value."""
         if any(math.isnan(self.value(reading)) for reading in readings):
             return None
-        return all(self._world.watches[self._slots[reading]].holds for reading in readings)
+        return all(self._plant.read_watch(self._slots[reading])[1] for reading in readings)
 
     def why_no_value(self, reading: Reading) -> str:
-        if not self._world.trains[(reading.train or 1) - 1].on_line:
+        if not self._plant.trains[(reading.train or 1) - 1].on_line:
             return "its train is not on the line"
         return "no train is ahead" if reading.signal == "gap_m" else "its unit is silent"
 
     def imposed(self, readings: Sequence[Reading]) -> str:
         """Says so if one of a unit's answers now comes from the bench, and not from the unit."""
-        world = self._world
         for reading in (each for each in readings if each.signal in (*_DEMANDS, "emergency_brake")):
             number = reading.train or 1
             slot = self._bench.wiring.slot("onboard", number, f"outputs.demands.{reading.signal}")
-            if any(
-                force.active and force.slot == slot for force in world.forces[: world.clock.forces]
-            ):
+            if self._plant.is_forced(slot):
                 return f"{reading.subject} was forced, and so is not its unit's answer"
-            trouble, demands = (
-                world.trains[number - 1].trouble,
-                world.onboard[number - 1].outputs.demands,
-            )
-            if trouble.unheard or trouble.cut_out.isolated or not demands.valid:
+            if not self._plant.trains[number - 1].obeys_its_unit:
                 return f"the unit of train {number} was not being heard, so this is not its answer"
         return ""
-
-    def sleep_until(self, time_s: float) -> None:
-        """Let ticks run until then, or until a condition changes."""
-        assign(self._world.clock, woken=False, wake_at_s=time_s)
 
     def _refuse_if_unmapped(self, reading: Reading) -> None:
         """A wire that the unit's mapping leaves out keeps one value, whatever the unit does."""

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from hil.actions.base import Extent
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
-from hil.monitor.verdict import violations
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.recording.journal import Journal, Row
 from hil.scenario.loading import services_of
 from hil.training.exercise import Exercise
@@ -57,7 +56,7 @@ class Attempt(Session):
 
     def findings(self, *kinds: str) -> int:
         """How many of these kinds the monitor has made about the scored trains."""
-        found = violations(self.bench.world.monitor)
+        found = self.bench.plant.violations()
         return sum(each.kind in kinds and each.train in self.legs_to_run for each in found)
 
     def trace(self, train: int) -> NDArray[Any]:

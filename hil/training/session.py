@@ -35,6 +35,7 @@ class Session:
         """`watch` is shown the bench before its first tick."""
         self.scenario = scenario
         self.bench = Bench(layout, services, BENCH_STEP_S, scenario.seed or 0)
+        self.bench.plant.prepare_for_actions()
         self.commands: list[Event] = []
         self._directing = False
         watch(self.bench)
@@ -44,12 +45,12 @@ class Session:
     @property
     def ending(self) -> Ending | None:
         if self.bench.over:
-            return "collision" if self.bench.world.monitor.status.collided else "finished"
+            return "collision" if self.bench.plant.collided else "finished"
         limit_s = self.scenario.duration_s
         return "duration" if limit_s and self.ticks_until(limit_s) <= 0 else None
 
     def ticks_until(self, time_s: float) -> int:
-        return round(time_s / self.bench.step_s) - int(self.bench.world.clock.tick)
+        return round(time_s / self.bench.step_s) - self.bench.plant.tick
 
     def run_to(self, time_s: float) -> None:
         """Or to the session's ending, if that comes first."""

@@ -35,12 +35,12 @@ def route_test(bench: Bench) -> list[RouteReading]:
     if not (junctions := bench.layout.junctions):
         return readings
     for route in reversed(range(ROUTES)):
-        for box in bench.world.junctions.boxes:
+        for box in bench.plant.wayside.boxes:
             box.automatic = False
             for other in range(ROUTES):
                 cancel_route(box.interlocking, box.routes, box.field, other)
         _await_release(bench)
-        for box in bench.world.junctions.boxes:
+        for box in bench.plant.wayside.boxes:
             request_route(box.interlocking, box.routes, box.field, route)
         bench.advance_to(
             bench.now_s + max(junction.spec.throw_s for junction in junctions) + _SPARE_S
@@ -51,20 +51,20 @@ def route_test(bench: Bench) -> list[RouteReading]:
 
 def _await_release(bench: Bench) -> None:
     """A route is held for its release time if a block before it fails to report clear."""
-    held_s = max(box.interlocking.timer_s.max() for box in bench.world.junctions.boxes)
+    held_s = max(box.interlocking.timer_s.max() for box in bench.plant.wayside.boxes)
     bench.advance_to(bench.now_s + held_s + 1)
 
 
 def _read_routes(bench: Bench, route: int) -> Iterator[RouteReading]:
-    junctions = bench.world.junctions
+    wayside = bench.plant.wayside
     for junction, box, work in zip(
-        bench.layout.junctions, junctions.boxes, junctions.works, strict=True
+        bench.layout.junctions, wayside.boxes, wayside.works, strict=True
     ):
         path, names = PATHS[junction.spec.kind][route], points_of(junction.spec.kind)
         lies, observed = dict[str, str](lies_of(path)), {}
         for name in lies:
             own = names.index(name)
-            lie = _LIES.get(junctions.machines[work.first_points + own].position, "part way")
+            lie = _LIES.get(bench.plant.machines[work.first_points + own].position, "part way")
             detected = {"normal": box.field.normal, "reverse": box.field.reverse}.get(lie, 0)
             observed[name] = lie + _UNDETECTED * (not detected >> own & 1)
         place = f"{junction.name}, route to {route_name(path.move, path.platform)}"

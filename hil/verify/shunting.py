@@ -12,7 +12,6 @@ from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.links.benchfile import BenchFile
-from hil.plant.track import shunt, unshunt
 from hil.verify.installation import Finding
 from hil.verify.routes import RouteReading, route_test
 from railmodel.records import columns
@@ -71,23 +70,23 @@ def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -
         if bench.faults:
             break
         progress(index + 1)
-        shunt(bench.world, index, 1)
+        bench.plant.shunt(index)
         readings.append(_read(bench, index + 1))
         if bench.layout.plan.signalling.rules.half_overlap:
-            shunt(bench.world, index, 0)  # has the trackside scanned again
-            bench.world.sections[index].half_clear = True
+            bench.plant.shunt(index, 0, second_half=True)
             readings.append(_read(bench, index + 1, half=True))
-        unshunt(bench.world, index)
+        bench.plant.unshunt(index)
         readings.append(_read(bench, None))
     time_outs = [Finding(e.block, e.message) for e in events if e.kind == "time_out"]
-    falls = np.ceil(columns(bench.world.sections)["fall_ahead"].round(6)).astype(int)
+    falls = np.ceil(columns(bench.plant.wayside.states)["fall_ahead"].round(6)).astype(int)
     return Evidence(readings, routes, time_outs, falls.tolist())
 
 
 def _read(
     bench: Bench, shunted: int | None, routed: bool = True, half: bool = False
 ) -> ShuntReading:
-    rails, clear = columns(bench.world.rails), columns(bench.world.sections)["reports_clear"]
+    wayside = bench.plant.wayside
+    rails, clear = columns(wayside.rails), columns(wayside.states)["reports_clear"]
     code, from_s = rails["code"], bench.now_s
     watched = (code["valid"], code["signal_kmh"], code["absolute_stop"], clear)
     last, settled_s = np.array(watched), np.zeros(len(rails))

@@ -31,7 +31,7 @@ def live(server):
 
 def test_the_state_is_the_plants(live):
     state = live.state_at(40)
-    [train], motion = state["trains"], live.bench.world.trains[0].set.motion
+    [train], motion = state["trains"], live.bench.plant.trains[0].motion
     assert train["x_m"] == pytest.approx(motion.x_m, abs=1e-3)
     assert train["speed_kmh"] == pytest.approx(motion.v_ms * 3.6, abs=1e-3)
     assert train["to_stop_m"] == pytest.approx(800 - motion.x_m, abs=1e-3)
@@ -59,7 +59,7 @@ def test_energy_and_headway_are_set_against_the_plan(live):
     assert [leg["runs"] for leg in energy["legs"]] == [2, 2]
     for leg in energy["legs"]:
         assert leg["energy_kwh"] == pytest.approx(leg["planned_energy_kwh"], rel=0.02)
-    drawn_j = sum(train.set.motion.energy.drawn_j for train in live.bench.world.trains)
+    drawn_j = sum(train.motion.energy.drawn_j for train in live.bench.plant.trains)
     assert energy["energy_kwh"] == pytest.approx(drawn_j / 3.6e6, abs=0.01)
     assert headway["min_headway_s"] == result["min_headway_s"]
     measured = [station["min_headway_s"] for station in headway["stations"]]
@@ -190,7 +190,7 @@ def test_a_command_that_timed_out_is_never_carried_out(live):
     command = {"do": "hold", "train": 1}
     assert live.do(lambda: live.http.post("/commands", json=command)).status_code == 504
     assert live.http.post("/commands", json={"do": "hold", "train": 2}).status_code == 200
-    assert not live.bench.world.trains[0].held
+    assert not live.bench.plant.trains[0].held
 
 
 def test_a_slow_command_that_was_taken_in_time_is_not_said_to_have_timed_out(live):
@@ -206,7 +206,7 @@ def test_the_server_is_on_loopback_and_refuses_foreign_pages(live):
         assert live.http.post("/commands", json=command, headers=headers).status_code == 403
     with pytest.raises(InvalidStatus, match="403"):
         live.stream(origin="http://other.test").close()
-    assert not live.bench.world.trains[0].held
+    assert not live.bench.plant.trains[0].held
     own = {"origin": live.address}
     assert live.http.post("/commands", json=command, headers=own).status_code == 200
 

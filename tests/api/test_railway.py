@@ -2,15 +2,15 @@
 
 import pytest
 
-from hil.api.rows import ROUTE_STATES, TRANSIT_PHASES
 from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.bench.circulation import circulating_service
 from hil.bench.result import run_result
-from hil.plant.junctions import state
+from hil.bench.snapshot_rows import ROUTE_STATES, TRANSIT_PHASES
 from raildesign.headway.railway import railway_headways
 from tests.lines import make_line, railway_plan, with_junctions
 from tests.observed import observed, record
+from trackside import wayside
 from trackside.interlocking.logic import STATE_NAMES
 from trackside.layout import build_layout
 
@@ -23,7 +23,7 @@ def shuttle(trains, system="overlap"):
 
 def test_the_apis_names_are_in_the_kernels_order():
     assert [name.replace("_", " ") for name in ROUTE_STATES] == list(STATE_NAMES)
-    assert [getattr(state, name.upper()) for name in TRANSIT_PHASES] == [0, 1, 2, 3]
+    assert [getattr(wayside, name.upper()) for name in TRANSIT_PHASES] == [0, 1, 2, 3]
 
 
 def test_a_train_is_followed_through_a_terminal():

@@ -1,5 +1,6 @@
 import pytest
 
+from hil.protocol.wiring import Units
 from railmodel import wires
 from railmodel.records import assign
 from tests.lines import equal_plan, make_line
@@ -12,18 +13,18 @@ BY_HAND = {"mode": wires.MODE_MANUAL, "vigilance": 1}
 class Rig:
     def __init__(self, x_m, **cab):
         self.bench = make_bench(PLAN)
-        self.train, self.cab = self.bench.world.trains[0], self.bench.world.onboard[0].inputs.cab
+        self.train, self.cab = self.bench.plant.trains[0], self.bench.wiring.onboard[0].inputs.cab
         self.motion, self.demands = (
-            self.train.set.motion,
-            self.bench.world.onboard[0].outputs.demands,
+            self.train.motion,
+            self.bench.wiring.onboard[0].outputs.demands,
         )
         assign(self.cab, **cab)
         advance_until(self.bench, lambda: self.train.started_up and self.motion.x_m >= x_m)
 
     def force_code(self, **code):
-        self.bench.world.sections[self.train.head].direct = False
-        assign(self.bench.world.encoders[self.train.head].telegram.code, **code)
-        self.bench.world.clock.trackside_due_s = 0  # so that the rails follow at once
+        self.bench.plant.set_direct(Units(encoder=(self.train.location.head + 1,)), False)
+        assign(self.bench.wiring.encoders[self.train.location.head].telegram.code, **code)
+        self.bench.plant.rescan()  # so that the rails follow at once
 
     def seconds_to_trip(self, reason):
         start_s = self.bench.now_s
@@ -34,11 +35,11 @@ class Rig:
 
 def test_an_absolute_stop_trips_at_once_and_latches_until_a_reset_at_rest():
     rig = Rig(400)
-    block = rig.train.head
+    block = rig.train.location.head
     rig.force_code(signal_kmh=0, absolute_stop=1)
     assert rig.seconds_to_trip(wires.TRIP_ABSOLUTE_STOP) < 0.1
-    rig.bench.world.sections[block].direct = True
-    rig.bench.world.clock.trackside_due_s = 0
+    rig.bench.plant.set_direct(Units(encoder=(block + 1,)), True)
+    rig.bench.plant.rescan()
     rig.cab.reset = 1
     rig.bench.advance(500)
     assert rig.demands.emergency_brake
@@ -67,7 +68,7 @@ def test_a_driver_at_full_power_is_kept_within_every_limit():
 
 def test_a_failed_service_brake_trips_before_the_limit_is_broken():
     rig = Rig(600)
-    rig.bench.world.vehicles[0].service_ms2 = 0
+    rig.bench.plant.trains[0].vehicle.service_ms2 = 0
     rig.seconds_to_trip(wires.TRIP_BRAKE_ASSURANCE)
     assert not any(v["safety"] for v in finish(rig.bench).result["violations"])
 
@@ -80,7 +81,7 @@ def test_a_speed_far_over_the_code_trips():
 
 def test_rolling_back_trips_within_a_metre():
     rig = Rig(0, handle=0.05, **BY_HAND)
-    rig.bench.world.vehicles[0].service_ms2 = 0
+    rig.bench.plant.trains[0].vehicle.service_ms2 = 0
     rig.seconds_to_trip(wires.TRIP_ROLL_BACK)
     rig.bench.advance(500)
     assert -1 < rig.motion.x_m < -0.5
@@ -101,12 +102,12 @@ def test_doors_open_only_at_rest_in_a_platform():
     rig = Rig(600, handle=1, **BY_HAND)
     assign(rig.cab, handle=-1, open_doors=1)
     rig.bench.advance(4000)
-    assert (rig.motion.v_ms, rig.train.set.doors_open) == (0, 0)
+    assert (rig.motion.v_ms, rig.train.body.doors_open) == (0, 0)
 
 
 def test_a_door_that_opens_on_the_move_trips():
     rig = Rig(600)
-    rig.train.set.doors_open = 1
+    rig.train.body.doors_open = 1
     assert rig.seconds_to_trip(wires.TRIP_DOORS) < 0.1
 
 
@@ -124,11 +125,11 @@ def test_restricted_manual_is_held_to_25_kmh():
 def test_markers_correct_for_worn_wheels():
     def stop_error_m(markers):
         rig = Rig(0)
-        rig.train.set.sensor_a.scale = rig.train.set.sensor_b.scale = 1.05
+        rig.train.body.sensor_a.scale = rig.train.body.sensor_b.scale = 1.05
         advance_until(rig.bench, lambda: rig.motion.x_m > 20)
         if not markers:
-            rig.train.set.next_marker = len(rig.bench.layout.markers)
-        advance_until(rig.bench, lambda: rig.bench.world.units[0].stop.dwelling)
+            rig.train.body.next_marker = len(rig.bench.layout.markers)
+        advance_until(rig.bench, lambda: rig.bench.plant.trains[0].unit.stop.dwelling)
         return rig.motion.x_m - 2000
 
     assert abs(stop_error_m(markers=True)) < 0.05

@@ -27,7 +27,7 @@ def test_a_held_train_stops_those_behind_it_and_they_restart(link):
 
 def test_without_atp_the_monitor_reports_the_collision():
     _, bench = queue_behind_a_held_train()
-    advance_until(bench, lambda: bench.world.trains[1].set.motion.x_m > 700)
+    advance_until(bench, lambda: bench.plant.trains[1].motion.x_m > 700)
     take_over(bench, 2)
     run = finish(bench)
     assert (run.result["verdict"], run.result["ended"]) == ("fail", "collision")

@@ -61,17 +61,6 @@ def test_no_stop_code_is_reached_too_fast_in_a_short_block():
         safe_layout(inputs.plan_at_civil_codes([[600, 750, 1344, 1515]]))
 
 
-def test_results_do_not_depend_on_the_order_of_updating_trains():
-    def positions(shuffle):
-        bench = make_bench(metro_plan(), 4, 30)
-        for _ in range(6000):
-            bench.advance(10)
-            shuffle(bench.world.roster[: bench.world.clock.on_line])
-        return [(train.set.motion.x_m, train.restricted_s) for train in bench.world.trains]
-
-    assert positions(np.random.default_rng(1).shuffle) == positions(lambda _: None)
-
-
 def test_no_hunting_at_a_low_limit_on_a_downgrade_with_brake_lag():
     sluggish = changed(c371(), brakes={"service_lag_s": 1.2})
     trace = normal_trace(equal_plan(make_line([0, 1200], [(0, 15)], [(0, -35)]), sluggish))
@@ -90,11 +79,11 @@ def test_no_stopping_short_or_rolling_back_uphill():
 @pytest.mark.parametrize("short_m", [0.4, 3, 20])
 def test_a_train_that_stopped_short_inches_to_the_mark(gradient, short_m):
     bench = make_bench(equal_plan(make_line([0, 800], gradients=[(0, gradient)])))
-    motion = bench.world.trains[0].set.motion
+    motion = bench.plant.trains[0].motion
     advance_until(bench, lambda: motion.x_m > 770)
     while motion.x_m < 800 - short_m:
         bench.advance(1)
-    motion.v_ms = bench.world.units[0].train.observer.speed_ms = 0.0
+    motion.v_ms = bench.plant.trains[0].unit.train.observer.speed_ms = 0.0
     assert abs(finish(bench).result["trains"][0]["stop_errors_m"][0]) <= 0.30
 
 

@@ -14,7 +14,7 @@ PLAN = equal_plan(make_line([0, 1500, 3000], [(0, 80), (2000, 50)], [(2200, 30),
 
 def bench_at(x_m):
     bench = make_bench(PLAN)
-    advance_until(bench, lambda: bench.world.trains[0].set.motion.x_m >= x_m)
+    advance_until(bench, lambda: bench.plant.trains[0].motion.x_m >= x_m)
     return bench
 
 
@@ -44,7 +44,7 @@ def test_a_misbehaving_train_fails_the_run(x_m, demands, seconds, kind):
 @pytest.mark.parametrize(("x_m", "kind"), [(1498, "stop_error"), (700, "doors_open_off_platform")])
 def test_doors_opened_in_the_wrong_place(x_m, kind):
     bench = bench_at(x_m)
-    bench.world.trains[0].set.motion.v_ms = 0
+    bench.plant.trains[0].motion.v_ms = 0
     take_over(bench, 1, service_brake=1, door_enable=1)
     assert kind in finish(bench, bench.now_s + 1).kinds
 
@@ -59,10 +59,10 @@ def test_doors_opened_in_the_wrong_place(x_m, kind):
 )
 def test_a_code_higher_than_occupancy_or_the_civil_code_allows(block, shown, kind):
     bench = bench_at(1499)
-    assert bench.world.trains[0].tail == 10
-    bench.world.sections[block].direct = False
-    assign(bench.world.encoders[block].telegram.code, **shown)
-    bench.world.clock.trackside_due_s = 0
+    assert bench.plant.trains[0].location.tail == 10
+    bench.plant.set_direct(Units(encoder=(block + 1,)), False)
+    assign(bench.wiring.encoders[block].telegram.code, **shown)
+    bench.plant.rescan()
     violations = finish(bench, bench.now_s + 5).result["violations"]
     assert [(v["kind"], v["block"]) for v in violations] == [(kind, block + 1)]
 
@@ -87,7 +87,7 @@ def test_a_real_unit_whose_train_never_ran_has_not_passed():
 
 def test_a_flood_of_one_finding_hides_no_other():
     bench = bench_at(700)
-    monitor, at = bench.world.monitor, Sighting.new(train=1)
+    monitor, at = bench.plant.monitor, Sighting.new(train=1)
     for _ in range(MOST_FINDINGS):
         at.t_s += 10
         report(monitor.status.ledger, monitor.findings, at, ViolationKind.CODE_OVERRUN, 1.0)

@@ -40,7 +40,7 @@ async def run(bench, wall, hold_up_s, **options):
     """Two seconds of running, held up once in the middle."""
 
     def work():
-        wall.sleep(hold_up_s if bench.world.clock.tick == 100 else 0.001)
+        wall.sleep(hold_up_s if bench.plant.tick == 100 else 0.001)
 
     real_time = RealTime(0.01, waker=wall.wake, **options)
     ending = await run_bench(bench, real_time, duration_s=2, between_ticks=[work])

@@ -59,7 +59,7 @@ class Trial:
         assert self.is_proceeding()
 
     def start_units(self):
-        configs, now_s = self.bench.world.configs, self.bench.now_s
+        configs, now_s = self.bench.plant.configs, self.bench.now_s
         self.units = Emulator(layout(), configs, self.route.units)
         self.units.connect("far", self.route.units, None, self.route.codec, now_s)
 
@@ -87,16 +87,16 @@ class Trial:
 
     def is_proceeding(self):
         train, code = (
-            self.bench.world.trains[0],
+            self.bench.plant.trains[0],
             self.bench.wiring.encoders[BLOCK - 1].telegram.code,
         )
-        return train.set.motion.v_ms > 0 and not train.emergency and not code.occupied
+        return train.motion.v_ms > 0 and not train.emergency and not code.occupied
 
     def assert_fails_safe(self, each_tick=lambda: None):
         """The units have just spoken for the last time."""
         bench, silent_from_s = self.bench, self.bench.now_s
         for wait_s, is_safe in (
-            (DEMANDS_TIMEOUT_S, lambda: bench.world.trains[0].emergency),
+            (DEMANDS_TIMEOUT_S, lambda: bench.plant.trains[0].emergency),
             (BLOCK_TIMEOUT_S, lambda: bench.wiring.encoders[BLOCK - 1].telegram.code.occupied),
         ):
             while bench.now_s < silent_from_s + wait_s - 1e-6:

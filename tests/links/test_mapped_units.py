@@ -161,7 +161,7 @@ def test_a_mapped_unit_runs_on_trdp_over_loopback():
     with serving(link, far), new_bench() as bench:
         attach(bench, bench_file(link))
         bench.advance_to(10)
-        assert bench.world.trains[0].set.motion.v_ms > 3
+        assert bench.plant.trains[0].motion.v_ms > 3
         assert run_result(bench, "duration")["verdict"] == "pass"
     far.close()
 

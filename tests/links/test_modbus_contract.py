@@ -24,7 +24,7 @@ def under_way(role, medium, folder, monkeypatch):
         )
         wired = stack.enter_context(contextlib.closing(Wired(role, device, folder, monkeypatch)))
         wired.run(8.0)
-        assert wired.bench.world.trains[0].set.motion.v_ms > 1
+        assert wired.bench.plant.trains[0].motion.v_ms > 1
         assert all(wired.shows(*OUTPUTS))
         yield wired
 
@@ -36,11 +36,11 @@ def wired(request, tmp_path, monkeypatch):
 
 
 def is_braked(wired):
-    return bool(wired.bench.world.trains[0].emergency)
+    return bool(wired.bench.plant.trains[0].emergency)
 
 
 def test_signals_cross_both_ways_and_the_outputs_are_left_de_energised(wired):
-    speed_ms = wired.bench.world.trains[0].set.motion.v_ms
+    speed_ms = wired.bench.plant.trains[0].motion.v_ms
     assert wired.shows(TACHO)[0] == pytest.approx(speed_ms / 0.0264 / 0.1, rel=0.05)
     assert (wired.verdict(), wired.link.timeouts) == ("pass", 0)
     wired.link.close()

@@ -30,11 +30,11 @@ def test_silent_points_give_a_stop_code(layout, silent):
         if silent:
             bench.links[0].interceptors.append(lambda way, frames, _: frames * (way == "sent"))
         bench.advance_to(150.0)
-        train = bench.world.trains[0]
+        train = bench.plant.trains[0]
         assert (bench.links[0].timeouts > 0, train.journey.leg == 0) == (silent, silent)
         if silent:
-            assert (train.signal_kmh, train.set.motion.v_ms) == (0, 0)
-            assert 300 < train.set.motion.x_m < 1350
+            assert (train.signal_kmh, train.motion.v_ms) == (0, 0)
+            assert 300 < train.motion.x_m < 1350
 
 
 def test_the_commands_number_units_as_the_bench_does(railhil, saved, layout, tmp_path, monkeypatch):

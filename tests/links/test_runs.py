@@ -180,7 +180,7 @@ def test_a_killed_program_brakes_the_train_and_is_started_again(monkeypatch):
         first.kill()
         first.wait()
         bench.advance_to(4.3)
-        assert bench.world.trains[0].emergency
+        assert bench.plant.trains[0].emergency
         until(lambda: not bench.wiring.silent(bench.external), lambda: bench.advance(1))
         second = bench.links[0].transport._inner.process
         kinds = [event.kind for event in bench.events if event.kind.startswith("link")]
@@ -197,7 +197,7 @@ def test_one_unit_serves_run_after_run(device):
                 attach(bench, bench_file(link))
                 bench.advance_to(10.0)
                 assert run_result(bench, "duration")["verdict"] == "pass"
-                travelled_m.append(bench.world.trains[0].set.motion.x_m)
+                travelled_m.append(bench.plant.trains[0].motion.x_m)
     assert travelled_m[1] == pytest.approx(travelled_m[0], abs=0.5)  # two ticks
     assert travelled_m[0] > 10
 
@@ -221,7 +221,7 @@ def test_a_unit_in_lock_step_that_hangs_is_waited_for_once(device):
             bench.advance_to(4.0)
         bench.links[0]._patience_s = 0.05
         bench.advance_to(100.0)
-        assert bench.world.trains[0].emergency
+        assert bench.plant.trains[0].emergency
         assert "does not answer Step" in str(bench.faults[0])
 
 
@@ -300,6 +300,6 @@ def test_taps_see_what_interceptors_leave():
             lambda way, frames, now_s: seen.update((way, f.id, now_s < 4) for f in frames)
         )
         bench.advance_to(4.3)
-        assert bench.world.trains[0].emergency
+        assert bench.plant.trains[0].emergency
     assert {("received", 0x10001, True), ("sent", 0x30001, False)} <= seen
     assert ("received", 0x10001, False) not in seen

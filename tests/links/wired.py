@@ -66,7 +66,7 @@ class Wired:
         can = Link("bus", bus.codec(wiring, bus.units, "bench", now_s), near)
         for link in can, self.link:
             self.bench.connect(link, bus.units, external=True)
-        self.unit = Emulator(layout(), self.bench.world.configs, bus.units)
+        self.unit = Emulator(layout(), self.bench.plant.configs, bus.units)
         self.unit.connect("bus", bus.units, far, bus.codec, now_s)
         self._far_end, self._to_far = memory_pair()
         self.unit.connect("lines", lines.units, self._far_end, lines.codec, now_s)

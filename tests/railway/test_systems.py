@@ -62,8 +62,8 @@ def test_a_driver_stops_at_a_red_signal_and_after_a_minute_passes_it_on_sight():
 @pytest.mark.parametrize("system", OTHERS)
 def test_a_driver_who_ignores_the_signals_is_braked_short_of_the_train_ahead(system):
     _, bench = queue(system, 100)
-    advance_until(bench, lambda: bench.world.trains[1].set.motion.x_m > 100)
-    assign(bench.world.onboard[1].inputs.cab, mode=wires.MODE_MANUAL, handle=1, vigilance=1)
+    advance_until(bench, lambda: bench.plant.trains[1].motion.x_m > 100)
+    assign(bench.wiring.onboard[1].inputs.cab, mode=wires.MODE_MANUAL, handle=1, vigilance=1)
     result = finish(bench, 220).result
     assert [v for v in result["violations"] if v["safety"]] == []
     assert result["trains"][1]["interventions"] > 0
@@ -72,8 +72,8 @@ def test_a_driver_who_ignores_the_signals_is_braked_short_of_the_train_ahead(sys
 @pytest.mark.parametrize("system", ["closing-in", "lineside"])
 def test_with_no_service_brake_the_emergency_brake_still_stops_it(system):
     _, bench = queue(system, 100)
-    advance_until(bench, lambda: bench.world.trains[1].set.motion.x_m > 500)
-    bench.world.vehicles[1].service_ms2 = 0
+    advance_until(bench, lambda: bench.plant.trains[1].motion.x_m > 500)
+    bench.plant.trains[1].vehicle.service_ms2 = 0
     result = finish(bench, 220).result
     assert [v for v in result["violations"] if v["safety"]] == []
     assert result["trains"][1]["emergency_brakes"] == 1

@@ -39,7 +39,7 @@ def doing(bench, *actions):
 
 def with_other_firmware(bench):
     """Train 2's unit believes that its brakes are a tenth stronger than they are."""
-    columns(bench.world.configs)["vehicle"]["service_ms2"][1] *= 1.1
+    columns(bench.plant.configs)["vehicle"]["service_ms2"][1] *= 1.1
     return bench
 
 

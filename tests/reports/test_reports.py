@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.reports import Case, Chart, Report, Series, trace_chart, write_html, write_junit
 from railmodel.records import columns
 

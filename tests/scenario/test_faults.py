@@ -135,8 +135,8 @@ def test_a_missing_marker_is_not_read_and_losing_all_costs_the_stop():
     with Bench(layout(), [Service()]) as bench:
         apply(bench, parse_action({"do": "missing_marker", "station": 2, "marker": 1}))
         bench.advance_to(160)
-        assert bench.world.trains[0].journey.leg == 1
-        assert bench.world.onboard[0].inputs.marker.stop_distance_m == 25  # and not 4
+        assert bench.plant.trains[0].journey.leg == 1
+        assert bench.wiring.onboard[0].inputs.marker.stop_distance_m == 25  # and not 4
     assert "missed_stop" in kinds(played(events=[at(1, "missing_marker", station=2)]))
 
 

@@ -39,7 +39,7 @@ def test_every_input_reaches_a_unit_on_a_link_as_it_is_forced(message):
 def test_a_ramp_is_a_straight_line_whatever_else_happens_and_the_wire_comes_back():
     with Bench(layout(), [Service()]) as bench:
         bench.advance_to(1)
-        cab, seen = bench.world.onboard[0].inputs.cab, []
+        cab, seen = bench.wiring.onboard[0].inputs.cab, []
         apply(bench, parse_action({"do": "cab", "train": 1, "handle": -0.2}))
         force(bench, "Cab.handle", 0.8, train=1, ramp_s=10)
         for t_s in 3.5, 6, 20:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hil.actions import ACTIONS, Persistent, parse_action
 from hil.bench.apply import apply, in_force
 from hil.bench.bench import Bench
-from hil.monitor.verdict import violations
+from hil.bench.result import legs_run
 from hil.plant.service import regular_service
 from railmodel.braking import safe_braking_distance
 from railmodel.errors import InputError
@@ -31,10 +31,6 @@ def new_bench():
 
 def do(bench, name, **details):
     return apply(bench, parse_action({"do": name, **details}))
-
-
-def arrays(part):
-    return [a for each in part for a in arrays(each)] if isinstance(part, tuple) else [part]
 
 
 def test_a_restriction_holds_from_the_head_entering_to_the_tail_leaving():
@@ -66,9 +62,9 @@ def test_every_step_down_to_a_restriction_fits_its_block(index, limit_kmh):
 def test_the_monitor_knows_a_restriction_that_the_encoders_ignore():
     bench = new_bench()
     do(bench, "restrict_speed", block=7, limit_kmh=20)
-    bench.world.sections["restriction_kmh"] = 300
+    bench.plant.wayside.states["restriction_kmh"] = 300
     bench.advance_to(120)
-    assert {v.kind for v in violations(bench.world.monitor)} == {"code_too_high", "overspeed"}
+    assert {v.kind for v in bench.plant.violations()} == {"code_too_high", "overspeed"}
 
 
 @pytest.mark.parametrize(
@@ -157,22 +153,9 @@ def test_ending_actions_in_any_order_leaves_the_plant_as_it_was(names, draw):
     for each in (bench, untouched):
         each.advance_to(200)
     assert in_force(bench) == []
-    assert np.array_equal(bench.world.legs, untouched.world.legs)
-
-
-def test_a_copy_of_the_worlds_arrays_is_the_whole_state():
-    bench = new_bench()
-    do(bench, "weak_brakes", train=1, share=0.9)
-    saved = [np.frombuffer(each.tobytes(), np.uint8) for each in arrays(bench.world)]
-    bench.advance_to(170)
-    expected = bench.world.legs.copy()
-    do(bench, "stuck_traction", train=1)
-    bench.advance_to(171)
-    for each, old in zip(arrays(bench.world), saved, strict=True):
-        (each if isinstance(each, np.ndarray) else each.base).view(np.uint8).ravel()[:] = old
-    bench.advance_to(170)
-    assert np.array_equal(bench.world.legs, expected)
-    assert [action.do for action in in_force(bench)] == ["weak_brakes"]
+    assert (
+        [legs_run(bench, n) for n in (0, 1)] == [legs_run(untouched, n) for n in (0, 1)] != [[], []]
+    )
 
 
 def test_the_vocabulary_and_the_plugin_load_no_compiler():

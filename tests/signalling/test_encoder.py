@@ -6,16 +6,24 @@ from trackside.circuit import TrackCircuit, step_circuit
 
 
 def codes_behind(bench, block, count):
-    codes = [bench.world.encoders[block - n].telegram.code for n in range(1, count + 1)]
+    codes = [bench.wiring.encoders[block - n].telegram.code for n in range(1, count + 1)]
     return ["absolute" if code.absolute_stop else code.signal_kmh for code in codes]
 
 
 @pytest.mark.parametrize("link", ["direct", "can"])
 def test_codes_step_up_behind_a_train(link):
     with make_bench(equal_plan(make_line([0, 1500, 3000]), dwell_s=60), link=link) as bench:
-        train = bench.world.trains[0]
-        advance_until(bench, lambda: train.set.doors_open > 0)
-        assert codes_behind(bench, train.tail, 7) == ["absolute", 0, 47.81, 62.96, 72.82, 80, 80]
+        train = bench.plant.trains[0]
+        advance_until(bench, lambda: train.body.doors_open > 0)
+        assert codes_behind(bench, train.location.tail, 7) == [
+            "absolute",
+            0,
+            47.81,
+            62.96,
+            72.82,
+            80,
+            80,
+        ]
 
 
 @pytest.mark.parametrize(
@@ -26,8 +34,8 @@ def test_the_overlap_moves_the_staircase_back(overlap, expected):
     plan = equal_plan(make_line([0, 1500, 3000]))
     signalling = plan.signalling.model_copy(update={"overlap": overlap})
     bench = make_bench(plan.model_copy(update={"signalling": signalling}))
-    advance_until(bench, lambda: bench.world.trains[0].set.doors_open > 0)
-    assert codes_behind(bench, bench.world.trains[0].tail, 4) == expected
+    advance_until(bench, lambda: bench.plant.trains[0].body.doors_open > 0)
+    assert codes_behind(bench, bench.plant.trains[0].location.tail, 4) == expected
 
 
 def test_a_track_circuit_drops_quickly_picks_up_slowly_and_ignores_a_flicker():

@@ -100,8 +100,8 @@ def test_the_headway_diagram_shows_the_codes_that_the_encoders_send():
     with Bench(metro().layout, [Service()]) as bench:
         for time_s, index, code_kmh in moments:
             bench.advance_to(time_s)
-            if bench.world.trains[0].tail > index:
-                assert bench.world.encoders[index].telegram.code.signal_kmh == code_kmh
+            if bench.plant.trains[0].location.tail > index:
+                assert bench.wiring.encoders[index].telegram.code.signal_kmh == code_kmh
 
 
 def test_the_headway_diagram_command(railhil, tmp_path):

@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from hil.bench.bench import Bench
-from hil.plant.world import Sample
+from hil.plant.logs import Sample
 from hil.scenario.director import play
 from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario

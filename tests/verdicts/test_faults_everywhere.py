@@ -57,11 +57,11 @@ def bench_at(place):
     bench = Bench(
         line_of(place), [Service(from_station=station, trips=1 + 2 * (place != "run-out"))], 0.05
     )
-    history, train = History(bench), bench.world.trains[0]
+    history, train = History(bench), bench.plant.trains[0]
     stands = block - 1 in history.extent.platforms
     bench.advance_to(0.5)
     advance_until(
-        bench, lambda: train.head + 1 == block and not (stands and train.journey.under_way)
+        bench, lambda: train.location.head + 1 == block and not (stands and train.journey.under_way)
     )
     return bench, history
 
@@ -79,19 +79,19 @@ def actions(fault, place):
 
 def watch(bench, seconds):
     """What the train, and then the track, do."""
-    world, train, track = bench.world, [], []
+    wayside, train, track = bench.plant.wayside, [], []
     for _ in range(round(seconds / 0.5)):
         bench.advance(10)
-        body, wires = world.trains[0], world.onboard[0].inputs
-        train.append((body.set.motion.x_m, body.set.doors_open, body.emergency, wires.code.item()))
+        own, wires = bench.plant.trains[0], bench.wiring.onboard[0].inputs
+        train.append((own.motion.x_m, own.body.doors_open, own.emergency, wires.code.item()))
         train.append((wires.marker.item(), wires.wheel_a.item()))
-        boxes = [box.field.item() for box in world.junctions.boxes]
+        boxes = [box.field.item() for box in wayside.boxes]
         track.append(
             (
-                columns(world.rails)["code"][
+                columns(wayside.rails)["code"][
                     ["valid", "block", "signal_kmh", "absolute_stop"]
                 ].tolist(),
-                columns(world.sections)["reports_clear"].tobytes(),
+                columns(wayside.states)["reports_clear"].tobytes(),
                 boxes,
             )
         )
@@ -143,9 +143,9 @@ def test_every_link_fault_meets_the_frames_of_every_unit(place):
 def test_a_stuck_code_or_a_silent_encoder_holds_a_berthed_train(place):
     for action in {"do": "stuck_code"}, {"do": "link_deletion", "message": "BlockCode"}:
         bench, _ = bench_at(place)
-        x_m = bench.world.trains[0].set.motion.x_m
-        if bench.world.trains[0].signal_kmh and action["do"] == "stuck_code":
+        x_m = bench.plant.trains[0].motion.x_m
+        if bench.plant.trains[0].signal_kmh and action["do"] == "stuck_code":
             continue  # its signal has cleared already
         apply(bench, parse_action(action | {"block": PLACES[place][1]}))
         bench.advance_to(bench.now_s + 50)
-        assert bench.world.trains[0].set.motion.x_m == pytest.approx(x_m, abs=0.5)
+        assert bench.plant.trains[0].motion.x_m == pytest.approx(x_m, abs=0.5)

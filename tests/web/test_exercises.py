@@ -6,6 +6,7 @@ import pytest
 
 from hil.actions import parse_action
 from hil.bench.apply import apply
+from hil.bench.snapshot import SnapshotTaker
 from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
 from hil.training.ground import survey
@@ -137,7 +138,9 @@ def test_going_back_restores_the_plant_and_the_scenario():
     for attempt in (first, second):
         attempt.run_to(200)
     assert second.events == first.events
-    assert second.bench.world.trains.tobytes() == first.bench.world.trains.tobytes()
+    assert (
+        SnapshotTaker(second.bench.plant).take()[:2] == SnapshotTaker(first.bench.plant).take()[:2]
+    )
     assert second.result() == first.result()
 
 

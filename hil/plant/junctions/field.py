@@ -1,48 +1,76 @@
 """A junction's cycle: points move, track circuits follow the trains, and the interlocking acts."""
 
+import math
+
 from hil.monitor.junctions import watch_junction
-from hil.plant.forced_wires import press
+from hil.plant.forced_wires import force_wires
 from hil.plant.junctions.platforms import dropped_platforms, shunts_platform
-from hil.plant.junctions.routing import set_routes
-from hil.plant.junctions.state import ARRIVING, BERTHED, CIRCUITS, DEPARTING, OPEN_LINE, SignalBox
-from hil.plant.track import mark_changed
-from hil.plant.world import World
-from railmodel.junction import PLATFORMS, ROUTES
+from hil.plant.logs import SAMPLE_EVERY_S
+from hil.plant.occupancy import mark_changed
+from hil.plant.world import World, powered_train
+from railmodel.junction import PLATFORMS
 from railmodel.kernel import kernel
 from trackside.circuit import step_circuit
-from trackside.interlocking.logic import step_interlocking
 from trackside.interlocking.points import step_points_controller
 from trackside.interlocking.table import MOST_SECTIONS
+from trackside.signal_box import SignalBox, give_up_failed_routes, set_routes, step_box
 from trackside.trackwork import Trackwork, sections_under
+from trackside.wayside import ARRIVING, BERTHED, DEPARTING, OPEN_LINE, guard_entry
 
-ARRIVALS = (1 << PLATFORMS) - 1  # the bits of the two arrival routes
+CIRCUITS = MOST_SECTIONS + PLATFORMS  # of each junction: its sections, then its platforms
 
 
 @kernel
-def step_junctions(world: World, dt_s: float) -> None:
-    junctions = world.junctions
-    for junction in range(len(junctions.boxes)):
-        box, work = junctions.boxes[junction], junctions.works[junction]
-        _move_points(world, box, work, dt_s)
+def step_junctions(world: World) -> None:
+    """Runs every junction's cycle, once in 0.1 s."""
+    wayside = world.wayside
+    for junction in range(len(wayside.boxes)):
+        box, work = wayside.boxes[junction], wayside.works[junction]
+        _move_points(world, box, work, SAMPLE_EVERY_S)
         _read_circuits(world, junction)
         if box.automatic:
-            set_routes(world, junction, dt_s)
-        step_interlocking(box.interlocking, box.routes, box.field, dt_s)
-        for route in range(ROUTES):
-            clear = box.interlocking.proceed >> route & 1
-            box.proceed_s[route] = box.proceed_s[route] + dt_s if clear else 0.0
+            give_up_failed_routes(box, world.clock.now_s, SAMPLE_EVERY_S)
+            leaving = _next_to_leave(world, junction)
+            set_routes(box, leaving, _is_approached(world, box, work), world.clock.now_s)
+        step_box(box, SAMPLE_EVERY_S)
         _call_points(world, box, work)
-        _guard_entry(world, box, work)
+        if guard_entry(wayside, box, work):
+            for block in range(work.entry_block, work.arrival_block + 1):
+                mark_changed(world, block)
+
+
+@kernel
+def _next_to_leave(world: World, junction: int) -> int:
+    """Returns the route of the berthed train that is due first, if its time is near; else −1."""
+    box, now_s, leaving, first_s = world.wayside.boxes[junction], world.clock.now_s, -1, math.inf
+    for place in range(world.clock.on_line):
+        train = world.trains[world.roster[place]]
+        at, route = train.location, PLATFORMS + train.location.platform
+        waiting = at.phase == BERTHED and at.junction == junction and not train.held
+        if waiting and at.ready_s < first_s and now_s >= box.retry_at_s[route]:
+            leaving, first_s = route, at.ready_s
+    return leaving if now_s >= first_s - box.lead_s else -1
+
+
+@kernel
+def _is_approached(world: World, box: SignalBox, work: Trackwork) -> bool:
+    """Whether a train is near enough to need a route in, or is about to be put there."""
+    approached = False
+    for place in range(world.clock.on_line + world.clock.on_rollers):
+        train = world.trains[powered_train(world, place)]
+        in_time = train.on_line or world.clock.now_s >= train.start_s - box.lead_s
+        x_m = train.body.motion.x_m if train.on_line else train.start.x_m
+        approached |= in_time and box.trigger_m <= x_m < work.entry_m
+    return approached
 
 
 @kernel
 def _move_points(world: World, box: SignalBox, work: Trackwork, dt_s: float) -> None:
-    """Points whose controller is silent are neither driven nor detected."""
-    junctions = world.junctions
+    """Moves and detects the blades. Those whose controller is silent are neither."""
     box.field.normal = box.field.reverse = 0
     for own in range(work.points):
-        machine = junctions.machines[work.first_points + own]
-        state = junctions.wires[work.first_points + own].state
+        machine = world.machines[work.first_points + own]
+        state = world.points[work.first_points + own].state
         if state.valid:
             travel = (state.drive_reverse - state.drive_normal) * dt_s / (box.throw_s - 1e-6)
             position = min(max(machine.position + travel, 0.0), 1.0)
@@ -57,9 +85,10 @@ def _move_points(world: World, box: SignalBox, work: Trackwork, dt_s: float) -> 
 
 @kernel
 def _call_points(world: World, box: SignalBox, work: Trackwork) -> None:
+    """Tells each points controller its call and its contacts, and steps those that are direct."""
     for own in range(work.points):
-        machine = world.junctions.machines[work.first_points + own]
-        wires = world.junctions.wires[work.first_points + own]
+        machine = world.machines[work.first_points + own]
+        wires = world.points[work.first_points + own]
         wires.call.valid = 1
         wires.call.reverse = box.interlocking.called_reverse >> own & 1
         wires.call.may_move = box.field.clear >> own & 1
@@ -67,52 +96,39 @@ def _call_points(world: World, box: SignalBox, work: Trackwork) -> None:
         wires.call.contact_reverse = machine.position == 1 and not machine.blind
         if machine.blind and machine.position in (0.0, 1.0):
             machine.blind_s = world.clock.now_s
-        press(world, True)
+        force_wires(world, True)
         if machine.direct:
             step_points_controller(wires.call, wires.state)
 
 
 @kernel
 def _read_circuits(world: World, junction: int) -> None:
-    box, work = world.junctions.boxes[junction], world.junctions.works[junction]
+    box, work = world.wayside.boxes[junction], world.wayside.works[junction]
     shunted, box.field.berthed = dropped_platforms(world, work) << MOST_SECTIONS, 0
     for place in range(world.clock.on_line):
         index = world.roster[place]
-        transit, x_m = world.trains[index].transit, world.trains[index].set.motion.x_m
-        if transit.phase == OPEN_LINE or transit.junction != junction:
+        location, x_m = world.trains[index].location, world.trains[index].body.motion.x_m
+        if location.phase == OPEN_LINE or location.junction != junction:
             continue
         length_m, in_platform = world.vehicles[index].length_m, True
-        if transit.phase == ARRIVING:
-            shunted |= sections_under(work, transit.platform, x_m, length_m)
+        if location.phase == ARRIVING:
+            shunted |= sections_under(work, location.platform, x_m, length_m)
             in_platform = x_m >= work.entry_m + work.points_m
-        elif transit.phase == DEPARTING:
-            shunted |= sections_under(work, PLATFORMS + transit.platform, x_m, length_m)
+        elif location.phase == DEPARTING:
+            shunted |= sections_under(work, PLATFORMS + location.platform, x_m, length_m)
             in_platform = x_m - length_m < work.exit_m
         in_platform &= shunts_platform(world, world.trains[index], work)
-        shunted |= in_platform << (MOST_SECTIONS + transit.platform)
-        box.field.berthed |= (transit.phase == BERTHED) << transit.platform
+        shunted |= in_platform << (MOST_SECTIONS + location.platform)
+        box.field.berthed |= (location.phase == BERTHED) << location.platform
 
     clear = 0
     for own in range(CIRCUITS):
-        circuit = world.junctions.circuits[junction * CIRCUITS + own]
+        circuit = world.junction_circuits[junction * CIRCUITS + own]
         step_circuit(circuit, shunted >> own & 1 == 1, world.clock.now_s)
         clear |= circuit.clear << own
     box.field.clear = clear & ((1 << MOST_SECTIONS) - 1)
     box.field.platform_clear = clear >> MOST_SECTIONS
     box.field.approach_clear = True
     for block in range(box.approach_block, work.entry_block + 1):
-        box.field.approach_clear &= world.sections[block].reports_clear
+        box.field.approach_clear &= world.wayside.states[block].reports_clear
     watch_junction(world.monitor, work, junction, world.clock.now_s)
-
-
-@kernel
-def _guard_entry(world: World, box: SignalBox, work: Trackwork) -> None:
-    """With no signal the first block counts as occupied; with no proven route, all show stop."""
-    entry = world.sections[work.entry_block]
-    unsignalled = box.interlocking.proceed & ARRIVALS == 0
-    unproven = box.interlocking.proven & ARRIVALS == 0
-    if entry.unsignalled != unsignalled or entry.unproven != unproven:
-        entry.unsignalled = unsignalled
-        for block in range(work.entry_block, work.arrival_block + 1):
-            world.sections[block].unproven = unproven
-            mark_changed(world, block)

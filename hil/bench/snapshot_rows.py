@@ -39,15 +39,15 @@ def train_rows(tables: Tables, layout: Row) -> list[Row]:
 
 def block_rows(tables: Tables, layout: Row) -> list[Row]:
     """`occupied` is what the signalling believes, and `trains` is the truth."""
-    code, sections = tables["rails"]["code"], tables["sections"]
-    silent, restriction_kmh = code["valid"] == 0, sections["restriction_kmh"].tolist()
+    code, states = tables["rails"]["code"], tables["states"]
+    silent, restriction_kmh = code["valid"] == 0, states["restriction_kmh"].tolist()
     values = {
-        "occupied": (~sections["reports_clear"]).tolist(),
-        "latched": sections["sequence"]["latched"].tolist(),
-        "unsignalled": sections["unsignalled"].tolist(),
-        "closed": sections["closed"].tolist(),
+        "occupied": (~states["reports_clear"]).tolist(),
+        "latched": states["sequence"]["latched"].tolist(),
+        "unsignalled": states["unsignalled"].tolist(),
+        "closed": states["closed"].tolist(),
         "silent": silent.tolist(),
-        "trains": sections["trains"].tolist(),
+        "trains": states["trains"].tolist(),
         "signal_code_kmh": [*map(figure, (code["signal_kmh"] * ~silent).tolist())],
         "absolute_stop": (code["absolute_stop"] != 0).tolist(),
         "restriction_kmh": [v if v < wires.UNRESTRICTED_KMH else None for v in restriction_kmh],
@@ -122,29 +122,29 @@ def _of_bits(names: list[str], bits: int) -> list[str]:
 
 
 def _truth(train: Any, layout: Row) -> Row:
-    motion, stations = train.set.motion, layout["stations"]
+    motion, stations = train.body.motion, layout["stations"]
     next_stop = stations[train.journey.leg + 1] if train.journey.leg + 1 < len(stations) else {}
-    transit, mirror = train.transit, layout["mirror"]
-    if TRANSIT_PHASES[transit.phase] == "berthed" and not transit.facing_out:
+    location, mirror = train.location, layout["mirror"]
+    if TRANSIT_PHASES[location.phase] == "berthed" and not location.facing_out:
         next_stop = {}  # it has yet to turn back
     inbound = mirror and motion.x_m >= mirror["from_m"]
     return {
         "x_m": figure(motion.x_m),
         "chainage_m": figure(mirror["offset_m"] - motion.x_m if inbound else motion.x_m),
         "direction": "inbound" if inbound else "outbound",
-        "transit": TRANSIT_PHASES[transit.phase],
-        "yard": int(transit.junction) + 1 if transit.phase else None,
-        "platform": int(transit.platform) + 1 if transit.phase else None,
+        "transit": TRANSIT_PHASES[location.phase],
+        "yard": int(location.junction) + 1 if location.phase else None,
+        "platform": int(location.platform) + 1 if location.phase else None,
         "speed_kmh": figure(motion.v_ms / KMH),
         "a_ms2": figure(motion.a_ms2),
-        "block": int(train.head) + 1,
-        "tail_block": int(train.tail) + 1,
-        "running_code_kmh": layout["blocks"][train.head]["running_kmh"],
+        "block": int(train.location.head) + 1,
+        "tail_block": int(train.location.tail) + 1,
+        "running_code_kmh": layout["blocks"][train.location.head]["running_kmh"],
         "under_way": bool(train.journey.under_way),
         "next_station": next_stop.get("station"),
         "next_stop": next_stop.get("name"),
         "to_stop_m": figure(next_stop.get("stop_m", math.inf) - motion.x_m),
-        "doors_open": bool(train.set.doors_open > 0),
+        "doors_open": bool(train.body.doors_open > 0),
         "held": bool(train.held),
         "emergency_brake": bool(train.emergency),
         "emergency_brakes": int(train.emergency_brakes),
@@ -164,7 +164,7 @@ def _cab(onboard: Any, train: Any) -> Row:
     return {
         "signal_code_kmh": figure(train.signal_kmh),
         "authority_m": figure(authority.distance_m) if binds and authority.valid else None,
-        "mode": "cut_out" if train.trouble.cut_out.isolated else _MODES.get(cab.mode),
+        "mode": "cut_out" if train.faults.cut_out.isolated else _MODES.get(cab.mode),
         "handle": figure(cab.handle),
         "skip": bool(cab.skip),
         **{key: figure(display[key]) if display.valid else None for key in shown},

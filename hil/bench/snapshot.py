@@ -8,22 +8,24 @@ from numpy.typing import NDArray
 from railmodel.records import columns
 
 if TYPE_CHECKING:
-    from hil.plant.world import World
+    from hil.plant.plant import Plant
 
 Snapshot = tuple[bytes, ...]
 Layouts = dict[str, np.dtype[Any]]
-_WHOLE = ("clock", "sections", "rails")
-_BY_TRAIN = ("trains", "onboard")  # only the trains on the line, so the depot costs nothing
+_BY_TRAIN = ("trains", "onboard")  # only the trains on the line, so those that wait cost nothing
 
 
 class SnapshotTaker:
-    """Works on byte views, since NumPy copies records field by field."""
+    """Copies the state of a plant. It uses byte views, since NumPy copies field by field."""
 
-    def __init__(self, world: "World") -> None:
-        tables = {name: _as_array(getattr(world, name)) for name in (*_BY_TRAIN, *_WHOLE)}
-        tables["boxes"] = columns(world.junctions.boxes)
+    def __init__(self, plant: "Plant") -> None:
+        world = plant.world
+        whole = {"clock": world.clock, "equipment": world.equipment}
+        whole |= {name: getattr(world.wayside, name) for name in ("states", "rails", "boxes")}
+        by_train = {name: getattr(world, name) for name in _BY_TRAIN}
+        tables = {name: _as_array(table) for name, table in (by_train | whole).items()}
         self.layouts: Layouts = {name: table.dtype for name, table in tables.items()}
-        self._whole = [_as_bytes(tables[name]) for name in (*_WHOLE, "boxes")]
+        self._whole = [_as_bytes(tables[name]) for name in whole]
         self._by_train = [(_as_bytes(tables[n]), tables[n].itemsize) for n in _BY_TRAIN]
         self._roster = world.roster.data
         self._on_line = tables["clock"]["on_line"].data
