@@ -8,7 +8,7 @@ from benchmarks.figures import Figure, least_of_rounds, processor_time_s, reside
 from benchmarks.railway import STEP_S, check_sound, line_for, repeated_metro, run_fast, spaced_out
 from hil.bench.bench import Bench
 from hil.plant.service import Service
-from hil.runs.services import Pattern
+from hil.runs.services import ServicePattern
 from railmodel.files import load_line
 from tests.lines import railway_plan, with_junctions
 from trackside.layout import Layout, build_layout
@@ -38,7 +38,7 @@ def circulating(hours: int) -> tuple[Layout, list[Service]]:
     """Four trains between the terminals of example:metro."""
     line = with_junctions(load_line("example:metro"), Harbour="terminal", Hilltop="terminal")
     layout = build_layout(railway_plan(line))
-    return layout, Pattern(4, duration_s=hours * HOUR_S).services(layout)
+    return layout, ServicePattern(4, duration_s=hours * HOUR_S).services(layout)
 
 
 def memory() -> Figure:

@@ -1,7 +1,8 @@
-"""What `import hil` offers: the work of the main commands, without their printing."""
+"""The functions of the Python API: the work of the main commands, without their printing."""
 
 import functools
 import math
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, ParamSpec, TypeVar
@@ -9,12 +10,12 @@ from typing import Annotated, Any, ParamSpec, TypeVar
 from pydantic import Field, InstanceOf, ValidationError, validate_call
 
 from hil.api.observer import Observing
-from hil.cli.running import RunOptions, run_services
-from hil.cli.suites import open_suite, run_scenarios
 from hil.links.benchfile import load_bench
 from hil.oracle.limits import Limits
 from hil.runs.plans import plan_figures
-from hil.runs.services import Pattern
+from hil.runs.services import ServicePattern
+from hil.runs.single import RunOptions
+from hil.runs.suites import open_suite, run_plan
 from hil.verify.asbuilt import load_survey, surveyed_layout
 from raildesign import evaluate as evaluation
 from raildesign import optimise
@@ -37,7 +38,7 @@ _Seed = Annotated[int, Field(ge=0)]
 
 
 def _checked(function: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Hold a function's arguments to its annotations, as a command holds its options."""
+    """Validates a function's arguments against its annotations, and raises `InputError`."""
     validated = validate_call(function)
 
     @functools.wraps(function)
@@ -52,6 +53,10 @@ def _checked(function: Callable[_P, _T]) -> Callable[_P, _T]:
             ) from None
 
     return call
+
+
+def _to_stderr(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
 
 
 def load_plan(source: str | Path) -> Plan:
@@ -82,7 +87,7 @@ def design(
     coast: bool = True,
     seed: _Seed = 0,
 ) -> Plan:
-    """The plan that `railhil design` writes. Raises `InfeasibleError` if none is found."""
+    """Returns the plan that `railhil design` writes. Raises `InfeasibleError` if none is found."""
     if min_speed_kmh is not None and run_time_s is not None:
         raise InputError.at("min_speed_kmh and run_time_s", "give one or the other")
     inputs = DesignInputs(
@@ -97,7 +102,7 @@ def design(
 
 @_checked
 def evaluate(plan: InstanceOf[Plan]) -> dict[str, Any]:
-    """What `railhil evaluate --json` prints. Raises `InfeasibleError` if the plan is unsafe."""
+    """Returns what `railhil evaluate --json` prints. An unsafe plan raises `InfeasibleError`."""
     _, figures = plan_figures(evaluation.evaluate(safe_layout(plan)))
     return figures
 
@@ -118,14 +123,15 @@ def run(
     schedule: Path | None = None,
     jobs: _Count = 1,
 ) -> dict[str, Any]:
-    """What `railhil run --no-record --json` prints. A failed run raises nothing: see `verdict`."""
+    """Returns what `railhil run --no-record --json` prints. A failure is only in its `verdict`."""
     layout = safe_layout(plan)
     if survey := load_survey(plan, schedule) if schedule else ():
         layout = surveyed_layout(plan, survey)
     given = {"trains": trains > 1, "headway_s": headway_s}
     suite = open_suite(scenario, layout, trains, given) if scenario else None
-    services = Pattern(trains, headway_s, duration_s=duration_s).services(layout)
+    services = ServicePattern(trains, headway_s, duration_s=duration_s).services(layout)
     options = RunOptions(
+        tell=_to_stderr,
         speed=math.inf if fast else 1.0,
         observing=Observing(record=False),
         trace=trace,
@@ -135,10 +141,7 @@ def run(
         seed=seed,
         limits=Limits() if requirements else None,
     )
-    if suite:
-        result = run_scenarios(layout, suite, services, options, jobs)
-    else:
-        result = run_services(layout, services, options)
+    result = run_plan(layout, services, options, suite, jobs)
     if result.get("ended") == "interrupted" or result.get("interrupted"):
         raise KeyboardInterrupt  # or a loop over runs could not be stopped
     return result

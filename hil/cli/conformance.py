@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hil.cli.output import note, print_json, print_table
-from hil.cli.reporting import bench_report, print_verdict
+from hil.cli.reporting import print_verdict
 from hil.conform.budget import DEFAULT_MINUTES, Forecast, forecast
 from hil.conform.case import ConformanceCase
 from hil.conform.rig import ConformanceRig
@@ -18,6 +18,7 @@ from hil.oracle.limits import Limits
 from hil.oracle.requirements import Req
 from hil.oracle.verdicts import RequirementVerdict, summary
 from hil.reports import Report
+from hil.runs.reports import bench_report
 from railmodel.errors import InputError
 from trackside.layout import Layout
 
@@ -25,7 +26,7 @@ _TELLS_EVERY_S = 10.0
 _MOST_FAILURES_SHOWN = 20
 
 
-def plan_the_time(
+def forecast_duration(
     layout: Layout,
     file: BenchFile | None,
     cases: Sequence[ConformanceCase],

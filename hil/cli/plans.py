@@ -9,7 +9,7 @@ from raildesign.evaluate import Evaluation
 from raildesign.report.tables import leg_table
 
 
-def present(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
+def report_plan(evaluation: Evaluation, report: Path | None, as_json: bool) -> None:
     """Print a plan's figures, and write its report."""
     directions, figures = plan_figures(evaluation)
     if report:

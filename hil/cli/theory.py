@@ -8,7 +8,7 @@ import typer
 
 from hil.cli.options import number
 from hil.cli.output import print_table
-from hil.cli.reporting import check_destinations
+from hil.runs.report_files import check_destinations
 
 _UNITS = {
     "_kgf_per_t": "kgf/t",

@@ -1,7 +1,7 @@
 """From a command's PLAN, or its LINE and TRAIN, to running times."""
 
 from hil.cli.design_inputs import open_line_and_train
-from hil.runs.plans import blaming, open_layout
+from hil.runs.plans import errors_in_file, open_layout
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.headway.railway import technical_headway_s
 from raildesign.theory.curve import run_curve
@@ -14,11 +14,11 @@ _USUAL_DWELL_S = Plan.model_fields["dwell_s"].default
 
 
 def open_evaluation(source: str) -> Evaluation:
-    with blaming(source):
+    with errors_in_file(source):
         return evaluate(open_layout(source))
 
 
-def open_running(
+def open_running_times(
     source: str, train_source: str | None, dwell_s: float | None = None
 ) -> RunningTimes:
     """A plan's predicted times; or with a train, the minimum times on a line."""
@@ -31,7 +31,7 @@ def open_running(
         dwells_s = _dwells_s(plan.line, plan.dwell_s)
         return RunningTimes(plan.line, legs_s, dwells_s, technical_headway_s(evaluation))
     line, train = open_line_and_train(source, train_source)
-    with blaming(source):
+    with errors_in_file(source):
         legs_s = [leg.running_time_s for leg in run_curve(line, train).legs]
     return RunningTimes(
         line, legs_s, _dwells_s(line, _USUAL_DWELL_S if dwell_s is None else dwell_s)

@@ -13,8 +13,8 @@ from trackside.safety import safe_layout
 
 
 @contextmanager
-def blaming(source: str) -> Iterator[None]:
-    """Name `source` in any problem that names no file."""
+def errors_in_file(source: str) -> Iterator[None]:
+    """Names `source` in any problem that names no file."""
     try:
         yield
     except RailhilError as error:
@@ -22,13 +22,13 @@ def blaming(source: str) -> Iterator[None]:
 
 
 def open_layout(source: str) -> Layout:
-    """The layout of a plan file, refused if it is unsafe."""
-    with blaming(source):
+    """Returns the layout of a plan file, and refuses one that is unsafe."""
+    with errors_in_file(source):
         return safe_layout(load_model(source, Plan))
 
 
 def plan_figures(evaluation: Evaluation) -> tuple[list[Evaluation], dict[str, Any]]:
-    """Each direction's run, and the figures of them all with the gap to the reference optimum."""
+    """Returns each direction's run, and their figures with the gap to the reference optimum."""
     from raildesign.headway.railway import railway_headways
     from raildesign.optimise.reference import with_reference
 

@@ -1,4 +1,4 @@
-"""From a run's options to the trains that make it."""
+"""Works out which trains run, and when, from a run's options."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from trackside.layout import Layout
 
 
 @dataclass(frozen=True)
-class Pattern:
+class ServicePattern:
     """A regular service. What is None is worked out from the plan."""
 
     trains: int = 1
@@ -20,7 +20,7 @@ class Pattern:
     duration_s: float | None = None
 
     def services(self, layout: Layout) -> list[Service]:
-        """On a line with terminals, trains circulate for as long as the run is to last."""
+        """Returns a service for each train. Between terminals they circulate for `duration_s`."""
         circulates = self.duration_s is not None and layout.source.line.has_terminals
         turns_back = self.trips > 1 if self.trips else circulates
         if not turns_back and (self.trains == 1 or self.headway_s is not None):
@@ -35,8 +35,10 @@ class Pattern:
         return circulating_service(headways, self.trains, headway_s, trips)
 
 
-def varied(services: list[Service], mean_delay_s: float, good_brakes_every: int) -> list[Service]:
-    """With random dwell delays, and every so many trains of the better-braked class."""
+def vary_services(
+    services: list[Service], mean_delay_s: float, good_brakes_every: int
+) -> list[Service]:
+    """Adds random dwell delays, and puts every so many trains in the better-braked class."""
     return [
         replace(
             service,

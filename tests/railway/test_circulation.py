@@ -3,7 +3,7 @@ import pytest
 
 from hil.bench.circulation import circulating_service, trips_within
 from hil.plant.service import Service
-from hil.runs.services import varied
+from hil.runs.services import vary_services
 from raildesign.headway.railway import railway_headways
 from railmodel.files import load_line, save_model
 from tests.lines import make_line, railway_plan, with_junctions
@@ -23,7 +23,7 @@ def circulate(plan, trains, duration_s, mean_delay_s=10):
     headways = railway_headways(safe_layout(plan))
     trips = trips_within(headways, duration_s)
     services = circulating_service(headways, trains, headways.headway_s + 10, trips)
-    bench = make_bench(plan, services=varied(services, mean_delay_s, 0), seed=7)
+    bench = make_bench(plan, services=vary_services(services, mean_delay_s, 0), seed=7)
     result = finish(bench, duration_s, sampling=False).result
     assert (result["verdict"], result["violations"], result["ended"]) == ("pass", [], "duration")
     for train in result["trains"]:

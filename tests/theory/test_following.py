@@ -9,7 +9,7 @@ from hil.bench.clock import LockStep
 from hil.bench.loop import run_bench
 from hil.bench.result import run_result
 from hil.plant.service import Service
-from hil.timetabling import DelayStudy, TimetabledRun
+from hil.runs.timetables import DelayStudy, TimetabledRun
 from raildesign.evaluate import evaluate
 from raildesign.theory.following import codes_behind, spread_delay
 from raildesign.theory.timetable import regular_timetable

@@ -4,8 +4,9 @@ from typing import Annotated, Any
 import typer
 
 from hil.cli.options import JsonOption, PlanArgument
-from hil.cli.reporting import HtmlOption, JunitOption, Paperwork, TesterOption, WitnessOption
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, WitnessOption
 from hil.cli.spreading import ClusterOption, JobsOption
+from hil.runs.report_files import ReportFiles
 
 _TOLD_EVERY = 500  # runs
 
@@ -38,7 +39,7 @@ def command(
     from hil.campaign.summary import Summary, run_trials
     from hil.campaign.trial import Campaign, Trial
     from hil.cli.output import note, print_json
-    from hil.cli.reporting import conclude
+    from hil.cli.reporting import write_reports_and_exit
     from hil.jobs.spread import Spread
     from hil.runs.plans import open_layout
     from railmodel.errors import InputError, Problem
@@ -63,7 +64,7 @@ def command(
         note(f"warning: {runs} runs are too few to try {untried}")
     if problems:
         raise InputError(problems)
-    paperwork = Paperwork(junit, html, tester, witness)
+    report_files = ReportFiles(junit, html, tester, witness)
     campaign = Campaign(source, seed, faults, severe)
     summary = Summary(campaign, runs, output)
     with stop_on_signal() as stop:
@@ -73,7 +74,7 @@ def command(
             if summary.done % _TOLD_EVERY == 0:
                 note(f"{summary.done} of {runs} runs")
     (print_json if as_json else _print_summary)(summary.as_json())
-    conclude(summary.report(charts=html is not None), paperwork)
+    write_reports_and_exit(summary.report(charts=html is not None), report_files)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

@@ -4,14 +4,8 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli.options import JsonOption, LimitsOption, number
-from hil.cli.reporting import (
-    HtmlOption,
-    JunitOption,
-    Paperwork,
-    TesterOption,
-    UnitIdOption,
-    WitnessOption,
-)
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
+from hil.runs.report_files import ReportFiles
 
 
 def command(
@@ -54,9 +48,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Test onboard units, encoders and points controllers against their requirements."""
-    from hil.cli.conformance import Progress, conformance_report, plan_the_time, print_outcome
+    from hil.cli.conformance import Progress, conformance_report, forecast_duration, print_outcome
     from hil.cli.output import note
-    from hil.cli.reporting import conclude
+    from hil.cli.reporting import write_reports_and_exit
     from hil.conform.coverage import coverage
     from hil.conform.rig import open_rig
     from hil.conform.selection import select
@@ -65,10 +59,10 @@ def command(
     from hil.oracle.limits import Limits, load_limits
     from hil.runs.plans import open_layout
 
-    paperwork = Paperwork(junit, html, tester, witness, unit_id)
+    report_files = ReportFiles(junit, html, tester, witness, unit_id)
     cases, layout = select(patterns or (), ids or ()), open_layout(plan)
     file, own = load_bench(bench) if bench else None, load_limits(limits) if limits else Limits()
-    forecast = plan_the_time(layout, file, cases, own, seed, minutes)
+    forecast = forecast_duration(layout, file, cases, own, seed, minutes)
     step_s = step / 1000 if step else None
     with open_rig(
         layout, file, link or "can", limits=own, seed=seed, step_s=step_s, tell=note
@@ -81,4 +75,4 @@ def command(
     scheduled = {judged.case.name for judged in outcome.judged}
     absent = [case.name for case in cases if patterns and case.name not in scheduled]
     print_outcome(report, outcome, own, absent, as_json)
-    conclude(report, paperwork)
+    write_reports_and_exit(report, report_files)

@@ -45,7 +45,7 @@ def command(
 ) -> None:
     """Work out the minimum-time run curve, with its time and energy."""
     from hil.cli.design_inputs import open_line_and_train
-    from hil.runs.plans import blaming
+    from hil.runs.plans import errors_in_file
     from raildesign.theory.curve import Driving, run_curve
     from raildesign.theory.handbook import PLANNING_BRAKES
     from railmodel.files import write_table
@@ -57,7 +57,7 @@ def command(
         brake=PLANNING_BRAKES[planning_brake] if planning_brake else None,
     )
     models = open_line_and_train(line, train)
-    with blaming(line):
+    with errors_in_file(line):
         curve = run_curve(*models, driving, load=load, gradient_model=gradient_model)
     if csv:
         write_table(csv, curve.COLUMNS, curve.rows())

@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Calculate how a delay spreads to the trains behind, and measure it on the bench."""
     from hil.cli.timings import open_evaluation
-    from hil.timetabling import DelayStudy
+    from hil.runs.timetables import DelayStudy
     from raildesign.headway.railway import technical_headway_s
     from raildesign.theory.handbook import planned_headway_s
 

@@ -14,10 +14,13 @@ def command(
     """Lay out example:metro, and run five trains out and back on it over CAN."""
     from hil.api.observer import Observing
     from hil.cli.design_inputs import open_inputs
+    from hil.cli.output import note
     from hil.cli.progress import showing_progress
-    from hil.cli.running import RunOptions, report_and_exit, run_services
+    from hil.cli.run_results import print_result_and_exit
     from hil.jobs.workers import local_workers
-    from hil.runs.services import Pattern
+    from hil.runs.services import ServicePattern
+    from hil.runs.single import RunOptions
+    from hil.runs.suites import run_plan
     from raildesign.optimise import Constraints, design
 
     with local_workers(1) as worker, showing_progress() as progress:
@@ -26,14 +29,14 @@ def command(
         layout = design(inputs, Constraints(), progress).layout
         progress("getting the bench ready", 0.0)
         compiling.result()
-    services = Pattern(_TRAINS, trips=_TRIPS).services(layout)
+    services = ServicePattern(_TRAINS, trips=_TRIPS).services(layout)
     observing = Observing(label="demo", port=port)
-    options = RunOptions(link="can", speed=speed, observing=observing, tell_events=True)
-    report_and_exit(run_services(layout, services, options), as_json)
+    options = RunOptions(note, link="can", speed=speed, observing=observing, tell_events=True)
+    print_result_and_exit(run_plan(layout, services, options), as_json)
 
 
 def _compile_the_bench() -> None:
-    """Into the cache, while the optimiser is compiled: one after the other takes twice as long."""
+    """Compiles the bench into the cache while the optimiser compiles, which halves the wait."""
     import logging
 
     from hil.bench.attach import attach

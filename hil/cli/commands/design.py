@@ -9,7 +9,7 @@ from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption, number
 from hil.cli.output import note
 from hil.cli.progress import showing_progress
-from hil.cli.reporting import check_destinations
+from hil.runs.report_files import check_destinations
 from railmodel.errors import InputError
 from railmodel.inputs import sparing_inputs
 from trackside.systems import SystemName
@@ -60,8 +60,8 @@ def command(
 ) -> None:
     """Find the blocks, codes and coasting that draw the least energy, and write the plan."""
     from hil.cli.design_inputs import open_inputs, with_good_brakes
-    from hil.cli.plans import present
-    from hil.runs.plans import blaming
+    from hil.cli.plans import report_plan
+    from hil.runs.plans import errors_in_file
     from raildesign.optimise import Constraints, design
     from raildesign.optimise.shortfall import missed_limits
     from railmodel.files import load_model, save_model
@@ -99,9 +99,9 @@ def command(
         inputs = replace(inputs, signalling=built.signalling)
     if peak_power:
         inputs = inputs.with_peak_power(peak_power)
-    with blaming(line), showing_progress() as progress:
+    with errors_in_file(line), showing_progress() as progress:
         evaluation = design(inputs, constraints, progress)
     save_model(evaluation.layout.source, output)
     for problem in missed_limits(constraints, evaluation):
         note(f"warning: {problem}")
-    present(evaluation, report, as_json)
+    report_plan(evaluation, report, as_json)

@@ -5,8 +5,8 @@ import typer
 
 from hil.cli.design_options import ReportOption
 from hil.cli.options import JsonOption, PlanArgument
-from hil.cli.reporting import check_destinations
 from hil.cli.theory import PlotOption, write_records
+from hil.runs.report_files import check_destinations
 from railmodel.errors import InputError
 
 
@@ -25,8 +25,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Predict a plan's energy, running time and headway, and write its design report."""
-    from hil.cli.plans import present
-    from hil.runs.plans import blaming, open_layout
+    from hil.cli.plans import report_plan
+    from hil.runs.plans import errors_in_file, open_layout
     from raildesign.evaluate import BENCH_STEP_S, evaluate
     from raildesign.report import railway_tables
     from trackside.railway import direction_layouts
@@ -38,7 +38,7 @@ def command(
         raise InputError.at("--leg", f"needs --plot, and a leg from 1 to {len(legs)}")
     if inbound and not (plot and layout.source.line.has_terminals):
         raise InputError.at("--inbound", "needs --plot, and a line with terminals")
-    with blaming(plan):
+    with errors_in_file(plan):
         evaluation = evaluate(layout)
         chosen = evaluate(direction_layouts(layout)[1]) if inbound else evaluation
         if control_lines:
@@ -52,4 +52,4 @@ def command(
 
         shown = legs[leg - 1 : leg] if leg else legs
         save_plot(draw_views(chosen, record_ride(chosen.layout, BENCH_STEP_S), shown), plot)
-    present(evaluation, report, as_json)
+    report_plan(evaluation, report, as_json)

@@ -14,10 +14,10 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Break the minimum headway at every station and terminal down into its times."""
-    from hil.runs.plans import blaming, open_layout
+    from hil.runs.plans import errors_in_file, open_layout
     from raildesign.headway.railway import railway_headways
 
-    with blaming(plan):
+    with errors_in_file(plan):
         headways = railway_headways(open_layout(plan), good_brakes=good_brakes)
     if as_json:
         print_json(headways.as_json())

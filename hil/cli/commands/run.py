@@ -8,15 +8,11 @@ import typer
 
 from hil.cli import observing
 from hil.cli.options import JsonOption, LimitsOption, PlanArgument, PortOption, number
-from hil.cli.reporting import (
-    HtmlOption,
-    JunitOption,
-    Paperwork,
-    TesterOption,
-    UnitIdOption,
-    WitnessOption,
-)
+from hil.cli.output import note
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
 from hil.cli.theory import PlotOption
+from hil.runs.report_files import ReportFiles
+from railmodel.errors import InputError
 
 
 def command(
@@ -95,32 +91,39 @@ def command(
 ) -> None:
     """Run trains on a plan, and judge the run."""
     from hil.api.observer import Observing
-    from hil.cli.punctuality import open_timetable, with_punctuality
-    from hil.cli.running import RunOptions, report_and_exit, run_services
-    from hil.cli.suites import open_suite, print_suite, run_scenarios
+    from hil.cli.run_results import print_result_and_exit
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
-    from hil.runs.plans import blaming, open_layout
-    from hil.runs.services import Pattern, varied
+    from hil.runs.plans import errors_in_file, open_layout
+    from hil.runs.services import ServicePattern, vary_services
+    from hil.runs.single import RunOptions
+    from hil.runs.suites import open_suite, run_plan
+    from hil.runs.timetables import TimetabledRun
     from hil.verify.asbuilt import load_survey, surveyed_layout
+    from raildesign.theory.timetable_file import load_timetable
     from trackside.safety import safe_layout
 
     layout = open_layout(plan)
     if load is not None:
-        with blaming(plan):
+        with errors_in_file(plan):
             layout = safe_layout(layout.source.model_copy(update={"load": load}))
     if survey := load_survey(layout.source, schedule) if schedule else ():
         layout = surveyed_layout(layout.source, survey)
-    timetabled = open_timetable(
-        timetable, (layout.directions or [layout])[0].plan.line, trains > 1 or bool(headway), plot
-    )
-    with blaming(plan):
-        pattern = Pattern(trains, headway, trips, duration)
+    if timetable and (trains > 1 or headway):
+        cause = "says which trains run; leave out --trains and --headway"
+        raise InputError.at("--timetable", cause)
+    if plot and not timetable:
+        raise InputError.at("--plot", "draws the run over its timetable, so it needs --timetable")
+    line = (layout.directions or [layout])[0].plan.line
+    timetabled = TimetabledRun(line, load_timetable(timetable, line)) if timetable else None
+    with errors_in_file(plan):
+        pattern = ServicePattern(trains, headway, trips, duration)
         services = timetabled.services() if timetabled else pattern.services(layout)
-    services = varied(services, dwell_delay, good_brakes)
+    services = vary_services(services, dwell_delay, good_brakes)
     given = {"--trains": trains > 1, "--headway": headway, "--timetable": timetable}
     suite = open_suite(scenario, layout, len(services), given) if scenario else None
     options = RunOptions(
+        tell=note,
         link=link,
         speed=math.inf if fast else speed,
         step_s=step / 1000 if step else None,
@@ -134,12 +137,9 @@ def command(
         priority=priority,
         cpu=cpu,
         limits=load_limits(limits) if limits else Limits() if requirements else None,
-        paperwork=Paperwork(junit, html, tester, witness, unit_id),
+        report_files=ReportFiles(junit, html, tester, witness, unit_id),
     )
     if timetabled:
-        annotate = partial(with_punctuality, timetabled, tolerance_s=punctual, plot=plot)
+        annotate = partial(timetabled.add_punctuality, tolerance_s=punctual, plot=plot)
         options = replace(options, annotate=annotate)
-    if suite is None:
-        report_and_exit(run_services(layout, services, options), as_json)
-    result = run_scenarios(layout, suite, services, options, jobs)
-    report_and_exit(result, as_json, None if suite.is_one_run else print_suite)
+    print_result_and_exit(run_plan(layout, services, options, suite, jobs), as_json)

@@ -20,10 +20,10 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Tabulate standard running times, rounded and with the timetable's margin."""
-    from hil.cli.timings import open_running
+    from hil.cli.timings import open_running_times
     from raildesign.theory.timetable import running_time_table
 
-    legs = running_time_table(open_running(source, train), int(unit), allowance)
+    legs = running_time_table(open_running_times(source, train), int(unit), allowance)
     totals = {key: sum(leg[key] for leg in legs) for key in legs[0] if key.endswith("_s")}
     if csv:
         write_records(csv, legs)

@@ -8,9 +8,9 @@ from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption
 from hil.cli.output import note, print_json
 from hil.cli.progress import showing_progress
-from hil.cli.reporting import check_destinations
 from hil.cli.spreading import ClusterOption, JobsOption
 from hil.cli.theory import CsvOption, PlotOption, print_records, write_records
+from hil.runs.report_files import check_destinations
 from railmodel.errors import InputError
 
 _N = TypeVar("_N", bound=float)

@@ -18,11 +18,11 @@ def command(
 ) -> None:
     """Compare the signalling systems on a line: headway, capacity, energy and track circuits."""
     from hil.cli.design_inputs import open_inputs
-    from hil.runs.plans import blaming
+    from hil.runs.plans import errors_in_file
     from raildesign.comparison import compare_systems
 
     inputs = open_inputs(line, train, aspects, overlap=1, load=load, dwell_s=dwell)
-    with blaming(line):
+    with errors_in_file(line):
         systems = compare_systems(inputs, aspects)
     if as_json:
         print_json({"systems": [asdict(figures) for figures in systems]})

@@ -43,13 +43,13 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Make a regular-interval timetable or check your own, and draw its train diagram."""
-    from hil.cli.timings import open_running
+    from hil.cli.timings import open_running_times
     from raildesign.theory.timetable import conflicts, regular_timetable, running_time_table
     from raildesign.theory.timetable_file import load_timetable, timetable_rows
 
     if check and headway:
         raise InputError.at("--headway", "is for making a timetable; --check takes yours as it is")
-    running = open_running(source, train, dwell)
+    running = open_running_times(source, train, dwell)
     if check:
         timetable = load_timetable(check, running.line)
     else:

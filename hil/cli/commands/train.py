@@ -31,7 +31,7 @@ def command(
     from hil.cli.design_inputs import open_inputs
     from hil.cli.output import note, print_json, print_table
     from hil.cli.progress import showing_progress
-    from hil.runs.plans import blaming, open_layout
+    from hil.runs.plans import errors_in_file, open_layout
     from hil.training.ground import survey
     from hil.training.rig import TrainingRig, summary
     from hil.training.syllabus import syllabus
@@ -43,7 +43,7 @@ def command(
         inputs = open_inputs("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
         with showing_progress() as progress:
             layout = design(inputs, Constraints(), progress).layout
-    with blaming(plan or "example:metro"):
+    with errors_in_file(plan or "example:metro"):
         ground = survey(layout)
     exercises = syllabus(ground, exercise or [])
 

@@ -5,14 +5,8 @@ from typing import Annotated, Literal
 import typer
 
 from hil.cli.options import JsonOption, PlanArgument, number
-from hil.cli.reporting import (
-    HtmlOption,
-    JunitOption,
-    Paperwork,
-    TesterOption,
-    UnitIdOption,
-    WitnessOption,
-)
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
+from hil.runs.report_files import ReportFiles
 
 
 def command(
@@ -47,15 +41,16 @@ def command(
     """Check a plan's signalling, and test its encoders block by block."""
     from hil.bench.shortfalls import mapping_remarks
     from hil.cli.output import note, print_json, print_table
-    from hil.cli.reporting import bench_report, conclude, print_verdict
+    from hil.cli.reporting import print_verdict, write_reports_and_exit
     from hil.links.benchfile import load_bench
     from hil.reports import track_of
+    from hil.runs.reports import bench_report
     from hil.verify import records
     from hil.verify.asbuilt import layout_as_built, load_installation, planned_installation
     from hil.verify.checks import verify
     from hil.verify.shunting import empty_line
 
-    paperwork = Paperwork(junit, html, tester, witness, unit_id)
+    report_files = ReportFiles(junit, html, tester, witness, unit_id)
     installation = load_installation(plan, schedule, control_table)
     installation = replace(
         installation, least_overlap=overlap, most_headway_s=headway, explore=explore
@@ -90,4 +85,4 @@ def command(
             "Checks", ("Check", *map(str.title, keys[1:])), [[c[k] for k in keys] for c in checks]
         )
         print_verdict(report)
-    conclude(report, paperwork)
+    write_reports_and_exit(report, report_files)

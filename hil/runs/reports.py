@@ -1,27 +1,50 @@
-"""What `run` says of a scenario: its outcomes, its waivers, and its report."""
+"""Builds the report of a run, or of other work on a bench."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from hil.bench.bench import Bench
-from hil.cli.output import print_table
-from hil.cli.reporting import bench_report
 from hil.links.benchfile import BenchFile
 from hil.oracle.verdicts import summary
 from hil.plant.world import Sample
-from hil.reports import Report, track_of
+from hil.reports import Case, Report, fingerprint, line_title, track_of
+from hil.reports.provenance import describe_links, note_programs
 from hil.scenario.report import block_record, block_verdicts, monitor_record, run_cases
 from railmodel.records import Table, columns
 
 Row = dict[str, Any]
 
 
+def bench_report(
+    title: str,
+    cases: Sequence[Case],
+    bench: Bench,
+    file: BenchFile | None,
+    facts: Mapping[str, object],
+) -> Report:
+    """Returns a report of `cases`, with the bench's plan, units, seed and pace."""
+    if file:
+        note_programs(file)
+    pace = {"worst_lag_s": round(bench.pace.worst_lag_s, 4), "max_lag_s": bench.pace.max_lag_s}
+    return Report(
+        title,
+        cases,
+        plan_sha256=fingerprint(bench.layout.source),
+        bench_sha256=fingerprint(file.spec) if file else None,
+        seed=bench.seed,
+        timing=pace if bench.real_time else None,
+        facts={**facts, "external_units": str(bench.external) or "none; all were emulated"},
+        line=line_title(bench.layout.source),
+        units=list(describe_links(file)),
+    )
+
+
 def run_report(
     bench: Bench, result: Row, file: BenchFile | None, samples: Table[Sample] | None
 ) -> Report:
-    """With `samples`, it has plots and a record of each block."""
+    """Returns a run's report. With `samples`, it has plots and a record of each block."""
     timing = {k: v for k, v in result.get("timing", {}).items() if isinstance(v, int | float)}
     facts = {"ended": result["ended"], "duration_s": result["duration_s"], "step_s": bench.step_s}
     title = result.get("scenario") or "Run"
@@ -45,7 +68,7 @@ def run_report(
 
 
 def remarks_on(result: Row) -> list[str]:
-    """All that must be read with a verdict, but for the waivers."""
+    """Returns the remarks that must be read with a verdict, apart from the waivers."""
     own = result.get("traceability", ())
     untested = [each for each in own if each["verdict"] == "not_tested"]
     oracle = summary(result["requirements"], result["limits"]) if "requirements" in result else []
@@ -54,24 +77,3 @@ def remarks_on(result: Row) -> list[str]:
         *(f"Not tested, as {r['reason']}: {r['id']}" for r in untested),
         *oracle,
     ]
-
-
-def print_outcomes(result: Row) -> None:
-    for key, heading in (("events", "Event"), ("expectations", "Expectation")):
-        if rows := [[e["name"], e["verdict"], e["message"]] for e in result.get(key, ())]:
-            print_table("", [heading, "Verdict", "Evidence"], rows)
-    if rows := [[e["id"], e["verdict"], e["reason"]] for e in result.get("traceability", ())]:
-        print_table("", ["Requirement", "Verdict", "Evidence"], rows)
-
-
-def print_conclusion(result: Row) -> None:
-    """Every waiver and remark, and the verdict."""
-    waived: Sequence[Row] = result["waived"]
-    for each in waived:
-        where = f" in {each['scenario']}" if "scenario" in each else ""
-        print(f"Waived{where}: " + "{kind} at {t_s:.1f} s, {message}: {reason}".format_map(each))
-    for remark in remarks_on(result):
-        print(remark)
-    if number := result.get("recording", {}).get("run"):
-        print(f"Stored as run {number}")
-    print(f"Verdict: {result['verdict']}" + f", with {len(waived)} waived" * bool(waived))

@@ -1,4 +1,4 @@
-"""Running a suite of scenarios, side by side where that is safe, and adding it up."""
+"""Runs a suite of scenarios, side by side where that is safe, and adds up the results."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from hil.bench.loop import stop_on_signal
-from hil.cli.output import note, print_table
-from hil.cli.running import ReportedRun, RunOptions, perform, run_services
-from hil.cli.scenarios import print_conclusion, print_outcomes, remarks_on
 from hil.jobs.workers import local_workers
 from hil.plant.service import Service
 from hil.reports import Case, ObservationTable, Report
+from hil.runs.reports import remarks_on
+from hil.runs.single import ReportedRun, RunOptions, run_once
 from hil.scenario.loading import services_of
 from hil.scenario.report import block_verdicts, monitor_record
 from hil.scenario.suite import Suite, Variant, load_suite
@@ -31,7 +30,7 @@ _GRAVEST_FIRST = ("inconclusive", "fail", "pass")
 
 
 def open_suite(source: Source, layout: Layout, trains: int, given: Mapping[str, object]) -> Suite:
-    """`given` has the options that say which trains run, and so exclude a scenario's own."""
+    """Loads scenarios, and refuses one that lists trains if any option in `given` is set too."""
     suite = load_suite(source, layout, trains)
     for variant in suite.variants:
         if variant.scenario.trains and any(given.values()):
@@ -41,37 +40,43 @@ def open_suite(source: Source, layout: Layout, trains: int, given: Mapping[str, 
     return suite
 
 
-def run_scenarios(
+def run_plan(
     layout: Layout,
-    suite: Suite,
     services: Sequence[Service],
     options: RunOptions,
+    suite: Suite | None = None,
     jobs: int | None = None,
 ) -> Row:
-    """One scenario's result, or a suite's. `services` run where a scenario lists no trains."""
-    if suite.is_one_run:
+    """Makes one run, or one for each scenario of `suite`; writes the reports; returns the result.
+
+    `services` run where no scenario lists trains of its own.
+    """
+    if suite and not suite.is_one_run:
+        return _run_suite(layout, suite, services, options, jobs)
+    if suite:
         scenario = suite.variants[0].scenario
-        own = services_of(scenario, layout, services)
-        return run_services(layout, own, replace(options, scenario=scenario))
-    _refuse_what_is_for_one_run(options)
-    runs = list(_perform_all(layout, suite.variants, services, options, jobs))
-    runs += [_not_made("the suite was stopped before it", "fail")] * (
-        len(suite.variants) - len(runs)
-    )
-    result = _result(suite, runs)
-    if options.paperwork.wanted:
-        options.paperwork.write(_report(suite, runs, result, layout.source.line.has_junctions))
+        services = services_of(scenario, layout, services)
+        options = replace(options, scenario=scenario)
+    result, report = run_once(layout, services, options)
+    if report:
+        options.report_files.write(report)
     return result
 
 
-def print_suite(result: Row) -> None:
-    overview = _overview(result)
-    print_table(result["suite"], overview.header, overview.rows)
-    print_outcomes(result)
-    print_conclusion(result)
+def _run_suite(
+    layout: Layout, suite: Suite, services: Sequence[Service], options: RunOptions, jobs: int | None
+) -> Row:
+    _refuse_single_run_options(options)
+    runs = list(_run_variants(layout, suite.variants, services, options, jobs))
+    left = len(suite.variants) - len(runs)
+    runs += [_not_run("the suite was stopped before it", "fail")] * left
+    result = _result(suite, runs)
+    if options.report_files.wanted:
+        options.report_files.write(_report(suite, runs, result, layout.source.line.has_junctions))
+    return result
 
 
-def _overview(result: Row) -> ObservationTable:
+def suite_overview(result: Row) -> ObservationTable:
     rows = [
         [each["name"], next(_failures(each), ""), len(each["waived"]), each["verdict"]]
         for each in result["scenarios"]
@@ -79,9 +84,10 @@ def _overview(result: Row) -> ObservationTable:
     return ObservationTable("Scenarios", ["Scenario", "First failure", "Waived", "Verdict"], rows)
 
 
-def _refuse_what_is_for_one_run(options: RunOptions) -> None:
-    given: dict[str, object] = {"--trace": options.trace, "--mqtt": options.observing.mqtt}
-    given |= {
+def _refuse_single_run_options(options: RunOptions) -> None:
+    given = {
+        "--trace": options.trace,
+        "--mqtt": options.observing.mqtt,
         "--port": options.observing.port is not None,
         "--timetable": options.annotate is not dict,
     }
@@ -89,29 +95,30 @@ def _refuse_what_is_for_one_run(options: RunOptions) -> None:
         raise InputError.at(flag, "is for one run, and this is a suite of them")
 
 
-def _perform_all(
+def _run_variants(
     layout: Layout,
     variants: Sequence[Variant],
     services: Sequence[Service],
     options: RunOptions,
     jobs: int | None,
 ) -> Iterator[ReportedRun]:
-    """In order, until the user stops it. A bench file's units and the wall clock are not shared."""
+    """Yields each scenario's run in order, until the user stops it."""
     work = [(layout.source, variant, services, options) for variant in variants]
     workers = min(jobs or usable_cores(), len(variants))
+    # Runs cannot share a bench file's units, nor the wall clock.
     alone = workers == 1 or options.bench or options.speed < math.inf
-    runs = (_perform(*each) for each in work) if alone else _side_by_side(work, workers)
+    runs = (_run_variant(*each) for each in work) if alone else _run_in_parallel(work, workers)
     for number, (variant, run) in enumerate(zip(variants, runs, strict=False), start=1):
-        note(f"{run.result['verdict']:5} {variant.name} ({number} of {len(variants)})")
+        options.tell(f"{run.result['verdict']:5} {variant.name} ({number} of {len(variants)})")
         yield run
         if run.result.get("ended") == "interrupted":
             return
 
 
-def _side_by_side(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[ReportedRun]:
+def _run_in_parallel(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[ReportedRun]:
     try:
         with stop_on_signal() as stop, local_workers(workers) as pool:
-            for future in [pool.submit(_perform, *each) for each in work]:
+            for future in [pool.submit(_run_variant, *each) for each in work]:
                 while not (stop.is_set() or wait([future], _LOOK_EVERY_S).done):
                     pass
                 if stop.is_set():
@@ -123,20 +130,20 @@ def _side_by_side(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[Rep
         ) from None
 
 
-def _perform(
+def _run_variant(
     plan: Plan, variant: Variant, services: Sequence[Service], options: RunOptions
 ) -> ReportedRun:
-    """A run that cannot be made loses none of the others."""
+    """Runs one scenario. An error makes it inconclusive, so that the others are not lost."""
     layout, label = surveyed_layout(plan, options.survey), options.observing.label
     observing = replace(options.observing, label=": ".join(filter(None, (label, variant.name))))
     options = replace(options, scenario=variant.scenario, observing=observing)
     try:
-        return perform(layout, services_of(variant.scenario, layout, services), options)
+        return run_once(layout, services_of(variant.scenario, layout, services), options)
     except RailhilError as error:
-        return _not_made(str(error), "inconclusive")
+        return _not_run(str(error), "inconclusive")
 
 
-def _not_made(cause: str, verdict: str) -> ReportedRun:
+def _not_run(cause: str, verdict: str) -> ReportedRun:
     faults = [cause] * (verdict == "inconclusive")
     result: Row = {"verdict": verdict, "error": cause, "bench_faults": faults, "ended": "not_run"}
     return ReportedRun(result | {"violations": [], "waived": [], "remarks": []}, None)
@@ -161,7 +168,7 @@ def _result(suite: Suite, runs: Sequence[ReportedRun]) -> Row:
     return {
         "verdict": next(verdict for verdict in _GRAVEST_FIRST if verdict in verdicts),
         "suite": suite.source,
-        "interrupted": any(r["ended"] == "interrupted" or _was_left(r) for _, r in pairs),
+        "interrupted": any(r["ended"] == "interrupted" or _was_skipped(r) for _, r in pairs),
         "bench_faults": [f"{v.name}: {fault}" for v, r in pairs for fault in r["bench_faults"]],
         "violations": gathered("violations"),
         "waived": gathered("waived"),
@@ -170,14 +177,14 @@ def _result(suite: Suite, runs: Sequence[ReportedRun]) -> Row:
             *(f"{v.name}: {remark}" for v, result in pairs for remark in result["remarks"]),
         ],
         "traceability": traceability(made),
-        **_oracle([result for _, result in pairs if "requirements" in result]),
+        **_merged_requirements([result for _, result in pairs if "requirements" in result]),
         "scenarios": [
             {"name": v.name, "file": v.file, "parameters": v.parameters, **r} for v, r in pairs
         ],
     }
 
 
-def _was_left(result: Row) -> bool:
+def _was_skipped(result: Row) -> bool:
     return bool(result["ended"] == "not_run" and not result["bench_faults"])
 
 
@@ -185,8 +192,8 @@ def _as_evidence(result: Row) -> Row:
     return {"verdict": "inconclusive"} if result["ended"] == "not_run" else result
 
 
-def _oracle(results: Sequence[Row]) -> Row:
-    """Each of the interface's requirements, as it fared at worst, or else at best."""
+def _merged_requirements(results: Sequence[Row]) -> Row:
+    """Gives each requirement one verdict: fail if any run failed it, else pass if any passed."""
     order = ("fail", "pass", "not_tested")
     rows = zip(*(result["requirements"] for result in results), strict=True)
     merged = [min(row, key=lambda each: order.index(each["verdict"])) for row in rows]
@@ -194,7 +201,7 @@ def _oracle(results: Sequence[Row]) -> Row:
 
 
 def _report(suite: Suite, runs: Sequence[ReportedRun], result: Row, has_junctions: bool) -> Report:
-    """A group of cases for each run."""
+    """Returns the suite's report, with a group of cases for each run."""
     cases, reports = [], [run.report for run in runs if run.report]
     for variant, run in zip(suite.variants, runs, strict=True):
         group = f"Scenario: {variant.name}"
@@ -212,7 +219,7 @@ def _report(suite: Suite, runs: Sequence[ReportedRun], result: Row, has_junction
         title=f"Suite {Path(suite.source).resolve().name}",
         description="",
         cases=cases,
-        overview=_overview(result),
+        overview=suite_overview(result),
         seed=None,
         facts={"scenarios": len(runs), "external_units": first.facts.get("external_units")},
         remarks=remarks_on(result),

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from hil.bench.bench import Bench
@@ -39,10 +40,18 @@ class TimetabledRun:
         return [_as_run(trip.name, train, result, self.origin_s) for trip, train in runs]
 
     def punctuality(self, result: Result, tolerance_s: float) -> dict[str, Any]:
-        """Only a run that its user cut short leaves any time of the timetable unjudged."""
+        """Judges the run on every time in the timetable, or on those before its user ended it."""
         cut_short = result["ended"] in {"duration", "interrupted"}
         until_s = self.origin_s + result["duration_s"] if cut_short else math.inf
         return punctuality(self.line, self.timetable, self.as_run(result), tolerance_s, until_s)
+
+    def add_punctuality(self, result: Result, tolerance_s: float, plot: Path | None) -> Result:
+        """Returns `result` with its punctuality, and draws the run over the timetable in `plot`."""
+        if plot:
+            from raildesign.theory.diagrams import plot_train_diagram
+
+            plot_train_diagram(self.line, self.timetable, plot, self.as_run(result))
+        return {**result, "punctuality": self.punctuality(result, tolerance_s)}
 
     def _service(self, trip: Trip) -> Service:
         departures_s = {
@@ -54,7 +63,7 @@ class TimetabledRun:
 
 
 def _as_run(name: str, train: Result, result: Result, origin_s: float) -> Trip:
-    """A leg that was not completed shows in the running time, which gives its departure."""
+    """Returns a train's actual times. An unfinished leg's departure comes from the running time."""
     arrivals_s = [None, *(origin_s + leg["arrived_s"] for leg in train["legs"])]
     departures_s = [origin_s + leg["departed_s"] for leg in train["legs"]]
     under_way_s = train["running_time_s"] - sum(leg["running_time_s"] for leg in train["legs"])
