@@ -4,17 +4,19 @@ import atexit
 import gc
 import importlib
 import io
-import pkgutil
+import keyword
 import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from hil.cli import commands
+from hil.cli.commands import BY_JOB
 from hil.cli.file_options import add_file_options, reading_files
 from hil.cli.output import print_json
 from railmodel.errors import InputError, RailhilError
@@ -22,22 +24,48 @@ from railmodel.errors import InputError, RailhilError
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
+class _WholeHelp(TyperGroup):
+    """Lists commands by job, each with its whole first paragraph, which Typer would cut off."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        for command in self.commands.values():  # shell completion shows this too
+            command.short_help = " ".join((command.help or "").partition("\n\n")[0].split())
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for heading, names in ({"Commands": self.commands} if ctx.parent else BY_JOB).items():
+            with formatter.section(heading):
+                formatter.write_dl([(n.ljust(width), self.commands[n].short_help) for n in names])
+
+
+def _print_version(context: typer.Context, asked: bool) -> None:
+    if asked and not context.resilient_parsing:  # as it is while the shell completes a word
+        from hil.version import version
+
+        print(f"railhil {version()}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option("--version", help="Show the version and exit.", callback=_print_version)
+
+
+def _root(version: Annotated[bool, _VERSION] = False) -> None:
+    """A hardware-in-the-loop testbed for metro ATO and ATC."""
+
+
 def build_app(invoked: str = "") -> typer.Typer:
-    """With only the command that is `invoked`, if there is one, since each takes time to build."""
+    """Builds the command that is `invoked`, or else all of them, since each takes time to build."""
     app = typer.Typer(
-        help="A hardware-in-the-loop testbed for metro ATO and ATC.",
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
+        cls=_WholeHelp, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
     )
-    app.callback()(lambda: None)
-    found = pkgutil.iter_modules(commands.__path__)
-    modules = {each.name.rstrip("_").replace("_", "-"): each.name for each in found}
-    for name in [invoked] if invoked in modules else modules:
-        module = importlib.import_module(f"{commands.__name__}.{modules[name]}")
+    app.callback()(_root)
+    names = [name for job in BY_JOB.values() for name in job]
+    for name in [invoked] if invoked in names else names:
+        file = name.replace("-", "_") + "_" * keyword.iskeyword(name)
+        module = importlib.import_module(f"hil.cli.commands.{file}")
         if hasattr(module, "group"):
-            app.add_typer(module.group, name=name)
+            app.add_typer(module.group, name=name, cls=_WholeHelp)
         else:
             app.command(name)(module.command)
     return app
@@ -47,13 +75,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     """Run one command. Always ends in `SystemExit`."""
     arguments = list(sys.argv[1:] if argv is None else argv)
     if argv is None:
-        _spare_the_collector()
+        _defer_garbage_collection()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show is no crash
     root = typer.main.get_command(build_app(*arguments[:1]))
     add_file_options(root)
     try:
-        with reading_files(), _terminating_in_order():
+        with reading_files(), _sigterm_as_interrupt():
             root(arguments, prog_name="railhil")
     except RailhilError as error:
         _fail(error, "--json" in arguments)
@@ -62,15 +90,15 @@ def main(argv: Sequence[str] | None = None) -> None:
         _fail(cause, "--json" in arguments)
 
 
-def _spare_the_collector() -> None:
-    """Imports make objects that last, and searching them for garbage is a third of a start."""
+def _defer_garbage_collection() -> None:
+    """Collects garbage seldom: searching the imports' lasting objects is a third of a start."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
 
 
 @contextmanager
-def _terminating_in_order() -> Iterator[None]:
-    """SIGTERM unwinds like Ctrl-C, so that every unit is left with safe values."""
+def _sigterm_as_interrupt() -> Iterator[None]:
+    """Makes SIGTERM unwind like Ctrl-C, so that every unit is left with safe values."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,4 +1,4 @@
-"""What `conform` says: how long it will take, how far it has got, and what it found."""
+"""Prints what `conform` has to say: how long it will take, its progress, and its findings."""
 
 import json
 import time
@@ -34,7 +34,7 @@ def forecast_duration(
     seed: int,
     minutes: float | None,
 ) -> Forecast | None:
-    """Choose the cases for units in real time, and say how long they will take. Else None."""
+    """Chooses the cases that fit the time, and says how long they take; None if not real time."""
     if file is None or all(spec.emulated or spec.lock_step for spec in file.spec.links):
         if minutes:
             raise InputError.at("--minutes", "is for units in real time, and there are none")
@@ -52,7 +52,7 @@ def forecast_duration(
 
 
 class Progress:
-    """Tells of every failure. In real time it tells of every case, and else every few seconds."""
+    """Prints every failure; also every case in real time, and otherwise one every few seconds."""
 
     def __init__(self, trials: Sequence[Trial], forecast: Forecast | None) -> None:
         omitted = forecast.omitted if forecast else {}
@@ -80,7 +80,7 @@ def conformance_report(
     requirements: Sequence[RequirementVerdict],
     asked: Sequence[str],
 ) -> Report:
-    """`asked` holds the IDs that were named on the command line."""
+    """Returns the suite's report. `asked` holds the requirement IDs that the user named."""
     departures = rig.limits.departures()
     facts = {"plan": plan, "limits": json.dumps(departures) if departures else "the interface's"}
     report = bench_report("Conformance", [each.case for each in outcome.judged], rig, file, facts)
@@ -100,7 +100,7 @@ def conformance_report(
 
 
 def _families_of(requirement: str, outcome: SuiteOutcome) -> list[dict[str, str]]:
-    """The families of cases that aim at a requirement or have failed it, each with its verdict."""
+    """Returns the families of cases that aim at a requirement or judged it, with their verdicts."""
     req, verdicts = Req[requirement.replace("-", "_")], dict[str, set[str]]()
     for each in outcome.judged:
         if req in each.source.requirements or (each.failed | each.passed) >> req & 1:
@@ -114,7 +114,7 @@ def _families_of(requirement: str, outcome: SuiteOutcome) -> list[dict[str, str]
 def print_outcome(
     report: Report, outcome: SuiteOutcome, limits: Limits, absent: Sequence[str], as_json: bool
 ) -> None:
-    """`absent` names the cases that were asked for, and that no unit under test is the kind for."""
+    """Prints the results. `absent` names cases that were asked for and fit no unit under test."""
     skipped = [each.case for each in outcome.judged if each.case.verdict == "skipped"]
     reasons = Counter(case.message for case in skipped)
     reasons.update("no such unit is under test" for _ in absent)
@@ -143,7 +143,7 @@ def print_outcome(
 
 
 def _print_families(subject: str, judged: Sequence[Judged]) -> None:
-    """A row for each family, with the figure of its first case."""
+    """Prints a row for each family, with the figure of its first case."""
     families: dict[str, list[Judged]] = {}
     for each in judged:
         families.setdefault(each.source.family.name, []).append(each)

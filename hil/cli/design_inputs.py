@@ -1,4 +1,4 @@
-"""From a command's LINE, TRAIN and signalling options to a site."""
+"""Turns a command's LINE, TRAIN and signalling options into the inputs of a design."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from trackside.systems import SystemName
 
 
 def open_line_and_train(line_source: str, train_source: str) -> tuple[Line, Train]:
-    """Reports the problems of both files at once."""
+    """Loads both files, and reports the problems of both at once."""
     problems: list[Problem] = []
     try:
         line = load_line(line_source)
@@ -40,7 +40,7 @@ def open_inputs(
     load: float,
     dwell_s: float,
 ) -> DesignInputs:
-    """`codes` is a number of aspects, or the user's own table with commas between its codes."""
+    """Loads a design's inputs. `codes` is a number of aspects, or codes with commas between."""
     line, train = open_line_and_train(line_source, train_source)
     usual = standard_signalling(system, line, train, codes if isinstance(codes, int) else 2)
     table = usual.codes_kmh if isinstance(codes, int) else codes.split(",")
@@ -59,11 +59,16 @@ def open_inputs(
     return DesignInputs(line, train, signalling, load, dwell_s)
 
 
+def example_inputs() -> DesignInputs:
+    return open_inputs("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
+
+
 def with_good_brakes(inputs: DesignInputs, service_ms2: float) -> DesignInputs:
-    """The second class has the train's lags, and as much more emergency brake as service brake."""
+    """Adds a class of train with the same lags, and both brakes stronger by the same amount."""
     own = inputs.train.brakes
     if service_ms2 <= own.service_ms2:
-        raise InputError.at("--good-brakes", f"must be above the train's {own.service_ms2:g} m/s²")
+        cause = f"must be above the train's {own.service_ms2:g} m/s²"
+        raise InputError.at("--good-brakes-rate", cause)
     emergency_ms2 = min(5.0, own.emergency_ms2 + service_ms2 - own.service_ms2)
     brakes = own.model_copy(update={"service_ms2": service_ms2, "emergency_ms2": emergency_ms2})
     return replace(inputs, signalling=inputs.signalling.model_copy(update={"good_brakes": brakes}))

@@ -1,4 +1,4 @@
-"""Writing a draft mapping, and telling its user what is left to do."""
+"""Writes a draft mapping, and tells its user what is left to do."""
 
 import os
 from pathlib import Path
@@ -17,7 +17,7 @@ from railmodel.reading import read_options
 def write_draft(
     source: Path, output: Path, node: str | None, kind: UnitKind | None, as_json: bool
 ) -> None:
-    """An existing file is never replaced, since it may hold a draft that was settled."""
+    """Drafts a mapping of a CAN database. It replaces no file, which may hold a settled draft."""
     if os.path.lexists(output):
         raise InputError.at("", "exists already; remove it, or write to another file", str(output))
     database = load_dbc(source)

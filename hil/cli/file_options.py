@@ -80,7 +80,7 @@ def _declaration(
     column: Annotated[list[str] | None, _COLUMN] = None,
     ignore: Annotated[list[str] | None, _IGNORE] = None,
 ) -> None:
-    """Never called: Typer makes the options from its parameters, named as in `ReadOptions`."""
+    """Declares the options to Typer, by their names in `ReadOptions`. It is never called."""
 
 
 def add_file_options(root: Any) -> None:
@@ -108,7 +108,7 @@ def _commands(parent: Any) -> Iterator[Any]:
 
 @contextmanager
 def reading_files() -> Iterator[None]:
-    """For one command: scope the options, spare its inputs, and print each warning once."""
+    """Holds one command's file options, write-protects its inputs, and prints warnings once."""
     said: set[str] = set()
     with warnings.catch_warnings(), reading.reading(reading.ReadOptions()), sparing_inputs():
         show_other = warnings.showwarning

@@ -1,4 +1,4 @@
-"""Converting a line or a train, and telling its user what was understood."""
+"""Converts a line or a train, and tells its user what was understood."""
 
 from collections.abc import Sequence
 from dataclasses import asdict

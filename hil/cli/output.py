@@ -1,4 +1,4 @@
-"""Results go to standard output; progress and warnings go to standard error."""
+"""Prints results to standard output, and progress and warnings to standard error."""
 
 import json
 import sys
@@ -10,7 +10,7 @@ def print_json(document: object) -> None:
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """The first column is set left and the others right. Text is never read as markup."""
+    """Prints a table, its first column set left and the others right. Text is never markup."""
     from rich import box
     from rich.console import Console
     from rich.table import Table

@@ -20,7 +20,7 @@ def report_plan(evaluation: Evaluation, report: Path | None, as_json: bool) -> N
 
 
 def print_evaluation(figures: dict[str, Any]) -> None:
-    """`figures` is `Evaluation.as_json()`, with or without the reference optimum."""
+    """Prints `Evaluation.as_json()` as tables, with or without the reference optimum."""
     print_table("Codes " + ", ".join(f"{c:g}" for c in figures["codes_kmh"]), *leg_table(figures))
     print(f"Block {figures['critical_block']} sets the headway.")
     if "inbound" in figures:

@@ -1,4 +1,4 @@
-"""Progress of a long search, on standard error."""
+"""Shows the progress of a long search, on standard error."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ from hil.cli.output import note
 def showing_progress() -> Iterator[Callable[[str, float], None]]:
     """Gives a function of the task and the share done: a bar on a terminal, else a few lines."""
     if not sys.stderr.isatty():
-        yield _quarters()
+        yield _print_each_quarter()
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -21,7 +21,7 @@ def showing_progress() -> Iterator[Callable[[str, float], None]]:
         yield lambda task, done: bars.update(bar, description=task, completed=done)
 
 
-def _quarters() -> Callable[[str, float], None]:
+def _print_each_quarter() -> Callable[[str, float], None]:
     said: set[tuple[str, int]] = set()
 
     def tell(task: str, done: float) -> None:

@@ -1,4 +1,4 @@
-"""What the running-theory commands share."""
+"""The options and the tables that the running-theory commands share."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -24,7 +24,7 @@ _UNITS = {
 
 
 def _check_plot_name(path: Path | None) -> Path | None:
-    """Before the work, which may be a long run."""
+    """Refuses a plot's bad file name before the work, which may be a long run."""
     if path:
         from raildesign.plots import plot_format
 
@@ -62,7 +62,7 @@ AllowanceOption = Annotated[
 
 
 def print_records(title: str, records: Sequence[Mapping[str, Any]]) -> None:
-    """A list from a JSON document as a table, with its keys for headings."""
+    """Prints a list from a JSON document as a table, with its keys for headings."""
     rows = [[*map(_in_words, record.values())] for record in records]
     print_table(title, [*map(heading, records[0])], rows)
 

@@ -1,4 +1,4 @@
-"""From a command's PLAN, or its LINE and TRAIN, to running times."""
+"""Works out running times from a command's PLAN, or from its LINE and TRAIN."""
 
 from hil.cli.design_inputs import open_line_and_train
 from hil.runs.plans import errors_in_file, open_layout
@@ -21,7 +21,7 @@ def open_evaluation(source: str) -> Evaluation:
 def open_running_times(
     source: str, train_source: str | None, dwell_s: float | None = None
 ) -> RunningTimes:
-    """A plan's predicted times; or with a train, the minimum times on a line."""
+    """Returns a plan's predicted times; or with a train, the minimum times on a line."""
     if train_source is None:
         evaluation = open_evaluation(source)
         plan = evaluation.layout.plan

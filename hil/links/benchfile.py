@@ -82,4 +82,5 @@ def bench_from_options(**options: object) -> BenchFile:
 def _option_problem(location: Location, cause: str) -> Problem:
     key = str(location[-1])
     is_numbers = key.isdigit() or any(key == kind.key for kind in KINDS.values())
-    return Problem("--numbers" if is_numbers else f"--{key.replace('_', '-')}", cause)
+    flag = "numbers" if is_numbers else "serial-port" if key == "port" else key.replace("_", "-")
+    return Problem(f"--{flag}", cause)

@@ -103,7 +103,7 @@ class DelayStudy:
         return [_as_run(str(t["train"]), t, result, 0.0) for t in result["trains"]]
 
     def delays(self, result: Result) -> list[dict[str, Any]]:
-        """Each train's delay on reaching the last station; None for one that never did."""
+        """Returns each train's delay on reaching the last station; None for one that never did."""
         calculated_s = spread_delay(
             self.evaluation, self.headway_s, self.trains, self.station, self.delay_s
         )

@@ -137,3 +137,11 @@ def test_arguments_that_contradict_each_other_are_refused(site, plan):
 def test_only_a_model_is_saved(tmp_path):
     with pytest.raises(hil.InputError, match="a line, a train or a plan"):
         hil.save({"verdict": "pass"}, tmp_path / "result.json")
+
+
+def test_the_library_imports_nothing_of_the_command_line():
+    script = (
+        "import sys, hil.library, hil.pytest_plugin, hil.scenario.session;"
+        "print({'hil.cli', 'typer'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -63,7 +63,7 @@ def test_a_bench_file_is_checked_against_the_plan(railhil, saved):
 @pytest.mark.parametrize(
     ("options", "status", "words"),
     [
-        (["onboard", PLAN], 2, "--port: is missing"),
+        (["onboard", PLAN], 2, "--serial-port: is missing"),
         (["encoder", PLAN, "--port", "pty", "--numbers", 99], 2, "--numbers: lists block 99"),
         (["onboard", PLAN, "--port", "none/ttyUSB0"], 3, "cannot open"),
         (["encoder", PLAN, "--port", "pty", "--duration", 0.1], 0, "link encoder is at /dev/"),

@@ -3,9 +3,9 @@ from typing import Annotated, Any
 
 import typer
 
-from hil.cli.options import JsonOption, PlanArgument
+from hil.cli.options import ClusterOption, JobsOption, JsonOption, PlanArgument
+from hil.cli.output import note, print_json, print_table
 from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, WitnessOption
-from hil.cli.spreading import ClusterOption, JobsOption
 from hil.runs.report_files import ReportFiles
 
 _TOLD_EVERY = 500  # runs
@@ -38,7 +38,6 @@ def command(
     from hil.campaign.draws import RECIPES, faults_for
     from hil.campaign.summary import Summary, run_trials
     from hil.campaign.trial import Campaign, Trial
-    from hil.cli.output import note, print_json
     from hil.cli.reporting import write_reports_and_exit
     from hil.jobs.spread import Spread
     from hil.runs.plans import open_layout
@@ -78,7 +77,6 @@ def command(
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    from hil.cli.output import print_table
     from hil.oracle.verdicts import summary as remarks_on
 
     def row(fault: dict[str, Any]) -> list[object]:

@@ -27,7 +27,7 @@ def uniform(
     plot: PlotOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """One track, with one kind of train. A plan gives its own headway and 10 s more."""
+    """Work it out for one track with one kind of train. A plan gives its headway and 10 s more."""
     from raildesign.theory.handbook import planned_headway_s, uniform_capacity
 
     if plan and not headway:
@@ -55,7 +55,7 @@ def mixed(
     plot: PlotOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """One track of a double line, where fast trains overtake slow ones."""
+    """Work it out for one track of a double line, where fast trains overtake slow ones."""
     from raildesign.theory.handbook import mixed_capacity
 
     def capacity(share: float) -> int:
@@ -78,7 +78,7 @@ def single(
     plot: PlotOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Single track, both directions together."""
+    """Work it out for single track, both directions together."""
     from raildesign.theory.handbook import single_track_capacity
 
     def capacity(time_s: float) -> int:
@@ -102,7 +102,7 @@ def _report(
     plot: Path | None,
     as_json: bool,
 ) -> None:
-    """`capacity` is a function of the first figure given, and is plotted over `span`."""
+    """Prints `capacity`, a function of the first figure given, and plots it over `span`."""
     key, value = next(iter(given.items()))
     figures = {**given, "trains_a_day": capacity(value)}
     if plot:

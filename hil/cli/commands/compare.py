@@ -2,8 +2,7 @@ from typing import Annotated
 
 import typer
 
-from hil.cli.observing import StoreOption
-from hil.cli.options import JsonOption, number
+from hil.cli.options import JsonOption, StoreOption, number
 
 
 def command(

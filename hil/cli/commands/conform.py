@@ -1,17 +1,15 @@
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from hil.cli.options import JsonOption, LimitsOption, number
+from hil.cli.options import BenchOption, JsonOption, LimitsOption, number
+from hil.cli.output import note
 from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
 from hil.runs.report_files import ReportFiles
 
 
 def command(
-    bench: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Test the external units that it lists.")
-    ] = None,
+    bench: BenchOption = None,
     plan: Annotated[
         str, typer.Option("--plan", metavar="PLAN", help="What the units are configured for.")
     ] = "example:two-stations-published",
@@ -38,7 +36,7 @@ def command(
         float | None, number("--minutes", "For units in real time [default: 45].", 1, 1e5)
     ] = None,
     step: Annotated[
-        float | None, number("--step", "Milliseconds, always [default: 10 to 50].", 1, 50)
+        float | None, number("--step", "One time step for all, in ms [default: 10 to 50].", 1, 50)
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,
@@ -49,7 +47,6 @@ def command(
 ) -> None:
     """Test onboard units, encoders and points controllers against their requirements."""
     from hil.cli.conformance import Progress, conformance_report, forecast_duration, print_outcome
-    from hil.cli.output import note
     from hil.cli.reporting import write_reports_and_exit
     from hil.conform.coverage import coverage
     from hil.conform.rig import open_rig

@@ -13,7 +13,7 @@ def command(
 ) -> None:
     """Lay out example:metro, and run five trains out and back on it over CAN."""
     from hil.api.observer import Observing
-    from hil.cli.design_inputs import open_inputs
+    from hil.cli.design_inputs import example_inputs
     from hil.cli.output import note
     from hil.cli.progress import showing_progress
     from hil.cli.run_results import print_result_and_exit
@@ -25,8 +25,7 @@ def command(
 
     with local_workers(1) as worker, showing_progress() as progress:
         compiling = worker.submit(_compile_the_bench)
-        inputs = open_inputs("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
-        layout = design(inputs, Constraints(), progress).layout
+        layout = design(example_inputs(), Constraints(), progress).layout
         progress("getting the bench ready", 0.0)
         compiling.result()
     services = ServicePattern(_TRAINS, trips=_TRIPS).services(layout)

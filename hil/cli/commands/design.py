@@ -24,20 +24,22 @@ def command(
         str | None, typer.Option(help="Your own code table in km/h, such as 80,65,45,25,0.")
     ] = None,
     system: Annotated[
-        SystemName,
-        typer.Option(help="The signalling system."),
+        SystemName, typer.Option(help="Fixed block, moving block (or closing-in), or lineside.")
     ] = "overlap",
     overlap: Annotated[
         int | None, typer.Option(min=0, max=4, help="Blocks of margin [default: the system's].")
     ] = None,
     good_brakes: Annotated[
-        float | None, number("--good-brakes", "Service m/s² of a better-braked class.", 0.05, 5)
+        float | None,
+        number(
+            "--good-brakes-rate", "Service m/s² of a better-braked class.", 0.05, 5, "--good-brakes"
+        ),
     ] = None,
     blocks: Annotated[
         int | None, typer.Option(min=1, max=10_000, help="Blocks to a leg, the platform included.")
     ] = None,
     headway: Annotated[
-        float | None, number("--headway", "Seconds; 120 unless it is the objective.", 1, 1e5)
+        float | None, number("--headway", "Seconds apart; 120 unless it is the objective.", 1, 1e5)
     ] = None,
     min_speed: shared.MinSpeedOption = None,
     run_time: shared.RunTimeOption = None,

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hil.cli.options import JsonOption, number
+from hil.cli.options import JsonOption, StepOption, number
 from hil.cli.output import note, print_json, print_table
 from railmodel.errors import BenchError, InputError
 
@@ -20,9 +20,9 @@ def command(
     plan: Annotated[
         str | None, typer.Option("--plan", metavar="PLAN", help="Whose blocks it must fit.")
     ] = None,
-    trains: Annotated[int, typer.Option(min=1, max=10_000, help="What `all` means.")] = 1,
+    trains: Annotated[int, typer.Option(min=1, max=10_000, help="How many trains `all` is.")] = 1,
     listen: Annotated[float, number("--listen", "Seconds for each measurement.", 0.1, 3600)] = 3,
-    step: Annotated[float, number("--step", "Milliseconds.", 1, 100)] = 10,
+    step: StepOption = 10,
     as_json: JsonOption = False,
 ) -> None:
     """List ports and adapters, measure this computer's timing, and check a bench file."""

@@ -16,7 +16,13 @@ def command(
     plot: PlotOption = None,
     leg: Annotated[int | None, typer.Option(min=1, help="Plot this leg alone, from 1.")] = None,
     schedule: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Write every block with its codes; or .xlsx.")
+        Path | None,
+        typer.Option(
+            "--write-schedule",
+            "--schedule",
+            metavar="CSV",
+            help="Write every block with its codes; or .xlsx.",
+        ),
     ] = None,
     control_lines: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Write what each code needs clear; or .xlsx.")

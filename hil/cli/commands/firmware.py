@@ -5,7 +5,7 @@ import typer
 
 from hil.cli.options import JsonOption
 
-group = typer.Typer(help="The onboard unit and the encoder in portable C.", no_args_is_help=True)
+group = typer.Typer(help="Export the onboard unit and the encoder in C.", no_args_is_help=True)
 
 
 @group.command()

@@ -9,7 +9,8 @@ from hil.cli.output import print_json, print_table
 def command(
     plan: PlanArgument,
     good_brakes: Annotated[
-        bool, typer.Option("--good-brakes", help="For the plan's better-braked class of train.")
+        bool,
+        typer.Option("--good-brakes-only", "--good-brakes", help="Every train is better-braked."),
     ] = False,
     as_json: JsonOption = False,
 ) -> None:

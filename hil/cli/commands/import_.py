@@ -1,5 +1,3 @@
-"""`railhil import`"""
-
 from pathlib import Path
 from typing import Annotated
 

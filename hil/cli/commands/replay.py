@@ -3,8 +3,7 @@ from typing import Annotated
 
 import typer
 
-from hil.cli.observing import RunArgument, StoreOption
-from hil.cli.options import JsonOption, number
+from hil.cli.options import JsonOption, RunArgument, StoreOption, number
 
 
 def command(

@@ -3,8 +3,7 @@ from typing import Annotated
 
 import typer
 
-from hil.cli.observing import RunArgument, StoreOption
-from hil.cli.options import JsonOption
+from hil.cli.options import JsonOption, RunArgument, StoreOption
 
 _Output = Path | None
 
@@ -13,7 +12,7 @@ def command(
     run: RunArgument = "last",
     html: Annotated[_Output, typer.Option(metavar="FILE", help="One page, with plots.")] = None,
     csv: Annotated[
-        _Output, typer.Option(metavar="FOLDER", help="Every table; or NAME.xlsx.")
+        _Output, typer.Option("--tables", "--csv", metavar="FOLDER", help="As CSV; or NAME.xlsx.")
     ] = None,
     bus: Annotated[
         _Output, typer.Option(metavar="FILE", help="The frames: .blf, .asc or candump's .log.")

@@ -2,12 +2,12 @@ import math
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from hil.cli import observing
-from hil.cli.options import JsonOption, LimitsOption, PlanArgument, PortOption, number
+from hil.cli import options as shared
+from hil.cli.options import JsonOption, PlanArgument, number
 from hil.cli.output import note
 from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
 from hil.cli.theory import PlotOption
@@ -29,7 +29,14 @@ def command(
         float, number("--dwell-delay", "Mean random extra seconds.", 0, 600)
     ] = 0,
     good_brakes: Annotated[
-        int, typer.Option(min=0, metavar="N", help="Every Nth train is of the better-braked class.")
+        int,
+        typer.Option(
+            "--good-brakes-every",
+            "--good-brakes",
+            min=0,
+            metavar="N",
+            help="Every Nth train is of the better-braked class.",
+        ),
     ] = 0,
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Follow it, and measure punctuality.")
@@ -38,12 +45,8 @@ def command(
     plot: PlotOption = None,
     fast: Annotated[bool, typer.Option("--fast", help="Lock-step, with no waiting.")] = False,
     speed: Annotated[float, number("--speed", "Times real time.", 0.01, 1e4)] = 1.0,
-    link: Annotated[
-        Literal["direct", "can", "serial"], typer.Option(help="To the emulated units.")
-    ] = "direct",
-    bench: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Which units are on which links.")
-    ] = None,
+    link: shared.LinkOption = "direct",
+    bench: shared.BenchOption = None,
     scenario: Annotated[
         str | None, typer.Option(metavar="FILE", help="A scenario, or a folder of them.")
     ] = None,
@@ -56,20 +59,20 @@ def command(
     requirements: Annotated[
         bool, typer.Option("--requirements", help="Also judge every unit on its requirements.")
     ] = False,
-    limits: LimitsOption = None,
+    limits: shared.LimitsOption = None,
     step: Annotated[float | None, number("--step", "Milliseconds [default: 10].", 1, 100)] = None,
     duration: Annotated[float | None, number("--duration", "Seconds at most.", 0.1, 1e9)] = None,
     load: Annotated[
-        float | None, number("--load", "0 is empty [default: the plan's].", 0, 1)
+        float | None, number("--load", "Share of the full load [default: the plan's].", 0, 1)
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Of the noise [default: 0].")] = None,
-    port: PortOption = None,
-    host: observing.HostOption = "127.0.0.1",
-    mqtt: observing.MqttOption = None,
-    mqtt_commands: observing.MqttCommandsOption = None,
-    record: observing.RecordOption = True,
-    store: observing.StoreOption = None,
-    label: observing.LabelOption = "",
+    port: shared.PortOption = None,
+    host: shared.HostOption = "127.0.0.1",
+    mqtt: shared.MqttOption = None,
+    mqtt_commands: shared.MqttCommandsOption = None,
+    record: shared.RecordOption = True,
+    store: shared.StoreOption = None,
+    label: shared.LabelOption = "",
     trace: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Every train, every 0.1 s.")
     ] = None,
@@ -80,7 +83,7 @@ def command(
         int | None, typer.Option(min=1, max=99, help="SCHED_FIFO, on Linux.")
     ] = None,
     cpu: Annotated[
-        int | None, typer.Option(min=0, max=4095, help="Keep the loop on this one.")
+        int | None, typer.Option(min=0, max=4095, help="Keep the loop on this core.")
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,

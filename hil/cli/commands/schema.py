@@ -1,5 +1,3 @@
-"""`railhil schema`"""
-
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Annotated

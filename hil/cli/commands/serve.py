@@ -1,13 +1,8 @@
-from typing import Annotated
-
-import typer
-
-from hil.cli.observing import HostOption, StoreOption
-from hil.cli.options import JsonOption
+from hil.cli.options import HostOption, JsonOption, PortOption, StoreOption
 
 
 def command(
-    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 is any free port.")] = 8000,
+    port: PortOption = 8000,
     host: HostOption = "127.0.0.1",
     store: StoreOption = None,
     as_json: JsonOption = False,

@@ -5,10 +5,9 @@ from typing import Annotated, TypeVar
 import typer
 
 from hil.cli import design_options as shared
-from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption
+from hil.cli import options
 from hil.cli.output import note, print_json
 from hil.cli.progress import showing_progress
-from hil.cli.spreading import ClusterOption, JobsOption
 from hil.cli.theory import CsvOption, PlotOption, print_records, write_records
 from hil.runs.report_files import check_destinations
 from railmodel.errors import InputError
@@ -17,8 +16,8 @@ _N = TypeVar("_N", bound=float)
 
 
 def command(
-    line: LineArgument,
-    train: TrainOption,
+    line: options.LineArgument,
+    train: options.TrainOption,
     aspects: Annotated[str, typer.Option(metavar="N,N", help="Codes, stop included.")] = "4,5,6",
     blocks: Annotated[
         str | None, typer.Option(metavar="N,N", help="To a leg [default: as the search prefers].")
@@ -28,15 +27,15 @@ def command(
     min_speed: shared.MinSpeedOption = None,
     run_time: shared.RunTimeOption = None,
     dwell: shared.DwellOption = 30,
-    load: LoadOption = 1.0,
+    load: options.LoadOption = 1.0,
     method: shared.MethodOption = "best",
     no_coast: shared.NoCoastOption = False,
     seed: shared.SeedOption = 0,
-    jobs: JobsOption = None,
-    cluster: ClusterOption = None,
+    jobs: options.JobsOption = None,
+    cluster: options.ClusterOption = None,
     plot: PlotOption = None,
     csv: CsvOption = None,
-    as_json: JsonOption = False,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Design for every combination of aspects, blocks and headway, and show the trade-off."""
     from hil.cli.design_inputs import open_inputs

@@ -11,15 +11,16 @@ from hil.cli.output import print_json, print_table
 def command(
     line: LineArgument,
     train: TrainOption,
-    aspects: Annotated[int, typer.Option(min=2, max=20, help="Of the cab signals.")] = 5,
+    aspects: Annotated[int, typer.Option(min=2, max=20, help="Codes, stop included.")] = 5,
     dwell: DwellOption = 30,
     load: LoadOption = 1.0,
     as_json: JsonOption = False,
 ) -> None:
-    """Compare the signalling systems on a line: headway, capacity, energy and track circuits."""
+    """Compare moving block, fixed block and lineside signals by headway, capacity and energy."""
     from hil.cli.design_inputs import open_inputs
     from hil.runs.plans import errors_in_file
     from raildesign.comparison import compare_systems
+    from trackside.systems import SYSTEMS
 
     inputs = open_inputs(line, train, aspects, overlap=1, load=load, dwell_s=dwell)
     with errors_in_file(line):
@@ -28,4 +29,8 @@ def command(
         print_json({"systems": [asdict(figures) for figures in systems]})
         return
     header = ["System", "Headway s", "Set at", "Trains/h", "Time s", "Energy kWh", "Track circuits"]
-    print_table("Equal blocks at the civil codes", header, map(astuple, systems))
+    rows = [
+        ("moving block" if SYSTEMS[name].moving_block else name, *figures)
+        for name, *figures in map(astuple, systems)
+    ]
+    print_table("Equal blocks at the civil codes", header, rows)

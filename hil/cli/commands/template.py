@@ -1,5 +1,3 @@
-"""`railhil template`"""
-
 from pathlib import Path
 from typing import Annotated
 

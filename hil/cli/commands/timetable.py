@@ -3,24 +3,15 @@ from typing import Annotated, Literal
 
 import typer
 
+from hil.cli import theory
 from hil.cli.options import JsonOption, number
 from hil.cli.output import print_json
-from hil.cli.theory import (
-    AllowanceOption,
-    CsvOption,
-    LineTrainOption,
-    PlotOption,
-    RoundOption,
-    SourceArgument,
-    print_records,
-    write_records,
-)
 from railmodel.errors import InputError
 
 
 def command(
-    source: SourceArgument,
-    train: LineTrainOption = None,
+    source: theory.SourceArgument,
+    train: theory.LineTrainOption = None,
     check: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Check and draw your own timetable instead.")
     ] = None,
@@ -33,13 +24,13 @@ def command(
         float | None,
         number("--dwell", "With --train: seconds at a station [default: 30].", 0, 1000),
     ] = None,
-    unit: RoundOption = "5",
-    allowance: AllowanceOption = 3,
+    unit: theory.RoundOption = "5",
+    allowance: theory.AllowanceOption = 3,
     grid: Annotated[
         Literal["1", "2", "10", "60"] | None, typer.Option(help="Minutes between the grid's lines.")
     ] = None,
-    plot: PlotOption = None,
-    csv: CsvOption = None,
+    plot: theory.PlotOption = None,
+    csv: theory.CsvOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Make a regular-interval timetable or check your own, and draw its train diagram."""
@@ -58,7 +49,7 @@ def command(
         timetable = regular_timetable(legs_s, running.dwells_s, starts_s)
     calls, found = timetable_rows(timetable, running.line), conflicts(timetable, running)
     if csv:
-        write_records(csv, calls)
+        theory.write_records(csv, calls)
     if plot:
         from raildesign.theory.diagrams import plot_train_diagram
 
@@ -66,7 +57,7 @@ def command(
     if as_json:
         print_json({"verdict": "fail" if found else "pass", "conflicts": found, "calls": calls})
     else:
-        print_records("Timetable", calls)
+        theory.print_records("Timetable", calls)
         print("\n".join(f"Conflict: {fault}." for fault in found) or "No conflicts.")
     raise typer.Exit(1 if found else 0)
 

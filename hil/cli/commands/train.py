@@ -3,8 +3,7 @@ from typing import Annotated
 
 import typer
 
-from hil.cli import observing
-from hil.cli.options import JsonOption
+from hil.cli import options as shared
 
 
 def command(
@@ -14,21 +13,21 @@ def command(
     exercise: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="One of your own. Repeatable.")
     ] = None,
-    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 is any free port.")] = 8000,
-    host: observing.HostOption = "127.0.0.1",
-    mqtt: observing.MqttOption = None,
-    mqtt_commands: observing.MqttCommandsOption = None,
-    record: observing.RecordOption = True,
-    store: observing.StoreOption = None,
-    label: observing.LabelOption = "",
-    as_json: JsonOption = False,
+    port: shared.PortOption = 8000,
+    host: shared.HostOption = "127.0.0.1",
+    mqtt: shared.MqttOption = None,
+    mqtt_commands: shared.MqttCommandsOption = None,
+    record: shared.RecordOption = True,
+    store: shared.StoreOption = None,
+    label: shared.LabelOption = "",
+    as_json: shared.JsonOption = False,
 ) -> None:
     """Start the training rig for drivers and dispatchers. Ctrl-C ends it."""
     import asyncio
 
     from hil.api.observer import Observing, RunObserver
     from hil.bench.loop import stop_on_signal
-    from hil.cli.design_inputs import open_inputs
+    from hil.cli.design_inputs import example_inputs
     from hil.cli.output import note, print_json, print_table
     from hil.cli.progress import showing_progress
     from hil.runs.plans import errors_in_file, open_layout
@@ -40,9 +39,8 @@ def command(
     if plan:
         layout = open_layout(plan)
     else:
-        inputs = open_inputs("example:metro", "example:c371", 5, overlap=1, load=1.0, dwell_s=30.0)
         with showing_progress() as progress:
-            layout = design(inputs, Constraints(), progress).layout
+            layout = design(example_inputs(), Constraints(), progress).layout
     with errors_in_file(plan or "example:metro"):
         ground = survey(layout)
     exercises = syllabus(ground, exercise or [])

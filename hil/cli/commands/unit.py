@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from hil.cli.options import JsonOption, PlanArgument, number
+from hil.cli.options import JsonOption, PlanArgument, StepOption, number
 from railmodel.errors import InputError
 
 _Text = str | None
@@ -14,12 +14,14 @@ def command(
     ],
     plan: PlanArgument,
     numbers: Annotated[
-        _Text, typer.Option(help="Such as 3-10,15 [default: train 1, or all].")
+        _Text, typer.Option(help="Which units, such as 3-10,15 [default: train 1, or all].")
     ] = None,
     bench: Annotated[
         _Text, typer.Option(metavar="FILE", help="Its links, as the unit sees them.")
     ] = None,
-    port: Annotated[_Text, typer.Option(help="Serial: a device, a URL or pty.")] = None,
+    port: Annotated[
+        _Text, typer.Option("--serial-port", "--port", help="A device, a URL or pty.")
+    ] = None,
     baud: Annotated[int | None, typer.Option(help="[default: 115200]")] = None,
     parity: Annotated[_Text, typer.Option(help="Serial: none, even or odd.")] = None,
     stop_bits: Annotated[int | None, typer.Option(help="Serial: 1 or 2.")] = None,
@@ -33,7 +35,7 @@ def command(
     lock_step: Annotated[
         bool, typer.Option("--lock-step", help="Take the time from the bench.")
     ] = False,
-    step: Annotated[float, number("--step", "Milliseconds.", 1, 100)] = 10,
+    step: StepOption = 10,
     duration: Annotated[float, number("--duration", "Seconds at most.", 0.1, 1e9)] = 1e9,
     as_json: JsonOption = False,
 ) -> None:

@@ -1,32 +1,32 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from hil.cli.options import JsonOption, PlanArgument, number
+from hil.cli.options import BenchOption, JsonOption, LinkOption, PlanArgument, number
 from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
 from hil.runs.report_files import ReportFiles
 
 
 def command(
     plan: PlanArgument,
-    bench: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Which encoders are real, and where.")
-    ] = None,
-    link: Annotated[
-        Literal["direct", "can", "serial"], typer.Option(help="To emulated encoders.")
-    ] = "direct",
+    bench: BenchOption = None,
+    link: LinkOption = "direct",
     schedule: Annotated[
         Path | None, typer.Option(metavar="CSV", help="An as-built block schedule.")
     ] = None,
     control_table: Annotated[
         Path | None, typer.Option(metavar="CSV", help="An as-built control table.")
     ] = None,
-    headway: Annotated[float | None, number("--headway", "Seconds required.", 1, 1e6)] = None,
+    headway: Annotated[
+        float | None, number("--max-headway", "Fail above this many seconds.", 1, 1e6, "--headway")
+    ] = None,
     overlap: Annotated[
         int | None,
-        typer.Option(min=0, max=4, help="Blocks required; by default as the system has."),
+        typer.Option(
+            "--min-overlap", "--overlap", min=0, max=4, help="In blocks [default: the system's]."
+        ),
     ] = None,
     explore: Annotated[
         bool, typer.Option("--explore", help="Search every state of each terminal and loop.")
