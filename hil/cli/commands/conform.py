@@ -1,23 +1,15 @@
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from hil.cli.options import JsonOption, LimitsOption, number
-from hil.cli.reporting import (
-    HtmlOption,
-    JunitOption,
-    Paperwork,
-    TesterOption,
-    UnitIdOption,
-    WitnessOption,
-)
+from hil.cli.options import BenchOption, JsonOption, LimitsOption, number
+from hil.cli.output import note
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
+from hil.runs.report_files import ReportFiles
 
 
 def command(
-    bench: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Test the external units that it lists.")
-    ] = None,
+    bench: BenchOption = None,
     plan: Annotated[
         str, typer.Option("--plan", metavar="PLAN", help="What the units are configured for.")
     ] = "example:two-stations-published",
@@ -44,7 +36,7 @@ def command(
         float | None, number("--minutes", "For units in real time [default: 45].", 1, 1e5)
     ] = None,
     step: Annotated[
-        float | None, number("--step", "Milliseconds, always [default: 10 to 50].", 1, 50)
+        float | None, number("--step", "One time step for all, in ms [default: 10 to 50].", 1, 50)
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,
@@ -54,9 +46,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Test onboard units, encoders and points controllers against their requirements."""
-    from hil.cli.conformance import Progress, conformance_report, plan_the_time, print_outcome
-    from hil.cli.output import note
-    from hil.cli.reporting import conclude
+    from hil.cli.conformance import Progress, conformance_report, forecast_duration, print_outcome
+    from hil.cli.reporting import write_reports_and_exit
     from hil.conform.coverage import coverage
     from hil.conform.rig import open_rig
     from hil.conform.selection import select
@@ -65,10 +56,10 @@ def command(
     from hil.oracle.limits import Limits, load_limits
     from hil.runs.plans import open_layout
 
-    paperwork = Paperwork(junit, html, tester, witness, unit_id)
+    report_files = ReportFiles(junit, html, tester, witness, unit_id)
     cases, layout = select(patterns or (), ids or ()), open_layout(plan)
     file, own = load_bench(bench) if bench else None, load_limits(limits) if limits else Limits()
-    forecast = plan_the_time(layout, file, cases, own, seed, minutes)
+    forecast = forecast_duration(layout, file, cases, own, seed, minutes)
     step_s = step / 1000 if step else None
     with open_rig(
         layout, file, link or "can", limits=own, seed=seed, step_s=step_s, tell=note
@@ -81,4 +72,4 @@ def command(
     scheduled = {judged.case.name for judged in outcome.judged}
     absent = [case.name for case in cases if patterns and case.name not in scheduled]
     print_outcome(report, outcome, own, absent, as_json)
-    conclude(report, paperwork)
+    write_reports_and_exit(report, report_files)

@@ -9,7 +9,7 @@ from hil.cli import design_options as shared
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption, number
 from hil.cli.output import note
 from hil.cli.progress import showing_progress
-from hil.cli.reporting import check_destinations
+from hil.runs.report_files import check_destinations
 from railmodel.errors import InputError
 from railmodel.inputs import sparing_inputs
 from trackside.systems import SystemName
@@ -24,20 +24,22 @@ def command(
         str | None, typer.Option(help="Your own code table in km/h, such as 80,65,45,25,0.")
     ] = None,
     system: Annotated[
-        SystemName,
-        typer.Option(help="The signalling system."),
+        SystemName, typer.Option(help="Fixed block, moving block (or closing-in), or lineside.")
     ] = "overlap",
     overlap: Annotated[
         int | None, typer.Option(min=0, max=4, help="Blocks of margin [default: the system's].")
     ] = None,
     good_brakes: Annotated[
-        float | None, number("--good-brakes", "Service m/s² of a better-braked class.", 0.05, 5)
+        float | None,
+        number(
+            "--good-brakes-rate", "Service m/s² of a better-braked class.", 0.05, 5, "--good-brakes"
+        ),
     ] = None,
     blocks: Annotated[
         int | None, typer.Option(min=1, max=10_000, help="Blocks to a leg, the platform included.")
     ] = None,
     headway: Annotated[
-        float | None, number("--headway", "Seconds; 120 unless it is the objective.", 1, 1e5)
+        float | None, number("--headway", "Seconds apart; 120 unless it is the objective.", 1, 1e5)
     ] = None,
     min_speed: shared.MinSpeedOption = None,
     run_time: shared.RunTimeOption = None,
@@ -60,8 +62,8 @@ def command(
 ) -> None:
     """Find the blocks, codes and coasting that draw the least energy, and write the plan."""
     from hil.cli.design_inputs import open_inputs, with_good_brakes
-    from hil.cli.plans import present
-    from hil.runs.plans import blaming
+    from hil.cli.plans import report_plan
+    from hil.runs.plans import errors_in_file
     from raildesign.optimise import Constraints, design
     from raildesign.optimise.shortfall import missed_limits
     from railmodel.files import load_model, save_model
@@ -99,9 +101,9 @@ def command(
         inputs = replace(inputs, signalling=built.signalling)
     if peak_power:
         inputs = inputs.with_peak_power(peak_power)
-    with blaming(line), showing_progress() as progress:
+    with errors_in_file(line), showing_progress() as progress:
         evaluation = design(inputs, constraints, progress)
     save_model(evaluation.layout.source, output)
     for problem in missed_limits(constraints, evaluation):
         note(f"warning: {problem}")
-    present(evaluation, report, as_json)
+    report_plan(evaluation, report, as_json)

@@ -9,15 +9,16 @@ from hil.cli.output import print_json, print_table
 def command(
     plan: PlanArgument,
     good_brakes: Annotated[
-        bool, typer.Option("--good-brakes", help="For the plan's better-braked class of train.")
+        bool,
+        typer.Option("--good-brakes-only", "--good-brakes", help="Every train is better-braked."),
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Break the minimum headway at every station and terminal down into its times."""
-    from hil.runs.plans import blaming, open_layout
+    from hil.runs.plans import errors_in_file, open_layout
     from raildesign.headway.railway import railway_headways
 
-    with blaming(plan):
+    with errors_in_file(plan):
         headways = railway_headways(open_layout(plan), good_brakes=good_brakes)
     if as_json:
         print_json(headways.as_json())

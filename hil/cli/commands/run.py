@@ -2,21 +2,17 @@ import math
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from hil.cli import observing
-from hil.cli.options import JsonOption, LimitsOption, PlanArgument, PortOption, number
-from hil.cli.reporting import (
-    HtmlOption,
-    JunitOption,
-    Paperwork,
-    TesterOption,
-    UnitIdOption,
-    WitnessOption,
-)
+from hil.cli import options as shared
+from hil.cli.options import JsonOption, PlanArgument, number
+from hil.cli.output import note
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
 from hil.cli.theory import PlotOption
+from hil.runs.report_files import ReportFiles
+from railmodel.errors import InputError
 
 
 def command(
@@ -33,7 +29,14 @@ def command(
         float, number("--dwell-delay", "Mean random extra seconds.", 0, 600)
     ] = 0,
     good_brakes: Annotated[
-        int, typer.Option(min=0, metavar="N", help="Every Nth train is of the better-braked class.")
+        int,
+        typer.Option(
+            "--good-brakes-every",
+            "--good-brakes",
+            min=0,
+            metavar="N",
+            help="Every Nth train is of the better-braked class.",
+        ),
     ] = 0,
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Follow it, and measure punctuality.")
@@ -42,12 +45,8 @@ def command(
     plot: PlotOption = None,
     fast: Annotated[bool, typer.Option("--fast", help="Lock-step, with no waiting.")] = False,
     speed: Annotated[float, number("--speed", "Times real time.", 0.01, 1e4)] = 1.0,
-    link: Annotated[
-        Literal["direct", "can", "serial"], typer.Option(help="To the emulated units.")
-    ] = "direct",
-    bench: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Which units are on which links.")
-    ] = None,
+    link: shared.LinkOption = "direct",
+    bench: shared.BenchOption = None,
     scenario: Annotated[
         str | None, typer.Option(metavar="FILE", help="A scenario, or a folder of them.")
     ] = None,
@@ -60,20 +59,20 @@ def command(
     requirements: Annotated[
         bool, typer.Option("--requirements", help="Also judge every unit on its requirements.")
     ] = False,
-    limits: LimitsOption = None,
+    limits: shared.LimitsOption = None,
     step: Annotated[float | None, number("--step", "Milliseconds [default: 10].", 1, 100)] = None,
     duration: Annotated[float | None, number("--duration", "Seconds at most.", 0.1, 1e9)] = None,
     load: Annotated[
-        float | None, number("--load", "0 is empty [default: the plan's].", 0, 1)
+        float | None, number("--load", "Share of the full load [default: the plan's].", 0, 1)
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Of the noise [default: 0].")] = None,
-    port: PortOption = None,
-    host: observing.HostOption = "127.0.0.1",
-    mqtt: observing.MqttOption = None,
-    mqtt_commands: observing.MqttCommandsOption = None,
-    record: observing.RecordOption = True,
-    store: observing.StoreOption = None,
-    label: observing.LabelOption = "",
+    port: shared.PortOption = None,
+    host: shared.HostOption = "127.0.0.1",
+    mqtt: shared.MqttOption = None,
+    mqtt_commands: shared.MqttCommandsOption = None,
+    record: shared.RecordOption = True,
+    store: shared.StoreOption = None,
+    label: shared.LabelOption = "",
     trace: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Every train, every 0.1 s.")
     ] = None,
@@ -84,7 +83,7 @@ def command(
         int | None, typer.Option(min=1, max=99, help="SCHED_FIFO, on Linux.")
     ] = None,
     cpu: Annotated[
-        int | None, typer.Option(min=0, max=4095, help="Keep the loop on this one.")
+        int | None, typer.Option(min=0, max=4095, help="Keep the loop on this core.")
     ] = None,
     junit: JunitOption = None,
     html: HtmlOption = None,
@@ -95,32 +94,39 @@ def command(
 ) -> None:
     """Run trains on a plan, and judge the run."""
     from hil.api.observer import Observing
-    from hil.cli.punctuality import open_timetable, with_punctuality
-    from hil.cli.running import RunOptions, report_and_exit, run_services
-    from hil.cli.suites import open_suite, print_suite, run_scenarios
+    from hil.cli.run_results import print_result_and_exit
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
-    from hil.runs.plans import blaming, open_layout
-    from hil.runs.services import Pattern, varied
+    from hil.runs.plans import errors_in_file, open_layout
+    from hil.runs.services import ServicePattern, vary_services
+    from hil.runs.single import RunOptions
+    from hil.runs.suites import open_suite, run_plan
+    from hil.runs.timetables import TimetabledRun
     from hil.verify.asbuilt import load_survey, surveyed_layout
+    from raildesign.theory.timetable_file import load_timetable
     from trackside.safety import safe_layout
 
     layout = open_layout(plan)
     if load is not None:
-        with blaming(plan):
+        with errors_in_file(plan):
             layout = safe_layout(layout.source.model_copy(update={"load": load}))
     if survey := load_survey(layout.source, schedule) if schedule else ():
         layout = surveyed_layout(layout.source, survey)
-    timetabled = open_timetable(
-        timetable, (layout.directions or [layout])[0].plan.line, trains > 1 or bool(headway), plot
-    )
-    with blaming(plan):
-        pattern = Pattern(trains, headway, trips, duration)
+    if timetable and (trains > 1 or headway):
+        cause = "says which trains run; leave out --trains and --headway"
+        raise InputError.at("--timetable", cause)
+    if plot and not timetable:
+        raise InputError.at("--plot", "draws the run over its timetable, so it needs --timetable")
+    line = (layout.directions or [layout])[0].plan.line
+    timetabled = TimetabledRun(line, load_timetable(timetable, line)) if timetable else None
+    with errors_in_file(plan):
+        pattern = ServicePattern(trains, headway, trips, duration)
         services = timetabled.services() if timetabled else pattern.services(layout)
-    services = varied(services, dwell_delay, good_brakes)
+    services = vary_services(services, dwell_delay, good_brakes)
     given = {"--trains": trains > 1, "--headway": headway, "--timetable": timetable}
     suite = open_suite(scenario, layout, len(services), given) if scenario else None
     options = RunOptions(
+        tell=note,
         link=link,
         speed=math.inf if fast else speed,
         step_s=step / 1000 if step else None,
@@ -134,12 +140,9 @@ def command(
         priority=priority,
         cpu=cpu,
         limits=load_limits(limits) if limits else Limits() if requirements else None,
-        paperwork=Paperwork(junit, html, tester, witness, unit_id),
+        report_files=ReportFiles(junit, html, tester, witness, unit_id),
     )
     if timetabled:
-        annotate = partial(with_punctuality, timetabled, tolerance_s=punctual, plot=plot)
+        annotate = partial(timetabled.add_punctuality, tolerance_s=punctual, plot=plot)
         options = replace(options, annotate=annotate)
-    if suite is None:
-        report_and_exit(run_services(layout, services, options), as_json)
-    result = run_scenarios(layout, suite, services, options, jobs)
-    report_and_exit(result, as_json, None if suite.is_one_run else print_suite)
+    print_result_and_exit(run_plan(layout, services, options, suite, jobs), as_json)

@@ -1,38 +1,32 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from hil.cli.options import JsonOption, PlanArgument, number
-from hil.cli.reporting import (
-    HtmlOption,
-    JunitOption,
-    Paperwork,
-    TesterOption,
-    UnitIdOption,
-    WitnessOption,
-)
+from hil.cli.options import BenchOption, JsonOption, LinkOption, PlanArgument, number
+from hil.cli.reporting import HtmlOption, JunitOption, TesterOption, UnitIdOption, WitnessOption
+from hil.runs.report_files import ReportFiles
 
 
 def command(
     plan: PlanArgument,
-    bench: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Which encoders are real, and where.")
-    ] = None,
-    link: Annotated[
-        Literal["direct", "can", "serial"], typer.Option(help="To emulated encoders.")
-    ] = "direct",
+    bench: BenchOption = None,
+    link: LinkOption = "direct",
     schedule: Annotated[
         Path | None, typer.Option(metavar="CSV", help="An as-built block schedule.")
     ] = None,
     control_table: Annotated[
         Path | None, typer.Option(metavar="CSV", help="An as-built control table.")
     ] = None,
-    headway: Annotated[float | None, number("--headway", "Seconds required.", 1, 1e6)] = None,
+    headway: Annotated[
+        float | None, number("--max-headway", "Fail above this many seconds.", 1, 1e6, "--headway")
+    ] = None,
     overlap: Annotated[
         int | None,
-        typer.Option(min=0, max=4, help="Blocks required; by default as the system has."),
+        typer.Option(
+            "--min-overlap", "--overlap", min=0, max=4, help="In blocks [default: the system's]."
+        ),
     ] = None,
     explore: Annotated[
         bool, typer.Option("--explore", help="Search every state of each terminal and loop.")
@@ -47,15 +41,16 @@ def command(
     """Check a plan's signalling, and test its encoders block by block."""
     from hil.bench.shortfalls import mapping_remarks
     from hil.cli.output import note, print_json, print_table
-    from hil.cli.reporting import bench_report, conclude, print_verdict
+    from hil.cli.reporting import print_verdict, write_reports_and_exit
     from hil.links.benchfile import load_bench
     from hil.reports import track_of
+    from hil.runs.reports import bench_report
     from hil.verify import records
     from hil.verify.asbuilt import layout_as_built, load_installation, planned_installation
     from hil.verify.checks import verify
     from hil.verify.shunting import empty_line
 
-    paperwork = Paperwork(junit, html, tester, witness, unit_id)
+    report_files = ReportFiles(junit, html, tester, witness, unit_id)
     installation = load_installation(plan, schedule, control_table)
     installation = replace(
         installation, least_overlap=overlap, most_headway_s=headway, explore=explore
@@ -90,4 +85,4 @@ def command(
             "Checks", ("Check", *map(str.title, keys[1:])), [[c[k] for k in keys] for c in checks]
         )
         print_verdict(report)
-    conclude(report, paperwork)
+    write_reports_and_exit(report, report_files)
