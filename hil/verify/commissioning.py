@@ -112,7 +112,7 @@ def shown_aspects(reading: ShuntReading) -> list[Aspect | None]:
 
 
 def due_aspects(installation: Installation, reading: ShuntReading) -> Iterator[Aspect]:
-    """What each block must show, given the reports. Under closing-in, codes ignore trains."""
+    """What each block must show, given the reports. Moving-block codes ignore trains."""
     by_blocks = not installation.plan.signalling.rules.moving_block
     admits, unrouted = reading.reports_clear.tolist(), set[int]()
     if reading.shunted and not by_blocks:

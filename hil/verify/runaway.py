@@ -31,7 +31,7 @@ _FURTHEST_OVERRUN_M = 2000.0
 def runaway(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway train with only its emergency brake stops short of every occupied block."""
     if installation.plan.signalling.rules.moving_block:
-        return Skipped("under closing-in an authority keeps trains apart, and not the codes")
+        return Skipped("under moving block an authority keeps trains apart, and not the codes")
     runaways, margins_m = _Runaways(installation, evidence), dict[int, float]()
     for reading in evidence.readings:
         if not reading.shunted:
@@ -48,7 +48,7 @@ def runaway(installation: Installation, evidence: Evidence) -> Result | Skipped:
 def authority(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """A runaway that is tripped for its authority stops short of the train or the points ahead."""
     if not installation.plan.signalling.rules.moving_block:
-        return Skipped("it is for closing-in")
+        return Skipped("it is for moving block")
     runaways, margins_m = _Runaways(installation, evidence), dict[int, float]()
     obstacles = [(block, block.start_m) for block in installation.sections]
     obstacles += [

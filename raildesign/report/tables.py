@@ -62,7 +62,9 @@ def control_lines(layout: Layout) -> list[dict[str, Any]]:
     Nothing lies beyond the run-out, so a control line ends there at the latest.
     """
     if layout.plan.signalling.rules.moving_block:
-        raise InputError.at("signalling.system", "closing-in has no fixed control lines")
+        raise InputError.at(
+            "signalling.system", "moving block (closing-in) has no fixed control lines"
+        )
     return [*_control_lines(layout)]
 
 

@@ -24,5 +24,6 @@ def test_a_run_is_as_it_was_recorded(name, tmp_path):
     """The tolerance is for the last digit of another computer's mathematical library."""
     recorded = dict(leaves(json.loads((RECORDED / f"{name}.json").read_text("utf-8"))))
     today = dict(leaves(perform(name, tmp_path / "trace.csv")))
-    kept = {place: today.get(place) for place in recorded}
-    assert kept == pytest.approx(recorded, rel=1e-6, abs=1e-4)
+    for place, value in recorded.items():
+        expected = pytest.approx(value, rel=1e-6, abs=1e-4) if isinstance(value, float) else value
+        assert today[place] == expected, place

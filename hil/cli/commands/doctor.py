@@ -27,9 +27,9 @@ def command(
 ) -> None:
     """List ports and adapters, measure this computer's timing, and check a bench file."""
     from hil.bench.host import can_adapters, host_timing, serial_ports
+    from hil.bench.link_probe import probe
     from hil.links.benchfile import load_bench
     from hil.links.linksetup import groups
-    from hil.links.probe import probe
     from hil.links.survey import survey
     from hil.runs.plans import open_layout
 
