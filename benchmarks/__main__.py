@@ -15,6 +15,7 @@ from benchmarks.figures import Unavailable, table
 from railmodel.files import atomic_write
 
 NAMES = (
+    "release",
     "peer",
     "scaling",
     "realtime",

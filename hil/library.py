@@ -27,7 +27,7 @@ from railmodel.line import Line
 from railmodel.schema import Dwell
 from railmodel.train import Train
 from trackside.plan import Plan
-from trackside.safety import safe_layout
+from trackside.safety import safe_layout, safe_railway
 from trackside.systems import SystemName
 
 _P = ParamSpec("_P")
@@ -124,7 +124,7 @@ def run(
     jobs: _Count = 1,
 ) -> dict[str, Any]:
     """Returns what `railhil run --no-record --json` prints. A failure is only in its `verdict`."""
-    layout = safe_layout(plan)
+    layout = safe_railway(plan)
     if survey := load_survey(plan, schedule) if schedule else ():
         layout = surveyed_layout(plan, survey)
     given = {"trains": trains > 1, "headway_s": headway_s}

@@ -27,7 +27,12 @@ _LENGTH_TOLERANCE_M = 1e-6
 
 
 def safe_layout(plan: Plan) -> Layout:
-    """The plan's layout, or an `InfeasibleError` with everything that makes it unsafe."""
+    """Returns the layout of a plan's first direction, checked as by `safe_railway`."""
+    return direction_layouts(safe_railway(plan))[0]
+
+
+def safe_railway(plan: Plan) -> Layout:
+    """Lays out a whole plan, or raises an `InfeasibleError` with all that makes it unsafe."""
     directions = plan.directions()
     problems = _each_direction(
         [
@@ -38,14 +43,13 @@ def safe_layout(plan: Plan) -> Layout:
     problems += junction_problems(plan.line, plan.train) + _class_problems(plan)
     if problems:
         raise InfeasibleError(problems)
-    layout = build_layout(plan)
-    whole = whole_railway(layout)
+    whole = whole_railway(build_layout(plan))
     problems = _each_direction(
         [*map(layout_problems, direction_layouts(whole))]
     ) + _placed_junction_problems(whole)
     if problems:
         raise InfeasibleError(problems)
-    return layout
+    return whole
 
 
 def inbound(problem: Problem) -> Problem:

@@ -9,7 +9,7 @@ from railmodel.errors import RailhilError
 from railmodel.files import load_model
 from trackside.layout import Layout
 from trackside.plan import Plan
-from trackside.safety import safe_layout
+from trackside.safety import safe_layout, safe_railway
 
 
 @contextmanager
@@ -25,6 +25,13 @@ def open_layout(source: str) -> Layout:
     """Returns the layout of a plan file, and refuses one that is unsafe."""
     with errors_in_file(source):
         return safe_layout(load_model(source, Plan))
+
+
+def open_railway(source: str, load: float | None = None) -> Layout:
+    """Returns a plan file laid out whole, as a run needs it, and at another load if given."""
+    with errors_in_file(source):
+        layout = safe_railway(plan := load_model(source, Plan))
+        return layout if load is None else safe_railway(plan.model_copy(update={"load": load}))
 
 
 def plan_figures(evaluation: Evaluation) -> tuple[list[Evaluation], dict[str, Any]]:

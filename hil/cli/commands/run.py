@@ -97,19 +97,15 @@ def command(
     from hil.cli.run_results import print_result_and_exit
     from hil.links.benchfile import load_bench
     from hil.oracle.limits import Limits, load_limits
-    from hil.runs.plans import errors_in_file, open_layout
+    from hil.runs.plans import errors_in_file, open_railway
     from hil.runs.services import ServicePattern, vary_services
     from hil.runs.single import RunOptions
     from hil.runs.suites import open_suite, run_plan
     from hil.runs.timetables import TimetabledRun
     from hil.verify.asbuilt import load_survey, surveyed_layout
     from raildesign.theory.timetable_file import load_timetable
-    from trackside.safety import safe_layout
 
-    layout = open_layout(plan)
-    if load is not None:
-        with errors_in_file(plan):
-            layout = safe_layout(layout.source.model_copy(update={"load": load}))
+    layout = open_railway(plan, load)
     if survey := load_survey(layout.source, schedule) if schedule else ():
         layout = surveyed_layout(layout.source, survey)
     if timetable and (trains > 1 or headway):
