@@ -1,5 +1,6 @@
 import pytest
 
+import hil
 from hil.plant.service import Service
 from raildesign.headway.railway import railway_headways
 from railmodel import wires
@@ -138,3 +139,15 @@ def test_a_second_class_that_brakes_worse_is_unsafe(worse):
     plan = changed(railway_plan(make_line([0, 1000])), signalling={"good_brakes": brakes})
     with pytest.raises(InfeasibleError, match=f"good_brakes.{next(iter(worse))}: is worse"):
         safe_layout(plan)
+
+
+def test_moving_block_is_another_name_for_closing_in(railhil, tmp_path):
+    for name in "moving-block", "closing-in":
+        options = "--train", "example:c371", "--method", "equal", "--system", name
+        assert (
+            railhil("design", "example:two-stations", *options, "-o", tmp_path / name).status == 0
+        )
+    stored = (tmp_path / "closing-in").read_text()
+    assert ("closing-in" in stored, (tmp_path / "moving-block").read_text()) == (True, stored)
+    (tmp_path / "typed").write_text(stored.replace("closing-in", "moving-block"))
+    assert hil.load_plan(tmp_path / "typed") == hil.load_plan(tmp_path / "closing-in")
