@@ -6,5 +6,5 @@ Invariants:
 - ATP has the last word: it can only take traction away and add brake.
 - An input that is not `valid` is the most restrictive value that it could have had.
 
-The requirements that are cited, such as ATP-7, are those of docs/interface.md.
+Each requirement of docs/interface.md is cited by its ID, such as ATP-7, where it is implemented.
 """

@@ -1,4 +1,4 @@
-"""Automatic train operation: which acceleration the train should have now.
+"""Automatic train operation (ATO): which acceleration the train should have now.
 
 ATO steers the train as it will be once its forces have caught up with their lag τ: the speed
 v + τ·a at the position x + τ·v. That pair answers a demand at once, which is why the same gains
@@ -8,6 +8,7 @@ neither hunt on a slow brake nor overrun a stop.
 import math
 
 from controller.atp import Supervised, has_signal
+from railmodel.braking import COMFORT_ACCELERATION_MS2
 from railmodel.kernel import kernel
 from railmodel.records import Record
 from railmodel.units import KMH, PERMILLE, G
@@ -89,7 +90,7 @@ def stopping_rate(vehicle: Vehicle, downgrade_permille: float) -> float:
     """The steady deceleration that is planned for a stop, in m/s²."""
     pull_ms2 = downgrade_permille * PERMILLE * G * vehicle.mass_kg / vehicle.inertia_kg
     share = SHORT_TRAIN_STOPPING_SHARE if vehicle.length_m < SHORT_TRAIN_M else STOPPING_SHARE
-    return share * max(0.01, min(1.0, vehicle.service_ms2 - pull_ms2))
+    return share * max(0.01, min(COMFORT_ACCELERATION_MS2, vehicle.service_ms2 - pull_ms2))
 
 
 @kernel
@@ -111,7 +112,10 @@ def _settling_speed(vehicle: Vehicle, train: Supervised) -> float:
 
 @kernel
 def closing_rate(error_ms: float) -> float:
-    """Proportional when near; when far, the most that the jerk limit can take back in time."""
+    """The acceleration in m/s² that closes a speed error.
+
+    It is proportional when near; when far, the most that the jerk limit can take back in time.
+    """
     knee_ms2 = APPROACH_JERK_MS3 / SPEED_GAIN_PER_S
     rate_ms2 = math.sqrt(knee_ms2**2 + 2 * APPROACH_JERK_MS3 * abs(error_ms)) - knee_ms2
     return math.copysign(rate_ms2, error_ms)

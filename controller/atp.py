@@ -1,27 +1,30 @@
-"""Automatic train protection.
+"""Automatic train protection (ATP): speed supervision and the emergency brake.
 
 A code is a target: on a lower code the train has the safe braking distance, which its block is
 long enough to hold, to get down to it. Two curves end at that point. Above the first, ATP applies
 the service brake until the train is under its code. Above the second, and for every other cause in
 the table `_hazards`, it applies the emergency brake and latches it until a reset at rest.
+
+A movement authority is a point that the train must be able to stop before, and has two such curves
+of its own. Moving block and lineside signals give one besides the code; fixed-block cab signals
+give one only into a junction's platform. The door interlock is in `controller.doors`.
 """
 
 import math
 from typing import Annotated, NamedTuple
 
-from controller.authority import authority_speed
 from controller.config import OnboardConfig, braking_of
 from controller.observer import MotionObserver
 from controller.odometry import Odometry, has_wheels
 from railmodel import wires
-from railmodel.braking import safe_braking_distance
+from railmodel.braking import braking_curve_speed, safe_braking_distance
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Record
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.wires import RESTRICTED_KMH, Demands, OnboardInputs
 
 SERVICE_MARGIN_MS = 0.4 * KMH
-EMERGENCY_MARGIN_MS = 4 * KMH
+EMERGENCY_MARGIN_MS = wires.OVERSPEED_TRIP_KMH * KMH
 ASSURED_EMERGENCY_SHARE = 0.85  # assumed: of the data sheet's rate
 RESTRICTED_SPEED_MS = RESTRICTED_KMH * KMH
 LINK_DELAY_S = 0.15  # from a wheel to the unit, and from the unit to the brake
@@ -183,11 +186,11 @@ def _supervise_service_speed(
     """Intervene above the service curve of the code (ATP-11) or of the authority (AUTH-2)."""
     lag_s, speed_ms = config.vehicle.service_lag_s, train.odometry.safe_speed_ms
     margin_ms = SERVICE_MARGIN_MS if atp.code_ms > 0 else 0.0
-    rate_ms2 = config.vehicle.service_ms2 - atp.pull_ms2
-    atp.permitted_ms = _curve_speed(atp, train.odometry, rate_ms2, lag_s)
+    full_ms2 = config.vehicle.service_ms2
+    atp.permitted_ms = _curve_speed(atp, train.odometry, full_ms2 - atp.pull_ms2, lag_s)
     limit_ms, release_ms = atp.permitted_ms + margin_ms, atp.code_ms
     if inputs.code.needs_authority and not atp.restricted:
-        stopping_ms = authority_speed(inputs, config.vehicle.service_ms2, lag_s, AUTHORITY_MARGIN_M)
+        stopping_ms = _authority_speed(inputs, full_ms2, lag_s, AUTHORITY_MARGIN_M)
         limit_ms = min(limit_ms, stopping_ms)
         if stopping_ms < atp.permitted_ms:
             atp.permitted_ms = stopping_ms
@@ -210,7 +213,7 @@ def _above_emergency_curve(atp: Atp, config: OnboardConfig, train: Supervised) -
 
 @kernel
 def _assured_emergency_rate(config: OnboardConfig) -> float:
-    """The rate that the emergency curves count on (ATP-7, AUTH-3).
+    """The deceleration in m/s² that the emergency curves count on (ATP-7, AUTH-3).
 
     A curve ends at the joint, so a brake a little under its data sheet must still meet it.
     """
@@ -221,19 +224,28 @@ def _assured_emergency_rate(config: OnboardConfig) -> float:
 def _overruns_authority(config: OnboardConfig, train: Supervised, inputs: OnboardInputs) -> bool:
     """Whether the predicted speed is above the authority's emergency curve (AUTH-3)."""
     lag_s = config.vehicle.emergency_lag_s + LINK_DELAY_S
-    curve_ms = authority_speed(inputs, _assured_emergency_rate(config), lag_s, TRIP_MARGIN_M)
+    curve_ms = _authority_speed(inputs, _assured_emergency_rate(config), lag_s, TRIP_MARGIN_M)
     return train.odometry.safe_speed_ms + train.observer.acceleration_ms2 * lag_s > curve_ms
 
 
 @kernel
 def _curve_speed(atp: Atp, odometry: Odometry, rate_ms2: float, lag_s: float) -> float:
-    """The highest speed from which a brake of this rate and lag reaches the code at its target."""
+    """The speed in m/s from which a brake of this rate and lag reaches the code at its target."""
     room_m = atp.target_at_m - odometry.travelled_m
     if atp.from_ms <= atp.code_ms or room_m <= 0 or rate_ms2 <= 0:
         return atp.code_ms
-    lost_ms = rate_ms2 * lag_s
-    curve_ms = math.sqrt(lost_ms**2 + atp.code_ms**2 + 2 * rate_ms2 * room_m) - lost_ms
+    curve_ms = braking_curve_speed(atp.code_ms, room_m, rate_ms2, lag_s)
     return min(max(curve_ms, atp.code_ms), atp.from_ms)
+
+
+@kernel
+def _authority_speed(inputs: OnboardInputs, rate_ms2: float, lag_s: float, short_m: float) -> float:
+    """The speed in m/s from which a brake stops `short_m` inside the authority (AUTH-2, AUTH-3)."""
+    authority = inputs.authority
+    if not (inputs.code.needs_authority and authority.valid):
+        return math.inf  # silence is a lost code, and is dealt with as one (AUTH-1)
+    rate_ms2 = max(0.0, rate_ms2 - authority.downgrade_permille * PERMILLE * G)
+    return braking_curve_speed(0.0, max(0.0, authority.distance_m - short_m), rate_ms2, lag_s)
 
 
 @kernel

@@ -16,7 +16,7 @@ CRAWL_MS = 1.0
 
 
 class Drive(Record):
-    """Forces are per unit of inertial mass."""
+    """The forces that are being demanded, each per unit of inertial mass."""
 
     net_ms2: float  # traction less brake
     grip_ms2: float  # the least that traction and brake may add up to
@@ -26,7 +26,7 @@ class Drive(Record):
 
 @kernel
 def start_drive(drive: Drive, vehicle: Vehicle) -> None:
-    """With the full service brake on."""
+    """Start with the full service brake on, and the gradient unknown."""
     drive.net_ms2, drive.grip_ms2 = -vehicle.service_ms2, vehicle.service_ms2
     drive.has_moved = False
     drive.ramp_ms3 = ramp_rate(vehicle)
@@ -99,7 +99,7 @@ def split_demands(drive: Drive, vehicle: Vehicle, train: Supervised, demands: De
     traction_ms2, brake_ms2 = max(drive.net_ms2, 0.0), max(-drive.net_ms2, 0.0)
     both_ms2 = (drive.grip_ms2 - abs(drive.net_ms2)) / 2
     both_ms2 = max(0.0, min(both_ms2, available_ms2 - traction_ms2))
-    # By reciprocals, which need not wait for the forces.
+    # Multiplying by a reciprocal is quicker: the division need not wait for the forces.
     demands.traction = min(1.0, (traction_ms2 + both_ms2) * (1 / available_ms2))
     demands.service_brake = min(1.0, (brake_ms2 + both_ms2) * (1 / vehicle.service_ms2))
 

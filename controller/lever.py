@@ -24,7 +24,7 @@ _STALLING_MS = 0.005
 
 
 class Effort(Record):
-    """Traction, or the service brake. Forces are per unit of inertial mass."""
+    """The notches of traction, or of the service brake. Forces are per unit of inertial mass."""
 
     shares: Annotated[Floats, MOST_NOTCHES]  # of each notch, from 0 to 1
     top: int  # the last notch; 0 if the unit has no output stage
@@ -64,7 +64,7 @@ def work_lever(
 
 @kernel
 def _one_or_other(traction_ms2: float, brake_ms2: float, train: Supervised) -> tuple[float, float]:
-    """At rest, the brake stays on until traction alone can hold the train (ATO-5)."""
+    """Traction and brake in m/s², one of them 0. The brake holds until traction can (ATO-5)."""
     net_ms2, climb_ms2 = traction_ms2 - brake_ms2, -train.observer.drift_ms2
     if not (train.odometry.standing or _is_stalling(train)) or climb_ms2 < -_LEVEL_MS2:
         return max(net_ms2, 0.0), max(-net_ms2, 0.0)
@@ -76,7 +76,7 @@ def _one_or_other(traction_ms2: float, brake_ms2: float, train: Supervised) -> t
 
 @kernel
 def _is_stalling(train: Supervised) -> bool:
-    """On a climb with no brake on, a train passes through rest without standing."""
+    """Whether the train is passing through rest without standing, as on a climb with no brake."""
     is_climb = train.observer.drift_ms2 < -_LEVEL_MS2
     return is_climb and train.observer.speed_ms < _STALLING_MS and not train.odometry.standing
 

@@ -28,7 +28,7 @@ class MotionObserver(Record):
 def step_observer(
     observer: MotionObserver, vehicle: Vehicle, odometry: Odometry, last: Demands, dt_s: float
 ) -> None:
-    """Update the acceleration by which ATP predicts speed (ATP-7, ATP-11) and judges the brake."""
+    """Update the acceleration by which ATP predicts speed and judges the brake."""
     available_ms2 = per_inertia(vehicle, tractive_effort(vehicle, abs(odometry.speed_ms)))
     brake_ms2 = last.service_brake * vehicle.service_ms2
     if last.emergency_brake:
@@ -40,12 +40,11 @@ def step_observer(
     observer.traction_ms2 = min(traction_ms2, available_ms2)
     observer.brake_ms2 = lagged(observer.brake_ms2, brake_ms2, vehicle.service_lag_s, dt_s)
 
+    own_ms2 = observer.traction_ms2 - observer.brake_ms2
     if odometry.speed_ms <= 0:  # at rest, drift shows only in that the train does not move
         observer.speed_ms = observer.acceleration_ms2 = 0.0
-        own_ms2 = observer.traction_ms2 - observer.brake_ms2
         observer.drift_ms2 = min(observer.drift_ms2, STANDS_UNDER_MS2 - own_ms2)
         return
-    own_ms2 = observer.traction_ms2 - observer.brake_ms2
     predicted_ms = observer.speed_ms + (own_ms2 + observer.drift_ms2) * dt_s
     surprise_ms = odometry.speed_ms - predicted_ms
     pole = 1 / (1 + BANDWIDTH_PER_S * dt_s)  # doubled: critically damped at any step

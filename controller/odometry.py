@@ -20,7 +20,6 @@ class Odometry(Record):
     to_stop_m: float
     markers: int  # how many have been passed
     spread_ms: float  # between the two sensors
-    in_doubt: bool  # since the last marker, a sensor has been silent or the two have differed
     scale: float  # true metres per metre counted
     speed_scale: float
     counted_m: float
@@ -51,9 +50,9 @@ def start_odometry(odometry: Odometry, inputs: OnboardInputs) -> None:
 
 @kernel
 def step_odometry(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None:
-    """Update speed, distance run and distance to the stop (ODO-1 to ODO-3)."""
+    """Update the speed, the distance run and the distance to the stop."""
     if not has_wheels(inputs):
-        odometry.standing, odometry.in_doubt, odometry.heard.valid = False, True, 0
+        odometry.standing, odometry.heard.valid = False, 0
         return
     _read_wheels(odometry, inputs, dt_s)
     if _is_fresh(odometry, inputs.marker):
@@ -77,7 +76,6 @@ def _read_wheels(odometry: Odometry, inputs: OnboardInputs, dt_s: float) -> None
     share_a = 0.5
     odometry.spread_ms = abs(a_ms - b_ms)
     if odometry.spread_ms > SENSORS_AGREE_MS:
-        odometry.in_doubt = True
         share_a = 1.0 if abs(a_ms - odometry.speed_ms) < abs(b_ms - odometry.speed_ms) else 0.0
     odometry.speed_ms = share_a * a_ms + (1 - share_a) * b_ms
     odometry.safe_speed_ms = max(abs(a_ms), abs(b_ms))
@@ -110,7 +108,6 @@ def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
 def _pass_marker(odometry: Odometry, marker: Marker) -> None:
     """Fix the distance to the stop (ODO-3), and measure wear from an earlier marker (ODO-1)."""
     odometry.markers += 1
-    odometry.in_doubt = False
     odometry.marker.stop_distance_m = marker.stop_distance_m
     odometry.marker.odometer_m = marker.odometer_m
     counted_m = odometry.counted_m - _unwrapped(odometry.counter_a_m - marker.odometer_m)

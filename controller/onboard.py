@@ -3,6 +3,7 @@
 from controller.ato import Ato, code_speed, cruising_demand, stopping_demand, within_comfort
 from controller.atp import Atp, Supervised, has_signal, is_driven_by_hand, step_atp
 from controller.config import OnboardConfig
+from controller.doors import DoorInterlock, interlock_doors
 from controller.drive import (
     Drive,
     apply_force,
@@ -14,7 +15,7 @@ from controller.drive import (
 )
 from controller.observer import step_observer
 from controller.odometry import has_wheels, start_odometry, step_odometry
-from controller.station import StationStop, follow_driver, is_berthed, is_due_to_stop, step_dwell
+from controller.station import StationStop, follow_driver, is_due_to_stop, step_dwell
 from railmodel import wires
 from railmodel.kernel import kernel
 from railmodel.records import Record
@@ -33,6 +34,7 @@ class Onboard(Record):
     atp: Atp
     ato: Ato
     stop: StationStop
+    doors: DoorInterlock
     drive: Drive
 
 
@@ -53,9 +55,9 @@ def step_onboard(
         unit.awake = False
     elif not unit.awake:
         _wake_if_ready(unit, config, inputs)
-    demands.valid = display.valid = 1
+    demands.valid = display.valid = 1  # OB-5: both are sent, awake or not
     if not unit.awake:
-        _demand_emergency_brake(demands, wires.TRIP_STARTING_UP)
+        _demand_emergency_brake(demands, wires.TRIP_STARTING_UP)  # OB-1
         demands.intervening = 0
         display.permitted_kmh = display.target_kmh = display.stop_distance_m = 0.0
         return
@@ -96,14 +98,14 @@ def _forget_journey(unit: Onboard) -> None:
     """Clear the unit's memory, as a power-up does (OB-1)."""
     blank = _POWERED_UP[0]
     unit.train, unit.atp, unit.ato = blank.train, blank.atp, blank.ato
-    unit.stop, unit.drive = blank.stop, blank.drive
+    unit.stop, unit.doors, unit.drive = blank.stop, blank.doors, blank.drive
 
 
 @kernel
 def _drive_automatically(
     unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
 ) -> None:
-    """Drive to the codes, the stop and the authority (ATO-1 to ATO-8, AUTH-4)."""
+    """Drive to the codes, the stop and the authority (AUTH-4), or hold the train at rest (ATO-1)."""
     vehicle, train = config.vehicle, unit.train
     step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
@@ -113,7 +115,7 @@ def _drive_automatically(
     if due_to_stop:
         to_stop_m, downgrade = train.odometry.to_stop_m, unit.stop.announced.downgrade_permille
         demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, to_stop_m, downgrade))
-    held = inputs.cab.hold != 0 and not due_to_stop
+    held = inputs.cab.hold != 0 and not due_to_stop  # ATO-6
     if inputs.code.needs_authority:
         room_m = inputs.authority.distance_m - wires.SHORT_OF_AUTHORITY_M
         downgrade = inputs.authority.downgrade_permille
@@ -149,7 +151,7 @@ def _drive_by_hand(
 
 @kernel
 def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demands: Demands) -> None:
-    """ATP's last word on brakes, traction and doors (ATP-11, ATP-14)."""
+    """Overrule the drive with ATP's intervention (ATP-11), the door interlock and any trip."""
     atp = unit.atp
     if atp.trip or atp.intervening:
         unit.drive.net_ms2 = -config.vehicle.service_ms2
@@ -157,11 +159,8 @@ def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demand
     demands.emergency_brake = demands.trip = 0
     demands.intervening = atp.intervening
     if atp.intervening:
-        demands.service_brake = 1
-    if atp.intervening or not inputs.cab.doors_closed:
-        demands.traction = 0
-    held = demands.traction == 0 and demands.service_brake > 0
-    demands.door_enable = unit.stop.doors_wanted and held and is_berthed(unit.train.odometry)
+        demands.service_brake, demands.traction = 1, 0
+    interlock_doors(unit.doors, unit.train.odometry, inputs, unit.stop.doors_wanted, demands)
     if atp.trip:
         _demand_emergency_brake(demands, atp.trip)
 

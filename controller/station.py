@@ -1,4 +1,4 @@
-"""The station stop: berthing, doors and dwell."""
+"""The station stop: when it is due, its dwell, and when the doors are asked for."""
 
 from controller.odometry import Odometry
 from railmodel.kernel import kernel
@@ -6,8 +6,6 @@ from railmodel.records import Record
 from railmodel.wires import Demands, OnboardInputs, Stop
 
 INCH_BEYOND_M = 0.2  # further short of the mark than this, ATO inches up to it
-DOOR_WINDOW_M = 1.0  # further from the mark than this, the doors stay shut
-DOOR_FIX_M = 50.0  # and so they do with no marker this near it: wear adds up to 10 % beyond
 GIVE_UP_M = 5.0  # further past the mark than this, the stop is missed
 DOORS_CLOSE_S = 2.5  # assumed, with a little to spare
 DOORS_OPEN_UNTIL_S = 1.0  # however short the dwell
@@ -27,14 +25,6 @@ def is_due_to_stop(stop: StationStop, odometry: Odometry, inputs: OnboardInputs)
     """Whether a stop is announced, and not served, given up (ATO-3) or skipped (ATO-7)."""
     announced = odometry.markers > stop.served_at_marker
     return announced and odometry.to_stop_m > -GIVE_UP_M and not inputs.cab.skip
-
-
-@kernel
-def is_berthed(odometry: Odometry) -> bool:
-    """Whether the train stands at a stop, by a position that can be trusted (ATP-14)."""
-    fixed = odometry.markers > 0 and odometry.marker.stop_distance_m <= DOOR_FIX_M
-    trusted = fixed and not odometry.in_doubt
-    return odometry.standing and trusted and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
 
 
 @kernel
@@ -63,7 +53,7 @@ def step_dwell(
 def follow_driver(
     stop: StationStop, odometry: Odometry, inputs: OnboardInputs, last: Demands
 ) -> None:
-    """In manual modes the driver works the doors, and opening them serves the stop (MAN-2)."""
+    """Ask for the doors as the driver does. Opening them serves the stop (MAN-2)."""
     stop.dwelling = False
     stop.doors_wanted = inputs.cab.open_doors != 0
     if last.door_enable:

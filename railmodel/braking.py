@@ -1,4 +1,4 @@
-"""The safe braking distance, and the speed limits that follow from it."""
+"""The safe braking distance, the worst-case train that it is for, and the braking curve."""
 
 import math
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Braking(NamedTuple):
 
 
 def design_braking(train: Train) -> Braking:
-    """The worst case for `train`: empty, so at its liveliest, and within comfort and adhesion."""
+    """The worst-case figures of `train`: empty, so at its quickest, within comfort and adhesion."""
     empty = build_vehicle(train, load=0)
     grip_ms2 = float(empty.adhesion * G * empty.mass_kg / empty.inertia_kg)
     lag_s = max(train.brakes.service_lag_s, train.traction.lag_s)
@@ -63,6 +63,13 @@ def safe_braking_distance(
     braking_m = (braking_from_ms**2 - braking_to_ms**2) / (2 * b) if b > 0 else 0.0
     ramp_out_m = to_ms * ramp_out_s + jerk * ramp_out_s**3 / 6
     return reaction_m + ramp_in_m + braking_m + ramp_out_m
+
+
+@kernel
+def braking_curve_speed(to_ms: float, room_m: float, rate_ms2: float, lag_s: float) -> float:
+    """The speed in m/s from which a brake of this rate and lag reaches `to_ms` within `room_m`."""
+    lost_ms = rate_ms2 * lag_s
+    return math.sqrt(lost_ms**2 + to_ms**2 + 2 * rate_ms2 * room_m) - lost_ms
 
 
 def stopping_time(from_ms: float, braking: Braking, gradient_permille: float) -> float:

@@ -11,6 +11,8 @@ ODOMETER_WRAP_M = 2**18 / 1000  # wheel counters are 18 bits of millimetres
 LOOK_AHEAD_BLOCKS = 24  # how many neighbours an encoder is told about
 ALL_CLEAR = (1 << LOOK_AHEAD_BLOCKS) - 1  # as `Track.clear_ahead`
 RESTRICTED_KMH = 25.0  # the code of restricted mode
+OVERSPEED_TRIP_KMH = 4  # the most by which ATP lets a train exceed its code
+FURTHEST_COASTING_POINT_M = 4095  # into a block: the most that a telegram can carry
 LONGEST_AUTHORITY_M = 20_000.0  # stands for any that is longer
 SHORT_OF_AUTHORITY_M = 5.0  # where ATO stops
 UNRESTRICTED_KMH = 327.67  # the highest restriction that can be sent
@@ -55,7 +57,7 @@ class Code(Record):
 
 
 class Authority(Record):
-    """How far the train may run, under closing-in or lineside signals."""
+    """The movement authority: how far the train may run, as under moving block."""
 
     valid: float
     distance_m: float  # from where its head is now
@@ -177,7 +179,7 @@ class PointsCall(Record):
 
 
 class PointsState(Record):
-    """What it answers."""
+    """What the controller of a set of points answers."""
 
     valid: float
     drive_normal: float

@@ -100,7 +100,7 @@ class NativeCodec:
     def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
         pairs: list[int] = []
         for frame_id, data, extended in frames:
-            if extended and (index := self._by_id.get(frame_id)) is not None:
+            if extended and (index := self._by_id.get(frame_id)) is not None:  # RX-1
                 if len(data) == _PAYLOAD.size:
                     pairs += (index, *_PAYLOAD.unpack(data))
                 else:

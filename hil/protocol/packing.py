@@ -85,12 +85,12 @@ def pack_due(
     """
     count = 0
     for channel in channels:
-        due = now_s >= channel.due_s - TIME_TOLERANCE_S
+        due = now_s >= channel.due_s - TIME_TOLERANCE_S  # TX-1
         again = channel.says_twice and channel.frames == 1
         if not values[channel.slot] or not (due or again or channel.on_change_mask):
             continue
         signals = _pack_signals(channel, fields, values)
-        changed = (signals ^ channel.last_signals) & channel.on_change_mask
+        changed = (signals ^ channel.last_signals) & channel.on_change_mask  # TX-2
         if not (due or again or changed):
             continue
         if due:
@@ -98,7 +98,7 @@ def pack_due(
         payload = signals | channel.counter << 16
         out[2 * count] = channel.frame_id
         out[2 * count + 1] = payload | frame_crc(payload, channel.data_id)
-        channel.counter = (channel.counter + 1) & 0xFF
+        channel.counter = (channel.counter + 1) & 0xFF  # TX-3
         channel.last_signals = signals
         channel.frames += 1
         count += 1
@@ -127,7 +127,7 @@ def unpack(
     expired = 0
     for channel in channels:
         if values[channel.slot] and now_s >= channel.due_s - TIME_TOLERANCE_S:
-            fail_safe(channel, fields, values)
+            fail_safe(channel, fields, values)  # RX-6
             channel.timeouts += 1
             expired += 1
     return expired
@@ -145,18 +145,18 @@ def _is_sound(
     channel: PackedMessage, fields: Table[PackedSignal], alive: bool, payload: int
 ) -> bool:
     """After a time-out it takes two frames in sequence to revive a message, so one stray cannot."""
-    if payload & 0xFFFF != frame_crc(payload, channel.data_id):
+    if payload & 0xFFFF != frame_crc(payload, channel.data_id):  # RX-2
         channel.bad_crc += 1
         return False
     counter = payload >> 16 & 0xFF
     in_sequence = 1 <= (counter - channel.counter) & 0xFF <= MOST_LOST_FRAMES + 1
-    if in_sequence or not alive:
+    if in_sequence or not alive:  # RX-4
         channel.counter = counter
-    if not in_sequence and channel.frames > 0:
+    if not in_sequence and channel.frames > 0:  # RX-3
         channel.bad_counter += 1
         return False
     for index in range(channel.first_field, channel.end_field):
-        if not fields[index].lowest <= _raw(fields[index], payload) <= fields[index].highest:
+        if not fields[index].lowest <= _raw(fields[index], payload) <= fields[index].highest:  # RX-5
             channel.bad_value += 1
             return False
     return True
@@ -176,6 +176,6 @@ def _pack_signals(channel: PackedMessage, fields: Table[PackedSignal], values: F
         field = fields[index]
         value = values[channel.slot + field.slot]
         steps = (field.safe if math.isnan(value) else value) * field.steps_per_unit
-        raw = math.floor(min(max(steps, field.lowest), field.highest) + 0.5)
+        raw = math.floor(min(max(steps, field.lowest), field.highest) + 0.5)  # TX-4
         signals |= (raw & field.mask) << field.start
     return signals
