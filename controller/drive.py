@@ -33,20 +33,22 @@ def start_drive(drive: Drive, vehicle: Vehicle) -> None:
 
 
 @kernel
-def hold_still(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
+def apply_holding_brake(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
     """Apply enough brake for this gradient, and no more, so that starting is prompt (ATO-5)."""
-    drive.grip_ms2 = _holding(drive, vehicle, train)
+    drive.grip_ms2 = _holding_brake_rate(drive, vehicle, train)
     drive.net_ms2 = _towards(drive.net_ms2, -drive.grip_ms2, HOLDING_RATE_MS3 * dt_s)
 
 
 @kernel
-def take_grip(drive: Drive, vehicle: Vehicle, train: Supervised) -> None:
+def prepare_start(drive: Drive, vehicle: Vehicle, train: Supervised) -> None:
     """Start against the brake that holds the train, even if a driver has put it on (ATO-5)."""
-    drive.grip_ms2 = max(drive.grip_ms2, min(-drive.net_ms2, _holding(drive, vehicle, train)))
+    drive.grip_ms2 = max(
+        drive.grip_ms2, min(-drive.net_ms2, _holding_brake_rate(drive, vehicle, train))
+    )
 
 
 @kernel
-def _holding(drive: Drive, vehicle: Vehicle, train: Supervised) -> float:
+def _holding_brake_rate(drive: Drive, vehicle: Vehicle, train: Supervised) -> float:
     if not drive.has_moved:
         return vehicle.service_ms2
     return min(vehicle.service_ms2, abs(train.observer.drift_ms2) + HOLDING_RESERVE_MS2)

@@ -49,13 +49,13 @@ def work_lever(
     traction_ms2 = demands.traction * power.full_ms2
     brake_ms2 = demands.service_brake * brake.full_ms2
     if lever.combined:
-        traction_ms2, brake_ms2 = _one_or_other(traction_ms2, brake_ms2, train)
+        traction_ms2, brake_ms2 = _traction_or_brake(traction_ms2, brake_ms2, train)
         urgent = urgent or (_is_stalling(train) and traction_ms2 == 0)
     up, on = _nearest(power, traction_ms2), _nearest(brake, brake_ms2)
     if train.odometry.standing and up == 0 and _force(brake, on) < brake_ms2 - 1e-6:
         on = min(on + 1, brake.top)
     if not urgent:
-        up, on = _without_a_jolt(lever, vehicle, train, up, on)
+        up, on = _limit_jerk(lever, vehicle, train, up, on)
     power.notch, brake.notch = up, on
     power.built_ms2 = lagged(power.built_ms2, _force(power, up), vehicle.traction_lag_s, dt_s)
     brake.built_ms2 = lagged(brake.built_ms2, _force(brake, on), vehicle.service_lag_s, dt_s)
@@ -63,7 +63,9 @@ def work_lever(
 
 
 @kernel
-def _one_or_other(traction_ms2: float, brake_ms2: float, train: Supervised) -> tuple[float, float]:
+def _traction_or_brake(
+    traction_ms2: float, brake_ms2: float, train: Supervised
+) -> tuple[float, float]:
     """Traction and brake in m/s², one of them 0. The brake holds until traction can (ATO-5)."""
     net_ms2, climb_ms2 = traction_ms2 - brake_ms2, -train.observer.drift_ms2
     if not (train.odometry.standing or _is_stalling(train)) or climb_ms2 < -_LEVEL_MS2:
@@ -82,7 +84,7 @@ def _is_stalling(train: Supervised) -> bool:
 
 
 @kernel
-def _without_a_jolt(
+def _limit_jerk(
     lever: Lever, vehicle: Vehicle, train: Supervised, up: int, on: int
 ) -> tuple[int, int]:
     """The notches nearest to those that are wanted which keep the jerk comfortable (ATO-2)."""

@@ -7,11 +7,11 @@ from controller.doors import DoorInterlock, interlock_doors
 from controller.drive import (
     Drive,
     apply_force,
-    hold_still,
+    apply_holding_brake,
+    prepare_start,
     release_time,
     split_demands,
     start_drive,
-    take_grip,
 )
 from controller.observer import step_observer
 from controller.odometry import has_wheels, start_odometry, step_odometry
@@ -71,7 +71,7 @@ def step_onboard(
         _drive_by_hand(unit, config, inputs, demands, dt_s)
     else:
         _drive_automatically(unit, config, inputs, dt_s)
-    _protect(unit, config, inputs, demands)
+    _enforce_atp(unit, config, inputs, demands)
 
     display.permitted_kmh = unit.atp.permitted_ms / KMH  # OB-6
     display.target_kmh = unit.atp.code_ms / KMH
@@ -105,7 +105,7 @@ def _forget_journey(unit: Onboard) -> None:
 def _drive_automatically(
     unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
 ) -> None:
-    """Drive to the codes, the stop and the authority (AUTH-4), or hold the train at rest (ATO-1)."""
+    """Drive to the codes, the stop and the authority (AUTH-4), or hold the train (ATO-1)."""
     vehicle, train = config.vehicle, unit.train
     step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
@@ -124,10 +124,10 @@ def _drive_automatically(
 
     waiting = held or unit.stop.dwelling or code_speed(inputs) == 0
     if train.odometry.standing and (waiting or not inputs.cab.doors_closed):
-        hold_still(unit.drive, vehicle, train, dt_s)
+        apply_holding_brake(unit.drive, vehicle, train, dt_s)
     else:
         if train.odometry.standing:
-            take_grip(unit.drive, vehicle, train)
+            prepare_start(unit.drive, vehicle, train)
         demand_ms2 = within_comfort(demand_ms2, vehicle, train.observer.speed_ms)
         apply_force(unit.drive, vehicle, train, demand_ms2 - train.observer.drift_ms2, dt_s)
 
@@ -141,7 +141,7 @@ def _drive_by_hand(
     follow_driver(unit.stop, train.odometry, inputs, last)
     may_start = inputs.cab.doors_closed and unit.atp.code_ms > 0 and not unit.stop.doors_wanted
     if train.odometry.standing and not (handle > 0 and may_start):
-        hold_still(unit.drive, vehicle, train, dt_s)
+        apply_holding_brake(unit.drive, vehicle, train, dt_s)
     else:
         full_ms2 = train.observer.available_ms2 if handle > 0 else vehicle.service_ms2
         apply_force(unit.drive, vehicle, train, handle * full_ms2, dt_s)
@@ -150,7 +150,9 @@ def _drive_by_hand(
 
 
 @kernel
-def _protect(unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demands: Demands) -> None:
+def _enforce_atp(
+    unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, demands: Demands
+) -> None:
     """Overrule the drive with ATP's intervention (ATP-11), the door interlock and any trip."""
     atp = unit.atp
     if atp.trip or atp.intervening:

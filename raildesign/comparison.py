@@ -16,7 +16,7 @@ from trackside.systems import SYSTEMS, SystemName
 
 @dataclass(frozen=True)
 class SystemFigures:
-    """Time and energy are for one train: out and back on a line with terminals."""
+    """One system's figures. Time and energy are one train's: out and back with terminals."""
 
     system: SystemName
     headway_s: float
@@ -32,10 +32,8 @@ def compare_systems(inputs: DesignInputs, aspects: int) -> list[SystemFigures]:
 
 
 def _figures(inputs: DesignInputs, system: SystemName, aspects: int) -> SystemFigures:
-    inputs = replace(
-        inputs, signalling=standard_signalling(system, inputs.line, inputs.train, aspects)
-    )
-    layout = safe_layout(design_equal(inputs))
+    signalling = standard_signalling(system, inputs.line, inputs.train, aspects)
+    layout = safe_layout(design_equal(replace(inputs, signalling=signalling)))
     headways = railway_headways(layout)
     return SystemFigures(
         system=system,
@@ -51,12 +49,7 @@ def _figures(inputs: DesignInputs, system: SystemName, aspects: int) -> SystemFi
 def count_track_circuits(layout: Layout) -> int:
     """Counts the track circuits, without the run-out. Moving block has them only at junctions."""
     whole = whole_railway(layout)
-    platforms = whole.platform_indices()
-    in_junctions = {
-        platforms[station] for y in whole.junctions for station in (y.arrival, y.departure)
-    }
-    blocks = platforms[-1] + 1 - len(in_junctions)
-    at_junctions = sum(
-        PLATFORMS + len(sections_of(junction.spec.kind)) for junction in whole.junctions
-    )
+    stations = {station for each in whole.junctions for station in (each.arrival, each.departure)}
+    blocks = whole.platform_indices()[-1] + 1 - len(stations)  # less the junctions' platforms
+    at_junctions = sum(PLATFORMS + len(sections_of(each.spec.kind)) for each in whole.junctions)
     return blocks * layout.plan.signalling.rules.circuits_per_block + at_junctions

@@ -13,7 +13,7 @@ from trackside.safety import inbound, junction_problems
 def design_each_direction(
     inputs: DesignInputs, design_direction: Callable[[DesignInputs, int], Plan]
 ) -> Plan:
-    """`design_direction` is given inputs without junctions, and 0 for outbound or 1 for inbound."""
+    """One plan from `design_direction`, given each direction's inputs and 0, or 1 if inbound."""
     problems, plans = junction_problems(inputs.line, inputs.train), []
     for index, direction in enumerate(running_directions(inputs.line, inputs.train)):
         try:

@@ -9,16 +9,14 @@ from trackside.plan import Plan
 
 
 def design_equal(inputs: DesignInputs, blocks: int | None = None) -> Plan:
-    """`blocks` to a leg, the platform included; by default, as many as are safe on each.
+    """A plan of `blocks` equal blocks a leg, the platform included; by default, all that fit.
 
     With a given count the plan may be unsafe: `trackside.safety.safe_layout` says where.
     """
     if inputs.line.has_junctions:
-        return design_each_direction(inputs, lambda way, _: design_equal(way, blocks))
-    problems = inputs.problems() or [
-        p for leg in inputs.legs if (p := _no_room(inputs, leg, blocks))
-    ]
-    if problems:
+        return design_each_direction(inputs, lambda own, _: design_equal(own, blocks))
+    too_short = (_no_room(inputs, leg, blocks) for leg in inputs.legs)
+    if problems := inputs.problems() or list(filter(None, too_short)):
         raise InfeasibleError(problems)
     counts = [blocks or most_equal_blocks(inputs, leg) for leg in inputs.legs]
     return inputs.plan_at_civil_codes([equal_ends(inputs, leg, counts[leg]) for leg in inputs.legs])

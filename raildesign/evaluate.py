@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from raildesign.headway.needs import Trace, follow_head
+from raildesign.headway.needs import Trajectory, head_trajectory
 from raildesign.simulation.solo import Passage, run_solo, start_solo
 from railmodel.errors import InfeasibleError
 from railmodel.leg_figures import LegFigures, leg_figures
@@ -45,7 +45,7 @@ class Evaluation:
         return self.blocking_s.index(self.headway_s) + 1
 
     def leg_headway_s(self, leg: int) -> float:
-        """The first platform counts with the first leg, and the run-out with the last."""
+        """A leg's headway. The first platform counts with the first leg, the run-out the last."""
         return self._leg_headways_s[leg]
 
     @cached_property
@@ -88,7 +88,7 @@ class Evaluation:
 
 
 def evaluate(layout: Layout, step_s: float = BENCH_STEP_S) -> Evaluation:
-    """Run one train over the whole line."""
+    """Run one train over the whole line, and return its figures."""
     solo, course = start_solo(layout)
     if not run_solo(solo, course, step_s, math.inf, math.inf):
         fate = "trips its emergency brake" if solo.outputs.demands.emergency_brake else "stalls"
@@ -98,17 +98,14 @@ def evaluate(layout: Layout, step_s: float = BENCH_STEP_S) -> Evaluation:
     for number, leg in enumerate(legs):
         if leg.stop_error_m is None:
             raise InfeasibleError.at(layout.plan.line.leg_name(number), "the train misses its stop")
-    return Evaluation(
-        layout, legs, course.passages, blocking_times(layout, course.passages, step_s)
-    )
+    blocking_s = blocking_times(layout, course.passages, step_s)
+    return Evaluation(layout, legs, course.passages, blocking_s)
 
 
-def blocking_times(
-    layout: Layout, passages: Table[Passage], step_s: float = BENCH_STEP_S
-) -> list[float]:
-    """From a head entering each block until a follower would get its running code there."""
+def blocking_times(layout: Layout, passages: Table[Passage], step_s: float) -> list[float]:
+    """By block: seconds from a head entering it until a follower would get its running code."""
     if not layout.plan.signalling.rules.frees_whole_blocks:
-        return Trace(layout, passages, *follow_head(layout, step_s)).blocking_times_s()
+        return Trajectory(layout, passages, *head_trajectory(layout, step_s)).blocking_times_s()
     last, response_s = len(layout.blocks) - 1, layout.plan.signalling.response_s
     times = []
     for index, block in enumerate(layout.blocks):

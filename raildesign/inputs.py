@@ -60,7 +60,7 @@ class DesignInputs:
         return range(len(self.line.stations) - 1)
 
     def with_peak_power(self, peak_mw: float) -> "DesignInputs":
-        """The same site with the train's power limiter set so that it draws at most `peak_mw`.
+        """The same inputs, with the train's power limiter set so that it draws at most `peak_mw`.
 
         No code can cap power, since even the lowest is reached under full effort.
         """
@@ -75,7 +75,7 @@ class DesignInputs:
         return replace(self, train=train)
 
     def leg_span(self, leg: int) -> tuple[float, float]:
-        """From the end of one platform block to the end of the next."""
+        """A leg's extent in metres: from the end of one platform block to that of the next."""
         departure, arrival = self.line.stations[leg : leg + 2]
         return departure.stop_m + PLATFORM_MARGIN_M, arrival.stop_m + PLATFORM_MARGIN_M
 

@@ -1,4 +1,4 @@
-"""The style of every plot, and the ways out for one: a file, or SVG to set in a page.
+"""The style of every plot, and its output: to a file, or as SVG to set in a page.
 
 Figures are built without pyplot, so they need no display and leave no global state. Users' text is
 drawn as it was typed: `$` never starts a formula.
@@ -103,7 +103,7 @@ def _render(panel: Axes, kind: str) -> tuple[bytes, bool]:
 
 
 def _style() -> AbstractContextManager[None]:
-    """Starts from Matplotlib's defaults, so that a user's own settings change nothing."""
+    """The style of every plot, on Matplotlib's defaults so that a user's own change nothing."""
     return matplotlib.style.context(["default", _settings()])
 
 

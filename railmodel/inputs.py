@@ -20,7 +20,7 @@ _read: ContextVar[dict[Path, Input] | None] = ContextVar("files_read", default=N
 
 @contextmanager
 def sparing_inputs() -> Iterator[None]:
-    """Until the block ends, a file that was read in it cannot be replaced."""
+    """Record the files that are read in the block, so that none of them can be written over."""
     token = _read.set({})
     try:
         yield

@@ -13,7 +13,7 @@ RUN_THROUGH_M = 15.0  # this far past a stop with the doors shut, the train has 
 
 
 class LegLog(Record):
-    """The energies are the train's totals as the leg ended."""
+    """One leg's times and stop. The energies are the train's totals as the leg ended."""
 
     departed_s: float
     arrived_s: float
@@ -38,7 +38,7 @@ class Journey(Record):
 def log_journey(
     journey: Journey, logs: Table[LegLog], train: Trainset, stops_m: Floats, now_s: float
 ) -> None:
-    """Call after each step, with the time at its end. `logs` has one entry for each leg."""
+    """Update `logs`, one for each leg. Call it after each step, with the time at its end."""
     if journey.leg >= len(stops_m) - 1:
         return
     motion, log, stop_m = train.motion, logs[journey.leg], stops_m[journey.leg + 1]

@@ -36,7 +36,7 @@ class Stage(NamedTuple):
 
 
 class Path(NamedTuple):
-    """A way over the points, as the track is laid."""
+    """A path over the points, as the track is laid."""
 
     move: Move
     platform: int
@@ -72,6 +72,7 @@ PATHS: dict[Kind, tuple[Path, ...]] = {
 }
 ROUTES = 4
 PLATFORMS = 2
+MOST_SECTIONS = 5  # in one route
 
 
 def points_of(kind: Kind) -> list[str]:
@@ -97,12 +98,12 @@ class Route(Model):
     move: Move
     platform: int
     points: dict[str, Lie]
-    sections: tuple[str, ...] = Field(min_length=1, max_length=5)
+    sections: tuple[str, ...] = Field(min_length=1, max_length=MOST_SECTIONS)
     """In running order."""
 
 
 class Junction(Model):
-    """The defaults are assumed."""
+    """A terminal or a loop: a station with two platform tracks. The defaults are assumed."""
 
     kind: Kind
     points_m: float = Field(default=80, ge=30, le=400)
@@ -126,7 +127,7 @@ class Junction(Model):
         return self
 
     def route_table(self) -> tuple[Route, ...]:
-        """In the order of `PATHS`."""
+        """The routes that are given, or else those of the track, in the order of `PATHS`."""
         if self.routes:
             return tuple(sorted(self.routes, key=lambda route: (route.move, route.platform)))
         return tuple(
@@ -165,10 +166,7 @@ class Junction(Model):
                 yield ("routes",), f"platform {path.platform} cannot be {fate}: no route to {name}"
             for row in rows[1:]:
                 yield ("routes", row), f"a second route to {name}"
-            for row in rows[:1]:
-                for stage in path.stages:
-                    if self.routes[row].points.get(stage.points, stage.lie) != stage.lie:
-                        cause = (
-                            f"platform {path.platform} cannot be {fate} unless it is {stage.lie}"
-                        )
-                        yield ("routes", row, "points", stage.points), cause
+            for stage in path.stages if rows else ():
+                if self.routes[rows[0]].points.get(stage.points, stage.lie) != stage.lie:
+                    cause = f"platform {path.platform} cannot be {fate} unless it is {stage.lie}"
+                    yield ("routes", rows[0], "points", stage.points), cause

@@ -33,14 +33,14 @@ class Station(Model):
 
 
 class Limit(Model):
-    """Holds until the next limit. The first also holds behind its start."""
+    """A speed limit, which holds until the next. The first also holds behind its start."""
 
     from_m: Position
     limit_kmh: Speed
 
 
 class Gradient(Model):
-    """Holds until the next gradient, or the end of the line. Track outside them is level."""
+    """A gradient, which holds until the next or the line's end. Track outside them is level."""
 
     from_m: Position
     gradient_permille: float = Field(ge=-150, le=150)
@@ -48,12 +48,12 @@ class Gradient(Model):
 
 
 def limit_from(from_m: float, limit_kmh: float) -> Limit:
-    """For a line worked out from another, whose positions may lie beyond those of any file."""
+    """A limit that is not validated: a derived line's positions may lie beyond any file's."""
     return Limit.model_construct(from_m=float(from_m), limit_kmh=float(limit_kmh))
 
 
 def gradient_from(from_m: float, permille: float) -> Gradient:
-    """As `limit_from`."""
+    """A gradient that is not validated, for the same reason as in `limit_from`."""
     return Gradient.model_construct(from_m=from_m, gradient_permille=permille)
 
 
@@ -110,11 +110,8 @@ def _misplaced_junctions(stations: Sequence[Station]) -> Iterator[Fault]:
         elif kind == "terminal" and index not in (0, last):
             yield (index, "junction"), "only the first and last stations can be terminals"
         elif kind == "terminal" and kinds[last - index] != "terminal":
-            other = stations[last - index].name
-            yield (
-                (index, "junction"),
-                f"trains could not turn back at {other}, which is no terminal",
-            )
+            cause = f"trains could not turn back at {stations[last - index].name}"
+            yield (index, "junction"), f"{cause}, which is no terminal"
 
 
 class Line(Model):

@@ -3,7 +3,7 @@
 import math
 
 from railmodel.kernel import kernel
-from railmodel.profile import Profile, air_factor_in, curve_in, gradient_in, stretch_at
+from railmodel.profile import Profile, Stretch, air_factor_in, curve_in, gradient_in, stretch_at
 from railmodel.records import Record
 from railmodel.units import G
 from railmodel.vehicle import (
@@ -52,6 +52,12 @@ def lagged(value: float, target: float, lag_s: float, dt_s: float) -> float:
 
 
 @kernel
+def track_resistance(vehicle: Vehicle, stretch: Stretch, x_m: float) -> float:
+    """The force in N with which gradient and curve oppose a train whose head is at `x_m`."""
+    return weight_component(vehicle, gradient_in(stretch, x_m) + curve_in(stretch, x_m))
+
+
+@kernel
 def move(motion: Motion, vehicle: Vehicle, profile: Profile, demands: Demands, dt_s: float) -> None:
     """Advance the train by `dt_s`. Brakes and resistances oppose motion, and hold it at rest."""
     speed_ms = abs(motion.v_ms)
@@ -85,7 +91,7 @@ def move(motion: Motion, vehicle: Vehicle, profile: Profile, demands: Demands, d
 
 @kernel
 def _build_up_forces(motion: Motion, vehicle: Vehicle, demands: Demands, dt_s: float) -> None:
-    """The emergency brake cuts traction whatever the traction demand."""
+    """Let traction and brakes follow their demands, with lag. The emergency brake cuts traction."""
     emergency = 1.0 if demands.emergency_brake else 0.0
     effort_n = tractive_effort(vehicle, abs(motion.v_ms))
     traction_n = min(max(demands.traction, 0.0), 1.0 - emergency) * effort_n

@@ -24,7 +24,7 @@ _Spans = Sequence[tuple[float, float, float]]
 
 
 class Stretch(Record):
-    """Values at `start_m`, and their change per metre up to the next stretch."""
+    """A piece of the profile: its values at `start_m`, and their change per metre from there."""
 
     start_m: float
     gradient_permille: float
@@ -40,7 +40,7 @@ Profile = Table[Stretch]
 
 
 def build_profile(line: Line, train_length_m: float, model: GradientModel = "strip") -> Profile:
-    """The first and last stretches are level, and extend without end."""
+    """The line's stretches for a train of this length. The outer two are level and endless."""
     gradients, limits = line.gradient_spans(), line.limit_spans()
     curves = [(c.from_m, c.to_m, CURVE_RESISTANCE_M / c.radius_m) for c in line.curves]
     tunnels = [(t.from_m, t.to_m, t.air_factor - 1) for t in line.tunnels]
@@ -52,9 +52,9 @@ def build_profile(line: Line, train_length_m: float, model: GradientModel = "str
     column = columns(profile)
     window_m = train_length_m if model == "strip" else 0.0
     column["start_m"] = starts
-    column["gradient_permille"], column["gradient_per_m"] = _felt(gradients, starts, window_m)
-    column["curve_permille"], column["curve_per_m"] = _felt(curves, starts, window_m)
-    extra_air, column["air_per_m"] = _felt(tunnels, starts, window_m)
+    column["gradient_permille"], column["gradient_per_m"] = _averaged(gradients, starts, window_m)
+    column["curve_permille"], column["curve_per_m"] = _averaged(curves, starts, window_m)
+    extra_air, column["air_per_m"] = _averaged(tunnels, starts, window_m)
     column["air_factor"] = 1 + extra_air
     column["limit_ms"] = _lowest_under_train(limits, _middles(starts), train_length_m) * KMH
     return profile
@@ -64,7 +64,7 @@ def _middles(starts: Floats) -> Floats:
     return np.append((starts[:-1] + starts[1:]) / 2, starts[-1] + 1)
 
 
-def _felt(spans: _Spans, starts: Floats, window_m: float) -> tuple[Floats, Floats]:
+def _averaged(spans: _Spans, starts: Floats, window_m: float) -> tuple[Floats, Floats]:
     """Value and slope of `spans` averaged over the `window_m` behind each start."""
     flat = np.zeros_like(starts)
     if not spans:
@@ -138,7 +138,7 @@ def ruling_downgrade(profile: Profile, from_m: float, to_m: float) -> float:
 
 @kernel
 def announced_downgrade(downgrade_permille: float) -> int:
-    """As telegrams and markers carry it: whole, and rounded to the safe side."""
+    """A downgrade as telegrams and markers carry it: in whole per mille, rounded up."""
     return math.ceil(downgrade_permille - ROUNDING_PERMILLE)
 
 

@@ -21,7 +21,7 @@ Chainage = Literal["rising", "falling"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each is the command-line option of the same name. What a file states itself prevails."""
+    """How to read a file, as the command-line options of these names. Its own word prevails."""
 
     encoding: str | None = None
     decimal: DecimalMark | None = None

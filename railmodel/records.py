@@ -42,7 +42,7 @@ class Table(Protocol[_R_co]):
 
 
 class Record:
-    """Fields are `float`, `int`, `bool`, another record, or `Annotated[Floats | Ints, length]`."""
+    """A layout of `float`, `int`, `bool`, record and `Annotated[Floats | Ints, length]` fields."""
 
     layout: ClassVar[np.dtype[np.void]]
 

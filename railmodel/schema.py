@@ -27,7 +27,7 @@ Fault = tuple[Location, str]
 
 
 class Model(BaseModel):
-    """Immutable, finite, and intolerant of keys that it does not know."""
+    """The base of every file model: immutable, finite, and intolerant of unknown keys."""
 
     model_config = ConfigDict(
         frozen=True,

@@ -37,7 +37,7 @@ def odometer_reading(sensor: WheelSensor, rolled_m: float) -> float:
 
 @kernel
 def read_wheel(sensor: WheelSensor, rolled_m: float, speed_ms: float, reading: Wheel) -> None:
-    """A standing wheel gives no pulses, and so no noise."""
+    """Put a sensor's speed and count in `reading`. A standing wheel has no pulses, so no noise."""
     sensor.random = (sensor.random * 1664525 + 1013904223) & 0xFFFFFFFF  # full-period LCG
     noise = (sensor.random / 2**32 - 0.5) * _SQRT_12 * sensor.noise_ms
     speed_ms += sensor.error_ms

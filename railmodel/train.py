@@ -16,7 +16,7 @@ class EffortPoint(Model):
 
 
 class Traction(Model):
-    """Effort is the least of the force limit, the power limit, the motor curve and adhesion."""
+    """The tractive effort: the least of force limit, power limit, motor curve and adhesion."""
 
     max_force_kn: float = Field(gt=0, le=1e5)
     max_power_kw: float | None = Field(default=None, gt=0)
@@ -32,7 +32,7 @@ class Traction(Model):
 
 
 class Brakes(Model):
-    """Rates hold on level track at any load."""
+    """The service and emergency brakes. Their rates hold on level track at any load."""
 
     service_ms2: Rate
     emergency_ms2: Rate

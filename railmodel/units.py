@@ -11,7 +11,7 @@ TONNE = 1e3
 KN = 1e3
 KW = 1e3
 MW = 1e6
-KWH = 3.6e6
+KWH = KW * HOUR
 PERMILLE = 1e-3
 
 TIME_TOLERANCE_S = 1e-9  # two times that differ by less are the same moment

@@ -75,7 +75,10 @@ def build_vehicle(train: Train, load: float = 1.0) -> Vehicle:
 
 
 def handbook_resistance(train: Train) -> Resistance:
-    """Electric units: 1.32 + 0.0164 V + (0.0280 + 0.0078 (n − 1)) V² / W kgf/t, and 3 at rest."""
+    """The handbook's running resistance for electric units of n cars and W tonnes, at V km/h.
+
+    It is 1.32 + 0.0164 V + (0.0280 + 0.0078 (n − 1)) V² / W kgf/t, and 3 at rest.
+    """
     return Resistance(
         a_n=1.32 * train.loaded_mass_t * G,
         b_n_per_kmh=0.0164 * train.loaded_mass_t * G,
@@ -137,7 +140,7 @@ def _motor_force(vehicle: Vehicle, speed_ms: float) -> float:
 
 @kernel
 def per_inertia(vehicle: Vehicle, force_n: float) -> float:
-    """The acceleration that a force gives. The division need not wait for the force."""
+    """The acceleration in m/s² that a force gives. A reciprocal need not wait for the force."""
     return force_n * (1 / vehicle.inertia_kg)
 
 

@@ -31,7 +31,7 @@ Blocks = Table[Block]
 
 @kernel
 def step_length(from_kmh: float, to_kmh: float, braking: Braking, downgrade: float) -> float:
-    """The track that a change of code takes: none for a rise."""
+    """The metres of track that a change of code takes: none for a rise."""
     if to_kmh >= from_kmh:
         return 0.0
     return safe_braking_distance(from_kmh * KMH, to_kmh * KMH, braking, -downgrade)
@@ -41,7 +41,7 @@ def step_length(from_kmh: float, to_kmh: float, braking: Braking, downgrade: flo
 def safe_length(
     table: CodeTable, braking: Braking, downgrade: float, behind_kmh: float, civil_kmh: float
 ) -> float:
-    """The longest step that a block can be asked to carry.
+    """The least safe length of a block in metres: that of the longest step down it can show.
 
     `behind_kmh` is the civil code of the block before it, which shows at most one rank more.
     """
@@ -54,7 +54,7 @@ def safe_length(
 
 
 def min_block_m(table: CodeTable, braking: Braking) -> float:
-    """The longest step of the code table on level track."""
+    """The metres that the longest step of the code table takes on level track."""
     top_kmh = float(table.rank_kmh[table.top_rank])
     return safe_length(table, braking, 0.0, top_kmh, top_kmh)
 

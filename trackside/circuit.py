@@ -1,16 +1,17 @@
-"""A track circuit: quick to show a train, slow to believe that it has gone."""
+"""A track circuit, which drops quickly under a train and picks up more slowly after it."""
 
 import math
 
 from railmodel.kernel import kernel
 from railmodel.records import Record
+from railmodel.units import TIME_TOLERANCE_S
 
 DROP_S = 0.1  # assumed
 PICK_UP_S = 0.3  # assumed: three valid signals in a row, at ten a second
 
 
 class TrackCircuit(Record):
-    """Starts dropped, as it does when its power returns."""
+    """The state of one track circuit. It starts dropped, as it does when its power returns."""
 
     clear: bool
     changing: bool
@@ -25,7 +26,7 @@ def step_circuit(circuit: TrackCircuit, shunted: bool, now_s: float) -> float:
         return math.inf
     if not circuit.changing:
         circuit.changing = True
-        circuit.changes_at_s = now_s + (DROP_S if shunted else PICK_UP_S) - 1e-9
+        circuit.changes_at_s = now_s + (DROP_S if shunted else PICK_UP_S) - TIME_TOLERANCE_S
     if now_s < circuit.changes_at_s:
         return circuit.changes_at_s
     circuit.clear = not shunted

@@ -12,10 +12,10 @@ from railmodel.junction import Junction
 from railmodel.line import Limit, Line, limit_from
 from railmodel.train import Train
 from railmodel.units import KMH, PERMILLE, G
+from railmodel.wires import OVERSPEED_TRIP_KMH
 
 PLATFORM_MARGIN_M = 15.0  # of platform block beyond each end of a stopped train
 _TRIP_DELAY_S = 0.5  # from passing the platform's end to an emergency brake demand
-_OVERSPEED_KMH = 4  # the most by which ATP lets a train exceed its code
 
 
 class Direction(NamedTuple):
@@ -24,11 +24,11 @@ class Direction(NamedTuple):
 
 
 def running_directions(line: Line, train: Train) -> list[Direction]:
-    """Outbound, and on a line with terminals also inbound, whose positions are negated."""
+    """The outbound direction, and with terminals the inbound one, whose positions are negated."""
     directions = [line, line.reversed(train.length_m)] if line.has_terminals else [line]
     return [
-        Direction(_plain(direction, train), tuple(s.junction for s in direction.stations))
-        for direction in directions
+        Direction(_without_junctions(each, train), tuple(s.junction for s in each.stations))
+        for each in directions
     ]
 
 
@@ -47,10 +47,10 @@ def buffer_speed_kmh(junction: Junction, train: Train, downgrade_permille: float
     rate_ms2 = max(0.01, train.brakes.emergency_ms2 - G * downgrade_permille * PERMILLE)
     lost_ms = rate_ms2 * (_TRIP_DELAY_S + train.brakes.emergency_lag_s + train.traction.lag_s)
     speed_ms = math.sqrt(lost_ms**2 + 2 * rate_ms2 * junction.overrun_m) - lost_ms
-    return max(1, math.floor(speed_ms / KMH - _OVERSPEED_KMH))
+    return max(1, math.floor(speed_ms / KMH - OVERSPEED_TRIP_KMH))
 
 
-def _plain(line: Line, train: Train) -> Line:
+def _without_junctions(line: Line, train: Train) -> Line:
     extra = list(_junction_limits(line, train))
     if not extra:
         return line

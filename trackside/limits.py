@@ -44,7 +44,7 @@ def _move_drops_back(sections: Sequence[LimitSection], braking: Braking) -> list
 
 
 def _merge_one_short(sections: list[LimitSection], shortest_m: float) -> list[LimitSection] | None:
-    """A short section takes the nearest lower limit beside it; with none, it has to stay."""
+    """Give one short section the nearest lower limit beside it. None if no short one has any."""
     for index, section in enumerate(sections):
         beside = [s.limit_kmh for s in sections[max(0, index - 1) : index + 2]]
         lower = [limit for limit in beside if limit < section.limit_kmh]

@@ -42,9 +42,8 @@ def lay_markers(plan: Plan, profile: Profile, braking: Braking) -> Table[Beacon]
 def _approach_downgrade(
     profile: Profile, braking: Braking, top_ms: float, stop_m: float, leg_m: float
 ) -> float:
-    """A steeper approach is a longer one, which may reach back to steeper track still."""
-    downgrade = -1.0
-    steeper = 0.0
+    """The steepest fall in ‰ on the approach, which lengthens as it meets steeper track."""
+    downgrade, steeper = -1.0, 0.0
     while steeper > downgrade + 0.1:
         downgrade = steeper
         approach_m = min(leg_m, safe_braking_distance(top_ms, 0.0, braking, -downgrade))

@@ -1,4 +1,4 @@
-"""Closing-in, or moving block: the gap behind a train follows the braking distance."""
+"""Moving block (`closing-in` in files): the gap behind a train follows the braking distance."""
 
 from railmodel.braking import Braking, safe_braking_distance
 from railmodel.kernel import kernel
@@ -15,7 +15,7 @@ BRAKE_SHARE = 0.8  # ATO plans a stop on no less of its brake, so this gap never
 
 @kernel
 def authority_needed(speed_kmh: float, braking: Braking, downgrade_permille: float) -> float:
-    """How much authority lets a train run at `speed_kmh` without braking for its end."""
+    """The metres of authority that let a train run at `speed_kmh` without braking for its end."""
     pull_ms2 = G * downgrade_permille * PERMILLE
     rate_ms2 = pull_ms2 + BRAKE_SHARE * (braking.deceleration_ms2 - pull_ms2)
     gentler = Braking(braking.acceleration_ms2, rate_ms2, braking.jerk_ms3, braking.reaction_s)

@@ -6,10 +6,10 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from railmodel.line import Line
-from railmodel.schema import Dwell, Fault, Model, reject
+from railmodel.schema import FASTEST_KMH, Dwell, Fault, Model, reject
 from railmodel.train import Train
-from trackside.directions import PLATFORM_MARGIN_M as PLATFORM_MARGIN_M
-from trackside.directions import running_directions
+from railmodel.wires import FURTHEST_COASTING_POINT_M
+from trackside.directions import PLATFORM_MARGIN_M, running_directions
 from trackside.signalling import CodeSpeed, Signalling
 
 _POSITION_TOLERANCE_M = 0.01
@@ -18,9 +18,9 @@ _POSITION_TOLERANCE_M = 0.01
 class Coasting(Model):
     """Run without power from a point in the block, for as long as speed stays above a floor."""
 
-    from_m: int = Field(default=0, ge=0, le=4095)
+    from_m: int = Field(default=0, ge=0, le=FURTHEST_COASTING_POINT_M)
     """Measured from the start of the block."""
-    floor_kmh: float = Field(ge=5, le=320)
+    floor_kmh: float = Field(ge=5, le=FASTEST_KMH)
 
 
 class PlannedBlock(Model):
@@ -94,7 +94,7 @@ def mirrored(legs: Sequence[PlannedLeg]) -> tuple[PlannedLeg, ...]:
 
 
 def _misplaced_blocks(plan: Plan, sign: int) -> Iterator[Fault]:
-    """`sign` turns a position into the chainage that the file gives."""
+    """A fault for each block end that is out of place. `sign` turns a position into chainage."""
     stops = plan.line.stops_m
     for number, leg in enumerate(plan.legs):
         start_m = stops[number] + PLATFORM_MARGIN_M

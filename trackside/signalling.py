@@ -68,7 +68,7 @@ class Signalling(Model):
 
     @property
     def response_s(self) -> float:
-        """From a train clearing a block until one behind can act on it."""
+        """Seconds from a train clearing a block until one behind can act on it."""
         return self.code_change_s + self.rules.driver_s
 
     def levels_kmh(self, line: Line) -> list[float]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from railmodel.junction import PATHS, ROUTES, lies_of, points_of, sections_of
+from railmodel.junction import PATHS, PLATFORMS, ROUTES, lies_of, points_of, sections_of
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Ints, Record, Table, assign
 from trackside.directions import PLATFORM_MARGIN_M, entry_zone
@@ -74,16 +74,14 @@ def _lay_paths(work: Trackwork, junction: PlacedJunction) -> None:
         work.stages[index] = len(path.stages)
         for slot, stage in enumerate(path.stages, start=index * MOST_STAGES):
             work.section[slot] = sections.index(stage.section)
-            work.from_m[slot], work.to_m[slot] = (
-                stage.start * work.points_m,
-                stage.end * work.points_m,
-            )
+            work.from_m[slot] = stage.start * work.points_m
+            work.to_m[slot] = stage.end * work.points_m
 
 
 @kernel
 def sections_under(work: Trackwork, path: int, head_m: float, length_m: float) -> int:
     """The bits of the sections that a train on `path` stands on."""
-    into_m = head_m - (work.entry_m if path < ROUTES // 2 else work.exit_m)
+    into_m = head_m - (work.entry_m if path < PLATFORMS else work.exit_m)
     sections = 0
     for slot in range(path * MOST_STAGES, path * MOST_STAGES + work.stages[path]):
         if work.from_m[slot] <= into_m < work.to_m[slot] + length_m:
@@ -93,9 +91,7 @@ def sections_under(work: Trackwork, path: int, head_m: float, length_m: float) -
 
 def all_points(layout: Layout) -> Iterator[tuple[PlacedJunction, str]]:
     """Every set of points, in the order of their numbers."""
-    return (
-        (junction, name) for junction in layout.junctions for name in points_of(junction.spec.kind)
-    )
+    return ((each, name) for each in layout.junctions for name in points_of(each.spec.kind))
 
 
 def count_points(layout: Layout) -> int:
@@ -116,19 +112,18 @@ def signal_m(layout: Layout, points_m: float) -> float:
 def direction_starts(layout: Layout) -> list[int]:
     """The index of the first block of each running direction."""
     platforms = layout.platform_indices()
-    return sorted(
-        {0, *(platforms[y.departure] for y in layout.junctions if y.arrival != y.departure)}
-    )
+    terminals = (each for each in layout.junctions if each.arrival != each.departure)
+    return sorted({0, *(platforms[terminal.departure] for terminal in terminals)})
 
 
 def blocks_to_points(layout: Layout, work: Trackwork) -> range:
-    """From the first block of its direction to the one that holds a junction's first points."""
+    """The blocks from the first of a direction to the one that holds a junction's first points."""
     first = max(start for start in direction_starts(layout) if start <= work.entry_block)
     return range(first, work.entry_block + 1)
 
 
 def approach_block(layout: Layout, work: Trackwork) -> int:
-    """From this block on, a train may already have been given a code on an arrival route."""
+    """The first block in which a train may already have been given a code on an arrival route."""
     reach = int(layout.table.top_rank + layout.table.overlap) + 1
     return max(blocks_to_points(layout, work).start, int(work.entry_block) - reach)
 

@@ -16,17 +16,15 @@ def for_good_brakes(layout: Layout) -> Layout:
     """The same blocks, as the better-braked class meets them: its train, and its code table."""
     plan = layout.plan
     if (brakes := plan.signalling.good_brakes) is None:
-        raise InputError.at(
-            "signalling.good_brakes", "the plan has no class of better-braked train"
-        )
+        cause = "the plan has no class of better-braked train"
+        raise InputError.at("signalling.good_brakes", cause)
     train = plan.train.model_copy(update={"brakes": brakes})
     braking = design_braking(train)
     table = CodeTable.table(1)
     columns(table)[0] = layout.table
     table[0].rank_kmh[:] = _class_codes(layout, braking)
-    return replace(
-        layout, plan=plan.model_copy(update={"train": train}), table=table[0], braking=braking
-    )
+    plan = plan.model_copy(update={"train": train})
+    return replace(layout, plan=plan, table=table[0], braking=braking)
 
 
 def _class_codes(layout: Layout, braking: Braking) -> Floats:

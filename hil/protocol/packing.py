@@ -155,8 +155,8 @@ def _is_sound(
     if not in_sequence and channel.frames > 0:  # RX-3
         channel.bad_counter += 1
         return False
-    for index in range(channel.first_field, channel.end_field):
-        if not fields[index].lowest <= _raw(fields[index], payload) <= fields[index].highest:  # RX-5
+    for index in range(channel.first_field, channel.end_field):  # RX-5
+        if not fields[index].lowest <= _raw(fields[index], payload) <= fields[index].highest:
             channel.bad_value += 1
             return False
     return True

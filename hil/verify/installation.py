@@ -13,7 +13,8 @@ from railmodel.junction import Junction
 from railmodel.line import Line
 from railmodel.units import G
 from railmodel.vehicle import build_vehicle
-from trackside.plan import PLATFORM_MARGIN_M, Plan
+from trackside.directions import PLATFORM_MARGIN_M
+from trackside.plan import Plan
 
 
 @dataclass(frozen=True)

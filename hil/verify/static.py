@@ -8,7 +8,7 @@ from hil.verify.survey import braking_distance_m, extremes_under_train, limits_m
 from railmodel.profile import CURVE_RESISTANCE_M
 from railmodel.units import PERMILLE, G
 from railmodel.vehicle import build_vehicle, running_resistance, tractive_effort
-from trackside.plan import PLATFORM_MARGIN_M
+from trackside.directions import PLATFORM_MARGIN_M
 
 TOLERANCE_M = 0.011  # schedules are written to the centimetre
 

@@ -1,4 +1,4 @@
-"""Two platform tracks used alternately: at a loop, and at a terminal with crossing moves.
+"""The headway of two platform tracks used alternately, at a loop or at a terminal.
 
 Times are counted from a train's coming to rest (arrivals) or being ready to leave (departures).
 """
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from raildesign.headway.case import Components, HeadwayCase, response, worst
 from raildesign.headway.run import DirectionRun
-from railmodel.junction import PATHS, Junction, Path, Stage, lies_of
+from railmodel.junction import PATHS, Junction, Path, lies_of
 from trackside.directions import entry_zone, exit_zone
 
 _SPARE_S = 2.0  # a layover that lets a crossing arrival go first leaves it this much room
@@ -28,8 +28,8 @@ class JunctionWorking:
     least_stay_s: float  # from coming to rest to being ready
 
     def shortest(self) -> HeadwayCase:
-        """Every pair of moves but one comes in a fixed order. The crossing pair may take either."""
-        cases = [self._arrivals(), self._departures(), self._reuse(self.least_stay_s)]
+        """The shortest headway. Only a terminal's crossing moves may come in either order."""
+        cases = [self._arrivals(), self._departures(), self._reuse()]
         if self.junction.kind == "terminal":
             orders = [self._crossing_departure_first(), self._crossing_arrival_first()]
             cases.append(min(orders, key=lambda case: case.headway_s))
@@ -49,9 +49,8 @@ class JunctionWorking:
         return HeadwayCase(self.name, kind, limit, parts, trains)
 
     def _setting(self, routes: int = 1) -> Components:
-        parts = {"setting the route": self.junction.throw_s} | response(
-            self.arriving.layout.plan.signalling
-        )
+        signalling = self.arriving.layout.plan.signalling
+        parts = {"setting the route": self.junction.throw_s} | response(signalling)
         return {name: routes * time_s for name, time_s in parts.items()}
 
     def _arrivals(self) -> HeadwayCase:
@@ -60,18 +59,15 @@ class JunctionWorking:
 
     def _departures(self) -> HeadwayCase:
         first, second = PATHS[self.junction.kind][2:]
-        clear_s = max(
-            self._departure_frees_s(first, second), self._departure_frees_s(second, first)
-        )
-        return self._case(
-            "one departure after another", {"leaving until clear": clear_s} | self._setting()
-        )
+        clear_s = max(self._departure_frees_s(*pair) for pair in ((first, second), (second, first)))
+        parts = {"leaving until clear": clear_s} | self._setting()
+        return self._case("one departure after another", parts)
 
-    def _reuse(self, stay_s: float) -> HeadwayCase:
-        """A platform takes every second train."""
+    def _reuse(self) -> HeadwayCase:
+        """The headway that reusing a platform sets: each takes every second train."""
         parts = {
             "approach and braking": self.approach_s,
-            "stay": stay_s,
+            "stay": self.least_stay_s,
             "leaving until clear": self._reuse_s(),
         }
         return self._case("reusing a platform", parts | self._setting(), trains=2)
@@ -85,7 +81,7 @@ class JunctionWorking:
         return self._case("a crossing departure, then a crossing arrival", parts | self._setting())
 
     def _crossing_arrival_first(self) -> HeadwayCase:
-        """The first train waits for the second to cross, and then has to make way for the third."""
+        """The headway if a train waits for the next to cross, then makes way for a third."""
         parts = {
             "approach until across": self.approach_s + self._arrival_frees_s(*_CROSSING),
             "leaving until clear": self._reuse_s(),
@@ -100,28 +96,24 @@ class JunctionWorking:
     def _arrival_frees_s(self, path: Path, wanted: Path) -> float:
         run, train = self.arriving, self.arriving.layout.plan.train
         start_m, _ = entry_zone(run.layout.plan.line.stops_m[self.arrival], self.junction, train)
-        cleared_s = run.tail_clears_s(
-            start_m + _last_needed(path, wanted).end * self.junction.points_m
-        )
+        cleared_s = run.tail_clears_s(start_m + _shared_part(path, wanted) * self.junction.points_m)
         return cleared_s - run.evaluation.legs[self.arrival - 1].arrived_s
 
     def _departure_frees_s(self, path: Path, wanted: Path) -> float:
         run = self.departing
         start_m, _ = exit_zone(run.layout.plan.line.stops_m[self.departure], self.junction)
-        cleared_s = run.tail_clears_s(
-            start_m + _last_needed(path, wanted).end * self.junction.points_m
-        )
+        cleared_s = run.tail_clears_s(start_m + _shared_part(path, wanted) * self.junction.points_m)
         return cleared_s - self.ready_s
 
 
 _CROSSING = PATHS["terminal"][1], PATHS["terminal"][2]  # arriving at 2, departing from 1
 
 
-def _last_needed(path: Path, wanted: Path) -> Stage:
-    """The last stage of `path` that holds a section, or points, that `wanted` needs."""
+def _shared_part(path: Path, wanted: Path) -> float:
+    """How far over the points, as a share, `path` holds a section or points that `wanted` needs."""
     sections, lies = {stage.section for stage in wanted.stages}, lies_of(wanted)
-    return [
-        stage
+    return max(
+        stage.end
         for stage in path.stages
         if stage.section in sections or lies.get(stage.points, stage.lie) != stage.lie
-    ][-1]
+    )

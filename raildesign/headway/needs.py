@@ -7,7 +7,7 @@ import numpy as np
 
 from raildesign.simulation.ride import record_ride
 from raildesign.simulation.solo import Passage
-from railmodel.records import Floats, Table
+from railmodel.records import Floats, Table, columns
 from trackside.layout import Layout
 from trackside.moving_block import gaps_needed_m
 from trackside.signalling import blocks_needed
@@ -22,7 +22,7 @@ class Need(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trajectory:
     """A lone train's head against time."""
 
     layout: Layout
@@ -31,25 +31,20 @@ class Trace:
     x_m: Floats
 
     def tail_clears_s(self, x_m: float) -> float:
-        """Beyond the end of the run-out, when the train leaves the line."""
+        """When the tail clears `x_m`; beyond the run-out, when the train leaves the line."""
         return float(np.interp(x_m + self.layout.plan.train.length_m, self.x_m, self.t_s))
 
     def head_at_m(self, time_s: float) -> float:
         return float(np.interp(time_s, self.t_s, self.x_m))
 
     def needs(self) -> list[Need]:
-        """What running unrestricted takes, in order of time."""
+        """The track that the train needs clear to run unrestricted, in order of time."""
         if self.layout.plan.signalling.rules.moving_block:
             return self._moving_needs()
+        blocks, entries_s = self.layout.blocks, columns(self.passages)["head_in_s"].tolist()
         return [
-            Need(
-                float(passage.head_in_s),
-                block.start_m,
-                clear_for(self.layout, index, block.running_kmh),
-            )
-            for index, (block, passage) in enumerate(
-                zip(self.layout.blocks, self.passages, strict=True)
-            )
+            Need(at_s, block.start_m, clear_for(self.layout, index, block.running_kmh))
+            for index, (block, at_s) in enumerate(zip(blocks, entries_s, strict=True))
         ]
 
     def blocking_times_s(self) -> list[float]:
@@ -69,13 +64,13 @@ class Trace:
 
 
 def clear_for(layout: Layout, index: int, code_kmh: float) -> float:
-    """How far the line must be clear for a block to show a code."""
+    """The position up to which the line must be clear for a block to show a code."""
     last = layout.blocks[min(index + blocks_needed(layout.table, code_kmh), len(layout.blocks) - 1)]
     halved = layout.plan.signalling.rules.half_overlap
     return float((last.start_m + last.end_m) / 2 if halved else last.end_m)
 
 
-def follow_head(layout: Layout, step_s: float) -> tuple[Floats, Floats]:
+def head_trajectory(layout: Layout, step_s: float) -> tuple[Floats, Floats]:
     """A lone train's times, and positions that never fall back, so that they can be searched."""
     ride = record_ride(layout, step_s)
     return ride.time_s, np.maximum.accumulate(ride.x_m)

@@ -6,9 +6,9 @@ from typing import Any
 
 from raildesign.evaluate import Evaluation
 from raildesign.headway.case import HeadwayCase, worst
+from raildesign.headway.following import following_cases
 from raildesign.headway.junctions import JunctionWorking
 from raildesign.headway.needs import Need, clear_for
-from raildesign.headway.plain import following_cases
 from raildesign.headway.run import DirectionRun, trace_run
 from trackside.directions import entry_zone
 from trackside.layout import Layout, PlacedJunction
@@ -23,7 +23,7 @@ _READY_BEFORE_S = 1.0  # a train that has dwelt is ready this long before it mov
 class Headways:
     runs: list[DirectionRun]  # by direction
     cases: list[HeadwayCase]
-    workings: list[JunctionWorking]  # by yard
+    workings: list[JunctionWorking]  # by junction
 
     @property
     def critical(self) -> HeadwayCase:
@@ -34,7 +34,7 @@ class Headways:
         return self.critical.headway_s
 
     def stays_s(self, headway_s: float) -> list[float]:
-        """By yard: how long trains this far apart should stay."""
+        """By junction: how long trains this far apart should stay."""
         return [working.stay_s(headway_s) for working in self.workings]
 
     def as_json(self) -> dict[str, Any]:
@@ -46,7 +46,7 @@ class Headways:
 
 
 def railway_headways(layout: Layout, *, good_brakes: bool = False) -> Headways:
-    """With `good_brakes`, for a service of the better-braked class."""
+    """The headway at each place of a plan; with `good_brakes`, for the better-braked class."""
     whole, directions = whole_railway(layout), direction_layouts(layout)
     if good_brakes:
         table = for_good_brakes(whole).table
@@ -55,9 +55,8 @@ def railway_headways(layout: Layout, *, good_brakes: bool = False) -> Headways:
     needs = [run.needs() for run in runs]
     workings = [_working(whole, junction, runs, needs) for junction in whole.junctions]
     for working in workings:
-        _set_aside(
-            working, needs[runs.index(working.arriving)], needs[runs.index(working.departing)]
-        )
+        arriving, departing = runs.index(working.arriving), runs.index(working.departing)
+        _apply_routes(working, needs[arriving], needs[departing])
     cases = [
         case
         for run, own, suffix in zip(runs, needs, ("", " (inbound)"), strict=False)
@@ -67,7 +66,7 @@ def railway_headways(layout: Layout, *, good_brakes: bool = False) -> Headways:
 
 
 def technical_headway_s(evaluation: Evaluation) -> float:
-    """Of the whole plan. An evaluation's own is for one direction, and knows of no junction."""
+    """The headway of the whole plan. An evaluation's own is of one direction without junctions."""
     if evaluation.layout.source.line.has_junctions:
         return railway_headways(evaluation.layout).headway_s
     return evaluation.headway_s
@@ -77,10 +76,8 @@ def _working(
     whole: Layout, junction: PlacedJunction, runs: list[DirectionRun], needs: list[list[Need]]
 ) -> JunctionWorking:
     stations = len(runs[0].layout.plan.line.stations)
-    (direction, arrival), (onward, departure) = (
-        divmod(junction.arrival, stations),
-        divmod(junction.departure, stations),
-    )
+    direction, arrival = divmod(junction.arrival, stations)
+    onward, departure = divmod(junction.departure, stations)
     run, plan = runs[direction], runs[direction].layout.plan
     points_m, _ = entry_zone(plan.line.stops_m[arrival], junction.spec, plan.train)
     barrier_m = signal_m(run.layout, points_m)
@@ -103,8 +100,8 @@ def _working(
     )
 
 
-def _set_aside(working: JunctionWorking, arriving: list[Need], departing: list[Need]) -> None:
-    """Take out the needs that routes meet, and put in that of a train about to leave."""
+def _apply_routes(working: JunctionWorking, arriving: list[Need], departing: list[Need]) -> None:
+    """Take out the needs that the junction's routes meet, and add that of a train leaving."""
     run, terminal = working.departing, working.junction.kind == "terminal"
     from_s = working.arriving.evaluation.legs[working.arrival - 1].arrived_s - working.approach_s
     to_s = math.inf if terminal else working.ready_s

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from raildesign.evaluate import BENCH_STEP_S, Evaluation, evaluate
-from raildesign.headway.needs import Trace, follow_head
+from raildesign.headway.needs import Trajectory, head_trajectory
 from trackside.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
-class DirectionRun(Trace):
+class DirectionRun(Trajectory):
     evaluation: Evaluation
 
 
 def trace_run(layout: Layout) -> DirectionRun:
     evaluation = evaluate(layout)
-    times_s, positions_m = follow_head(layout, BENCH_STEP_S)
+    times_s, positions_m = head_trajectory(layout, BENCH_STEP_S)
     return DirectionRun(layout, evaluation.passages, times_s, positions_m, evaluation)

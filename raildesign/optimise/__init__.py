@@ -6,7 +6,7 @@ Invariants:
   the way, but never by a plan that is returned.
 - A quick model steers the search. Every figure and every verdict comes from the bench's own step
   functions at the bench's step.
-- A result depends on the site, the brief and its seed, and not on the number of cores.
+- A result depends on the inputs, the constraints and their seed, and not on the number of cores.
 """
 
 from raildesign.optimise.constraints import Constraints as Constraints

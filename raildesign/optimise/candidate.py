@@ -1,7 +1,7 @@
 """One leg as the search holds it, and all that it needs to know of the rest of the line.
 
-A sketch is a table of sections. The first is the departure platform, which belongs to the leg
-before and is never changed; the last is the arrival platform. Times count from the departure.
+A candidate is a table of sections, one to a block. The first, the departure platform, belongs to
+the leg before and is never changed; the last is the arrival platform. Times count from departure.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple, Protocol, cast, overload
 from railmodel.braking import Braking
 from railmodel.kernel import kernel
 from railmodel.profile import Profile
-from railmodel.records import Floats, Record, Table
+from railmodel.records import Floats, Record
 from railmodel.vehicle import Vehicle
 from railmodel.wires import LOOK_AHEAD_BLOCKS
 from trackside.blocks import Block
@@ -69,7 +69,9 @@ class Penalties(Record):
     may_recount: bool
 
 
-class Setting(NamedTuple):
+class LegContext(NamedTuple):
+    """All that a leg's search is told of the train, the line and the neighbouring legs."""
+
     vehicle: Vehicle
     profile: Profile
     table: CodeTable
@@ -83,5 +85,5 @@ def copy_candidate(source: Candidate, target: Candidate) -> None:
         target[index] = source[index]
 
 
-def as_candidate(sections: Table[CandidateBlock]) -> Candidate:
-    return cast(Candidate, sections)
+def new_candidate(sections: int) -> Candidate:
+    return cast(Candidate, CandidateBlock.table(sections))

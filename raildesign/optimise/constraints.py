@@ -39,13 +39,13 @@ class Constraints:
     """Worked out by `design` for each direction of a line with junctions."""
 
     def longest_run_s(self, line: Line, leg: int) -> float:
-        """What the average speed allows one leg."""
+        """The longest running time that the average speed allows one leg."""
         if self.run_time_s is not None or self.min_speed_kmh == 0:
             return math.inf
         return (line.stops_m[leg + 1] - line.stops_m[leg]) / (self.min_speed_kmh * KMH)
 
     def late_legs(self, evaluation: Evaluation) -> list[int]:
-        """If the total running time is missed, all of them."""
+        """The legs that miss their running time; all of them, if the total is missed."""
         line = evaluation.layout.plan.line
         over_total = self.run_time_s is not None and evaluation.running_time_s > self.run_time_s
         return [
@@ -55,7 +55,7 @@ class Constraints:
         ]
 
     def crowded_legs(self, evaluation: Evaluation) -> list[int]:
-        """Those that miss the headway."""
+        """The legs that miss the headway."""
         legs = range(len(evaluation.legs))
         return [leg for leg in legs if evaluation.leg_headway_s(leg) > self.headway_s]
 

@@ -1,8 +1,8 @@
-"""What a sketch costs: its energy, and a price on every second by which it misses its terms."""
+"""A candidate's cost in joules: its energy, and a penalty on each second over a limit."""
 
-from raildesign.optimise.candidate import REACH, Candidate, Penalties, Setting
+from raildesign.optimise.candidate import REACH, Candidate, LegContext, Penalties
 from raildesign.optimise.joints import survey
-from raildesign.optimise.quick import drive_from
+from raildesign.optimise.quick_model import drive_from
 from railmodel.kernel import kernel
 from trackside.blocks import may_enter_at
 
@@ -10,29 +10,27 @@ _BLOCKED_ENTRY_S = 5.0  # charged for forcing a lower code on the leg before
 
 
 @kernel
-def reprice(
-    candidate: Candidate, setting: Setting, first: int, last: int, joints_moved: bool
-) -> float:
-    """The cost after a change to the sections from `first` to `last`."""
-    drive_from(candidate, setting, survey(candidate, setting, first, last, joints_moved), last)
-    return cost(candidate, setting)
+def reprice(candidate: Candidate, context: LegContext, first: int, last: int, moved: bool) -> float:
+    """The cost after a change to the sections `first` to `last`, which may have `moved` joints."""
+    drive_from(candidate, context, survey(candidate, context, first, last, moved), last)
+    return cost(candidate, context)
 
 
 @kernel
-def cost(candidate: Candidate, setting: Setting) -> float:
-    penalties = setting.penalties
-    total_j = candidate[-1].out_j + time_cost(penalties, running_time(candidate, penalties))
-    total_j += penalties.headway_price * headway_excess(
-        candidate, penalties, len(candidate) + REACH
-    )
-    return total_j + layout_cost(candidate, setting)
+def cost(candidate: Candidate, context: LegContext) -> float:
+    penalties = context.penalties
+    late_s = running_time(candidate, penalties) - penalties.target_s
+    time_j = late_s * (penalties.late_price if late_s > 0 else penalties.early_price)
+    excess_s = headway_excess(candidate, penalties, len(candidate) + REACH)
+    total_j = candidate[-1].out_j + time_j + penalties.headway_price * excess_s
+    return total_j + layout_cost(candidate, context)
 
 
 @kernel
-def layout_cost(candidate: Candidate, setting: Setting) -> float:
+def layout_cost(candidate: Candidate, context: LegContext) -> float:
     """The part of the cost that no running code changes. Simpler orders win a tie."""
-    penalties, behind_kmh = setting.penalties, candidate[0].block.running_kmh
-    enters = may_enter_at(candidate[1].block, setting.profile, setting.braking, behind_kmh)
+    penalties, behind_kmh = context.penalties, candidate[0].block.running_kmh
+    enters = may_enter_at(candidate[1].block, context.profile, context.braking, behind_kmh)
     blocked_s = 0.0 if enters else _BLOCKED_ENTRY_S
     pieces = float(len(candidate))
     for section in candidate:
@@ -46,12 +44,6 @@ def running_time(candidate: Candidate, penalties: Penalties) -> float:
 
 
 @kernel
-def time_cost(penalties: Penalties, running_s: float) -> float:
-    late_s = running_s - penalties.target_s
-    return late_s * (penalties.late_price if late_s > 0 else penalties.early_price)
-
-
-@kernel
 def cleared_at(candidate: Candidate, penalties: Penalties, index: int) -> float:
     """When the tail clears a section; the index may run on into the legs ahead."""
     platform = len(candidate) - 1
@@ -62,10 +54,8 @@ def cleared_at(candidate: Candidate, penalties: Penalties, index: int) -> float:
 
 @kernel
 def blocking_time(candidate: Candidate, penalties: Penalties, index: int) -> float:
-    return (
-        cleared_at(candidate, penalties, index + candidate[index].needs)
-        - candidate[index - 1].out_s
-    )
+    cleared_s = cleared_at(candidate, penalties, index + candidate[index].needs)
+    return cleared_s - candidate[index - 1].out_s
 
 
 @kernel
@@ -87,7 +77,7 @@ def headway_excess(candidate: Candidate, penalties: Penalties, cleared: int) -> 
 
 @kernel
 def _approach_time(candidate: Candidate, penalties: Penalties) -> float:
-    """From entering the first block whose code needs the route over the points, to the stop."""
+    """Seconds from entering the first block whose code needs the points, to the stop."""
     index, last = 1, len(candidate) - 1
     while candidate[min(index + candidate[index].needs, last)].block.end_m <= penalties.points_m:
         index += 1

@@ -1,16 +1,16 @@
-"""From a site and a brief to a plan that meets it, or to the reasons why none was found."""
+"""From inputs and constraints to a plan that meets them, or to why none was found."""
 
 import math
 import os
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from raildesign.directions import design_each_direction
 from raildesign.equal import design_equal
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.headway.railway import Headways, railway_headways
 from raildesign.inputs import DesignInputs
-from raildesign.optimise.best import Annealing
+from raildesign.optimise.anneal import Annealing
 from raildesign.optimise.constraints import Approach, Constraints
 from raildesign.optimise.draft import DraftPlan
 from raildesign.optimise.genetic import Genetic
@@ -35,10 +35,10 @@ def design(
     progress: Progress = lambda task, done: None,
     threads: int | None = None,
 ) -> Evaluation:
-    """The plan, as `.layout.source`, with its outbound figures at the bench's step.
+    """Search for a plan. Returns its outbound figures, with the plan as `.layout.source`.
 
-    Raises `InfeasibleError` if no safe plan was found that meets the brief. The method `equal`
-    only has to be safe.
+    The figures are at the bench's step. Raises `InfeasibleError` if no safe plan was found that
+    meets the constraints. The method `equal` only has to be safe.
     """
     constraints = constraints or Constraints()
     if constraints.method == "equal":
@@ -52,7 +52,7 @@ def design(
 def _design_railway(
     inputs: DesignInputs, constraints: Constraints, progress: Progress, pool: Executor
 ) -> Evaluation:
-    """Each direction by itself, with as long an approach to each junction as its headway allows.
+    """Design each direction, with as long an approach to each junction as its headway allows.
 
     Equal blocks give the first estimate of that, and each design a better one.
     """
@@ -60,17 +60,17 @@ def _design_railway(
     if kept and len(kept) != 1 + inputs.line.has_terminals:
         raise InputError.at("--keep-blocks", "the plan and the line must both have terminals")
 
+    def inbound_progress(task: str, done: float) -> None:
+        progress(f"inbound, {task}", done)
+
     def attempt(before: Headways) -> Headways:
         def design_direction(direction_inputs: DesignInputs, direction: int) -> Plan:
             sought_s = 0.0 if constraints.objective == "headway" else constraints.headway_s
             approaches = _approaches(before, direction, sought_s)
-            own = replace(
-                constraints, approaches=approaches, keep_blocks=kept[direction] if kept else None
-            )
-            told = (
-                (lambda task, done: progress(f"inbound, {task}", done)) if direction else progress
-            )
-            return _Designer(direction_inputs, own, told, pool).design().layout.plan
+            blocks = kept[direction] if kept else None
+            own = replace(constraints, approaches=approaches, keep_blocks=blocks)
+            report = inbound_progress if direction else progress
+            return _Designer(direction_inputs, own, report, pool).design().layout.plan
 
         return railway_headways(safe_layout(design_each_direction(inputs, design_direction)))
 
@@ -84,7 +84,7 @@ def _design_railway(
 
 
 def _approaches(before: Headways, direction: int, headway_s: float) -> tuple[Approach, ...]:
-    """A second more of approach adds at most a second to a junction's headway."""
+    """The longest approach to each junction: a second more adds at most one to its headway."""
     plan, approaches = before.runs[direction].layout.plan, []
     for working in before.workings:
         if working.arriving is before.runs[direction]:
@@ -100,37 +100,31 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@dataclass(frozen=True)
 class _Designer:
-    def __init__(
-        self, inputs: DesignInputs, constraints: Constraints, progress: Progress, pool: Executor
-    ) -> None:
-        self.inputs, self.constraints, self.progress, self.pool = (
-            inputs,
-            constraints,
-            progress,
-            pool,
-        )
-        self.start = starting_plan(inputs, constraints)
+    inputs: DesignInputs
+    constraints: Constraints
+    progress: Progress
+    pool: Executor
 
     def design(self) -> Evaluation:
-        constraints = self.constraints
+        constraints, start = self.constraints, starting_plan(self.inputs, self.constraints)
         goal = Goal.HEADWAY if constraints.objective == "headway" else Goal.ENERGY
-        found = self._search(DraftPlan(self.inputs, self.start), constraints, goal)
+        found = self._search(DraftPlan(self.inputs, start), constraints, goal)
         if constraints.is_met(found):
             return found
-        rescued = self._meet_limits()
-        found = self._search(
-            DraftPlan(self.inputs, rescued.layout.plan), constraints, goal, _KEEP_SHAPE
-        )
+        rescued = self._meet_limits(DraftPlan(self.inputs, start))
+        draft = DraftPlan(self.inputs, rescued.layout.plan)
+        found = self._search(draft, constraints, goal, _KEEP_SHAPE)
         return found if constraints.is_met(found) else rescued
 
-    def _meet_limits(self) -> Evaluation:
-        """Go all out for the time, and then for the headway.
+    def _meet_limits(self, draft: DraftPlan) -> Evaluation:
+        """Find any plan that meets the constraints: seek the least time, then the least headway.
 
         The search for the headway is not told which is wanted, so a value that it reports as
         reachable is reached again when that is asked for.
         """
-        constraints, draft = self.constraints, DraftPlan(self.inputs, self.start)
+        constraints = self.constraints
         fastest = self._search(draft, constraints, Goal.SPEED)
         if constraints.is_met(fastest):
             return fastest
@@ -142,9 +136,8 @@ class _Designer:
             closest = self._search(draft, loose, Goal.LEG_HEADWAYS)
             if constraints.is_met(closest):
                 return closest
-            problems += headway_shortfalls(
-                constraints, closest if loose.is_met(closest) else fastest, _REACHED
-            )
+            best = closest if loose.is_met(closest) else fastest
+            problems += headway_shortfalls(constraints, best, _REACHED)
         raise InfeasibleError(problems)
 
     def _search(

@@ -1,4 +1,4 @@
-"""A whole line under design: a sketch of each leg, and the terms that tie it to its neighbours."""
+"""A whole line under design: each leg's candidate, and the penalties that tie it to the next."""
 
 import math
 from collections.abc import Iterator
@@ -14,9 +14,9 @@ from raildesign.optimise.candidate import (
     REACH,
     Candidate,
     CandidateBlock,
+    LegContext,
     Penalties,
-    Setting,
-    as_candidate,
+    new_candidate,
 )
 from raildesign.optimise.cost import longest_blocking, reprice
 from railmodel.records import Floats, assign, columns
@@ -31,15 +31,15 @@ _FLOOR_UNDER_RUN_KMH = 4.0  # a floor this far under the planned speed leaves th
 
 
 class DraftPlan:
-    """Times come from the quick model, corrected by the simulator's last run of the whole line."""
+    """The plan so far. Its times are the quick model's, corrected by the simulator's last run."""
 
     def __init__(self, inputs: DesignInputs, plan: Plan) -> None:
         self.inputs = inputs
         self.vehicle = build_vehicle(inputs.train, inputs.load)
         self._dwells_s = [plan.dwell_at(station) for station in range(len(plan.legs) + 1)]
         layout = safe_layout(plan)
-        self.candidates = [_sketch_of(layout, leg) for leg in inputs.legs]
-        self.penalties = [_terms_of(layout, self.vehicle, leg) for leg in inputs.legs]
+        self.candidates = [_candidate_of(layout, leg) for leg in inputs.legs]
+        self.penalties = [_penalties_of(layout, self.vehicle, leg) for leg in inputs.legs]
         self.headways_s = np.full(len(self.penalties), math.inf)  # what each leg's blocks may take
         self.headway_bias_s = np.zeros(len(self.penalties))
         self._first_kmh = float(layout.blocks[0].running_kmh)
@@ -47,15 +47,15 @@ class DraftPlan:
         self._waking_s = 0.0
         self.check()
 
-    def setting(self, leg: int) -> Setting:
-        """The leg's terms, brought up to date with its neighbours as they now stand."""
+    def context(self, leg: int) -> LegContext:
+        """A leg's context, with its penalties brought up to date with its neighbours."""
         inputs, penalties = self.inputs, self.penalties[leg]
         if leg + 1 in inputs.legs:
             assign(penalties, ahead=self.candidates[leg + 1][1].block)
         penalties.ahead_s[:] = list(islice(self._clearing_after(leg), REACH))
         penalties.due_s[:] = self._due_s(leg)
         penalties.blocking_s = self._blocking_s(leg)
-        return Setting(self.vehicle, inputs.profile, inputs.table, inputs.braking, penalties)
+        return LegContext(self.vehicle, inputs.profile, inputs.table, inputs.braking, penalties)
 
     def entered(self, leg: int, candidate: Candidate) -> Candidate:
         """`candidate`, departing under the code that the leg before now gives their platform."""
@@ -67,19 +67,17 @@ class DraftPlan:
         return np.array([self._running_s(leg) for leg in self.inputs.legs])
 
     def leg_headway_s(self, leg: int) -> float:
-        longest_s = longest_blocking(self.candidates[leg], self.setting(leg).penalties)
+        longest_s = longest_blocking(self.candidates[leg], self.context(leg).penalties)
         return float(longest_s + self.inputs.signalling.response_s + self.headway_bias_s[leg])
 
     def check(self) -> Evaluation:
         """Run the draft at the bench's step, and correct the quick model by what it shows."""
         for leg in reversed(self.inputs.legs):  # a civil code depends on the blocks ahead
             candidate = self.entered(leg, self.candidates[leg])
-            reprice(candidate, self.setting(leg), 0, len(candidate) - 1, True)
+            reprice(candidate, self.context(leg), 0, len(candidate) - 1, True)
         evaluation = evaluate(safe_layout(self.inputs.plan([*map(_planned, self.candidates)])))
-        for candidate, penalties, figures in zip(
-            self.candidates, self.penalties, evaluation.legs, strict=True
-        ):
-            penalties.bias_s = figures.running_time_s - candidate[-1].out_s
+        for leg, figures in enumerate(evaluation.legs):
+            self.penalties[leg].bias_s = figures.running_time_s - self.candidates[leg][-1].out_s
         self._waking_s = evaluation.legs[0].departed_s
         last_platform = sum(len(candidate) - 1 for candidate in self.candidates)
         cleared_s = columns(evaluation.passages)["tail_out_s"][last_platform:]
@@ -102,7 +100,7 @@ class DraftPlan:
         return float(self.headways_s[leg] - self.headway_bias_s[leg] - response_s)
 
     def _clearing_after(self, leg: int) -> Iterator[float]:
-        """From the arrival until the tail clears the platform, and each block after it."""
+        """Seconds from the arrival until the tail clears the platform, and each block after."""
         since_s = 0.0
         for later in self.inputs.legs[leg + 1 :]:
             since_s += self._dwells_s[later]
@@ -127,19 +125,18 @@ class DraftPlan:
         return due_s
 
 
-def _sketch_of(layout: Layout, leg: int) -> Candidate:
+def _candidate_of(layout: Layout, leg: int) -> Candidate:
     blocks = layout.leg_blocks(leg)
-    candidate = as_candidate(CandidateBlock.table(len(blocks) + 1))
-    for section, block in zip(
-        candidate, [layout.blocks[blocks[0].number - 2], *blocks], strict=True
-    ):
+    blocks.insert(0, layout.blocks[blocks[0].number - 2])  # the departure platform
+    candidate = new_candidate(len(blocks))
+    for section, block in zip(candidate, blocks, strict=True):
         level = list(layout.table.level_kmh).index(block.running_kmh)
         assign(section, block=block, level=level)
     candidate[0].block.coast_floor_kmh = 0.0  # a train that starts in a block does not coast there
     return candidate
 
 
-def _terms_of(layout: Layout, vehicle: Vehicle, leg: int) -> Penalties:
+def _penalties_of(layout: Layout, vehicle: Vehicle, leg: int) -> Penalties:
     stops_m = layout.plan.line.stops_m
     marker = layout.markers[int(columns(layout.markers)["station"].searchsorted(leg + 1))]
     return Penalties.new(
@@ -164,7 +161,7 @@ def _planned(candidate: Candidate) -> list[PlannedBlock]:
 
 
 def _coasting(section: CandidateBlock) -> Coasting | None:
-    """The floor is raised to just under the planned run, so that a delayed train recovers."""
+    """A block's coasting order. Its floor is just under the plan, so a delayed train recovers."""
     block = section.block
     if not 0 < block.coast_floor_kmh < block.running_kmh - CODE_MARGIN_MS / KMH:
         return None
@@ -172,6 +169,5 @@ def _coasting(section: CandidateBlock) -> Coasting | None:
         return None
     slowest_kmh = min(section.slowest_ms / KMH, block.running_kmh)
     raised_kmh = math.floor(slowest_kmh - _FLOOR_UNDER_RUN_KMH)
-    return Coasting(
-        from_m=int(block.coast_from_m), floor_kmh=max(block.coast_floor_kmh, raised_kmh)
-    )
+    floor_kmh = max(block.coast_floor_kmh, raised_kmh)
+    return Coasting(from_m=int(block.coast_from_m), floor_kmh=floor_kmh)

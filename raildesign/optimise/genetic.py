@@ -6,17 +6,14 @@ none is given here, several are bred side by side and the fittest wins.
 """
 
 import math
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from raildesign.optimise.candidate import Candidate, Setting
-from raildesign.optimise.codes import Choice, search_codes
+from raildesign.optimise.candidate import Candidate, LegContext
+from raildesign.optimise.codes import Solution, search_codes
 from raildesign.optimise.constraints import Constraints
-from raildesign.optimise.draft import DraftPlan
 from raildesign.optimise.joints import lay_joints
-from raildesign.optimise.prices import Goal
 from raildesign.optimise.search import Search
 from railmodel.records import Floats, columns
 
@@ -29,53 +26,51 @@ _MOST_SECTIONS = 400  # in all of a leg's populations together, or fewer counts 
 _VISITS = 1000
 
 
-class _Breed(NamedTuple):
-    """The chromosomes for one number of blocks, fittest first, and the sketch of the first."""
+class _Population(NamedTuple):
+    """The chromosomes for one number of blocks, fittest first, and the first one's candidate."""
 
     chromosomes: list[Floats]
-    fittest: Choice
+    fittest: Solution
 
 
 class Genetic(Search):
-    """The population lives on from round to round, and is judged afresh on each round's terms."""
+    """The genetic search. Populations live on, and are judged afresh by each round's penalties."""
 
     rounds = 6
     firmness = 30.0  # the study has no prices: a layout that misses a limit is simply unfit
 
-    def __init__(
-        self, draft: DraftPlan, constraints: Constraints, goal: Goal, pool: Executor
-    ) -> None:
-        super().__init__(draft, constraints, goal, pool)
+    def __post_init__(self) -> None:
+        super().__post_init__()
         self._populations: list[dict[int, list[Floats]]] = [
-            {count: [] for count in _open_counts(candidate, constraints)}
-            for candidate in draft.candidates
+            {count: [] for count in _open_counts(candidate, self.constraints)}
+            for candidate in self.draft.candidates
         ]
 
-    def explore(self, settings: dict[int, Setting], done: float) -> None:
-        """After each round a leg's least fit number of blocks dies out."""
+    def explore(self, contexts: dict[int, LegContext], done: float) -> None:
+        """Breed each leg for a round, after which its least fit number of blocks dies out."""
         draft, shortest_m = self.draft, self.draft.inputs.min_block_m
         jobs = {
             (leg, count): self.pool.submit(
                 _evolve,
                 chromosomes,
-                _Decoder(draft.entered(leg, draft.candidates[leg]), setting, count, shortest_m),
+                _Decoder(draft.entered(leg, draft.candidates[leg]), context, count, shortest_m),
                 self.seed(leg, count),
             )
-            for leg, setting in settings.items()
+            for leg, context in contexts.items()
             for count, chromosomes in self._populations[leg].items()
         }
-        for leg, setting in settings.items():
-            breeds = {count: jobs[leg, count].result() for count in self._populations[leg]}
-            ranked = sorted(breeds, key=lambda count: breeds[count].fittest.cost_j)
+        for leg, context in contexts.items():
+            bred = {count: jobs[leg, count].result() for count in self._populations[leg]}
+            ranked = sorted(bred, key=lambda count: bred[count].fittest.cost_j)
             alive = ranked[: max(2, len(ranked) - 1)]
-            self._populations[leg] = {count: breeds[count].chromosomes for count in alive}
-            choices = [search_codes(draft.candidates[leg], setting, _VISITS)]
-            choices += [breed.fittest for breed in breeds.values()]
-            draft.candidates[leg] = min(choices, key=lambda choice: choice.cost_j).candidate
+            self._populations[leg] = {count: bred[count].chromosomes for count in alive}
+            solutions = [search_codes(draft.candidates[leg], context, _VISITS)]
+            solutions += [each.fittest for each in bred.values()]
+            draft.candidates[leg] = min(solutions, key=lambda solution: solution.cost_j).candidate
 
 
 def _open_counts(candidate: Candidate, constraints: Constraints) -> list[int]:
-    """Blocks on the open track: from as many as fit down to half that."""
+    """The numbers of blocks to try on the open track: from as many as fit down to half that."""
     most = len(candidate) - 2
     if constraints.keep_blocks or most < 2:
         return []
@@ -87,12 +82,12 @@ def _open_counts(candidate: Candidate, constraints: Constraints) -> list[int]:
 
 class _Decoder(NamedTuple):
     model: Candidate
-    setting: Setting
+    context: LegContext
     genes: int
     shortest_m: float
 
-    def judge(self, shares: Floats) -> Choice:
-        """On a fall, a block that the level minimum leaves unsafe takes from its neighbours."""
+    def judge(self, shares: Floats) -> Solution:
+        """A chromosome's best codes. A block too short for its fall takes from its neighbours."""
         candidate = self.model.take([0, *[1] * self.genes, -1])
         blocks = columns(candidate)["block"]
         first_m, last_m = blocks["end_m"][0], blocks["start_m"][-1]
@@ -101,13 +96,13 @@ class _Decoder(NamedTuple):
         joints_m = first_m + np.cumsum(shortest_m + spare_m * shares / shares.sum())
         blocks["end_m"][1:-1] = [*joints_m[:-1].round(1), last_m]
         blocks["start_m"][1:] = blocks["end_m"][:-1]
-        if not lay_joints(candidate, self.setting):
-            return Choice(self.model, math.inf, True)
-        return search_codes(candidate, self.setting, _VISITS)
+        if not lay_joints(candidate, self.context):
+            return Solution(self.model, math.inf, True)
+        return search_codes(candidate, self.context, _VISITS)
 
 
-def _evolve(chromosomes: list[Floats], decoder: _Decoder, seed: int) -> _Breed:
-    """Parents and offspring are ranked together, and the best survive."""
+def _evolve(chromosomes: list[Floats], decoder: _Decoder, seed: int) -> _Population:
+    """Breed one round's generations. The best of parents and offspring together survive."""
     draw = np.random.default_rng(seed)
     chromosomes = chromosomes or [_new_shares(draw, decoder.genes) for _ in range(POPULATION)]
     ranked = [(shares, decoder.judge(shares)) for shares in chromosomes]
@@ -115,7 +110,7 @@ def _evolve(chromosomes: list[Floats], decoder: _Decoder, seed: int) -> _Breed:
         offspring = _offspring([shares for shares, _ in ranked], draw)
         ranked += [(shares, decoder.judge(shares)) for shares in offspring]
         ranked = sorted(ranked, key=lambda each: each[1].cost_j)[:POPULATION]
-    return _Breed([shares for shares, _ in ranked], ranked[0][1])
+    return _Population([shares for shares, _ in ranked], ranked[0][1])
 
 
 def _offspring(parents: list[Floats], draw: np.random.Generator) -> list[Floats]:
@@ -132,5 +127,5 @@ def _offspring(parents: list[Floats], draw: np.random.Generator) -> list[Floats]
 
 
 def _new_shares(draw: np.random.Generator, genes: int) -> Floats:
-    """Cubed, so that a block at its minimum length, as at a station, is not a rarity."""
+    """Random shares, cubed so that a block at its minimum length, as at a station, is common."""
     return draw.random(genes) ** 3 + 1e-9

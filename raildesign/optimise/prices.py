@@ -36,9 +36,7 @@ class Prices:
     ) -> None:
         self.draft, self.constraints, self.goal = draft, constraints, goal
         inputs, fastest_s = draft.inputs, draft.running_times_s()
-        self.targets_s = np.array(
-            [constraints.longest_run_s(inputs.line, leg) for leg in inputs.legs]
-        )
+        self.targets_s = np.array([constraints.longest_run_s(inputs.line, n) for n in inputs.legs])
         if constraints.run_time_s is not None:
             self.targets_s = fastest_s * constraints.run_time_s / fastest_s.sum()
         self.targets_s = np.minimum(self.targets_s, _SLOWEST * fastest_s)
@@ -60,7 +58,7 @@ class Prices:
             self.targets_s[:], self._headways_s[:] = 0.0, math.inf
 
     def adjust(self, done: float) -> None:
-        """Set the terms for the next round, when the share `done` of a search is over."""
+        """Set the penalties for the next round, when the share `done` of a search is over."""
         draft = self.draft
         late = draft.running_times_s() > self.targets_s + 0.5 * (1 - done)
         self._late *= np.where(late, _RISE, 1.03)
@@ -70,15 +68,15 @@ class Prices:
             self._press_headways(done)
         elif done > 0:
             self._crowded *= [_RISE if self._is_crowded(leg) else 1.1 for leg in draft.inputs.legs]
-        self._post()
+        self._write_penalties()
 
     def close(self) -> None:
-        """From here on the limits are firm, and the headway reached is the one to keep."""
+        """Make the limits firm from here on, with the headway reached as the one to keep."""
         if self.goal in (Goal.HEADWAY, Goal.LEG_HEADWAYS):
             self._headways_s = self._reached_headways_s() + self.headway_margins_s
         self._early = _SECOND_SHARE * self.scales_j
         self._late, self._crowded = 10 * _FIRM * self.worths, _FIRM * self.worths
-        self._post()
+        self._write_penalties()
 
     def tighten(self, late: list[int], crowded: list[int]) -> None:
         """Leave more margin on the legs where the simulator found a limit missed."""
@@ -86,7 +84,7 @@ class Prices:
         self.headway_margins_s[crowded] *= _WIDENING
         if self._shares_time():
             self._hand_out_slack()
-        self._post()
+        self._write_penalties()
 
     def late_legs(self) -> list[int]:
         return [*map(int, np.flatnonzero(self.draft.running_times_s() > self.targets_s))]
@@ -96,7 +94,7 @@ class Prices:
         return [*map(int, np.flatnonzero(slack_s > _WORTHWHILE_S))]
 
     def _hand_out_slack(self) -> None:
-        """To a few legs, and others next time: each leg that changes adds an error of its own."""
+        """Give the spare time to a few legs in turn: each leg that changes adds its own error."""
         times_s, count = self.draft.running_times_s(), len(self.targets_s)
         slack_s = (self.constraints.run_time_s or 0.0) - float(times_s.sum())
         takers = np.arange(min(count, 1 + int(abs(slack_s) / _MOST_TRIM_S))) + self._next_taker
@@ -109,7 +107,7 @@ class Prices:
         return shared and self.goal is not Goal.SPEED
 
     def _share_time(self, done: float) -> None:
-        """One price for a second on every leg, found by bisection, puts time where it saves most.
+        """Bisect for one price of a second on every leg, which puts time where it saves most.
 
         Later the prices of an early and a late second part, which holds each leg to its share.
         """
@@ -129,7 +127,7 @@ class Prices:
         return slack_s
 
     def _press_headways(self, done: float) -> None:
-        """Always ask for a little less than has been reached."""
+        """Ask for a little less headway than has been reached."""
         self._headways_s = self._reached_headways_s() * (1 - 0.1 * 0.02**done)
         self._crowded = self.worths * 200**done
         self._late = np.maximum(self._late, 5 * self._crowded)
@@ -139,13 +137,10 @@ class Prices:
         return np.full_like(reached_s, reached_s.max()) if self.goal is Goal.HEADWAY else reached_s
 
     def _is_crowded(self, leg: int) -> bool:
-        candidate = self.draft.candidates[leg]
-        return (
-            headway_excess(candidate, self.draft.setting(leg).penalties, len(candidate) + REACH)
-            > 0.1
-        )
+        candidate, penalties = self.draft.candidates[leg], self.draft.context(leg).penalties
+        return headway_excess(candidate, penalties, len(candidate) + REACH) > 0.1
 
-    def _post(self) -> None:
+    def _write_penalties(self) -> None:
         constraints = self.constraints
         self.draft.headways_s = self._headways_s - self.headway_margins_s
         for leg, penalties in enumerate(self.draft.penalties):

@@ -21,13 +21,8 @@ from scipy.optimize import minimize_scalar
 from raildesign.evaluate import Evaluation
 from railmodel.braking import COMFORT_ACCELERATION_MS2
 from railmodel.kernel import kernel
-from railmodel.profile import (
-    Profile,
-    air_factor_in,
-    curve_in,
-    find_stretch,
-    gradient_in,
-)
+from railmodel.motion import track_resistance
+from railmodel.profile import Profile, air_factor_in, find_stretch
 from railmodel.records import Floats, Record, Table, columns
 from railmodel.units import KWH
 from railmodel.vehicle import (
@@ -36,7 +31,6 @@ from railmodel.vehicle import (
     regenerated_force,
     running_resistance,
     tractive_effort,
-    weight_component,
 )
 from trackside.layout import Layout
 
@@ -94,7 +88,7 @@ def with_reference(evaluation: Evaluation) -> dict[str, Any]:
 
 
 def least_energy_kwh(run: FreeRun, time_s: float, fineness: float = 1.0) -> float:
-    """`fineness` multiplies the number of positions and of speeds.
+    """The least energy for a run in `time_s`. `fineness` multiplies the positions and speeds.
 
     A grid's error is in proportion to its spacing, so two grids give the limit of a fine one.
     """
@@ -122,7 +116,7 @@ def _on_grid(run: FreeRun, time_s: float, fineness: float) -> float:
 
 
 def _lay_nodes(run: FreeRun, fineness: float) -> Table[_Node]:
-    """Even steps, with a node at each change of limit, and closer ones where the train is slow."""
+    """Lay the grid: even steps, a node at each change of limit, and closer ones near the stops."""
     length_m, profile = run.to_m - run.from_m, columns(run.profile)
     steps = math.ceil(fineness * min(length_m / _STEP_M, _MOST_STEPS))
     near_m = np.linspace(0, math.sqrt(min(8 * length_m / steps, length_m / 2)), 17) ** 2
@@ -143,8 +137,7 @@ def _find_top_speeds(run: FreeRun, nodes: Table[_Node]) -> None:
         node, ahead = nodes[index], nodes[index + 1]
         middle_m = (node.x_m + ahead.x_m) / 2
         stretch = run.profile[find_stretch(run.profile, middle_m)]
-        permille = gradient_in(stretch, middle_m) + curve_in(stretch, middle_m)
-        node.track_n = weight_component(vehicle, permille)
+        node.track_n = track_resistance(vehicle, stretch, middle_m)
         node.air_factor = air_factor_in(stretch, middle_m)
         limit_ms = min(stretch.limit_ms, vehicle.top_speed_ms)
         node.top_ms = min(node.top_ms, limit_ms)
@@ -164,7 +157,7 @@ def _against_n(vehicle: Vehicle, node: _Node, speed_ms: float) -> float:
 
 @kernel
 def _speed_after(run: FreeRun, node: _Node, from_ms: float, run_m: float, move: int) -> float:
-    """The moves: full power, hold, coast, the electric brake alone, and the full service brake."""
+    """The speed after one move: full power, hold, coast, electric brake, or full service brake."""
     vehicle, to_ms = run.vehicle, from_ms
     brake_n = vehicle.service_ms2 * vehicle.inertia_kg
     for _ in range(2):  # the forces are those at the mean speed
@@ -215,7 +208,7 @@ def _drawn_n(run: FreeRun, force_n: float, speed_ms: float) -> float:
 
 @kernel
 def _least_cost(moves: _Moves, price_w: float, to_go_j: Floats) -> float:
-    """`to_go_j` has two rows of zeros: one for each of two neighbouring positions."""
+    """The least energy + `price_w` × time in joules. `to_go_j` is two rows of zeros to work in."""
     for index in range(len(moves) - 1, -1, -1):
         here, ahead = index % 2, (index + 1) % 2
         for speed in range(moves.shape[1]):

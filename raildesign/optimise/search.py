@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from raildesign.evaluate import Evaluation
-from raildesign.optimise.candidate import Candidate, Setting
+from raildesign.optimise.candidate import Candidate, LegContext
 from raildesign.optimise.constraints import Constraints
 from raildesign.optimise.draft import DraftPlan
 from raildesign.optimise.prices import Goal, Prices
@@ -23,25 +25,28 @@ _MOST_CHECKS = 14
 _FRESH_STARTS = 2
 
 
+@dataclass
 class Search(ABC):
-    """Work is split by leg, never by core, so the number of cores changes no result."""
+    """A search over all legs. Work is split by leg, so the number of cores changes no result."""
 
-    rounds: int
-    firmness = 1.0  # of the prices at the start
+    rounds: ClassVar[int]
+    firmness: ClassVar[float] = 1.0  # of the prices at the start
 
-    def __init__(
-        self, draft: DraftPlan, constraints: Constraints, goal: Goal, pool: Executor
-    ) -> None:
-        self.draft, self.constraints, self.goal, self.pool = draft, constraints, goal, pool
-        self.prices = Prices(draft, constraints, goal, self.firmness)
+    draft: DraftPlan
+    constraints: Constraints
+    goal: Goal
+    pool: Executor
+
+    def __post_init__(self) -> None:
+        self.prices = Prices(self.draft, self.constraints, self.goal, self.firmness)
         self._turn = 0
 
     @abstractmethod
-    def explore(self, settings: dict[int, Setting], done: float) -> None:
+    def explore(self, contexts: dict[int, LegContext], done: float) -> None:
         """Improve these legs, when the share `done` of the search is over."""
 
     def run(self, progress: Progress, skip: float = 0.0) -> Evaluation:
-        """The best plan that meets the brief or, if none did, the last.
+        """The best plan that meets the constraints or, if none did, the last.
 
         To keep the shape of a draft that is already good, `skip` that share of the search.
         """
@@ -52,8 +57,8 @@ class Search(ABC):
             if number in (self.rounds // 2, 3 * self.rounds // 4):
                 checked.append(self.draft.check())
             self.prices.adjust(done)
-            for settings in self._in_turn(self.draft.inputs.legs):
-                self.explore(settings, done)
+            for contexts in self._in_turn(self.draft.inputs.legs):
+                self.explore(contexts, done)
             progress(task, (number + 1) / (self.rounds + 1))
         checked = [self.draft.check()] if self.goal is Goal.SPEED else checked + self._close()
         progress(task, 1.0)
@@ -63,48 +68,46 @@ class Search(ABC):
         entropy = (self.constraints.seed, self._turn, leg, branch)
         return int(np.random.SeedSequence(entropy).generate_state(1)[0])
 
-    def _in_turn(self, legs: Sequence[int]) -> Iterator[dict[int, Setting]]:
-        """Every other leg at once: none of them then has a neighbour that is changing."""
+    def _in_turn(self, legs: Sequence[int]) -> Iterator[dict[int, LegContext]]:
+        """The even legs, then the odd ones, so that no leg has a neighbour that is changing."""
         for parity in (0, 1):
             self._turn += 1
-            yield {leg: self.draft.setting(leg) for leg in legs if leg % 2 == parity}
+            yield {leg: self.draft.context(leg) for leg in legs if leg % 2 == parity}
 
     def _close(self) -> list[Evaluation]:
-        """Trim the sketches; where that is not enough, search those legs again and trim anew."""
+        """Trim the candidates; where that is not enough, search those legs again and trim."""
         checked = [self.draft.check()]
         self.prices.close()
         checked += self._settle(checked[-1])
         for _ in range(_FRESH_STARTS):
             if any(map(self.constraints.is_met, checked)):
                 break
-            for settings in self._in_turn(self._failing_legs(checked[-1])):
-                self.explore(settings, 1.0)
+            for contexts in self._in_turn(self._failing_legs(checked[-1])):
+                self.explore(contexts, 1.0)
             checked.append(self.draft.check())
             checked += self._settle(checked[-1])
         return checked
 
     def _settle(self, latest: Evaluation) -> Iterator[Evaluation]:
-        """Trim the legs that the simulator finds off their terms, until none changes."""
-        draft = self.draft
+        """Trim the legs that the simulator finds off their targets, until none changes."""
+        draft, constraints = self.draft, self.constraints
         for number in range(_MOST_CHECKS):
-            self.prices.tighten(
-                self.constraints.late_legs(latest), self.constraints.crowded_legs(latest)
-            )
+            self.prices.tighten(constraints.late_legs(latest), constraints.crowded_legs(latest))
             legs = self._failing_legs(latest)
             if number < _CHECKS_FOR_SLACK:
                 legs = sorted({*legs, *self.prices.early_legs()})
             before = [*draft.candidates]
-            for settings in self._in_turn(legs):
-                for leg, setting in settings.items():
+            for contexts in self._in_turn(legs):
+                for leg, context in contexts.items():
                     candidate = draft.entered(leg, draft.candidates[leg])
-                    draft.candidates[leg] = trim(candidate, setting, setting.penalties.early_price)
+                    draft.candidates[leg] = trim(candidate, context, context.penalties.early_price)
             if not any(map(_differ, before, draft.candidates)):
                 return
             latest = draft.check()
             yield latest
 
     def _failing_legs(self, latest: Evaluation) -> list[int]:
-        """A missed headway can also be mended by clearing the next leg's first blocks sooner."""
+        """The legs that miss a limit, and each after a missed headway: it can clear sooner."""
         crowded = self.constraints.crowded_legs(latest)
         legs = {*self.prices.late_legs(), *crowded, *(leg + 1 for leg in crowded)}
         return [leg for leg in self.draft.inputs.legs if leg in legs]

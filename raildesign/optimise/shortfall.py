@@ -16,18 +16,17 @@ _GIVES = "this plan gives"
 
 
 def missed_limits(constraints: Constraints, evaluation: Evaluation) -> list[Problem]:
-    """For a plan that was not made to meet the brief."""
+    """Every limit that a plan misses, for one that was not made to meet the constraints."""
     if not evaluation.layout.source.line.has_junctions:
-        return _missed_one_way(constraints, evaluation)
+        return _missed_in_direction(constraints, evaluation)
     headways = railway_headways(evaluation.layout)
-    outbound, *back = (_missed_one_way(constraints, run.evaluation) for run in headways.runs)
-    junctions = junction_shortfalls(
-        constraints, [each.shortest() for each in headways.workings], _GIVES
-    )
-    return [*outbound, *(inbound(problem) for way in back for problem in way), *junctions]
+    outbound, *back = (_missed_in_direction(constraints, run.evaluation) for run in headways.runs)
+    cases = [working.shortest() for working in headways.workings]
+    junctions = junction_shortfalls(constraints, cases, _GIVES)
+    return [*outbound, *(inbound(problem) for each in back for problem in each), *junctions]
 
 
-def _missed_one_way(constraints: Constraints, evaluation: Evaluation) -> list[Problem]:
+def _missed_in_direction(constraints: Constraints, evaluation: Evaluation) -> list[Problem]:
     kinds = (headway_shortfalls, time_shortfalls)
     return [problem for kind in kinds for problem in kind(constraints, evaluation, _GIVES)]
 
@@ -36,20 +35,16 @@ def junction_shortfalls(
     constraints: Constraints, cases: list[HeadwayCase], reached: str
 ) -> list[Problem]:
     return [
-        Problem(
-            f"{case.place} ({case.kind}, {case.limit})",
-            f"misses the headway of {constraints.headway_s:g} s (--headway); {reached} "
-            f"{_up(case.headway_s)} s",
-        )
-        for case in cases
-        if case.headway_s > constraints.headway_s
+        _missed_headway(f"{c.place} ({c.kind}, {c.limit})", constraints, reached, c.headway_s)
+        for c in cases
+        if c.headway_s > constraints.headway_s
     ]
 
 
 def time_shortfalls(
     constraints: Constraints, evaluation: Evaluation, reached: str
 ) -> list[Problem]:
-    """`reached` brings in the figure: "the best reachable is", say."""
+    """The missed running times. `reached` brings in each figure: "the best reachable is", say."""
     line, late = evaluation.layout.plan.line, constraints.late_legs(evaluation)
     if late and constraints.run_time_s is not None:
         shares = (f"{line.leg_name(n)} {_up(evaluation.legs[n].running_time_s)} s" for n in late)
@@ -71,14 +66,16 @@ def time_shortfalls(
 def headway_shortfalls(
     constraints: Constraints, evaluation: Evaluation, reached: str
 ) -> list[Problem]:
+    line = evaluation.layout.plan.line
     return [
-        Problem(
-            evaluation.layout.plan.line.leg_name(leg),
-            f"misses the headway of {constraints.headway_s:g} s (--headway); {reached} "
-            f"{_up(evaluation.leg_headway_s(leg))} s",
-        )
+        _missed_headway(line.leg_name(leg), constraints, reached, evaluation.leg_headway_s(leg))
         for leg in constraints.crowded_legs(evaluation)
     ]
+
+
+def _missed_headway(place: str, constraints: Constraints, reached: str, time_s: float) -> Problem:
+    cause = f"misses the headway of {constraints.headway_s:g} s (--headway)"
+    return Problem(place, f"{cause}; {reached} {_up(time_s)} s")
 
 
 def _up(time_s: float) -> float:

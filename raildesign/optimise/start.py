@@ -18,23 +18,21 @@ def starting_plan(inputs: DesignInputs, constraints: Constraints) -> Plan:
     if constraints.keep_blocks:
         return _as_built(inputs, constraints.keep_blocks)
     densest = [_densest_ends(inputs, leg) for leg in inputs.legs]
-    if constraints.blocks is None:
+    if (count := constraints.blocks) is None:
         return inputs.plan_at_civil_codes(densest)
+    cause = f"too short for {count} safe blocks (--blocks)"
     problems = [
-        Problem(
-            inputs.line.leg_name(leg),
-            f"too short for {constraints.blocks} safe blocks (--blocks); {len(ends)} fit",
-        )
+        Problem(inputs.line.leg_name(leg), f"{cause}; {len(ends)} fit")
         for leg, ends in enumerate(densest)
-        if len(ends) < constraints.blocks
+        if len(ends) < count
     ]
     if problems:
         raise InfeasibleError(problems)
-    return inputs.plan_at_civil_codes([_thinned(ends, constraints.blocks) for ends in densest])
+    return inputs.plan_at_civil_codes([_thinned(ends, count) for ends in densest])
 
 
 def _as_built(inputs: DesignInputs, built: Plan) -> Plan:
-    """The joints stay, and no civil code rises: it may have been set low for a reason."""
+    """A plan with the joints of `built`. No civil code rises: it may be low for a reason."""
     if built.line.stops_m != inputs.line.stops_m:
         raise InputError.at("--keep-blocks", "the plan's stops are not those of the line")
     surveyed = inputs.plan_at_civil_codes([[b.end_m for b in leg.blocks] for leg in built.legs])
@@ -50,15 +48,12 @@ def _as_built(inputs: DesignInputs, built: Plan) -> Plan:
 
 
 def _densest_ends(inputs: DesignInputs, leg: int) -> list[float]:
-    packed, equal = (
-        _packed_ends(inputs, leg),
-        equal_ends(inputs, leg, most_equal_blocks(inputs, leg)),
-    )
-    return max(packed, equal, key=len)
+    equal = equal_ends(inputs, leg, most_equal_blocks(inputs, leg))
+    return max(_packed_ends(inputs, leg), equal, key=len)
 
 
 def _packed_ends(inputs: DesignInputs, leg: int) -> list[float]:
-    """Each block as short as is safe; the last of the open track takes up what is left."""
+    """The ends of blocks as short as is safe. The last of the open track takes what is left."""
     (first_m, last_m), platform_m = inputs.leg_span(leg), inputs.platform_start_m(leg)
     joints = [first_m]
     while (end_m := _nearest_safe_end(inputs, joints[-1], platform_m)) <= platform_m:

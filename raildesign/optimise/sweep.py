@@ -42,7 +42,7 @@ class SweepPoint:
     headway_s: float | None = None
     energy_kwh: float | None = None
     running_time_s: float | None = None
-    unbeaten: bool = False  # no other point is as good in energy, headway and blocks, and better
+    unbeaten: bool = False  # Pareto-optimal in energy, headway and blocks
     reason: str = ""
 
 
@@ -57,37 +57,31 @@ def sweep_cases(
     blocks: Iterable[int | None],
     headways_s: Iterable[float],
 ) -> list[SweepCase]:
-    """Every combination. All have the brief's seed, so `design` gives any one of them again."""
+    """A case for every combination. All have one seed, so `design` gives any of them again."""
     given = inputs.signalling.model_dump()
     tables = [
         Signalling(**{**given, "codes_kmh": equi_block_codes(inputs.line, inputs.train, count)})
         for count in aspects
     ]
     return [
-        SweepCase(
-            replace(inputs, signalling=table),
-            replace(constraints, blocks=count, headway_s=headway_s),
-        )
-        for table, count, headway_s in product(tables, blocks, headways_s)
+        SweepCase(replace(inputs, signalling=table), replace(constraints, blocks=n, headway_s=s))
+        for table, n, s in product(tables, blocks, headways_s)
     ]
 
 
 def run_case(case: SweepCase) -> SweepPoint:
-    asked = SweepPoint(
-        len(case.inputs.signalling.codes_kmh), case.constraints.blocks, case.constraints.headway_s
-    )
+    inputs, constraints = case.inputs, case.constraints
+    asked = SweepPoint(len(inputs.signalling.codes_kmh), constraints.blocks, constraints.headway_s)
     try:
-        found = design(case.inputs, case.constraints, threads=1)
+        found = design(inputs, constraints, threads=1)
     except InfeasibleError as error:
         return replace(asked, reason="; ".join(map(str, error.problems)))
-    shortfalls = "; ".join(map(str, missed_limits(case.constraints, found)))
+    shortfalls = "; ".join(map(str, missed_limits(constraints, found)))
     directions = [found, *map(evaluate, direction_layouts(found.layout)[1:])]
     return replace(
         asked,
         feasible=not shortfalls,
-        blocks=sum(
-            len(leg.blocks) for direction in directions for leg in direction.layout.plan.legs
-        ),
+        blocks=sum(len(leg.blocks) for each in directions for leg in each.layout.plan.legs),
         headway_s=technical_headway_s(found),
         energy_kwh=sum(direction.energy_kwh for direction in directions),
         running_time_s=sum(direction.running_time_s for direction in directions),

@@ -17,7 +17,7 @@ _MOST_DRAWN_LEGS = 40  # each takes half a second and 150 kB
 
 
 def write_report(directions: Sequence[Evaluation], figures: dict[str, Any], path: Path) -> None:
-    """`figures` is the outbound `as_json()`, with `inbound` and `railway` where there are such."""
+    """Write the report. `figures` is the outbound `as_json()`, with any `inbound` and `railway`."""
     pages = Environment(
         loader=PackageLoader("raildesign.report"),
         autoescape=True,

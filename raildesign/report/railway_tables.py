@@ -18,14 +18,11 @@ def railway_schedule(layout: Layout) -> Rows:
 
 
 def railway_control_lines(layout: Layout) -> Rows:
-    """A control line ends at the next junction's platform, which has none of its own."""
+    """Every control line. Each ends at the next junction's platform, which has none of its own."""
     whole, rows = whole_railway(layout), []
     platforms = whole.platform_indices()
-    ends = sorted(
-        platforms[s] + 1
-        for junction in whole.junctions
-        for s in (junction.arrival, junction.departure)
-    )
+    stations = (station for each in whole.junctions for station in (each.arrival, each.departure))
+    ends = sorted(platforms[station] + 1 for station in stations)
     for row in _of_each_direction(layout, control_lines):
         end = next((number for number in ends if number >= row["block"]), None)
         if end and row["last_clear_block"] > end:
@@ -37,12 +34,11 @@ def railway_control_lines(layout: Layout) -> Rows:
 
 
 def _of_each_direction(layout: Layout, table: Callable[[Layout], Rows]) -> Iterator[dict[str, Any]]:
-    """With terminals there is no run-out."""
+    """A table's rows for each direction, renumbered. With terminals there is no run-out."""
     directions, before = direction_layouts(layout), 0
     for inbound, direction in enumerate(directions):
-        blocks = (
-            direction.platform_indices()[-1] + 1 if len(directions) > 1 else len(direction.blocks)
-        )
+        last_platform = direction.platform_indices()[-1]
+        blocks = last_platform + 1 if len(directions) > 1 else len(direction.blocks)
         for row in table(direction):
             if row["block"] <= blocks:
                 numbers = {key: row[key] + before for key in _NUMBERS if key in row}

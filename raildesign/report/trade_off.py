@@ -12,7 +12,7 @@ _MARKERS = "osD^vP<>"
 
 
 def plot_trade_off(points: Sequence[SweepPoint], path: Path) -> None:
-    """Colour shows the aspects, and shape the blocks asked for. Unbeaten plans are ringed."""
+    """Plot a sweep: colour for aspects, shape for blocks, and a ring if Pareto-optimal."""
     found = [point for point in points if point.feasible]
     aspects, counts = ([*dict.fromkeys(each)] for each in zip(*map(_series, points), strict=True))
     unbeaten = [point for point in found if point.unbeaten]

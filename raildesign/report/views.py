@@ -98,7 +98,7 @@ def _draw_comfort(panel: Axes, ride: Ride) -> None:
 
 
 def _draw_blocking(panel: Axes, evaluation: Evaluation, blocks: list[Block], ride: Ride) -> None:
-    """A box lasts from the head's entry until the block shows its running code again."""
+    """Draw each block's blocking time: from the head's entry until its running code is back."""
     indices = np.array([block.number - 1 for block in blocks])
     blocking_s = np.array(evaluation.blocking_s)[indices]
     from_s = columns(evaluation.passages)["head_in_s"][indices]

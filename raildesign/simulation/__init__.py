@@ -1,1 +1,1 @@
-"""One train on one line: the part of the plant that a prediction and the bench share."""
+"""One train alone on a plan, stepped by the same kernels as on the bench."""

@@ -14,7 +14,7 @@ SAMPLE_S = 0.1
 
 
 class Ride(NamedTuple):
-    """From rest at the first stop until the train leaves the line."""
+    """A train's run in samples, from rest at the first stop until it leaves the line."""
 
     time_s: Floats
     x_m: Floats
@@ -24,7 +24,7 @@ class Ride(NamedTuple):
 
 
 def record_ride(layout: Layout, step_s: float) -> Ride:
-    """For a plan that `evaluate` accepts."""
+    """Run one train and sample it every `SAMPLE_S`, on a plan that `evaluate` accepts."""
     solo, course = start_solo(layout)
     run = prepare(run_solo, solo, course, step_s, math.inf, math.inf)
     motion, end_m = solo.train.motion, layout.blocks[len(layout.blocks) - 1].end_m

@@ -98,7 +98,7 @@ def run_solo(solo: Solo, course: Course, dt_s: float, until_m: float, until_s: f
 
 @kernel
 def _log_passages(solo: Solo, blocks: Blocks, passages: Table[Passage], length_m: float) -> None:
-    """A train leaves the line, all at once, as its head reaches the end of the last block."""
+    """Time the blocks entered and cleared. The whole train leaves as its head ends the last."""
     x_m, last = solo.train.motion.x_m, len(blocks) - 1
     while solo.head_block < last and x_m >= blocks[solo.head_block].end_m:
         solo.head_block += 1

@@ -53,9 +53,8 @@ def _draw_modes(panel: Axes, curve: RunCurve) -> None:
     phases = [phase for leg in curve.legs for phase in leg.phases()]
     for mode, colour in _MODE_COLOURS.items():
         pieces = [np.column_stack([s["to_m"], s["speed_ms"] / KMH]) for m, s in phases if m == mode]
-        panel.add_collection(
-            LineCollection(pieces, color=colour, linewidth=2, label=mode, zorder=3)
-        )
+        lines = LineCollection(pieces, color=colour, linewidth=2, label=mode, zorder=3)
+        panel.add_collection(lines)
 
 
 def plot_performance(sheet: Datasheet, name: str, path: Path) -> None:
@@ -64,16 +63,12 @@ def plot_performance(sheet: Datasheet, name: str, path: Path) -> None:
         effort, acceleration, powering, coasting, braking, hauled = panels
         effort.plot(speed_kmh, train.effort_n / KN, color=INK, linewidth=2)
         for index, permille in enumerate(sheet.gradients_permille):
-            colour = COLOURS[index % len(COLOURS)]
-            pen: dict[str, Any] = {
-                "color": colour,
-                "linewidth": 1.4 + 1.2 * (index // len(COLOURS)),
-            }
+            lap, colour = divmod(index, len(COLOURS))
+            pen: dict[str, Any] = {"color": COLOURS[colour], "linewidth": 1.4 + 1.2 * lap}
             resistance_n = -train.acceleration_ms2(0.0, permille) * train.vehicle.inertia_kg
             effort.plot(speed_kmh, resistance_n / KN, label=f"{permille:g} ‰", **pen)
-            acceleration.plot(
-                speed_kmh, train.acceleration_ms2(train.effort_n, permille) / KMH, **pen
-            )
+            powered_ms2 = train.acceleration_ms2(train.effort_n, permille)
+            acceleration.plot(speed_kmh, powered_ms2 / KMH, **pen)
             for panel, change, dashes in (
                 (powering, train.powering(permille), "-"),
                 (coasting, train.coasting(permille), "-"),

@@ -137,11 +137,11 @@ def run_curve(
     load: float = 1.0,
     gradient_model: GradientModel = "strip",
 ) -> RunCurve:
-    """Raises `InfeasibleError`, naming every leg on which the train stalls or runs away."""
+    """Work out each leg's curve. An `InfeasibleError` names each where it stalls or runs away."""
     driving, vehicle, stops_m = driving or Driving(), build_vehicle(train, load), line.stops_m
     profile = build_profile(line, train.length_m, gradient_model)
     cell_m = max(CELL_M, (stops_m[-1] - stops_m[0]) / _MOST_CELLS)
-    runner = _Runner(vehicle, profile, _driver(driving, vehicle))
+    runner = _Runner(vehicle, profile, _driving_margins(driving, vehicle))
     legs, problems = [], []
     for number, (from_m, to_m) in enumerate(pairwise(stops_m)):
         try:
@@ -154,7 +154,7 @@ def run_curve(
     return RunCurve(line, legs)
 
 
-def _driver(driving: Driving, vehicle: Vehicle) -> DrivingMargins:
+def _driving_margins(driving: Driving, vehicle: Vehicle) -> DrivingMargins:
     brake = driving.brake or PlanningBrake(math.inf, math.inf)
     return DrivingMargins.new(
         margin_ms=driving.margin_kmh * KMH,
@@ -165,7 +165,7 @@ def _driver(driving: Driving, vehicle: Vehicle) -> DrivingMargins:
 
 
 def _cell_edges(profile: Profile, from_m: float, to_m: float, cell_m: float) -> Floats:
-    """No cell straddles a change in the track, however short the section."""
+    """The edges of a leg's cells. No cell straddles a change in the track, however short."""
     first, last = find_stretch(profile, from_m), find_stretch(profile, to_m)
     changes_m = columns(profile)["start_m"][first : last + 1]
     even_m = np.linspace(from_m, to_m, math.ceil((to_m - from_m) / cell_m) + 2)
@@ -224,6 +224,5 @@ def _cells(edges_m: Floats, coast_from_m: float) -> Table[Cell]:
 
 
 def _stuck(fate: str, cell: Cell) -> InfeasibleError:
-    return InfeasibleError.at(
-        "", f"{fate} at {cell.from_m:.0f} m, on {cell.gradient_permille:.1f} ‰"
-    )
+    cause = f"{fate} at {cell.from_m:.0f} m, on {cell.gradient_permille:.1f} ‰"
+    return InfeasibleError.at("", cause)

@@ -93,10 +93,8 @@ class Datasheet:
 
     def _on_gradient(self, permille: float) -> Iterator[Entry]:
         train = self.train
-        a_ms2, load_t = (
-            train.acceleration_ms2(train.effort_n, permille),
-            self.hauled_load_t(permille),
-        )
+        a_ms2 = train.acceleration_ms2(train.effort_n, permille)
+        load_t = self.hauled_load_t(permille)
         changes = {
             "powering": train.powering(permille),
             "coasting": train.coasting(permille),

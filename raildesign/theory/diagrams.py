@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -46,7 +45,7 @@ def plot_train_diagram(
         panel.set_yticks(*named_stops(line))
         panel.margins(x=0.02, y=0.08)
         panel.invert_yaxis()
-        grid_min = _rule_time(panel, width, grid_min)
+        grid_min = _draw_time_grid(panel, width, grid_min)
         panel.set_title(f"Train diagram: {line.name or 'line'}, {grid_min} minute grid")
     save_plot(panel, path)
 
@@ -56,19 +55,17 @@ def _draw_trip(panel: Axes, line: Line, trip: Trip, colour: str) -> None:
     panel.plot(*np.transpose(points), color=colour, linewidth=1.1)
 
 
-def _rule_time(panel: Axes, width: float, grid_min: int | None) -> int:
+def _draw_time_grid(panel: Axes, width: float, grid_min: int | None) -> int:
     first, last = panel.get_xlim()
     if (span := last - first) > _LONGEST_MIN:
         raise InputError.at("", "a train diagram shows less than a week; draw fewer trains")
     per_inch = span / width
-    grid = grid_min or next(
-        (g for g in _GRIDS_MIN if per_inch / g <= _GRID_LINES_AN_INCH), _GRIDS_MIN[-1]
-    )
+    fitting = (grid for grid in _GRIDS_MIN if per_inch / grid <= _GRID_LINES_AN_INCH)
+    grid = grid_min or next(fitting, _GRIDS_MIN[-1])
     label = next(m for m in _LABELS_MIN if m >= grid and per_inch / m <= _LABELS_AN_INCH)
     rules = np.arange(first // grid, last // grid + 2) * grid
-    panel.vlines(
-        rules, 0, 1, transform=panel.get_xaxis_transform(), color="#e4e4e4", lw=0.6, zorder=0
-    )
+    across = panel.get_xaxis_transform()
+    panel.vlines(rules, 0, 1, transform=across, color="#e4e4e4", lw=0.6, zorder=0)
     panel.set_xlim(rules[0], rules[-1])
     panel.xaxis.set_major_locator(MultipleLocator(label))
     panel.xaxis.set_major_formatter(lambda at, _: str(clock(60 * at))[:-3] if at >= 0 else "")
@@ -86,32 +83,25 @@ def plot_headway_diagram(
     layout, line = evaluation.layout, evaluation.layout.plan.line
     time_s, head_m, *_ = record_ride(layout, BENCH_STEP_S)
     length_m = layout.plan.train.length_m
+    tail_m = head_m - length_m
     with plotting(6.5, width=11) as (panel,):
         _draw_codes(panel, evaluation)
         for offset_s, colour, name in ((0, INK, "leader"), (headway_s, BLUE, "follower")):
-            panel.fill_between(
-                time_s + offset_s, head_m - length_m, head_m, color=colour, alpha=0.2
-            )
+            panel.fill_between(time_s + offset_s, tail_m, head_m, color=colour, alpha=0.2)
             panel.plot(time_s + offset_s, head_m, color=colour, label=f"{name}: head")
-            panel.plot(time_s + offset_s, head_m - length_m, "--", color=colour, label="tail")
+            panel.plot(time_s + offset_s, tail_m, "--", color=colour, label="tail")
         critical = evaluation.critical_block - 1
         free_s = evaluation.passages[critical].head_in_s + evaluation.headway_s
-        ring: dict[str, Any] = {
-            "mfc": "none",
-            "mew": 2,
-            "ms": 11,
-            "label": f"block {critical + 1}: critical",
-        }
-        panel.plot(free_s, layout.blocks[critical].start_m, "o", color=RED, **ring)
+        start_m, label = layout.blocks[critical].start_m, f"block {critical + 1}: critical"
+        panel.plot(free_s, start_m, "o", color=RED, mfc="none", mew=2, ms=11, label=label)
 
         first, last = evaluation.legs[legs[0]], evaluation.legs[legs[-1]]
         panel.secondary_yaxis("right").set_yticks(*named_stops(line))
         panel.set_xlim(first.departed_s - 10, last.arrived_s + headway_s + 60)
         panel.set_ylim(line.stops_m[legs[0]] - length_m - 50, line.stops_m[legs[-1] + 1] + 400)
         panel.set(xlabel="Time, s", ylabel="Position, m")
-        panel.set_title(
-            f"Headway diagram at {headway_s:.1f} s; technical {evaluation.headway_s:.1f} s"
-        )
+        technical_s = evaluation.headway_s
+        panel.set_title(f"Headway diagram at {headway_s:.1f} s; technical {technical_s:.1f} s")
         panel.legend(loc="lower right")
     save_plot(panel, path)
 
@@ -123,11 +113,8 @@ def _draw_codes(panel: Axes, evaluation: Evaluation) -> None:
         for from_s, to_s, code_kmh in codes_behind(evaluation, index):
             corners = [(from_s, low_m), (to_s, low_m), (to_s, high_m), (from_s, high_m)]
             boxes.setdefault(code_kmh, []).append(corners)
-    for rank, code_kmh in enumerate(sorted(boxes)):
+    for rank, (code_kmh, shapes) in enumerate(sorted(boxes.items())):
         colour = colormaps["RdYlGn"](0.12 + 0.7 * rank / max(1, len(boxes) - 1))
         label = f"{code_kmh:g} km/h" if code_kmh else "stop"
-        panel.add_collection(
-            PolyCollection(
-                boxes[code_kmh], facecolor=colour, edgecolor="white", alpha=0.6, label=label
-            )
-        )
+        areas = PolyCollection(shapes, facecolor=colour, edgecolor="white", alpha=0.6, label=label)
+        panel.add_collection(areas)

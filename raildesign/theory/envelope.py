@@ -1,4 +1,4 @@
-"""The fastest way over one leg, as kernels.
+"""The speed envelope: the fastest run over one leg, as kernels.
 
 They work in kinetic energy per kilogram, v² / 2, whose slope against distance is the acceleration.
 Within a short cell, running flat out, holding the limit and braking are then three straight lines,
@@ -9,23 +9,11 @@ import math
 
 from raildesign.theory.handbook import PLANNING_DOWNGRADE_PERMILLE
 from railmodel.kernel import kernel
-from railmodel.profile import (
-    Profile,
-    air_factor_in,
-    curve_in,
-    find_stretch,
-    gradient_in,
-    stretch_at,
-)
+from railmodel.motion import track_resistance
+from railmodel.profile import Profile, air_factor_in, find_stretch, gradient_in, stretch_at
 from railmodel.records import Record, Table
 from railmodel.units import G
-from railmodel.vehicle import (
-    Vehicle,
-    regenerated_force,
-    running_resistance,
-    tractive_effort,
-    weight_component,
-)
+from railmodel.vehicle import Vehicle, regenerated_force, running_resistance, tractive_effort
 
 MODES = ("powering", "holding", "coasting", "braking")
 POWERING, HOLDING, COASTING, BRAKING = range(len(MODES))
@@ -75,8 +63,7 @@ def survey(cells: Table[Cell], vehicle: Vehicle, profile: Profile, driver: Drivi
         index = stretch_at(profile, middle_m, index)
         stretch = profile[index]
         cell.gradient_permille = gradient_in(stretch, middle_m)
-        permille = cell.gradient_permille + curve_in(stretch, middle_m)
-        cell.track_n = weight_component(vehicle, permille)
+        cell.track_n = track_resistance(vehicle, stretch, middle_m)
         cell.air_factor = air_factor_in(stretch, middle_m)
         cell.limit_ms = min(stretch.limit_ms, vehicle.top_speed_ms)
         downhill = _drag_n(cell, vehicle, cell.limit_ms) < 0
@@ -102,7 +89,7 @@ def brake_backwards(cells: Table[Cell], vehicle: Vehicle, driver: DrivingMargins
 
 @kernel
 def drive(cells: Table[Cell], vehicle: Vehicle, steps: Table[Step]) -> int:
-    """Returns the index of the last step, which falls short of the stop if the train stalls."""
+    """Fill in `steps`. Returns the last one's index, which is short of the stop after a stall."""
     steps[0].to_m, last = cells[0].from_m, 0
     for cell in cells:
         length_m, entry = cell.to_m - cell.from_m, steps[last].speed_ms ** 2 / 2
@@ -119,10 +106,9 @@ def drive(cells: Table[Cell], vehicle: Vehicle, steps: Table[Step]) -> int:
             if cell.from_m + run_m - steps[last].to_m > _SHORTEST_STEP_M:
                 braking = cell.exit_ceiling + cell.braking_ms2 * (length_m - run_m)
                 steps[last + 1].to_m = cell.from_m + run_m
-                steps[last + 1].speed_ms = _speed_ms(
-                    min(entry + free_ms2 * run_m, cell.ceiling, braking)
-                )
-                _account(steps[last], steps[last + 1], cell, vehicle, mode)
+                energy = min(entry + free_ms2 * run_m, cell.ceiling, braking)
+                steps[last + 1].speed_ms = _speed_ms(energy)
+                _fill_step(steps[last], steps[last + 1], cell, vehicle, mode)
                 last += 1
     return last
 
@@ -134,7 +120,7 @@ def _crossing_m(gap: float, closing_ms2: float, length_m: float) -> float:
 
 
 @kernel
-def _account(before: Step, step: Step, cell: Cell, vehicle: Vehicle, line: int) -> None:
+def _fill_step(before: Step, step: Step, cell: Cell, vehicle: Vehicle, line: int) -> None:
     """Time, force and mode of a step on line 0 (flat out), 1 (the limit) or 2 (braking)."""
     mean_ms = (before.speed_ms + step.speed_ms) / 2
     step.time_s = before.time_s + (step.to_m - before.to_m) / mean_ms

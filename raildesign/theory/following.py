@@ -19,10 +19,8 @@ def codes_behind(evaluation: Evaluation, index: int) -> Iterator[tuple[float, fl
         cause = f"codes are drawn for whole blocks, not for {system}; see `railhil headway`"
         raise InputError.at("signalling.system", cause)
     table, change_s = layout.table, layout.plan.signalling.code_change_s
-    from_s = passages[index].head_in_s
-    for clear in range(
-        table.overlap + 1, blocks_needed(table, layout.blocks[index].running_kmh) + 1
-    ):
+    from_s, running_kmh = passages[index].head_in_s, layout.blocks[index].running_kmh
+    for clear in range(table.overlap + 1, blocks_needed(table, running_kmh) + 1):
         to_s = passages[min(index + clear, len(passages) - 1)].tail_out_s + change_s
         yield from_s, to_s, float(table.rank_kmh[clear - 1 - table.overlap])
         from_s = to_s

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from railmodel.units import KMH_PER_MS
+from railmodel.units import HOUR, KMH_PER_MS
 
-DAY_S = 86_400
+DAY_S = 24 * HOUR
 HEADWAY_MARGIN_S = 10.0  # the least by which a planned headway exceeds the technical one
 BRAKING_KMHS_PER_PERMILLE = 0.035  # gravity alone: it leaves out the rotating masses
 PLANNING_DOWNGRADE_PERMILLE = 10.0
@@ -34,8 +34,8 @@ def braking_on_gradient_kmhs(level_kmhs: float, gradient_permille: float) -> flo
 
 
 def braking_distance_m(speed_kmh: float, deceleration_kmhs: float, idle_s: float) -> float:
-    """To rest, after running on for `idle_s`."""
-    return speed_kmh**2 / (7.2 * deceleration_kmhs) + speed_kmh * idle_s / KMH_PER_MS
+    """The distance to rest, after running on for `idle_s`."""
+    return speed_kmh**2 / (2 * KMH_PER_MS * deceleration_kmhs) + speed_kmh * idle_s / KMH_PER_MS
 
 
 def braking_time_s(speed_kmh: float, deceleration_kmhs: float, idle_s: float) -> float:
@@ -43,7 +43,7 @@ def braking_time_s(speed_kmh: float, deceleration_kmhs: float, idle_s: float) ->
 
 
 def rounded_up_s(time_s: float, unit_s: int = 1) -> int:
-    """Always up, because a train cannot keep a time that was rounded down."""
+    """A time in whole units, rounded up: a train cannot keep one that was rounded down."""
     return math.ceil(time_s / unit_s - _ROUNDING_NOISE) * unit_s
 
 

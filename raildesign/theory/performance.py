@@ -36,7 +36,7 @@ class SpeedChange:
 
 @dataclass(frozen=True)
 class Performance:
-    """Every array runs over `speed_ms`, from rest to the top speed."""
+    """A train's forces by speed. Every array runs over `speed_ms`, from rest to the top speed."""
 
     vehicle: Vehicle
 
@@ -66,7 +66,7 @@ class Performance:
         return force_n / weight_component(self.vehicle, 1.0)
 
     def acceleration_ms2(self, force_n: Floats | float, permille: float) -> Floats:
-        """Under a force at the wheel: traction positive, braking negative."""
+        """The acceleration under a force at the wheel: traction positive, braking negative."""
         net_n = force_n - self.resistance_n - weight_component(self.vehicle, permille)
         return net_n / self.vehicle.inertia_kg
 
@@ -81,18 +81,18 @@ class Performance:
         return float(np.interp(0, a_ms2[pair], self.speed_ms[pair]))
 
     def powering(self, permille: float) -> SpeedChange:
-        """From rest to the top or the balancing speed."""
+        """The run at full effort, from rest to the top or the balancing speed."""
         return _speed_change(self.speed_ms, self.acceleration_ms2(self.effort_n, permille))
 
     def coasting(self, permille: float) -> SpeedChange:
-        """From the top speed; or from rest, on a fall that would take the train beyond it."""
+        """The run without power: from top speed, or from rest on a fall that would exceed it."""
         a_ms2 = self.acceleration_ms2(0.0, permille)
         if a_ms2[-1] > 0:
             return _speed_change(self.speed_ms, a_ms2)
         return _speed_change(self.speed_ms[::-1], a_ms2[::-1])
 
     def braking(self, rate_ms2: float, permille: float, idle_s: float) -> SpeedChange:
-        """To rest from each speed that the full brake can stop, after running on for `idle_s`."""
+        """The stop from each speed that the full brake can hold, after running on for `idle_s`."""
         a_ms2 = self.acceleration_ms2(-brake_force(self.vehicle, rate_ms2), permille)
         back = _speed_change(self.speed_ms, -a_ms2)
         distance_m = back.distance_m + back.speed_ms * idle_s
@@ -124,8 +124,7 @@ def ruling_gradient(line: Line, train_length_m: float) -> tuple[float, float]:
     x_m = np.clip(stretch["start_m"], first_m, last_m)
     x_m = np.append(x_m, last_m)
     # Averaged over a train the sum is continuous, and linear between the stretches' starts.
-    felt = np.interp(
-        x_m, stretch["start_m"], stretch["gradient_permille"] + stretch["curve_permille"]
-    )
+    total_permille = stretch["gradient_permille"] + stretch["curve_permille"]
+    felt = np.interp(x_m, stretch["start_m"], total_permille)
     worst = int(np.argmax(felt.round(6)))
     return float(x_m[worst]), float(felt[worst])

@@ -12,7 +12,7 @@ from railmodel.line import Line
 def punctuality(
     line: Line, planned: Timetable, actual: Timetable, tolerance_s: float, watched_until_s: float
 ) -> dict[str, Any]:
-    """A time that a train never made counts against it, once overdue by `watched_until_s`."""
+    """Delays by train and in all. A time never made counts once overdue by `watched_until_s`."""
     trains, everything = [], []
     for plan, run in zip(planned, actual, strict=True):
         times = [*_compared(line, plan, run, watched_until_s - tolerance_s)]
@@ -36,7 +36,7 @@ def _compared(line: Line, plan: Trip, run: Trip, overdue_s: float) -> Iterator[d
 
 
 def _summary(times: list[dict[str, Any]], tolerance_s: float) -> dict[str, Any]:
-    """Being early makes up for nothing."""
+    """The share of times that were kept, and the delays. Being early makes up for nothing."""
     delays_s = [max(0.0, time["late_s"]) for time in times if time["late_s"] is not None]
     punctual = sum(delay_s <= tolerance_s for delay_s in delays_s)
     return {

@@ -23,7 +23,7 @@ class RunningTimes:
 
 @dataclass(frozen=True)
 class Call:
-    """Seconds from midnight of the first day, or None where the timetable gives no time."""
+    """A train's times at a station, in seconds from the first midnight; None if not given."""
 
     arrival_s: float | None = None
     departure_s: float | None = None
@@ -113,7 +113,7 @@ def _too_quick(trip: Trip, running: RunningTimes) -> Iterator[str]:
 
 
 def _too_close(leaders: dict[int, Trip], follower: Trip, running: RunningTimes) -> Iterator[str]:
-    """Arrival is set against arrival, and departure against departure."""
+    """The conflict, if a train is too close to one ahead in its arrivals or its departures."""
     gap_s, station = min(
         (behind_s - ahead_s, station)
         for station, leader in leaders.items()

@@ -14,22 +14,18 @@ from railmodel.files.document import in_file_order
 from railmodel.files.quantities import normalise
 from railmodel.line import Line
 from railmodel.reading import warn
+from railmodel.units import HOUR
 
-_LONGEST_GAP_S = 6 * 3600  # across midnight, from one time to the next
+_LONGEST_GAP_S = 6 * HOUR  # across midnight, from one time to the next
 _EVENTS = ("arrival", "departure")
+_TRAIN = ("train no", "train number", "service", "trip", "車次", "车次", "列車")
+_ARRIVAL = ("arr", "arrive", "arrival time", "到達", "到达", "着")
+_DEPARTURE = ("dep", "depart", "departure time", "出發", "出发", "発")
 _COLUMNS = (
-    Column(
-        "train", aliases=("train no", "train number", "service", "trip", "車次", "车次", "列車")
-    ),
+    Column("train", aliases=_TRAIN),
     Column("station", aliases=("stop", "station name", "車站", "车站", "駅")),
-    Column(
-        "arrival", aliases=("arr", "arrive", "arrival time", "到達", "到达", "着"), required=False
-    ),
-    Column(
-        "departure",
-        aliases=("dep", "depart", "departure time", "出發", "出发", "発"),
-        required=False,
-    ),
+    Column("arrival", aliases=_ARRIVAL, required=False),
+    Column("departure", aliases=_DEPARTURE, required=False),
 )
 _CLOCK = re.compile(
     r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))? ?(?:([ap])\.?m\.?)?"
@@ -42,7 +38,7 @@ def read_clock(text: str) -> float:
     if not found or (found[4] and not 1 <= int(found[1]) <= 12):
         raise ValueError(f"must be a time such as 06:30 or 06:30:15, not {text[:40]!r}")
     hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
-    return hours * 3600 + int(found[2]) * 60 + float((found[3] or "0").replace(",", "."))
+    return hours * HOUR + int(found[2]) * 60 + float((found[3] or "0").replace(",", "."))
 
 
 def clock(time_s: float | None) -> str | None:
@@ -76,15 +72,15 @@ def load_timetable(source: str | Path, line: Line) -> Timetable:
             trains[_key(row["train"])].append(row)
     reader = _Reader(table, line)
     trips = [reader.trip(rows) for rows in trains.values()]
-    if table.problems or not trips:
-        raise InputError(
-            in_file_order(table.problems) or [table.problem(None, "", "has no trains")]
-        )
+    if table.problems:
+        raise InputError(in_file_order(table.problems))
+    if not trips:
+        raise InputError([table.problem(None, "", "has no trains")])
     return sorted(trips, key=lambda trip: trip.start_s)
 
 
 def _key(name: str) -> str:
-    """An apostrophe in front only keeps a spreadsheet from reading a name as a formula."""
+    """A name for comparing, less the apostrophe that keeps it from being read as a formula."""
     return normalise(name).removeprefix("'")
 
 
@@ -112,12 +108,12 @@ class _Reader:
             calls[station] = Call(*times)
         if calls[0].departure_s is None and faults == len(self.table.problems):
             first = self.line.stations[0].name
-            self._fault(rows[0], "train", f"{rows[0]['train']} has no departure from {first}")
+            self.table.report(rows[0], "train", f"{rows[0]['train']} has no departure from {first}")
         self.last_start_s = calls[0].departure_s or self.last_start_s
         return Trip(rows[0]["train"].removeprefix("'"), tuple(calls))
 
     def _stations(self, rows: list[Row]) -> dict[int, Row]:
-        """A name that the line has twice stands for the next such station after the row above."""
+        """Each row by its station. A name that the line has twice is the next such station."""
         found: dict[int, Row] = {}
         latest = -1
         for row in rows:
@@ -126,9 +122,10 @@ class _Reader:
                 latest = next((place for place in free if place > latest), free[0])
                 found[latest] = row
             elif places:
-                self._fault(row, "station", f"repeats row {found[places[-1]].number}")
+                self.table.report(row, "station", f"repeats row {found[places[-1]].number}")
             else:
-                self._fault(row, "station", f"the line has no station {row['station'][:40]!r}")
+                cause = f"the line has no station {row['station'][:40]!r}"
+                self.table.report(row, "station", cause)
         self._warn_of_doubtful_calls(found)
         return found
 
@@ -141,27 +138,21 @@ class _Reader:
                 warn(self.table.problem(row, "station", cause + "between the two"))
 
     def _time(self, row: Row, event: str, latest_s: float | None) -> float | None:
-        """A clock that falls back has passed midnight, if that makes a likely gap."""
+        """A cell's seconds. A clock that falls back has passed midnight, if the gap is likely."""
         if row[event] is None:
             return None
         try:
             written_s = read_clock(row[event])
         except ValueError as error:
-            self._fault(row, event, str(error))
+            self.table.report(row, event, str(error))
             return None
         before_s = self.last_start_s if latest_s is None else latest_s
         days = max(0, (before_s + _LONGEST_GAP_S - written_s) // DAY_S)
         time_s = written_s + days * DAY_S
         if latest_s is None and time_s // DAY_S > max(before_s, written_s) // DAY_S:
-            cause = (
-                "is read as after midnight, since it follows a late train; if not, sort the trains"
-            )
-            warn(self.table.problem(row, event, cause))
+            cause = "is read as after midnight, since it follows a late train"
+            warn(self.table.problem(row, event, f"{cause}; if not, sort the trains"))
         if latest_s is not None and time_s < latest_s:
-            self._fault(
-                row, event, f"{row[event]} is before the train's last time, {clock(latest_s)}"
-            )
+            cause = f"{row[event]} is before the train's last time, {clock(latest_s)}"
+            self.table.report(row, event, cause)
         return time_s
-
-    def _fault(self, row: Row, column: str, cause: str) -> None:
-        self.table.problems.append(self.table.problem(row, column, cause))

@@ -66,7 +66,7 @@ def _follow(detail: ErrorDetails, shape: Shape, data: Any) -> tuple[Location, An
 
 
 def _is_echo(detail: ErrorDetails) -> bool:
-    """A list is called too short when it is long enough but its items have faults."""
+    """Whether a list is called too short only because its items have faults."""
     if detail["type"] != "too_short":
         return False
     return bool(len(detail["input"]) >= detail["ctx"]["min_length"])

@@ -25,7 +25,7 @@ def falls(positions: Iterable[float | None]) -> bool:
     return len(known) > 1 and all(after < before for before, after in pairwise(known))
 
 
-def told_chainage(
+def chainage_direction(
     stops: Sequence[float], limits: Sequence[float], others: Iterable[Sequence[float]], file: str
 ) -> Chainage | None:
     """What the user said, or else what descending lists show; None for an ordinary line.
@@ -63,7 +63,7 @@ def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
         return data, locate
     lists = {key: data[key] for key in _LISTS if isinstance(data.get(key), list)}
     stops, limits, *others = (_starts(lists.get(key, [])) for key in _LISTS)
-    chainage = told_chainage(stops, limits, others, locate((), "").file)
+    chainage = chainage_direction(stops, limits, others, locate((), "").file)
     if chainage == "falling":
         negated = {key: [*map(_negated, rows)] for key, rows in lists.items()}
         return _negated(data) | negated | {"negated": True}, locate
@@ -83,7 +83,7 @@ def orient(data: Any, locate: Locator) -> tuple[Any, Locator]:
 
 
 def _starts(rows: list[Any]) -> list[float]:
-    """Empty if any row lacks its position, since the rest would prove little."""
+    """The rows' positions; none if any row lacks one, since the rest would prove little."""
     found = (number_in(row, key) for row in rows for key in ("stop_m", "from_m"))
     starts = [start for start in found if start is not None]
     return starts if len(starts) == len(rows) else []

@@ -59,7 +59,7 @@ class Document:
         return validate(model, data, locate, [*self.duplicates, *starmap(problem, faults)])
 
     def _check_format(self, model: type[BaseModel]) -> None:
-        """A file of another kind or of a later version gets that one problem, not one per key."""
+        """Refuse a file of another kind or a later version with one problem, not one per key."""
         fields = model.model_fields
         wanted = fields["format"].default if "format" in fields else None
         if not isinstance(wanted, str):

@@ -78,9 +78,8 @@ def lay_out(sheet: Sheet, known: Recogniser) -> SheetLayout:
 def _is_comment(cells: Sequence[Cell], known: Recogniser) -> bool:
     """Whether a row starts with `# `, and cannot be a row of data that is numbered `# 1`."""
     first = str(cells[0])
-    return first.startswith("# ") and not (
-        ROW_LABEL.fullmatch(first) and any(map(known.is_number, cells[1:]))
-    )
+    is_data = ROW_LABEL.fullmatch(first) and any(map(known.is_number, cells[1:]))
+    return first.startswith("# ") and not is_data
 
 
 def _unlabelled(rows: list[NumberedRow]) -> list[NumberedRow]:
@@ -137,9 +136,8 @@ def _joined(upper: Sequence[Cell], lower: Sequence[Cell], known: Recogniser) -> 
     keeps_upper = all(h.index in sound for h in known.headings(upper) if h.index in divided)
     keeps_lower = all(h.column.dimension or not sound.get(h.index) for h in known.headings(lower))
     is_one_title = sum(cell != "" for cell in upper) == 1
-    gains = (
-        any(map(sound.get, divided)) and known.count(joined) >= known.count(lower) + is_one_title
-    )
+    names_enough = known.count(joined) >= known.count(lower) + is_one_title
+    gains = any(map(sound.get, divided)) and names_enough
     return joined if keeps_upper and keeps_lower and gains and known.is_header(joined) else None
 
 
@@ -215,7 +213,7 @@ def _side_by_side(
 def _overlong_rows(
     sheet: Sheet, header: Sequence[str], rows: list[NumberedRow], known: Recogniser
 ) -> list[Problem]:
-    """Between commas, an unquoted 7,5 is two cells, and shifts the rest of its row."""
+    """A fault for each row with too many numbers: between commas, an unquoted 7,5 is two cells."""
     width = max(index for index, text in enumerate(header) if text) + 1
     cause = "has more numbers than headings; put quotation marks round a number with a comma in it"
     return [

@@ -25,14 +25,9 @@ def as_shown(value: float, number_format: str) -> str | float:
     places = [index for index, token in enumerate(tokens) if _DIGIT.fullmatch(token)]
     if not places:
         return value
-    before, body, after = (
-        "".join(map(_literal, part))
-        for part in (
-            tokens[: places[0]],
-            tokens[places[0] : places[-1] + 1],
-            tokens[places[-1] + 1 :],
-        )
-    )
+    start, end = places[0], places[-1] + 1
+    parts = tokens[:start], tokens[start:end], tokens[end:]
+    before, body, after = ("".join(map(_literal, part)) for part in parts)
     if re.fullmatch(r"[#?]+/[#?]+", body) and 0 < abs(value) < 1:
         return f"{'-' * (value < 0)}1/{_digits(1 / abs(value), '')}"
     value *= 100 if "%" in tokens else 1

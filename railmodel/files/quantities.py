@@ -209,9 +209,8 @@ def restate(cause: str, dimension: Dimension, unit: str | None, value: float) ->
     if unit is None or (factor := dimension.units[squeeze(unit)]) == 1:
         return f"must be at {side} {bound:.10g}, not {value:.10g}"
     within = "no steeper than" if factor == _ONE_IN else f"at {side}"
-    return (
-        f"must be {within} {dimension.express(bound, unit)}, not {dimension.express(value, unit)}"
-    )
+    allowed, given = dimension.express(bound, unit), dimension.express(value, unit)
+    return f"must be {within} {allowed}, not {given}"
 
 
 def in_unit(number: float, dimension: Dimension, unit: str | None) -> float:
@@ -221,7 +220,7 @@ def in_unit(number: float, dimension: Dimension, unit: str | None) -> float:
 
 
 class NoUnitError(ValueError):
-    """Reported once for a column, and not for each of its cells."""
+    """A number has no unit. It is reported once for a column, and not for each cell."""
 
 
 def _decimal_miles(number: float) -> float:
@@ -234,7 +233,7 @@ def _decimal_miles(number: float) -> float:
 
 
 def _chainage_m(found: re.Match[str], unit: str | None) -> float:
-    """Kilometres + metres; or, where the unit is feet, stations of 100 ft + feet."""
+    """Metres from kilometres + metres; or, where the unit is feet, from 100 ft stations + feet."""
     sign = "-" if found[1] or found[2] else ""
     in_feet = unit is not None and LENGTH.units[squeeze(unit)] == LENGTH.units["ft"]
     if len(found[4]) != (2 if in_feet else 3):

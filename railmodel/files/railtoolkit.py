@@ -191,7 +191,7 @@ def _carries_passengers(vehicles: list[_Vehicle]) -> bool:
 
 
 def _resistance_n(vehicles: list[_Vehicle]) -> list[float]:
-    """A, B and C with the speed in km/h. A coefficient in ‰ times a mass in tonnes is in kgf."""
+    """The resistance's A, B and C, in N with the speed in km/h. A ‰ of a mass in t is a kgf."""
     kgf = Polynomial([0])
     for unit in (vehicle for vehicle in vehicles if vehicle.is_unit):
         driven_t = unit.mass_traction or unit.mass

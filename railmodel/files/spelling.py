@@ -46,10 +46,8 @@ def as_written(root: Node, shape: Shape, location: Location, cause: str) -> tupl
     for step in location:
         key = step
         if isinstance(node.value, dict) and step not in node.value:
-            keys = (
-                k for k in node.value if _key(k, shape)[0] == step and fold(k) != fold(str(step))
-            )
-            key = next(keys, step)
+            respelt = (k for k in node.value if fold(k) != fold(str(step)))
+            key = next((k for k in respelt if _key(k, shape)[0] == step), step)
         if isinstance(key, str):
             unit = _key(key, shape)[1]
         if (child := node.child(key)) is None:

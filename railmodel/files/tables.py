@@ -37,7 +37,7 @@ HIDDEN = "is hidden, so it is not read"
 
 @dataclass(frozen=True)
 class Row:
-    """By column: text, a number in its dimension's first unit, or None if empty or faulty."""
+    """A row's values: text, a number in its dimension's first unit, or None if empty or faulty."""
 
     number: int  # as a spreadsheet shows it
     values: dict[str, Any]
@@ -149,10 +149,9 @@ def _find_tables(source: Source, known: Recogniser) -> Iterator[SheetTable]:
 
 
 def _near_misses(sheet: Sheet, block: HeadedRows, known: Recogniser) -> list[Problem]:
-    """A near miss of a column that the table lacks is a fault; any other column is left unread."""
-    causes = {
-        text: known.near_miss(text, block.headings) for text in block.unread().values() if text
-    }
+    """A fault for each near miss of a column that the table lacks. Others are left unread."""
+    unread = filter(None, block.unread().values())
+    causes = {text: known.near_miss(text, block.headings) for text in unread}
     warn_of_unread(sheet, block, [text for text, cause in causes.items() if not cause])
     return [sheet.problem(block.header_row, text, cause) for text, cause in causes.items() if cause]
 
@@ -283,7 +282,7 @@ class _ColumnReader:
         return self.column.parse(cell, number) if self.column.parse else number(cell)
 
     def _usual_mark(self, cell: str) -> DecimalMark | None:
-        """Semicolons go with decimal commas, and other text with points; the rest is doubtful."""
+        """The likely decimal mark: a comma between semicolons, and a point in other text files."""
         if not self.table.sheet.delimiter:
             return None
         if self.table.sheet.delimiter == ";":

@@ -45,15 +45,13 @@ def _example_tables() -> _Tables:
     ends = ("From (m)", "To (m)")
     limits = [(max(a, first_m), min(b, last_m), kmh) for a, b, kmh in line.limit_spans()]
     stations = [(station.name, station.stop_m, station.dwell_s) for station in line.stations]
+    tunnels = [(tunnel.from_m, tunnel.to_m, tunnel.air_factor) for tunnel in line.tunnels]
     return {
         "Stations": (("Station", "Chainage (m)", "Dwell (s)"), stations),
         "Limits": ((*ends, "Limit (km/h)"), limits),
         "Gradients": ((*ends, "Gradient (‰)"), line.gradient_spans()),
         "Curves": ((*ends, "Radius (m)"), [(c.from_m, c.to_m, c.radius_m) for c in line.curves]),
-        "Tunnels": (
-            (*ends, "Air factor"),
-            [(t.from_m, t.to_m, t.air_factor) for t in line.tunnels],
-        ),
+        "Tunnels": ((*ends, "Air factor"), tunnels),
     }
 
 

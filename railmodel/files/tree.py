@@ -51,9 +51,7 @@ class Node:
 @lru_cache(maxsize=1024)
 def fold(word: str) -> str:
     """A key or keyword, less what people vary: case, width, and hyphens or spaces for `_`."""
-    return (
-        unicodedata.normalize("NFKC", word).strip().casefold().replace("-", "_").replace(" ", "_")
-    )
+    return re.sub("[- ]", "_", unicodedata.normalize("NFKC", word).strip().casefold())
 
 
 def parse_tree(text: str, file: str) -> tuple[Node, list[Problem]]:
@@ -70,7 +68,7 @@ def parse_tree(text: str, file: str) -> tuple[Node, list[Problem]]:
 
 
 def _as_yaml(text: str) -> str:
-    """JSON is YAML, but for tabs, some raw control characters, and escapes in two halves."""
+    """The text as valid YAML. JSON differs in tabs, raw control characters and paired escapes."""
     if not text.lstrip().startswith(("{", "[")):
         return _PASTED_SPACES.sub(lambda m: m[0].replace("\u00a0", " "), text)
     joined = _ESCAPE.sub(lambda m: json.loads(f'"{m[1]}"') if m[1] else m[0], text)

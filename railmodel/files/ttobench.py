@@ -12,7 +12,7 @@ from railmodel.line import Line
 from railmodel.units import KMH_PER_MPH, KMH_PER_MS
 
 _METRES = {"m": 1.0, "km": 1000.0}
-_KMH = {"km/h": 1.0, "m/s": KMH_PER_MS, "mph": KMH_PER_MPH}
+SPEED_UNITS = {"km/h": 1.0, "m/s": KMH_PER_MS, "mph": KMH_PER_MPH}
 _PERMILLE = {"permil": 1.0, "‰": 1.0, "percent": 10.0, "%": 10.0}
 
 _Length = Literal["m", "km"]
@@ -20,7 +20,7 @@ _Limit = Annotated[float, Field(gt=0)]
 _Radius = Annotated[float, Field(allow_inf_nan=True)]
 
 
-class _Metadata(Foreign):
+class TtoBenchMetadata(Foreign):
     id: str = ""
 
 
@@ -61,7 +61,7 @@ class _Curvatures(Foreign):
 
 
 class _Track(Foreign, extra="forbid"):  # or a misspelt "gradients" would make the line level
-    metadata: _Metadata = _Metadata()
+    metadata: TtoBenchMetadata = TtoBenchMetadata()
     altitude: object = None
     stops: _Stops
     limits: _Limits = Field(alias="speed limits")
@@ -79,7 +79,7 @@ def read_line(document: Document) -> Line:
     stops_m = [stop * _METRES[track.stops.unit] for stop in track.stops.values]
     for index, stop_m in enumerate(stops_m):
         line.add("stations", ("stops", "values", index), name=f"Stop {index + 1}", stop_m=stop_m)
-    metres, kmh = _METRES[track.limits.units.position], _KMH[track.limits.units.velocity]
+    metres, kmh = _METRES[track.limits.units.position], SPEED_UNITS[track.limits.units.velocity]
     for index, (start, limit) in enumerate(track.limits.values):
         origin = ("speed limits", "values", index)
         line.add("limits", origin, from_m=start * metres, limit_kmh=limit * kmh)

@@ -6,9 +6,10 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from railmodel.files.document import Document
 from railmodel.files.foreign import ConvertedData, Foreign, build_train
+from railmodel.files.ttobench import SPEED_UNITS, TtoBenchMetadata
 from railmodel.reading import read_options, warn
 from railmodel.train import Train
-from railmodel.units import KMH_PER_MPH, KMH_PER_MS
+from railmodel.units import KMH_PER_MS, KN
 
 _ASSUMED_T_PER_M = 2.4  # loaded multiple units weigh about this; example:c371 does
 
@@ -37,12 +38,12 @@ def _positive(given: _Quantity) -> _Quantity:
 
 
 def _unless_loss_table(given: Any) -> Any:
-    """The model has one efficiency, so losses by load and speed count as not stated."""
+    """An efficiency, or None for a table of losses by load and speed: the model has only one."""
     return None if isinstance(given, dict) and "values" in given else given
 
 
 def _newtons_per(speed: str, to_kmh: float) -> dict[str, float]:
-    return {f"N/{speed}": 1 / to_kmh, f"kN/{speed}": 1e3 / to_kmh}
+    return {f"N/{speed}": 1 / to_kmh, f"kN/{speed}": KN / to_kmh}
 
 
 _Tonnes = Annotated[_Quantity, _in({"t": 1, "kg": 1e-3}), AfterValidator(_positive)]
@@ -51,7 +52,7 @@ _Share = Annotated[_Quantity, _in({"%": 0.01, "-": 1})]
 _Kilonewtons = Annotated[_Quantity, _in({"kN": 1, "N": 1e-3})]
 _Kilowatts = Annotated[_Quantity, _in({"kW": 1, "W": 1e-3, "MW": 1e3})]
 _Rate = Annotated[_Quantity, _in({"m/s^2": 1})]
-_Kmh = Annotated[_Quantity, _in({"km/h": 1, "m/s": KMH_PER_MS, "mph": KMH_PER_MPH})]
+_Kmh = Annotated[_Quantity, _in(SPEED_UNITS)]
 _Linear = Annotated[_Quantity, _in(_newtons_per("(km/h)", 1) | _newtons_per("(m/s)", KMH_PER_MS))]
 _Square = Annotated[
     _Quantity, _in(_newtons_per("(km/h)^2", 1) | _newtons_per("(m/s)^2", KMH_PER_MS**2))
@@ -59,12 +60,8 @@ _Square = Annotated[
 _Efficiency = Annotated[_Share | None, BeforeValidator(_unless_loss_table)]
 
 
-class _Metadata(Foreign):
-    id: str = ""
-
-
 class _Train(Foreign, extra="forbid", alias_generator=lambda name: name.replace("_", " ")):
-    metadata: _Metadata = _Metadata()
+    metadata: TtoBenchMetadata = TtoBenchMetadata()
     mass: _Tonnes
     length: _Metres | None = None
     num_coaches: _Quantity | None = None
@@ -105,7 +102,7 @@ def read_train(document: Document) -> Train:
         ),
         "brakes": {"service_ms2": _service_ms2(source)},
         "resistance": {
-            "a_n": source.rolling_resistance_r0.value * 1e3,
+            "a_n": source.rolling_resistance_r0.value * KN,
             "b_n_per_kmh": source.rolling_resistance_r1.value,
             "c_n_per_kmh2": source.rolling_resistance_r2.value,
         },

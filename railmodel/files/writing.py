@@ -45,7 +45,7 @@ def atomic_write(path: str | Path, binary: bool = False) -> Iterator[IO[Any]]:
 
 
 def _is_stream(path: Path) -> bool:
-    """/dev/stdout counts even when the shell has pointed it at a file."""
+    """Whether `path` is a device or a pipe, as /dev/stdout is even when pointed at a file."""
     is_descriptor = path.parent in (Path("/dev"), Path("/dev/fd"))
     return path.exists() and (is_descriptor or not path.is_file())
 
@@ -113,7 +113,7 @@ def _json_text(data: Any, indent: str = "") -> str:
 
 
 def _stored(model: BaseModel) -> Any:
-    """Empty values are left out unless the model would then read back differently."""
+    """A model as plain data, less its empty values unless it would then read back differently."""
     brief = model.model_dump(mode="json", by_alias=True, exclude_none=True)
     try:
         if type(model).model_validate(brief) == model:

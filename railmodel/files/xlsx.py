@@ -46,21 +46,17 @@ def _read_workbook(content: bytes, file: str) -> list[Sheet]:
             row = list(map(_workbook_cell, *pair))
             if any(cell != "" for cell in row):
                 rows.append((number, row))
-            if crossed := [
-                i for i, cell in enumerate(row) if cell != "" and _is_struck(pair[0][i])
-            ]:
+            filled = (index for index, cell in enumerate(row) if cell != "")
+            if crossed := [index for index in filled if _is_struck(pair[0][index])]:
                 struck[number] = crossed
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             part = page._worksheet_path
             markup = Markup(list(_merges(archive, part)), struck, _comments(archive, part))
         last_row = rows[-1][0] if rows else 0
-        cells += sum(
-            max(0, min(merge.rows.stop, last_row) - merge.rows.start) for merge in markup.merges
-        )
+        cells += sum(max(0, min(m.rows.stop, last_row) - m.rows.start) for m in markup.merges)
         check_cells(cells, file)
-        sheets.append(
-            Sheet(file, rows, page.title, is_hidden=page.sheet_state != "visible", markup=markup)
-        )
+        is_hidden = page.sheet_state != "visible"
+        sheets.append(Sheet(file, rows, page.title, is_hidden=is_hidden, markup=markup))
     return sheets
 
 

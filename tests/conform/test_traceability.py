@@ -1,15 +1,14 @@
 """Every requirement of docs/interface.md has a place in the Python units, a checker and a test."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from hil.conform.cases import CASES
 from hil.oracle.requirements import BY_ID
 from tests.conform.removals import POINTS_REMOVALS, REMOVALS
+from tests.conftest import ROOT
 
-ROOT = Path(__file__).parents[2]
 ID = r"[A-Z]{2,4}-[0-9]+"
 STATED = re.findall(rf"^\| ({ID}) \|", (ROOT / "docs/interface.md").read_text("utf-8"), re.M)
 
@@ -52,7 +51,7 @@ def test_no_unknown_requirement_is_named_in(place):
     assert sorted(PLACES[place].difference(STATED)) == []
 
 
-def test_no_unit_cites_an_unknown_requirement_of_another_unit():
+def test_no_unit_cites_an_unknown_requirement_under_any_prefix():
     sources = {pattern for patterns in UNIT_SOURCES.values() for pattern in patterns}
     assert cited_in(sources, f"(?:{'|'.join(UNIT_SOURCES)})") - set(STATED) == set()
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from raildesign.evaluate import evaluate
-from raildesign.optimise.anneal import Heat, anneal
+from raildesign.optimise.anneal import AnnealingRun, anneal
 from raildesign.optimise.codes import search_codes
 from raildesign.optimise.constraints import Constraints
 from raildesign.optimise.cost import cost, reprice
@@ -43,20 +43,20 @@ def small_case(seed):
 def test_the_code_search_equals_full_enumeration(seed):
     inputs, constraints = small_case(seed)
     draft, leg = drafted(inputs, constraints), seed % 2
-    candidate, setting = draft.candidates[leg].copy(), draft.setting(leg)
-    found = search_codes(candidate, setting, 10**6)
+    candidate, context = draft.candidates[leg].copy(), draft.context(leg)
+    found = search_codes(candidate, context, 10**6)
 
     costs = []
     for levels in itertools.product(range(inputs.table.levels), repeat=constraints.blocks):
         candidate["level"][1:] = levels
-        costs.append(reprice(candidate, setting, 0, constraints.blocks, False))
+        costs.append(reprice(candidate, context, 0, constraints.blocks, False))
     assert found.exact
     assert found.cost_j == pytest.approx(min(costs), rel=1e-9)
 
 
 def test_a_search_that_runs_out_of_visits_says_so():
     draft = drafted(*small_case(0))
-    assert not search_codes(draft.candidates[0], draft.setting(0), 3).exact
+    assert not search_codes(draft.candidates[0], draft.context(0), 3).exact
 
 
 def test_the_codes_found_are_also_the_best_in_the_simulator():
@@ -70,7 +70,7 @@ def test_the_codes_found_are_also_the_best_in_the_simulator():
         if constraints.is_met(run := evaluate(safe_layout(inputs.plan([blocks])))):
             energies.append(run.energy_kwh)
 
-    draft.candidates[0] = search_codes(draft.candidates[0], draft.setting(0), 10**6).candidate
+    draft.candidates[0] = search_codes(draft.candidates[0], draft.context(0), 10**6).candidate
     found = draft.check()
     assert 0 < len(energies) < 4**4
     assert constraints.is_met(found)
@@ -82,14 +82,14 @@ def test_random_changes_keep_a_sketch_safe_and_its_figures_true(seed):
     """Annealing only runs again what a change touches; here the whole leg is run for comparison."""
     draft = drafted(make_inputs(random_line(seed), aspects=4 + seed % 4), Constraints())
     for leg in draft.inputs.legs:
-        setting = draft.setting(leg)
+        context = draft.context(leg)
         candidate = anneal(
-            draft.entered(leg, draft.candidates[leg]), setting, Heat(1e15, 400, seed)
+            draft.entered(leg, draft.candidates[leg]), context, AnnealingRun(1e15, 400, seed)
         )
         afresh = candidate.copy()
         afresh["out_ms"] = -1
-        afresh_j = reprice(afresh, setting, 0, len(afresh) - 1, True)
-        assert cost(candidate, setting) == pytest.approx(afresh_j, rel=1e-9)
+        afresh_j = reprice(afresh, context, 0, len(afresh) - 1, True)
+        assert cost(candidate, context) == pytest.approx(afresh_j, rel=1e-9)
         draft.candidates[leg] = candidate
     checked = draft.check()  # refuses an unsafe layout
     for candidate, figures in zip(draft.candidates, checked.legs, strict=True):

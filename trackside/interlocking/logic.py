@@ -16,10 +16,10 @@ one arrival encoder, so only one arrival is set at a time, and it lasts until it
 
 from typing import Annotated
 
-from railmodel.junction import PLATFORMS, ROUTES
+from railmodel.junction import MOST_SECTIONS, PLATFORMS, ROUTES
 from railmodel.kernel import kernel
 from railmodel.records import Floats, Ints, Record
-from trackside.interlocking.table import MOST_SECTIONS, RouteTable
+from trackside.interlocking.table import RouteTable
 
 FREE, SETTING, SET, IN_USE, TIMING = range(5)
 STATE_NAMES = ("free", "setting", "set", "in use", "timing out")
@@ -122,7 +122,7 @@ def _advance(
 def _release_behind_train(
     box: Interlocking, table: RouteTable, field: FieldInputs, route: int
 ) -> None:
-    """A section that clears with no train in the next has lost its train, and stays locked."""
+    """Release each section that the train has left for the next. One that loses it stays locked."""
     box.visited[route] |= table.sections[route] & ~field.clear
     arriving = route < PLATFORMS
     for stage in range(table.stages[route]):

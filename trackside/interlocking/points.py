@@ -6,7 +6,7 @@ from railmodel.wires import PointsCall, PointsState
 
 @kernel
 def step_points_controller(call: PointsCall, state: PointsState) -> None:
-    """Drive the points to the lie that is called for, and report whether they are detected there."""
+    """Drive the points to the lie that is called for, and report if they are detected there."""
     heard, reverse = call.valid != 0, call.reverse != 0  # PTS-4: unheard, all four answers are 0
     at_normal = call.contact_normal != 0 and call.contact_reverse == 0  # PTS-1
     at_reverse = call.contact_reverse != 0 and call.contact_normal == 0

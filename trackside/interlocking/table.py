@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from railmodel.junction import (
+    MOST_SECTIONS,
     PATHS,
     ROUTES,
     Junction,
@@ -14,11 +15,9 @@ from railmodel.junction import (
 )
 from railmodel.records import Ints, Record
 
-MOST_SECTIONS = 5
-
 
 class RouteTable(Record):
-    """Routes are in the order of `railmodel.junction.PATHS`. Points p lie in section p."""
+    """What each route locks, in the order of `junction.PATHS`. Points p lie in section p."""
 
     release_s: float
     stages: Annotated[Ints, ROUTES]  # how many sections each route has

@@ -7,12 +7,11 @@ from hil.plant.junctions.routing import set_routes
 from hil.plant.junctions.state import ARRIVING, BERTHED, CIRCUITS, DEPARTING, OPEN_LINE, SignalBox
 from hil.plant.track import mark_changed
 from hil.plant.world import World
-from railmodel.junction import PLATFORMS, ROUTES
+from railmodel.junction import MOST_SECTIONS, PLATFORMS, ROUTES
 from railmodel.kernel import kernel
 from trackside.circuit import step_circuit
 from trackside.interlocking.logic import step_interlocking
 from trackside.interlocking.points import step_points_controller
-from trackside.interlocking.table import MOST_SECTIONS
 from trackside.trackwork import Trackwork, sections_under
 
 ARRIVALS = (1 << PLATFORMS) - 1  # the bits of the two arrival routes

@@ -2,13 +2,13 @@
 
 from typing import Annotated, NamedTuple
 
-from railmodel.junction import PLATFORMS, ROUTES
+from railmodel.junction import MOST_SECTIONS, PLATFORMS, ROUTES
 from railmodel.records import Floats, Record, Table, assign
 from railmodel.units import KMH
 from railmodel.wires import PointsWires
 from trackside.circuit import TrackCircuit
 from trackside.interlocking.logic import FieldInputs, Interlocking
-from trackside.interlocking.table import MOST_SECTIONS, RouteTable, build_route_table
+from trackside.interlocking.table import RouteTable, build_route_table
 from trackside.layout import Layout
 from trackside.moving_block import gaps_needed_m
 from trackside.signalling import blocks_needed

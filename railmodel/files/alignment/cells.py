@@ -104,9 +104,8 @@ def read_position(text: str, number: _Number) -> float | ChainageMark:
     half, side = halves[0]
     if len(halves) > 2 or not side:
         return number(text)
-    return (
-        ChainageMark(back_m=number(half)) if side == "back" else ChainageMark(ahead_m=number(half))
-    )
+    chainage_m = number(half)
+    return ChainageMark(back_m=chainage_m) if side == "back" else ChainageMark(ahead_m=chainage_m)
 
 
 def _side(text: str) -> tuple[str, str | None]:

@@ -19,21 +19,21 @@ def check_stations(stations: Sequence[Entry], sign: int) -> None:
 
 
 def check_spacing(points: Sequence[Entry], column: str, noun: str) -> None:
-    """A column may give the distance to the next point, or that from the last."""
+    """Check a column of distances against the chainage: each is to the next point, or the last."""
 
-    def misfits(side: int) -> list[tuple[Entry, float]]:
+    def mismatches(side: int) -> list[tuple[Entry, float]]:
         steps = ((pair[side], abs(pair[1].start_m - pair[0].start_m)) for pair in pairwise(points))
         given = ((entry, step_m) for entry, step_m in steps if entry.row[column] is not None)
         return [(e, step_m) for e, step_m in given if not LENGTH.agree(step_m, e.row[column])]
 
     sides = [side for side in (0, 1) if points and points[-side].row[column]] or [0, 1]
-    for entry, step_m in min(map(misfits, sides), key=len):
+    for entry, step_m in min(map(mismatches, sides), key=len):
         said, found = entry.table.shown(entry.row, column), entry.table.express(column, step_m)
         entry.report(column, f"is {said}, but by their chainage {noun} are {found} apart")
 
 
 def check_joins(kind: SectionKind, entries: Sequence[Entry], sign: int) -> None:
-    """Sections must not overlap. Limits and gradients must also leave no gap."""
+    """Report sections that overlap, and gaps between limits or between gradients."""
     for entry in entries:
         if entry.end_m is not None and entry.end_m <= entry.start_m:
             entry.report(entry.end_column, "must end beyond its start")
@@ -56,7 +56,7 @@ def check_joins(kind: SectionKind, entries: Sequence[Entry], sign: int) -> None:
 def check_reach(
     kind: SectionKind, entries: Sequence[Entry], stops_m: Sequence[float], must_start: bool
 ) -> None:
-    """Limits and gradients must reach the last stop and, with `must_start`, the first."""
+    """Report limits or gradients that miss the last stop or, with `must_start`, the first."""
     if not entries or not stops_m:
         return
     first, last = entries[0], entries[-1]

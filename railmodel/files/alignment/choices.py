@@ -17,7 +17,7 @@ NAMED = "named"  # among a heading's parts: the user has said what it means
 
 
 class Choices:
-    """A name holds on every sheet or, written `SHEET!NAME`, on one."""
+    """The user's names. Each holds on every sheet or, written `SHEET!NAME`, on one."""
 
     def __init__(self) -> None:
         options = read_options()
@@ -57,7 +57,7 @@ class Choices:
         return dropped
 
     def unused(self) -> list[Problem]:
-        """A column that is named in vain is an error, since it may be read as something else."""
+        """An error for each column that is named in vain: it may be read as something else."""
         for key in sorted(self._ignored.keys() - self._used):
             warn(Problem("--ignore", f"nothing is called {self._ignored[key]!r}"))
         missing = (heading.text for key, heading in self._named.items() if key not in self._used)

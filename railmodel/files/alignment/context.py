@@ -33,7 +33,7 @@ _Rule = Callable[[HeadedRows, Heading], str | None]
 _HANDS = {"l", "r", "lh", "rh", "left", "right", "左", "右", "左偏", "右偏", "左转", "右转"}
 
 
-def settle(block: HeadedRows) -> None:
+def resolve_headings(block: HeadedRows) -> None:
     """Give each of a block's headings the column that it stands for in this table."""
     _name_tracks_of_gradients(block)
     for rules in (_BY_CELLS, _BY_NEIGHBOURS):
@@ -51,7 +51,7 @@ def settle(block: HeadedRows) -> None:
 
 
 def _name_tracks_of_gradients(block: HeadedRows) -> None:
-    """Up gradient and Down gradient are each a track's if they are signed and share a row."""
+    """Take Up gradient and Down gradient as two tracks', if they are signed and share a row."""
     pair = block.named("rising gradient", "falling gradient")
     sides = [min(h.parts & {"up", "down"}, default="") for h in pair if NAMED not in h.parts]
     if sorted(sides) != ["down", "up"] or not any(has_signs(block.values(h.index)) for h in pair):
@@ -80,7 +80,7 @@ def _may_be_a_counter(heading: Heading) -> bool:
 
 
 def _position_or_label(block: HeadedRows, heading: Heading) -> str:
-    """`Stop`, `Location` and `From station` may all head names, and `PVI` a row's number."""
+    """A position, unless `Stop`, `Location` or `From station` heads names, or `PVI` a number."""
     if _may_be_a_counter(heading) and len(block.named(*POSITIONS, "station", "back")) > 1:
         return "number"
     if len(block.named(*POSITIONS)) > 1 and _is_text(block, heading):
@@ -96,20 +96,20 @@ def _level_or_storey(block: HeadedRows, heading: Heading) -> str:
 
 
 def _sense_or_gradient(block: HeadedRows, heading: Heading) -> str:
-    """`Gradient (+/-)` may head the signs, or signed numbers."""
+    """A sense, unless a heading such as `Gradient (+/-)` stands over signed numbers."""
     sizes = (c for c in block.values(heading.index) if is_number(c) and word_in(c) not in SIGNS)
     return "gradient" if "gradient" in heading.parts and any(sizes) else "sense"
 
 
 def _distance(block: HeadedRows, heading: Heading) -> str | None:
-    """Alone, a distance may be from the start or from the row above."""
+    """A spacing or a length. Alone it is neither: it may be from the start or the row above."""
     if block.named("station"):
         return "spacing" if block.named(*POSITIONS) else None
     return "length" if block.named("from") else None
 
 
 def _first_name(block: HeadedRows, heading: Heading) -> str:
-    """A second column of names is in a second language."""
+    """The name, for the first such column. A second is in a second language, so a detail."""
     alike = (h for h in block.named(heading.column.name) if h.track == heading.track)
     return heading.column.name if next(alike) is heading else "detail"
 
@@ -124,7 +124,7 @@ def _type(block: HeadedRows, heading: Heading) -> str | None:
 
 
 def _gradient(block: HeadedRows, heading: Heading) -> str:
-    """A second column of gradients may hold their senses, their sizes, or those behind."""
+    """A gradient, unless a second such column holds the senses, the sizes, or those behind."""
     others = [h for h in block.named("gradient") if h is not heading and h.track == heading.track]
     if not others:
         return "gradient"
@@ -140,18 +140,15 @@ def _gradient(block: HeadedRows, heading: Heading) -> str:
 
 
 def _one_sense(block: HeadedRows, heading: Heading) -> str | None:
-    """Alone, `Up gradient` may be the up line's."""
+    """A column of rises or of falls, unless it is a lone `Up gradient`: that may be a track's."""
     is_pair = block.named("rising gradient") and block.named("falling gradient")
     return heading.column.name if is_pair or heading.parts.isdisjoint({"up", "down"}) else None
 
 
 def _track(block: HeadedRows, heading: Heading) -> str | None:
     words = map(word_in, block.values(heading.index))
-    return (
-        None
-        if any(sense_of(w) == -1 and w not in UP_OR_DOWN for w in words) and block.named("gradient")
-        else "track"
-    )
+    has_falls = any(sense_of(word) == -1 and word not in UP_OR_DOWN for word in words)
+    return None if has_falls and block.named("gradient") else "track"
 
 
 def _is_profile(block: HeadedRows) -> bool:
@@ -159,7 +156,7 @@ def _is_profile(block: HeadedRows) -> bool:
 
 
 def _length(block: HeadedRows, heading: Heading) -> str | None:
-    """In a table of levels, a curve is a vertical one."""
+    """A section's length, unless it is a curve's in a table of levels: that curve is vertical."""
     if "curve" not in heading.parts:
         return "length"
     if _is_profile(block):
@@ -174,7 +171,7 @@ def _radius(block: HeadedRows, heading: Heading) -> str | None:
 
 
 def _detail(block: HeadedRows, heading: Heading) -> str | None:
-    """An angle is a curve's deflection. With no curve, it may be a slope."""
+    """A detail, unless it is an angle with no curve to deflect: that may be a slope."""
     return None if "angle" in heading.parts and not block.named("radius") else "detail"
 
 
@@ -198,7 +195,7 @@ def _direction(block: HeadedRows, heading: Heading) -> str | None:
 
 
 def _up_or_down(block: HeadedRows, senses: set[int]) -> str | None:
-    """Rises and falls cover the line once, and the up and down lines cover it twice."""
+    """A sense if the rows cover the line once, and a track if they cover it twice."""
     if senses == {-1}:
         return None  # all falls, or all of the down line
     if senses == {1} or block.named("track"):

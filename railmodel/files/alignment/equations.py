@@ -71,7 +71,7 @@ class Chain:
             table.reject(row, column, cause)
 
     def _distances_m(self, value: float | ChainageMark) -> list[float]:
-        """None in a short chain, two in a long one, and elsewhere one."""
+        """The distances that a chainage can mean: none in a short chain, two in a long one."""
         if not isinstance(value, ChainageMark):
             first = bisect_left(self._backs_m, value - JOIN_M)
             last = bisect_right(self._aheads_m, value + JOIN_M)
@@ -103,9 +103,8 @@ def _listed(table: SheetTable) -> Iterator[_Stated]:
             continue
         if not _bears_out(row, back - ahead):
             kind = "long" if back > ahead else "short"
-            cause = (
-                f"the chainages make a {kind} chain of {table.express(place, abs(back - ahead))}"
-            )
+            length = table.express(place, abs(back - ahead))
+            cause = f"the chainages make a {kind} chain of {length}"
             table.report(row, place, f"{cause}, but the rest of the row does not")
         yield _Stated(back, ahead, table, row, place)
 

@@ -9,10 +9,10 @@ from railmodel.errors import InputError, Problem
 from railmodel.files.alignment import notes, unread
 from railmodel.files.alignment.choices import Choices, name_of
 from railmodel.files.alignment.columns import values_in
-from railmodel.files.alignment.context import settle
+from railmodel.files.alignment.context import resolve_headings
 from railmodel.files.alignment.remarks import StatedInTables
-from railmodel.files.alignment.shorthand import write_out
-from railmodel.files.alignment.struck import drop_ignored_rows, struck_cells
+from railmodel.files.alignment.shorthand import expand_shorthand
+from railmodel.files.alignment.strike_through import drop_ignored_rows, struck_cells
 from railmodel.files.alignment.totals import wrong_totals
 from railmodel.files.alignment.tracks import Located, choose_track
 from railmodel.files.alignment.vertical import set_aside_vertical_curves
@@ -54,15 +54,14 @@ def find_tables(layouts: Sequence[SheetLayout], file: str) -> list[SheetTable]:
             problems += [*strays, *wrong_totals(sheet, blocks, choices)]
     problems += [problem for each in hidden for problem in _hidden(*each, shown)]
     kept = choose_track(shown, file)
-    given = StatedInTables.by(
-        [block for _, block in kept], any(unread.lists_equations(b) for _, b in kept)
-    )
-    problems += notes.downhill_notes(layouts, kept)
-    problems += notes.telling_notes(noted, kept, given, choices)
+    blocks = [block for _, block in kept]
+    given = StatedInTables.by(blocks, any(map(unread.lists_equations, blocks)))
+    problems += notes.sign_convention_problems(layouts, kept)
+    problems += notes.note_problems(noted, kept, given, choices)
     for sheet, block in kept:
         problems += struck_cells(sheet, block, choices)
-        problems += notes.telling_comments(sheet, block, given, choices)
-        problems += unread.judge(sheet, block, given)
+        problems += notes.comment_problems(sheet, block, given, choices)
+        problems += unread.column_problems(sheet, block, given)
     if problems := [*choices.unused(), *problems]:
         raise InputError(in_file_order(problems))
     by_sheet = (list(group) for _, group in groupby(kept, lambda each: id(each[0])))
@@ -80,9 +79,9 @@ def _blocks(layout: SheetLayout, choices: Choices) -> tuple[list[HeadedRows], li
         if choices.ignores(sheet, block.title, f"row {block.header_row}"):
             continue
         has_lost_columns = choices.apply(sheet, block)
-        write_out(sheet, block)
+        expand_shorthand(sheet, block)
         drop_ignored_rows(sheet, block, choices)
-        settle(block)
+        resolve_headings(block)
         has_lost_columns |= set_aside_vertical_curves(sheet, block)
         is_spent = has_lost_columns and not values_in(block) and not any(block.unread().values())
         is_data = unread.is_understood(block) and values_in(block) != {"name"}
@@ -94,7 +93,7 @@ def _blocks(layout: SheetLayout, choices: Choices) -> tuple[list[HeadedRows], li
 def _hidden(
     sheet: Sheet, blocks: list[HeadedRows], strays: list[Problem], shown: list[Located]
 ) -> Iterator[Problem]:
-    """A hidden sheet is left out only if the visible ones give all that it gives."""
+    """A fault for a hidden sheet, unless the visible ones give all that it gives."""
     given = {name for _, block in shown for name in values_in(block)}
     if strays or any(not values_in(block) or values_in(block) - given for block in blocks):
         name = shlex.quote(name_of(sheet))

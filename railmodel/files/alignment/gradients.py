@@ -47,10 +47,8 @@ def _merge(table: SheetTable, column: str, sign: int) -> None:
             table.reject(row, column, "a row needs one rise or one fall, without a sign")
             row.faulty.add("gradient")
         elif row[column] is not None and not row["gradient"]:
-            row.values["gradient"], row.cells["gradient"] = (
-                0 + sign * row[column],
-                row.cells[column],
-            )
+            row.values["gradient"] = 0 + sign * row[column]
+            row.cells["gradient"] = row.cells[column]
 
 
 def _apply_sense(table: SheetTable, row: Row, is_signed: bool, has_only_signs: bool) -> None:
@@ -87,7 +85,7 @@ def _check_sizes(table: SheetTable) -> None:
 
 
 def _move_up_if_behind(table: SheetTable, column: str) -> None:
-    """In a table of levels, a column that only the first row leaves empty gives what is behind."""
+    """Move a column up a row if only its first cell is empty: it then gives what is behind."""
     first, *rest = table.rows
     if rest and first.is_empty(column) and all(row[column] is not None for row in rest):
         for row, below in pairwise(table.rows):

@@ -44,7 +44,7 @@ def notes_on(layout: SheetLayout, texts: Sequence[HeadedRows], choices: Choices)
             yield Note(sheet, number, _comment_name(number, index), text)
 
 
-def telling_notes(
+def note_problems(
     notes: Sequence[Note], blocks: Sequence[Located], given: StatedInTables, choices: Choices
 ) -> Iterator[Problem]:
     """A fault for each note that gives a chain break, a lower speed or the gradients' direction."""
@@ -65,7 +65,7 @@ def telling_notes(
             yield note.sheet.problem(note.row, "", cause)
 
 
-def telling_comments(
+def comment_problems(
     sheet: Sheet, block: HeadedRows, given: StatedInTables, choices: Choices
 ) -> list[Problem]:
     """A fault for each comment on a block's cells that says more than its row does."""
@@ -83,7 +83,9 @@ def telling_comments(
     return problems
 
 
-def downhill_notes(layouts: Sequence[SheetLayout], blocks: Sequence[Located]) -> Iterator[Problem]:
+def sign_convention_problems(
+    layouts: Sequence[SheetLayout], blocks: Sequence[Located]
+) -> Iterator[Problem]:
     """A fault for each column of gradients, if any note says that falls are positive."""
     note = next((note for layout in layouts for note in _notes_of_falls(layout)), None)
     for sheet, block in blocks if note else ():

@@ -114,11 +114,8 @@ class _Reader:
     def _spans(self, kind: SectionKind) -> list[dict[str, Any]]:
         entries = in_order(map(self.travel.sections, self.listings[kind]))
         checks.check_joins(kind, entries, self.travel.sign)
-        ended = (
-            e
-            for e in closed(entries, self.last_stop_m)
-            if e.end_m is not None and not math.isnan(e.end_m)
-        )
+        entries = closed(entries, self.last_stop_m)
+        ended = (e for e in entries if e.end_m is not None and not math.isnan(e.end_m))
         spans = self._sound(kind, [entry for entry in ended if entry.value not in kind.plain])
         size = abs if kind is CURVES else float  # a radius is signed by its hand
         return [{"from_m": e.start_m, "to_m": e.end_m, kind.field: size(e.value)} for e in spans]

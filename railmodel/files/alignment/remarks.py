@@ -130,7 +130,7 @@ def remark_test(block: HeadedRows, given: StatedInTables) -> Callable[[str, Sequ
 
 
 def _may_give_a_fall(text: str) -> bool:
-    """A rise towards some place is a fall if that place lies behind."""
+    """Whether a text may give a fall, as a rise towards a place that lies behind would."""
     plain = _plain(text)
     is_directed = _RISE.search(plain) and _TOWARDS.search(plain) and not _FORWARDS.search(plain)
     return bool(is_directed) or sense_of(text) == -1 or mentions_fall(text)

@@ -107,9 +107,8 @@ def listings(table: SheetTable, names_are_stations: bool) -> list[Listing]:
 
 def entry_of(table: SheetTable, row: Row, column: str, start: str, end: str | None) -> Entry:
     start_m, to_m = (math.nan if row[place] is None else row[place] for place in (start, "to"))
-    return Entry(
-        table, row, column, row[column], start_m, start, to_m if end == "to" else None, end
-    )
+    end_m = to_m if end == "to" else None
+    return Entry(table, row, column, row[column], start_m, start, end_m, end)
 
 
 def in_order(parts: Iterable[list[Entry]]) -> list[Entry]:
@@ -128,7 +127,7 @@ def closed(entries: Sequence[Entry], last_m: float | None) -> list[Entry]:
 
 
 def _listing(table: SheetTable, kind: SectionKind, column: str, is_shared: bool) -> Listing:
-    """In a table of several kinds an empty cell says nothing; in one's own it is a fault."""
+    """A table's entries of one kind. An empty cell is a fault, unless it has other kinds too."""
     places = ("chainage", "centre", "from") if kind is STATIONS else ("from", "chainage", "centre")
     start = next(place for place in places if place in table)
     end = None if kind is STATIONS else next((c for c in ("to", "length") if c in table), None)

@@ -23,7 +23,7 @@ _ONCE = (
 )
 
 
-def write_out(sheet: Sheet, block: HeadedRows) -> None:
+def expand_shorthand(sheet: Sheet, block: HeadedRows) -> None:
     """Give every cell of a block the value that it stands for."""
     numbers, width = [number for number, _ in block.rows], max(block.header, default=-1) + 1
     rows = [[*cells, *[""] * (width - len(cells))] for _, cells in block.rows]
@@ -55,7 +55,7 @@ def _spread(block: HeadedRows, merge: Merge, rows: _Rows) -> None:
 
 
 def _holds_once(block: HeadedRows, heading: Heading) -> bool:
-    """Without an end to each row, a merged radius may end at its last row or at the next."""
+    """Whether a merged cell is for its first row alone, as a radius is where rows have no end."""
     is_open = heading.column.name in ("radius", "air factor") and not block.named("to", "length")
     return is_open or heading.column.name in _ONCE
 
@@ -75,7 +75,7 @@ def _twins(block: HeadedRows, heading: Heading, merge: Merge) -> Iterator[int]:
 
 
 def _sign_triangles(heading: Heading, rows: _Rows) -> None:
-    """Japanese tables write ▲25 for -25. Elsewhere, or beside other signs, it may mean a rise."""
+    """Read ▲25 as -25 in a Japanese table. Elsewhere, or beside other signs, it may be a rise."""
     if "勾配" not in heading.text:
         return
     texts = [cell_text(cell_at(cells, heading.index)) for cells in rows]

@@ -62,9 +62,7 @@ def choose_track(blocks: Sequence[Located], file: str) -> list[Located]:
     """The blocks with only the rows and columns of the track that `--select` names."""
     owners = _owners(blocks)
     within = (track for _, block in blocks for track in _tracks_within(block))
-    by_prefix = [
-        _tracks_by_prefix(*each, owner) for each, owner in zip(blocks, owners, strict=True)
-    ]
+    by_prefix = [_tracks_by_prefix(*b, owner) for b, owner in zip(blocks, owners, strict=True)]
     prefixed = (track for rows in by_prefix for track in rows.values())
     tracks = {track for track in (*owners, *within, *prefixed) if track and track != _BOTH}
     chosen = _chosen(tracks, file)
@@ -164,7 +162,7 @@ def _chosen(tracks: set[str], file: str) -> set[str]:
 
 
 def _refuse_rows_without_a_track(sheet: Sheet, block: HeadedRows) -> None:
-    """An empty cell may mean both tracks, or the track above."""
+    """Raise for a row with no track: an empty cell may mean both tracks, or the track above."""
     for heading in (h for h in block.named("track") if block.values(h.index)):
         for number, cells in block.rows:
             is_data = any(cell_at(cells, other.index) != "" for other in block.headings)

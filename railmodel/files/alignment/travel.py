@@ -17,7 +17,7 @@ from railmodel.files.alignment.sections import (
     SectionKind,
     closed,
 )
-from railmodel.files.direction import BACKWARDS_HINT, falls, told_chainage
+from railmodel.files.direction import BACKWARDS_HINT, chainage_direction, falls
 from railmodel.reading import warn
 
 
@@ -32,22 +32,20 @@ class Travel:
     ) -> None:
         starts = ([x for listing in each for x in listing.starts_m] for each in found.values())
         self._stops_m, limits, *others = starts
-        self._told = told_chainage(self._stops_m, limits, others, file)
+        self._told = chainage_direction(self._stops_m, limits, others, file)
         self.sign = -1 if self._told == "falling" else 1
         self._surplus_m = surplus_m
         self.stops_m = sorted(map(self.position_m, self._stops_m))
-        against = [
-            each for listings in found.values() for each in listings if self._is_against(each)
-        ]
-        ways = {self._evident_way(each) for each in against if each.kind is not STATIONS} - {0}
-        self._usual_way = ways.pop() if len(ways) == 1 else 0
+        against = [each for own in found.values() for each in own if self._is_against(each)]
+        evident = {self._evident_way(each) for each in against if each.kind is not STATIONS} - {0}
+        self._usual_way = evident.pop() if len(evident) == 1 else 0
         self.is_in_doubt = bool(against) and not self._told
         if self.is_in_doubt:
             cause = f"chainage descends; {BACKWARDS_HINT}; if the train runs towards lower "
             against[0].entries[:2][-1].report(None, cause + "chainage, give --chainage falling")
 
     def position_m(self, distance_m: float) -> float:
-        """A train's first places keep their chainage, though negated if it falls."""
+        """The position at a distance. The first places keep their chainage, negated if it falls."""
         return distance_m if self.sign > 0 else 0 + round(self._surplus_m - distance_m, 9)
 
     def stations(self, listing: Listing) -> list[Entry]:

@@ -16,8 +16,8 @@ from railmodel.files.alignment.columns import (
     nearest_column,
     values_in,
 )
-from railmodel.files.alignment.harm import could_matter, harm_in
 from railmodel.files.alignment.remarks import StatedInTables
+from railmodel.files.alignment.significance import could_matter, reason_to_read
 from railmodel.files.alignment.vocabulary import wording
 from railmodel.files.headings import Heading
 from railmodel.files.layout import HeadedRows, SheetLayout
@@ -41,7 +41,7 @@ _NEEDS = {  # a column that says nothing without one of some others
 }
 
 
-def judge(sheet: Sheet, block: HeadedRows, given: StatedInTables) -> list[Problem]:
+def column_problems(sheet: Sheet, block: HeadedRows, given: StatedInTables) -> list[Problem]:
     """The faults of a block's columns. Its harmless ones are dropped."""
     # A row that is too long has been reported, and it fills columns that have no heading.
     filled = (i for i, text in block.unread().items() if text or not block.problems)
@@ -97,9 +97,8 @@ def stray_numbers(layout: SheetLayout, choices: Choices) -> Iterator[Problem]:
         if sum(1 + cell_text(cells[index]).count("=") for index in _figures(cells)) > 1:
             if not choices.ignores(layout.sheet, f"row {number}"):
                 cause = "these numbers stand under no headings; add a row of headings, or give "
-                yield layout.sheet.problem(
-                    number, "", cause + ignoring(layout.sheet, f"row {number}")
-                )
+                cause += ignoring(layout.sheet, f"row {number}")
+                yield layout.sheet.problem(number, "", cause)
             return
 
 
@@ -116,7 +115,7 @@ def _fault(block: HeadedRows, heading: Heading, given: StatedInTables) -> str | 
                 return f"is a second position beside {start.text}"
     is_unused = name in HARMLESS or (name == "name" and values_in(block) != {"name"})
     is_doubted = is_unused and NAMED not in heading.parts
-    return harm_in(block, heading, given) if is_doubted else None
+    return reason_to_read(block, heading, given) if is_doubted else None
 
 
 def _unknown(sheet: Sheet, block: HeadedRows, text: str) -> Problem:

@@ -36,9 +36,6 @@ def following_cases(
         else:
             place, kind = f"{line.stations[leg].name} to {line.stations[leg + 1].name}", "open line"
             parts = {"running until clear": freed_s - need.at_s}
-        cases.append(
-            HeadwayCase(
-                place + suffix, kind, "following", parts | response(run.layout.plan.signalling)
-            )
-        )
+        parts |= response(run.layout.plan.signalling)
+        cases.append(HeadwayCase(place + suffix, kind, "following", parts))
     return cases

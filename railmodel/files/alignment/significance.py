@@ -35,33 +35,27 @@ def could_matter(block: HeadedRows, index: int, given: StatedInTables) -> bool:
         return not (is_first and (is_plain or not block.header[index]) and _counts_rows(cells))
     tests = (sense_of, chain_of, track_in_cell, speeds_in, mentions_break, mentions_fall)
     is_telling = any(test(word) for word in words for test in tests)
-    return (
-        is_telling
-        or bool(heading.units and cells)
-        or is_unsigned(block)
-        or bool(_telling_remark(block, index, given))
-    )
+    has_units = bool(heading.units and cells)
+    if is_telling or has_units or is_unsigned(block):
+        return True
+    return bool(_significant_remark(block, index, given))
 
 
-def harm_in(block: HeadedRows, heading: Heading, given: StatedInTables) -> str | None:
+def reason_to_read(block: HeadedRows, heading: Heading, given: StatedInTables) -> str | None:
     """Why a column whose heading is harmless cannot be left out."""
     name, cells = heading.column.name, block.values(heading.index)
     lacks_ends = bool(block.named("radius", "air factor")) and not block.named("to", "length")
     if name == "extent" and lacks_ends and cells:
         return "may say where a section ends, as no other column does"
-    if (
-        name in ("note", "number")
-        and cells
-        and all(map(is_number, cells))
-        and not _counts_rows(cells)
-    ):
+    are_numbers = bool(cells) and all(map(is_number, cells))
+    if name in ("note", "number") and are_numbers and not _counts_rows(cells):
         form = _IDENTIFIER if "number" in heading.parts else _FOOTNOTE_OR_YEAR
         if lacks_ends or not all(form.fullmatch(word_in(cell)) for cell in cells):
             return "holds numbers, which are not read"
-    return _telling_remark(block, heading.index, given)
+    return _significant_remark(block, heading.index, given)
 
 
-def _telling_remark(block: HeadedRows, index: int, given: StatedInTables) -> str | None:
+def _significant_remark(block: HeadedRows, index: int, given: StatedInTables) -> str | None:
     """The first cell that states a sense, a limit, a track or a chain break that no column does."""
     words = set(map(word_in, block.cells(index)))
     telling = {"-"} if is_unsigned(block) and {"+", "-"} <= words <= SIGNS.keys() else set()
