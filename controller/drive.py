@@ -16,7 +16,7 @@ CRAWL_MS = 1.0
 
 
 class Drive(Record):
-    """Forces are per unit of inertial mass."""
+    """The forces that are being demanded, each per unit of inertial mass."""
 
     net_ms2: float  # traction less brake
     grip_ms2: float  # the least that traction and brake may add up to
@@ -26,27 +26,29 @@ class Drive(Record):
 
 @kernel
 def start_drive(drive: Drive, vehicle: Vehicle) -> None:
-    """With the full service brake on."""
+    """Start with the full service brake on, and the gradient unknown."""
     drive.net_ms2, drive.grip_ms2 = -vehicle.service_ms2, vehicle.service_ms2
     drive.has_moved = False
     drive.ramp_ms3 = ramp_rate(vehicle)
 
 
 @kernel
-def hold_still(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
+def apply_holding_brake(drive: Drive, vehicle: Vehicle, train: Supervised, dt_s: float) -> None:
     """Apply enough brake for this gradient, and no more, so that starting is prompt (ATO-5)."""
-    drive.grip_ms2 = _holding(drive, vehicle, train)
+    drive.grip_ms2 = _holding_brake_rate(drive, vehicle, train)
     drive.net_ms2 = _towards(drive.net_ms2, -drive.grip_ms2, HOLDING_RATE_MS3 * dt_s)
 
 
 @kernel
-def take_grip(drive: Drive, vehicle: Vehicle, train: Supervised) -> None:
+def prepare_start(drive: Drive, vehicle: Vehicle, train: Supervised) -> None:
     """Start against the brake that holds the train, even if a driver has put it on (ATO-5)."""
-    drive.grip_ms2 = max(drive.grip_ms2, min(-drive.net_ms2, _holding(drive, vehicle, train)))
+    drive.grip_ms2 = max(
+        drive.grip_ms2, min(-drive.net_ms2, _holding_brake_rate(drive, vehicle, train))
+    )
 
 
 @kernel
-def _holding(drive: Drive, vehicle: Vehicle, train: Supervised) -> float:
+def _holding_brake_rate(drive: Drive, vehicle: Vehicle, train: Supervised) -> float:
     if not drive.has_moved:
         return vehicle.service_ms2
     return min(vehicle.service_ms2, abs(train.observer.drift_ms2) + HOLDING_RESERVE_MS2)
@@ -99,7 +101,7 @@ def split_demands(drive: Drive, vehicle: Vehicle, train: Supervised, demands: De
     traction_ms2, brake_ms2 = max(drive.net_ms2, 0.0), max(-drive.net_ms2, 0.0)
     both_ms2 = (drive.grip_ms2 - abs(drive.net_ms2)) / 2
     both_ms2 = max(0.0, min(both_ms2, available_ms2 - traction_ms2))
-    # By reciprocals, which need not wait for the forces.
+    # Multiplying by a reciprocal is quicker: the division need not wait for the forces.
     demands.traction = min(1.0, (traction_ms2 + both_ms2) * (1 / available_ms2))
     demands.service_brake = min(1.0, (brake_ms2 + both_ms2) * (1 / vehicle.service_ms2))
 

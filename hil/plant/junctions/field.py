@@ -8,11 +8,10 @@ from hil.plant.junctions.platforms import dropped_platforms, shunts_platform
 from hil.plant.logs import SAMPLE_EVERY_S
 from hil.plant.occupancy import mark_changed
 from hil.plant.world import World, powered_train
-from railmodel.junction import PLATFORMS
+from railmodel.junction import MOST_SECTIONS, PLATFORMS
 from railmodel.kernel import kernel
 from trackside.circuit import step_circuit
 from trackside.interlocking.points import step_points_controller
-from trackside.interlocking.table import MOST_SECTIONS
 from trackside.signal_box import SignalBox, give_up_failed_routes, set_routes, step_box
 from trackside.trackwork import Trackwork, sections_under
 from trackside.wayside import ARRIVING, BERTHED, DEPARTING, OPEN_LINE, guard_entry
