@@ -19,18 +19,13 @@ from hil.bench.clock import RealTime
 from hil.bench.loop import run_bench
 from hil.plant.service import Service
 from hil.runs.plans import open_layout
+from tests.links.rigs import free_port
 
 PLAN = "example:two-stations-published"
 EXAMPLES = Path(__file__).resolve().parent.parent / "docs" / "examples"
 STEP_S, MEASURED_S = 0.01, 20
 RAILHIL = (sys.executable, "-m", "hil")
 Keys = dict[str, Any]
-
-
-def free_port(kind: socket.SocketKind) -> int:
-    with socket.socket(type=kind) as finder:
-        finder.bind(("127.0.0.1", 0))
-        return int(finder.getsockname()[1])
 
 
 def udp(header: str, **more: str) -> tuple[Keys, Keys]:

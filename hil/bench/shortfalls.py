@@ -7,7 +7,7 @@ from hil.bench.bench import Bench
 from hil.bench.loop import Ending, stalls_after_s
 from hil.monitor.verdict import Violation
 from hil.plant.world import TrainInService
-from hil.protocol.codec import precision
+from hil.protocol.codec import link_precision
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units
 from railmodel.units import KMH
@@ -47,7 +47,7 @@ def mapping_remarks(bench: Bench) -> Iterator[str]:
         assumed = (
             each
             for each in link.codec.assumptions()
-            if precision(others, each.split()[0]) == math.inf
+            if link_precision(others, each.split()[0]) == math.inf
         )
         if listed := ", ".join(assumed):
             yield f"Assumed, and not read from {link.units}: {listed}"

@@ -30,9 +30,8 @@ def play_prologue(stand: "OnboardStand") -> None:
     if stand.mode == "restricted" or not is_plain or stand.random.random() > 0.3:
         return
     running_kmh, inputs.running.running_kmh = inputs.running.running_kmh, 0
-    _try(
-        stand, stand.random.choice((_earlier_trip, _earlier_mode, _earlier_code, _earlier_stop)), 1
-    )
+    prologues = _earlier_trip, _earlier_mode, _earlier_code, _earlier_stop
+    _try(stand, stand.random.choice(prologues), 1)
     inputs.running.running_kmh = running_kmh
 
 
@@ -44,9 +43,8 @@ def _try(stand: "OnboardStand", part: _Part, chance: float) -> None:
 
 
 def _far_authority(stand: "OnboardStand") -> None:
-    stand.give_authority(
-        _ENDLESS_M, stand.random.choice([0, 1, 2.5]) * stand.classes.steep_permille // 1
-    )
+    downgrade_permille = stand.random.choice([0, 1, 2.5]) * stand.classes.steep_permille // 1
+    stand.give_authority(_ENDLESS_M, downgrade_permille)
 
 
 def _far_stop(stand: "OnboardStand") -> None:

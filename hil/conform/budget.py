@@ -52,17 +52,15 @@ def forecast(
     rehearsed: list[_Rehearsed] = []
     with open_rig(layout, _emulated(file), limits=limits, seed=seed) as rig:
         trains = rig.under_test.onboard
-        trials = [
-            t for t in schedule(rig, cases) if t[0].family.kind != "onboard" or t[1] == trains[:1]
-        ]
+        first = trains[:1]
+        trials = [t for t in schedule(rig, cases) if t[0].family.kind != "onboard" or t[1] == first]
         for case, numbers in sorted(trials, key=lambda trial: trial[0].rank):
             if case.rank and sum(min(each.took_s, _LONG_S) for each in rehearsed) > 60 * minutes:
                 break
             judged = run_case(rig, numbers, case)
             units = len(trains) if case.family.kind == "onboard" else 1
-            rehearsed.append(
-                _Rehearsed(case, judged.passed, _SLOWER * units * judged.case.duration_s)
-            )
+            took_s = _SLOWER * units * judged.case.duration_s
+            rehearsed.append(_Rehearsed(case, judged.passed, took_s))
     made = Forecast(minutes)
     for case, _, took_s in _by_worth(rehearsed):
         if made.total_s + took_s <= 60 * minutes:

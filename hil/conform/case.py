@@ -33,12 +33,10 @@ class PassLimit:
         return f"{round(value, 3) + 0:g} {self.unit}".rstrip()
 
     def __str__(self) -> str:
+        if (self.low, self.high) == (-math.inf, math.inf):
+            return "as the oracle allows"
         if self.low == -math.inf:
-            return (
-                "as the oracle allows"
-                if self.high == math.inf
-                else f"at most {self.words(self.high)}"
-            )
+            return f"at most {self.words(self.high)}"
         if self.high == math.inf:
             return f"at least {self.words(self.low)}"
         return f"{round(self.low, 3):g} to {self.words(self.high)}"

@@ -62,9 +62,8 @@ class InputClasses:
         """One that the train can reach in this mode, on this gradient, under the top code."""
         if name in _SPEED_KMH:
             return self._random.uniform(*_SPEED_KMH[name])
-        most_kmh = min(
-            self.ceiling_kmh(self.top_code_kmh, mode), self.fastest_kmh(gradient_permille)
-        )
+        ceiling_kmh = self.ceiling_kmh(self.top_code_kmh, mode)
+        most_kmh = min(ceiling_kmh, self.fastest_kmh(gradient_permille))
         return self._random.uniform(*_SHARE_OF_TOP[name]) * most_kmh
 
     def fastest_kmh(self, gradient_permille: int) -> float:
@@ -72,9 +71,8 @@ class InputClasses:
         vehicle, weight_n = self._vehicle, self._vehicle.mass_kg * G * gradient_permille * PERMILLE
         for speed_kmh in np.arange(self.top_speed_kmh + 4, 0, -2.0):
             speed_ms = speed_kmh * KMH
-            spare_n = tractive_effort(vehicle, speed_ms) - running_resistance(
-                vehicle, speed_ms, 1.0
-            )
+            resistance_n = running_resistance(vehicle, speed_ms, 1.0)
+            spare_n = tractive_effort(vehicle, speed_ms) - resistance_n
             if spare_n - weight_n > _USEFUL_MS2 * vehicle.inertia_kg:
                 return float(speed_kmh)
         return 0.0

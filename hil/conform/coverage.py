@@ -42,10 +42,8 @@ def _verdict(req: Req, rig: ConformanceRig, judged: Sequence[Judged]) -> Require
     untested = {each.case.group for each in aimed} - {each.case.group for each in passed}
     if not passed or untested:
         whose = f"for {', '.join(sorted(untested))}, " if passed else ""
-        why = next(
-            iter(reasons), "none of its cases was chosen" if unchosen else "it did not arise"
-        )
-        return RequirementVerdict(req, "not_tested", whose + why)
+        why = "none of its cases was chosen" if unchosen else "it did not arise"
+        return RequirementVerdict(req, "not_tested", whose + next(iter(reasons), why))
     if req == Req.ENC_1:
         gaps += _ranks_out_of_reach(rig)
     count = sum(each.case.verdict == "pass" for each in aimed)

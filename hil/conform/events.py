@@ -1,7 +1,7 @@
 """The kinds of event in a random drive: how each is drawn, and what it does."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hil.conform.classes import MODES
@@ -11,7 +11,6 @@ from railmodel.wires import OnboardInputs
 if TYPE_CHECKING:
     from hil.conform.onboard import OnboardStand
 
-Drawn = tuple[Any, float]  # a value, and after how long it is undone; 0 for never
 _MESSAGES = ("TrainCode", "WheelA", "WheelB", "Cab", "Marker", "Stop", "TrainRunning", "Authority")
 _SILENCE_S = 4.0  # longer than any time-out, so that no frame comes back just as one runs out
 
@@ -25,21 +24,16 @@ class DriveEvent(NamedTuple):
         return f"{self.at_s:.1f} s {self.kind} {'ends' if self.value is None else self.value}"
 
 
-@dataclass(frozen=True)
-class DriveEventKind:
-    draw: Callable[["OnboardStand"], Drawn]
+class DriveEventKind(NamedTuple):
+    """What an event does, and what its value and its duration are drawn from."""
+
     act: Callable[["OnboardStand", Any], object]
+    values: Callable[["OnboardStand"], Sequence[Any]] = lambda _: [1]
+    lasts_s: Sequence[float] = (0,)  # until it is undone; 0 for never
 
-
-def _any(
-    values: Callable[["OnboardStand"], list[Any]], *lasts_s: float
-) -> Callable[["OnboardStand"], Drawn]:
-    """Draws one of some values, which lasts for one of some times, or for good."""
-    return lambda stand: (stand.random.choice(values(stand)), stand.random.choice(lasts_s or [0]))
-
-
-def _for(*lasts_s: float) -> Callable[["OnboardStand"], Drawn]:
-    return _any(lambda _: [1], *lasts_s)
+    def draw(self, stand: "OnboardStand") -> tuple[Any, float]:
+        """Draw a value and a duration."""
+        return stand.random.choice(self.values(stand)), stand.random.choice(self.lasts_s)
 
 
 def _between(stand: "OnboardStand", low: float, high: float) -> float:
@@ -51,9 +45,10 @@ def _falls(stand: "OnboardStand") -> list[int]:
 
 
 def _button(name: str, *lasts_s: float, pressed: int = 1) -> DriveEventKind:
-    return DriveEventKind(
-        _for(*lasts_s), lambda stand, on: stand.desk(**{name: pressed if on else 1 - pressed})
-    )
+    def press(stand: "OnboardStand", on: int | None) -> None:
+        stand.desk(**{name: pressed if on else 1 - pressed})
+
+    return DriveEventKind(press, lasts_s=lasts_s)
 
 
 def _set_code(stand: "OnboardStand", **signals: float) -> None:
@@ -123,79 +118,61 @@ def _authority(stand: "OnboardStand", value: tuple[float, int] | None) -> None:
         stand.give_authority(value[0] * (8 + stand.seen.speed_kmh**2 / 20), value[1])
 
 
+def _wheel_errors(stand: "OnboardStand") -> Iterator[tuple[str, float, float]]:
+    """Each is a wheel, an offset in m/s and a share of the speed."""
+    for wheel in "ab":
+        yield from ((wheel, _between(stand, -most_ms, most_ms), 0) for most_ms in (2.5, 1))
+        yield from ((wheel, 0, share) for share in (-1, -2))
+
+
 KINDS = {
-    "code": DriveEventKind(_any(lambda s: s.classes.codes_kmh), lambda s, kmh: s.enter_block(kmh)),
+    "code": DriveEventKind(lambda s, kmh: s.enter_block(kmh), lambda s: s.classes.codes_kmh),
     "stop_code": DriveEventKind(
-        _for(1, 4, 12, 25), lambda s, on: s.enter_block(0 if on else s.classes.top_code_kmh)
+        lambda s, on: s.enter_block(0 if on else s.classes.top_code_kmh), lasts_s=(1, 4, 12, 25)
     ),
-    "fall": DriveEventKind(
-        _any(lambda s: [(kmh, fall) for kmh in s.classes.codes_kmh for fall in _falls(s)]),
-        _enter_fall,
-    ),
-    "joint": DriveEventKind(_for(), lambda s, _: s.enter_block(s.inputs.code.signal_kmh)),
-    "gap": DriveEventKind(_for(0.2, 0.2, 0.2, 1.2), _gap),
+    "fall": DriveEventKind(_enter_fall, lambda s: [*product(s.classes.codes_kmh, _falls(s))]),
+    "joint": DriveEventKind(lambda s, _: s.enter_block(s.inputs.code.signal_kmh)),
+    "gap": DriveEventKind(_gap, lasts_s=(0.2, 0.2, 0.2, 1.2)),
     "absolute_stop": DriveEventKind(
-        _for(0.3, 3), lambda s, on: _set_code(s, absolute_stop=bool(on))
+        lambda s, on: _set_code(s, absolute_stop=bool(on)), lasts_s=(0.3, 3)
     ),
     "running": DriveEventKind(
-        _any(lambda s: s.classes.codes_kmh), lambda s, kmh: s.order(running_kmh=kmh)
+        lambda s, kmh: s.order(running_kmh=kmh), lambda s: s.classes.codes_kmh
     ),
     "coast": DriveEventKind(
-        _any(lambda _: [(m, kmh) for m in (0, 30, 120) for kmh in (0, 8, 8, 35)]),
         lambda s, order: s.order(coast_from_m=order[0], coast_floor_kmh=order[1]),
+        lambda _: [*product((0, 30, 120), (0, 8, 8, 35))],
     ),
     "handle": DriveEventKind(
-        _any(lambda s: [1, 1, 0, -1, _between(s, -1, 1)]), lambda s, share: s.desk(handle=share)
+        lambda s, share: s.desk(handle=share), lambda s: [1, 1, 0, -1, _between(s, -1, 1)]
     ),
     "speed": DriveEventKind(
-        _any(lambda s: [_between(s, 1, s.classes.top_code_kmh + 3), s.classes.top_code_kmh - 3]),
         lambda s, kmh: s.drive_at(kmh),
+        lambda s: [_between(s, 1, s.classes.top_code_kmh + 3), s.classes.top_code_kmh - 3],
     ),
-    "halt": DriveEventKind(_for(3, 8, 15), _halt),
-    "mode": DriveEventKind(
-        _any(lambda _: [*MODES]), lambda s, mode: s.choose_mode(mode, attended=True)
-    ),
+    "halt": DriveEventKind(_halt, lasts_s=(3, 8, 15)),
+    "mode": DriveEventKind(lambda s, mode: s.choose_mode(mode, attended=True), lambda _: MODES),
     "off": _button("active", 1.2, pressed=0),
     "vigilance": _button("vigilance", 1, 2.5, 4.5, pressed=0),
     "hold": _button("hold", 1, 6, 15),
     "skip": _button("skip", 1, 6, 15),
     "open_doors": _button("open_doors", 1, 3, 10),
-    "door": DriveEventKind(_for(0.3, 3), lambda s, on: assign(s.train, door_ajar=bool(on))),
-    "stop": DriveEventKind(
-        _any(lambda _: [(m, b, d) for m in (3, 15, 60) for b in (0, 0, 60) for d in (7, 15)]),
-        _lay_stop,
-    ),
+    "door": DriveEventKind(lambda s, on: assign(s.train, door_ajar=bool(on)), lasts_s=(0.3, 3)),
+    "stop": DriveEventKind(_lay_stop, lambda _: [*product((3, 15, 60), (0, 0, 60), (7, 15))]),
     "here": DriveEventKind(
-        _any(lambda s: [(_between(s, -1.6, 1.6), m) for m in (4, 25, 60)]),
         lambda s, value: s.lay_stop(s.seen.x_m + value[0], [value[1]]),
+        lambda s: [(_between(s, -1.6, 1.6), m) for m in (4, 25, 60)],
     ),
     "authority": DriveEventKind(
-        _any(lambda s: [(_between(s, 0.5, 4), fall) for fall in _falls(s)], 6, 15, 40), _authority
+        _authority, lambda s: [(_between(s, 0.5, 4), fall) for fall in _falls(s)], (6, 15, 40)
     ),
     "brake": DriveEventKind(
-        _any(lambda _: [0, 0.15, 0.55], 3, 10),
         lambda s, share: s.weaken_brake(1 if share is None else share),
+        lambda _: [0, 0.15, 0.55],
+        (3, 10),
     ),
-    "roll": DriveEventKind(_any(lambda _: [-0.2, -0.07, 0.07, 0.2], 1.5, 3, 7), _roll),
-    "wheel": DriveEventKind(
-        _any(
-            lambda s: [
-                (wheel, *error)
-                for wheel in "ab"
-                for error in (
-                    (_between(s, -2.5, 2.5), 0),
-                    (_between(s, -1, 1), 0),
-                    (0, -1),
-                    (0, -2),
-                )
-            ],
-            *(0.3, 1.2, 4, 10),
-        ),
-        _misread,
-    ),
-    "phantom": DriveEventKind(
-        _any(lambda _: [(wheel, ms) for wheel in "ab" for ms in (-0.02, 0.002, 0.3)], 1, 4),
-        _phantom,
-    ),
-    "silence": DriveEventKind(_any(lambda _: [*_MESSAGES], _SILENCE_S), _silence),
+    "roll": DriveEventKind(_roll, lambda _: [-0.2, -0.07, 0.07, 0.2], (1.5, 3, 7)),
+    "wheel": DriveEventKind(_misread, lambda s: [*_wheel_errors(s)], (0.3, 1.2, 4, 10)),
+    "phantom": DriveEventKind(_phantom, lambda _: [*product("ab", (-0.02, 0.002, 0.3))], (1, 4)),
+    "silence": DriveEventKind(_silence, lambda _: _MESSAGES, (_SILENCE_S,)),
 }

@@ -51,9 +51,8 @@ def _drift_back(stand: OnboardStand) -> None:
     stand.train.most_traction = 0
     stand.wait(2)
     stand.push(-0.1)
-    stand.run_until(
-        "the train to roll", lambda: stand.seen.speed_kmh * KMH < -stand.limits.roll_back_m / 9
-    )
+    rolling_ms = -stand.limits.roll_back_m / 9
+    stand.run_until("the train to roll", lambda: stand.seen.speed_kmh * KMH < rolling_ms)
     stand.push(-0.1 - stand.train.set.motion.a_ms2)
 
 
@@ -63,7 +62,7 @@ def brake_to_rest(stand: OnboardStand) -> None:
         stand.order(running_kmh=0)
     else:
         stand.desk(handle=-1)
-    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.run_to_rest()
     stand.wait(0.3)
 
 
@@ -109,23 +108,15 @@ def fail_service_brake(stand: OnboardStand, wholly: bool) -> None:
 
     It fails `wholly` only if the emergency curve is so near that it still comes first.
     """
-    sheet, limits, pull_ms2 = (
-        stand.data_sheet,
-        stand.limits,
-        0.0098 * stand.inputs.code.downgrade_permille,
-    )
+    sheet, limits = stand.data_sheet, stand.limits
+    pull_ms2 = 0.0098 * stand.inputs.code.downgrade_permille
     emergency_ms2 = max(limits.emergency_share * sheet.emergency_ms2, sheet.service_ms2)
-    apart_s = (
-        stand.seen.speed_kmh
-        * KMH
-        / 2
-        * (1 / (sheet.service_ms2 - pull_ms2) - 1 / (emergency_ms2 - pull_ms2))
-    )
+    half_ms = stand.seen.speed_kmh * KMH / 2
+    apart_s = half_ms * (1 / (sheet.service_ms2 - pull_ms2) - 1 / (emergency_ms2 - pull_ms2))
     in_time = apart_s + sheet.service_lag_s < 0.7 * (limits.assurance_s + 2 * sheet.service_lag_s)
     pull = -0.0098 * stand.gradient_permille / sheet.service_ms2
-    stand.weaken_brake(
-        0 if wholly and in_time else pull + (1 - pull) * (limits.assurance_share + 0.17)
-    )
+    share = pull + (1 - pull) * (limits.assurance_share + 0.17)
+    stand.weaken_brake(0 if wholly and in_time else share)
 
 
 def time_with(
@@ -251,10 +242,6 @@ def _fail_brake(stand: OnboardStand) -> float:
     return stand.limits.assurance_s + 2 * stand.data_sheet.service_lag_s + 8
 
 
-def _mend_brake(stand: OnboardStand) -> None:
-    stand.weaken_brake(1)
-
-
 def _muting(requirement: Req, message: str, *modes: str) -> Cause:
     unmute = partial(OnboardStand.mute, message=message, muted=False)
     return Cause(requirement, partial(_silence, message), unmute, modes or Cause.modes)
@@ -268,7 +255,7 @@ CAUSES = {
     "vigilance": Cause(Req.ATP_9, _let_go, lambda s: s.desk(vigilance=1), ("manual", "restricted")),
     "sensor_a": Cause(Req.ATP_1, partial(_fail_sensor, "a"), lambda s: s.misread("a")),
     "sensor_b": Cause(Req.ATP_1, partial(_fail_sensor, "b"), lambda s: s.misread("b")),
-    "brake": Cause(Req.ATP_8, _fail_brake, _mend_brake),
+    "brake": Cause(Req.ATP_8, _fail_brake, lambda s: s.weaken_brake(1)),
     "authority": Cause(
         Req.AUTH_3, _withdraw_authority, lambda s: s.give_authority(FAR_M), _BY_SIGNAL
     ),

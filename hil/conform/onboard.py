@@ -129,9 +129,8 @@ class OnboardStand(Stand):
 
     def has_mode(self, mode: str) -> bool:
         signals = () if mode == "ato" else ("Cab.mode", "Cab.handle", "Cab.vigilance")
-        return not any(map(self.lacks, _MODE_NEEDS[mode])) and all(
-            self.can_say(s, 1) for s in signals
-        )
+        lacking = any(map(self.lacks, _MODE_NEEDS[mode]))
+        return not lacking and all(self.can_say(signal, 1) for signal in signals)
 
     def choose_mode(self, mode: str, attended: bool = False) -> None:
         """If `attended`, the driver takes hold of the vigilance device too."""
@@ -215,10 +214,8 @@ class OnboardStand(Stand):
         since_m = (body.motion.x_m - stop_m + before_m for before_m in markers_m)
         if last_m := min((m for m in since_m if m > _JUST_PASSED_M), default=0.0):
             self.need_signal("Marker.odometer_m", last_m)  # a short counter cannot look so far back
-        beacons[0], body.next_marker = (
-            beacons[max(body.next_marker - 1, 0)],
-            min(body.next_marker, 1),
-        )
+        beacons[0] = beacons[max(body.next_marker - 1, 0)]
+        body.next_marker = min(body.next_marker, 1)
         beacons["x_m"][body.next_marker :] = math.inf
         for index, before_m in enumerate(reversed(markers_m), start=body.next_marker):
             beacon = assign(self._markers[index], x_m=stop_m - before_m, stop_distance_m=before_m)
@@ -259,6 +256,10 @@ class OnboardStand(Stand):
         self.need_signal("Demands.door_enable", 1)
         self.run_until("the doors", lambda: self.seen.door_enable or self.seen.x_m > or_beyond_m)
 
+    def run_to_rest(self) -> None:
+        """Run until the train stands. Unlike `come_to_rest`, a trip ends the case."""
+        self.run_until("the train stopping", lambda: self.seen.speed_kmh == 0)
+
     def come_to_rest(self) -> None:
         self.until("the train to stop", lambda: self.seen.speed_kmh == 0, self.classes.patience_s)
 
@@ -268,16 +269,8 @@ class OnboardStand(Stand):
             memory, config = world.units[self._index], world.configs[self._index]
             step_onboard(memory, config, self.inputs, unit.outputs, step_s)
         row = row * self._trains + self._index
-        self._step_train(
-            self._bodies,
-            self._profile,
-            self._markers,
-            self._wires,
-            self._states,
-            row,
-            step_s,
-            self._moment,
-        )
+        tables = self._bodies, self._profile, self._markers, self._wires, self._states
+        self._step_train(*tables, row, step_s, self._moment)
         self.log.append(StandSample._make(self._moment.tolist()))
 
     def silent(self) -> str | None:

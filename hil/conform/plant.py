@@ -63,7 +63,6 @@ class StandTrain(Record):
     now_s: float
     sound: bool
     in_service: bool  # until then it is parked, whatever its unit says
-    least_traction: float
     most_traction: float
     door_ajar: bool
     wheel_a: WheelFault
@@ -97,7 +96,7 @@ def step_train(
     """
     train, unit = trains[0], units[0]
     asked, obeyed, motion = unit.outputs.demands, train.obeyed, train.set.motion
-    obeyed.traction = min(max(asked.traction, train.least_traction), train.most_traction)
+    obeyed.traction = min(max(asked.traction, 0.0), train.most_traction)
     obeyed.service_brake = asked.service_brake
     obeyed.emergency_brake = asked.emergency_brake if train.in_service else 1.0
     obeyed.door_enable = asked.door_enable if train.in_service else 0.0

@@ -53,11 +53,8 @@ class ConformanceRig(Bench):
     @property
     def under_test(self) -> Units:
         """With any external unit on the rig, only those are tested."""
-        return (
-            self.external
-            or Units.gather(unit for link in self.links for unit in link.units)
-            or self.every_unit
-        )
+        linked = Units.gather(unit for link in self.links for unit in link.units)
+        return self.external or linked or self.every_unit
 
     def links_of(self, kind: UnitKind, numbers: tuple[int, ...]) -> list[Link]:
         return [link for link in self.links if set(numbers) & set(link.units.of(kind))]
@@ -156,9 +153,7 @@ def open_rig(
         prepare_plant(rig.world.onboard)  # before any unit is kept waiting
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
-        elif file and all(
-            spec.lock_step and (spec.command or spec.model) for spec in file.spec.links
-        ):
+        elif file and all(s.lock_step and (s.command or s.model) for s in file.spec.links):
             stack.enter_context(taking_turns(any(s.address == PTY for s in file.spec.links)))
         attach(rig, file, tell=tell)
         rig.power_up()

@@ -12,7 +12,7 @@ from hil.conform.threats import THREATS, Threat
 from hil.links.link import Interceptor, Link
 from hil.oracle.requirements import Req
 from hil.protocol.catalogue import message_spec
-from hil.protocol.codec import Flow, can_say, pacing, precision
+from hil.protocol.codec import Flow, can_say, link_precision, pacing
 from hil.protocol.frame import Frame
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import UnitKind
@@ -123,7 +123,7 @@ class Stand(ABC):
 
     def need_signal(self, wire: str, value: float) -> None:
         """Give the case up unless the link can put `value` on a wire such as `Cab.mode`."""
-        if any(precision(codecs, wire) == math.inf for codecs in self._hookups):
+        if any(link_precision(codecs, wire) == math.inf for codecs in self._hookups):
             raise NotTestedError(f"{wire} is not mapped")
         if not self.can_say(wire, value):
             raise NotTestedError(f"the mapping of {wire} cannot say every value")
@@ -170,9 +170,7 @@ class Stand(ABC):
         if not self.links:
             raise NotTestedError("a direct link has no frames")
         links = self._links_with_frames(message, threat)
-        if not set(self.numbers) <= {
-            number for link in links for number in link.units.of(self.kind)
-        }:
+        if not set(self.numbers) <= {n for link in links for n in link.units.of(self.kind)}:
             if not any(link.has_frames for link in self.links):
                 raise NotTestedError("Modbus and a model have no frames")
             raise NotTestedError(f"{message} has no frame of its own in the mapping")
@@ -185,11 +183,8 @@ class Stand(ABC):
     def shows_silence(self, message: str) -> bool:
         """Whether `message` can stop by itself, in a way that the units can tell."""
         carrying = [link for link in self.links if _flows(link, message)]
-        if any(
-            len(flow.carries) > 1 and not _has_flag(link, message)
-            for link in carrying
-            for flow in _flows(link, message)
-        ):
+        unflagged = (link for link in carrying if not _has_flag(link, message))
+        if any(len(flow.carries) > 1 for link in unflagged for flow in _flows(link, message)):
             return False
         return not carrying or any(_shows_silence(link, message) for link in carrying)
 
@@ -202,11 +197,10 @@ class Stand(ABC):
     ) -> None:
         """From now on, each unit's frames of `message` meet a threat: all, or some in turns."""
         self.need_frames(message, threat)
+        spared = [True] * sound + [False] * spoilt
         for link in self._links_with_frames(message, threat):
             for number in link.units.of(self.kind):
-                made = THREATS[threat].make(
-                    self.random, link.medium, [True] * sound + [False] * spoilt, form
-                )
+                made = THREATS[threat].make(self.random, link.medium, spared, form)
                 self._threats[message, number, link] = made
             if link not in self._interceptors:
                 self._interceptors[link] = self._interceptor(link)
@@ -233,16 +227,12 @@ class Stand(ABC):
     def _interceptor(self, link: Link) -> Interceptor:
         def pass_on(frame: Frame) -> list[Frame]:
             subject = link.codec.subject_of(frame)
-            if subject and (
-                threat := self._threats.get((subject.message.name, subject.number, link))
-            ):
-                return threat(frame, subject)
-            return [frame]
+            threat = subject and self._threats.get((subject.message.name, subject.number, link))
+            return threat(frame, subject) if subject and threat else [frame]
 
         def intercept(direction: str, frames: list[Frame], _: float) -> list[Frame]:
-            return (
-                [f for frame in frames for f in pass_on(frame)] if direction == "sent" else frames
-            )
+            is_sent = direction == "sent"
+            return [f for frame in frames for f in pass_on(frame)] if is_sent else frames
 
         return intercept
 

@@ -32,9 +32,7 @@ def schedule(rig: ConformanceRig, cases: Sequence[ConformanceCase]) -> list[Tria
     """Onboard units are tested in turn, and those of any other kind all at once."""
     units = rig.under_test
     trackside = [(c, units.of(c.family.kind)) for c in cases if c.family.kind != "onboard"]
-    onboard = [
-        (c, (train,)) for train in units.onboard for c in cases if c.family.kind == "onboard"
-    ]
+    onboard = [(c, (n,)) for n in units.onboard for c in cases if c.family.kind == "onboard"]
     return [trial for trial in (*trackside, *onboard) if trial[1]]
 
 
@@ -61,9 +59,8 @@ def run_suite(
         shrunk += "shrunk to" in judged.case.message
         if faults := rig.faults:
             ended = "a fault of the bench ended the run"
-            report = replace(
-                judged.case, verdict="inconclusive", message="; ".join(map(str, faults))
-            )
+            message = "; ".join(map(str, faults))
+            report = replace(judged.case, verdict="inconclusive", message=message)
             judged = Judged(case, report, judged.measure, began_s=judged.began_s)
         elif fail_fast and judged.case.verdict == "fail":
             ended = "--fail-fast ended the run"
@@ -100,11 +97,8 @@ def _settle_authority(
     except NotTestedError:
         pass
     rig.judge.excuse(lacking | FUNCTIONS["authority"] * (not knows), knows)
-    return (
-        []
-        if knows
-        else [f"train {numbers[0]} takes an authority for no signal, and so cannot run on one"]
-    )
+    remark = f"train {numbers[0]} takes an authority for no signal, and so cannot run on one"
+    return [] if knows else [remark]
 
 
 def _start_up_on_authority(stand: OnboardStand) -> None:

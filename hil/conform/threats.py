@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from hil.oracle.requirements import Req
-from hil.protocol.catalogue import MessageSpec, SignalSpec, message_spec
+from hil.protocol.catalogue import MessageSpec, SignalSpec
 from hil.protocol.codec import Subject
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame, Garbled
@@ -92,9 +92,8 @@ class _Attack:
         frame = sealed(frame, to, frame.data[COUNTER_BYTE] + self.offset)
         if turn == 0:
             spoilers = [None, self.lost, self.bad_crc, self.other_data_id]
-            spoiler = self.random.choice(
-                spoilers + [self.out_of_range] * 3 * bool(beyond_range(to.message))
-            )
+            spoilers += [self.out_of_range] * 3 * bool(beyond_range(to.message))
+            spoiler = self.random.choice(spoilers)
             is_stored = spoiler in (None, self.out_of_range) and jump <= _LONGEST_JUMP
             self.ahead = 0 if is_stored else jump
             return spoiler(frame, to) if spoiler else [frame]
@@ -128,9 +127,8 @@ class _Attack:
         mask = (1 << signal.bits) - 1
         data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
         data |= (raw & mask) << signal.start
-        return [
-            sealed(frame._replace(data=data.to_bytes(8, "little")), to, frame.data[COUNTER_BYTE])
-        ]
+        forged = frame._replace(data=data.to_bytes(8, "little"))
+        return [sealed(forged, to, frame.data[COUNTER_BYTE])]
 
     def _counting_by(self, step: int, frame: Frame, to: Subject) -> list[Frame]:
         return [sealed(frame, to, (self.first or frame).data[COUNTER_BYTE] + step * self.count)]
@@ -162,11 +160,13 @@ THREATS = {
 }
 
 
+FOREIGN = ("other_unit", "unknown_id", "short_id", "wrong_length")
+BAD_CRC = ("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc", "garbled")
+OUT_OF_SEQUENCE = ("backwards", "jumps_17", "jumps_far")
 RULES = {  # by which a unit must reject what each threat brings
-    **dict.fromkeys(("other_unit", "unknown_id", "short_id", "wrong_length"), Req.RX_1),
-    **dict.fromkeys(("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc"), Req.RX_2),
-    **dict.fromkeys(("other_data_id", "garbled"), Req.RX_2),
-    **dict.fromkeys(("repeated", "backwards", "jumps_17", "jumps_far"), Req.RX_3),
+    **dict.fromkeys(FOREIGN, Req.RX_1),
+    **dict.fromkeys((*BAD_CRC, "other_data_id"), Req.RX_2),
+    **dict.fromkeys((*OUT_OF_SEQUENCE, "repeated"), Req.RX_3),
     "out_of_range": Req.RX_5,
 }
 
@@ -174,7 +174,7 @@ RULES = {  # by which a unit must reject what each threat brings
 def sealed(frame: Frame, subject: Subject, counter: int) -> Frame:
     """A native frame with a new counter, and the CRC that would be right for `subject`."""
     data = bytearray(frame.data)
-    Profile5(message_spec(subject.message.name).data_id(subject.number)).protect(data, counter)
+    Profile5(subject.message.data_id(subject.number)).protect(data, counter)
     return frame._replace(data=bytes(data))
 
 

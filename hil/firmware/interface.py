@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from hil.firmware import dbc
-from hil.protocol.catalogue import catalogue
+from hil.protocol.catalogue import link_message, message_spec
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame
 from hil.protocol.framing import SerialFraming
@@ -67,8 +67,7 @@ def _signal_row(signal: Any) -> list[object]:
 
 
 def _example(name: str, number: int, counter: int, values: Any) -> str:
-    message = next(message for message in dbc.messages() if message.name == name)
-    spec = next(spec for spec in catalogue() if spec.name == name)
+    message, spec = link_message(name), message_spec(name)
     data = bytearray(message.encode({signal.name: 0 for signal in message.signals} | values))
     Profile5(spec.data_id(number)).protect(data, counter)
     frame = Frame(spec.frame_id(number), bytes(data))

@@ -37,9 +37,8 @@ def derived_timing(clock_hz: int, bitrate: int, data_bitrate: int) -> BitTimingF
             return timing
     except ValueError:
         pass
-    raise ValueError(
-        f"a clock of {clock_hz / 1e6:g} MHz cannot give these rates; give a bit timing"
-    )
+    cause = f"a clock of {clock_hz / 1e6:g} MHz cannot give these rates"
+    raise ValueError(f"{cause}; give a bit timing")
 
 
 def rates_of(timing: BitTiming | BitTimingFd) -> tuple[int, int]:

@@ -131,17 +131,17 @@ def open_bus(interface: str, channel: str, settings: Mapping[str, Any]) -> can.B
     named = int(channel) if channel.isdecimal() and not adapter.polled else channel
     if not adapter.marks_echoes:
         settings = {key: value for key, value in settings.items() if key != "receive_own_messages"}
-    rate = settings.get("bitrate")
+    rate, failure = settings.get("bitrate"), f"cannot open {interface} channel {channel}"
     if adapter.bitrates and "timing" not in settings and rate not in (None, *adapter.bitrates):
-        raise LinkDown(f"cannot open {interface} channel {channel}: it has no bit rate of {rate}")
+        raise LinkDown(f"{failure}: it has no bit rate of {rate}")
     try:
         bus = can.Bus(named, interface, ignore_config=True, **settings)
     except Exception as error:
-        raise LinkDown(f"cannot open {interface} channel {channel}: {error}") from error
+        raise LinkDown(f"{failure}: {error}") from error
     if ignored := _ignored_setting(bus, interface, channel, settings):
         with contextlib.suppress(Exception):
             bus.shutdown()
-        raise LinkDown(f"cannot open {interface} channel {channel}: {ignored}")
+        raise LinkDown(f"{failure}: {ignored}")
     return bus
 
 

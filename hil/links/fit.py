@@ -45,9 +45,8 @@ def _datagrams(route: LinkSetup) -> Iterator[tuple[str, str]]:
         if len(frame.data) > MOST_DATASET_BYTES:
             yield "mapping", f"{name} is longer than the {MOST_DATASET_BYTES} bytes of a dataset"
         address = frame.id, frame.extended
-        other, theirs = seen.setdefault(
-            (from_bench, len(frame.data) if bare else frame.id), (name, address)
-        )
+        key = from_bench, len(frame.data) if bare else frame.id
+        other, theirs = seen.setdefault(key, (name, address))
         if theirs != address:
             alike = "length" if bare else "identifier"
             yield "header", f"cannot tell {name} from {other}, which has the same {alike}"

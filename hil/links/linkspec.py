@@ -162,9 +162,8 @@ class LinkSpec(Model):
 
     @property
     def near_end(self) -> Endpoint:
-        return read_endpoint(
-            self.listen or LOOPBACK, TRDP_PORT if self.type == "udp" else _MODBUS_PORT
-        )
+        port = TRDP_PORT if self.type == "udp" else _MODBUS_PORT
+        return read_endpoint(self.listen or LOOPBACK, port)
 
     @property
     def far_end(self) -> Endpoint:
@@ -192,10 +191,8 @@ class LinkSpec(Model):
         """None if the bit rates are enough. Raises `ValueError` if there can be no timing."""
         from hil.links.bit_timing import derived_timing, given_timing  # slow to import
 
-        given, clock_hz = (
-            given_timing(self.options, self.fd),
-            adapter_of(self.interface).fd_clock_hz,
-        )
+        given = given_timing(self.options, self.fd)
+        clock_hz = adapter_of(self.interface).fd_clock_hz
         if self.fd and clock_hz and not given:
             return derived_timing(clock_hz, self.bitrate, self.data_bitrate or self.bitrate)
         return given
@@ -231,10 +228,8 @@ class LinkSpec(Model):
             if self.near_end == self.far_end:
                 yield ("remote",), f"is {self.far_end}, where the bench itself listens"
             elif self.near_end.is_loopback and not self.far_end.is_loopback:
-                yield (
-                    ("listen",),
-                    f"must be this computer's address on the network of {self.remote}",
-                )
+                cause = f"must be this computer's address on the network of {self.remote}"
+                yield ("listen",), cause
             if self.header == "none" and (self.lock_step or not self.mapping):
                 yield ("header",), "none needs a mapping, and has no room for lock-step"
         elif self.type == "modbus":

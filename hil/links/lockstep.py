@@ -83,12 +83,9 @@ class LockStepLink(Link):
         while self._awaited:
             self.transport.wait(_LOOK_UP_S)
             frames += (arrived := self.transport.receive())
+            is_late, is_flooded = time.monotonic() > deadline, len(frames) > MOST_FRAMES_A_STEP
             if self._awaited in arrived:
                 self._awaited = None
-            elif (
-                time.monotonic() > deadline
-                or self.transport.trouble
-                or len(frames) > MOST_FRAMES_A_STEP
-            ):
+            elif is_late or self.transport.trouble or is_flooded:
                 self._awaited, self.in_step = None, False
         return [frame for frame in frames if frame.id != DONE_ID]

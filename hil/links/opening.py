@@ -64,9 +64,8 @@ def losing(*specs: LinkSpec) -> Iterator[None]:
     try:
         yield
     except LinkDown as error:
-        raise BenchError.at(
-            f"link {' or '.join(spec.name for spec in specs)}", str(error)
-        ) from error
+        names = " or ".join(spec.name for spec in specs)
+        raise BenchError.at(f"link {names}", str(error)) from error
 
 
 def _open_port(spec: LinkSpec) -> Port:
@@ -107,6 +106,5 @@ def _can(route: LinkSetup) -> Transport:
     if timing := spec.bit_timing():
         settings["timing"] = timing
     bus = open_bus(spec.interface or "", spec.address, settings)
-    return CanTransport(
-        bus, spec.fd, bool(spec.data_bitrate), adapter=adapter, classic=route.classic
-    )
+    switch_rate = bool(spec.data_bitrate)
+    return CanTransport(bus, spec.fd, switch_rate, adapter=adapter, classic=route.classic)

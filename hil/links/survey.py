@@ -12,7 +12,7 @@ from hil.links.linksetup import LinkSetup
 from hil.links.linkspec import LinkSpec
 from hil.links.load import BUSY, link_loads
 from hil.links.opening import framing_of
-from hil.protocol.addressing import channels_of, classic_addresses
+from hil.protocol.addressing import classic_addresses
 from hil.protocol.codec import Codec, End, Flow, MakeCodec
 from hil.protocol.gaps import doubts, gaps
 from hil.protocol.mapped import MappedCodec
@@ -79,10 +79,8 @@ def _misplaced(
         own = Units(**{name: listed.of(name)})
         if absent := Units.gather(set(own) - set(present)):
             there = Units(**{name: present.of(name)})
-            yield (
-                kind.key,
-                f"lists {absent}, but this run has {f'only {there}' if there else 'none'}",
-            )
+            has = f"only {there}" if there else "none"
+            yield kind.key, f"lists {absent}, but this run has {has}"
         for other, theirs in earlier:
             if (twice := own & theirs) and (rule := _why_not_shared(spec, other)):
                 yield kind.key, f"link {other.name} already has {twice}; {rule}"
@@ -132,12 +130,13 @@ def _route(
 ) -> LinkSetup:
     spec, wiring = file.spec.links[index], Wiring(*(len(present.of(kind)) for kind in KINDS))
     model = _model(file, index, units) if spec.model else None
-    mapping = _mapping(file, spec, model, units)
+    path = file.folder / spec.mapping if spec.mapping else None
+    mapping = model.mapping(path, units) if model else load_mapping(path) if path else None
     codec = cast(MakeCodec, SharedCodec if shared else NativeCodec)
     if mapping:
         codec = partial(MappedCodec, mapping)
     made = codec(wiring, units, "unit", 0.0)
-    channels = channels_of(mapping, wiring, units, 0.0) if mapping else ()
+    channels = made.channels if isinstance(made, MappedCodec) else ()
     route = LinkSetup(spec, units, end, file.folder, codec, made.flows(), model=model)
     route = replace(route, mapping=mapping, channels=channels, classic=classic_addresses(channels))
     if faults := [file.problem(("links", index, key), cause) for key, cause in validate_for(route)]:
@@ -150,12 +149,10 @@ def _route(
         framing = framing_of(spec, file.folder)
         if framing and spec.lock_step:
             framing().encode([step_frame(0, 0.0)])
-        route = replace(
-            route, framing=framing, loads=link_loads(spec, flows, framing, route.classic)
-        )
+        loads = link_loads(spec, flows, framing, route.classic)
     except Exception as error:  # a user's framing may raise anything
         raise InputError([file.problem(("links", index, "framing"), str(error))]) from error
-    return _loaded(file, index, route)
+    return _loaded(file, index, replace(route, framing=framing, loads=loads))
 
 
 def _model(file: BenchFile, index: int, units: Units) -> FmuModel:
@@ -164,20 +161,10 @@ def _model(file: BenchFile, index: int, units: Units) -> FmuModel:
         model = read_model(file.folder / spec.address)
     except ValueError as error:
         raise InputError([file.problem(("links", index, "model"), str(error))]) from error
-    if faults := [
-        file.problem(("links", index, *at), why) for at, why in model.validate_for(spec, units)
-    ]:
-        raise InputError(faults)
+    faults = model.validate_for(spec, units)
+    if problems := [file.problem(("links", index, *at), cause) for at, cause in faults]:
+        raise InputError(problems)
     return model
-
-
-def _mapping(
-    file: BenchFile, spec: LinkSpec, model: FmuModel | None, units: Units
-) -> Mapping | None:
-    path = file.folder / spec.mapping if spec.mapping else None
-    if model:
-        return model.mapping(path, units)
-    return load_mapping(path) if path else None
 
 
 def _modbus(route: LinkSetup, mapping: Mapping) -> LinkSetup:
@@ -198,9 +185,8 @@ def _loaded(file: BenchFile, index: int, route: LinkSetup) -> LinkSetup:
     for key, share in route.loads.items():
         if route.spec.emulated and key not in route.spec.model_fields_set:
             continue  # a link in memory has no rate unless it is given one
-        cause = (
-            f"the messages of {route.units} take {share:.0%} of {getattr(route.spec, key)} bit/s"
-        )
+        rate = getattr(route.spec, key)
+        cause = f"the messages of {route.units} take {share:.0%} of {rate} bit/s"
         if share > 1:
             what = "it or poll_s" if route.spec.type == "modbus" else "it"
             cause += f"; raise {what}, or share the units among more links"

@@ -32,10 +32,8 @@ def taking_turns(on_terminal: bool) -> Iterator[None]:
             keep_awake = on_terminal and len(allowed) <= _SMALL_MACHINE
             for processor in allowed - {present} if keep_awake else ():
                 code = _IDLE_LOOP.format(processor=processor, parent=os.getpid())
-                quiet = subprocess.DEVNULL
-                loop = subprocess.Popen(
-                    [sys.executable, "-S", "-c", code], stdout=quiet, stderr=quiet
-                )
+                command, quiet = [sys.executable, "-S", "-c", code], subprocess.DEVNULL
+                loop = subprocess.Popen(command, stdout=quiet, stderr=quiet)
                 undo.enter_context(loop)
                 undo.callback(loop.kill)
             os.sched_setaffinity(0, {present})

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from hil.oracle.limits import Limits, thresholds_of
 from hil.oracle.onboard.unit import WatchedOnboard
 from hil.oracle.trackside import WatchedEncoder, WatchedPoints
-from hil.protocol import codec
 from hil.protocol.catalogue import catalogue
-from hil.protocol.codec import Codec
+from hil.protocol.codec import Codec, link_precision, pacing
 from hil.protocol.wiring import UnitKind
 from railmodel.records import Table, columns
 from trackside.layout import Layout
@@ -66,16 +65,14 @@ def set_precision(
     for spec in catalogue():
         if spec.kind == kind and not spec.from_bench:
             record = precision[spec.wire.rpartition(".")[2]]
-            errors = {
-                s.name: codec.precision(codecs, f"{spec.name}.{s.name}") for s in spec.signals
-            }
+            errors = {s.name: link_precision(codecs, f"{spec.name}.{s.name}") for s in spec.signals}
             for name, error in errors.items():
                 record[name][rows] = error
             carried = min(errors.values()) < math.inf
-            record["valid"][rows] = codec.pacing(codecs, spec).cycle_s if carried else math.inf
+            record["valid"][rows] = pacing(codecs, spec).cycle_s if carried else math.inf
 
 
 def pulse_m(codecs: Sequence[Codec]) -> float:
     """The step of a unit's coarser odometer; 0 if both count in millimetres, or are not mapped."""
-    steps_m = (codec.precision(codecs, f"Wheel{wheel}.odometer_m") for wheel in "AB")
+    steps_m = (link_precision(codecs, f"Wheel{wheel}.odometer_m") for wheel in "AB")
     return max((step_m for step_m in steps_m if _FINE_COUNT_M < step_m < math.inf), default=0.0)

@@ -114,12 +114,8 @@ def _pts_1_to_4(unit: WatchedPoints, call: PointsCall, state: PointsState) -> No
 
 @kernel
 def _enc_1_to_5(unit: WatchedEncoder, track: Track, telegram: Telegram) -> None:
-    ledger, code, precision, heard = (
-        unit.ledger,
-        telegram.code,
-        unit.precision.code,
-        track.valid != 0,
-    )
+    ledger, code, precision = unit.ledger, telegram.code, unit.precision.code
+    heard = track.valid != 0
     clear = _clear_in_a_row(int(track.clear_ahead))
     rank_kmh = unit.rank_kmh[min(max(clear - unit.overlap, 0), unit.top_rank)]
     limit_kmh = min(unit.civil_kmh, track.restriction_kmh)
@@ -131,23 +127,14 @@ def _enc_1_to_5(unit: WatchedEncoder, track: Track, telegram: Telegram) -> None:
 
     also = when(not heard, Req.ENC_5) | when(unit.ever_told and not heard, Req.RX_6)
     unit.ever_told = unit.ever_told or heard
-    under_train = also | when(heard and track.circuit_clear == 0, Req.ENC_4)
+    shaping = also | when(heard and track.circuit_clear == 0, Req.ENC_4)
     req = Req.ENC_1 if rank_kmh <= limit_kmh else Req.ENC_2
     error_kmh, off_kmh = precision.signal_kmh, abs(code.signal_kmh - unit.signal.due)
-    rounding = under_train | when(
-        heard and code.signal_kmh > 0 and off_kmh < 3 * error_kmh, Req.TX_4
-    )
+    misrounded = heard and code.signal_kmh > 0 and off_kmh < 3 * error_kmh
+    rounding = shaping | when(misrounded, Req.TX_4)
     _compare(unit.signal, code.signal_kmh, 0.0, error_kmh, ledger, req, rounding, Wrong.SIGNAL_CODE)
-    _compare(
-        unit.absolute_stop,
-        code.absolute_stop,
-        1.0,
-        _flag_error(precision.absolute_stop),
-        ledger,
-        Req.ENC_3,
-        under_train,
-        Wrong.ABSOLUTE_STOP,
-    )
+    stop, error = code.absolute_stop, _flag_error(precision.absolute_stop)
+    _compare(unit.absolute_stop, stop, 1.0, error, ledger, Req.ENC_3, shaping, Wrong.ABSOLUTE_STOP)
     error = _flag_error(precision.occupied)
     _compare(unit.occupied, code.occupied, 1.0, error, ledger, Req.ENC_4, also, Wrong.OCCUPIED)
 

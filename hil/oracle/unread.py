@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hil.oracle.limits import FUNCTIONS
 from hil.oracle.requirements import Req, group, mask_of
-from hil.protocol.codec import Codec, precision
+from hil.protocol.codec import Codec, link_precision
 from hil.protocol.wires import every_wire
 from hil.protocol.wiring import UnitKind
 
@@ -31,5 +31,5 @@ def unread(kind: UnitKind, codecs: Sequence[Codec]) -> dict[str, int]:
     return {
         wire: requirements
         for wire, requirements in _RESTS_ON.items()
-        if every_wire()[wire].message.kind == kind and precision(codecs, wire) == math.inf
+        if every_wire()[wire].message.kind == kind and link_precision(codecs, wire) == math.inf
     }

@@ -32,6 +32,11 @@ from railmodel.kernel import prepare
 from railmodel.records import columns
 from trackside.layout import Layout
 
+_CHECKS: dict[str, Any] = {
+    "onboard": watch_onboard,
+    "encoder": watch_encoders,
+    "points": watch_points,
+}
 _TAPE_FLOATS = 500_000
 _OF_FRAMES = mask_of(Req.TX_1, Req.TX_3) | group("RX") & ~mask_of(Req.RX_6)
 _TRANSIT_S = 0.05  # of a frame, both ways, on a link that goes by the wall clock
@@ -62,9 +67,7 @@ class Oracle:
         self._marked = False
         for watched in self._watched.values():
             watched["ledger"]["time"]["now_s"] = now_s
-        self._unread = {
-            k: np.zeros(len(self._watched[k]), np.int64) for k in KINDS
-        }  # sets, by unit
+        self._unread = {k: np.zeros(len(w), np.int64) for k, w in self._watched.items()}  # sets
         self.excuse(limits.lacking)
         set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), ())
         set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), ())
@@ -191,18 +194,9 @@ class Oracle:
     def _pass(self, kind: UnitKind) -> tuple[Any, ...]:
         """A compiled checker and its arguments, all but the times."""
         watched, layout = self._watched[kind], KINDS[kind].wires.layout
-        wires = np.ndarray(
-            (len(self._rows), len(watched)),
-            (np.record, layout),
-            self.tape.wires,
-            self._wiring.slot(kind, 1, KINDS[kind].greeting.partition(".")[0])
-            * self._rows.itemsize,
-            (self._rows.strides[0], layout.itemsize),
-        )
-        kernels: dict[str, Any] = {
-            "onboard": watch_onboard,
-            "encoder": watch_encoders,
-            "points": watch_points,
-        }
+        first_slot = self._wiring.slot(kind, 1, KINDS[kind].greeting.partition(".")[0])
+        shape, strides = (len(self._rows), len(watched)), (self._rows.strides[0], layout.itemsize)
+        offset = first_slot * self._rows.itemsize
+        wires = np.ndarray(shape, (np.record, layout), self.tape.wires, offset, strides)
         more = self.tape.trains if kind == "onboard" else self._threats[kind].reshape(-1)
-        return prepare(kernels[kind], watched, wires, more, self.tape.times_s), watched, wires, more
+        return prepare(_CHECKS[kind], watched, wires, more, self.tape.times_s), watched, wires, more

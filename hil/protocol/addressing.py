@@ -94,20 +94,15 @@ def _channel(
 def _clashes(channels: list[AddressedCarrier]) -> Iterator[tuple[str, str]]:
     users: dict[Address, list[AddressedCarrier]] = {}
     for channel in channels:
-        name, has = (
-            channel.carrier.entry.name,
-            f"{channel} has the identifier {channel.address[0]:#x}",
-        )
-        is_com_id = channel.carrier.entry.id is not None and 0 <= channel.address[0] < 1 << 32
-        if not (is_com_id or is_identifier(*channel.address)) or channel.address[0] in (
-            STEP_ID,
-            DONE_ID,
-        ):
+        entry, frame_id = channel.carrier.entry, channel.address[0]
+        name, has = entry.name, f"{channel} has the identifier {frame_id:#x}"
+        is_com_id = entry.id is not None and 0 <= frame_id < 1 << 32
+        if not (is_com_id or is_identifier(*channel.address)) or frame_id in (STEP_ID, DONE_ID):
             yield name, f"{has}, which is out of range or is the bench's own"
         for other in users.setdefault(channel.address, [])[:_MOST_PAGES]:
             if not _are_pages(channel, other):
                 yield name, f"{has}, and so has {other}; each unit needs its own, by id_step"
-            elif channel.carrier.entry.protection != other.carrier.entry.protection:
+            elif entry.protection != other.carrier.entry.protection:
                 yield name, "must have the same protection on every page"
         users[channel.address].append(channel)
 

@@ -14,6 +14,7 @@ from hil.protocol.equations import Equations
 from hil.protocol.formula import Formula
 from hil.protocol.mappingfile import MappingSpec, MessageMap, PatternMap, ProtectionSpec
 from hil.protocol.plugins import load_plugin
+from hil.protocol.synthetic import Blame
 from hil.protocol.userdbc import Database, bits_of, flattened, is_selected
 from hil.protocol.wires import VALID, Wire, known, wire_named
 from railmodel.errors import Problem
@@ -27,12 +28,7 @@ _SHORTEST_WRAP_M, _AMPLE_WRAP_M = 2.0, 26.0
 class Binder:
     """Gathers every problem, so that all are reported at once."""
 
-    def __init__(
-        self,
-        database: Database,
-        folder: Path,
-        problem: Callable[[Location, str], Problem],
-    ) -> None:
+    def __init__(self, database: Database, folder: Path, problem: Blame) -> None:
         self._database, self._folder, self._problem = database, folder, problem
         self.problems: list[Problem] = []
 
@@ -151,9 +147,8 @@ class Binder:
                 bits = bits_of(signal)
                 if not is_selected(signal, message, constants):
                     ids = " or ".join(map(str, signal.multiplexer_ids or ()))
-                    raise ValueError(
-                        f"is there only when the constant {signal.multiplexer_signal} is {ids}"
-                    )
+                    multiplexer = signal.multiplexer_signal
+                    raise ValueError(f"is there only when the constant {multiplexer} is {ids}")
                 if not bits or max(bits) >= 8 * message.length:
                     raise ValueError(f"does not fit in the message's {message.length} bytes")
                 if shared := bits & owners.keys():
@@ -172,9 +167,8 @@ class Binder:
                 counter = _life_counter(self._signal(message, spec.counter), spec.counts)
                 make = lambda _: counter  # noqa: E731
             elif spec.plugin:
-                make = partial(
-                    load_plugin(spec.plugin, Protection, self._folder), offset=spec.offset
-                )
+                plugin = load_plugin(spec.plugin, Protection, self._folder)
+                make = partial(plugin, offset=spec.offset)
             elif spec.profile != 5:
                 make = partial(Profile1, offset=spec.offset, mode=spec.mode)
             return make, _tried(make, spec.data_id or 0, message.length).bits
@@ -238,9 +232,8 @@ def _with_start_values(
     for signal in message.signals:
         bits = bits_of(signal)
         has_room = bits.isdisjoint(taken) and max(bits, default=0) < 8 * message.length
-        fits = 0 < (signal.raw_initial or 0) < 1 << signal.length - signal.is_signed or (
-            signal.is_signed and -(1 << signal.length - 1) <= (signal.raw_initial or 0) < 0
-        )
+        raw, limit = signal.raw_initial or 0, 1 << signal.length - signal.is_signed
+        fits = raw != 0 and -limit * signal.is_signed <= raw < limit
         if fits and has_room and is_selected(signal, message, constants):
             taken |= bits
             yield signal

@@ -20,9 +20,7 @@ class Subject:
     message: MessageSpec
     number: int
     checksum_at: int | None = field(default=0, compare=False)  # a byte of its frame, if it has one
-    lapse: str = field(
-        default="timed out", compare=False
-    )  # why it is no longer valid, if it is not
+    lapse: str = field(default="timed out", compare=False)  # why it is invalid, if it is
 
     def __str__(self) -> str:
         return f"{self.message.name} of {KINDS[self.message.kind].owner} {self.number}"
@@ -95,13 +93,12 @@ def pacing(codecs: Iterable[Codec], message: MessageSpec) -> Flow:
     If none does, it has the native times and a frame with no data.
     """
     flows = (flow for codec in codecs for flow in codec.flows() if message.name in flow.carries)
-    native = Flow(
-        message.name, message.from_bench, Frame(0, b""), message.cycle_s, message.timeout_s
-    )
+    empty = Frame(0, b"")
+    native = Flow(message.name, message.from_bench, empty, message.cycle_s, message.timeout_s)
     return max(flows, key=lambda flow: (flow.cycle_s, flow.timeout_s), default=native)
 
 
-def precision(codecs: Iterable[Codec], wire: str) -> float:
+def link_precision(codecs: Iterable[Codec], wire: str) -> float:
     """The most that the links of one unit may change a wire. Infinite if none of them has it."""
     errors = (codec.precision(wire) for codec in codecs)
     return max(filter(math.isfinite, errors), default=math.inf)

@@ -107,11 +107,9 @@ class Conversion:
         """An odometer is returned as the user's signal counts it."""
         (low, high), ours = self.raw_range, self.wire.signal
         value = raw * self.scale + self.offset if self.table is None else self.table.get(raw)
-        if (
-            value is None
-            or not low <= raw <= high
-            or (self.wire.is_flag and self._is_float and value % 1)
-        ):
+        if value is None or not low <= raw <= high:
+            raise Inexpressible(self._name)
+        if self.wire.is_flag and self._is_float and value % 1:
             raise Inexpressible(self._name)
         if self.wraps_at:
             return value
@@ -162,9 +160,8 @@ class Conversion:
         below = [raw for raw, meaning in table.items() if meaning <= value + near]
         code = max(below, key=table.__getitem__, default=None)
         if code is None or not (self._is_loose or table[code] >= value - near):
-            raise Inexpressible(
-                f"{self.wire.name} = {value:g} is not in the values of {self._name}"
-            )
+            cause = f"is not in the values of {self._name}"
+            raise Inexpressible(f"{self.wire.name} = {value:g} {cause}")
         return code
 
 
@@ -278,9 +275,8 @@ def stated_range(signal: Signal) -> tuple[float, float]:
     low, high = _bit_range(signal)
     if signal.minimum is None or signal.maximum is None or signal.minimum >= signal.maximum:
         return low, high
-    least, most = sorted(
-        (end - signal.offset) / signal.scale for end in (signal.minimum, signal.maximum)
-    )
+    ends = signal.minimum, signal.maximum
+    least, most = sorted((end - signal.offset) / signal.scale for end in ends)
     least, most = max(low, least), min(high, most)
     if signal.is_float:
         return least, most

@@ -72,12 +72,8 @@ class Profile1(Protection):
         return counter if sound and counter < self.counts else None
 
     def _crc(self, data: bytes) -> int:
-        crc = 0
-        for byte in (
-            *self._seeds[data[self._at + 1] & 1],
-            *data[: self._at],
-            *data[self._at + 1 :],
-        ):
+        crc, seed = 0, self._seeds[data[self._at + 1] & 1]
+        for byte in (*seed, *data[: self._at], *data[self._at + 1 :]):
             crc = _CRC8[crc ^ byte]
         return crc
 

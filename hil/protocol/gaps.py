@@ -54,15 +54,12 @@ def doubts(
     """What would otherwise show only in the run, and there as a puzzle."""
     named = {name for m in mappings for name in (*m.wires, *(wire.name for wire in m.assumed))}
     if kind in _MISSED and _MISSED[kind][0] not in named:
-        yield mappings[0].problem(
-            ("messages",), "{} is neither mapped nor assumed, so {}".format(*_MISSED[kind])
-        )
+        cause = "{} is neither mapped nor assumed, so {}".format(*_MISSED[kind])
+        yield mappings[0].problem(("messages",), cause)
     for mapping in mappings:
         for way in mapping.translations_of(name := _CODES.get(kind, "")):
-            if lacking := [
-                f"{kmh:g}" for kmh in codes_kmh if not way.can_say(every_wire()[name], kmh)
-            ]:
+            wire = every_wire()[name]
+            if lacking := [f"{kmh:g}" for kmh in codes_kmh if not way.can_say(wire, kmh)]:
                 cause = f"{name} cannot say the plan's {' or '.join(lacking)} km/h"
-                yield mapping.problem(
-                    ("messages",), f"{cause}; a run that needs it is inconclusive"
-                )
+                cause += "; a run that needs it is inconclusive"
+                yield mapping.problem(("messages",), cause)

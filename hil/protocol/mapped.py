@@ -31,9 +31,9 @@ class MappedCodec:
         self, mapping: Mapping, wiring: Wiring, units: Units, end: End, start_s: float
     ) -> None:
         self._mapping, self._values = mapping, wiring.values
-        self._units, self._channels = units, channels_of(mapping, wiring, units, start_s)
-        self._sending = [c for c in self._channels if c.carrier.from_bench == (end == "bench")]
-        self._heard = [c for c in self._channels if c.carrier.from_bench != (end == "bench")]
+        self._units, self.channels = units, channels_of(mapping, wiring, units, start_s)
+        self._sending = [c for c in self.channels if c.carrier.from_bench == (end == "bench")]
+        self._heard = [c for c in self.channels if c.carrier.from_bench != (end == "bench")]
         self._pages: dict[Address, list[AddressedCarrier]] = defaultdict(list)
         for channel in self._heard:
             self._pages[channel.address].append(channel)
@@ -43,7 +43,7 @@ class MappedCodec:
         watched = [(i, slot) for i, c in enumerate(self._sending) for slot in c.watched]
         self._watchers, self._watched = np.array(watched, np.int64).reshape(-1, 2).T
         self._seen = np.full(len(watched), np.nan)
-        self._subjects = {c.address: c.subject for c in reversed(self._channels) if c.subject}
+        self._subjects = {c.address: c.subject for c in reversed(self.channels) if c.subject}
         self._counters: dict[Address, int] = {}  # the pages of a message share one
         self._moved_s: dict[Address, float] = {}  # when each life counter last changed
         self._odometers: dict[tuple[str, int], Odometer] = defaultdict(Odometer)
@@ -137,7 +137,7 @@ class MappedCodec:
                 c.carrier.timeout_s,
                 tuple(message.name for message in c.carrier.carries),
             )
-            for c in self._channels
+            for c in self.channels
         ]
 
     def counts(self) -> dict[str, int]:
@@ -184,9 +184,10 @@ class MappedCodec:
         if fault not in ("", _UNCHANGED):
             return fault
         for channel in pages:
-            carrier, raws = channel.carrier, None
+            carrier = channel.carrier
+            raws: Any = None
             if (said := int.from_bytes(data, "little") & carrier.mask) != channel.said:
-                raws = self._decoded(channel, data)
+                raws = carrier.layout.decode_simple(data, decode_choices=False, scaling=False)
                 if not carrier.selectors.items() <= raws.items():
                     continue
             if fault and not channel.alive:
@@ -226,11 +227,6 @@ class MappedCodec:
         if in_sequence or not any(page.alive for page in pages):
             self._counters[address] = counter
         return "" if in_sequence else "bad_counter"
-
-    @staticmethod
-    def _decoded(channel: AddressedCarrier, data: bytes) -> dict[str, float]:
-        raws: Any = channel.carrier.layout.decode_simple(data, decode_choices=False, scaling=False)
-        return raws  # type: ignore[no-any-return]
 
     def _told(self, channel: AddressedCarrier, raws: dict[str, float], now_s: float) -> list[float]:
         """The value of each of a carrier's tellings."""

@@ -146,27 +146,23 @@ class ProtectionSpec(Model):
             reject([(("data_id",), "is for a checksum" if self.counter else "is missing")])
         if self.counts and not self.counter:
             reject([(("counts",), "is for a life counter")])
-        if (
-            self.mode != "both"
-            and self.profile != 1
-            and (self.profile, self.mode) != (11, "nibble")
-        ):
+        modes = ("both", "nibble") if self.profile == 11 else ("both",)
+        if self.profile != 1 and self.mode not in modes:
             reject([(("mode",), f"{self.mode} is not a mode of this profile")])
         return self
+
+
+_SignalEntry = Annotated[
+    SignalMap, BeforeValidator(_spelt_out, json_schema_input_type=SignalMap | float | str)
+]
+_WireEntry = Annotated[str | PatternMap, BeforeValidator(_formula_or_pattern)]
 
 
 class MessageMap(Model):
     name: str
     """As in your DBC. A multiplexed message is listed once for each value of its multiplexer."""
-    signals: dict[
-        str,
-        Annotated[
-            SignalMap, BeforeValidator(_spelt_out, json_schema_input_type=SignalMap | float | str)
-        ],
-    ] = Field(default_factory=dict)
-    wires: dict[str, Annotated[str | PatternMap, BeforeValidator(_formula_or_pattern)]] = Field(
-        default_factory=dict
-    )
+    signals: dict[str, _SignalEntry] = Field(default_factory=dict)
+    wires: dict[str, _WireEntry] = Field(default_factory=dict)
     """The bench's signals that follow from several of yours: by a formula, or by a pattern."""
     send: Literal["cyclic", "once", "until_heard"] = "cyclic"
     """A start-up frame is sent once, or in every cycle in which the unit is not being heard."""
@@ -209,11 +205,9 @@ class MappingSpec(Model):
 
     @model_validator(mode="after")
     def _has_one_kind_of_signal(self) -> Self:
+        cause = "has a Modbus address, so the mapping takes no dbc"
         reject(
-            (
-                ("messages", index, "signals", name),
-                "has a Modbus address, so the mapping takes no dbc",
-            )
+            (("messages", index, "signals", name), cause)
             for index, entry in enumerate(self.messages)
             for name, how in entry.signals.items()
             if self.dbc and how.address

@@ -24,18 +24,10 @@ _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
 class NativeCodec:
     trouble = ""
 
-    def __init__(
-        self,
-        wiring: Wiring,
-        units: Units,
-        end: End,
-        start_s: float,
-        messages: Sequence[MessageSpec] | None = None,
-    ) -> None:
+    def __init__(self, wiring: Wiring, units: Units, end: End, start_s: float) -> None:
         if max((number for _, number in units), default=0) > HIGHEST_NUMBER:
             raise InputError.at("link", f"a frame can address {HIGHEST_NUMBER} blocks or trains")
-        messages = messages or catalogue()
-        self._units, self._messages = units, messages
+        self._units, messages = units, catalogue()
         subjects = [Subject(m, n) for m in messages for n in units.of(m.kind)]
         self.sent = [s for s in subjects if s.message.from_bench == (end == "bench")]
         self.heard = [s for s in subjects if s.message.from_bench != (end == "bench")]
@@ -79,7 +71,7 @@ class NativeCodec:
         return None
 
     def twin(self, wiring: Wiring, end: End) -> "NativeCodec":
-        return type(self)(wiring, self._units, end, 0.0, self._messages)
+        return type(self)(wiring, self._units, end, 0.0)
 
     def subject_of(self, frame: Frame) -> Subject | None:
         return self._subjects.get(frame.id) if frame.extended else None

@@ -1,8 +1,7 @@
 """The bench's own protocol on a link whose units have a mapped link as well."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from hil.protocol.catalogue import MessageSpec
 from hil.protocol.codec import End, Subject
 from hil.protocol.frame import Frame
 from hil.protocol.hearing import Hearing, Telling
@@ -27,15 +26,8 @@ class _Message:
 class SharedCodec(NativeCodec):
     """It hears into a copy of the wires, so that what another link tells is not written over."""
 
-    def __init__(
-        self,
-        wiring: Wiring,
-        units: Units,
-        end: End,
-        start_s: float,
-        messages: Sequence[MessageSpec] | None = None,
-    ) -> None:
-        super().__init__(wiring, units, end, start_s, messages)
+    def __init__(self, wiring: Wiring, units: Units, end: End, start_s: float) -> None:
+        super().__init__(wiring, units, end, start_s)
         self._heard_values = wiring.values.copy()
         self._sources = {s.message.frame_id(s.number): _Message(wiring, s) for s in self.heard}
 

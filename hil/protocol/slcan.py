@@ -57,9 +57,9 @@ class SlcanFraming(Delimited):
         address = b"%08X" % frame.id if frame.extended else b"%03X" % frame.id
         code = b"%X" % FD_LENGTHS.index(len(frame.data))
         line = letter + address + code + frame.data.hex().upper().encode()
-        return (
-            _damaged(line, 1 + len(address), frame.damage) if isinstance(frame, Garbled) else line
-        )
+        if isinstance(frame, Garbled):
+            return _damaged(line, 1 + len(address), frame.damage)
+        return line
 
     def unpack(self, packet: bytes) -> Frame | None:
         line = packet.lstrip(b"\a\n")  # an adapter refuses a command with a bare bell

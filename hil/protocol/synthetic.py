@@ -74,20 +74,16 @@ def _messages(
     messages = Database("")
     problems = []
     for index, entry in enumerate(spec.messages):
-        signals = []
+        at, signals = ("messages", index), []
         for name, how in entry.signals.items():
             try:
                 signals.append(signal(name, how))
                 signals[-1].start = 64 * (len(signals) - 1)
             except ValueError as error:
-                problems.append(blame(("messages", index, "signals", name), str(error)))
-        problems += [
-            blame(("messages", index, *key), cause) for key, cause in _misfits(entry, messages)
-        ]
-        frame_id = _FIRST_ID + (index << 16)
-        messages.add(
-            Message(frame_id, entry.name, 8 * len(signals), signals, is_extended_frame=True)
-        )
+                problems.append(blame((*at, "signals", name), str(error)))
+        problems += [blame((*at, *key), cause) for key, cause in _misfits(entry, messages)]
+        frame_id, length = _FIRST_ID + (index << 16), 8 * len(signals)
+        messages.add(Message(frame_id, entry.name, length, signals, is_extended_frame=True))
     if problems:
         raise InputError(problems)
     return messages

@@ -69,6 +69,5 @@ def known(name: str, names: Iterable[str], what: str) -> str:
     by_lower = {each.lower(): each for each in names}
     meant = by_lower.get(name.lower()) or by_lower.get(nearest(name, by_lower) or "")
     some = ", ".join(list(by_lower.values())[:12]) or "none"
-    raise ValueError(
-        f"{name} is no {what}; " + (f"did you mean {meant}?" if meant else f"there are {some}")
-    )
+    hint = f"did you mean {meant}?" if meant else f"there are {some}"
+    raise ValueError(f"{name} is no {what}; {hint}")

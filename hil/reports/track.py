@@ -25,22 +25,17 @@ class TrackBlock(NamedTuple):
 def track_of(layout: Layout, verdicts: Mapping[int, str] | None = None) -> list[TrackBlock]:
     """`layout` is the whole railway, and `verdicts` go by block number."""
     stations, works = layout.plan.line.stations, lay_trackwork(layout)
-    names = dict(
-        zip(layout.platform_indices(), (station.name for station in stations), strict=True)
-    )
+    names = {i: each.name for i, each in zip(layout.platform_indices(), stations, strict=True)}
     kinds = {
         int(block): junction.spec.kind
         for junction, work in zip(layout.junctions, works, strict=True)
         for block in (work.arrival_block, work.departure_block)
     }
-    points = {
-        int(block) for work in works for block in (work.entry_block, work.departure_block + 1)
-    }
+    points = {int(i) for work in works for i in (work.entry_block, work.departure_block + 1)}
     platform_m, track = layout.plan.train.length_m + 2 * PLATFORM_MARGIN_M, []
     for index, block in enumerate(layout.blocks):
-        start_m = (
-            block.end_m - platform_m if index in direction_starts(layout)[1:] else block.start_m
-        )
+        begins_direction = index in direction_starts(layout)[1:]
+        start_m = block.end_m - platform_m if begins_direction else block.start_m
         track.append(
             TrackBlock(
                 index + 1,
@@ -58,7 +53,6 @@ def track_of(layout: Layout, verdicts: Mapping[int, str] | None = None) -> list[
 
 def rows_of(track: Sequence[TrackBlock]) -> list[Sequence[TrackBlock]]:
     """As many as fit the width of a page. Each direction begins a row."""
-    ways = [list(blocks) for _, blocks in groupby(track, lambda block: block.inbound)]
-    return [
-        way[n : n + BLOCKS_TO_A_ROW] for way in ways for n in range(0, len(way), BLOCKS_TO_A_ROW)
-    ]
+    directions = [list(blocks) for _, blocks in groupby(track, lambda block: block.inbound)]
+    width = BLOCKS_TO_A_ROW
+    return [each[n : n + width] for each in directions for n in range(0, len(each), width)]

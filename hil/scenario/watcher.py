@@ -7,7 +7,7 @@ from hil.actions.signals import SIGNALS
 from hil.bench.apply import extent_of
 from hil.bench.bench import Bench
 from hil.plant.probes import check_watches
-from hil.protocol.codec import precision
+from hil.protocol.codec import link_precision
 from hil.scenario.conditions import Reading
 from railmodel.errors import InputError
 from railmodel.kernel import prepare
@@ -80,7 +80,7 @@ class ConditionWatcher:
         if (
             links
             and reading.signal in _DEMANDS
-            and precision([k.codec for k in links], wire) == math.inf
+            and link_precision([k.codec for k in links], wire) == math.inf
         ):
             cause = f"has no value, since link {links[0].name} does not map {wire}"
             raise InputError.at(reading.subject, cause)

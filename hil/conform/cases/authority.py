@@ -19,12 +19,8 @@ from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
 case = Cases("onboard")
-_FALLS = (
-    "fall",
-    "level",
-    "ahead",
-    "behind",
-)  # under the train, none, only in the authority, only in the block
+# Under the train, none, only in the authority, only in the block.
+_FALLS = ("fall", "level", "ahead", "behind")
 
 
 @case(Req.AUTH_1, Req.ATP_3, mode=("ato", "manual"), speed=SPEEDS)
@@ -161,7 +157,7 @@ def draws_up_short_of_authority(stand: OnboardStand, fall: str, speed: str) -> M
     """ATO stops short of the end with no help from ATP, and goes on when it is extended."""
     end_m = _approach_end(stand, "ato", fall, speed)
     stand.hurry()
-    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.run_to_rest()
     stand.run_for(3)
     short_m, due_m = end_m - stand.seen.x_m, stand.limits.authority_stop_m
     stand.give_authority(FAR_M)
@@ -185,7 +181,7 @@ def waits_for_enough_authority(stand: OnboardStand, history: str, gradient: str)
     moved = distance_moved(stand.watch(stand.limits.start_s))
     stand.give_authority(1.05 * enough_m)
     stand.reach(0.5)
-    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.run_to_rest()
     return moved
 
 

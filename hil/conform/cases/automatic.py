@@ -73,15 +73,14 @@ def restarts_after_stop_code(stand: OnboardStand, why: str, speed: str, gradient
     """It stops with either code at 0 or missing, without ATP, and starts again unaided."""
     get_moving(stand, "ato", speed, gradient)
     _stop_order(stand, why)
-    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.run_to_rest()
     stand.run_for(3)
     stand.mute("TrainRunning", False)
     stand.order(running_kmh=stand.classes.top_code_kmh)
     stand.inputs.code.signal_kmh = stand.classes.top_code_kmh
     stand.stimulus_s = stand.now_s
-    start_s = stand.until(
-        "the train to start", lambda: stand.seen.speed_kmh > 0, 3 * stand.limits.start_s
-    )
+    within_s = 3 * stand.limits.start_s
+    start_s = stand.until("the train to start", lambda: stand.seen.speed_kmh > 0, within_s)
     stand.reach(5)
     return measured("time to move again", start_s, "s")
 
@@ -206,7 +205,7 @@ def _start_and_stop(stand: OnboardStand, gradient: str) -> list[StandSample]:
         stand.reach(min(25, 0.6 * stand.classes.ceiling_kmh(stand.classes.top_code_kmh)))
         stand.enter_block(0)
         stand.run_for(4)
-    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.run_to_rest()
     return stand.log
 
 

@@ -27,9 +27,8 @@ def _meets_the_curve(driver: str, **_: object) -> tuple[Req, ...]:
 )
 def limits_overspeed(stand: OnboardStand, code: str, driver: str, gradient: str) -> Measure:
     """A driver is held to the code, from just above it and until the speed is down to it."""
-    _set_off(
-        stand, stand.classes.code_kmh(code), "gentle_climb" if gradient == "climb" else gradient
-    )
+    gradient = "gentle_climb" if gradient == "climb" else gradient
+    _set_off(stand, stand.classes.code_kmh(code), gradient)
     return _run_into_ceiling(stand, driver)
 
 
@@ -302,9 +301,8 @@ def _run_into_ceiling(stand: OnboardStand, driver: str, true_share: float = 1.0)
     if driver == "gentle":
         stand.drive_at(ceiling_kmh + 1.2)
         stand.train.driver.most_ms2 = 0.1
-    stand.reach(
-        ceiling_kmh * true_share - (5 if driver == "coasting" else _NEAR_KMH) - 0.02 * ceiling_kmh
-    )
+    short_kmh = 5 if driver == "coasting" else _NEAR_KMH
+    stand.reach(ceiling_kmh * true_share - short_kmh - 0.02 * ceiling_kmh)
     if driver == "coasting":
         stand.desk(handle=0)
     stand.mark()
@@ -343,9 +341,8 @@ def _drop_code(
         stand.desk(handle=1)
     stand.enter_block(new_kmh)
     stand.stimulus_s = stand.now_s
-    return stand.seen.x_m + stand.classes.safe_distance_m(
-        ceiling_kmh, new_kmh, stand.gradient_permille
-    )
+    distance_m = stand.classes.safe_distance_m(ceiling_kmh, new_kmh, stand.gradient_permille)
+    return stand.seen.x_m + distance_m
 
 
 def _stop_for_code(stand: OnboardStand, code: str, driver: str, gradient: str, low: str) -> Measure:

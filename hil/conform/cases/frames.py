@@ -13,7 +13,7 @@ from hil.conform.manoeuvres import (
     trip_time,
 )
 from hil.conform.onboard import OnboardStand
-from hil.conform.threats import RULES, beyond_range
+from hil.conform.threats import BAD_CRC, FOREIGN, OUT_OF_SEQUENCE, RULES, beyond_range
 from hil.oracle.requirements import Req
 from hil.protocol.catalogue import message_spec
 from hil.protocol.frame import DAMAGES
@@ -27,9 +27,6 @@ _VITAL = {
     "Authority": Req.ATP_3,
 }
 _FOR_ATO = ("TrainRunning", "Marker", "Stop")
-_BAD_CRC = ("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc", "garbled")
-_FOREIGN = ("other_unit", "unknown_id", "short_id", "wrong_length")
-_OUT_OF_SEQUENCE = ("backwards", "jumps_17", "jumps_far")
 _OUT_OF_RANGE = {value: name for name in _VITAL for value in beyond_range(message_spec(name))}
 _PHASES = 5  # steps in a cycle of `Demands`
 
@@ -48,13 +45,13 @@ def _rejects(name: str, messages: tuple[str, ...], threats: tuple[str, ...], fra
     )(procedure)
 
 
-_rejects("rejects_bad_crc_on_code", ("TrainCode", "Authority"), _BAD_CRC, "with a wrong CRC")
-_rejects("rejects_bad_crc_on_wheel", ("WheelA", "WheelB"), _BAD_CRC, "with a wrong CRC")
-_rejects("rejects_bad_crc_on_cab", ("Cab",), _BAD_CRC, "with a wrong CRC")
+_rejects("rejects_bad_crc_on_code", ("TrainCode", "Authority"), BAD_CRC, "with a wrong CRC")
+_rejects("rejects_bad_crc_on_wheel", ("WheelA", "WheelB"), BAD_CRC, "with a wrong CRC")
+_rejects("rejects_bad_crc_on_cab", ("Cab",), BAD_CRC, "with a wrong CRC")
 _rejects("rejects_code_for_another_train", (*_VITAL,), ("other_data_id",), "with another's data ID")
 _rejects("rejects_repeated_code", (*_VITAL,), ("repeated",), "that repeat an earlier one")
-_rejects("rejects_code_out_of_sequence", (*_VITAL,), _OUT_OF_SEQUENCE, "out of sequence")
-_rejects("ignores_foreign_frames", (*_VITAL,), _FOREIGN, "that are not the unit's")
+_rejects("rejects_code_out_of_sequence", (*_VITAL,), OUT_OF_SEQUENCE, "out of sequence")
+_rejects("ignores_foreign_frames", (*_VITAL,), FOREIGN, "that are not the unit's")
 
 
 @case(Req.RX_5, aims=lambda value: (_VITAL[_OUT_OF_RANGE[value]],), value=(*_OUT_OF_RANGE,))
@@ -146,9 +143,8 @@ def revives_on_two_frames_in_sequence(stand: OnboardStand, message: str, first: 
     stand.need_frames(message, "restarted")
     _start_up_hearing(stand, message)
     stand.tamper(message, first)
-    stand.until(
-        "the emergency brake", lambda: stand.seen.emergency_brake, 3 + stand.limits.signal_gap_s
-    )
+    within_s = 3 + stand.limits.signal_gap_s
+    stand.until("the emergency brake", lambda: stand.seen.emergency_brake, within_s)
     stand.desk(reset=1)
     seen = stand.watch(3)
     stand.desk(reset=0)
@@ -187,12 +183,10 @@ def sends_changes_at_once(stand: OnboardStand, signal: str) -> None:
     """A change comes as soon at one phase of the cycle of `Demands` as at any other."""
     stand.need_frames("Demands", "restarted")
     if stand.link_s or stand.limits.cycle_s + stand.rig.fine_s >= 0.04:
-        raise NotTestedError(
-            "the unit's cycle, or the link's delay, could hide a wait for the cycle"
-        )
-    stand.prepare_train(
-        "ato" if signal == "emergency_brake" else "manual", stand.classes.code_kmh("lowest")
-    )
+        cause = "the unit's cycle, or the link's delay, could hide a wait for the cycle"
+        raise NotTestedError(cause)
+    mode = "ato" if signal == "emergency_brake" else "manual"
+    stand.prepare_train(mode, stand.classes.code_kmh("lowest"))
     stand.order(running_kmh=0)
     stand.need_signal(f"Demands.{signal}", 1)
     stand.start_up()

@@ -1,13 +1,7 @@
 """History: long running with no switch-off, and driving at random."""
 
 from hil.conform.case import Cases
-from hil.conform.manoeuvres import (
-    CAUSES,
-    clear_and_reset,
-    gather_speed,
-    lay_leg,
-    trip_by,
-)
+from hil.conform.manoeuvres import CAUSES, clear_and_reset, gather_speed, lay_leg, trip_by
 from hil.conform.onboard import OnboardStand
 from hil.conform.random_driving import THEMES, draw_drive
 from hil.oracle.requirements import Req

@@ -1,7 +1,7 @@
 """What encoders and points controllers alike make of silence, and of bad frames."""
 
 from hil.conform.case import Cases, Measure, NotTestedError
-from hil.conform.threats import RULES
+from hil.conform.threats import BAD_CRC, FOREIGN, OUT_OF_SEQUENCE, RULES
 from hil.conform.trackside import TracksideStand
 from hil.oracle.requirements import Req
 from hil.protocol.frame import DAMAGES
@@ -49,15 +49,11 @@ def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_u
         procedure.__doc__ = f"Frames {frames} count as silence."
         case(RULES[threats[0]], safe, name=name, threat=threats)(procedure)
 
-    bad_crc = "bad_crc", "bad_crc_high", "flipped_bit", "blank_crc", "garbled"
-    rejects("rejects_bad_crc", "with a wrong CRC", *bad_crc)
+    rejects("rejects_bad_crc", "with a wrong CRC", *BAD_CRC)
     rejects("rejects_repeated_frame", "that repeat an earlier one", "repeated")
-    rejects(
-        "rejects_frames_out_of_sequence", "out of sequence", "backwards", "jumps_17", "jumps_far"
-    )
+    rejects("rejects_frames_out_of_sequence", "out of sequence", *OUT_OF_SEQUENCE)
     rejects(other_unit, "with another's data ID", "other_data_id")
-    foreign = "other_unit", "unknown_id", "short_id", "wrong_length"
-    rejects("ignores_foreign_frames", "that are not its own", *foreign)
+    rejects("ignores_foreign_frames", "that are not its own", *FOREIGN)
 
     @case(Req.RX_2, safe, damage=DAMAGES[1:])
     def drops_damaged_packets(stand: TracksideStand, damage: str) -> Measure:

@@ -31,19 +31,14 @@ def _trips(cause: str, name: str, purpose: str, *modes: str, also: tuple[Req, ..
         get_moving(stand, mode, speed, stand.random.choice(("level", "level", "fall")))
         return trip_by(stand, cause)
 
-    def stops_for_it(mode: str, speed: str) -> bool:
+    def ambiguous(mode: str, speed: str) -> bool:
         """A wheel that reads far too high at a crawl leaves it open which way the train goes."""
         return cause.startswith("sensor") and speed in ("crawl", "backwards")
 
     procedure.__doc__ = f"{purpose} applies the emergency brake."
     requirements = CAUSES[cause].requirement, *also
-    case(
-        *requirements,
-        name=name,
-        unless=stops_for_it,
-        mode=modes or CAUSES[cause].modes,
-        speed=SPEEDS_EITHER_WAY,
-    )(procedure)
+    modes = modes or CAUSES[cause].modes
+    case(*requirements, name=name, unless=ambiguous, mode=modes, speed=SPEEDS_EITHER_WAY)(procedure)
 
 
 _trips("absolute_stop", "brakes_at_absolute_stop", "Entering an absolute stop", "ato")
@@ -53,12 +48,8 @@ _trips("signal", "brakes_on_lost_code", "A gap in the signal that is too long fo
 _trips("vigilance", "brakes_without_vigilance", "Driving by hand without the vigilance device")
 _trips("sensor_a", "brakes_on_failed_sensor_a", "A lasting error of the first wheel sensor")
 _trips("sensor_b", "brakes_on_failed_sensor_b", "A lasting error of the second wheel sensor")
-for _message, _name in (
-    ("TrainCode", "code"),
-    ("WheelA", "wheel_a"),
-    ("WheelB", "wheel_b"),
-    ("Cab", "cab"),
-):
+_TIMED_OUT = {"TrainCode": "code", "WheelA": "wheel_a", "WheelB": "wheel_b", "Cab": "cab"}
+for _message, _name in _TIMED_OUT.items():
     _trips(_message, f"times_out_{_name}", f"Silence of `{_message}`", also=(Req.RX_6,))
 
 
@@ -94,13 +85,9 @@ def _clashes(cause: str, circumstance: str) -> bool:
 def trips_whatever_else(stand: OnboardStand, cause: str, circumstance: str) -> Measure:
     """No other input, and nothing else that the unit is doing, keeps a trip from coming."""
     by_ato = circumstance in ("skip", "hold", "no_running_code") and not cannot_trip(cause, "ato")
-    mode = (
-        "restricted"
-        if circumstance == "ato_chosen"
-        else "ato"
-        if by_ato
-        else by_hand_if_possible(stand)
-    )
+    mode = "ato" if by_ato else by_hand_if_possible(stand)
+    if circumstance == "ato_chosen":
+        mode = "restricted"
     stand.prepare_train(mode, stand.classes.code_kmh("lowest"))
     stand.start_up()
     stand.drive_at(min(22, stand.classes.ceiling_kmh(stand.seen.signal_kmh, mode) - 3))
@@ -283,14 +270,8 @@ def tolerates_short_lapses_of_vigilance(stand: OnboardStand, mode: str, speed: s
 @case(
     Req.ATP_9,
     meanwhile=(
-        "handle",
-        "buttons",
-        "mode",
-        "new_block",
-        "marker",
-        "from_rest",
-        "from_ato",
-        "rolling",
+        *("handle", "buttons", "mode", "new_block", "marker"),
+        *("from_rest", "from_ato", "rolling"),
     ),
     mode=BY_HAND,
     unless=lambda meanwhile, mode: (meanwhile, mode) == ("from_ato", "restricted"),

@@ -33,12 +33,9 @@ def _fmu(folder: Path, kind: UnitKind, compiler: list[str]) -> bytes:
     guid = _guid([model_description(identifier, variables, ""), *contents])
     headers = {"fmu_variables.h": variables_header(variables, guid)}
     library = shared_library(compiler, folder, sources, headers)
-    return _archive(
-        {
-            "modelDescription.xml": model_description(identifier, variables, guid),
-            f"binaries/{PLATFORM.folder}/{identifier}{PLATFORM.suffix}": library,
-        }
-    )
+    description = model_description(identifier, variables, guid)
+    binary = f"binaries/{PLATFORM.folder}/{identifier}{PLATFORM.suffix}"
+    return _archive({"modelDescription.xml": description, binary: library})
 
 
 def _sources(folder: Path, kind: UnitKind) -> list[str]:

@@ -19,6 +19,7 @@ from railmodel.schema import Fault
 
 NUMBER = "number"  # a parameter of this name, or with this value, is given the unit's own
 _FLOATS = ("Real", "Float32", "Float64")
+_MAPPABLE = ("input", "output", "local")  # causalities
 _NOT_NUMBERS = ("String", "Binary", "Clock")
 
 
@@ -38,9 +39,9 @@ class Variable(NamedTuple):
         return plain_signal(self.name, bits, signed=self.type[0] == "I", unit=self.unit)
 
     def typed(self, value: float) -> float:
-        return (
-            value if self.type in _FLOATS else bool(value) if self.type == "Boolean" else int(value)
-        )
+        if self.type in _FLOATS:
+            return value
+        return bool(value) if self.type == "Boolean" else int(value)
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,7 @@ class FmuModel:
 
     def mapping(self, file: Path | None, units: Units) -> Mapping:
         """Without a `file`, variables are taken for the bench's signals of the same names."""
-        ports = {
-            n: v for n, v in self.variables.items() if v.causality in ("input", "output", "local")
-        }
+        ports = {n: v for n, v in self.variables.items() if v.causality in _MAPPABLE}
         signals = {name: variable.signal for name, variable in ports.items()}
         kinds = [kind for kind in KINDS if units.of(kind)]
         mapping = (
@@ -63,9 +62,7 @@ class FmuModel:
         if problems := [*self._against_the_flow(mapping)]:
             raise InputError(problems)
         used = {name for entry in mapping.spec.messages for name in entry.signals}
-        idle = [
-            name for name, each in ports.items() if each.causality == "input" and name not in used
-        ]
+        idle = [name for name, v in ports.items() if v.causality == "input" and name not in used]
         if idle:
             cause = f"these inputs are not mapped, and keep their start values: {', '.join(idle)}"
             warn(Problem("", cause, str(self.path)))
@@ -87,13 +84,8 @@ class FmuModel:
         """The parameters of one unit."""
         own = self.variables.get(NUMBER)
         given = {NUMBER: NUMBER} if own and own.causality == "parameter" else {}
-        return [
-            (
-                variable := self.variables[name],
-                variable.typed(number if value == NUMBER else float(value)),
-            )
-            for name, value in {**given, **spec.parameters}.items()
-        ]
+        values = {self.variables[name]: x for name, x in {**given, **spec.parameters}.items()}
+        return [(v, v.typed(number if x == NUMBER else float(x))) for v, x in values.items()]
 
     def _against_the_flow(self, mapping: Mapping) -> Iterator[Problem]:
         for index, carrier in enumerate(mapping.carriers):

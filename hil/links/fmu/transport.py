@@ -22,8 +22,10 @@ from railmodel.units import TIME_TOLERANCE_S
 class _Port:
     """The variables of one message of one unit."""
 
-    def __init__(self, channel: AddressedCarrier, model: FmuModel, instances: list[int]) -> None:
-        self.channel, self.carrier, self.instances = channel, channel.carrier, instances
+    def __init__(self, channel: AddressedCarrier, model: FmuModel, numbers: list[int]) -> None:
+        self.channel, self.carrier = channel, channel.carrier
+        is_for_all = not self.carrier.kind
+        self.instances = [i for i, n in enumerate(numbers) if n == channel.number or is_for_all]
         self.layout = self.carrier.original  # with every variable, the life counter too
         self.variables = [model.variables[signal.name] for signal in self.layout.signals]
         self.places: list[int] = []  # of an output's variables, among all that are read
@@ -39,12 +41,7 @@ class FmuTransport(Transport):
         self, spec: LinkSpec, model: FmuModel, channels: Sequence[AddressedCarrier]
     ) -> None:
         numbers = sorted({channel.number for channel in channels if channel.carrier.kind})
-        ports = [
-            _Port(
-                c, model, [i for i, n in enumerate(numbers) if n == c.number or not c.carrier.kind]
-            )
-            for c in channels
-        ]
+        ports = [_Port(channel, model, numbers) for channel in channels]
         self._inputs = {port.channel.address: port for port in ports if port.carrier.from_bench}
         self._outputs = [port for port in ports if not port.carrier.from_bench]
         read = sorted({v for port in self._outputs for v in port.variables}, key=lambda v: v.type)

@@ -66,9 +66,7 @@ class Image:
         self._cyclic = [block for block in sent if block.carrier.entry.send == "cyclic"]
         self.words = {cell: 0 for block in blocks for cell in block.cells}
         self.outputs = {cell for block in self._cyclic for cell in block.cells}
-        self.settings: set[ModbusAddress] = (
-            set()
-        )  # of start-up messages, which a master has yet to write
+        self.settings = set[ModbusAddress]()  # of start-up messages, until a master writes them
         self.read_s = {cell: -math.inf for block in self._inputs for cell in block.cells}
         self._next_expiry_s = math.inf
         self._stirred = False

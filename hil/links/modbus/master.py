@@ -55,10 +55,7 @@ class Master(Transport):
         self._errands: deque[_Errand] = deque()
         self._asked: tuple[_Errand, ModbusPDU] | None = None
         self._next_s = self._scan_due_s = self._deadline_s = 0.0
-        self._whole, self._whole_s = (
-            False,
-            -math.inf,
-        )  # of a scan in which every request was answered
+        self._whole, self._whole_s = False, -math.inf  # of a scan with every request answered
         self._overdue_s, self._transaction = math.inf, 0
 
     def send(self, frames: Sequence[Frame]) -> None:

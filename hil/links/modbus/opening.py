@@ -38,10 +38,8 @@ def problems(route: LinkSetup, mapping: Mapping) -> Iterator[Problem]:
     """Also warns of each signal that is not safe when it is de-energised."""
     spec, is_bench = route.spec, route.end == "bench"
     places = {entry.name: ("messages", index) for index, entry in enumerate(mapping.spec.messages)}
-    said = set()
-    for channel, name, cause in misplaced(
-        route.channels, spec.device, (spec.role == "master") == is_bench
-    ):
+    said, master_is_bench = set(), (spec.role == "master") == is_bench
+    for channel, name, cause in misplaced(route.channels, spec.device, master_is_bench):
         if (place := (*places[channel.carrier.entry.name], "signals", name)) not in said:
             said.add(place)
             yield mapping.problem(place, cause)

@@ -56,14 +56,12 @@ class ModbusPoint(NamedTuple):
 
 def points_of(channel: AddressedCarrier, device: int) -> list[ModbusPoint]:
     entry, points = channel.carrier.entry, []
+    device = device if entry.device is None else entry.device
     step = (channel.number - entry.first_number) * entry.address_step
     for name, how in entry.signals.items():
         table, address = how.address or ("", 0)
         words = range(address + step, address + step + 1 + (how.bits == 32))
-        cells = [
-            ModbusAddress(device if entry.device is None else entry.device, table, at)
-            for at in words
-        ]
+        cells = [ModbusAddress(device, table, at) for at in words]
         points.append(ModbusPoint(name, how, tuple(cells[:: -1 if how.low_word_first else 1])))
     return points
 
@@ -98,14 +96,9 @@ def misplaced(
                 for other, rival in owners.setdefault(cell, [])[:16]:
                     opposed = other.carrier.from_bench != channel.carrier.from_bench
                     if point.mask & rival.mask or opposed:
-                        advice = "; give an address_step" * (
-                            other.carrier is channel.carrier and other is not channel
-                        )
-                        yield (
-                            channel,
-                            point.name,
-                            f"shares {cell} with {rival.name} of {other}{advice}",
-                        )
+                        is_twin = other.carrier is channel.carrier and other is not channel
+                        cause = f"shares {cell} with {rival.name} of {other}"
+                        yield channel, point.name, cause + "; give an address_step" * is_twin
                 owners[cell].append((channel, point))
 
 

@@ -83,9 +83,8 @@ class Slave(Transport):
         """A master that has restarted may have left its old connection open, so the oldest goes."""
         with contextlib.suppress(OSError):
             if self._server:
-                self._lines.append(
-                    ModbusLine(SocketPort(self._server.accept()[0]), None, is_slave=True)
-                )
+                port = SocketPort(self._server.accept()[0])
+                self._lines.append(ModbusLine(port, None, is_slave=True))
         if len(self._lines) > _MOST_MASTERS:
             self._hang_up(min(self._lines[:-1], key=lambda line: line.heard_s))
 

@@ -117,10 +117,7 @@ def ato_5(state: AtoCheck, view: View, train: TrainState, ledger: Ledger) -> Non
 def auth_4(state: AtoCheck, view: View, sheet: DataSheet, ledger: Ledger) -> None:
     """It keeps its distance from the end of an authority that it has had room for."""
     short_m = sheet.limits.authority_stop_m
-    if (
-        state.composed
-        and state.authority_in_hand
-        and state.authority_m < short_m + _AUTHORITY_ERROR_M
-    ):
+    is_near = state.authority_m < short_m + _AUTHORITY_ERROR_M
+    if state.composed and state.authority_in_hand and is_near:
         met = state.authority_m >= short_m - _AUTHORITY_ERROR_M or view.at_rest
         check(ledger, Req.AUTH_4, 0, met, Wrong.NEAR_THE_END, state.authority_m)

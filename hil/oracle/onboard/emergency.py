@@ -90,9 +90,8 @@ def watch_trips(
             also = _rules_behind(req, view, curves, inputs, ledger)
             check(ledger, req, also, False, Wrong.NO_TRIP, speed_kmh)
 
-    renamed = (
-        applied and latch.applied and has_reasons(sheet) and latch.reason not in (reason, UNHEARD)
-    )
+    is_new_reason = has_reasons(sheet) and latch.reason not in (reason, UNHEARD)
+    renamed = applied and latch.applied and is_new_reason
     if renamed and latch.released_once and latch.barred_s >= time.grace_s:
         blame(ledger, Req.OB_3, 0, Wrong.WRONG_REASON, demands.trip)
     elif renamed and reason != wires.TRIP_STARTING_UP:
@@ -136,9 +135,8 @@ def watch_release(
     starting, applied = not latch.released_once, demands.emergency_brake != 0
     req, within_s = (Req.OB_2, limits.start_up_s) if starting else (Req.OB_4, limits.reset_s)
     latch.lit_s = lasted(latch.lit_s, not (view.signal or view.maybe_restricted), time)
-    latch.pressed_at_rest = (
-        pressed and view.at_rest and (latch.pressed_at_rest or not latch.was_pressed)
-    )
+    began_at_rest = latch.pressed_at_rest or not latch.was_pressed
+    latch.pressed_at_rest = pressed and view.at_rest and began_at_rest
     latch.was_pressed = pressed
     latch.may_have_tripped = latch.may_have_tripped or (hazards.allowed != 0 and view.at_rest)
 

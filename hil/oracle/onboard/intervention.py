@@ -39,11 +39,8 @@ def watch_intervention(
     ledger: Ledger,
 ) -> None:
     """Hold `intervening`, and the demands that go with it, to the two service curves."""
-    time, lag_s, margin_ms = (
-        ledger.time,
-        sheet.vehicle.service_lag_s,
-        sheet.limits.service_margin_ms,
-    )
+    time, lag_s = ledger.time, sheet.vehicle.service_lag_s
+    margin_ms = sheet.limits.service_margin_ms
     code, authority = curves.service, curves.authority_service
     least_ms = code.least_ms + margin_ms * (curves.nearest.code_ms > 0)
     over_code, maybe_over_code = exceeds(view, lag_s, least_ms, code.most_ms + margin_ms)

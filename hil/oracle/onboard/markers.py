@@ -45,9 +45,8 @@ def follow_markers(
     fix.passed = False
     if marker.valid and view.wheels:
         moved = abs(unwrapped(marker.odometer_m - heard.odometer_m)) > _ROUNDING_M
-        if marker.stop_distance_m > 0 and (
-            moved or marker.stop_distance_m != heard.stop_distance_m
-        ):
+        is_new = moved or marker.stop_distance_m != heard.stop_distance_m
+        if marker.stop_distance_m > 0 and is_new:
             fix.passed, fix.distrusted = heard.valid != 0, heard.valid == 0
         fix.heard = marker
     else:

@@ -82,9 +82,8 @@ def follow_call(
     call.opened = call.opened or (call.dwelling and demands.door_enable != 0)
     call.undisturbed = call.undisturbed and driving and not (cab.skip and not call.opened)
 
-    room_m = stopping_distance_m(
-        view.most_ms + _STILL_GAINING_MS, fix.stop.downgrade_permille, sheet
-    )
+    speed_ms = view.most_ms + _STILL_GAINING_MS
+    room_m = stopping_distance_m(speed_ms, fix.stop.downgrade_permille, sheet)
     has_room = fix.least_m > (_INCH_M if view.at_rest else room_m)
     call.in_hand = call.due and driving and not cab.skip and (call.in_hand or has_room)
     call.vague = call.vague or (call.due and fix.least_m < _INCH_M and not call.in_hand)

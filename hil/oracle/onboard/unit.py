@@ -191,9 +191,8 @@ def _watch_driving(
     held_back = overruled or cab.doors_closed == 0
     man_1(journey.handle, view, journey.curves, sheet, cab, demands, held_back, train, ledger)
 
-    running.disturbed = (
-        running.disturbed or view.rough or view.misgauged or not train.sound or train.tampered
-    )
+    unsound = view.rough or view.misgauged or not train.sound or train.tampered
+    running.disturbed = running.disturbed or unsound
     driving = view.automatic and not (overruled or running.disturbed)
     running.driving_s = lasted(running.driving_s, driving, ledger.time)
     aimed_ms = running.aim_ms

@@ -121,9 +121,8 @@ def read_state(view: View, inputs: OnboardInputs, limits: Thresholds, time: Timi
     fastest_ms = max(abs(inputs.wheel_a.speed_ms), abs(inputs.wheel_b.speed_ms))
     view.at_rest = view.wheels and fastest_ms <= limits.zero_speed_ms
     view.rest_s = lasted(view.rest_s, view.at_rest, time)
-    authorised = code.needs_authority == 0 or (
-        limits.knows_authority and inputs.authority.valid != 0
-    )
+    has_authority = limits.knows_authority and inputs.authority.valid != 0
+    authorised = code.needs_authority == 0 or has_authority
     view.signal = code.valid != 0 and code.block != 0 and authorised
 
     chosen = cab.mode == wires.MODE_RESTRICTED
@@ -219,9 +218,8 @@ def _build_up(
     traction_ms2 = demands.traction * available_ms2
     service_ms2 = demands.service_brake * vehicle.service_ms2
     emergency_ms2 = demands.emergency_brake * vehicle.emergency_ms2
-    forces.traction_ms2 = min(
-        available_ms2, lagged(forces.traction_ms2, traction_ms2, vehicle.traction_lag_s, dt_s)
-    )
+    traction_ms2 = lagged(forces.traction_ms2, traction_ms2, vehicle.traction_lag_s, dt_s)
+    forces.traction_ms2 = min(available_ms2, traction_ms2)
     forces.service_ms2 = lagged(forces.service_ms2, service_ms2, vehicle.service_lag_s, dt_s)
     forces.emergency_ms2 = lagged(
         forces.emergency_ms2, emergency_ms2, vehicle.emergency_lag_s, dt_s

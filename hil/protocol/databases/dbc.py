@@ -92,9 +92,7 @@ class _Reader:
                 owner.senders = list(dict.fromkeys([*owner.senders, *nodes(fields["nodes"])]))
             elif keyword == COMMENT:
                 owner.facts[signal, kind] = value
-            elif _matters(kind) and owner.facts.setdefault((signal, kind), value).split() != (
-                value.split()
-            ):
+            elif _matters(kind) and not owner.add_fact(signal, kind, value):
                 flaw = Flaw(statement.line, f"{kind} of {subject} differs from an earlier one")
                 owner.blame(flaw, "" if kind == START else signal)
 
@@ -115,12 +113,11 @@ class _Reader:
             definition = Definition(statement.line, int(fields["id"]), fields["name"])
             definition.length, definition.senders = int(fields["length"]), nodes(fields["nodes"])
         else:
-            found = re.search(r"(\w+)\s*:", statement.text) or re.search(
-                r"\s([^\W\d]\w*)", statement.text
-            )
+            text = statement.text
+            found = re.search(r"(\w+)\s*:", text) or re.search(r"\s([^\W\d]\w*)", text)
             definition = Definition(statement.line, -1, found[1] if found else "")
             definition.blame(_damage(statement))
-            if frame_id := re.match(r"BO_\s+(\d{1,12})\s", statement.text):
+            if frame_id := re.match(r"BO_\s+(\d{1,12})\s", text):
                 definition.id = int(frame_id[1])
         self._definitions.append(definition)
         self._by_id[definition.id].append(definition)

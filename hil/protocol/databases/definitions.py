@@ -4,7 +4,6 @@ import math
 import re
 from collections import OrderedDict
 from dataclasses import dataclass, field
-from typing import Literal
 
 from cantools.database.can import Message, Signal
 from cantools.database.conversion import BaseConversion
@@ -45,9 +44,12 @@ class Definition:
 
     def full_name(self, signal: str = "") -> str:
         """A name of over 32 characters is given by an attribute."""
-        return self.facts.get((signal, SIGNAL_NAME if signal else MESSAGE_NAME)) or (
-            signal or self.name
-        )
+        attribute = SIGNAL_NAME if signal else MESSAGE_NAME
+        return self.facts.get((signal, attribute)) or signal or self.name
+
+    def add_fact(self, signal: str, kind: str, value: str) -> bool:
+        """Keep the first value that is given. Returns whether this one agrees with it."""
+        return self.facts.setdefault((signal, kind), value).split() == value.split()
 
     def blame(self, flaw: Flaw, signal: str = "") -> None:
         self.flaws.append((signal, flaw))
@@ -93,16 +95,13 @@ class Definition:
         )
         is_float = self.facts.get((name, TYPE), "0") != "0"
         has_range = (fields["low"], fields["high"]) != ("0", "0")
-        order: Literal["big_endian", "little_endian"] = (
-            "big_endian" if fields["order"] == "0" else "little_endian"
-        )
         initial = number(self.facts[name, START]) if (name, START) in self.facts else None
         multiplexer, pages = self._pages(name, fields["mux"])
         return Signal(
             self.full_name(name),
             int(fields["start"]),
             int(fields["length"]),
-            order,
+            "big_endian" if fields["order"] == "0" else "little_endian",
             is_signed=fields["sign"] == "-",
             raw_initial=initial if is_float or initial is None else int(initial),
             conversion=BaseConversion.factory(

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 from cantools.database.can import Message, Signal
 
-from hil.protocol.catalogue import MessageSpec, catalogue
-from hil.protocol.catalogue import database as bench_database
+from hil.protocol.catalogue import MessageSpec, catalogue, link_message
 from hil.protocol.databases.database import Database
 from hil.protocol.databases.guessing import Guess, NodeGuess, converts, is_code
 from hil.protocol.databases.unsettled import UNSETTLED
@@ -103,11 +102,10 @@ class DraftMapping:
 
     def unmapped(self) -> dict[str, list[str]]:
         """Lines for people, under their titles."""
+        needed, optional = self.unmatched(needed=True), self.unmatched(needed=False)
         sections = {
-            "The bench's signals with no match, to be mapped or assumed": self.unmatched(True),
-            "The bench's signals with no match, which keep their safe values": self.unmatched(
-                False
-            ),
+            "The bench's signals with no match, to be mapped or assumed": needed,
+            "The bench's signals with no match, which keep their safe values": optional,
             "Your signals with no wire": [f"{m}: {', '.join(s)}" for m, s in self.left().items()],
             "Barred by a flaw in the database": self.flawed(),
         }
@@ -142,10 +140,11 @@ class DraftMapping:
 def _signal(guess: Guess) -> Iterator[str]:
     """Its entry, under comments that say what each side means."""
     theirs, ours, key = guess.theirs, guess.ours, _scalar(guess.theirs.name)
+    meaning = _meaning(guess.spec, ours.name)
     if theirs.comment:
         yield _comment(f"Yours: {theirs.comment[:200]}")
     if ours.bits == 1 or is_code(theirs):
-        yield _comment(f"The bench's: {_meaning(guess.spec, ours.name)}")
+        yield _comment(f"The bench's: {meaning}")
         yield from (f"{key}:", f"  wire: {guess.wire}", "  values:")
         names = {raw: str(name) for raw, name in (theirs.choices or {}).items()}
         both = {0, -1 if theirs.is_signed and theirs.length == 1 else 1} if ours.bits == 1 else ()
@@ -156,9 +155,7 @@ def _signal(guess: Guess) -> Iterator[str]:
         yield _comment(f"{theirs.name} {cause}")
     if ours.name in _VITAL_NUMBERS:
         yield _comment(f"Write {guess.wire} if yours is {_VITAL_NUMBERS[ours.name]}.")
-        yield _comment(
-            f"If not, add a scale or values. The bench's: {_meaning(guess.spec, ours.name)}"
-        )
+        yield _comment(f"If not, add a scale or values. The bench's: {meaning}")
         yield f"{key}: {{wire: {UNSETTLED}}}"
     elif cause:
         yield f"{key}: {{wire: {guess.wire}, scale: {UNSETTLED}}}"
@@ -167,15 +164,13 @@ def _signal(guess: Guess) -> Iterator[str]:
 
 
 def _meaning(spec: MessageSpec, name: str) -> str:
-    signal = bench_database().get_message_by_name(spec.name).get_signal_by_name(name)
+    signal = link_message(spec.name).get_signal_by_name(name)
     if signal.choices:
         return ", ".join(f"{raw} {meaning}" for raw, meaning in signal.choices.items())
+    if signal.length == 1 and name in _SET_WHEN:
+        return f"1 if {_SET_WHEN[name]}"
     if signal.length == 1:
-        return (
-            f"1 if {_SET_WHEN[name]}"
-            if name in _SET_WHEN
-            else f"1 for {name}. {signal.comment or ''}"
-        )
+        return f"1 for {name}. {signal.comment or ''}"
     return f"{signal.minimum:g} to {signal.maximum:g} {signal.unit or ''}"
 
 
@@ -185,10 +180,8 @@ def _page(message: Message, signal: Signal) -> tuple[tuple[str, float], ...]:
     while signal.multiplexer_signal and signal.multiplexer_ids:
         if signal.multiplexer_signal in page:
             break
-        raw, signal = (
-            min(signal.multiplexer_ids),
-            message.get_signal_by_name(signal.multiplexer_signal),
-        )
+        raw = min(signal.multiplexer_ids)
+        signal = message.get_signal_by_name(signal.multiplexer_signal)
         page[signal.name] = raw * signal.scale + signal.offset
     return tuple(reversed(page.items()))
 

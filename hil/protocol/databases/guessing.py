@@ -93,11 +93,8 @@ def _likely(database: Database, messages: list[Message], kind: UnitKind) -> Iter
         for theirs in message.signals:
             told = " ".join(map(str, [theirs.comment or "", *(theirs.choices or {}).values()]))
             name, comment = words_of(theirs.name), words_of(told)
-            if (
-                theirs.is_multiplexer
-                or name & FOREIGN
-                or database.flaw_of(message.name, theirs.name)
-            ):
+            is_flawed = database.flaw_of(message.name, theirs.name)
+            if theirs.is_multiplexer or name & FOREIGN or is_flawed:
                 continue
             for spec, ours, phrases in wires:
                 score = max(_match(phrase, name, comment, around) for phrase in phrases)

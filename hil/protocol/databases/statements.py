@@ -84,9 +84,8 @@ def statements(text: str) -> Iterator[Statement]:
         keyword = text[start : _end_of(_OPENING, text, start)]
         pattern = _PATTERNS.get(keyword, _ANY_OTHER)
         found = pattern.match(text, start + len(keyword)) if keyword else None
-        end = (
-            found or next((_NEXT_STATEMENT if keyword else _LINE_END).finditer(text, start))
-        ).end()
+        boundary = _NEXT_STATEMENT if keyword else _LINE_END
+        end = (found or next(boundary.finditer(text, start))).end()
         whole = text[start:end].rstrip()
         yield Statement(line, keyword, whole, found.groupdict("") if found else None)
         if not found or "\n" in whole:

@@ -33,7 +33,6 @@ def _places(node: Node, at: Location) -> Iterator[Location]:
     if at == (UNSETTLED,) or (at and node.value == UNSETTLED):
         yield at[:-1] if at[-2:-1] == ("values",) else at
     elif isinstance(node.value, dict | list):
-        for key, child in (
-            node.value.items() if isinstance(node.value, dict) else enumerate(node.value)
-        ):
+        children = node.value.items() if isinstance(node.value, dict) else enumerate(node.value)
+        for key, child in children:
             yield from _places(child, (*at, key))

@@ -128,9 +128,8 @@ def words_of(text: str | None) -> set[str]:
     """`EmergBrk_Cmd` is emergency, brake and command."""
     found = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", text or "")
     words = {_CANONICAL.get(word, word) for word in map(str.lower, found)}
-    return (
-        words - {"counter"} if words & {"pulses", "odometer"} else words
-    )  # that is no life counter
+    counts_distance = words & {"pulses", "odometer"}  # so it is no life counter
+    return words - {"counter"} if counts_distance else words
 
 
 def phrases_for(message: str, signal: str) -> list[list[str]]:
