@@ -31,28 +31,28 @@ def attach(
     from hil.bench.external import connect_external
     from hil.links.canbus import virtual_pair  # these import python-can and cantools, slowly
     from hil.links.linksetup import groups, units_of
-    from hil.links.survey import survey
+    from hil.links.resolving import resolve_links
 
     if not isinstance(file, BenchFile):
         file = BenchFile(BenchSpec(links=())) if file is None else load_bench(file)
-    routes = survey(file, bench.every_unit, spare, bench.layout)
-    if all(r.spec.emulated for r in routes) and not all(s.emulated for s in file.spec.links):
+    setups = resolve_links(file, bench.every_unit, spare, bench.layout)
+    if all(s.spec.emulated for s in setups) and not all(s.emulated for s in file.spec.links):
         cause = "none of its real units takes part here, so only emulated ones would be tested"
         raise InputError([file.problem(("links",), cause)])
     bench.pace.max_lag_s = file.spec.max_lag_s
-    rest = Units.gather(set(bench.every_unit).difference(*(route.units for route in routes)))
+    rest = Units.gather(set(bench.every_unit).difference(*(setup.units for setup in setups)))
     if rest and link != "direct":
-        taken = any(route.spec.name == link for route in routes)
+        taken = any(setup.spec.name == link for setup in setups)
         name = f"{link} (emulated)" if taken else link
         pair = virtual_pair() if link == "can" else serial_pair()
         bench.emulate(name, rest, *pair, medium="can" if link == "can" else "serial")
-    for group in groups([route for route in routes if route.spec.emulated]):
+    for group in groups([setup for setup in setups if setup.spec.emulated]):
         emulator = Emulator(bench.layout, bench.world.configs, units_of(group))
-        for route in group:
-            spec, pair = route.spec, serial_pair(route.framing) if route.framing else memory_pair()
+        for setup in group:
+            spec, pair = setup.spec, serial_pair(setup.framing) if setup.framing else memory_pair()
             if spec.type == "can":
                 pair = virtual_pair(spec.fd)
             bench.emulate(
-                spec.name, route.units, *pair, route.codec, spec.type, emulator
+                spec.name, setup.units, *pair, setup.codec, spec.type, emulator
             ).fd = spec.fd
-    connect_external(bench, [route for route in routes if not route.spec.emulated], tell)
+    connect_external(bench, [setup for setup in setups if not setup.spec.emulated], tell)

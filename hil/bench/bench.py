@@ -81,7 +81,7 @@ class Bench:
     @property
     def faults(self) -> list[Problem]:
         """Failures of the bench itself. With any, the run neither passes nor fails a unit."""
-        faults = {f"link {link.name}": link.codec.trouble for link in self._link_ends()}
+        faults = {f"link {link.name}": link.codec.failure for link in self._link_ends()}
         faults |= {f"link {w.link.name}": w.fault for w in self._watches if w.fault}
         return [*(Problem(*fault) for fault in faults.items() if fault[1]), *self.pace.faults()]
 

@@ -15,35 +15,35 @@ from hil.protocol.wiring import Units, Wiring
 from railmodel.errors import BenchError
 
 
-def connect_external(bench: Bench, routes: list[LinkSetup], tell: Tell) -> None:
-    """All are opened before any is waited for, so that they start up together."""
-    if not all(route.spec.lock_step for route in routes):
+def connect_external(bench: Bench, setups: list[LinkSetup], tell: Tell) -> None:
+    """Open the external units' links, all before waiting for any, so that they start together."""
+    if not all(setup.spec.lock_step for setup in setups):
         rehearse(bench.layout)
     links = {}
-    for route in routes:
-        codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
-        links[route] = open_link(route, codec, bench.step_s, tell)
-        bench.connect(links[route], route.units, external=True)
-    for route in (route for route in routes if route.model):
-        _await_model(links[route], bench.step_s, route.spec.start_timeout_s)
+    for setup in setups:
+        codec = setup.codec(bench.wiring, setup.units, "bench", bench.now_s)
+        links[setup] = open_link(setup, codec, bench.step_s, tell)
+        bench.connect(links[setup], setup.units, external=True)
+    for setup in (setup for setup in setups if setup.model):
+        _await_model(links[setup], bench.step_s, setup.spec.start_timeout_s)
     if links:
         bench.advance(1)  # so that there is something to tell the units
-    for group in groups(routes):
-        patience_s = max(route.spec.start_timeout_s for route in group)
-        await_units([links[r] for r in group], bench.wiring, bench.now_s, bench.step_s, patience_s)
+    for group in groups(setups):
+        patience_s = max(setup.spec.start_timeout_s for setup in group)
+        await_units([links[s] for s in group], bench.wiring, bench.now_s, bench.step_s, patience_s)
 
 
-def open_link(route: LinkSetup, codec: Codec, step_s: float, tell: Tell) -> Link:
-    spec = route.spec
-    parts = spec.name, codec, open_transport(route, tell), spec.type, spec.fd
+def open_link(setup: LinkSetup, codec: Codec, step_s: float, tell: Tell) -> Link:
+    spec = setup.spec
+    parts = spec.name, codec, open_transport(setup, tell), spec.type, spec.fd
     if spec.lock_step:
         link: Link = LockStepLink(*parts, step_s=step_s, patience_s=spec.start_timeout_s)
     else:
         link = Link(*parts)
         link.paced, link.delay_s = True, spec.delay_s
-    link.units, link.fresh = route.units, spec.lock_step and bool(spec.command)
-    link.can_garble = route.framing is not None and not spec.framing
-    link.fixed_step = bool(route.model and route.model.fixed_step)
+    link.units, link.fresh = setup.units, spec.lock_step and bool(spec.command)
+    link.can_garble = setup.framing is not None and not spec.framing
+    link.fixed_step = bool(setup.model and setup.model.fixed_step)
     return link
 
 
@@ -52,7 +52,7 @@ def exchange(links: Sequence[Link], now_s: float, step_s: float) -> None:
     for link in links:
         if isinstance(link, LockStepLink) and not link.in_step:
             link.transport.wait(step_s)
-            link.hail()
+            link.ping_if_due()
         else:
             link.ahead_s = round(link.ahead_s + step_s, 9)
             link.receive(now_s)
@@ -64,13 +64,13 @@ def exchange(links: Sequence[Link], now_s: float, step_s: float) -> None:
 def await_units(
     links: Sequence[Link], wiring: Wiring, now_s: float, step_s: float, patience_s: float
 ) -> None:
-    """A unit that never answers is a fault of the bench, since nothing is known of it."""
+    """Wait until every unit answers. Silence is a bench fault, as it shows nothing of the unit."""
     deadline = time.monotonic() + patience_s
     units = Units.gather(unit for link in links for unit in link.units)
     while silent := wiring.silent(units):
         for link in links:
-            if (trouble := link.transport.trouble) not in ("", CONGESTED, FLOODED, UNANSWERED):
-                raise BenchError.at(f"link {link.name}", trouble)
+            if (failure := link.transport.failure) not in ("", CONGESTED, FLOODED, UNANSWERED):
+                raise BenchError.at(f"link {link.name}", failure)
         if time.monotonic() > deadline:
             link = min((each for each in links if each.units & silent), key=_signs_of_life)
             cause = f"no answer from {silent} in {patience_s:g} s: {_why_silent(link)}"
@@ -87,16 +87,16 @@ def rejections(link: Link) -> str:
 def _await_model(link: Link, step_s: float, patience_s: float) -> None:
     """A model answers from its first step, so it must not miss the first frames."""
     deadline = time.monotonic() + patience_s
-    while link.trouble:
-        if link.transport.trouble or time.monotonic() > deadline:
-            cause = link.transport.trouble or f"its model has not started in {patience_s:g} s"
+    while link.failure:
+        if link.transport.failure or time.monotonic() > deadline:
+            cause = link.transport.failure or f"its model has not started in {patience_s:g} s"
             raise BenchError.at(f"link {link.name}", cause)
         exchange([link], 0.0, step_s)
 
 
 def _signs_of_life(link: Link) -> tuple[bool, bool, int]:
     is_mute = all(flow.from_bench for flow in link.codec.flows())
-    return not link.trouble, is_mute, link.codec.counts()["received"]
+    return not link.failure, is_mute, link.codec.counts()["received"]
 
 
 def _why_silent(link: Link) -> str:
@@ -111,12 +111,12 @@ def _why_silent(link: Link) -> str:
         return f"garbage arrived; check {settings}"
     if link.medium == "modbus":
         advice = "a master must write every input in every cycle"
-        return f"{link.trouble or advice}; check the wiring, the settings and the device's address"
-    if link.medium == "fmu" and not link.trouble:
+        return f"{link.failure or advice}; check the wiring, the settings and the device's address"
+    if link.medium == "fmu" and not link.failure:
         return "its model steps, but what it says is not valid"
-    if link.paced and not link.trouble:
+    if link.paced and not link.failure:
         return (
             "check the wiring, the power and the units' numbers. A unit that runs in lock-step "
             "waits for Step, and needs lock_step: true on its link"
         )
-    return link.trouble or "check the wiring, the power and the units' numbers"
+    return link.failure or "check the wiring, the power and the units' numbers"

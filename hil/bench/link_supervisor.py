@@ -15,28 +15,28 @@ class LinkSupervisor:
         self.link, self._wiring, self._announce = link, wiring, announce
         self._started = False
         self.fault = ""  # the first
-        self._early_trouble = ""
-        self._trouble, self._garbage, self._quiet_until_s = "", 0, -math.inf
+        self._early_failure = ""
+        self._failure, self._garbage, self._quiet_until_s = "", 0, -math.inf
 
     def look(self, now_s: float) -> None:
         """Trouble that has passed by time 0 belongs to starting up, unless a unit is silent."""
         link = self.link
         if now_s < 0:
             self._garbage = link.transport.garbage
-            self._early_trouble = self._early_trouble or link.trouble
+            self._early_failure = self._early_failure or link.failure
             return
         if not self._started:
             self._started = True
             if silent := self._wiring.silent(link.units):
                 link.timeouts += 1
                 self._report(now_s, "time_out", f"{silent} fell silent during the power-up")
-                if self._early_trouble:
-                    self.fault = f"during the power-up, {self._early_trouble}"
-        if bool(trouble := link.trouble) != bool(self._trouble):
-            self._trouble = trouble
-            self._report(now_s, "link_lost" if trouble else "link_restored", trouble or "restored")
-            if trouble and not self.fault:
-                self.fault = f"at {now_s:.2f} s, {trouble}"
+                if self._early_failure:
+                    self.fault = f"during the power-up, {self._early_failure}"
+        if bool(failure := link.failure) != bool(self._failure):
+            self._failure = failure
+            self._report(now_s, "link_lost" if failure else "link_restored", failure or "restored")
+            if failure and not self.fault:
+                self.fault = f"at {now_s:.2f} s, {failure}"
         if link.transport.garbage != self._garbage and now_s >= self._quiet_until_s:
             self._garbage, self._quiet_until_s = link.transport.garbage, now_s + _QUIET_S
             self._report(now_s, "link_noise", f"garbage received, {self._garbage} times so far")

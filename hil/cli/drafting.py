@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hil.cli.output import print_json
 from hil.protocol.databases.draft import DraftMapping, printable
-from hil.protocol.databases.guessing import best_reading
+from hil.protocol.databases.guessing import guess_node
 from hil.protocol.databases.unsettled import UNSETTLED
 from hil.protocol.userdbc import load_dbc
 from hil.protocol.wiring import UnitKind
@@ -23,16 +23,16 @@ def write_draft(
     database = load_dbc(source)
     if not database:
         raise InputError.at("", "holds no CAN messages", str(source))
-    draft = DraftMapping(database, reading := best_reading(database, node, kind))
+    draft = DraftMapping(database, node_guess := guess_node(database, node, kind))
     with atomic_write(output) as file:
         file.write(draft.text(_path_from(output, source), read_options().encoding))
-    guessed = {g.wire: f"{g.message.name}.{g.theirs.name}" for g in reading.guesses}
+    guessed = {g.wire: f"{g.message.name}.{g.theirs.name}" for g in node_guess.guesses}
     if as_json:
         print_json(
             {
                 "output": str(output),
-                "node": reading.node,
-                "kind": reading.kind,
+                "node": node_guess.node,
+                "kind": node_guess.kind,
                 "guessed": dict(sorted(guessed.items())),
                 "needed": draft.unmatched(needed=True),
                 "optional": draft.unmatched(needed=False),

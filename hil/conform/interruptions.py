@@ -49,7 +49,7 @@ OF_THE_CODE: dict[str, Callable[[OnboardStand], object]] = {
     "steeper": _steepen,
     "joint": _cross_joint,
 }
-HAPPENINGS: dict[str, Callable[[OnboardStand], object]] = {
+INTERRUPTIONS: dict[str, Callable[[OnboardStand], object]] = {
     **OF_THE_CODE,
     **{
         button: partial(_move_control, button, lambda pressed: not pressed)

@@ -120,31 +120,31 @@ def fail_service_brake(stand: OnboardStand, wholly: bool) -> None:
 
 
 def time_with(
-    quantity: str, moments: Iterable[StandSample], holds: Callable[[StandSample], object]
+    quantity: str, samples: Iterable[StandSample], holds: Callable[[StandSample], object]
 ) -> Measure:
     """For how long something that must never happen did."""
-    total_s = sum(b.t_s - a.t_s for a, b in pairwise(moments) if holds(b))
+    total_s = sum(b.t_s - a.t_s for a, b in pairwise(samples) if holds(b))
     return measured(f"time {quantity}", total_s, "s", at_most=0)
 
 
-def time_braked(moments: Iterable[StandSample]) -> Measure:
-    return time_with("with the emergency brake", moments, lambda m: m.emergency_brake)
+def time_braked(samples: Iterable[StandSample]) -> Measure:
+    return time_with("with the emergency brake", samples, lambda m: m.emergency_brake)
 
 
-def time_released(moments: Iterable[StandSample]) -> Measure:
-    return time_with("without the emergency brake", moments, lambda m: not m.emergency_brake)
+def time_released(samples: Iterable[StandSample]) -> Measure:
+    return time_with("without the emergency brake", samples, lambda m: not m.emergency_brake)
 
 
-def time_with_doors(moments: Iterable[StandSample]) -> Measure:
-    return time_with("with the doors enabled", moments, lambda m: m.door_enable)
+def time_with_doors(samples: Iterable[StandSample]) -> Measure:
+    return time_with("with the doors enabled", samples, lambda m: m.door_enable)
 
 
-def highest_speed(moments: Iterable[StandSample], quantity: str = "highest speed") -> Measure:
-    return measured(quantity, max(moment.speed_kmh for moment in moments), "km/h")
+def highest_speed(samples: Iterable[StandSample], quantity: str = "highest speed") -> Measure:
+    return measured(quantity, max(sample.speed_kmh for sample in samples), "km/h")
 
 
-def distance_moved(moments: list[StandSample], quantity: str = "distance moved") -> Measure:
-    return measured(quantity, max(abs(m.x_m - moments[0].x_m) for m in moments), "m")
+def distance_moved(samples: list[StandSample], quantity: str = "distance moved") -> Measure:
+    return measured(quantity, max(abs(m.x_m - samples[0].x_m) for m in samples), "m")
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ class OnboardStand(Stand):
         self._wires = rig.world.onboard[self._index : self._index + 1]
         self.inputs = self._wires[0].inputs
         self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
-        self._moment = np.zeros(len(StandSample._fields))
+        self._sample = np.zeros(len(StandSample._fields))
         self._step_train = prepare_plant(self._wires)
         self._states, self._trains = rig.judge.tape.trains, len(rig.world.trains)
 
@@ -270,8 +270,8 @@ class OnboardStand(Stand):
             step_onboard(memory, config, self.inputs, unit.outputs, step_s)
         row = row * self._trains + self._index
         tables = self._bodies, self._profile, self._markers, self._wires, self._states
-        self._step_train(*tables, row, step_s, self._moment)
-        self.log.append(StandSample._make(self._moment.tolist()))
+        self._step_train(*tables, row, step_s, self._sample)
+        self.log.append(StandSample._make(self._sample.tolist()))
 
     def silent(self) -> str | None:
         return None if self.log[-1].heard else "the unit"

@@ -88,9 +88,9 @@ def step_train(
     states: Table[TrainState],
     row: int,
     dt_s: float,
-    moment: Floats,
+    sample: Floats,
 ) -> None:
-    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `StandSample`.
+    """Also fills in `states[row]` for the oracle, and `sample` with the fields of a `StandSample`.
 
     The train and its wires come as tables of one, which Numba takes in far sooner than records.
     """
@@ -104,16 +104,16 @@ def step_train(
     _misread(train.set.sensor_a, train.wheel_a, motion.v_ms, dt_s)
     _misread(train.set.sensor_b, train.wheel_b, motion.v_ms, dt_s)
     sense(train.set, markers, unit.inputs)
-    _spoil_inputs(train, unit.inputs)
+    _inject_input_faults(train, unit.inputs)
     _drive(train, profile[0].gradient_permille, unit.inputs.cab, dt_s)
 
     states[row].on_line, states[row].sound = True, train.sound
     tape_train(states[row], train.set, markers)
     train.now_s += dt_s
-    moment[0], moment[1], moment[2] = train.now_s, motion.x_m, motion.v_ms / KMH
-    moment[3], moment[4] = unit.inputs.code.signal_kmh, train.set.doors_open
-    moment[5], moment[6], moment[7] = asked.valid, asked.traction, asked.service_brake
-    moment[8], moment[9] = asked.emergency_brake, asked.door_enable
+    sample[0], sample[1], sample[2] = train.now_s, motion.x_m, motion.v_ms / KMH
+    sample[3], sample[4] = unit.inputs.code.signal_kmh, train.set.doors_open
+    sample[5], sample[6], sample[7] = asked.valid, asked.traction, asked.service_brake
+    sample[8], sample[9] = asked.emergency_brake, asked.door_enable
 
 
 @kernel
@@ -127,7 +127,7 @@ def _misread(sensor: WheelSensor, fault: WheelFault, v_ms: float, dt_s: float) -
 
 
 @kernel
-def _spoil_inputs(train: StandTrain, inputs: OnboardInputs) -> None:
+def _inject_input_faults(train: StandTrain, inputs: OnboardInputs) -> None:
     muted, left_m = train.muted, train.authority_end_m - train.set.motion.x_m
     inputs.cab.doors_closed *= not train.door_ajar
     inputs.authority.distance_m = min(max(left_m, 0.0), LONGEST_AUTHORITY_M)

@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.conform.plant import prepare_plant
+from hil.links.affinity import sharing_processor
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.link import Link
 from hil.links.linkspec import PTY, LinkSpec
 from hil.links.lockstep import LockStepLink
-from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
 from hil.oracle.limits import Limits
 from hil.plant.service import Service
@@ -154,7 +154,7 @@ def open_rig(
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
         elif file and all(s.lock_step and (s.command or s.model) for s in file.spec.links):
-            stack.enter_context(taking_turns(any(s.address == PTY for s in file.spec.links)))
+            stack.enter_context(sharing_processor(any(s.address == PTY for s in file.spec.links)))
         attach(rig, file, tell=tell)
         rig.power_up()
         yield rig

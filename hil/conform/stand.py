@@ -33,7 +33,7 @@ class Stand(ABC):
         self.rig, self.numbers, self.limits = rig, numbers, rig.limits
         self.random = random.Random(f"{rig.seed}/{case.name}")
         self.links = rig.links_of(self.kind, numbers)
-        self._hookups = {  # the codecs of each unit's links
+        self._codecs_by_unit = {
             tuple(link.codec for link in rig.links_of(self.kind, (number,))) for number in numbers
         } - {()}
         self.began_s = rig.now_s
@@ -119,11 +119,11 @@ class Stand(ABC):
         return bool(self.rig.judge.lacking >> req & 1)
 
     def can_say(self, wire: str, value: float) -> bool:
-        return all(can_say(codecs, wire, value) for codecs in self._hookups)
+        return all(can_say(codecs, wire, value) for codecs in self._codecs_by_unit)
 
     def need_signal(self, wire: str, value: float) -> None:
         """Give the case up unless the link can put `value` on a wire such as `Cab.mode`."""
-        if any(link_precision(codecs, wire) == math.inf for codecs in self._hookups):
+        if any(link_precision(codecs, wire) == math.inf for codecs in self._codecs_by_unit):
             raise NotTestedError(f"{wire} is not mapped")
         if not self.can_say(wire, value):
             raise NotTestedError(f"the mapping of {wire} cannot say every value")
@@ -193,11 +193,11 @@ class Stand(ABC):
             raise NotTestedError(f"{message}.valid is not mapped, and it has no frame of its own")
 
     def tamper(
-        self, message: str, threat: str, sound: int = 0, spoilt: int = 1, form: str = ""
+        self, message: str, threat: str, sound: int = 0, bad: int = 1, form: str = ""
     ) -> None:
         """From now on, each unit's frames of `message` meet a threat: all, or some in turns."""
         self.need_frames(message, threat)
-        spared = [True] * sound + [False] * spoilt
+        spared = [True] * sound + [False] * bad
         for link in self._links_with_frames(message, threat):
             for number in link.units.of(self.kind):
                 made = THREATS[threat].make(self.random, link.medium, spared, form)

@@ -10,7 +10,7 @@ from hil.conform.onboard import OnboardStand
 from hil.conform.rig import ConformanceRig
 from hil.conform.trial import Judged, left_out, run_case
 from hil.links.lockstep import LockStepLink
-from hil.links.survey import sends_authority
+from hil.links.resolving import sends_authority
 from hil.oracle.limits import FUNCTIONS
 from hil.oracle.requirements import Req
 from railmodel.errors import BenchError
@@ -85,18 +85,18 @@ def _settle_authority(
 ) -> list[str]:
     """On a plan that sends no authority, a unit may lack them if it takes one for no signal."""
     lacking, knows = rig.limits.lacking, "authority" not in rig.limits.lacks
-    rig.judge.excuse(lacking, knows)
+    rig.judge.exempt(lacking, knows)
     if not knows or sends_authority(rig.layout):
         return []
     stand = OnboardStand(rig, numbers, case)
-    rig.judge.excuse(FUNCTIONS["authority"] | lacking | 1 << Req.OB_2)
+    rig.judge.exempt(FUNCTIONS["authority"] | lacking | 1 << Req.OB_2)
     try:
         stand.run(_start_up_on_authority)
     except UnmetError:
         knows = False
     except NotTestedError:
         pass
-    rig.judge.excuse(lacking | FUNCTIONS["authority"] * (not knows), knows)
+    rig.judge.exempt(lacking | FUNCTIONS["authority"] * (not knows), knows)
     remark = f"train {numbers[0]} takes an authority for no signal, and so cannot run on one"
     return [] if knows else [remark]
 

@@ -51,7 +51,7 @@ class _Attack:
 
     def other_data_id(self, frame: Frame, to: Subject) -> list[Frame]:
         other = to.number + (1, 256, 4096)[self.count % 3]
-        return [sealed(frame, replace(to, number=other), frame.data[COUNTER_BYTE])]
+        return [with_crc(frame, replace(to, number=other), frame.data[COUNTER_BYTE])]
 
     def garbled(self, frame: Frame, to: Subject) -> list[Frame]:
         return [Garbled.of(frame, self.form or Garbled.damage)]
@@ -73,12 +73,12 @@ class _Attack:
         return self._counting_by(_LONGEST_JUMP, frame, to)
 
     def restarted(self, frame: Frame, to: Subject) -> list[Frame]:
-        return [sealed(frame, to, frame.data[COUNTER_BYTE] + 100)]
+        return [with_crc(frame, to, frame.data[COUNTER_BYTE] + 100)]
 
     def strays(self, frame: Frame, to: Subject) -> list[Frame]:
         """Each sound frame is followed by one from another sender, with other signals."""
         stray = frame._replace(data=frame.data[: COUNTER_BYTE + 1] + bytes(5))
-        return [frame, sealed(stray, to, frame.data[COUNTER_BYTE] + 100)]
+        return [frame, with_crc(stray, to, frame.data[COUNTER_BYTE] + 100)]
 
     def erratic(self, frame: Frame, to: Subject) -> list[Frame]:
         """Now and then the counter jumps twice, the first time in a frame that may be bad.
@@ -89,14 +89,14 @@ class _Attack:
         turn = self.count % (times_out + 9)
         jump = self.random.choice(_JUMPS) if turn < 2 else 1
         self.offset += jump - 1
-        frame = sealed(frame, to, frame.data[COUNTER_BYTE] + self.offset)
+        frame = with_crc(frame, to, frame.data[COUNTER_BYTE] + self.offset)
         if turn == 0:
-            spoilers = [None, self.lost, self.bad_crc, self.other_data_id]
-            spoilers += [self.out_of_range] * 3 * bool(beyond_range(to.message))
-            spoiler = self.random.choice(spoilers)
-            is_stored = spoiler in (None, self.out_of_range) and jump <= _LONGEST_JUMP
+            attacks = [None, self.lost, self.bad_crc, self.other_data_id]
+            attacks += [self.out_of_range] * 3 * bool(beyond_range(to.message))
+            attack = self.random.choice(attacks)
+            is_stored = attack in (None, self.out_of_range) and jump <= _LONGEST_JUMP
             self.ahead = 0 if is_stored else jump
-            return spoiler(frame, to) if spoiler else [frame]
+            return attack(frame, to) if attack else [frame]
         self.ahead += jump if turn == 1 else 0
         # A frame that came just as the time-out did could rightly be stored, or not.
         in_doubt = self.ahead > _LONGEST_JUMP and times_out - 2 <= turn <= times_out + 1
@@ -106,7 +106,7 @@ class _Attack:
         """Sound frames of another unit, and others that only their identifier gives away."""
         other = to.number ^ (0x100, 0x2000, 0x4000)[self.count % 3]
         moved = frame._replace(id=to.message.frame_id(other))
-        return [moved, sealed(moved, replace(to, number=other), frame.data[COUNTER_BYTE])]
+        return [moved, with_crc(moved, replace(to, number=other), frame.data[COUNTER_BYTE])]
 
     def unknown_id(self, frame: Frame, to: Subject) -> list[Frame]:
         return [frame._replace(id=frame.id | 1 << bit) for bit in (22, 24, 28)]
@@ -128,10 +128,10 @@ class _Attack:
         data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
         data |= (raw & mask) << signal.start
         forged = frame._replace(data=data.to_bytes(8, "little"))
-        return [sealed(forged, to, frame.data[COUNTER_BYTE])]
+        return [with_crc(forged, to, frame.data[COUNTER_BYTE])]
 
     def _counting_by(self, step: int, frame: Frame, to: Subject) -> list[Frame]:
-        return [sealed(frame, to, (self.first or frame).data[COUNTER_BYTE] + step * self.count)]
+        return [with_crc(frame, to, (self.first or frame).data[COUNTER_BYTE] + step * self.count)]
 
 
 @dataclass(frozen=True)
@@ -171,7 +171,7 @@ RULES = {  # by which a unit must reject what each threat brings
 }
 
 
-def sealed(frame: Frame, subject: Subject, counter: int) -> Frame:
+def with_crc(frame: Frame, subject: Subject, counter: int) -> Frame:
     """A native frame with a new counter, and the CRC that would be right for `subject`."""
     data = bytearray(frame.data)
     Profile5(subject.message.data_id(subject.number)).protect(data, counter)

@@ -22,11 +22,15 @@ def local_workers(count: int) -> Iterator[Executor]:
     context = multiprocessing.get_context("spawn")
     count = min(count, _MOST_ON_WINDOWS) if os.name == "nt" else count
     lifeline, held = context.Pipe(duplex=False)
-    with lifeline, ProcessPoolExecutor(count, context, _hang_on, (lifeline,)) as pool, held:
+    with (
+        lifeline,
+        ProcessPoolExecutor(count, context, _watch_parent, (lifeline,)) as pool,
+        held,
+    ):
         yield pool
 
 
-def _hang_on(lifeline: Any) -> None:
+def _watch_parent(lifeline: Any) -> None:
     """A worker leaves Ctrl-C to its parent, and ends as soon as the parent lets go or dies."""
 
     def watch() -> None:

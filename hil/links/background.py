@@ -19,15 +19,15 @@ _PATIENCE_S = 1.0  # with a thread, at closing
 class Background(Transport):
     """Works a transport whose calls may block from a thread of its own.
 
-    If the units are `paced` by the wall clock, a call that blocks for long is trouble.
+    If the units are `paced` by the wall clock, a call that blocks for long is a failure.
     """
 
     def __init__(self, inner: Transport, paced: bool = False) -> None:
         self._inner, self._paced = inner, paced
-        self._has_turned, self._stalled_s, self._looked_at = False, 0.0, time.monotonic()
+        self._has_polled, self._stalled_s, self._looked_at = False, 0.0, time.monotonic()
         self._outgoing: deque[Frame] = deque()
         self._incoming: deque[Frame] = deque(maxlen=_MOST_WAITING_FRAMES)
-        self._failure, self._overflowed = "", False
+        self._down_because, self._overflowed = "", False
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._work, name="link", daemon=True)
         self._thread.start()
@@ -39,8 +39,8 @@ class Background(Transport):
         self._outgoing.extend(frames)
 
     def receive(self) -> list[Frame]:
-        if self._failure:
-            raise LinkDown(self._failure)
+        if self._down_because:
+            raise LinkDown(self._down_because)
         self._time_the_driver()
         self.garbage = self._inner.garbage
         frames = _drain(self._incoming)
@@ -48,31 +48,31 @@ class Background(Transport):
         return frames
 
     @property
-    def trouble(self) -> str:
+    def failure(self) -> str:
         if self._paced and self._stalled_s >= _STALL_S:
-            return super().trouble or STALLED
-        return super().trouble or (FLOODED if self._overflowed else self._inner.trouble)
+            return super().failure or STALLED
+        return super().failure or (FLOODED if self._overflowed else self._inner.failure)
 
     def close(self) -> None:
         self._closing.set()
-        if not self._failure:
+        if not self._down_because:
             self._thread.join(_PATIENCE_S)
 
     def _time_the_driver(self) -> None:
         before, self._looked_at = self._looked_at, time.monotonic()
         self._stalled_s += min(self._looked_at - before, _LONGEST_TICK_S)
-        if self._has_turned:
-            self._has_turned, self._stalled_s = False, 0.0
+        if self._has_polled:
+            self._has_polled, self._stalled_s = False, 0.0
 
     def _work(self) -> None:
         try:
             while not self._closing.wait(POLL_S):
                 self._send_waiting()
                 self._incoming.extend(self._inner.receive())
-                self._has_turned = True
+                self._has_polled = True
             self._send_waiting()
         except Exception as error:  # or the thread would end without a word
-            self._failure = str(error) or repr(error)
+            self._down_because = str(error) or repr(error)
         finally:
             self._inner.close()
 
@@ -117,9 +117,9 @@ class Reconnecting(Transport):
             super().wait(seconds)
 
     @property
-    def trouble(self) -> str:
+    def failure(self) -> str:
         inner = self._inner
-        return self._lost or (inner.trouble if inner else "")
+        return self._lost or (inner.failure if inner else "")
 
     def close(self) -> None:
         with self._handover:
@@ -132,10 +132,10 @@ class Reconnecting(Transport):
 
     def _lose(self, inner: Transport, error: LinkDown) -> None:
         self._inner, self._lost, self._earlier_garbage = None, str(error), self.garbage
-        self._thread = threading.Thread(target=self._redial, args=[inner], daemon=True)
+        self._thread = threading.Thread(target=self._reconnect, args=[inner], daemon=True)
         self._thread.start()
 
-    def _redial(self, lost: Transport) -> None:
+    def _reconnect(self, lost: Transport) -> None:
         lost.close()
         while not self._closing.wait(RETRY_S):
             try:

@@ -90,8 +90,8 @@ class CanTransport(Transport):
         return frames
 
     @property
-    def trouble(self) -> str:
-        return super().trouble or (FLOODED if self._has_overflowed else "")
+    def failure(self) -> str:
+        return super().failure or (FLOODED if self._has_overflowed else "")
 
     def close(self) -> None:
         with contextlib.suppress(LinkDown):

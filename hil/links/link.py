@@ -50,8 +50,8 @@ class Link:
         return self.medium not in ("modbus", "fmu")
 
     @property
-    def trouble(self) -> str:
-        return self.transport.trouble or self.codec.trouble
+    def failure(self) -> str:
+        return self.transport.failure or self.codec.failure
 
     def receive(self, now_s: float) -> list[Subject]:
         """Put what has arrived on the wires. Returns the messages that have just lapsed."""

@@ -30,7 +30,7 @@ class LinkSetup:
     flows: list[Flow]
     framing: MakeFraming | None = None
     mapping: Mapping | None = None
-    channels: Sequence[AddressedCarrier] = ()  # of the mapping
+    carriers: Sequence[AddressedCarrier] = ()  # of the mapping
     model: "FmuModel | None" = None
     classic: frozenset[Address] = frozenset()  # the frames that a CAN FD link sends as classic CAN
     loads: dict[str, float] = field(default_factory=dict)  # the share that is used of each rate
@@ -40,15 +40,15 @@ class LinkSetup:
         return [flow for flow in self.flows if flow.from_bench != (self.end == "bench")]
 
 
-def groups(routes: Sequence[LinkSetup]) -> list[list[LinkSetup]]:
+def groups(setups: Sequence[LinkSetup]) -> list[list[LinkSetup]]:
     """Those that share units, directly or through others, are together."""
     found: list[list[LinkSetup]] = []
-    for route in routes:
-        joined = [group for group in found if any(route.units & each.units for each in group)]
+    for setup in setups:
+        joined = [group for group in found if any(setup.units & each.units for each in group)]
         found = [group for group in found if group not in joined]
-        found.append([*(each for group in joined for each in group), route])
+        found.append([*(each for group in joined for each in group), setup])
     return found
 
 
-def units_of(routes: Sequence[LinkSetup]) -> Units:
-    return Units.gather(unit for route in routes for unit in route.units)
+def units_of(setups: Sequence[LinkSetup]) -> Units:
+    return Units.gather(unit for setup in setups for unit in setup.units)

@@ -9,7 +9,7 @@ from hil.protocol.codec import Codec
 from hil.protocol.frame import Frame
 from hil.protocol.step import DONE_ID, MOST_FRAMES_A_STEP, done_frame, step_frame
 
-_LOOK_UP_S = 0.05  # from waiting, to see whether the link is still there
+_RECHECK_S = 0.05  # from waiting, to see whether the link is still there
 
 
 class LockStepLink(Link):
@@ -35,16 +35,16 @@ class LockStepLink(Link):
         self._steps = 0
         self._awaited: Frame | None = None
         self._kept: list[Frame] = []
-        self._pinged_at = -_LOOK_UP_S
+        self._pinged_at = -_RECHECK_S
         self.in_step = False
 
     @property
-    def trouble(self) -> str:
-        return super().trouble or ("" if self.in_step else "the unit does not answer Step")
+    def failure(self) -> str:
+        return super().failure or ("" if self.in_step else "the unit does not answer Step")
 
-    def hail(self) -> None:
+    def ping_if_due(self) -> None:
         """Ping a unit that is not in step, and see whether it has answered."""
-        if time.monotonic() >= self._pinged_at + _LOOK_UP_S:
+        if time.monotonic() >= self._pinged_at + _RECHECK_S:
             self._pinged_at = time.monotonic()
             self.transport.send([step_frame(0, 0.0)])
         self.in_step = any(frame.id == DONE_ID for frame in self.transport.receive())
@@ -56,9 +56,9 @@ class LockStepLink(Link):
         """
         self._kept = self._arrivals()
         cycles_s = [flow.cycle_s for flow in self.codec.flows() if not flow.from_bench]
-        deadline = time.monotonic() + min(cycles_s) + _LOOK_UP_S
+        deadline = time.monotonic() + min(cycles_s) + _RECHECK_S
         while time.monotonic() < deadline:
-            self.transport.wait(_LOOK_UP_S)
+            self.transport.wait(_RECHECK_S)
             if any(self._is_the_units(frame) for frame in self.transport.receive()):
                 return True
         return False
@@ -76,16 +76,16 @@ class LockStepLink(Link):
 
     def _arrivals(self) -> list[Frame]:
         if not self.in_step:
-            self.hail()
+            self.ping_if_due()
             return []
         frames, self._kept = self._kept, []
         deadline = time.monotonic() + self._patience_s
         while self._awaited:
-            self.transport.wait(_LOOK_UP_S)
+            self.transport.wait(_RECHECK_S)
             frames += (arrived := self.transport.receive())
             is_late, is_flooded = time.monotonic() > deadline, len(frames) > MOST_FRAMES_A_STEP
             if self._awaited in arrived:
                 self._awaited = None
-            elif is_late or self.transport.trouble or is_flooded:
+            elif is_late or self.transport.failure or is_flooded:
                 self._awaited, self.in_step = None, False
         return [frame for frame in frames if frame.id != DONE_ID]

@@ -35,31 +35,31 @@ def framing_of(spec: LinkSpec, folder: Path) -> MakeFraming | None:
     return load_plugin(spec.framing, Framing, folder) if spec.framing else SerialFraming
 
 
-def open_transport(route: LinkSetup, tell: Tell) -> Transport:
+def open_transport(setup: LinkSetup, tell: Tell) -> Transport:
     """A transport that opens itself again whenever it is lost."""
-    with losing(route.spec):
-        return Reconnecting(partial(open_once, route, tell))
+    with as_bench_error(setup.spec):
+        return Reconnecting(partial(open_once, setup, tell))
 
 
-def open_once(route: LinkSetup, tell: Tell) -> Transport:
+def open_once(setup: LinkSetup, tell: Tell) -> Transport:
     """`tell` is given the path of a new pseudo-terminal that the user has to connect to."""
-    spec = route.spec
+    spec = setup.spec
     port = _open_port(spec) if spec.port or spec.is_slcan else None
-    transport = _open_on(route, port)
+    transport = _open_on(setup, port)
     address = port.path if isinstance(port, PseudoTerminal | StandardStreams) else spec.address
     if spec.is_slcan and spec.bitrate in slcan.DOUBTFUL_BITRATES:
         tell(f"link {spec.name}: slcan adapters differ on whether S7 is 750 or 800 kbit/s")
     if spec.command:
         command = [word.replace("{port}", address) for word in spec.command]
         stdio = port.far.fileno() if isinstance(port, StandardStreams) else None
-        return Program(transport, command, route.folder, stdio)
+        return Program(transport, command, setup.folder, stdio)
     if spec.address == PTY:
         tell(f"link {spec.name} is at {address}")
     return transport
 
 
 @contextmanager
-def losing(*specs: LinkSpec) -> Iterator[None]:
+def as_bench_error(*specs: LinkSpec) -> Iterator[None]:
     """Makes a fault of the bench of a link that is down."""
     try:
         yield
@@ -76,35 +76,35 @@ def _open_port(spec: LinkSpec) -> Port:
     return open_port(spec.address, spec.baud, spec.parity, spec.stop_bits)
 
 
-def _open_on(route: LinkSetup, port: Port | None) -> Transport:
-    spec, paced = route.spec, not route.spec.lock_step
-    if route.model:
-        return FmuTransport(spec, route.model, route.channels)
+def _open_on(setup: LinkSetup, port: Port | None) -> Transport:
+    spec, paced = setup.spec, not setup.spec.lock_step
+    if setup.model:
+        return FmuTransport(spec, setup.model, setup.carriers)
     if spec.header:
-        header = HEADERS[spec.header]([flow.frame for flow in route.heard])
+        header = HEADERS[spec.header]([flow.frame for flow in setup.heard])
         return UdpTransport(spec.near_end, spec.far_end, header)
     if spec.type == "modbus":
         from hil.links.modbus.opening import open_modbus  # pymodbus is slow to import
 
-        return Background(open_modbus(route, port), paced)
-    if port and route.framing:
-        transport = _slcan(route, port) if spec.is_slcan else StreamTransport(port, route.framing())
+        return Background(open_modbus(setup, port), paced)
+    if port and setup.framing:
+        transport = _slcan(setup, port) if spec.is_slcan else StreamTransport(port, setup.framing())
         return Background(transport, paced) if port.may_block else transport
-    return _can(route) if adapter_of(spec.interface).polled else Background(_can(route), paced)
+    return _can(setup) if adapter_of(spec.interface).polled else Background(_can(setup), paced)
 
 
-def _slcan(route: LinkSetup, port: Port) -> Transport:
-    spec = route.spec
-    framing = slcan.SlcanFraming(spec.fd, bool(spec.data_bitrate), route.classic)
+def _slcan(setup: LinkSetup, port: Port) -> Transport:
+    spec = setup.spec
+    framing = slcan.SlcanFraming(spec.fd, bool(spec.data_bitrate), setup.classic)
     return SlcanTransport(port, framing, slcan.opening(spec.bitrate, spec.data_bitrate))
 
 
-def _can(route: LinkSetup) -> Transport:
-    spec, adapter = route.spec, adapter_of(route.spec.interface)
+def _can(setup: LinkSetup) -> Transport:
+    spec, adapter = setup.spec, adapter_of(setup.spec.interface)
     settings = spec.model_dump(include={"fd", "data_bitrate"}, exclude_defaults=True)
     settings |= {"bitrate": spec.bitrate, **spec.options}
     if timing := spec.bit_timing():
         settings["timing"] = timing
     bus = open_bus(spec.interface or "", spec.address, settings)
     switch_rate = bool(spec.data_bitrate)
-    return CanTransport(bus, spec.fd, switch_rate, adapter=adapter, classic=route.classic)
+    return CanTransport(bus, spec.fd, switch_rate, adapter=adapter, classic=setup.classic)

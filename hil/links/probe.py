@@ -23,35 +23,35 @@ _STEP_S = 0.01
 _PINGS = 20
 _PING_PATIENCE_S = 1.0
 _MOST_IDENTIFIERS = 50_000  # bounds what a babbling node can make the probe remember
-_MOST_STRANGERS_SHOWN = 20
+_MOST_UNEXPECTED_SHOWN = 20
 
 
 def probe(
-    routes: Sequence[LinkSetup], wiring: Wiring, listen_s: float, tell: Tell
+    setups: Sequence[LinkSetup], wiring: Wiring, listen_s: float, tell: Tell
 ) -> list[dict[str, Any]]:
     """Of the links of some units. What is wrong is under `problems`, so one hides no other."""
-    reports = {route: _unheard(route) for route in routes}
+    reports = {setup: _blank_report(setup) for setup in setups}
     links: dict[LinkSetup, Link] = {}
     with ExitStack() as opened:
-        for route in (route for route in routes if not route.spec.emulated):
-            codec = route.codec(wiring, route.units, "bench", 0.0)
-            for kind, number in route.units:
-                wiring.values[wiring.slot(kind, number, KINDS[kind].greeting)] = 1
+        for setup in (setup for setup in setups if not setup.spec.emulated):
+            codec = setup.codec(wiring, setup.units, "bench", 0.0)
+            for kind, number in setup.units:
+                wiring.values[wiring.slot(kind, number, KINDS[kind].idle_input)] = 1
             try:
-                links[route] = opened.enter_context(closing(open_link(route, codec, _STEP_S, tell)))
+                links[setup] = opened.enter_context(closing(open_link(setup, codec, _STEP_S, tell)))
             except BenchError as error:
-                reports[route]["problems"] = [problem.cause for problem in error.problems]
-        if len(links) == len(routes):
+                reports[setup]["problems"] = [problem.cause for problem in error.problems]
+        if len(links) == len(setups):
             _examine(links, reports, wiring, listen_s)
     return list(reports.values())
 
 
-def _unheard(route: LinkSetup) -> dict[str, Any]:
+def _blank_report(setup: LinkSetup) -> dict[str, Any]:
     return {
-        "name": route.spec.name,
-        "units": str(route.units),
-        "emulated": route.spec.emulated,
-        "planned_load": _rounded(route.loads),
+        "name": setup.spec.name,
+        "units": str(setup.units),
+        "emulated": setup.spec.emulated,
+        "planned_load": _rounded(setup.loads),
         "measured_load": None,
         "round_trip_us": None,
         "messages": [],
@@ -66,22 +66,22 @@ def _examine(
     wiring: Wiring,
     listen_s: float,
 ) -> None:
-    patience_s = max(route.spec.start_timeout_s for route in links)
+    patience_s = max(setup.spec.start_timeout_s for setup in links)
     try:
         await_units([*links.values()], wiring, 0.0, _STEP_S, patience_s)
     except BenchError as error:
-        for route in links:
-            own = (p for p in error.problems if p.place == f"link {route.spec.name}")
-            reports[route]["problems"] = [problem.cause for problem in own]
-    for route, link in links.items():
-        spec, report = route.spec, reports[route]
-        report |= _listen(link, route, [*links.values()], listen_s)
+        for setup in links:
+            own = (p for p in error.problems if p.place == f"link {setup.spec.name}")
+            reports[setup]["problems"] = [problem.cause for problem in own]
+    for setup, link in links.items():
+        spec, report = setup.spec, reports[setup]
+        report |= _listen(link, setup, [*links.values()], listen_s)
         if spec.lock_step or not (spec.mapping or spec.framing):  # nobody else knows a ping
             report["round_trip_us"] = _round_trip_us(link)
         report["problems"] = report["problems"] or _problems(link, report["messages"], listen_s)
 
 
-def _listen(link: Link, route: LinkSetup, links: list[Link], listen_s: float) -> dict[str, Any]:
+def _listen(link: Link, setup: LinkSetup, links: list[Link], listen_s: float) -> dict[str, Any]:
     seen = Counter[tuple[Direction, int, bool, int]]()
 
     def count(direction: Direction, frames: Sequence[Frame], _: float) -> None:
@@ -90,7 +90,7 @@ def _listen(link: Link, route: LinkSetup, links: list[Link], listen_s: float) ->
 
     link.taps.append(count)
     began_s, began = link.ahead_s, time.monotonic()
-    while (elapsed_s := time.monotonic() - began) < listen_s or not (link.paced or link.trouble):
+    while (elapsed_s := time.monotonic() - began) < listen_s or not (link.paced or link.failure):
         if not link.paced and (elapsed_s := link.ahead_s - began_s) >= listen_s:
             break
         exchange(links, 0.0, _STEP_S)
@@ -99,13 +99,13 @@ def _listen(link: Link, route: LinkSetup, links: list[Link], listen_s: float) ->
     traffic = []
     for (direction, frame_id, extended, length), frames in seen.items():
         heard[frame_id, extended] += frames * (direction == "received")
-        if route.spec.fd or route.spec.type != "can" or length <= 8:
+        if setup.spec.fd or setup.spec.type != "can" or length <= 8:
             frame = Frame(frame_id, bytes(length), extended)
             traffic.append(Flow("", direction == "sent", frame, elapsed_s / frames, math.inf))
     expected = [flow for flow in link.codec.flows() if not flow.from_bench]
-    strangers = (+heard).keys() - {(flow.frame.id, flow.frame.extended) for flow in expected}
+    unexpected = (+heard).keys() - {(flow.frame.id, flow.frame.extended) for flow in expected}
     return {
-        "measured_load": _rounded(link_loads(route.spec, traffic, route.framing, route.classic)),
+        "measured_load": _rounded(link_loads(setup.spec, traffic, setup.framing, setup.classic)),
         "messages": [
             {
                 "name": flow.name,
@@ -115,7 +115,7 @@ def _listen(link: Link, route: LinkSetup, links: list[Link], listen_s: float) ->
             }
             for flow in expected
         ],
-        "unexpected": [f"{number:#x}" for number, _ in sorted(strangers)[:_MOST_STRANGERS_SHOWN]],
+        "unexpected": [f"{number:#x}" for number, _ in sorted(unexpected)[:_MOST_UNEXPECTED_SHOWN]],
     }
 
 
@@ -133,7 +133,7 @@ def _round_trip_us(link: Link) -> dict[str, int] | None:
 
 
 def _problems(link: Link, messages: list[dict[str, Any]], listen_s: float) -> list[str]:
-    problems = [link.trouble] if link.trouble else []
+    problems = [link.failure] if link.failure else []
     if rejected := rejections(link):
         problems.append(f"frames were rejected ({rejected})")
     for message in messages:

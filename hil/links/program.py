@@ -8,7 +8,7 @@ from pathlib import Path
 from hil.links.transport import LinkDown, Transport
 from hil.protocol.frame import Frame
 
-_LAST_WORDS_S = 0.05  # for the program to read the bench's safe values
+_SHUTDOWN_S = 0.05  # for the program to read the bench's safe values
 _PATIENCE_S = 2.0
 _STANDARD_ERROR = 2  # standard output is for the bench's results alone
 
@@ -49,12 +49,12 @@ class Program(Transport):
         self._inner.wait(seconds)
 
     @property
-    def trouble(self) -> str:
-        return self._inner.trouble
+    def failure(self) -> str:
+        return self._inner.failure
 
     def close(self) -> None:
         if self.process.poll() is None:
-            time.sleep(_LAST_WORDS_S)
+            time.sleep(_SHUTDOWN_S)
             self.process.terminate()
         try:
             self.process.wait(_PATIENCE_S)

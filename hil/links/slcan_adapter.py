@@ -26,16 +26,16 @@ class SlcanTransport(StreamTransport):
         self._waiting = b"".join(commands)
         self._on_the_bus = False
         self._asked_at: float | None = None
-        self._hushed = self._asked_in_quiet = False
+        self._muted = self._asked_while_muted = False
 
     def send(self, frames: Sequence[Frame]) -> None:
-        if not self._hushed:
+        if not self._muted:
             super().send(frames)
 
     def receive(self) -> list[Frame]:
         frames = super().receive()
         if frames:
-            self._on_the_bus, self._hushed = True, False
+            self._on_the_bus, self._muted = True, False
         if not self._on_the_bus:
             self._check_replies()
             self._ask_again()
@@ -60,11 +60,11 @@ class SlcanTransport(StreamTransport):
             if reply == ord("\a") and command != slcan.CLOSE
         ]
         if not refused:
-            self._hushed = False
-        elif self._asked_in_quiet:
+            self._muted = False
+        elif self._asked_while_muted:
             raise LinkDown(f"the adapter refused the command {refused[0]}; check its bit rates")
-        elif not self._hushed:
-            self._hushed, self._asked_at = True, time.monotonic()
+        elif not self._muted:
+            self._muted, self._asked_at = True, time.monotonic()
 
     def _ask_again(self) -> None:
         now = time.monotonic()
@@ -72,4 +72,4 @@ class SlcanTransport(StreamTransport):
             self._asked_at = now
         elif now >= self._asked_at + AGAIN_AFTER_S and not self._waiting:
             self._asked_at, self._replies, self._waiting = now, b"", b"".join(self._commands)
-            self._hushed = self._asked_in_quiet = self._hushed and not self._asked_in_quiet
+            self._muted = self._asked_while_muted = self._muted and not self._asked_while_muted

@@ -40,7 +40,7 @@ class Transport(ABC):
         time.sleep(min(seconds, POLL_S))
 
     @property
-    def trouble(self) -> str:
+    def failure(self) -> str:
         """Why frames are not getting through; empty if they are."""
         if self._congested:
             return CONGESTED

@@ -16,7 +16,7 @@ from railmodel.records import columns
 from trackside.layout import Layout
 from trackside.railway import whole_railway
 
-_LOOK_UP_S = 0.05
+_RECHECK_S = 0.05
 
 
 class UnitServer:
@@ -27,10 +27,10 @@ class UnitServer:
         configs = OnboardConfig.table(max(self.units.onboard, default=0))
         columns(configs)[:] = configure_onboard(layout.plan.train, layout.plan.load)
         self._emulator = Emulator(layout, configs, self.units)
-        for route, transport in ends.items():
-            self._emulator.connect(route.spec.name, route.units, transport, route.codec, 0.0)
+        for setup, transport in ends.items():
+            self._emulator.connect(setup.spec.name, setup.units, transport, setup.codec, 0.0)
         self.links = self._emulator.links
-        self._lock_step, self._step_s = any(route.spec.lock_step for route in ends), step_s
+        self._lock_step, self._step_s = any(setup.spec.lock_step for setup in ends), step_s
         self._inboxes = {link: deque[Frame](maxlen=MOST_FRAMES_A_STEP) for link in self.links}
         self.now_s = 0.0
 
@@ -40,7 +40,7 @@ class UnitServer:
         try:
             while not stopped():
                 wait_s = origin + self.now_s + self._step_s - time.perf_counter()
-                self.links[0].transport.wait(_LOOK_UP_S if self._lock_step else max(0.0, wait_s))
+                self.links[0].transport.wait(_RECHECK_S if self._lock_step else max(0.0, wait_s))
                 for link in self.links:
                     self._listen(link)
                 if wait_s <= 0 and not self._lock_step:
@@ -70,6 +70,6 @@ class UnitServer:
 
     def _answers(self, link: Link) -> list[Frame]:
         frames = link.codec.frames_due(self.now_s)
-        if link.codec.trouble:
-            raise LinkDown(link.codec.trouble)
+        if link.codec.failure:
+            raise LinkDown(link.codec.failure)
         return frames

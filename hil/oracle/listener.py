@@ -24,20 +24,20 @@ _RECENT_S = 3.0
 class Listener:
     """It hears what the bench sends after any tampering, and what the units send before any."""
 
-    def __init__(self, link: Link, heard: Wiring, wait_s: float, own_ears: bool) -> None:
+    def __init__(self, link: Link, heard: Wiring, wait_s: float, decodes_answers: bool) -> None:
         """All listeners share the wires that are `heard`, since a unit may have several links.
 
-        Without `own_ears` it takes the units' answers from the bench, which is quicker.
+        Without `decodes_answers` it takes the units' answers from the bench, which is quicker.
         """
-        self.link, self.own_ears, self._heard = link, own_ears, heard
+        self.link, self.decodes_answers, self._heard = link, decodes_answers, heard
         self._unit_end = link.codec.twin(self._heard, "unit")
-        self._bench_end = link.codec.twin(self._heard, "bench") if own_ears else None
+        self._bench_end = link.codec.twin(self._heard, "bench") if decodes_answers else None
         self.sending = SendingCheck(self._bench_end or link.codec, wait_s, link.fresh)
         self._slots = np.array(
             [
                 heard.slot(message.kind, number, f"{message.wire}.{name}")
                 for message in catalogue()
-                if own_ears or message.from_bench
+                if decodes_answers or message.from_bench
                 for number in link.units.of(message.kind)
                 for name in ("valid", *(signal.name for signal in message.signals))
             ],
@@ -67,7 +67,7 @@ class Listener:
         link_now_s = now_s + self.link.ahead_s
         if self._unit_end.accept(sent, link_now_s):
             self._timed_out_s = now_s
-            self.sending.excuse_silence(now_s + _RECENT_S)
+            self.sending.allow_silence(now_s + _RECENT_S)
         if tampered and sent:
             threats |= self._rejections(now_s)
         answers, self._answers = self._answers, []

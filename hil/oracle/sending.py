@@ -47,7 +47,7 @@ class SendingCheck:
                 stream = _Stream(subject, flow.cycle_s, flow.timeout_s, unused, changing)
                 self._streams[flow.frame.id] = stream
         self._step_s = self._step_until_s = 0.0  # the longest step of late
-        self._excused_until_s = 0.0
+        self._quiet_until_s = 0.0
         self._tested = 0
         self._breaches: dict[tuple[Req, Subject], RequirementBreach] = {}
         self._rejected = codec.counts()
@@ -65,9 +65,9 @@ class SendingCheck:
                     self._tx_1(stream, data, now_s, link_s - stream.last_s)
                 stream.last_s, stream.last = link_s, data
 
-    def excuse_silence(self, until_s: float) -> None:
+    def allow_silence(self, until_s: float) -> None:
         """An onboard unit that may have heard nothing for a moment may have said nothing (OB-5)."""
-        self._excused_until_s = until_s
+        self._quiet_until_s = until_s
 
     def collect(self, now_s: float) -> Findings:
         """What has been found since the last call."""
@@ -89,8 +89,8 @@ class SendingCheck:
     def _tx_1(self, stream: _Stream, data: int, now_s: float, gap_s: float) -> None:
         """A silence that is long enough to time out is a matter for OB-5, ENC-6 and PTS-4."""
         name, cycle_s = stream.subject.message.name, max(stream.cycle_s, self._step_s)
-        excused = now_s < self._excused_until_s and stream.subject.message.kind == "onboard"
-        if gap_s >= stream.timeout_s or now_s <= 0 or excused:
+        may_be_silent = now_s < self._quiet_until_s and stream.subject.message.kind == "onboard"
+        if gap_s >= stream.timeout_s or now_s <= 0 or may_be_silent:
             stream.behind_s = 0.0
             return
         self._tested |= _TX_1

@@ -68,17 +68,18 @@ class Oracle:
         for watched in self._watched.values():
             watched["ledger"]["time"]["now_s"] = now_s
         self._unread = {k: np.zeros(len(w), np.int64) for k, w in self._watched.items()}  # sets
-        self.excuse(limits.lacking)
+        self.exempt(limits.lacking)
         set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), ())
         set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), ())
         self._watched["points"]["cycle_s"] = message_spec("PointsState").cycle_s
         self._passes = {kind: self._pass(kind) for kind in KINDS if len(self._watched[kind])}
 
-    def listen(self, link: Link, max_lag_s: float, own_ears: bool) -> None:
+    def listen(self, link: Link, max_lag_s: float, decodes_answers: bool) -> None:
         """From now on the units of `link` are judged on what its frames bring them."""
-        waits_s = link.codec.change_wait_s() + link.delay_s
-        link_s = self._link_s[link] = (max_lag_s + _TRANSIT_S) * link.paced + waits_s
-        self._listeners[link] = Listener(link, self._heard, self.limits.cycle_s + link_s, own_ears)
+        delay_s = link.codec.change_wait_s() + link.delay_s
+        link_s = self._link_s[link] = (max_lag_s + _TRANSIT_S) * link.paced + delay_s
+        wait_s = self.limits.cycle_s + link_s
+        self._listeners[link] = Listener(link, self._heard, wait_s, decodes_answers)
         others = [(each, set(each.units)) for each in self._listeners if each.units & link.units]
         rows: dict[tuple[UnitKind, tuple[Link, ...]], list[int]] = {}
         for unit in link.units:
@@ -91,7 +92,7 @@ class Oracle:
         watched, codecs = self._watched[kind], [link.codec for link in links]
         watched["ledger"]["time"]["link_s"][rows] = self.link_s(links)
         self._unread[kind][rows] = reduce(or_, unread(kind, codecs).values(), 0)
-        self.excuse(self._excused)
+        self.exempt(self._exempted)
         if kind == "points":
             watched["cycle_s"][rows] = pacing(codecs, message_spec("PointsState")).cycle_s
         elif kind == "encoder":
@@ -104,9 +105,9 @@ class Oracle:
         """How far any of `links` may shift a unit's time against the bench's."""
         return max((self._link_s[link] for link in links), default=0.0)
 
-    def excuse(self, lacking: int, knows_authority: bool | None = None) -> None:
+    def exempt(self, lacking: int, knows_authority: bool | None = None) -> None:
         """Judge no unit on a set of requirements, nor any on those whose outputs are not read."""
-        self.lacking = self._excused = lacking
+        self.lacking = self._exempted = lacking
         for kind, watched in self._watched.items():
             watched["ledger"]["lacking"] = self._unread[kind] | lacking
             self.lacking |= int(np.bitwise_or.reduce(self._unread[kind]))
@@ -132,7 +133,7 @@ class Oracle:
                 for kind, number in listener.link.units:
                     self._threats[kind][row, number - 1] |= threats
                     if kind == "onboard":
-                        self._trains["tampered"][row, number - 1] = listener.own_ears
+                        self._trains["tampered"][row, number - 1] = listener.decodes_answers
 
     def read(self, rows: int, kinds: tuple[UnitKind, ...] = tuple(KINDS)) -> None:
         """Judge the first `rows` ticks of the tape, which may then be written over."""
@@ -194,7 +195,7 @@ class Oracle:
     def _pass(self, kind: UnitKind) -> tuple[Any, ...]:
         """A compiled checker and its arguments, all but the times."""
         watched, layout = self._watched[kind], KINDS[kind].wires.layout
-        first_slot = self._wiring.slot(kind, 1, KINDS[kind].greeting.partition(".")[0])
+        first_slot = self._wiring.slot(kind, 1, KINDS[kind].idle_input.partition(".")[0])
         shape, strides = (len(self._rows), len(watched)), (self._rows.strides[0], layout.itemsize)
         offset = first_slot * self._rows.itemsize
         wires = np.ndarray(shape, (np.record, layout), self.tape.wires, offset, strides)

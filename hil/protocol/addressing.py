@@ -7,8 +7,8 @@ from hil.protocol.carrier import Carrier
 from hil.protocol.codec import Subject, first_due_s
 from hil.protocol.e2e import Protection
 from hil.protocol.frame import CLASSIC_DATA_BYTES, Frame, is_identifier
-from hil.protocol.hearing import Hearing
 from hil.protocol.mapping import Mapping
+from hil.protocol.merging import MessageMerger
 from hil.protocol.step import DONE_ID, STEP_ID
 from hil.protocol.wires import valid_of
 from hil.protocol.wiring import KINDS, Units, Wiring
@@ -30,8 +30,8 @@ class AddressedCarrier:
     due_s: float  # sending: of the next frame; receiving: of the time-out
     frames: int = 0
     alive: bool = False
-    values: list[float] = field(default_factory=list)  # as last received, by the carrier's tellings
-    hearings: list[Hearing] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)  # as last received, by the carrier's feeds
+    mergers: list[MessageMerger] = field(default_factory=list)
     said: object = None  # what the last frame held, so that the same is not worked out again
     data: bytes = b""  # of the last frame that was sent, without its protection
 
@@ -62,21 +62,21 @@ class AddressedCarrier:
         return Frame(self.address[0], data, self.address[1])
 
 
-def channels_of(
+def address_carriers(
     mapping: Mapping, wiring: Wiring, units: Units, start_s: float
 ) -> list[AddressedCarrier]:
     """A message of constants alone is sent once for the whole link."""
-    channels = [
-        _channel(carrier, number, mapping.spec.dbc is None, wiring, start_s)
+    carriers = [
+        _addressed(carrier, number, mapping.spec.dbc is None, wiring, start_s)
         for carrier in mapping.carriers
         for number in (units.of(carrier.kind) if carrier.kind else (1,))
     ]
-    if causes := dict([*_clashes(channels)][::-1]):
+    if causes := dict([*_clashes(carriers)][::-1]):
         raise InputError(Problem(place, cause, mapping.file) for place, cause in causes.items())
-    return channels
+    return carriers
 
 
-def _channel(
+def _addressed(
     carrier: Carrier, number: int, synthetic: bool, wiring: Wiring, start_s: float
 ) -> AddressedCarrier:
     entry, original, protection = carrier.entry, carrier.original, None
@@ -91,20 +91,20 @@ def _channel(
     return AddressedCarrier(carrier, number, address, protection, wiring, due_s)
 
 
-def _clashes(channels: list[AddressedCarrier]) -> Iterator[tuple[str, str]]:
+def _clashes(carriers: list[AddressedCarrier]) -> Iterator[tuple[str, str]]:
     users: dict[Address, list[AddressedCarrier]] = {}
-    for channel in channels:
-        entry, frame_id = channel.carrier.entry, channel.address[0]
-        name, has = entry.name, f"{channel} has the identifier {frame_id:#x}"
+    for addressed in carriers:
+        entry, frame_id = addressed.carrier.entry, addressed.address[0]
+        name, has = entry.name, f"{addressed} has the identifier {frame_id:#x}"
         is_com_id = entry.id is not None and 0 <= frame_id < 1 << 32
-        if not (is_com_id or is_identifier(*channel.address)) or frame_id in (STEP_ID, DONE_ID):
+        if not (is_com_id or is_identifier(*addressed.address)) or frame_id in (STEP_ID, DONE_ID):
             yield name, f"{has}, which is out of range or is the bench's own"
-        for other in users.setdefault(channel.address, [])[:_MOST_PAGES]:
-            if not _are_pages(channel, other):
+        for other in users.setdefault(addressed.address, [])[:_MOST_PAGES]:
+            if not _are_pages(addressed, other):
                 yield name, f"{has}, and so has {other}; each unit needs its own, by id_step"
             elif entry.protection != other.carrier.entry.protection:
                 yield name, "must have the same protection on every page"
-        users[channel.address].append(channel)
+        users[addressed.address].append(addressed)
 
 
 def _are_pages(one: AddressedCarrier, other: AddressedCarrier) -> bool:
@@ -115,9 +115,9 @@ def _are_pages(one: AddressedCarrier, other: AddressedCarrier) -> bool:
     return ours.original is theirs.original and same_sender and differ
 
 
-def classic_addresses(channels: Sequence[AddressedCarrier]) -> frozenset[Address]:
+def classic_addresses(carriers: Sequence[AddressedCarrier]) -> frozenset[Address]:
     """If a database marks some of the messages as CAN FD, the others are classic CAN."""
-    if not any(channel.carrier.original.is_fd for channel in channels):
+    if not any(addressed.carrier.original.is_fd for addressed in carriers):
         return frozenset()
-    plain = (channel for channel in channels if not channel.carrier.original.is_fd)
+    plain = (addressed for addressed in carriers if not addressed.carrier.original.is_fd)
     return frozenset(c.address for c in plain if c.carrier.layout.length <= CLASSIC_DATA_BYTES)

@@ -35,16 +35,16 @@ class Binder:
     def carrier(self, entry: MessageMap, at: Location) -> Carrier | None:
         with self._blaming(at):
             message = self._database[known(entry.name, self._database, "message of the DBC")]
-            ways, constants = self._signals(entry, message, at)
-            ways += self._patterns(entry, message, at)
-            ways += self._equations(entry, message, at)
-            wires = [wire for way in ways for wire in (*way.inputs, *way.wires)]
+            translations, constants = self._signals(entry, message, at)
+            translations += self._patterns(entry, message, at)
+            translations += self._equations(entry, message, at)
+            wires = [wire for each in translations for wire in (*each.inputs, *each.wires)]
             if len({(w.message.kind, w.message.from_bench) for w in wires}) > 1:
                 raise ValueError("mixes the wires of two directions, or of two kinds of unit")
             if wires and entry.send != "cyclic":
                 raise ValueError(f"is sent {entry.send}, so it may hold only constants")
             protection, guarded = self._protection(entry.protection, message, (*at, "protection"))
-            used = [signal for way in ways for signal in way.signals]
+            used = [signal for translation in translations for signal in translation.signals]
             used += map(message.get_signal_by_name, constants)
             taken = self._place(used, message, constants, guarded, (*at, "signals"))
             selectors = {s.name: constants[s.name] for s in used if s.is_multiplexer}
@@ -52,7 +52,7 @@ class Binder:
             constants |= {s.name: s.raw_initial or 0 for s in defaults}
             if not self.problems:
                 layout, times = flattened(message, used + defaults), _times(entry, message, wires)
-                parts = entry, message, layout, tuple(ways), constants, selectors
+                parts = entry, message, layout, tuple(translations), constants, selectors
                 return _checked(Carrier(*parts, *times, protection))
         return None
 
@@ -85,27 +85,27 @@ class Binder:
     def _signals(
         self, entry: MessageMap, message: Message, at: Location
     ) -> tuple[list[Translation], dict[str, float]]:
-        ways: list[Translation] = []
+        translations: list[Translation] = []
         constants = {}
         for name, how in entry.signals.items():
             with self._blaming((*at, "signals", name)):
                 if how.wire is not None:
                     wire = wire_named(how.wire)
-                    ways.append(conversion(self._signal(message, name), wire, how))
+                    translations.append(conversion(self._signal(message, name), wire, how))
                 elif how.constant is not None:
                     constants[name] = constant_raw(self._signal(message, name, True), how.constant)
                 elif how.formula is None and name not in entry.otherwise_used:
                     raise ValueError("needs either a wire or a constant")
-        return ways, constants
+        return translations, constants
 
     def _patterns(self, entry: MessageMap, message: Message, at: Location) -> list[Conversion]:
-        ways = []
+        translations = []
         for name, how in entry.wires.items():
             if isinstance(how, PatternMap):
                 with self._blaming((*at, "wires", name)):
                     parts = [self._signal(message, part) for part in how.pattern]
-                    ways.append(pattern(parts, wire_named(name), how.values))
-        return ways
+                    translations.append(pattern(parts, wire_named(name), how.values))
+        return translations
 
     def _equations(self, entry: MessageMap, message: Message, at: Location) -> list[Equations]:
         signals, forth, back, before = {}, {}, {}, len(self.problems)
@@ -171,7 +171,7 @@ class Binder:
                 make = partial(plugin, offset=spec.offset)
             elif spec.profile != 5:
                 make = partial(Profile1, offset=spec.offset, mode=spec.mode)
-            return make, _tried(make, spec.data_id or 0, message.length).bits
+            return make, _self_tested(make, spec.data_id or 0, message.length).bits
         return None, frozenset()
 
     @contextmanager
@@ -210,7 +210,7 @@ def _checked(carrier: Carrier) -> Carrier:
     return carrier
 
 
-def _tried(make: Callable[[int], Protection], data_id: int, length: int) -> Protection:
+def _self_tested(make: Callable[[int], Protection], data_id: int, length: int) -> Protection:
     """So that a scheme that cannot work fails now, and not in the run."""
     try:
         protection, data = make(data_id), bytearray(length)

@@ -10,8 +10,8 @@ from cantools.database.can import Message, Signal
 from hil.protocol.catalogue import MessageSpec
 from hil.protocol.conversion import Conversion
 from hil.protocol.e2e import Protection
-from hil.protocol.hearing import Telling
 from hil.protocol.mappingfile import MessageMap
+from hil.protocol.merging import WireFeed
 from hil.protocol.userdbc import bits_of
 from hil.protocol.wires import Wire
 from hil.protocol.wiring import UnitKind
@@ -58,34 +58,34 @@ class Carrier:
     protection: Callable[[int], Protection] | None  # for a data ID
 
     @cached_property
-    def tellings(self) -> list[Telling]:
-        tellings = []
-        for way in self.translations:
-            names = [signal.name for signal in way.signals]
+    def feeds(self) -> list[WireFeed]:
+        feeds = []
+        for each in self.translations:
+            names = [signal.name for signal in each.signals]
             hows = (self.entry.signals.get(name) for name in names)
             within_s = next((how.agree_within_s for how in hows if how), None)
-            teller = f"{self.entry.name}.{'+'.join(names)}"
-            tellings += [Telling(w, teller, way.precision(w), within_s) for w in way.wires]
-        return tellings
+            origin = f"{self.entry.name}.{'+'.join(names)}"
+            feeds += [WireFeed(w, origin, each.precision(w), within_s) for w in each.wires]
+        return feeds
 
     @cached_property
-    def told_names(self) -> list[str]:
-        return [telling.wire.name for telling in self.tellings]
+    def fed_wires(self) -> list[str]:
+        return [feed.wire.name for feed in self.feeds]
 
     @cached_property
     def inputs(self) -> list[Wire]:
-        ways = self.translations
-        return list(dict.fromkeys(wire for way in ways for wire in (*way.inputs, *way.wires)))
+        wires = (wire for each in self.translations for wire in (*each.inputs, *each.wires))
+        return list(dict.fromkeys(wires))
 
     @cached_property
     def counts(self) -> list[tuple[Wire, float]]:
         """Its odometers, each with the length at which the user's signal wraps."""
-        ways = (way for way in self.translations if isinstance(way, Conversion))
-        return list({way.wire: way.wraps_at for way in ways if way.wraps_at}.items())
+        conversions = (each for each in self.translations if isinstance(each, Conversion))
+        return list({each.wire: each.wraps_at for each in conversions if each.wraps_at}.items())
 
     @cached_property
     def carries(self) -> list[MessageSpec]:
-        return list({t.wire.message.name: t.wire.message for t in self.tellings}.values())
+        return list({t.wire.message.name: t.wire.message for t in self.feeds}.values())
 
     @cached_property
     def from_bench(self) -> bool:
@@ -108,8 +108,8 @@ class Carrier:
     def raws(self, values: Mapping[str, float]) -> dict[str, float]:
         """Every signal of its layout, for the values of its inputs. Raises `Inexpressible`."""
         raws = dict(self.constants)
-        for way in self.translations:
-            raws |= way.to_raws(values)
+        for translation in self.translations:
+            raws |= translation.to_raws(values)
         return raws
 
     def safe_raws(self) -> dict[str, float]:

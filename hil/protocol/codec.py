@@ -48,7 +48,7 @@ class Notches(NamedTuple):
 class Codec(Protocol):
     """Turns the values on the wires into frames, and frames into values."""
 
-    trouble: str  # why it could not say what it had to; empty if it always could
+    failure: str  # why it could not say what it had to; empty if it always could
 
     def frames_due(self, now_s: float) -> list[Frame]: ...
 

@@ -48,12 +48,12 @@ class Formula:
         self.text = " ".join(text.split())
         if len(self.text) > _LONGEST:
             raise ValueError(f"is longer than {_LONGEST} characters")
-        vetter = _Vetter()
+        validator = _Validator()
         try:
-            self._tree = vetter.visit(ast.parse(self.text, mode="eval").body)
+            self._tree = validator.visit(ast.parse(self.text, mode="eval").body)
         except (SyntaxError, RecursionError, MemoryError):
             raise ValueError(f"{self.text!r} is not a formula; one may have {_ALLOWED}") from None
-        self.names = tuple(dict.fromkeys(vetter.names))
+        self.names = tuple(dict.fromkeys(validator.names))
         functions = {name: function for name, (function, _) in _FUNCTIONS.items()}
         self._evaluator = SimpleEval(_OPERATORS, functions)
 
@@ -66,7 +66,7 @@ class Formula:
             return math.nan
 
 
-class _Vetter(ast.NodeTransformer):
+class _Validator(ast.NodeTransformer):
     """Refuses what is not arithmetic, and makes one name of `Message.signal`."""
 
     def __init__(self) -> None:

@@ -24,13 +24,13 @@ def gaps(mappings: Sequence[Mapping], kind: UnitKind, native: bool = False) -> I
     told: dict[Wire, list[tuple[Mapping, float | None, str]]] = {}
     for mapping in mappings:
         for carrier in (carrier for carrier in mapping.carriers if carrier.kind == kind):
-            for wire, teller, _, within_s in carrier.tellings:
-                told.setdefault(wire, []).append((mapping, within_s, teller))
-    for wire, tellers in told.items():
-        if len(tellers) > 1 and not wire.message.from_bench and not any(t[1] for t in tellers):
-            cause = f"{wire.name} is already told by another signal, {tellers[0][2]}"
-            advice = f"give {tellers[1][2]} an agree_within_s if they are two channels"
-            yield tellers[1][0].problem(("messages",), f"{cause}; {advice}")
+            for wire, origin, _, within_s in carrier.feeds:
+                told.setdefault(wire, []).append((mapping, within_s, origin))
+    for wire, origins in told.items():
+        if len(origins) > 1 and not wire.message.from_bench and not any(t[1] for t in origins):
+            cause = f"{wire.name} is already told by another signal, {origins[0][2]}"
+            advice = f"give {origins[1][2]} an agree_within_s if they are two channels"
+            yield origins[1][0].problem(("messages",), f"{cause}; {advice}")
     if native:
         return
     known = {wire.name for wire in (*told, *(w for m in mappings for w in m.assumed))}
@@ -48,7 +48,7 @@ def gaps(mappings: Sequence[Mapping], kind: UnitKind, native: bool = False) -> I
             yield mapping.problem(("messages",), cause)
 
 
-def doubts(
+def mapping_warnings(
     mappings: Sequence[Mapping], kind: UnitKind, codes_kmh: Sequence[float]
 ) -> Iterator[Problem]:
     """What would otherwise show only in the run, and there as a puzzle."""
@@ -57,9 +57,9 @@ def doubts(
         cause = "{} is neither mapped nor assumed, so {}".format(*_MISSED[kind])
         yield mappings[0].problem(("messages",), cause)
     for mapping in mappings:
-        for way in mapping.translations_of(name := _CODES.get(kind, "")):
+        for translation in mapping.translations_of(name := _CODES.get(kind, "")):
             wire = every_wire()[name]
-            if lacking := [f"{kmh:g}" for kmh in codes_kmh if not way.can_say(wire, kmh)]:
+            if lacking := [f"{kmh:g}" for kmh in codes_kmh if not translation.can_say(wire, kmh)]:
                 cause = f"{name} cannot say the plan's {' or '.join(lacking)} km/h"
                 cause += "; a run that needs it is inconclusive"
                 yield mapping.problem(("messages",), cause)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from hil.protocol.addressing import Address, AddressedCarrier, channels_of
+from hil.protocol.addressing import Address, AddressedCarrier, address_carriers
 from hil.protocol.codec import End, Flow, Notches, Subject
 from hil.protocol.conversion import Inexpressible
 from hil.protocol.e2e import LifeCounter
 from hil.protocol.frame import Frame
-from hil.protocol.hearing import Hearing
 from hil.protocol.mapping import Mapping
+from hil.protocol.merging import MessageMerger
 from hil.protocol.notches import notches_of
 from hil.protocol.odometer import Odometer
 from hil.protocol.packing import MOST_LOST_FRAMES, next_due_s
@@ -31,19 +31,19 @@ class MappedCodec:
         self, mapping: Mapping, wiring: Wiring, units: Units, end: End, start_s: float
     ) -> None:
         self._mapping, self._values = mapping, wiring.values
-        self._units, self.channels = units, channels_of(mapping, wiring, units, start_s)
-        self._sending = [c for c in self.channels if c.carrier.from_bench == (end == "bench")]
-        self._heard = [c for c in self.channels if c.carrier.from_bench != (end == "bench")]
+        self._units, self.carriers = units, address_carriers(mapping, wiring, units, start_s)
+        self._sending = [c for c in self.carriers if c.carrier.from_bench == (end == "bench")]
+        self._heard = [c for c in self.carriers if c.carrier.from_bench != (end == "bench")]
         self._pages: dict[Address, list[AddressedCarrier]] = defaultdict(list)
-        for channel in self._heard:
-            self._pages[channel.address].append(channel)
-            for message in channel.carrier.carries:
-                channel.hearings.append(Hearing.of(wiring, message, channel.number))
-                channel.hearings[-1].add(channel, channel.carrier.tellings, mapping.assumed)
+        for addressed in self._heard:
+            self._pages[addressed.address].append(addressed)
+            for message in addressed.carrier.carries:
+                addressed.mergers.append(MessageMerger.of(wiring, message, addressed.number))
+                addressed.mergers[-1].add(addressed, addressed.carrier.feeds, mapping.assumed)
         watched = [(i, slot) for i, c in enumerate(self._sending) for slot in c.watched]
         self._watchers, self._watched = np.array(watched, np.int64).reshape(-1, 2).T
         self._seen = np.full(len(watched), np.nan)
-        self._subjects = {c.address: c.subject for c in reversed(self.channels) if c.subject}
+        self._subjects = {c.address: c.subject for c in reversed(self.carriers) if c.subject}
         self._counters: dict[Address, int] = {}  # the pages of a message share one
         self._moved_s: dict[Address, float] = {}  # when each life counter last changed
         self._odometers: dict[tuple[str, int], Odometer] = defaultdict(Odometer)
@@ -51,7 +51,7 @@ class MappedCodec:
         self._counts = Counter[str]()
         self._lapsed: list[Subject] = []
         self._next_due_s, self._next_timeout_s = start_s, math.inf
-        self.trouble = ""
+        self.failure = ""
 
     def frames_due(self, now_s: float) -> list[Frame]:
         urgent, self._again = self._again, set()
@@ -62,16 +62,16 @@ class MappedCodec:
         if not urgent and reached_s < self._next_due_s:
             return []
         frames, self._next_due_s = [], math.inf
-        for index, channel in enumerate(self._sending):
-            due = reached_s >= channel.due_s
-            if (due or index in urgent) and self._is_wanted(channel):
-                frames += self._encode(channel, safe=False)
-                if channel.frames == 1 and channel.protection and channel.carrier.from_bench:
+        for index, addressed in enumerate(self._sending):
+            due = reached_s >= addressed.due_s
+            if (due or index in urgent) and self._is_wanted(addressed):
+                frames += self._encode(addressed, safe=False)
+                if addressed.frames == 1 and addressed.protection and addressed.carrier.from_bench:
                     self._again.add(index)
             if due:
-                channel.due_s = next_due_s(channel.due_s, channel.carrier.cycle_s, now_s)
-            if channel.due_s < self._next_due_s:
-                self._next_due_s = channel.due_s
+                addressed.due_s = next_due_s(addressed.due_s, addressed.carrier.cycle_s, now_s)
+            if addressed.due_s < self._next_due_s:
+                self._next_due_s = addressed.due_s
         return frames
 
     def accept(self, frames: Iterable[Frame], now_s: float) -> list[Subject]:
@@ -79,27 +79,27 @@ class MappedCodec:
             if pages := self._pages.get((frame.id, frame.extended)):
                 self._counts[self._take(frame.data, pages, now_s)] += 1
         if (reached_s := now_s + TIME_TOLERANCE_S) >= self._next_timeout_s:
-            for channel in self._heard:
-                if channel.alive and reached_s >= channel.due_s:
-                    channel.alive = False
-                    for hearing in channel.hearings:
-                        self._lapsed += [Subject(hearing.message, channel.number)] * hearing.valid
-                        hearing.publish(now_s)
+            for addressed in self._heard:
+                if addressed.alive and reached_s >= addressed.due_s:
+                    addressed.alive = False
+                    for merger in addressed.mergers:
+                        self._lapsed += [Subject(merger.message, addressed.number)] * merger.valid
+                        merger.publish(now_s)
             self._next_timeout_s = min((c.due_s for c in self._heard if c.alive), default=math.inf)
         lapsed, self._lapsed = self._lapsed, []
         return lapsed
 
     def last_frames(self) -> list[Frame]:
         cyclic = (c for c in self._sending if c.frames and c.carrier.entry.send == "cyclic")
-        return [frame for channel in cyclic for frame in self._encode(channel, safe=True)]
+        return [frame for addressed in cyclic for frame in self._encode(addressed, safe=True)]
 
     def precision(self, wire: str) -> float:
-        ours, ways = every_wire()[wire], self._mapping.translations_of(wire)
-        return min((way.precision(ours) for way in ways), default=math.inf)
+        ours, translations = every_wire()[wire], self._mapping.translations_of(wire)
+        return min((translation.precision(ours) for translation in translations), default=math.inf)
 
     def can_say(self, wire: str, value: float) -> bool:
-        ours, ways = every_wire()[wire], self._mapping.translations_of(wire)
-        return bool(ways) and all(way.can_say(ours, value) for way in ways)
+        ours, translations = every_wire()[wire], self._mapping.translations_of(wire)
+        return bool(translations) and all(each.can_say(ours, value) for each in translations)
 
     def change_wait_s(self) -> float:
         vital = {kind.vital for kind in KINDS.values()}
@@ -137,74 +137,76 @@ class MappedCodec:
                 c.carrier.timeout_s,
                 tuple(message.name for message in c.carrier.carries),
             )
-            for c in self.channels
+            for c in self.carriers
         ]
 
     def counts(self) -> dict[str, int]:
         return {name: self._counts[name] for name in _COUNTS}
 
-    def _is_wanted(self, channel: AddressedCarrier) -> bool:
+    def _is_wanted(self, addressed: AddressedCarrier) -> bool:
         """A message that cannot say that a wire is invalid falls silent instead."""
-        match channel.carrier.entry.send:
+        match addressed.carrier.entry.send:
             case "once":
-                return not channel.frames
+                return not addressed.frames
             case "until_heard":
-                return not (channel.frames and any(heard.alive for heard in self._heard))
-        return all(map(self._values.item, channel.gates))
+                return not (addressed.frames and any(heard.alive for heard in self._heard))
+        return all(map(self._values.item, addressed.gates))
 
-    def _encode(self, channel: AddressedCarrier, safe: bool) -> list[Frame]:
-        carrier, read, values = channel.carrier, self._values.item, {}
-        for wire, slot, valid in channel.inputs:
+    def _encode(self, addressed: AddressedCarrier, safe: bool) -> list[Frame]:
+        carrier, read, values = addressed.carrier, self._values.item, {}
+        for wire, slot, valid in addressed.inputs:
             value = read(slot)
             is_sound = not safe and read(valid) and math.isfinite(value)
             values[wire.name] = value if is_sound else wire.signal.safe
         for wire, _ in carrier.counts:
-            if not safe and read(channel.valid_slots[wire]):
-                values[wire.name] = self._distance_m(wire, channel, values, ODOMETER_WRAP_M)
-        if values != channel.said:
+            if not safe and read(addressed.valid_slots[wire]):
+                values[wire.name] = self._distance_m(
+                    wire, addressed.number, values, ODOMETER_WRAP_M
+                )
+        if values != addressed.said:
             try:
-                channel.data = carrier.layout.encode(carrier.raws(values), False, strict=False)
+                addressed.data = carrier.layout.encode(carrier.raws(values), False, strict=False)
             except Inexpressible as error:
-                self.trouble = self.trouble or f"{channel} cannot be sent: {error}"
+                self.failure = self.failure or f"{addressed} cannot be sent: {error}"
                 return []
-            channel.said = values
-        data = bytearray(channel.data)
-        count = self._counters[channel.address] = self._counters.get(channel.address, -1) + 1
-        if channel.protection:
-            channel.protection.protect(data, count)
-        channel.frames += 1
+            addressed.said = values
+        data = bytearray(addressed.data)
+        count = self._counters[addressed.address] = self._counters.get(addressed.address, -1) + 1
+        if addressed.protection:
+            addressed.protection.protect(data, count)
+        addressed.frames += 1
         self._counts["sent"] += 1
-        return [channel.frame(bytes(data))]
+        return [addressed.frame(bytes(data))]
 
     def _take(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
         """Returns what the frame is to be counted as. A sender may pad a frame."""
         if len(data) < (length := pages[0].carrier.layout.length):
             return "bad_length"
-        fault = self._unprotected(data := data[:length], pages, now_s)
+        fault = self._protection_fault(data := data[:length], pages, now_s)
         if fault not in ("", _UNCHANGED):
             return fault
-        for channel in pages:
-            carrier = channel.carrier
+        for addressed in pages:
+            carrier = addressed.carrier
             raws: Any = None
-            if (said := int.from_bytes(data, "little") & carrier.mask) != channel.said:
+            if (said := int.from_bytes(data, "little") & carrier.mask) != addressed.said:
                 raws = carrier.layout.decode_simple(data, decode_choices=False, scaling=False)
                 if not carrier.selectors.items() <= raws.items():
                     continue
-            if fault and not channel.alive:
-                is_stuck = now_s > self._moved_s[channel.address] + carrier.timeout_s
+            if fault and not addressed.alive:
+                is_stuck = now_s > self._moved_s[addressed.address] + carrier.timeout_s
                 return "bad_counter" if is_stuck else "received"
             try:
                 if raws is not None:
-                    channel.values, channel.said = self._told(channel, raws, now_s), said
+                    addressed.values, addressed.said = self._convert(addressed, raws, now_s), said
             except Inexpressible:
                 return "bad_value"
             if not fault:
-                channel.due_s = now_s + carrier.timeout_s
-                self._next_timeout_s = min(self._next_timeout_s, channel.due_s)
-            return self._put_on_wires(channel, raws is not None, now_s)
+                addressed.due_s = now_s + carrier.timeout_s
+                self._next_timeout_s = min(self._next_timeout_s, addressed.due_s)
+            return self._put_on_wires(addressed, raws is not None, now_s)
         return "received"  # a page that is not mapped
 
-    def _unprotected(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
+    def _protection_fault(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
         """As in the native protocol, it takes two frames in sequence to revive a message.
 
         A life counter need not move in every frame, but only one that moves keeps it alive.
@@ -228,37 +230,34 @@ class MappedCodec:
             self._counters[address] = counter
         return "" if in_sequence else "bad_counter"
 
-    def _told(self, channel: AddressedCarrier, raws: dict[str, float], now_s: float) -> list[float]:
+    def _convert(
+        self, addressed: AddressedCarrier, raws: dict[str, float], now_s: float
+    ) -> list[float]:
         """The value of each of a carrier's tellings."""
-        carrier = channel.carrier
-        told = [value for way in carrier.translations for value in way.to_wires(raws)]
+        carrier = addressed.carrier
+        told = [value for each in carrier.translations for value in each.to_wires(raws)]
         if carrier.counts:
-            values = dict(zip(carrier.told_names, told, strict=True))
-            since_s = now_s - (channel.due_s - carrier.timeout_s) if channel.alive else 0.0
+            values = dict(zip(carrier.fed_wires, told, strict=True))
+            since_s = now_s - (addressed.due_s - carrier.timeout_s) if addressed.alive else 0.0
             for wire, wraps_at in carrier.counts:
-                total_m = self._distance_m(wire, channel, values, wraps_at, since_s)
-                told[carrier.told_names.index(wire.name)] = round(total_m, 6) % ODOMETER_WRAP_M
+                total_m = self._distance_m(wire, addressed.number, values, wraps_at, since_s)
+                told[carrier.fed_wires.index(wire.name)] = round(total_m, 6) % ODOMETER_WRAP_M
         return told
 
-    def _put_on_wires(self, channel: AddressedCarrier, changed: bool, now_s: float) -> str:
-        changed, channel.alive, outcome = changed or not channel.alive, True, "received"
-        for hearing in channel.hearings:
-            if changed or hearing.is_timed:
-                self._lapsed += hearing.publish(now_s)
-                outcome = "bad_agreement" if hearing.discord else outcome
+    def _put_on_wires(self, addressed: AddressedCarrier, changed: bool, now_s: float) -> str:
+        changed, addressed.alive, outcome = changed or not addressed.alive, True, "received"
+        for merger in addressed.mergers:
+            if changed or merger.is_timed:
+                self._lapsed += merger.publish(now_s)
+                outcome = "bad_agreement" if merger.disagreement else outcome
         return outcome
 
     def _distance_m(
-        self,
-        count: Wire,
-        channel: AddressedCarrier,
-        values: dict[str, float],
-        wrap_m: float,
-        since_s: float = 0.0,
+        self, count: Wire, number: int, values: dict[str, float], wrap_m: float, since_s: float = 0
     ) -> float:
         """A marker quotes the first wheel sensor's count."""
         if (name := count.message.name) == "Marker":
-            wheel, says_m = self._odometers["WheelA", channel.number], "Marker.stop_distance_m"
+            wheel, says_m = self._odometers["WheelA", number], "Marker.stop_distance_m"
             return wheel.mark(values[count.name], wrap_m, values.get(says_m, 0.0))
         expected_m = values.get(f"{name}.speed_ms", 0.0) * since_s
-        return self._odometers[name, channel.number].follow(values[count.name], wrap_m, expected_m)
+        return self._odometers[name, number].follow(values[count.name], wrap_m, expected_m)

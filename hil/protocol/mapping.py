@@ -43,9 +43,9 @@ class Mapping:
     @cached_property
     def _translations(self) -> dict[str, list[Translation]]:
         found: dict[str, list[Translation]] = {}
-        for way in (way for carrier in self.carriers for way in carrier.translations):
-            for wire in way.wires:
-                found.setdefault(wire.name, []).append(way)
+        for translation in (each for carrier in self.carriers for each in carrier.translations):
+            for wire in translation.wires:
+                found.setdefault(wire.name, []).append(translation)
         return found
 
 

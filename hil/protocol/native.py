@@ -22,7 +22,7 @@ _COUNTS = ("frames", "bad_crc", "bad_counter", "bad_value")
 
 
 class NativeCodec:
-    trouble = ""
+    failure = ""
 
     def __init__(self, wiring: Wiring, units: Units, end: End, start_s: float) -> None:
         if max((number for _, number in units), default=0) > HIGHEST_NUMBER:
@@ -33,15 +33,15 @@ class NativeCodec:
         self.heard = [s for s in subjects if s.message.from_bench != (end == "bench")]
         self._values = self._heard_values = wiring.values
         self._fields, first_field = _field_table(messages)
-        self._sending = _channel_table(self.sent, wiring, first_field, start_s)
-        self._hearing = _channel_table(self.heard, wiring, first_field, start_s)
+        self._sending = _message_table(self.sent, wiring, first_field, start_s)
+        self._receiving = _message_table(self.heard, wiring, first_field, start_s)
         self._by_id = {s.message.frame_id(s.number): i for i, s in enumerate(self.heard)}
         self._subjects = {s.message.frame_id(s.number): s for s in subjects}
         self._reported = np.zeros(len(self.heard), np.int64)
         self._out = np.zeros(2 * len(self.sent), np.int64)
         self._bad_length = 0
-        for channel in self._hearing:
-            fail_safe(channel, self._fields, self._values)
+        for packed in self._receiving:
+            fail_safe(packed, self._fields, self._values)
         example = (self._sending, self._fields, self._values, self._out, 0.0)
         self._pack, self._unpack = prepare(pack_due, *example), prepare(unpack, *example)
 
@@ -98,14 +98,14 @@ class NativeCodec:
                 else:
                     self._bad_length += 1
         arrived = np.array(pairs, np.int64) if pairs else _NOTHING
-        if not self._unpack(self._hearing, self._fields, self._heard_values, arrived, now_s):
+        if not self._unpack(self._receiving, self._fields, self._heard_values, arrived, now_s):
             return []
-        timeouts = columns(self._hearing)["timeouts"]
+        timeouts = columns(self._receiving)["timeouts"]
         expired, self._reported = np.flatnonzero(timeouts != self._reported), timeouts.copy()
         return [self.heard[index] for index in expired]
 
     def counts(self) -> dict[str, int]:
-        frames, *faults = (int(columns(self._hearing)[name].sum()) for name in _COUNTS)
+        frames, *faults = (int(columns(self._receiving)[name].sum()) for name in _COUNTS)
         return {
             "sent": int(columns(self._sending)["frames"].sum()),
             "received": frames,
@@ -144,14 +144,14 @@ def _field_table(messages: Sequence[MessageSpec]) -> tuple[Table[PackedSignal], 
     return fields, first_field
 
 
-def _channel_table(
+def _message_table(
     subjects: Sequence[Subject], wiring: Wiring, first_field: dict[str, int], start_s: float
 ) -> Table[PackedMessage]:
-    channels = PackedMessage.table(len(subjects))
-    for channel, subject in zip(channels, subjects, strict=True):
+    table = PackedMessage.table(len(subjects))
+    for packed, subject in zip(table, subjects, strict=True):
         message, number = subject.message, subject.number
         assign(
-            channel,
+            packed,
             frame_id=message.frame_id(number),
             data_id=message.data_id(number),
             slot=wiring.slot(message.kind, number, message.wire),
@@ -163,7 +163,7 @@ def _channel_table(
             timeout_s=message.timeout_s,
             due_s=first_due_s(start_s, number, message.cycle_s),
         )
-    return channels
+    return table
 
 
 def _on_change_mask(message: MessageSpec) -> int:

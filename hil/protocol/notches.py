@@ -24,10 +24,10 @@ def notches_of(mapping: Mapping) -> Notches | None:
 def _carried(mapping: Mapping, wire: str, traction: float, brake: float) -> float:
     """What arrives of one of the two. If this mapping lacks it, it comes whole by another link."""
     demands = {_TRACTION: traction, _BRAKE: brake}
-    for way in mapping.translations_of(wire):
-        others = {each.name: float(each.signal.name == "valid") for each in way.inputs}
+    for translation in mapping.translations_of(wire):
+        others = {each.name: float(each.signal.name == "valid") for each in translation.inputs}
         with suppress(Inexpressible):
-            values = way.to_wires(way.to_raws(others | demands))
-            return values[[each.name for each in way.wires].index(wire)]
+            values = translation.to_wires(translation.to_raws(others | demands))
+            return values[[each.name for each in translation.wires].index(wire)]
         return 0.0
     return demands[wire]

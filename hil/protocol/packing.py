@@ -73,7 +73,7 @@ def frame_crc(payload: int, data_id: int) -> int:
 
 @kernel
 def pack_due(
-    channels: Table[PackedMessage],
+    messages: Table[PackedMessage],
     fields: Table[PackedSignal],
     values: Floats,
     out: Ints,
@@ -84,30 +84,30 @@ def pack_due(
     A message that is not valid is not sent.
     """
     count = 0
-    for channel in channels:
-        due = now_s >= channel.due_s - TIME_TOLERANCE_S
-        again = channel.says_twice and channel.frames == 1
-        if not values[channel.slot] or not (due or again or channel.on_change_mask):
+    for message in messages:
+        due = now_s >= message.due_s - TIME_TOLERANCE_S
+        again = message.says_twice and message.frames == 1
+        if not values[message.slot] or not (due or again or message.on_change_mask):
             continue
-        signals = _pack_signals(channel, fields, values)
-        changed = (signals ^ channel.last_signals) & channel.on_change_mask
+        signals = _pack_signals(message, fields, values)
+        changed = (signals ^ message.last_signals) & message.on_change_mask
         if not (due or again or changed):
             continue
         if due:
-            channel.due_s = next_due_s(channel.due_s, channel.cycle_s, now_s)
-        payload = signals | channel.counter << 16
-        out[2 * count] = channel.frame_id
-        out[2 * count + 1] = payload | frame_crc(payload, channel.data_id)
-        channel.counter = (channel.counter + 1) & 0xFF
-        channel.last_signals = signals
-        channel.frames += 1
+            message.due_s = next_due_s(message.due_s, message.cycle_s, now_s)
+        payload = signals | message.counter << 16
+        out[2 * count] = message.frame_id
+        out[2 * count + 1] = payload | frame_crc(payload, message.data_id)
+        message.counter = (message.counter + 1) & 0xFF
+        message.last_signals = signals
+        message.frames += 1
         count += 1
     return count
 
 
 @kernel
 def unpack(
-    channels: Table[PackedMessage],
+    messages: Table[PackedMessage],
     fields: Table[PackedSignal],
     values: Floats,
     frames: Ints,
@@ -115,49 +115,49 @@ def unpack(
 ) -> int:
     """Take in (channel index, payload) pairs. Returns how many messages then timed out."""
     for pair in range(0, len(frames), 2):
-        channel, payload = channels[frames[pair]], frames[pair + 1]
-        if _is_sound(channel, fields, values[channel.slot] != 0, payload):
-            for index in range(channel.first_field, channel.end_field):
+        message, payload = messages[frames[pair]], frames[pair + 1]
+        if _is_sound(message, fields, values[message.slot] != 0, payload):
+            for index in range(message.first_field, message.end_field):
                 field = fields[index]
-                values[channel.slot + field.slot] = _raw(field, payload) / field.steps_per_unit
-            values[channel.slot] = 1
-            channel.due_s = now_s + channel.timeout_s
-            channel.frames += 1
+                values[message.slot + field.slot] = _raw(field, payload) / field.steps_per_unit
+            values[message.slot] = 1
+            message.due_s = now_s + message.timeout_s
+            message.frames += 1
 
     expired = 0
-    for channel in channels:
-        if values[channel.slot] and now_s >= channel.due_s - TIME_TOLERANCE_S:
-            fail_safe(channel, fields, values)
-            channel.timeouts += 1
+    for message in messages:
+        if values[message.slot] and now_s >= message.due_s - TIME_TOLERANCE_S:
+            fail_safe(message, fields, values)
+            message.timeouts += 1
             expired += 1
     return expired
 
 
 @kernel
-def fail_safe(channel: PackedMessage, fields: Table[PackedSignal], values: Floats) -> None:
-    values[channel.slot] = 0
-    for index in range(channel.first_field, channel.end_field):
-        values[channel.slot + fields[index].slot] = fields[index].safe
+def fail_safe(message: PackedMessage, fields: Table[PackedSignal], values: Floats) -> None:
+    values[message.slot] = 0
+    for index in range(message.first_field, message.end_field):
+        values[message.slot + fields[index].slot] = fields[index].safe
 
 
 @kernel
 def _is_sound(
-    channel: PackedMessage, fields: Table[PackedSignal], alive: bool, payload: int
+    message: PackedMessage, fields: Table[PackedSignal], alive: bool, payload: int
 ) -> bool:
     """After a time-out it takes two frames in sequence to revive a message, so one stray cannot."""
-    if payload & 0xFFFF != frame_crc(payload, channel.data_id):
-        channel.bad_crc += 1
+    if payload & 0xFFFF != frame_crc(payload, message.data_id):
+        message.bad_crc += 1
         return False
     counter = payload >> 16 & 0xFF
-    in_sequence = 1 <= (counter - channel.counter) & 0xFF <= MOST_LOST_FRAMES + 1
+    in_sequence = 1 <= (counter - message.counter) & 0xFF <= MOST_LOST_FRAMES + 1
     if in_sequence or not alive:
-        channel.counter = counter
-    if not in_sequence and channel.frames > 0:
-        channel.bad_counter += 1
+        message.counter = counter
+    if not in_sequence and message.frames > 0:
+        message.bad_counter += 1
         return False
-    for index in range(channel.first_field, channel.end_field):
+    for index in range(message.first_field, message.end_field):
         if not fields[index].lowest <= _raw(fields[index], payload) <= fields[index].highest:
-            channel.bad_value += 1
+            message.bad_value += 1
             return False
     return True
 
@@ -169,12 +169,12 @@ def _raw(field: PackedSignal, payload: int) -> int:
 
 
 @kernel
-def _pack_signals(channel: PackedMessage, fields: Table[PackedSignal], values: Floats) -> int:
+def _pack_signals(message: PackedMessage, fields: Table[PackedSignal], values: Floats) -> int:
     """A value out of range is sent as the nearest that fits, and NaN as the safe one."""
     signals = 0
-    for index in range(channel.first_field, channel.end_field):
+    for index in range(message.first_field, message.end_field):
         field = fields[index]
-        value = values[channel.slot + field.slot]
+        value = values[message.slot + field.slot]
         steps = (field.safe if math.isnan(value) else value) * field.steps_per_unit
         raw = math.floor(min(max(steps, field.lowest), field.highest) + 0.5)
         signals |= (raw & field.mask) << field.start

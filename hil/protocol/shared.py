@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from hil.protocol.codec import End, Subject
 from hil.protocol.frame import Frame
-from hil.protocol.hearing import Hearing, Telling
+from hil.protocol.merging import MessageMerger, WireFeed
 from hil.protocol.native import NativeCodec
 from hil.protocol.wires import valid_of, wires_of
 from hil.protocol.wiring import Units, Wiring
@@ -19,8 +19,8 @@ class _Message:
         self.valid_slot = valid_of(message).slot(wiring, number)
         self.slots = [wire.slot(wiring, number) for wire in wires]
         self.alive, self.values = False, list[float]()
-        self.hearing = Hearing.of(wiring, message, number)
-        self.hearing.add(self, [Telling(wire, message.name) for wire in wires])
+        self.merger = MessageMerger.of(wiring, message, number)
+        self.merger.add(self, [WireFeed(wire, message.name) for wire in wires])
 
 
 class SharedCodec(NativeCodec):
@@ -38,5 +38,5 @@ class SharedCodec(NativeCodec):
         for source in filter(None, map(self._sources.get, ids)):
             source.alive = bool(read(source.valid_slot))
             source.values = [read(slot) for slot in source.slots]
-            expired += source.hearing.publish(now_s)
+            expired += source.merger.publish(now_s)
         return expired

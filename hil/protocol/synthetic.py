@@ -81,7 +81,7 @@ def _messages(
                 signals[-1].start = 64 * (len(signals) - 1)
             except ValueError as error:
                 problems.append(blame((*at, "signals", name), str(error)))
-        problems += [blame((*at, *key), cause) for key, cause in _misfits(entry, messages)]
+        problems += [blame((*at, *key), cause) for key, cause in _bad_keys(entry, messages)]
         frame_id, length = _FIRST_ID + (index << 16), 8 * len(signals)
         messages.add(Message(frame_id, entry.name, length, signals, is_extended_frame=True))
     if problems:
@@ -89,7 +89,7 @@ def _messages(
     return messages
 
 
-def _misfits(entry: MessageMap, others: Mapping[str, Message]) -> Iterator[tuple[Location, str]]:
+def _bad_keys(entry: MessageMap, others: Mapping[str, Message]) -> Iterator[tuple[Location, str]]:
     if entry.name in others:
         yield ("name",), f"another message is called {entry.name}"
     for key in {"id", "id_step"} & entry.model_fields_set:

@@ -12,7 +12,7 @@ from railmodel.records import Floats, Record, Table
 from railmodel.wires import EncoderWires, OnboardWires, PointsWires
 
 if TYPE_CHECKING:
-    from hil.protocol.hearing import Hearing
+    from hil.protocol.merging import MessageMerger
 
 UnitKind = Literal["onboard", "encoder", "points"]
 _FLOAT_BYTES = 8
@@ -23,7 +23,7 @@ class UnitKindSpec(NamedTuple):
     owner: str  # what its number counts
     key: str  # under which a bench file lists it
     vital: str  # the wire that shows it to be alive
-    greeting: str  # the wire that it is sent even when nothing is running
+    idle_input: str  # the wire that it is sent even when nothing is running
 
 
 KINDS: dict[UnitKind, UnitKindSpec] = {
@@ -82,7 +82,7 @@ class Wiring:
         self.onboard: Table[OnboardWires] = self._table("onboard")
         self.encoders: Table[EncoderWires] = self._table("encoder")
         self.points: Table[PointsWires] = self._table("points")
-        self.hearings: dict[tuple[str, int], Hearing] = {}  # by message and unit, for all links
+        self.mergers: dict[tuple[str, int], MessageMerger] = {}  # by message and unit number
 
     @property
     def every_unit(self) -> Units:

@@ -16,7 +16,7 @@ from hil.bench.bench import Bench
 from hil.links.benchfile import BenchFile
 from hil.links.canbus import virtual_pair
 from hil.links.link import Direction, Link
-from hil.links.survey import survey
+from hil.links.resolving import resolve_links
 from hil.protocol.catalogue import catalogue
 from hil.protocol.codec import MakeCodec
 from hil.protocol.frame import Frame
@@ -168,7 +168,7 @@ def _connect(
     """Only the units of the bench file; without one, emulated units on every recorded link."""
     if file:
         attach(bench, file, spare=True, tell=tell)
-        return {route.spec.name: route.codec for route in survey(file, bench.every_unit, True)}
+        return {s.spec.name: s.codec for s in resolve_links(file, bench.every_unit, True)}
     for link in run.inputs["links"]:
         bench.emulate(link["name"], _units(link), *virtual_pair(link["fd"]))
     return {link.name: NativeCodec for link in bench.links}
@@ -206,8 +206,8 @@ def _exchange(bench: Bench, now_s: float) -> None:
     for link in bench.links:
         link.receive(now_s)
         link.send(now_s)
-        if now_s >= 0 and link.trouble:
-            raise BenchError([Problem(f"link {link.name}", f"at {now_s:.2f} s, {link.trouble}")])
+        if now_s >= 0 and link.failure:
+            raise BenchError([Problem(f"link {link.name}", f"at {now_s:.2f} s, {link.failure}")])
     for emulator in bench.emulators:
         emulator.step(now_s, bench.step_s)
 

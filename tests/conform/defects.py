@@ -8,7 +8,7 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from hil.conform.threats import sealed
+from hil.conform.threats import with_crc
 from railmodel import wires
 from railmodel.records import assign, columns
 
@@ -90,12 +90,12 @@ def believes(repair):
 
 
 def is_sound(frame, subject):
-    return frame == sealed(frame, subject, frame.data[2])
+    return frame == with_crc(frame, subject, frame.data[2])
 
 
-ignores_crc = believes(lambda frame, subject, _: sealed(frame, subject, frame.data[2]))
+ignores_crc = believes(lambda frame, subject, _: with_crc(frame, subject, frame.data[2]))
 ignores_counter = believes(
-    lambda f, subject, n: sealed(f, subject, n) if is_sound(f, subject) else f
+    lambda f, subject, n: with_crc(f, subject, n) if is_sound(f, subject) else f
 )
 
 

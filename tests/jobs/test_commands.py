@@ -9,7 +9,7 @@ import pytest
 
 from hil.campaign.summary import run_trials
 from hil.campaign.trial import Campaign, Trial
-from hil.jobs.spread import Spread
+from hil.jobs.parallel import ParallelMap
 from railmodel.files import save_model
 from tests.jobs.units import wait_until
 from tests.lines import make_line
@@ -22,8 +22,8 @@ def test_a_cluster_and_local_cores_give_the_trials_of_a_plain_loop(cluster):
     campaign = Campaign(layout().plan, 3, ("link_corruption", "weak_brakes"), severe=True)
     plain = list(run_trials(campaign, 8))
     assert any(trial.script for trial in plain)
-    for spread in (Spread(Trial, processes=2), Spread(Trial, cluster=cluster.address)):
-        assert list(run_trials(campaign, 8, spread.map)) == plain
+    for parallel in (ParallelMap(Trial, processes=2), ParallelMap(Trial, cluster=cluster.address)):
+        assert list(run_trials(campaign, 8, parallel.map)) == plain
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])

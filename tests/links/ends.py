@@ -12,13 +12,13 @@ from hil.links.linkspec import LinkSpec
 from hil.links.opening import framing_of, open_once
 from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units
-from tests.links.rigs import new_bench, route_of, until
+from tests.links.rigs import new_bench, setup_of, until
 
 
 def opened(keys, tell=print, classic=frozenset()):
     spec = LinkSpec(name="unit", trains=1, **keys)
-    route = LinkSetup(spec, Units((1,)), "bench", Path(), NativeCodec, [], framing_of(spec, Path()))
-    return contextlib.closing(open_once(replace(route, classic=classic), tell))
+    setup = LinkSetup(spec, Units((1,)), "bench", Path(), NativeCodec, [], framing_of(spec, Path()))
+    return contextlib.closing(open_once(replace(setup, classic=classic), tell))
 
 
 def received(transport, count):
@@ -37,12 +37,12 @@ def stopped_clock(monkeypatch, module):
 @contextlib.contextmanager
 def bench_on(keys, until_s=1.0):
     """A bench whose train has a unit that never speaks. On a sound link, that is a failure."""
-    route = route_of({**keys, "trains": 1})
+    setup = setup_of({**keys, "trains": 1})
     with new_bench(step_s=0.01) as bench:
-        codec = route.codec(bench.wiring, route.units, "bench", bench.now_s)
-        link = open_link(route, codec, bench.step_s, print)
+        codec = setup.codec(bench.wiring, setup.units, "bench", bench.now_s)
+        link = open_link(setup, codec, bench.step_s, print)
         link.paced = False
-        bench.connect(link, route.units, external=True)
+        bench.connect(link, setup.units, external=True)
         bench.advance_to(until_s)
         yield bench
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from hil.cli import main
 from hil.links.benchfile import bench_from_options
 from hil.links.opening import open_once
-from hil.links.survey import survey
+from hil.links.resolving import resolve_links
 from hil.protocol.wiring import Units
 
 CLASSIC_MTU, FD_MTU = 16, 72
@@ -65,13 +65,13 @@ def troubles_around_a_burst():
     file = bench_from_options(
         name="cab", trains=1, type="can", interface="socketcan", channel="vcan0"
     )
-    (route,) = survey(file, Units((1,)))
+    (setup,) = resolve_links(file, Units((1,)))
     troubles = []
-    with contextlib.closing(open_once(route, print)) as transport:
+    with contextlib.closing(open_once(setup, print)) as transport:
         for frames in 10, 3000, 10:
             subprocess.run(["cangen", "vcan0", "-g", "0", "-n", str(frames)], check=True)
             transport.receive()
-            troubles.append(transport.trouble)
+            troubles.append(transport.failure)
     return troubles
 
 

@@ -18,9 +18,9 @@ from hil.links import udp
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.canbus import CanTransport
 from hil.links.ports import DescriptorPort, PseudoTerminal
+from hil.links.resolving import resolve_links
 from hil.links.sockets import Endpoint
 from hil.links.stream import StreamTransport
-from hil.links.survey import survey
 from hil.links.transport import LinkDown
 from hil.links.unit import UnitServer
 from hil.plant.service import Service
@@ -51,8 +51,8 @@ def bench_file(*links, **more):
     return BenchFile(BenchSpec(links=[{"name": "unit", **link} for link in links], **more))
 
 
-def route_of(link):
-    return survey(bench_file(link), new_bench().every_unit)[0]
+def setup_of(link):
+    return resolve_links(bench_file(link), new_bench().every_unit)[0]
 
 
 def free_port(kind):
@@ -85,7 +85,7 @@ def in_thread(work):
 
 def serving(link, transport):
     """Emulated units at the far end, in a thread."""
-    server = UnitServer(layout(), {route_of(link): transport}, 0.01)
+    server = UnitServer(layout(), {setup_of(link): transport}, 0.01)
 
     def serve(stopped):
         with contextlib.suppress(LinkDown):

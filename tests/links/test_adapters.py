@@ -110,7 +110,7 @@ def test_frames_that_the_kernel_dropped_are_the_benchs_fault(kernel):
         bench.advance(2)
         assert judgement(bench)[0] == "inconclusive"
         assert FLOODED in judgement(bench)[1]
-        assert not bench.links[0].trouble
+        assert not bench.links[0].failure
 
 
 def test_a_unit_that_an_adapters_fault_silenced_in_the_power_up_is_not_blamed(kernel):
@@ -289,18 +289,18 @@ def test_a_stalled_driver_is_the_benchs_fault_before_any_message_can_time_out(pc
             assert judgement(bench)[0] == "inconclusive"
             assert background.STALLED in judgement(bench)[1]
         transport = bench.links[0].transport
-        until(lambda: not transport.trouble, transport.receive)
+        until(lambda: not transport.failure, transport.receive)
 
 
 def test_a_pause_of_the_bench_itself_is_no_stall(pcan, clock):
     with opened(PCAN) as ours, stalled(pcan):
         ours.receive()
         clock.now_s += 30
-        assert (ours.receive(), ours.trouble) == ([], "")
+        assert (ours.receive(), ours.failure) == ([], "")
 
 
 def test_in_lock_step_a_slow_driver_is_waited_for(pcan, clock):
     with opened({**PCAN, "lock_step": True}) as ours, stalled(pcan):
         for _ in range(100):
             clock.now_s += 0.01
-            assert (ours.receive(), ours.trouble) == ([], "")
+            assert (ours.receive(), ours.failure) == ([], "")

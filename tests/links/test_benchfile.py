@@ -8,7 +8,7 @@ from hil.protocol.wiring import Units
 from railmodel.errors import InputError
 from railmodel.reading import InputWarning
 from tests.conftest import ROOT
-from tests.links.rigs import PLAN, bench_file, new_bench, route_of
+from tests.links.rigs import PLAN, bench_file, new_bench, setup_of
 
 SERIAL = {"type": "serial", "port": "pty", "trains": 1}
 CAN = {"type": "can", "interface": "virtual", "channel": "bus", "trains": 1}
@@ -84,10 +84,10 @@ def test_the_longest_that_a_can_frame_takes(frame, bits):
 def test_the_load_of_encoders():
     """Each hears 2.5 frames a second and answers 3; a serial frame is 19 bytes at most."""
     ten = {"trains": None, "blocks": "1-10"}
-    assert route_of(CAN | ten).loads == {"bitrate": pytest.approx(55 * 160 / 500_000)}
-    assert route_of(SERIAL | ten).loads == {"baud": pytest.approx(30 * 190 / 115_200)}
+    assert setup_of(CAN | ten).loads == {"bitrate": pytest.approx(55 * 160 / 500_000)}
+    assert setup_of(SERIAL | ten).loads == {"baud": pytest.approx(30 * 190 / 115_200)}
     with pytest.warns(InputWarning, match="79% of 7200"):
-        route_of(SERIAL | ten | {"baud": 7200})
+        setup_of(SERIAL | ten | {"baud": 7200})
 
 
 def test_units_that_are_not_listed_go_on_the_link_of_the_option():

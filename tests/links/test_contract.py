@@ -22,7 +22,7 @@ from tests.links.rigs import (
     Socket,
     layout,
     new_bench,
-    route_of,
+    setup_of,
     until,
 )
 
@@ -45,12 +45,12 @@ class Trial:
 
     def __init__(self, rig):
         self.rig, self.bench = rig, new_bench()
-        self.route = route_of({**rig.keys, "trains": 1, "blocks": BLOCK})
-        codec = self.route.codec(self.bench.wiring, self.route.units, "bench", self.bench.now_s)
-        self.link = open_link(self.route, codec, self.bench.step_s, print)
+        self.setup = setup_of({**rig.keys, "trains": 1, "blocks": BLOCK})
+        codec = self.setup.codec(self.bench.wiring, self.setup.units, "bench", self.bench.now_s)
+        self.link = open_link(self.setup, codec, self.bench.step_s, print)
         self.link.paced = False
         rig.opened()
-        self.bench.connect(self.link, self.route.units, external=True)
+        self.bench.connect(self.link, self.setup.units, external=True)
         self.told, self.answers = [], []
         self.link.taps.append(lambda way, frames, _: way == "sent" and self.told.extend(frames))
         self.link.interceptors.append(self._await_answers)
@@ -60,8 +60,8 @@ class Trial:
 
     def start_units(self):
         configs, now_s = self.bench.world.configs, self.bench.now_s
-        self.units = Emulator(layout(), configs, self.route.units)
-        self.units.connect("far", self.route.units, None, self.route.codec, now_s)
+        self.units = Emulator(layout(), configs, self.setup.units)
+        self.units.connect("far", self.setup.units, None, self.setup.codec, now_s)
 
     def run(self, seconds, each_tick=lambda: None):
         for _ in range(round(seconds / self.bench.step_s)):
@@ -117,7 +117,7 @@ class Trial:
 
     def assert_heard_again(self):
         self.run(2.0)
-        assert not self.bench.wiring.silent(self.route.units)
+        assert not self.bench.wiring.silent(self.setup.units)
 
     def verdict(self):
         return run_result(self.bench, "duration")["verdict"]

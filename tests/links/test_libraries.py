@@ -38,7 +38,7 @@ def test_a_link_in_memory_delivers_a_whole_burst_at_once(pair):
     near, far = pair()
     with contextlib.closing(near), contextlib.closing(far):
         near.send(FRAMES * 500)
-        assert (far.receive(), near.receive(), far.trouble) == (FRAMES * 500, [], "")
+        assert (far.receive(), near.receive(), far.failure) == (FRAMES * 500, [], "")
 
 
 @pytest.mark.parametrize("fd", [{}, {"fd": True}, {"fd": True, "data_bitrate": 2_000_000}])
@@ -91,7 +91,7 @@ def test_a_burst_beyond_a_drivers_queue_waits_and_is_not_lost():
         for _ in range(3):
             arrived += far.receive()
             near.receive()
-        assert (arrived, near.trouble) == (FRAMES * 10, "")
+        assert (arrived, near.failure) == (FRAMES * 10, "")
 
 
 def test_noise_that_a_driver_raises_is_garbage_and_anything_else_a_lost_adapter():
@@ -111,7 +111,7 @@ def test_a_driver_that_blocks_does_not_hold_the_tick():
     with in_thread(lambda _: None) as released:
         near.send = lambda _: released.wait(PATIENCE_S)
         transport = Background(near)
-        until(lambda: transport.trouble == CONGESTED, lambda: transport.send(FRAMES * 100))
+        until(lambda: transport.failure == CONGESTED, lambda: transport.send(FRAMES * 100))
         assert transport.receive() == []
     transport.close()
 

@@ -9,8 +9,8 @@ import pytest
 from hil.bench.attach import attach
 from hil.bench.result import run_result
 from hil.links.benchfile import load_bench
+from hil.links.resolving import resolve_links
 from hil.links.sockets import Endpoint
-from hil.links.survey import survey
 from hil.links.udp import UdpTransport
 from hil.oracle.limits import Limits
 from hil.protocol.datagrams import IdHeader, TrdpHeader
@@ -99,7 +99,7 @@ def test_what_would_spoil_a_run_is_warned_of_on_loading(notched, old, new, words
     mapping = notched.with_name("mapping.yaml")
     mapping.write_text(mapping.read_text().replace(old, new))
     with pytest.warns(InputWarning, match=words):
-        survey(load_bench(notched), new_bench().every_unit, layout=layout())
+        resolve_links(load_bench(notched), new_bench().every_unit, layout=layout())
 
 
 @pytest.mark.parametrize(
@@ -148,7 +148,7 @@ def test_a_run_on_two_links_is_replayed_and_its_bus_log_says_what_it_lacks(railh
 )
 def test_links_that_cannot_work_are_refused_before_any_is_opened(links, words):
     with pytest.raises((InputError, ValueError)) as raised:
-        survey(bench_file(*links), new_bench().every_unit)
+        resolve_links(bench_file(*links), new_bench().every_unit)
     assert words in str(raised.value)
 
 

@@ -22,7 +22,7 @@ from hil.links.modbus.points import ModbusAddress, runs_of
 from hil.links.modbus.slave import Slave
 from hil.links.opening import open_once
 from hil.links.ports import MemoryPort
-from hil.links.survey import survey
+from hil.links.resolving import resolve_links
 from hil.protocol.wiring import Wiring
 from railmodel.errors import InputError
 from railmodel.reading import InputWarning
@@ -47,14 +47,14 @@ LIMIT_WORDS = list(struct.unpack(">HH", struct.pack(">f", 12.5)))[::-1]  # 45 km
 
 
 @pytest.fixture
-def route(tmp_path):
+def make_setup(tmp_path):
     def make(track=TRACK, code=CODE, more=(), timeout_s=60, blocks=1, step=0, **keys):
         common = {"timeout_s": timeout_s, "address_step": step}
         messages = [{"name": "In", "signals": track}, {"name": "Out", "signals": code}]
         spec = {"messages": [*(each | common for each in messages), *more], "assume": ASSUME}
         (path := tmp_path / "io.json").write_text(json.dumps(spec))
         link = {"type": "modbus", "role": "slave", "blocks": blocks, "mapping": str(path), **keys}
-        return survey(bench_file(link), Wiring(0, 4).every_unit)[0]
+        return resolve_links(bench_file(link), Wiring(0, 4).every_unit)[0]
 
     return make
 
@@ -62,9 +62,9 @@ def route(tmp_path):
 class End:
     """The bench's wires of block 1, on a clear track under a restriction."""
 
-    def __init__(self, route):
+    def __init__(self, setup):
         self.wiring = Wiring(0, 4)
-        self.codec = route.codec(self.wiring, route.units, "bench", 0.0)
+        self.codec = setup.codec(self.wiring, setup.units, "bench", 0.0)
         self.code = self.wiring.encoders[0].telegram.code
         track = self.wiring.encoders[0].track
         assign(track, valid=1, circuit_clear=1, clear_ahead=0x010203, restriction_kmh=45)
@@ -76,18 +76,18 @@ class End:
 
 @pytest.fixture
 def patient(monkeypatch):
-    for name in "REPLY_S", "GRACE_S", "LAST_WORDS_S":
+    for name in "REPLY_S", "GRACE_S", "SHUTDOWN_S":
         monkeypatch.setattr(master, name, PATIENCE_S)
-    monkeypatch.setattr(slave, "LAST_WORDS_S", 0.0)
+    monkeypatch.setattr(slave, "SHUTDOWN_S", 0.0)
     monkeypatch.setattr("hil.links.background._PATIENCE_S", PATIENCE_S)
 
 
 @pytest.mark.parametrize("medium", ["tcp", "rtu"])
-def test_mbpoll_reads_and_writes_our_slave(route, patient, medium):
+def test_mbpoll_reads_and_writes_our_slave(make_setup, patient, medium):
     if not shutil.which("mbpoll"):
         pytest.skip("mbpoll is not installed")
     port, told = free_port(socket.SOCK_STREAM), []
-    made = route(device=7, **({"listen": port} if medium == "tcp" else {"port": "pty"}))
+    made = make_setup(device=7, **({"listen": port} if medium == "tcp" else {"port": "pty"}))
     with contextlib.closing(open_once(made, told.append)) as transport:
         end, host = End(made), told[0].split()[-1] if told else "127.0.0.1"
         line = ["-p", port] if medium == "tcp" else ["-m", "rtu", "-b", 115200, "-P", "none"]
@@ -122,7 +122,7 @@ def test_mbpoll_reads_and_writes_our_slave(route, patient, medium):
         assert "failed" in mbpoll(0, 0, count=1, device=8, patience_s=0.1)
 
 
-async def test_our_master_serves_a_module_that_is_pymodbuss_server(route, patient):
+async def test_our_master_serves_a_module_that_is_pymodbuss_server(make_setup, patient):
     def table(values, kind):
         return [SimData(0, values=values, datatype=kind)]
 
@@ -137,7 +137,7 @@ async def test_our_master_serves_a_module_that_is_pymodbuss_server(route, patien
         return coils[0], registers[:4], registers[12]
 
     watchdog = {"Ms": {"holding_register": 12, "constant": 500}}
-    made = route(
+    made = make_setup(
         role="master", remote=port, more=[{"name": "Arm", "send": "once", "signals": watchdog}]
     )
     end, transport = End(made), await asyncio.to_thread(open_once, made, print)
@@ -164,9 +164,9 @@ async def test_our_master_serves_a_module_that_is_pymodbuss_server(route, patien
         ("01 01 02 01 00", False),
     ],
 )
-def test_a_master_takes_only_the_reply_to_its_own_request(route, patient, reply, is_taken):
+def test_a_master_takes_only_the_reply_to_its_own_request(make_setup, patient, reply, is_taken):
     """Another device, function or length, as a late reply on a serial line would have."""
-    image, incoming = Image(route(role="master").channels, "bench", 1), bytearray()
+    image, incoming = Image(make_setup(role="master").carriers, "bench", 1), bytearray()
     image.outputs.clear()
     line = ModbusLine(MemoryPort(incoming, bytearray()), Rtu(0.0), is_slave=False)
     made, (device, *data) = master.Master(line, image, 1.0), bytes.fromhex(reply)
@@ -179,9 +179,11 @@ def test_a_master_takes_only_the_reply_to_its_own_request(route, patient, reply,
 class Contact:
     """Block 1's track relay, read every 10 ms."""
 
-    def __init__(self, route, debounce_s=0.03):
-        made = route(code=CODE | {"Clear": CODE["Clear"] | {"debounce_s": debounce_s}}, timeout_s=1)
-        self.end, self.image, self.now_s = End(made), Image(made.channels, "bench", 1), 0.0
+    def __init__(self, make_setup, debounce_s=0.03):
+        made = make_setup(
+            code=CODE | {"Clear": CODE["Clear"] | {"debounce_s": debounce_s}}, timeout_s=1
+        )
+        self.end, self.image, self.now_s = End(made), Image(made.carriers, "bench", 1), 0.0
 
     def read(self, levels, cells=None):
         """What the bench makes of each reading: clear, occupied, or silent."""
@@ -195,30 +197,30 @@ class Contact:
         return seen
 
 
-def test_a_new_value_counts_once_it_has_stood_for_the_debounce_time(route):
-    contact = Contact(route)
+def test_a_new_value_counts_once_it_has_stood_for_the_debounce_time(make_setup):
+    contact = Contact(make_setup)
     assert contact.read("11111") == "---cc"
     assert contact.read("0011111" + "0101" + "00000") == "ccccccc" + "cccc" + "cccoo"
 
 
-def test_a_contact_that_chatters_on_is_not_believed(route):
-    contact = Contact(route)
+def test_a_contact_that_chatters_on_is_not_believed(make_setup):
+    contact = Contact(make_setup)
     contact.read("11111")
     assert contact.read("01" * 60)[::119] == "c-"
     assert contact.read("1111")[-1] == "c"
 
 
-def test_a_plc_that_writes_only_a_part_of_a_message_times_out(route):
-    contact = Contact(route, debounce_s=0)
+def test_a_plc_that_writes_only_a_part_of_a_message_times_out(make_setup):
+    contact = Contact(make_setup, debounce_s=0)
     assert contact.read("1") == "c"
     assert contact.read("10" * 80, cells=[ModbusAddress(1, "coil", 8)])[-1] == "-"
 
 
-def test_each_unit_has_its_own_addresses_and_neighbours_share_a_request(route):
+def test_each_unit_has_its_own_addresses_and_neighbours_share_a_request(make_setup):
     track = {"Picked": TRACK["Picked"]}
     code = {name: how | {"holding_register": 10 * n} for n, (name, how) in enumerate(CODE.items())}
     code["Clear"] = CODE["Clear"]
-    image = Image(route(track, code, blocks="1-2, 4", step=1).channels, "bench", 1)
+    image = Image(make_setup(track, code, blocks="1-2, 4", step=1).carriers, "bench", 1)
     assert [[cell.address for cell in run] for run in runs_of(image.outputs)] == [[0, 1], [3]]
 
 
@@ -246,10 +248,10 @@ def slave_on_memory(tmp_path_factory):
     path = tmp_path_factory.mktemp("io") / "io.json"
     path.write_text(json.dumps({"messages": messages, "assume": ASSUME}))
     link = {"type": "modbus", "role": "slave", "blocks": 1, "mapping": str(path)}
-    (made,) = survey(bench_file(link), Wiring(0, 4).every_unit)
+    (made,) = resolve_links(bench_file(link), Wiring(0, 4).every_unit)
 
     def make(is_rtu):
-        incoming, image = bytearray(), Image(made.channels, "bench", 1)
+        incoming, image = bytearray(), Image(made.carriers, "bench", 1)
         line = ModbusLine(
             MemoryPort(incoming, bytearray()), Rtu(0.0) if is_rtu else None, is_slave=True
         )
@@ -258,14 +260,14 @@ def slave_on_memory(tmp_path_factory):
     return make
 
 
-def test_a_reference_number_is_warned_of(route):
+def test_a_reference_number_is_warned_of(make_setup):
     with pytest.warns(InputWarning, match="if so, its address is 11"):
-        route(code=CODE | {"Code": CODE["Code"] | {"holding_register": 40012}})
+        make_setup(code=CODE | {"Code": CODE["Code"] | {"holding_register": 40012}})
 
 
-def test_a_signal_that_is_unsafe_when_de_energised_is_warned_of(route):
+def test_a_signal_that_is_unsafe_when_de_energised_is_warned_of(make_setup):
     with pytest.warns(InputWarning, match="says BlockCode.occupied = 0 when it is de-energised"):
-        route(code=CODE | {"Clear": {"coil": 8, "wire": "BlockCode.occupied"}})
+        make_setup(code=CODE | {"Clear": {"coil": 8, "wire": "BlockCode.occupied"}})
 
 
 @pytest.mark.parametrize(
@@ -288,7 +290,7 @@ def test_a_signal_that_is_unsafe_when_de_energised_is_warned_of(route):
         ({"code": CODE | {"Spare": {"input_register": 0, "constant": 1}}}, "must be a coil or"),
     ],
 )
-def test_a_mistake_is_named(route, keys, words):
+def test_a_mistake_is_named(make_setup, keys, words):
     with pytest.raises((InputError, ValueError)) as raised:
-        route(**keys)
+        make_setup(**keys)
     assert words.split(": ")[-1] in str(raised.value)

@@ -140,7 +140,7 @@ def test_one_welded_contact_of_two_fails_the_unit(module):
 def test_an_address_that_the_module_lacks_is_named(module):
     del module.far._image.read_s[TACHO]
     module.far._image.frames = lambda _: []
-    module.run(0.05, lambda: module.link.trouble and setattr(module, "far_works", False))
+    module.run(0.05, lambda: module.link.failure and setattr(module, "far_works", False))
     cause = "writing holding register 0 of device 1 was refused: illegal address (2)"
     assert cause in str(module.bench.faults)
 

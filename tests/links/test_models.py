@@ -15,7 +15,7 @@ from hil.conform.rig import open_rig
 from hil.conform.selection import select
 from hil.conform.suite import run_suite
 from hil.links.benchfile import load_bench
-from hil.links.survey import survey
+from hil.links.resolving import resolve_links
 from hil.plant.service import Service
 from hil.protocol.wiring import Wiring
 from railmodel.errors import BenchError, InputError
@@ -162,7 +162,7 @@ def test_a_model_that_does_not_start_is_a_fault_of_the_bench(bench, link):
 def test_an_input_that_is_not_mapped_is_named(link):
     call = {name: wire for name, wire in CALL.items() if name != "free"}
     with pytest.warns(InputWarning, match="keep their start values: free"):
-        survey(bench_file(link(call=call)), Wiring(1, 1, 2).every_unit)
+        resolve_links(bench_file(link(call=call)), Wiring(1, 1, 2).every_unit)
 
 
 @pytest.mark.parametrize(
@@ -180,14 +180,14 @@ def test_an_input_that_is_not_mapped_is_named(link):
 )
 def test_a_mistake_is_named(link, keys, words):
     with pytest.raises(InputError) as raised:
-        survey(bench_file(link(**keys)), Wiring(1, 1, 2).every_unit)
+        resolve_links(bench_file(link(**keys)), Wiring(1, 1, 2).every_unit)
     assert words in str(raised.value)
 
 
 def test_without_fmpy_the_extra_is_named(link, monkeypatch):
     monkeypatch.setitem(sys.modules, "fmpy", None)
     with pytest.raises(InputError, match=r"railhil\[fmu\]"):
-        survey(bench_file(link()), Wiring(1, 1, 2).every_unit)
+        resolve_links(bench_file(link()), Wiring(1, 1, 2).every_unit)
 
 
 @pytest.mark.long

@@ -5,7 +5,7 @@ import pytest
 
 from hil.bench.attach import attach
 from hil.bench.bench import Bench
-from hil.links.survey import survey, wiring_for
+from hil.links.resolving import resolve_links, wiring_for
 from hil.plant.service import Service
 from railmodel.errors import InputError
 from railmodel.files import save_model
@@ -57,7 +57,7 @@ def test_an_authority_counts_only_where_the_signalling_sends_one(layout):
 
     def load(on, **more):
         present = wiring_for(on, 1).every_unit
-        return survey(bench_file(link | more), present, layout=on)[0].loads["bitrate"]
+        return resolve_links(bench_file(link | more), present, layout=on)[0].loads["bitrate"]
 
     plain = safe_layout(railway_plan(make_line([0, 1500])))
     for sending in (closing_in, layout):

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from hil.links import ports
 from tests.links.ends import opened
-from tests.links.rigs import PATIENCE_S, route_of
+from tests.links.rigs import PATIENCE_S, setup_of
 
 FORMAT_BITS = termios.PARENB | termios.PARODD | termios.CSTOPB
 
@@ -54,7 +54,7 @@ def test_parity_and_stop_bits_reach_the_terminal(device, monkeypatch, keys, bits
 )
 def test_parity_and_stop_bits_count_in_the_load(keys, bits_a_byte):
     link = {"type": "serial", "port": "/dev/unopened", "trains": 1}
-    share = route_of({**link, **keys}).loads["baud"] / route_of(link).loads["baud"]
+    share = setup_of({**link, **keys}).loads["baud"] / setup_of(link).loads["baud"]
     assert share == pytest.approx(bits_a_byte / 10)
 
 
@@ -62,4 +62,4 @@ def test_parity_and_stop_bits_count_in_the_load(keys, bits_a_byte):
 @pytest.mark.parametrize("keys", [{"parity": "even"}, {"stop_bits": 2}])
 def test_they_are_refused_where_they_cannot_be_set(port, keys):
     with pytest.raises(ValidationError, match="cannot be set through"):
-        route_of({"type": "serial", "port": port, "trains": 1, **keys})
+        setup_of({"type": "serial", "port": port, "trains": 1, **keys})

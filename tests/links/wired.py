@@ -17,8 +17,8 @@ from hil.links.modbus import master, slave
 from hil.links.modbus.opening import open_modbus
 from hil.links.modbus.points import ModbusAddress
 from hil.links.ports import DescriptorPort
+from hil.links.resolving import resolve_links
 from hil.links.sockets import SocketPort
-from hil.links.survey import survey
 from hil.links.transport import memory_pair
 from hil.oracle.limits import Limits
 from tests.conftest import ROOT
@@ -80,7 +80,7 @@ class Wired:
             where = {"port": str(self.device.path), "baud": 460_800}
         bus = {"name": "bus", "type": "can", "interface": "virtual", "channel": "x", "trains": 1}
         file = bench_file(bus, {**self._keys, "role": role, **where})
-        return survey(file, self.bench.every_unit, end=end)
+        return resolve_links(file, self.bench.every_unit, end=end)
 
     def plug(self):
         self.far = open_modbus(self._far_route, self.device.port if self.device else None)

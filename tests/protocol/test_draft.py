@@ -49,9 +49,7 @@ def draft(railhil, tmp_path, output):
 
 
 def wires(mapping):
-    return {
-        told.wire.name: told.teller for carrier in mapping.carriers for told in carrier.tellings
-    }
+    return {told.wire.name: told.origin for carrier in mapping.carriers for told in carrier.feeds}
 
 
 def settled(path):

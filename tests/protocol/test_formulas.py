@@ -145,7 +145,7 @@ def test_magnitude_and_direction():
     assert {name: sent[name] for name in expected} == pytest.approx(expected)
     bench.inputs.wheel_b.speed_ms = 40
     assert bench.sends("Odometry", 1.0) == []
-    assert "the formula of Speed2 gives 144, beyond its range" in bench.codec.trouble
+    assert "the formula of Speed2 gives 144, beyond its range" in bench.codec.failure
 
 
 @pytest.mark.parametrize("first", ["Loop1", "Loop2"])
@@ -256,7 +256,7 @@ def test_a_formula_never_rounds_a_code_up(edited):
         getattr(bench.inputs, name).valid = 1
     bench.inputs.code.signal_kmh = 47.81
     assert bench.sends("Track", 0.0) == []
-    assert "round TrainCode.signal_kmh = 47.81 up" in bench.codec.trouble
+    assert "round TrainCode.signal_kmh = 47.81 up" in bench.codec.failure
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,7 @@ def test_a_code_that_the_unit_has_no_word_for_is_the_benchs_fault():
     wiring, codec = bench_end()
     assign(wiring.onboard[0].inputs.code, valid=1, signal_kmh=55)
     assert codec.frames_due(0.0) == []
-    assert "TrainCode.signal_kmh = 55 is not in the values of Aspect" in codec.trouble
+    assert "TrainCode.signal_kmh = 55 is not in the values of Aspect" in codec.failure
 
 
 def test_a_limit_is_rounded_down_and_far_blocks_are_left_out():

@@ -39,7 +39,7 @@ def command(
     from hil.campaign.trial import Campaign, Trial
     from hil.cli.output import note, print_json
     from hil.cli.reporting import conclude
-    from hil.jobs.spread import Spread
+    from hil.jobs.parallel import ParallelMap
     from hil.runs.plans import open_layout
     from railmodel.errors import InputError, Problem
 
@@ -67,8 +67,8 @@ def command(
     campaign = Campaign(source, seed, faults, severe)
     summary = Summary(campaign, runs, output)
     with stop_on_signal() as stop:
-        spread = Spread(Trial, jobs, cluster, batch=len(faults), tell=note, stopped=stop.is_set)
-        for trial in run_trials(campaign, runs, spread.map):
+        job = ParallelMap(Trial, jobs, cluster, batch=len(faults), tell=note, stopped=stop.is_set)
+        for trial in run_trials(campaign, runs, job.map):
             summary.add(trial)
             if summary.done % _TOLD_EVERY == 0:
                 note(f"{summary.done} of {runs} runs")

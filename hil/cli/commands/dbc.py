@@ -42,7 +42,7 @@ def command(
 
 def _write_dbc(plan: str, output: Path, trains: int, as_json: bool) -> None:
     from hil.cli.output import print_json
-    from hil.links.survey import wiring_for
+    from hil.links.resolving import wiring_for
     from hil.protocol.export import expanded_dbc
     from hil.runs.plans import open_layout
     from railmodel.files import atomic_write

@@ -30,7 +30,7 @@ def command(
     from hil.links.benchfile import load_bench
     from hil.links.linksetup import groups
     from hil.links.probe import probe
-    from hil.links.survey import survey
+    from hil.links.resolving import resolve_links
     from hil.runs.plans import open_layout
 
     links = []
@@ -38,8 +38,8 @@ def command(
         file = load_bench(bench)
         layout = open_layout(plan) if plan else None
         wiring = _wiring(file, layout, trains)
-        routes = survey(file, wiring.every_unit, layout=layout)
-        links = [link for group in groups(routes) for link in probe(group, wiring, listen, note)]
+        setups = resolve_links(file, wiring.every_unit, layout=layout)
+        links = [link for group in groups(setups) for link in probe(group, wiring, listen, note)]
     report = {
         "ok": not any(link["problems"] for link in links),
         "serial_ports": serial_ports(),
@@ -52,7 +52,7 @@ def command(
 
 
 def _wiring(file: "BenchFile", layout: "Layout | None", trains: int) -> "Wiring":
-    from hil.links.survey import wiring_for
+    from hil.links.resolving import wiring_for
     from hil.protocol.wiring import Wiring
 
     trains = max(trains, file.highest("onboard"))

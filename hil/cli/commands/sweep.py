@@ -40,7 +40,7 @@ def command(
 ) -> None:
     """Design for every combination of aspects, blocks and headway, and show the trade-off."""
     from hil.cli.design_inputs import open_inputs
-    from hil.jobs.spread import Spread
+    from hil.jobs.parallel import ParallelMap
     from raildesign.optimise import Constraints
     from raildesign.optimise.sweep import SweepPoint, sweep, sweep_cases
     from raildesign.report.trade_off import plot_trade_off
@@ -59,7 +59,7 @@ def command(
     inputs = open_inputs(line, train, tables[0], overlap=overlap, load=load, dwell_s=dwell)
     cases = sweep_cases(inputs, constraints, tables, counts, headways_s)
     with showing_progress() as progress:
-        points = sweep(cases, progress, Spread(SweepPoint, jobs, cluster, tell=note).map)
+        points = sweep(cases, progress, ParallelMap(SweepPoint, jobs, cluster, tell=note).map)
 
     records = [asdict(point) for point in points]
     if csv:

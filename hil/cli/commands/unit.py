@@ -43,8 +43,8 @@ def command(
     from hil.bench.loop import stop_on_signal
     from hil.cli.output import note, print_json, print_table
     from hil.links.benchfile import bench_from_options, load_bench
-    from hil.links.opening import losing, open_once
-    from hil.links.survey import survey, wiring_for
+    from hil.links.opening import as_bench_error, open_once
+    from hil.links.resolving import resolve_links, wiring_for
     from hil.links.unit import UnitServer
     from hil.protocol.wiring import KINDS
     from hil.runs.plans import open_layout
@@ -70,19 +70,20 @@ def command(
     link[KINDS[kind].key] = numbers or ("1" if kind == "onboard" else "all")
     file, layout = load_bench(bench) if bench else bench_from_options(**link), open_layout(plan)
     present = wiring_for(layout, file.highest("onboard")).every_unit
-    routes = [r for r in survey(file, present, layout=layout, end="unit") if r.units.of(kind)]
-    if not routes:
+    listed = resolve_links(file, present, layout=layout, end="unit")
+    setups = [setup for setup in listed if setup.units.of(kind)]
+    if not setups:
         raise InputError.at("", f"has no {KINDS[kind].key}", str(bench or plan))
-    if any(r.spec.emulated or r.model or (r.spec.lock_step and routes[1:]) for r in routes):
+    if any(s.spec.emulated or s.model or (s.spec.lock_step and setups[1:]) for s in setups):
         cause = "no link may be emulated or an FMU here, and one in lock-step must be the only one"
         raise InputError([file.problem(("links",), cause)])
     with stop_on_signal() as stop, ExitStack() as opened:
         ends = {}
-        for route in routes:
-            with losing(route.spec):
-                ends[route] = opened.enter_context(closing(open_once(route, note)))
+        for setup in setups:
+            with as_bench_error(setup.spec):
+                ends[setup] = opened.enter_context(closing(open_once(setup, note)))
         server = UnitServer(layout, ends, step / 1000)
-        with losing(*(route.spec for route in routes)):
+        with as_bench_error(*(setup.spec for setup in setups)):
             server.serve(lambda: stop.is_set() or server.now_s >= duration)
     health = [each.health() for each in server.links]
     if as_json:

@@ -116,7 +116,7 @@ def starts_uphill(stand: OnboardStand, history: str, gradient: str) -> Measure:
     first = len(stand.log) - 1
     stand.order(running_kmh=stand.classes.top_code_kmh)
     stand.reach(8)
-    rolled_m = stand.log[first].x_m - min(moment.x_m for moment in stand.log[first:])
+    rolled_m = stand.log[first].x_m - min(sample.x_m for sample in stand.log[first:])
     return measured("distance rolled back", rolled_m, "m")
 
 
@@ -148,7 +148,7 @@ def coasts_when_told(stand: OnboardStand, order: str, gradient: str) -> Measure:
     if order == "lower_code":
         stand.order(running_kmh=0)
         stand.run_for(6)
-    return measured("traction demand", 100 * max(moment.traction for moment in seen), "%")
+    return measured("traction demand", 100 * max(sample.traction for sample in seen), "%")
 
 
 @case(
@@ -209,9 +209,9 @@ def _start_and_stop(stand: OnboardStand, gradient: str) -> list[StandSample]:
     return stand.log
 
 
-def _rates(moments: list[StandSample]) -> list[tuple[float, float]]:
+def _rates(samples: list[StandSample]) -> list[tuple[float, float]]:
     """The acceleration over each 0.1 s in which the train moved, with its time."""
-    tenths = list({round(10 * moment.t_s - 0.499): moment for moment in moments}.values())
+    tenths = list({round(10 * sample.t_s - 0.499): sample for sample in samples}.values())
     return [
         ((a.t_s + b.t_s) / 2, (b.speed_kmh - a.speed_kmh) * KMH / (b.t_s - a.t_s))
         for a, b in pairwise(tenths)

@@ -233,7 +233,7 @@ def gives_no_traction_with_open_door(stand: OnboardStand, mode: str, gradient: s
     stand.mark()
     CAUSES["door"].begin(stand)
     seen += stand.watch(1.5)[round(stand.blur_s / stand.rig.step_s) + 1 :]
-    return measured("traction demand", 100 * max(moment.traction for moment in seen), "%")
+    return measured("traction demand", 100 * max(sample.traction for sample in seen), "%")
 
 
 @case(Req.MAN_2, then=("power", "rolls", "signal", "WheelA", "Cab", "switch_off", "runs_on"))

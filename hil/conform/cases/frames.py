@@ -118,7 +118,7 @@ def starts_afresh_after_damage(stand: OnboardStand, damage: str) -> Measure:
     _get_moving_on(stand, "WheelA")
     stand.mark()
     stand.tamper("TrainCode", "garbled", sound=1, form=damage)
-    stand.tamper("WheelA", "garbled", sound=1, spoilt=2, form=damage)
+    stand.tamper("WheelA", "garbled", sound=1, bad=2, form=damage)
     return time_braked(stand.watch(2))
 
 
@@ -133,7 +133,7 @@ def rides_through_short_silence(stand: OnboardStand, message: str) -> Measure:
     lost = lost if stand.is_native else min(lost, 3)  # its counter may be only four bits long
     if lost < 1:
         raise NotTestedError("the link's delay leaves no room to lose a frame")
-    stand.tamper(message, "lost", sound=1, spoilt=lost)
+    stand.tamper(message, "lost", sound=1, bad=lost)
     return time_braked(stand.watch(4 * (lost + 1) * cycle_s))
 
 

@@ -153,7 +153,7 @@ def ignores_reset_on_the_move(stand: OnboardStand, cause: str, press: str) -> Me
     stand.train.vehicle = stand.data_sheet
     stand.come_to_rest()
     stand.wait(stand.limits.reset_s + 0.5)
-    return time_released(moment for moment in stand.log[first:] if moment.speed_kmh)
+    return time_released(sample for sample in stand.log[first:] if sample.speed_kmh)
 
 
 @case(Req.OB_4, cause=tuple(CAUSES), mode=MODES, unless=cannot_trip)

@@ -3,14 +3,14 @@
 from hil.conform.case import Cases
 from hil.conform.cases.doors import approach_with_doubt, ask_in_vain
 from hil.conform.cases.rolling import roll, stand_still
-from hil.conform.interruptions import HAPPENINGS, OF_THE_CODE
+from hil.conform.interruptions import INTERRUPTIONS, OF_THE_CODE
 from hil.conform.manoeuvres import CAUSES, await_trip, get_moving, its_requirement, lay_leg, trip_by
 from hil.conform.onboard import OnboardStand
 from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
 case = Cases("onboard")
-_ENDED_BY = {  # the causes that take time, and the happenings that rightly end each
+_ENDED_BY = {  # the causes that take time, and the interruptions that rightly end each
     "brake": ("ato", "slide"),
     "vigilance": ("vigilance", "ato"),
     "sensor_a": ("slide",),
@@ -23,7 +23,7 @@ _PUSH_MS2 = 0.25
 @case(
     aims=its_requirement,
     cause=(*_ENDED_BY,),
-    meanwhile=("intervention", *HAPPENINGS),
+    meanwhile=("intervention", *INTERRUPTIONS),
     unless=lambda cause, meanwhile: meanwhile in _ENDED_BY[cause],
 )
 def keeps_timing(stand: OnboardStand, cause: str, meanwhile: str) -> None:
@@ -43,14 +43,14 @@ def keeps_timing(stand: OnboardStand, cause: str, meanwhile: str) -> None:
     CAUSES[cause].begin(stand)
     stand.wait(0.5 * due_s)
     if meanwhile != "intervention":
-        HAPPENINGS[meanwhile](stand)
+        INTERRUPTIONS[meanwhile](stand)
     await_trip(stand, lambda: stand.now_s > stand.stimulus_s + due_s + 3)
 
 
 @case(
     aims=lambda on, **_: (Req.AUTH_2 if on == "authority" else Req.ATP_11,),
     on=("code", "target", "authority"),
-    meanwhile=("part_rise", *HAPPENINGS),
+    meanwhile=("part_rise", *INTERRUPTIONS),
     unless=lambda on, meanwhile: on != "target" and meanwhile == "part_rise",
 )
 def keeps_intervening(stand: OnboardStand, on: str, meanwhile: str) -> None:
@@ -75,14 +75,14 @@ def keeps_intervening(stand: OnboardStand, on: str, meanwhile: str) -> None:
     elif (on, meanwhile) == ("authority", "authority"):
         stand.give_authority(stand.train.authority_end_m - stand.seen.x_m + 5)
     else:
-        HAPPENINGS[meanwhile](stand)
+        INTERRUPTIONS[meanwhile](stand)
     stand.wait(2.5)
 
 
 @case(
     aims=lambda way, **_: (Req.ATP_6 if way == "back" else Req.ATP_13,),
     way=("back", "on"),
-    meanwhile=(*HAPPENINGS,),
+    meanwhile=(*INTERRUPTIONS,),
     unless=lambda way, meanwhile: (
         meanwhile in ("reset", "slide")
         if way == "back"
@@ -98,23 +98,23 @@ def keeps_counting_a_roll(stand: OnboardStand, way: str, meanwhile: str) -> None
         most_m = stand.limits.creep_m
         stand_still(stand, "manual", 0, "gentle_fall")
     roll(stand, 0.4 * most_m)
-    HAPPENINGS[meanwhile](stand)
+    INTERRUPTIONS[meanwhile](stand)
     stand.wait(0.3)
     stand.mark()
     roll(stand, 5 * most_m)
 
 
-@case(Req.ATP_14, meanwhile=[name for name in HAPPENINGS if name not in ("marker", "ato")])
+@case(Req.ATP_14, meanwhile=[name for name in INTERRUPTIONS if name not in ("marker", "ato")])
 def keeps_its_doubt(stand: OnboardStand, meanwhile: str) -> None:
     """Nothing but a marker restores a fix that the wheels have put in doubt."""
     approach_with_doubt(stand, "slip", stand.random.choice("ab"), 1.2, 5)
-    HAPPENINGS[meanwhile](stand)
+    INTERRUPTIONS[meanwhile](stand)
     ask_in_vain(stand)
 
 
 @case(
     during=("approach", "dwell", "hold", "coasting", "skip"),
-    meanwhile=[name for name in HAPPENINGS if name != "ato"],
+    meanwhile=[name for name in INTERRUPTIONS if name != "ato"],
 )
 def keeps_its_journey(stand: OnboardStand, during: str, meanwhile: str) -> None:
     """ATO keeps its stop, its dwell and its orders through whatever does not change them."""
@@ -132,14 +132,14 @@ def keeps_its_journey(stand: OnboardStand, during: str, meanwhile: str) -> None:
     if during in ("dwell", "hold"):
         stand.await_doors()
         stand.wait(3)
-    HAPPENINGS[meanwhile](stand)
+    INTERRUPTIONS[meanwhile](stand)
     stand.time_to(lambda: stand.seen.x_m > min(stop_m + 3, 130), 30 if during != "hold" else 14)
 
 
 @case(
     nears=(Req.OB_4,),
     when=("braking", "at_rest"),
-    meanwhile=(*HAPPENINGS,),
+    meanwhile=(*INTERRUPTIONS,),
     unless=lambda when, meanwhile: (when, meanwhile) == ("at_rest", "reset"),
 )
 def keeps_its_latch(stand: OnboardStand, when: str, meanwhile: str) -> None:
@@ -151,7 +151,7 @@ def keeps_its_latch(stand: OnboardStand, when: str, meanwhile: str) -> None:
     if when == "at_rest":
         stand.come_to_rest()
     stand.wait(0.3)
-    HAPPENINGS[meanwhile](stand)
+    INTERRUPTIONS[meanwhile](stand)
     stand.come_to_rest()
     stand.wait(stand.limits.reset_s + 0.5)
 

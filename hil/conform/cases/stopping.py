@@ -97,10 +97,10 @@ def dwells_with_doors_open(
         _stop_error(stand, stop_m)
         stop_m = _depart(stand, _LEG_M["short"], dwell_s=dwell_s)
     _stop_error(stand, stop_m)
-    if not any(moment.doors_open for moment in stand.log if moment.x_m > stop_m - 15):
+    if not any(sample.doors_open for sample in stand.log if sample.x_m > stop_m - 15):
         raise UnmetError("it left its stop without opening the doors")
     stand.run_until("the departure", lambda: stand.seen.speed_kmh > 0, dwell_s)
-    arrived_s = max(moment.t_s for moment in stand.log[:-1] if moment.speed_kmh > 0)
+    arrived_s = max(sample.t_s for sample in stand.log[:-1] if sample.speed_kmh > 0)
     at_rest_s = stand.seen.t_s - arrived_s
     stand.run_for(3)
     return measured("time at rest", at_rest_s, "s")

@@ -22,10 +22,10 @@ from railmodel.units import TIME_TOLERANCE_S
 class _Port:
     """The variables of one message of one unit."""
 
-    def __init__(self, channel: AddressedCarrier, model: FmuModel, numbers: list[int]) -> None:
-        self.channel, self.carrier = channel, channel.carrier
+    def __init__(self, addressed: AddressedCarrier, model: FmuModel, numbers: list[int]) -> None:
+        self.addressed, self.carrier = addressed, addressed.carrier
         is_for_all = not self.carrier.kind
-        self.instances = [i for i, n in enumerate(numbers) if n == channel.number or is_for_all]
+        self.instances = [i for i, n in enumerate(numbers) if n == addressed.number or is_for_all]
         self.layout = self.carrier.original  # with every variable, the life counter too
         self.variables = [model.variables[signal.name] for signal in self.layout.signals]
         self.places: list[int] = []  # of an output's variables, among all that are read
@@ -38,11 +38,11 @@ class FmuTransport(Transport):
     """An input keeps its value between frames, and takes its safe one at a time-out."""
 
     def __init__(
-        self, spec: LinkSpec, model: FmuModel, channels: Sequence[AddressedCarrier]
+        self, spec: LinkSpec, model: FmuModel, carriers: Sequence[AddressedCarrier]
     ) -> None:
-        numbers = sorted({channel.number for channel in channels if channel.carrier.kind})
-        ports = [_Port(channel, model, numbers) for channel in channels]
-        self._inputs = {port.channel.address: port for port in ports if port.carrier.from_bench}
+        numbers = sorted({addressed.number for addressed in carriers if addressed.carrier.kind})
+        ports = [_Port(addressed, model, numbers) for addressed in carriers]
+        self._inputs = {port.addressed.address: port for port in ports if port.carrier.from_bench}
         self._outputs = [port for port in ports if not port.carrier.from_bench]
         read = sorted({v for port in self._outputs for v in port.variables}, key=lambda v: v.type)
         references = defaultdict[str, list[int]](list)
@@ -132,7 +132,7 @@ class FmuTransport(Transport):
                 port.values, port.data = values, port.layout.encode(raws, False, strict=False)
             if changed or self._now_s >= port.due_s:
                 port.due_s = self._now_s + port.carrier.cycle_s - TIME_TOLERANCE_S
-                frames.append(port.channel.frame(port.data))
+                frames.append(port.addressed.frame(port.data))
         return frames
 
 

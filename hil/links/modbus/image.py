@@ -42,9 +42,9 @@ class _Contact:
 class _Block:
     """The points of one message of one unit."""
 
-    def __init__(self, channel: AddressedCarrier, device: int) -> None:
-        self.channel, self.carrier = channel, channel.carrier
-        self.points: list[ModbusPoint] = points_of(channel, device)
+    def __init__(self, addressed: AddressedCarrier, device: int) -> None:
+        self.addressed, self.carrier = addressed, addressed.carrier
+        self.points: list[ModbusPoint] = points_of(addressed, device)
         self.cells = [cell for point in self.points for cell in point.cells]
         self.layout: Message = self.carrier.original  # with every point, the life counter too
         self.contacts = [_Contact(point.how.debounce_s) for point in self.points]
@@ -58,10 +58,10 @@ class Image:
     An input's message is passed on only while all its points are being read or written afresh.
     """
 
-    def __init__(self, channels: Sequence[AddressedCarrier], end: End, device: int) -> None:
-        blocks = [_Block(channel, device) for channel in channels]
+    def __init__(self, carriers: Sequence[AddressedCarrier], end: End, device: int) -> None:
+        blocks = [_Block(addressed, device) for addressed in carriers]
         sent = [b for b in blocks if b.carrier.from_bench == (end == "bench")]
-        self._outputs = {block.channel.address: block for block in sent}
+        self._outputs = {block.addressed.address: block for block in sent}
         self._inputs = [block for block in blocks if block not in sent]
         self._cyclic = [block for block in sent if block.carrier.entry.send == "cyclic"]
         self.words = {cell: 0 for block in blocks for cell in block.cells}
@@ -69,7 +69,7 @@ class Image:
         self.settings = set[ModbusAddress]()  # of start-up messages, until a master writes them
         self.read_s = {cell: -math.inf for block in self._inputs for cell in block.cells}
         self._next_expiry_s = math.inf
-        self._stirred = False
+        self._has_news = False
 
     def set_outputs(self, frames: Sequence[Frame], now_s: float) -> None:
         for frame in frames:
@@ -101,7 +101,7 @@ class Image:
     ) -> None:
         for cell, value in zip(cells, values, strict=False):  # bits come in whole bytes
             if cell in self.read_s:
-                self.words[cell], self.read_s[cell], self._stirred = int(value), now_s, True
+                self.words[cell], self.read_s[cell], self._has_news = int(value), now_s, True
 
     def is_failing(self, now_s: float) -> bool:
         """Whether a message that was being heard is about to time out, or has."""
@@ -109,10 +109,10 @@ class Image:
 
     def frames(self, now_s: float) -> list[Frame]:
         """The messages that have changed, and those that are due and have been read again."""
-        if not self._stirred:
+        if not self._has_news:
             return []
         frames = [frame for block in self._inputs if (frame := self._frame(block, now_s))]
-        self._stirred = not all(c.settled for block in self._inputs for c in block.contacts)
+        self._has_news = not all(c.settled for block in self._inputs for c in block.contacts)
         return frames
 
     def _frame(self, block: _Block, now_s: float) -> Frame | None:
@@ -127,4 +127,4 @@ class Image:
         if not (due or data != block.data):
             return None
         block.data, block.at_s, block.oldest_s = data, now_s, oldest_s
-        return block.channel.frame(data)
+        return block.addressed.frame(data)

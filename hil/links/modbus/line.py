@@ -36,12 +36,12 @@ class ModbusLine:
         self._begun, self.heard_s = b"", 0.0
         self.garbage, self.flooded = 0, False
 
-    def say(self, pdu: ModbusPDU) -> bool:
+    def send(self, pdu: ModbusPDU) -> bool:
         """Returns whether the port took all of it."""
         data = self._framer.buildFrame(pdu)
         return self.port.write(data) == len(data)
 
-    def listen(self, now_s: float) -> list[ModbusPDU]:
+    def receive(self, now_s: float) -> list[ModbusPDU]:
         data = self.port.read()
         self.flooded = len(data) == READ_BYTES
         if not data:
@@ -63,7 +63,7 @@ class ModbusLine:
                 self.garbage += 1
         return heard
 
-    def forget(self) -> None:
+    def drop_partial_frame(self) -> None:
         """Drop the start of a frame, which can no longer be the answer to anything."""
         self.garbage += bool(self._begun)
         self._begun = b""

@@ -17,9 +17,9 @@ from railmodel.errors import Problem
 from railmodel.reading import warn
 
 
-def open_modbus(route: LinkSetup, port: Port | None) -> Transport:
+def open_modbus(setup: LinkSetup, port: Port | None) -> Transport:
     """Over TCP unless it is given a serial `port`. It must be worked between the ticks too."""
-    spec, image = route.spec, _image(route)
+    spec, image = setup.spec, _image(setup)
     line = ModbusLine(port, Rtu(spec.byte_s), spec.role == "slave") if port else None
     if spec.role == "master":
         return Master(line or ModbusLine(connect(spec.far_end), None, False), image, spec.poll_s)
@@ -27,20 +27,20 @@ def open_modbus(route: LinkSetup, port: Port | None) -> Transport:
     return Slave(image, spec.device, line, server)
 
 
-def line_load(route: LinkSetup) -> dict[str, float]:
+def line_load(setup: LinkSetup) -> dict[str, float]:
     """The share of a serial line that a master's scans take."""
-    if not ((spec := route.spec).port and spec.role == "master"):
+    if not ((spec := setup.spec).port and spec.role == "master"):
         return {}
-    return {"baud": scan_s(_image(route), Rtu(spec.byte_s)) / spec.poll_s}
+    return {"baud": scan_s(_image(setup), Rtu(spec.byte_s)) / spec.poll_s}
 
 
-def problems(route: LinkSetup, mapping: Mapping) -> Iterator[Problem]:
+def problems(setup: LinkSetup, mapping: Mapping) -> Iterator[Problem]:
     """Also warns of each signal that is not safe when it is de-energised."""
-    spec, is_bench = route.spec, route.end == "bench"
+    spec, is_bench = setup.spec, setup.end == "bench"
     places = {entry.name: ("messages", index) for index, entry in enumerate(mapping.spec.messages)}
     said, master_is_bench = set(), (spec.role == "master") == is_bench
-    for channel, name, cause in misplaced(route.channels, spec.device, master_is_bench):
-        if (place := (*places[channel.carrier.entry.name], "signals", name)) not in said:
+    for addressed, name, cause in misplaced(setup.carriers, spec.device, master_is_bench):
+        if (place := (*places[addressed.carrier.entry.name], "signals", name)) not in said:
             said.add(place)
             yield mapping.problem(place, cause)
     for carrier in mapping.carriers:
@@ -58,5 +58,5 @@ def problems(route: LinkSetup, mapping: Mapping) -> Iterator[Problem]:
             warn(mapping.problem(places[carrier.entry.name], f"{cause}; check the polarity"))
 
 
-def _image(route: LinkSetup) -> Image:
-    return Image(route.channels, route.end, route.spec.device)
+def _image(setup: LinkSetup) -> Image:
+    return Image(setup.carriers, setup.end, setup.spec.device)

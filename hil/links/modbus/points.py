@@ -54,10 +54,10 @@ class ModbusPoint(NamedTuple):
         words.update(zip(self.cells, struct.unpack(f">{len(self.cells)}H", data), strict=True))
 
 
-def points_of(channel: AddressedCarrier, device: int) -> list[ModbusPoint]:
-    entry, points = channel.carrier.entry, []
+def points_of(addressed: AddressedCarrier, device: int) -> list[ModbusPoint]:
+    entry, points = addressed.carrier.entry, []
     device = device if entry.device is None else entry.device
-    step = (channel.number - entry.first_number) * entry.address_step
+    step = (addressed.number - entry.first_number) * entry.address_step
     for name, how in entry.signals.items():
         table, address = how.address or ("", 0)
         words = range(address + step, address + step + 1 + (how.bits == 32))
@@ -80,26 +80,26 @@ def runs_of(cells: Iterable[ModbusAddress]) -> list[list[ModbusAddress]]:
 
 
 def misplaced(
-    channels: Sequence[AddressedCarrier], device: int, master_is_bench: bool
+    carriers: Sequence[AddressedCarrier], device: int, master_is_bench: bool
 ) -> Iterator[tuple[AddressedCarrier, str, str]]:
     """Each signal that cannot lie where it does, with its message and the cause."""
     owners: dict[ModbusAddress, list[tuple[AddressedCarrier, ModbusPoint]]] = {}
-    for channel in channels:
-        for point in points_of(channel, device):
+    for addressed in carriers:
+        for point in points_of(addressed, device):
             cell = point.cells[0]
             if not all(0 <= each.address <= 0xFFFF for each in point.cells):
-                yield channel, point.name, f"of {channel} lies beyond the addresses 0 to 65535"
-            elif channel.carrier.from_bench == master_is_bench and cell.table not in WRITABLE:
+                yield addressed, point.name, f"of {addressed} lies beyond the addresses 0 to 65535"
+            elif addressed.carrier.from_bench == master_is_bench and cell.table not in WRITABLE:
                 cause = "is written by the master, so it must be a coil or a holding_register"
-                yield channel, point.name, cause
+                yield addressed, point.name, cause
             for cell in point.cells:
                 for other, rival in owners.setdefault(cell, [])[:16]:
-                    opposed = other.carrier.from_bench != channel.carrier.from_bench
+                    opposed = other.carrier.from_bench != addressed.carrier.from_bench
                     if point.mask & rival.mask or opposed:
-                        is_twin = other.carrier is channel.carrier and other is not channel
+                        is_twin = other.carrier is addressed.carrier and other is not addressed
                         cause = f"shares {cell} with {rival.name} of {other}"
-                        yield channel, point.name, cause + "; give an address_step" * is_twin
-                owners[cell].append((channel, point))
+                        yield addressed, point.name, cause + "; give an address_step" * is_twin
+                owners[cell].append((addressed, point))
 
 
 def from_zero(how: SignalMap) -> int | None:
@@ -112,11 +112,11 @@ def from_zero(how: SignalMap) -> int | None:
 def unsafe_when_dead(carrier: Carrier) -> Iterator[str]:
     """The flags and limits that would not have their safe values with every signal at 0."""
     zeros = dict.fromkeys((signal.name for signal in carrier.layout.signals), 0.0)
-    for way in carrier.translations:
+    for translation in carrier.translations:
         try:
-            values = way.to_wires(zeros)
+            values = translation.to_wires(zeros)
         except Inexpressible:
             continue  # then the message is rejected, which is safe
-        for wire, value in zip(way.wires, values, strict=True):
+        for wire, value in zip(translation.wires, values, strict=True):
             if (wire.is_flag or wire.is_limit) and value != wire.signal.safe:
                 yield f"{wire.name} = {value:g}"

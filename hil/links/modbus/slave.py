@@ -17,7 +17,7 @@ from hil.links.sockets import SocketPort
 from hil.links.transport import POLL_S, LinkDown, Transport
 from hil.protocol.frame import Frame
 
-LAST_WORDS_S = 0.3  # for the master to read that the outputs are de-energised
+SHUTDOWN_S = 0.3  # for the master to read that the outputs are de-energised
 _MOST_MASTERS = 8
 _ANY_DEVICE = (0, 255)  # over TCP
 _TABLES = {  # by function code
@@ -42,7 +42,7 @@ class Slave(Transport):
         self._devices = {cell.device for cell in image.words}
         self._lines = [line] if line else []
         self._replies: dict[ModbusLine, ModbusPDU] = {}  # that wait for the gap on a serial line
-        self._tables, self._deserted = _Tables(image), False
+        self._tables, self._master_gone = _Tables(image), False
 
     def send(self, frames: Sequence[Frame]) -> None:
         self._image.set_outputs(frames, time.monotonic())
@@ -50,60 +50,60 @@ class Slave(Transport):
     def receive(self) -> list[Frame]:
         now_s = time.monotonic()
         self._image.watch(now_s)
-        self._admit()
+        self._accept()
         for line in self._lines.copy():
             try:
                 self._serve(line, now_s)
             except OSError as error:
                 if not self._server:
                     raise LinkDown(f"cannot receive: {error.strerror or error}") from error
-                self._hang_up(line)
+                self._disconnect(line)
         self._note_read(any(line.flooded for line in self._lines))
-        self._deserted = not self._lines and self._image.is_failing(now_s)
+        self._master_gone = not self._lines and self._image.is_failing(now_s)
         return self._image.frames(now_s)
 
     @property
-    def trouble(self) -> str:
+    def failure(self) -> str:
         """A master may connect anew for each request, so only a long absence counts."""
-        return super().trouble or "its master has closed the connection" * self._deserted
+        return super().failure or "its master has closed the connection" * self._master_gone
 
     def close(self) -> None:
         self._image.watch(math.inf)
-        deadline_s = time.monotonic() + LAST_WORDS_S
+        deadline_s = time.monotonic() + SHUTDOWN_S
         with contextlib.suppress(LinkDown):
             while self._lines and time.monotonic() < deadline_s:
                 self.receive()
                 time.sleep(POLL_S)
         for line in self._lines.copy():
-            self._hang_up(line)
+            self._disconnect(line)
         if self._server:
             self._server.close()
 
-    def _admit(self) -> None:
+    def _accept(self) -> None:
         """A master that has restarted may have left its old connection open, so the oldest goes."""
         with contextlib.suppress(OSError):
             if self._server:
                 port = SocketPort(self._server.accept()[0])
                 self._lines.append(ModbusLine(port, None, is_slave=True))
         if len(self._lines) > _MOST_MASTERS:
-            self._hang_up(min(self._lines[:-1], key=lambda line: line.heard_s))
+            self._disconnect(min(self._lines[:-1], key=lambda line: line.heard_s))
 
-    def _hang_up(self, line: ModbusLine) -> None:
+    def _disconnect(self, line: ModbusLine) -> None:
         self._lines.remove(line)
         with contextlib.suppress(OSError):
             line.port.close()
 
     def _serve(self, line: ModbusLine, now_s: float) -> None:
         garbage = line.garbage
-        for request in line.listen(now_s):
+        for request in line.receive(now_s):
             if line.rtu and request.dev_id in self._devices:
                 self._replies[line] = self._reply(request, request.dev_id, now_s)
             elif not line.rtu:
                 device = self._device if request.dev_id in _ANY_DEVICE else request.dev_id
-                if not line.say(self._reply(request, device, now_s)):
+                if not line.send(self._reply(request, device, now_s)):
                     raise OSError("the master takes no replies")
         if line.rtu and line in self._replies and now_s >= line.heard_s + line.rtu.gap_s:
-            line.say(self._replies.pop(line))
+            line.send(self._replies.pop(line))
         self.garbage += line.garbage - garbage
 
     def _reply(self, request: ModbusPDU, device: int, now_s: float) -> ModbusPDU:

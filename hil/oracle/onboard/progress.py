@@ -31,7 +31,7 @@ class ProgressCheck(Record):
 @kernel
 def must_stand(
     state: ProgressCheck,
-    running: AtoCheck,
+    ato: AtoCheck,
     call: StopCheck,
     view: View,
     sheet: DataSheet,
@@ -42,12 +42,12 @@ def must_stand(
     """A train at rest stays for a stop code (ATO-1), a hold (ATO-6) and a short authority."""
     in_platform = not call.vague and (call.opened or not call.due)
     reasons = (
-        when(running.aim_ms == 0, Req.ATO_1)
+        when(ato.aim_ms == 0, Req.ATO_1)
         | when(inputs.cab.hold != 0 and in_platform, Req.ATO_6)
-        | when(running.authority_m < sheet.limits.authority_start_m - 0.05, Req.AUTH_4)
+        | when(ato.authority_m < sheet.limits.authority_start_m - 0.05, Req.AUTH_4)
     )
     stays = view.at_rest or state.held_s > _HELD_S
-    held = running.driving_s > 0 and reasons != 0 and stays
+    held = ato.driving_s > 0 and reasons != 0 and stays
     state.held_s = lasted(state.held_s, held, ledger.time)
     if state.held_s <= _HELD_S:
         state.held_x_m = train.x_m
@@ -61,7 +61,7 @@ def must_stand(
 @kernel
 def must_leave(
     state: ProgressCheck,
-    running: AtoCheck,
+    ato: AtoCheck,
     call: StopCheck,
     fix: Fix,
     view: View,
@@ -72,14 +72,14 @@ def must_leave(
 ) -> None:
     """ATO-4: the train moves when its dwell is over, and no sooner."""
     limits = sheet.limits
-    if state.dwell_left_s > limits.dwell_error_s and not view.at_rest and running.driving_s > 0:
+    if state.dwell_left_s > limits.dwell_error_s and not view.at_rest and ato.driving_s > 0:
         check(ledger, Req.ATO_4, 0, False, Wrong.LEFT_EARLY, state.dwell_left_s)
     timed = call.dwelling and call.opened and call.undisturbed and not call.vague
     state.dwell_left_s = fix.stop.dwell_s - call.stood_s if timed else 0.0
 
     state.disabled_s = lasted(state.disabled_s, not demands.door_enable, ledger.time)
     door_stuck = not inputs.cab.doors_closed and state.disabled_s > _DOORS_S + ledger.time.grace_s
-    clear = _may_start(running, sheet) and not (inputs.cab.hold or door_stuck)
+    clear = _may_start(ato, sheet) and not (inputs.cab.hold or door_stuck)
     state.clear_s = lasted(state.clear_s, clear, ledger.time)
     over_s = call.stood_s - max(fix.stop.dwell_s, SHORTEST_DWELL_S)
     if timed and state.clear_s > limits.start_s + _DOORS_S:
@@ -89,7 +89,7 @@ def must_leave(
 @kernel
 def must_make_way(
     state: ProgressCheck,
-    running: AtoCheck,
+    ato: AtoCheck,
     call: StopCheck,
     coasting: CoastingCheck,
     fix: Fix,
@@ -102,17 +102,17 @@ def must_make_way(
 ) -> None:
     """ATO-1: well under its codes, with nothing to stop for, a train starts or gains speed."""
     limits, cab, floor_ms = sheet.limits, inputs.cab, inputs.running.coast_floor_kmh * KMH
-    aim_ms = min(running.aim_ms, floor_ms) if coasting.allowed else running.aim_ms
+    aim_ms = min(ato.aim_ms, floor_ms) if coasting.allowed else ato.aim_ms
     stopping = call.due and not cab.skip
     if view.at_rest:
         short = not (stopping or cab.hold) or (stopping and fix.least_m > limits.stop_error_m)
-        free = short and _may_start(running, sheet) and cab.doors_closed != 0
+        free = short and _may_start(ato, sheet) and cab.doors_closed != 0
     else:
-        speed_ms, authority_m = view.most_ms + 1, running.authority_m - limits.authority_stop_m
+        speed_ms, authority_m = view.most_ms + 1, ato.authority_m - limits.authority_stop_m
         to_stop_m = stopping_distance_m(speed_ms, fix.stop.downgrade_permille, sheet)
         to_end_m = stopping_distance_m(speed_ms, inputs.authority.downgrade_permille, sheet)
         free = not (stopping and fix.least_m < to_stop_m) and authority_m > to_end_m
-    free = free and running.driving_s > 0 and not (call.vague or call.dwelling)
+    free = free and ato.driving_s > 0 and not (call.vague or call.dwelling)
 
     slow = view.at_rest or view.most_ms < aim_ms - limits.under_code_ms
     gaining = train.a_ms2 > GAINING_MS2 or (demands.traction > _FULL_POWER and not view.at_rest)
@@ -128,12 +128,12 @@ def must_make_way(
         in_time = state.lagging_s < limits.start_s
         if not in_time:
             also |= when(cab.hold != 0, Req.ATO_6) | when(fix.distrusted, Req.ODO_3)
-            also |= when(running.authority_m < 100, Req.AUTH_4)
+            also |= when(ato.authority_m < 100, Req.AUTH_4)
             also |= when(fix.known and fix.most_m < 0 and not call.opened, Req.ATO_3)
         check(ledger, req, also, in_time, Wrong.TOO_SLOW, view.most_ms / KMH)
 
 
 @kernel
-def _may_start(running: AtoCheck, sheet: DataSheet) -> bool:
-    has_room = running.authority_m > sheet.limits.authority_start_m + 0.05
-    return running.driving_s > 0 and running.aim_ms > 0 and has_room
+def _may_start(ato: AtoCheck, sheet: DataSheet) -> bool:
+    has_room = ato.authority_m > sheet.limits.authority_start_m + 0.05
+    return ato.driving_s > 0 and ato.aim_ms > 0 and has_room

@@ -43,7 +43,7 @@ class CheckerMemory(Record):
     doors: Doors
     handle: Handle
     gauges: Gauges
-    running: AtoCheck
+    ato: AtoCheck
     call: StopCheck
     coasting: CoastingCheck
     progress: ProgressCheck
@@ -52,7 +52,7 @@ class CheckerMemory(Record):
 class WatchedOnboard(Record):
     ledger: Ledger
     sheet: DataSheet
-    journey: CheckerMemory
+    memory: CheckerMemory
     blank: CheckerMemory  # all zero
     asleep_s: float
     off_s: float  # off the line, with its cab inactive
@@ -88,7 +88,7 @@ def watch_onboard(
 def _watch_off_line(unit: WatchedOnboard, cab: Cab, demands: Demands) -> None:
     """OB-1 holds in the depot too, and in the power-up, where a real unit hears an inactive cab."""
     if unit.ever_heard:
-        unit.journey, unit.ever_heard = unit.blank, False
+        unit.memory, unit.ever_heard = unit.blank, False
         unit.asleep_s = unit.hearing_s = 0.0
     ledger, is_off = unit.ledger, cab.valid != 0 and cab.active == 0 and demands.valid != 0
     unit.off_s = lasted(unit.off_s, is_off, ledger.time)
@@ -100,10 +100,10 @@ def _watch_off_line(unit: WatchedOnboard, cab: Cab, demands: Demands) -> None:
 def _watch_tick(
     unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
-    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
-    view, latch, time, cab = journey.estimate, journey.latch, ledger.time, inputs.cab
+    memory, sheet, ledger, demands = unit.memory, unit.sheet, unit.ledger, outputs.demands
+    view, latch, time, cab = memory.estimate, memory.latch, ledger.time, inputs.cab
     if view.awake and cab.valid and not cab.active:
-        unit.journey = unit.blank
+        unit.memory = unit.blank
     read_state(view, inputs, sheet.limits, time)
     view.pulse_m = sheet.pulse_m
     read_wheels(view, inputs, train, time)
@@ -144,11 +144,11 @@ def _watch_awake(
     unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
     """While the unit is silent, its checkers follow the inputs and book nothing."""
-    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
-    view, curves, time = journey.estimate, journey.curves, ledger.time
+    memory, sheet, ledger, demands = unit.memory, unit.sheet, unit.ledger, outputs.demands
+    view, curves, time = memory.estimate, memory.curves, ledger.time
     note_false_readings(view, inputs, train, time)
     bound_acceleration(view, sheet, demands, train, time)
-    follow_markers(journey.fix, view, inputs, train, sheet.limits, time)
+    follow_markers(memory.fix, view, inputs, train, sheet.limits, time)
     follow_code(curves, view, sheet, inputs, time)
     draw_curves(curves, view, sheet, inputs, time)
 
@@ -165,16 +165,16 @@ def _watch_awake(
 def _watch_protection(
     unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
-    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
-    view, curves, hazards, fix = journey.estimate, journey.curves, journey.hazards, journey.fix
-    doors, limits, cab = journey.doors, sheet.limits, inputs.cab
+    memory, sheet, ledger, demands = unit.memory, unit.sheet, unit.ledger, outputs.demands
+    view, curves, hazards, fix = memory.estimate, memory.curves, memory.hazards, memory.fix
+    doors, limits, cab = memory.doors, sheet.limits, inputs.cab
     watch_hazards(hazards, view, curves, sheet, inputs, demands, ledger)
-    watch_release(journey.latch, hazards, view, sheet, inputs, demands, ledger)
-    watch_trips(journey.latch, hazards, view, curves, sheet, inputs, demands, ledger)
-    watch_intervention(journey.intervention, unit.releases, view, curves, sheet, demands, ledger)
+    watch_release(memory.latch, hazards, view, sheet, inputs, demands, ledger)
+    watch_trips(memory.latch, hazards, view, curves, sheet, inputs, demands, ledger)
+    watch_intervention(memory.intervention, unit.releases, view, curves, sheet, demands, ledger)
     atp_14(doors, fix, view, limits, cab, demands, train, ledger)
     man_2(doors, unit.door_closings, fix, view, limits, cab, demands, train, ledger)
-    ob_6(journey.gauges, curves, fix, sheet, outputs.display, ledger)
+    ob_6(memory.gauges, curves, fix, sheet, outputs.display, ledger)
 
 
 @kernel
@@ -182,33 +182,31 @@ def _watch_driving(
     unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
     """ATO is judged only on a train that has been sound since it was switched on."""
-    journey, sheet, ledger, demands = unit.journey, unit.sheet, unit.ledger, outputs.demands
-    view, running, call, fix = journey.estimate, journey.running, journey.call, journey.fix
-    cab, progress, coasting = inputs.cab, journey.progress, journey.coasting
+    memory, sheet, ledger, demands = unit.memory, unit.sheet, unit.ledger, outputs.demands
+    view, ato, call, fix = memory.estimate, memory.ato, memory.call, memory.fix
+    cab, progress, coasting = inputs.cab, memory.progress, memory.coasting
     has_flag = sheet.precision.demands.intervening <= 1
-    taken_over = demands.intervening != 0 if has_flag else journey.intervention.allowed
+    taken_over = demands.intervening != 0 if has_flag else memory.intervention.allowed
     overruled = demands.emergency_brake != 0 or taken_over
     held_back = overruled or cab.doors_closed == 0
-    man_1(journey.handle, view, journey.curves, sheet, cab, demands, held_back, train, ledger)
+    man_1(memory.handle, view, memory.curves, sheet, cab, demands, held_back, train, ledger)
 
     unsound = view.rough or view.misgauged or not train.sound or train.tampered
-    running.disturbed = running.disturbed or unsound
-    driving = view.automatic and not (overruled or running.disturbed)
-    running.driving_s = lasted(running.driving_s, driving, ledger.time)
-    aimed_ms = running.aim_ms
-    follow_aim(running, view, sheet, inputs, ledger)
+    ato.disturbed = ato.disturbed or unsound
+    driving = view.automatic and not (overruled or ato.disturbed)
+    ato.driving_s = lasted(ato.driving_s, driving, ledger.time)
+    aimed_ms = ato.aim_ms
+    follow_aim(ato, view, sheet, inputs, ledger)
     # A code that rises as the train is braking starts its approach afresh.
-    call.in_hand = call.in_hand and (running.aim_ms <= aimed_ms or view.at_rest)
-    follow_call(call, fix, journey.doors, view, sheet, cab, demands, driving, ledger)
-    ato_1(running, view, demands, train, ledger)
-    ato_2(running, sheet, train, ledger)
+    call.in_hand = call.in_hand and (ato.aim_ms <= aimed_ms or view.at_rest)
+    follow_call(call, fix, memory.doors, view, sheet, cab, demands, driving, ledger)
+    ato_1(ato, view, demands, train, ledger)
+    ato_2(ato, sheet, train, ledger)
     ato_3(call, fix, sheet, train, ledger)
-    ato_4(call, fix, journey.doors, view, cab, demands, ledger)
-    ato_5(running, view, train, ledger)
+    ato_4(call, fix, memory.doors, view, cab, demands, ledger)
+    ato_5(ato, view, train, ledger)
     ato_8(coasting, view, inputs, demands, driving, ledger)
-    auth_4(running, view, sheet, ledger)
-    must_stand(progress, running, call, view, sheet, inputs, train, ledger)
-    must_leave(progress, running, call, fix, view, sheet, inputs, demands, ledger)
-    must_make_way(
-        progress, running, call, coasting, fix, view, sheet, inputs, demands, train, ledger
-    )
+    auth_4(ato, view, sheet, ledger)
+    must_stand(progress, ato, call, view, sheet, inputs, train, ledger)
+    must_leave(progress, ato, call, fix, view, sheet, inputs, demands, ledger)
+    must_make_way(progress, ato, call, coasting, fix, view, sheet, inputs, demands, train, ledger)

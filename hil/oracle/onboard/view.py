@@ -14,7 +14,7 @@ from railmodel.wires import Demands, OnboardInputs, OnboardOutputs
 
 NOISE_MS = 0.02  # ODO-1: two standard deviations of a reading
 GAUGE_ERROR = 0.002  # of a wheel's size, measured between two markers
-_MOST_WEAR = 0.1  # that a unit might believe, once slip has spoilt its measurement
+_MOST_WEAR = 0.1  # that a unit might believe, once slip has upset its measurement
 _SAMPLE_S = 0.05  # the wheel messages' cycle
 # An estimate of acceleration may lag the truth, or model the unit's own forces and lag the rest.
 _FILTER_S, _DISTURBANCE_S = 0.25, 0.35

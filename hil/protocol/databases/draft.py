@@ -10,7 +10,7 @@ from cantools.database.can import Message, Signal
 
 from hil.protocol.catalogue import MessageSpec, catalogue, link_message
 from hil.protocol.databases.database import Database
-from hil.protocol.databases.guessing import Guess, NodeGuess, converts, is_code
+from hil.protocol.databases.guessing import Guess, NodeGuess, is_code, why_not_convertible
 from hil.protocol.databases.unsettled import UNSETTLED
 from hil.protocol.databases.vocabulary import words_of
 from hil.protocol.wiring import KINDS
@@ -41,7 +41,7 @@ class DraftMapping:
     """A mapping that its user has yet to check. It cannot be loaded as it is."""
 
     database: Database
-    reading: NodeGuess
+    node_guess: NodeGuess
 
     def text(self, dbc: str, encoding: str | None) -> str:
         """The YAML, for a database at the path `dbc` from the mapping's folder."""
@@ -62,12 +62,12 @@ class DraftMapping:
 
     @property
     def subject(self) -> str:
-        node = f"the node {self.reading.node}" if self.reading.node else "an unnamed node"
-        return f"{node}, as a unit of the kind {self.reading.kind}"
+        node = f"the node {self.node_guess.node}" if self.node_guess.node else "an unnamed node"
+        return f"{node}, as a unit of the kind {self.node_guess.kind}"
 
     def unmatched(self, needed: bool) -> list[str]:
         """The bench's wires with no signal: those that a mapping must have, or the others."""
-        kind, guessed = self.reading.kind, {guess.wire for guess in self.reading.guesses}
+        kind, guessed = self.node_guess.kind, {guess.wire for guess in self.node_guess.guesses}
         return [
             wire
             for spec in catalogue()
@@ -80,7 +80,7 @@ class DraftMapping:
         """The user's signals that have no wire, by message."""
         used = {
             (guess.message.name, name)
-            for guess in self.reading.guesses
+            for guess in self.node_guess.guesses
             for name, _ in ((guess.theirs.name, 0), *_page(guess.message, guess.theirs))
         }
         left = {
@@ -112,10 +112,10 @@ class DraftMapping:
         return {title: items for title, items in sections.items() if items}
 
     def _messages(self) -> Iterator[str]:
-        yield "messages:" if self.reading.guesses else f"messages: {UNSETTLED}"
+        yield "messages:" if self.node_guess.guesses else f"messages: {UNSETTLED}"
         for name in self.database:
             pages: dict[tuple[tuple[str, float], ...], list[Guess]] = defaultdict(list)
-            for guess in self.reading.guesses:
+            for guess in self.node_guess.guesses:
                 if guess.message.name == name:
                     pages[_page(guess.message, guess.theirs)].append(guess)
             if len(pages) > 1 and () in pages:  # what is on every page is listed with one
@@ -123,8 +123,8 @@ class DraftMapping:
                 next(iter(pages.values())).extend(everywhere)
             for page, guesses in pages.items():
                 message = guesses[0].message
-                way = "to" if guesses[0].spec.from_bench else "from"
-                yield f"  - name: {_scalar(name)}  # {way} the unit"
+                direction = "to" if guesses[0].spec.from_bench else "from"
+                yield f"  - name: {_scalar(name)}  # {direction} the unit"
                 yield from (f"    {_comment(hint)}" for hint in _protection(message))
                 yield "    signals:"
                 yield from (f"      {_scalar(multiplexer)}: {raw}" for multiplexer, raw in page)
@@ -151,7 +151,7 @@ def _signal(guess: Guess) -> Iterator[str]:
         for raw in sorted({*names, *both}):
             yield f"    {raw}: {UNSETTLED}" + (f"  {_comment(names[raw])}" if raw in names else "")
         return
-    if cause := converts(theirs, guess.spec, ours):
+    if cause := why_not_convertible(theirs, guess.spec, ours):
         yield _comment(f"{theirs.name} {cause}")
     if ours.name in _VITAL_NUMBERS:
         yield _comment(f"Write {guess.wire} if yours is {_VITAL_NUMBERS[ours.name]}.")

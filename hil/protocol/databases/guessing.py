@@ -49,7 +49,7 @@ class NodeGuess:
         return sum(g.score * (3 if g.spec.wire == vital else 1) for g in self.guesses)
 
 
-def best_reading(database: Database, node: str | None, kind: UnitKind | None) -> NodeGuess:
+def guess_node(database: Database, node: str | None, kind: UnitKind | None) -> NodeGuess:
     """The node and the kind, where they are not given, are those that match best."""
     messages = [database[name] for name in database if not database.flaw_of(name)]
     senders = list(dict.fromkeys(n for m in messages for n in m.senders if n))
@@ -58,20 +58,20 @@ def best_reading(database: Database, node: str | None, kind: UnitKind | None) ->
         there = f"its nodes are {', '.join(known)}" if known else "it names none"
         raise InputError.at("", f"has no node {node}; {there}", database.file)
     nodes: Sequence[str | None] = [node] if node else senders or [None]
-    readings: list[NodeGuess] = []
+    candidates: list[NodeGuess] = []
     for each in [kind] if kind else KINDS:
         likely = list(_likely(database, messages, each))
-        readings += (
+        candidates += (
             NodeGuess(each, n, _chosen([g for g in likely if _flows(g, n)])) for n in nodes
         )
-    return max(readings, key=lambda reading: reading.score)
+    return max(candidates, key=lambda candidate: candidate.score)
 
 
 def is_code(signal: Signal) -> bool:
     return bool(signal.choices) and signal.length <= _LONGEST_CODE and not signal.is_float
 
 
-def converts(theirs: Signal, spec: MessageSpec, ours: SignalSpec) -> str | None:
+def why_not_convertible(theirs: Signal, spec: MessageSpec, ours: SignalSpec) -> str | None:
     """Why the signal cannot stand for the wire as it is, or None if it can."""
     try:
         wire = wire_named(f"{spec.name}.{ours.name}")
@@ -118,10 +118,10 @@ def _fit(theirs: Signal, spec: MessageSpec, ours: SignalSpec) -> float | None:
         return 1 if theirs.length == 1 else 0 if theirs.length == 2 or is_code(theirs) else None
     if theirs.length == 1:
         return None
-    if converts(theirs, spec, ours) is None:
+    if why_not_convertible(theirs, spec, ours) is None:
         return 2 if ours.unit else 1
-    bare = converts(theirs, spec, replace(ours, name="any"))  # the unit alone, with no other rule
-    return None if bare and (theirs.unit or "").lower() in _TELLING_UNITS else 0
+    cause = why_not_convertible(theirs, spec, replace(ours, name="any"))  # by the unit alone
+    return None if cause and (theirs.unit or "").lower() in _TELLING_UNITS else 0
 
 
 def _flows(guess: Guess, node: str | None) -> bool:

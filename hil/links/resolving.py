@@ -1,6 +1,6 @@
 """Everything that can be known of a bench file before a port is opened."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import cast
@@ -14,7 +14,7 @@ from hil.links.load import BUSY, link_loads
 from hil.links.opening import framing_of
 from hil.protocol.addressing import classic_addresses
 from hil.protocol.codec import Codec, End, Flow, MakeCodec
-from hil.protocol.gaps import doubts, gaps
+from hil.protocol.gaps import gaps, mapping_warnings
 from hil.protocol.mapped import MappedCodec
 from hil.protocol.mapping import Mapping, load_mapping
 from hil.protocol.native import NativeCodec
@@ -41,7 +41,7 @@ def sends_authority(layout: Layout) -> bool:
     return layout.plan.signalling.rules.sends_authority or layout.source.line.has_junctions
 
 
-def survey(
+def resolve_links(
     file: BenchFile,
     present: Units,
     spare: bool = False,
@@ -52,27 +52,27 @@ def survey(
 
     The `layout` tells whether its signalling sends trains an authority.
     """
-    routes: list[LinkSetup] = []
+    setups: list[LinkSetup] = []
     problems: list[Problem] = []
     listed = [(spec, spec.units(present)) for spec in file.spec.links]
     for index, (spec, units) in enumerate(listed):
         allowed = replace(present, onboard=units.onboard) if spare else present
         problems += [
             file.problem(("links", index, key), cause)
-            for key, cause in _misplaced(spec, units, allowed, listed[:index])
+            for key, cause in _wrongly_listed(spec, units, allowed, listed[:index])
         ]
         shared = any(units & theirs for other, theirs in listed if other is not spec)
         try:
             if units & present:
-                routes.append(_route(file, index, units & present, present, shared, layout, end))
+                setups.append(_resolve(file, index, units & present, present, shared, layout, end))
         except InputError as error:
             problems += error.problems
-    if problems := problems or [*dict.fromkeys(_unmapped(routes, layout))]:
+    if problems := problems or [*dict.fromkeys(_unmapped(setups, layout))]:
         raise InputError(problems)
-    return routes
+    return setups
 
 
-def _misplaced(
+def _wrongly_listed(
     spec: LinkSpec, listed: Units, present: Units, earlier: list[tuple[LinkSpec, Units]]
 ) -> Iterator[tuple[str, str]]:
     for name, kind in KINDS.items():
@@ -94,20 +94,21 @@ def _why_not_shared(one: LinkSpec, other: LinkSpec) -> str:
     return "a unit in lock-step has only one link" * (one.lock_step or other.lock_step)
 
 
-def _unmapped(routes: list[LinkSetup], layout: Layout | None) -> Iterator[Problem]:
+def _unmapped(setups: list[LinkSetup], layout: Layout | None) -> Iterator[Problem]:
     """What the links of a unit lack between them. What need not be wrong gets a warning."""
     signalling = layout.plan.signalling if layout else None
+    codes_kmh = signalling.codes_kmh if signalling else ()
     links_of: dict[object, list[LinkSetup]] = {}
-    for route in routes:
-        for unit in route.units:
-            links_of.setdefault(unit, []).append(route)
+    for setup in setups:
+        for unit in setup.units:
+            links_of.setdefault(unit, []).append(setup)
     for kind in KINDS:
-        numbers = {number for route in routes for number in route.units.of(kind)}
+        numbers = {number for setup in setups for number in setup.units.of(kind)}
         for links in dict.fromkeys(tuple(links_of[kind, number]) for number in sorted(numbers)):
-            mappings = [route.mapping for route in links if route.mapping]
+            mappings = [setup.mapping for setup in links if setup.mapping]
             native = len(mappings) < len(links)
             yield from (found := [*gaps(mappings, kind, native)])
-            for problem in () if native or found else doubts(mappings, kind, _codes_kmh(layout)):
+            for problem in () if native or found else mapping_warnings(mappings, kind, codes_kmh):
                 warn(problem)
             knows = native or any(AUTHORITY in mapping.wires for mapping in mappings)
             if kind == "onboard" and signalling and signalling.rules.sends_authority and not knows:
@@ -115,11 +116,7 @@ def _unmapped(routes: list[LinkSetup], layout: Layout | None) -> Iterator[Proble
                 yield mappings[0].problem(("messages",), cause)
 
 
-def _codes_kmh(layout: Layout | None) -> Sequence[float]:
-    return layout.plan.signalling.codes_kmh if layout else ()
-
-
-def _route(
+def _resolve(
     file: BenchFile,
     index: int,
     units: Units,
@@ -136,23 +133,23 @@ def _route(
     if mapping:
         codec = partial(MappedCodec, mapping)
     made = codec(wiring, units, "unit", 0.0)
-    channels = made.channels if isinstance(made, MappedCodec) else ()
-    route = LinkSetup(spec, units, end, file.folder, codec, made.flows(), model=model)
-    route = replace(route, mapping=mapping, channels=channels, classic=classic_addresses(channels))
-    if faults := [file.problem(("links", index, key), cause) for key, cause in validate_for(route)]:
+    carriers = made.carriers if isinstance(made, MappedCodec) else ()
+    setup = LinkSetup(spec, units, end, file.folder, codec, made.flows(), model=model)
+    setup = replace(setup, mapping=mapping, carriers=carriers, classic=classic_addresses(carriers))
+    if faults := [file.problem(("links", index, key), cause) for key, cause in validate_for(setup)]:
         raise InputError(faults)
     if mapping and spec.type == "modbus":
-        return _loaded(file, index, _modbus(route, mapping))
+        return _check_load(file, index, _modbus(setup, mapping))
     sent = layout is not None and sends_authority(layout)
-    flows = [flow for flow in route.flows if sent or not _is_authority(made, flow)]
+    flows = [flow for flow in setup.flows if sent or not _is_authority(made, flow)]
     try:
         framing = framing_of(spec, file.folder)
         if framing and spec.lock_step:
             framing().encode([step_frame(0, 0.0)])
-        loads = link_loads(spec, flows, framing, route.classic)
+        loads = link_loads(spec, flows, framing, setup.classic)
     except Exception as error:  # a user's framing may raise anything
         raise InputError([file.problem(("links", index, "framing"), str(error))]) from error
-    return _loaded(file, index, replace(route, framing=framing, loads=loads))
+    return _check_load(file, index, replace(setup, framing=framing, loads=loads))
 
 
 def _model(file: BenchFile, index: int, units: Units) -> FmuModel:
@@ -167,12 +164,12 @@ def _model(file: BenchFile, index: int, units: Units) -> FmuModel:
     return model
 
 
-def _modbus(route: LinkSetup, mapping: Mapping) -> LinkSetup:
+def _modbus(setup: LinkSetup, mapping: Mapping) -> LinkSetup:
     from hil.links.modbus.opening import line_load, problems  # pymodbus is slow to import
 
-    if faults := [*problems(route, mapping)]:
+    if faults := [*problems(setup, mapping)]:
         raise InputError(faults)
-    return replace(route, loads=line_load(route))
+    return replace(setup, loads=line_load(setup))
 
 
 def _is_authority(codec: Codec, flow: Flow) -> bool:
@@ -180,17 +177,17 @@ def _is_authority(codec: Codec, flow: Flow) -> bool:
     return subject is not None and subject.message.name == "Authority"
 
 
-def _loaded(file: BenchFile, index: int, route: LinkSetup) -> LinkSetup:
+def _check_load(file: BenchFile, index: int, setup: LinkSetup) -> LinkSetup:
     """Refuses a link that is overloaded, and warns of one that is busy."""
-    for key, share in route.loads.items():
-        if route.spec.emulated and key not in route.spec.model_fields_set:
+    for key, share in setup.loads.items():
+        if setup.spec.emulated and key not in setup.spec.model_fields_set:
             continue  # a link in memory has no rate unless it is given one
-        rate = getattr(route.spec, key)
-        cause = f"the messages of {route.units} take {share:.0%} of {rate} bit/s"
+        rate = getattr(setup.spec, key)
+        cause = f"the messages of {setup.units} take {share:.0%} of {rate} bit/s"
         if share > 1:
-            what = "it or poll_s" if route.spec.type == "modbus" else "it"
+            what = "it or poll_s" if setup.spec.type == "modbus" else "it"
             cause += f"; raise {what}, or share the units among more links"
             raise InputError([file.problem(("links", index, key), cause)])
         if share > BUSY:
             warn(file.problem(("links", index, key), f"{cause}, so some may be late"))
-    return route
+    return setup

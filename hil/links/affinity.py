@@ -23,7 +23,7 @@ while os.getppid() == {parent}:
 
 
 @contextmanager
-def taking_turns(on_terminal: bool) -> Iterator[None]:
+def sharing_processor(on_terminal: bool) -> Iterator[None]:
     """Programs that are started inside it share this thread's processor. It is only ever a help."""
     with ExitStack() as undo:
         with suppress(AttributeError, OSError):

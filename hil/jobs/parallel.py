@@ -25,7 +25,7 @@ _LOOK_EVERY_S = 0.2
 
 
 @dataclass(frozen=True)
-class Spread(Generic[_R]):
+class ParallelMap(Generic[_R]):
     """How a job is to be done."""
 
     result_type: type[_R]

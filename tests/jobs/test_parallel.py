@@ -6,10 +6,10 @@ from functools import partial
 
 import pytest
 
-from hil.jobs import spread
+from hil.jobs import parallel
 from hil.jobs.checkpoint import Checkpoint
 from hil.jobs.identity import job_key
-from hil.jobs.spread import Spread
+from hil.jobs.parallel import ParallelMap
 from railmodel.errors import BenchError, InputError
 from tests.jobs.units import square, tried
 from tests.lines import make_inputs, make_line
@@ -18,7 +18,7 @@ SQUARES = [0, 1, 4, 9, 16, 25, 36]
 
 
 def squares(folder, **how):
-    return Spread(int, **how).map(partial(square, folder), range(7))
+    return ParallelMap(int, **how).map(partial(square, folder), range(7))
 
 
 def test_a_killed_process_loses_nothing(tmp_path, store):
@@ -31,7 +31,7 @@ def test_a_killed_process_loses_nothing(tmp_path, store):
 
 
 def test_work_that_kills_every_process_is_a_bench_fault(tmp_path, monkeypatch):
-    monkeypatch.setattr(spread, "MOST_LOSSES", 1)
+    monkeypatch.setattr(parallel, "MOST_LOSSES", 1)
     (tmp_path / "die-0").touch()
     with pytest.raises(BenchError, match="keep dying"):
         list(squares(tmp_path, processes=1))
@@ -51,7 +51,7 @@ def test_an_interrupted_job_does_only_the_rest(tmp_path):
 
 
 def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(spread, "code_fingerprint", lambda: "of an older railhil")
+    monkeypatch.setattr(parallel, "code_fingerprint", lambda: "of an older railhil")
     with pytest.raises(BenchError, match="another version"):
         list(squares(tmp_path, processes=1))
     assert tried(tmp_path) == []
