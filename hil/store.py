@@ -17,14 +17,14 @@ def store_folder(given: Path | None = None) -> Path:
 
 
 def run_numbers(store: Path) -> list[int]:
-    """Newest first."""
+    """The numbers of the stored runs, newest first."""
     names = [entry.name for entry in store.iterdir()] if store.exists() else []
     numbers = {int(name): name for name in names if name.isascii() and name.isdigit()}
     return sorted((n for n, name in numbers.items() if name == str(n)), reverse=True)
 
 
 def claim_folder(store: Path) -> Path:
-    """Making a folder is atomic, so runs that start together get different numbers."""
+    """Make the next run's folder. That is atomic, so runs that start together cannot share one."""
     store.mkdir(parents=True, exist_ok=True)
     number = max(run_numbers(store), default=0)
     while True:
@@ -37,7 +37,7 @@ def claim_folder(store: Path) -> Path:
 
 
 class RecordingLock:
-    """Held while a run is written. The system frees it however its holder dies.
+    """A lock that is held while a run is written. The system frees it if its holder dies.
 
     It is SQLite's own lock on an empty file, which works wherever the database does.
     """

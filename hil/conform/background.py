@@ -18,13 +18,13 @@ _ENDLESS_M = 1e6
 
 
 def set_scene(stand: "OnboardStand") -> None:
-    """Call before the unit is switched on."""
+    """Draw the inputs that should not matter. Call it before the unit is switched on."""
     for chance, part in ((0.35, _far_authority), (0.3, _far_stop), (0.4, _idle_controls)):
         _try(stand, part, chance)
 
 
 def play_prologue(stand: "OnboardStand") -> None:
-    """Call once it has started up. The train stands throughout, and is left as it was found."""
+    """Perhaps play an earlier event after start-up. The train stands, and is left as found."""
     inputs, code = stand.inputs, stand.inputs.code
     is_plain = code.block and not (code.absolute_stop or stand.train.door_ajar)
     if stand.mode == "restricted" or not is_plain or stand.random.random() > 0.3:
@@ -36,7 +36,7 @@ def play_prologue(stand: "OnboardStand") -> None:
 
 
 def _try(stand: "OnboardStand", part: _Part, chance: float) -> None:
-    """A part that this unit or its link lacks is left out."""
+    """Play a part with a given chance, unless this unit or its link lacks it."""
     if stand.random.random() < chance:
         with contextlib.suppress(NotTestedError):
             part(stand)
@@ -53,7 +53,7 @@ def _far_stop(stand: "OnboardStand") -> None:
 
 
 def _idle_controls(stand: "OnboardStand") -> None:
-    """Those that the present mode must ignore. `choose_mode` lets them go."""
+    """Set some controls that the present mode must ignore. `choose_mode` lets them go."""
     draw = stand.random
     if stand.mode == "ato":
         controls = {"handle": draw.choice([-1, 0.5, 1]), "open_doors": 1, "vigilance": 1}
@@ -91,7 +91,7 @@ def _earlier_code(stand: "OnboardStand") -> None:
 
 
 def _earlier_stop(stand: "OnboardStand") -> None:
-    """The train is found to be at a stop, and serves it."""
+    """Lay a stop where the train stands, and have it served."""
     if stand.mode == "ato":
         stand.lay_stop(0, [4], dwell_s=6)
         stand.wait(10)

@@ -71,7 +71,7 @@ def forecast(
 
 
 def _by_worth(rehearsed: list[_Rehearsed]) -> list[_Rehearsed]:
-    """The quickest case of each requirement; then the other first cases, the quickest first."""
+    """Order cases: the quickest of each requirement, then the rest by rank and time."""
     ordered = sorted(rehearsed, key=lambda each: (each.case.rank, each.took_s))
     needed: list[_Rehearsed] = []
     others: list[_Rehearsed] = []
@@ -83,7 +83,7 @@ def _by_worth(rehearsed: list[_Rehearsed]) -> list[_Rehearsed]:
 
 
 def _emulated(file: BenchFile) -> BenchFile:
-    """The same units with the same mappings, and nothing opened."""
+    """A bench file of the same units and mappings, all emulated."""
     links = [
         LinkSpec.model_validate(spec.model_dump(include=set(_KEPT)) | {"emulated": True})
         for spec in file.spec.links

@@ -87,7 +87,7 @@ class ConformanceCase:
 
     @property
     def requirements(self) -> tuple[Req, ...]:
-        """Those that it aims at, the chief one first. The oracle judges it on all others too."""
+        """The requirements that it aims at, chief first. The oracle judges all others too."""
         family = self.family
         return tuple(dict.fromkeys((*family.measures, *self.shows, *family.nears, *family.borders)))
 
@@ -114,7 +114,7 @@ class Cases:
         name: str = "",
         **axes: Sequence[Any],
     ) -> Callable[[Procedure], Procedure]:
-        """Each of `axes` is an argument of the procedure, with its classes, the plainest first."""
+        """Register a family. Each of `axes` is an argument and its classes, plainest first."""
 
         def collect(procedure: Procedure) -> Procedure:
             purpose = " ".join((procedure.__doc__ or "").split())
@@ -131,7 +131,7 @@ class Cases:
 
 
 def _covering(rows: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    """The rows that bring the most new classes, and then pairs of classes, come first."""
+    """Choose rows that cover all pairs of classes. Those that bring most that is new come first."""
     in_full, seen = len(rows) <= _CROSSED_IN_FULL, set[object]()
     waiting = [(row, set(row.items()), set(itertools.combinations(row.items(), 2))) for row in rows]
     while waiting:

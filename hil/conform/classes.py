@@ -29,7 +29,7 @@ _RESTRICTION_KMH = 15.0
 
 
 class InputClasses:
-    """For one train on one plan."""
+    """The values that each class stands for, for one train on one plan."""
 
     def __init__(self, layout: Layout, vehicle: Vehicle, limits: Limits, random: Random) -> None:
         self._braking, self._vehicle, self._random = layout.braking, vehicle, random
@@ -48,7 +48,7 @@ class InputClasses:
         return round(shares[name] * self.steep_permille)
 
     def code_kmh(self, name: str) -> float:
-        """One of the plan's codes; or stop; or a temporary restriction."""
+        """The code of a class: one of the plan's, or stop, or a temporary restriction."""
         ranks = self._ranks_kmh
         below = [kmh for kmh in ranks if kmh < self.ceiling_kmh(ranks[-1]) - _WORTH_A_STEP_KMH]
         named = {"lowest": ranks[0], "middle": (below or ranks)[-1], "top": ranks[-1]}
@@ -59,7 +59,7 @@ class InputClasses:
         return min(self._restricted_kmh if mode == "restricted" else code_kmh, self.top_speed_kmh)
 
     def speed_kmh(self, name: str, mode: str, gradient_permille: int) -> float:
-        """One that the train can reach in this mode, on this gradient, under the top code."""
+        """Draw a speed of a class, within reach in this mode, gradient and the top code."""
         if name in _SPEED_KMH:
             return self._random.uniform(*_SPEED_KMH[name])
         ceiling_kmh = self.ceiling_kmh(self.top_code_kmh, mode)
@@ -67,7 +67,7 @@ class InputClasses:
         return self._random.uniform(*_SHARE_OF_TOP[name]) * most_kmh
 
     def fastest_kmh(self, gradient_permille: int) -> float:
-        """What the train's motors can reach, up to a little over its top speed."""
+        """The speed that the train's motors can reach, up to a little over its top speed."""
         vehicle, weight_n = self._vehicle, self._vehicle.mass_kg * G * gradient_permille * PERMILLE
         for speed_kmh in np.arange(self.top_speed_kmh + 4, 0, -2.0):
             speed_ms = speed_kmh * KMH
@@ -82,6 +82,6 @@ class InputClasses:
             raise NotTestedError("the train cannot reach that speed on that gradient")
 
     def safe_distance_m(self, from_kmh: float, to_kmh: float, gradient_permille: int) -> float:
-        """What a block gives this train for a step of the code. A climb earns no credit."""
+        """The safe braking distance for a step of the code. A climb earns no credit."""
         fall = float(min(gradient_permille, 0))
         return safe_braking_distance(from_kmh * KMH, to_kmh * KMH, self._braking, fall)

@@ -15,7 +15,7 @@ _WHY = {"fail": "another requirement was broken", "inconclusive": "the bench had
 
 
 def coverage(rig: ConformanceRig, judged: Sequence[Judged]) -> list[RequirementVerdict]:
-    """A requirement passes only if no case broke it, and every unit passed a case of it."""
+    """Each requirement's verdict. To pass, no case may break it and every unit must pass one."""
     return [_verdict(req, rig, judged) for req in Req]
 
 
@@ -51,7 +51,7 @@ def _verdict(req: Req, rig: ConformanceRig, judged: Sequence[Judged]) -> Require
 
 
 def _ranks_out_of_reach(rig: ConformanceRig) -> list[str]:
-    """An encoder shows no more than its civil code, so it cannot show the ranks above that."""
+    """A remark on the ranks that no encoder under test can show, being above its civil code."""
     rows = [number - 1 for number in rig.under_test.encoder]
     civil_kmh = columns(rig.layout.blocks)["civil_kmh"][rows].max()
     hidden = [f"{kmh:g}" for kmh in sorted(rig.layout.plan.signalling.codes_kmh) if kmh > civil_kmh]

@@ -58,18 +58,18 @@ def _set_code(stand: "OnboardStand", **signals: float) -> None:
 
 
 def _enter_fall(stand: "OnboardStand", value: tuple[float, int]) -> None:
-    """The block's steepest fall may lie elsewhere than under the train."""
+    """Enter a block with a code and a downgrade, which may be steeper than under the train."""
     _set_code(stand, downgrade_permille=max(value[1], -stand.gradient_permille))
     stand.enter_block(value[0])
 
 
 def _gap(stand: "OnboardStand", on: int | None) -> None:
-    """The same block comes back."""
+    """Begin a gap in the signal, or end it in the same block."""
     _set_code(stand, block=0 if on else stand.block)
 
 
 def _lay_stop(stand: "OnboardStand", value: tuple[float, float, float]) -> None:
-    """A stop beyond braking distance, whose nearest marker lies `bare_m` or more before it."""
+    """Lay a stop beyond braking distance, with no marker within `bare_m` of it."""
     spare_m, bare_m, dwell_s = value
     ahead_m = round(spare_m + stand.seen.speed_kmh**2 / 12 + 2 * stand.seen.speed_kmh)
     markers_m = [ahead_m - 1, *(each for each in (150, 25, 4) if bare_m < each < ahead_m - 10)]
@@ -111,7 +111,7 @@ def _silence(stand: "OnboardStand", message: str | None) -> None:
 
 
 def _authority(stand: "OnboardStand", value: tuple[float, int] | None) -> None:
-    """It ends at some multiple of the distance in which the train could stop."""
+    """Give an authority of some multiple of the stopping distance, or cease to ask for one."""
     if value is None:
         stand.inputs.code.needs_authority = 0
     else:

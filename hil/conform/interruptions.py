@@ -1,4 +1,4 @@
-"""Everything that may happen while a unit counts or holds something, and that must not upset it."""
+"""Interruptions: what may happen while a unit counts or holds something, and must not upset it."""
 
 from collections.abc import Callable
 from functools import partial

@@ -23,7 +23,7 @@ def get_moving(
     gradient: str = "level",
     plain: bool = False,
 ) -> None:
-    """The usual start of a case: a sound train, running at a steady speed under the top code."""
+    """Start a case as usual: a sound train, running at a steady speed under the top code."""
     stand.prepare_train(mode, gradient="level" if speed == "backwards" else gradient, plain=plain)
     stand.start_up()
     gather_speed(stand, speed)
@@ -45,7 +45,7 @@ def gather_speed(stand: OnboardStand, speed: str) -> None:
 
 
 def _drift_back(stand: OnboardStand) -> None:
-    """With no brake, and so slowly that roll-back protection is eight seconds away."""
+    """Let the train roll back unbraked, so slowly that the protection is eight seconds away."""
     stand.order(running_kmh=0)
     stand.weaken_brake(0)
     stand.train.most_traction = 0
@@ -57,7 +57,7 @@ def _drift_back(stand: OnboardStand) -> None:
 
 
 def brake_to_rest(stand: OnboardStand) -> None:
-    """By the handle, or by a running code of 0."""
+    """Stop the train by the handle, or by a running code of 0."""
     if stand.mode == "ato":
         stand.order(running_kmh=0)
     else:
@@ -79,7 +79,7 @@ def lay_leg(stand: OnboardStand, length_m: float, dwell_s: float = 8, bare_m: fl
 
 
 def trip_time(stand: OnboardStand, delay_s: float) -> Measure:
-    """From now to the emergency brake, which a requirement lets wait for `delay_s`."""
+    """Measure the time to the emergency brake, which a requirement lets wait for `delay_s`."""
     most_s = delay_s + stand.blur_s
     elapsed_s = stand.until("the emergency brake", lambda: stand.seen.emergency_brake, most_s + 2)
     stand.wait(stand.blur_s)
@@ -218,7 +218,7 @@ def _let_go(stand: OnboardStand) -> float:
 
 
 def _fail_sensor(wheel: str, stand: OnboardStand) -> float:
-    """It reads low where the train is fast enough, so that the other is the one supervised."""
+    """Fail a wheel sensor. It reads low if the speed allows, so that the other is supervised."""
     error_ms = stand.limits.wheel_difference_ms * 1.04 + 0.06
     is_fast = stand.seen.speed_kmh * KMH > 3 * error_ms
     stand.misread(wheel, -error_ms if is_fast else error_ms)
@@ -231,7 +231,7 @@ def _withdraw_authority(stand: OnboardStand) -> float:
 
 
 def _fail_brake(stand: OnboardStand) -> float:
-    """The oracle times this one closely, from when the demand is high enough to prove anything."""
+    """Fail the brake and ask for it. The delay returned is loose: the oracle times it closely."""
     if stand.seen.speed_kmh < 8:
         raise NotTestedError("the train is too slow for its brake to be assured")
     stand.weaken_brake(0)

@@ -33,7 +33,7 @@ _JUST_PASSED_M = 1.0
 
 
 class OnboardStand(Stand):
-    """Its positions are counted from where the train stood when it was switched on."""
+    """The stand of one onboard unit. Positions count from where its train was switched on."""
 
     kind = "onboard"
     classes: InputClasses
@@ -133,7 +133,7 @@ class OnboardStand(Stand):
         return not lacking and all(self.can_say(signal, 1) for signal in signals)
 
     def choose_mode(self, mode: str, attended: bool = False) -> None:
-        """If `attended`, the driver takes hold of the vigilance device too."""
+        """Select a driving mode. If `attended`, the driver holds the vigilance device too."""
         self.need(*_MODE_NEEDS[mode])
         assign(self.inputs.cab, **dict.fromkeys(self.idle_controls, 0))
         self.idle_controls = []
@@ -161,7 +161,7 @@ class OnboardStand(Stand):
         assign(self.inputs.running, **signals)
 
     def give_authority(self, ahead_m: float, downgrade_permille: float | None = None) -> None:
-        """It ends `ahead_m` from here. Its downgrade is the block's, unless one is given."""
+        """Give an authority that ends `ahead_m` from here, by default with the block's fall."""
         self.need(Req.AUTH_1)
         self.need_signal("Authority.distance_m", 0)
         self.ask_for_authority()
@@ -196,19 +196,19 @@ class OnboardStand(Stand):
         self.train.wheel_a = self.train.wheel_b = WheelFault.new()
 
     def weaken_brake(self, share: float) -> None:
-        """The service brake gives `share` of its rate."""
+        """Make the service brake give `share` of its rate."""
         self.train.vehicle.service_ms2 = share * self.data_sheet.service_ms2
         self.train.sound = False
 
     def push(self, acceleration_ms2: float) -> None:
-        """A force that the unit is not told of, such as that of motors stuck on."""
+        """Apply a force that the unit is not told of, such as that of motors stuck on."""
         vehicle = self.data_sheet
         permille = acceleration_ms2 * vehicle.inertia_kg / (vehicle.mass_kg * G * PERMILLE)
         self._profile[0].gradient_permille = self.gradient_permille - permille
         self.train.sound = False
 
     def lay_stop(self, stop_m: float, markers_m: Iterable[float], dwell_s: float = 8.0) -> None:
-        """Markers at these distances before a stop. One that lies behind the train is read now."""
+        """Lay a stop, and markers at these distances before it. One behind is read now."""
         self.need_signal("Marker.stop_distance_m", max(markers_m := sorted(markers_m)))
         body, beacons = self.train.set, columns(self._markers)
         since_m = (body.motion.x_m - stop_m + before_m for before_m in markers_m)
@@ -233,14 +233,14 @@ class OnboardStand(Stand):
         self.run_until(f"{speed_kmh:.3g} km/h", lambda: self.seen.speed_kmh >= speed_kmh)
 
     def run_until(self, what: str, condition: Callable[[], object], more_s: float = 0) -> None:
-        """An emergency brake ends the case, for the oracle to blame or as having shown nothing."""
+        """Run until `condition` holds. A trip ends the case, as a breach or as not tested."""
         patience_s = self.classes.patience_s + more_s
         self.until(what, lambda: self.seen.emergency_brake or condition(), patience_s)
         if self.seen.emergency_brake:
             raise NotTestedError("another protection acted first")
 
     def run_for(self, duration_s: float) -> list[StandSample]:
-        """As `run_until`. Returns what was seen."""
+        """Run for a time, and return what was seen. A trip ends the case."""
         first, end_s = len(self.log), self.seen.t_s + duration_s - 1e-9
         self.run_until("the end of the case", lambda: self.seen.t_s >= end_s, duration_s)
         return self.log[first:]

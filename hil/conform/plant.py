@@ -38,7 +38,7 @@ class StandSample(NamedTuple):
 
 
 class WheelFault(Record):
-    """The reading's error moves to `share` of the speed plus `offset_ms`, at `rate_ms2`."""
+    """A wheel sensor's error: it moves to `share` of the speed plus `offset_ms`, at `rate_ms2`."""
 
     share: float
     offset_ms: float
@@ -47,7 +47,7 @@ class WheelFault(Record):
 
 
 class StandDriver(Record):
-    """Works the handle, to hold a speed and to draw up at a place."""
+    """A driver who works the handle, to hold a speed and to draw up at a place."""
 
     driving: bool
     speed_ms: float
@@ -90,7 +90,7 @@ def step_train(
     dt_s: float,
     sample: Floats,
 ) -> None:
-    """Also fills in `states[row]` for the oracle, and `sample` with the fields of a `StandSample`.
+    """Step the train. Fill in `states[row]` for the oracle, and `sample` as a `StandSample`.
 
     The train and its wires come as tables of one, which Numba takes in far sooner than records.
     """
@@ -118,7 +118,7 @@ def step_train(
 
 @kernel
 def _misread(sensor: WheelSensor, fault: WheelFault, v_ms: float, dt_s: float) -> None:
-    """A wheel that slides stops at 0."""
+    """Advance a wheel sensor's error by one tick. A wheel that slides stops at 0."""
     offset_ms = fault.offset_ms if fault.at_rest else max(fault.offset_ms, -abs(v_ms)) * (v_ms != 0)
     wanted_ms = fault.share * v_ms + offset_ms
     most_ms = fault.rate_ms2 * dt_s if fault.rate_ms2 and v_ms else math.inf

@@ -62,7 +62,7 @@ class RandomDrive:
         return f"in {self.mode} on the {self.gradient}, at {self.speed_kmh:.0f} km/h: {events}"
 
     def play(self, stand: "OnboardStand") -> None:
-        """An event that the link cannot carry is left out. A tripped train is reset at rest."""
+        """Play the drive, less any event the link cannot carry. A trip is reset at rest."""
         stand.prepare_train(self.mode, gradient=self.gradient, plain=True)
         stand.start_up()
         stand.drive_at(self.speed_kmh)

@@ -26,14 +26,14 @@ Plant = Callable[[int, float], None]  # fills in a row of the tape, having run a
 
 
 class ConformanceRig(Bench):
-    """Its links stay open for every case. Its step may change from one tick to the next."""
+    """The suite's bench. Its links stay open for every case, and its step may vary."""
 
     may_alter_answers = False
 
     def __init__(
         self, layout: Layout, limits: Limits, trains: int, seed: int, step_s: float | None
     ) -> None:
-        """Without a `step_s`, a stand may hurry units that take their time from the bench."""
+        """Without a fixed `step_s`, a stand may hurry units that take the bench's time."""
         super().__init__(layout, [Service()] * trains, step_s or FINE_STEP_S, seed)
         self._now_us, self._row = round(super().now_s * 1e6), 0
         self.limits, self.judge = limits, self.watch_requirements(limits)
@@ -52,7 +52,7 @@ class ConformanceRig(Bench):
 
     @property
     def under_test(self) -> Units:
-        """With any external unit on the rig, only those are tested."""
+        """The units to test: only the external ones, if there are any."""
         linked = Units.gather(unit for link in self.links for unit in link.units)
         return self.external or linked or self.every_unit
 
@@ -146,7 +146,7 @@ def open_rig(
     step_s: float | None = None,
     tell: Callable[[str], None] = lambda _: None,
 ) -> Iterator[ConformanceRig]:
-    """Without a `file`, each kind of emulated unit gets a `link` of its own."""
+    """Open and power up a rig. Without a `file`, each kind of emulated unit gets its own `link`."""
     trains = max(1, file.highest("onboard") if file else 0)
     with ExitStack() as stack:
         rig = stack.enter_context(ConformanceRig(layout, limits or Limits(), trains, seed, step_s))

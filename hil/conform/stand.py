@@ -67,7 +67,7 @@ class Stand(ABC):
 
     @property
     def blur_s(self) -> float:
-        """Within this of a time limit, a right unit may be on either side of it."""
+        """The tolerance on a time limit: within it, a right unit may be on either side."""
         return self.limits.reaction_s + self.link_s + 2 * self.rig.step_s
 
     @property
@@ -136,7 +136,7 @@ class Stand(ABC):
         return self._pacing(message).timeout_s if self.links else 0.0
 
     def listen(self, within_s: float) -> None:
-        """From the moment that the units are heard, silence fails the case."""
+        """Wait until the units are heard. From then on, silence fails the case."""
         if self.time_to(lambda: not self.silent(), within_s) is None:
             raise UnmetError(f"{self.silent()} was never heard")
         self._listening = True
@@ -195,7 +195,7 @@ class Stand(ABC):
     def tamper(
         self, message: str, threat: str, sound: int = 0, bad: int = 1, form: str = ""
     ) -> None:
-        """From now on, each unit's frames of `message` meet a threat: all, or some in turns."""
+        """Apply a threat to `message` from now on: to `bad` frames after each `sound` ones."""
         self.need_frames(message, threat)
         spared = [True] * sound + [False] * bad
         for link in self._links_with_frames(message, threat):
@@ -216,7 +216,7 @@ class Stand(ABC):
         return pacing((link.codec for link in self.links), message_spec(message))
 
     def _links_with_frames(self, message: str, threat: str) -> list[Link]:
-        """Those on which `message` leads a frame. Mere signals can only be lost."""
+        """The links on which `message` leads a frame. Mere signals can only be lost."""
         return [
             link
             for link in self.links

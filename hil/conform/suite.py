@@ -29,7 +29,7 @@ class SuiteOutcome:
 
 
 def schedule(rig: ConformanceRig, cases: Sequence[ConformanceCase]) -> list[Trial]:
-    """Onboard units are tested in turn, and those of any other kind all at once."""
+    """Pair cases with units: onboard units in turn, and those of any other kind all at once."""
     units = rig.under_test
     trackside = [(c, units.of(c.family.kind)) for c in cases if c.family.kind != "onboard"]
     onboard = [(c, (n,)) for n in units.onboard for c in cases if c.family.kind == "onboard"]
@@ -44,7 +44,7 @@ def run_suite(
     fail_fast: bool = False,
     omitted: Mapping[str, str] | None = None,
 ) -> SuiteOutcome:
-    """The cases in `omitted` are not run, for the reason given. A bench fault ends the run."""
+    """Run the cases, but for those `omitted` with a reason. A bench fault ends the run."""
     _check_lock_step(rig)
     outcome, ended, shrunk, present = SuiteOutcome(), "", 0, None
     outcome.remarks += mapping_remarks(rig)
@@ -70,7 +70,7 @@ def run_suite(
 
 
 def _check_lock_step(rig: ConformanceRig) -> None:
-    """A unit on its own clock would fail every case, and for no fault of its own."""
+    """Refuse a lock-step unit that keeps its own time, as it would wrongly fail every case."""
     for link in rig.links:
         if isinstance(link, LockStepLink) and link.keeps_own_time():
             cause = (
@@ -83,7 +83,7 @@ def _check_lock_step(rig: ConformanceRig) -> None:
 def _settle_authority(
     rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
 ) -> list[str]:
-    """On a plan that sends no authority, a unit may lack them if it takes one for no signal."""
+    """Exempt a unit from authorities if the plan sends none and it takes one for no signal."""
     lacking, knows = rig.limits.lacking, "authority" not in rig.limits.lacks
     rig.judge.exempt(lacking, knows)
     if not knows or sends_authority(rig.layout):

@@ -33,7 +33,7 @@ class _Attack:
         return []
 
     def bad_crc(self, frame: Frame, to: Subject) -> list[Frame]:
-        """One wrong bit in the checksum. A message with none goes as it is, and fails its case."""
+        """Flip a bit of the checksum. A message with none goes as it is, and fails its case."""
         if to.checksum_at is None:
             return [frame]
         return [_flipped(frame, 8 * to.checksum_at + self.random.randrange(8))]
@@ -42,7 +42,7 @@ class _Attack:
         return [_flipped(frame, 8 + self.random.randrange(8))]
 
     def flipped_bit(self, frame: Frame, to: Subject) -> list[Frame]:
-        """In the counter, a signal or an unused bit, under the CRC of the sound frame."""
+        """Flip a bit of the counter, a signal or the padding, and keep the sound frame's CRC."""
         return [_flipped(frame, 16 + (self.count * 7 + to.number) % 48)]
 
     def blank_crc(self, frame: Frame, to: Subject) -> list[Frame]:
@@ -57,7 +57,7 @@ class _Attack:
         return [Garbled.of(frame, self.form or Garbled.damage)]
 
     def repeated(self, frame: Frame, to: Subject) -> list[Frame]:
-        """The first frame again and again, as from a gateway that has frozen."""
+        """Send the first frame again and again, as a gateway that has frozen does."""
         return [self.first or frame]
 
     def backwards(self, frame: Frame, to: Subject) -> list[Frame]:
@@ -76,12 +76,12 @@ class _Attack:
         return [with_crc(frame, to, frame.data[COUNTER_BYTE] + 100)]
 
     def strays(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Each sound frame is followed by one from another sender, with other signals."""
+        """Follow each sound frame with one from another sender, with other signals."""
         stray = frame._replace(data=frame.data[: COUNTER_BYTE + 1] + bytes(5))
         return [frame, with_crc(stray, to, frame.data[COUNTER_BYTE] + 100)]
 
     def erratic(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Now and then the counter jumps twice, the first time in a frame that may be bad.
+        """Make the counter jump twice now and then, first in a frame that may be bad.
 
         Which counter the unit has stored then decides whether it hears the frames that follow.
         """
@@ -103,7 +103,7 @@ class _Attack:
         return [] if in_doubt else [frame]
 
     def other_unit(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Sound frames of another unit, and others that only their identifier gives away."""
+        """Send sound frames of another unit, and others that only the identifier gives away."""
         other = to.number ^ (0x100, 0x2000, 0x4000)[self.count % 3]
         moved = frame._replace(id=to.message.frame_id(other))
         return [moved, with_crc(moved, replace(to, number=other), frame.data[COUNTER_BYTE])]
@@ -112,7 +112,7 @@ class _Attack:
         return [frame._replace(id=frame.id | 1 << bit) for bit in (22, 24, 28)]
 
     def short_id(self, frame: Frame, to: Subject) -> list[Frame]:
-        """On a serial line, also the whole identifier without its mark as extended."""
+        """Cut the identifier to 11 bits; on a serial line, also send it whole but unmarked."""
         unmarked = [frame._replace(extended=False)] * (self.medium == "serial")
         return [Frame(frame.id & 0x7FF, frame.data, extended=False), *unmarked]
 
@@ -121,7 +121,7 @@ class _Attack:
         return [frame._replace(data=frame.data[:-1]), *longer]
 
     def out_of_range(self, frame: Frame, to: Subject) -> list[Frame]:
-        """A signal takes a raw value that lies beyond its range."""
+        """Give a signal a raw value that lies beyond its range."""
         beyond = beyond_range(to.message)
         signal, raw = beyond[self.form or [*beyond][self.count % len(beyond)]]
         mask = (1 << signal.bits) - 1

@@ -18,7 +18,7 @@ _HEARD_WITHIN_S = 6.0
 
 
 class TracksideStand(Stand):
-    """Units that are told one message, and answer it."""
+    """The stand of units that are told one message, and answer it."""
 
     message: ClassVar[str]
     usual: ClassVar[dict[str, float]]  # the signals that every case starts from
@@ -61,14 +61,14 @@ class TracksideStand(Stand):
         return 0.0 if self.is_native else self.cycle_s(self.message)
 
     def begin(self) -> None:
-        """The start of every case."""
+        """Start a case: wait until the units are heard, and send them the usual signals."""
         self.listen(_HEARD_WITHIN_S)
         self.tell(valid=1, **self.usual)
         self.wait(self.cycle_s(self.message) + self.recovery_s())
         self.settle()
 
     def reaction(self, signal: str, is_set: bool, delay_s: float = 0.0) -> Measure:
-        """From now until a signal of every unit is, or is not, 0."""
+        """Measure the time until a signal of every unit is, or is not, 0."""
         self.mark()
         most_s = delay_s + self.waits_s + self.answer_s
         elapsed_s = self.time_to(lambda: ((self.shown(signal) != 0) == is_set).all(), most_s + 2)
@@ -112,7 +112,7 @@ class EncoderStand(TracksideStand):
         self.most_clear = len(self.signalling.codes_kmh) - 1 + self.signalling.overlap
 
     def put_train(self, clear: int) -> None:
-        """One occupied block, with `clear` blocks between it and the encoder."""
+        """Occupy one block, with `clear` blocks between it and the encoder."""
         self.tell(clear_ahead=ALL_CLEAR & ~(1 << clear))
 
     def step(self, row: int, step_s: float) -> None:

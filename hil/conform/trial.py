@@ -60,7 +60,7 @@ def left_out(case: ConformanceCase, numbers: tuple[int, ...], reason: str) -> Ju
 def run_case(
     rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase, shrink: bool = False
 ) -> Judged:
-    """With `shrink`, a random drive that fails is run again with fewer and fewer events."""
+    """Run and judge one case. With `shrink`, a failed random drive is rerun with fewer events."""
     stand = _STANDS[case.family.kind](rig, numbers, case)
     judged, found = _judge(stand, case)
     if isinstance(stand, OnboardStand) and stand.drive and found.breaches:
@@ -108,7 +108,7 @@ def _judge(stand: Stand, case: ConformanceCase) -> tuple[Judged, Findings]:
 def _shrunk(
     first: OnboardStand, drive: RandomDrive, case: ConformanceCase, found: Findings
 ) -> RandomDrive:
-    """Greedily, for as long as the same requirement is broken."""
+    """Drop events from a drive, greedily, for as long as the same requirement is broken."""
     broken, failed_s = found.breaches[0].requirement, found.breaches[0].t_s - first.began_s
     simpler = drive.simpler(failed_s)
     for _ in range(_MOST_SHRINKING_RUNS):

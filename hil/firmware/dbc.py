@@ -20,7 +20,7 @@ def type_of(message: Any) -> int:
 
 
 def timing_ms(message: Any) -> tuple[int, int]:
-    """Cycle and time-out. Both are 0 for a message of the link itself."""
+    """A message's cycle and time-out. Both are 0 for a message of the link itself."""
     timeout = message.dbc.attributes.get("TimeoutMs")
     return message.cycle_time or 0, timeout.value if timeout else 0
 

@@ -21,7 +21,7 @@ class Export:
 
 
 def export_firmware(layout: Layout, folder: Path, for_fmus: bool = False) -> Export:
-    """Exporting again renews the generated files, and keeps any other that has been edited."""
+    """Write the C units into a folder, renewing generated files and keeping edited ones."""
     sources = _shipped_sources(for_fmus) | commissioning_sources(layout)
     if problems := _obstacles(folder, sources):
         raise InputError(problems)
@@ -49,7 +49,7 @@ def _is_users(path: Path, text: str) -> bool:
 
 
 def _obstacles(folder: Path, sources: dict[str, str]) -> list[Problem]:
-    """Keeping a file in place of a generated one would leave a unit commissioned wrongly."""
+    """What is in the export's way. A user's file kept for a generated one would miscommission."""
     folders = sorted({folder / parent for name in sources for parent in Path(name).parents})
     causes = {path: "is not a folder" for path in folders if path.exists() and not path.is_dir()}
     for name, text in sources.items():

@@ -1,4 +1,4 @@
-"""Writing C."""
+"""Helpers that format C source text."""
 
 import re
 import textwrap
@@ -11,12 +11,12 @@ def c_file(origin: str, *parts: str) -> str:
 
 
 def c_name(name: str) -> str:
-    """`WheelA` as `wheel_a`."""
+    """A name in snake case: `WheelA` as `wheel_a`."""
     return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
 
 
 def c_float(value: float) -> str:
-    """Seven digits, which is all that a float holds."""
+    """A C float literal of seven digits, which is all that a float holds."""
     return f"{float(f'{value:.7g}')!r}f"
 
 

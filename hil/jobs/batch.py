@@ -10,7 +10,7 @@ from railmodel.errors import BenchError
 
 
 def do_batch(code: str, function: Callable[..., Any], kind: type, units: Sequence[Any]) -> bytes:
-    """`code` is the fingerprint of whoever asks, and `kind` the type of a result."""
+    """The results of a batch, as JSON of type `kind`. `code` is the asker's code fingerprint."""
     if code != code_fingerprint():
         raise BenchError.at("workers", "one of them runs another version of railhil than this")
     return as_json(kind).dump_json([function(unit) for unit in units])

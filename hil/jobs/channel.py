@@ -80,7 +80,7 @@ class MessageChannel:
 
 
 class SideProcess(MessageChannel):
-    """Runs a module, which calls `join_bench`. It imports nothing of the program that starts it."""
+    """A process that runs a module, which calls `join_bench`. It imports nothing of its starter."""
 
     def __init__(self, module: str, settings: object, *sockets: socket.socket) -> None:
         near, far = socket.socketpair()
@@ -105,7 +105,7 @@ class SideProcess(MessageChannel):
         self.flush()
 
     def close(self) -> None:
-        """The process ends when it finds its channel closed."""
+        """Close the channel, which ends the process; kill it if that takes too long."""
         self.socket.close()
         try:
             self.process.wait(_GRACE_S)
@@ -128,9 +128,10 @@ def join_bench() -> tuple[MessageChannel, Any, list[Message], list[socket.socket
 
 
 def _interpreter() -> tuple[str, dict[str, str] | None]:
-    """On Windows a virtual environment's python.exe only launches the real one.
+    """The Python executable for a side process, and its environment.
 
-    A socket is shared with one process alone, so the launcher is bypassed, as multiprocessing does.
+    On Windows a virtual environment's python.exe only launches the real one. A socket is shared
+    with one process alone, so the launcher is bypassed, as multiprocessing does.
     """
     if sys.platform == "win32":
         return sys._base_executable, os.environ | {"__PYVENV_LAUNCHER__": sys.executable}

@@ -13,7 +13,7 @@ _HEADER = b"railhil-checkpoint 1"
 
 
 class Checkpoint:
-    """A disk that fails costs the job its checkpoint, and nothing more."""
+    """A job's checkpoint file. A disk that fails costs the checkpoint, and nothing more."""
 
     def __init__(self, folder: Path, key: str, tell: Callable[[str], None]) -> None:
         self.path = folder / f"{key}.checkpoint"
@@ -40,7 +40,7 @@ class Checkpoint:
             self.path.unlink()
 
     def _sealed(self, row: bytes) -> bytes:
-        """The checksum covers the key, so that no other job's line is taken for this one's."""
+        """A row behind its checksum, which covers the key so that no other job's row passes."""
         return b"%08x %s" % (zlib.crc32(self._key + row), row)
 
     @contextmanager

@@ -1,4 +1,4 @@
-"""What makes two jobs the same job."""
+"""The keys that identify a job and the code that does it."""
 
 import functools
 import hashlib
@@ -14,7 +14,7 @@ _PACKAGES = ("railmodel", "trackside", "controller", "raildesign", "hil")
 
 @functools.cache
 def code_fingerprint() -> str:
-    """Of the installed sources, whatever their line ends. A version number misses an edit."""
+    """The SHA-256 of the sources, whatever their line ends. A version number misses an edit."""
     paths = [
         path
         for package in _PACKAGES
@@ -26,7 +26,7 @@ def code_fingerprint() -> str:
 
 
 def job_key(function: Callable[..., Any], batches: Iterable[Sequence[Any]]) -> str:
-    """`function` is one at the top of a module, or a `functools.partial` of one."""
+    """A hash of the code, the batches and `function`, which is top-level or a partial of one."""
     bound = functools.partial(function)  # a partial of a partial is flattened
     name = f"{bound.func.__module__}.{bound.func.__qualname__}"
     digest = hashlib.sha256(to_json([code_fingerprint(), name, bound.args, bound.keywords]))

@@ -26,7 +26,7 @@ _LOOK_EVERY_S = 0.2
 
 @dataclass(frozen=True)
 class ParallelMap(Generic[_R]):
-    """How a job is to be done."""
+    """Maps a function over units of work, on local processes or a cluster."""
 
     result_type: type[_R]
     processes: int | None = None  # by default, one for each core
@@ -36,7 +36,7 @@ class ParallelMap(Generic[_R]):
     stopped: Callable[[], bool] = lambda: False
 
     def map(self, function: Callable[[_U], _R], units: Sequence[_U]) -> Iterator[_R]:
-        """The results in order. They end early only once `stopped` says so."""
+        """Yield the results in order. They end early only once `stopped` says so."""
         batches = [units[start : start + self.batch] for start in range(0, len(units), self.batch)]
         checkpoint = Checkpoint(store_folder() / "jobs", job_key(function, batches), self.tell)
         if ready := checkpoint.load():
@@ -58,7 +58,7 @@ class ParallelMap(Generic[_R]):
     def _outliving_workers(
         self, work: Callable[[Any], bytes], waiting: dict[int, Any]
     ) -> Generator[tuple[int, bytes], None, None]:
-        """One dead process breaks its whole pool, so a new pool takes up what is `waiting`."""
+        """Yield batches as they finish. A dead process breaks its pool, so a new one goes on."""
         losses = 0
         while waiting and not self.stopped():
             try:

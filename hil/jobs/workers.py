@@ -18,7 +18,7 @@ _CONNECTING_S = 10
 
 @contextmanager
 def local_workers(count: int) -> Iterator[Executor]:
-    """Spawned, since Windows has no fork and a fork is unsafe beside threads."""
+    """A pool of processes. They are spawned: Windows has no fork, and threads make it unsafe."""
     context = multiprocessing.get_context("spawn")
     count = min(count, _MOST_ON_WINDOWS) if os.name == "nt" else count
     lifeline, held = context.Pipe(duplex=False)
@@ -31,7 +31,7 @@ def local_workers(count: int) -> Iterator[Executor]:
 
 
 def _watch_parent(lifeline: Any) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends as soon as the parent lets go or dies."""
+    """Make a worker leave Ctrl-C to its parent, and end once the parent lets go or dies."""
 
     def watch() -> None:
         with suppress(EOFError, OSError):
@@ -44,7 +44,7 @@ def _watch_parent(lifeline: Any) -> None:
 
 @contextmanager
 def cluster_workers(address: str, tell: Callable[[str], None]) -> Iterator[Executor]:
-    """Dask's scheduler itself gives a lost worker's tasks to the others."""
+    """An executor on a Dask cluster, whose scheduler itself reassigns a lost worker's tasks."""
     try:
         dask = importlib.import_module("distributed")
     except ImportError:

@@ -1,7 +1,12 @@
 """Links: a codec joined to a transport, with real or emulated units at the far end.
 
-Invariants:
+To add a kind of link:
+1. Subclass `transport.Transport` in a new module, and open it in `opening._open_on`.
+2. In `linkspec`, add it to `Medium`, and its keys to `LinkSpec`, `_ONLY_FOR` and `_NEEDED`.
+3. If its messages are unlike CAN frames, see to `fit`, `load` and `Link.has_frames`.
+4. Give it a far end in tests/links/rigs.py for the contract tests, and renew docs/schemas.
 
+Invariants:
 - No call on a link waits, unless its unit is in lock-step, and then for a bounded time. What
   cannot be sent soon is dropped, and the far end's time-out makes it safe.
 - However much arrives, a tick reads a bounded amount.

@@ -1,4 +1,4 @@
-"""Makes the turns of the bench and a program in lock-step quick, on Linux.
+"""Processor affinity that speeds up lock-step between the bench and a program, on Linux.
 
 The two never run at once, so they share one processor. The kernel carries each burst across a
 pseudo-terminal on another, and a virtual machine may take a millisecond to wake that. So on a small
@@ -24,7 +24,7 @@ while os.getppid() == {parent}:
 
 @contextmanager
 def sharing_processor(on_terminal: bool) -> Iterator[None]:
-    """Programs that are started inside it share this thread's processor. It is only ever a help."""
+    """Pin this thread, and programs started in the block, to one processor, where possible."""
     with ExitStack() as undo:
         with suppress(AttributeError, OSError):
             allowed = os.sched_getaffinity(0)

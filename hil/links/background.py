@@ -1,4 +1,4 @@
-"""What may wait is kept out of the tick: a driver that blocks, and opening a port again."""
+"""Transports that keep waiting out of the tick: for a driver that blocks, and to reconnect."""
 
 import threading
 import time
@@ -83,7 +83,7 @@ class Background(Transport):
 
 
 class Reconnecting(Transport):
-    """Never raises once it is open: a lost transport is silent until it has been opened again."""
+    """A transport that reopens itself when lost. Meanwhile it is silent, and never raises."""
 
     def __init__(self, connect: Callable[[], Transport]) -> None:
         self._connect = connect
@@ -150,7 +150,7 @@ class Reconnecting(Transport):
 
 
 def _drain(frames: deque[Frame]) -> list[Frame]:
-    """Safe against another thread that adds to them, or clears them."""
+    """Empty a queue into a list, even while another thread adds to it or clears it."""
     taken = []
     try:
         for _ in range(len(frames)):

@@ -46,14 +46,14 @@ class BenchFile:
 
     @property
     def folder(self) -> Path:
-        """Where the paths in it start from."""
+        """The folder that the file's paths are relative to."""
         return Path(self.document.file).absolute().parent if self.document else Path()
 
     def problem(self, location: Location, cause: str) -> Problem:
         return (self.document.problem if self.document else _option_problem)(location, cause)
 
     def check_speed(self, speed: float) -> None:
-        """Refuse to run at any but the speed of life if a unit goes by its own clock."""
+        """Refuse any speed but real time if a unit goes by its own clock."""
         cause = "its units keep their own time, so --fast and --speed need lock_step: true"
         if problems := [
             self.problem(("links", index), cause)

@@ -42,7 +42,7 @@ def derived_timing(clock_hz: int, bitrate: int, data_bitrate: int) -> BitTimingF
 
 
 def rates_of(timing: BitTiming | BitTimingFd) -> tuple[int, int]:
-    """Of arbitration and of the data."""
+    """The arbitration rate and the data rate, in bit/s."""
     if isinstance(timing, BitTimingFd):
         return timing.nom_bitrate, timing.data_bitrate
     return timing.bitrate, timing.bitrate

@@ -26,7 +26,7 @@ _CLASSIC_MTU = "16"
 
 
 class _Message(can.Message):
-    """The virtual bus deep-copies each frame for each receiver, which is most of its cost."""
+    """A message that is quick to copy: the virtual bus deep-copies it for each receiver."""
 
     def __deepcopy__(self, memo: Any) -> can.Message:
         return can.Message(
@@ -39,7 +39,7 @@ class _Message(can.Message):
 
 
 class CanTransport(Transport):
-    """With `fd`, sends CAN FD, but for frames that fit and whose identifier is in `classic`."""
+    """Frames on a python-can bus. With `fd` they are CAN FD, except short ones in `classic`."""
 
     def __init__(
         self,
@@ -104,7 +104,7 @@ class CanTransport(Transport):
         return self._bus.recv(0) if not has_input or has_input(self._bus) else None
 
     def _flush(self) -> None:
-        """SocketCAN queues ten frames by default, so the rest of a burst waits a tick."""
+        """Send the waiting frames. SocketCAN queues ten by default, so the rest wait a tick."""
         try:
             while self._waiting:
                 frame_id, data, extended = self._waiting[0]
@@ -126,7 +126,7 @@ class CanTransport(Transport):
 
 
 def open_bus(interface: str, channel: str, settings: Mapping[str, Any]) -> can.BusABC:
-    """With these settings alone, whatever python-can's files and variables on this machine say."""
+    """Open a bus with these settings alone, ignoring python-can's own files and variables."""
     adapter = adapter_of(interface)
     named = int(channel) if channel.isdecimal() and not adapter.polled else channel
     if not adapter.marks_echoes:
@@ -177,7 +177,7 @@ def _check_controller(error: can.Message) -> None:
 
 
 def _is_queue_full(error: Exception) -> bool:
-    """The interfaces share no code for it."""
+    """Whether an error means a full transmit queue. The interfaces share no code for it."""
     code = getattr(error, "error_code", None) or getattr(error, "errno", None)
     words = str(error).lower()
     said = "full" in words or "overflow" in words or "one or more recipients" in words

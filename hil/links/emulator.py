@@ -40,7 +40,7 @@ class Rack(NamedTuple):
 
 @kernel
 def step_rack(rack: Rack, dt_s: float) -> None:
-    """An onboard unit speaks only while it hears its train, so one in the depot loads no bus."""
+    """Step each unit. An onboard one sends only while it hears its train, so not in the depot."""
     for index in rack.trains:
         inputs, outputs = rack.onboard[index].inputs, rack.onboard[index].outputs
         step_onboard(rack.units[index], rack.configs[index], inputs, outputs, dt_s)
@@ -82,7 +82,7 @@ class Emulator:
 
     @property
     def link(self) -> Link:
-        """The first. Most units have no other."""
+        """Its first link. Most units have no other."""
         return self.links[0]
 
     def connect(
@@ -113,7 +113,7 @@ class Emulator:
 
 
 def _fit(lever: Lever, notches: Notches) -> None:
-    """Traction and brake may come by different links, so each keeps the fewest notches."""
+    """Give a lever a link's notches. Of several links, traction and brake keep the fewest."""
     lever.combined = lever.combined or notches.combined
     for effort, shares in (lever.power, notches.traction), (lever.brake, notches.brake):
         if not 0 < effort.top < len(shares):

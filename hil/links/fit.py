@@ -8,7 +8,7 @@ from hil.protocol.frame import CLASSIC_DATA_BYTES, FD_LENGTHS, MOST_DATA_BYTES, 
 
 
 def validate_for(setup: LinkSetup) -> Iterator[tuple[str, str]]:
-    """Each with the key of the link that it is blamed on."""
+    """Why the mapping does not fit the link: each cause, after the link's key to blame."""
     spec = setup.spec
     if not setup.mapping or spec.type == "fmu":
         return

@@ -1,4 +1,4 @@
-"""One end of a link."""
+"""One end of a link, and the hooks that watch or change its frames."""
 
 from collections.abc import Callable, Sequence
 from typing import Literal
@@ -15,8 +15,9 @@ Interceptor = Callable[[Direction, list[Frame], float], list[Frame]]
 
 
 class Link:
-    """Frames pass the `interceptors`, which may change them, and then the `taps`, which may not.
+    """One end of a link: it moves frames between a codec and a transport at each tick.
 
+    Frames pass the `interceptors`, which may change them, and then the `taps`, which may not.
     Both are given the direction, the frames and the bench's time. An interceptor is called at
     every tick in each direction, so that it can hold frames back; a tap only when there are some.
     """

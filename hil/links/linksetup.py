@@ -20,7 +20,7 @@ MakeFraming = Callable[[], Framing]
 
 @dataclass(frozen=True, eq=False)
 class LinkSetup:
-    """Its units are counted, and its mapping and plug-ins are loaded."""
+    """All that it takes to open a link: its units, and its loaded mapping and plug-ins."""
 
     spec: LinkSpec
     units: Units
@@ -41,7 +41,7 @@ class LinkSetup:
 
 
 def groups(setups: Sequence[LinkSetup]) -> list[list[LinkSetup]]:
-    """Those that share units, directly or through others, are together."""
+    """Group the links that share units, directly or through other links."""
     found: list[list[LinkSetup]] = []
     for setup in setups:
         joined = [group for group in found if any(setup.units & each.units for each in group)]

@@ -167,7 +167,7 @@ class LinkSpec(Model):
 
     @property
     def far_end(self) -> Endpoint:
-        """Two programs on one address cannot have the same UDP port."""
+        """The device's address. Its default UDP port is not ours, since a host may be shared."""
         if self.type == "udp":
             return read_endpoint(self.remote or LOOPBACK, TRDP_PORT + (not self.remote))
         return read_endpoint(self.remote or LOOPBACK, _MODBUS_PORT)
@@ -184,11 +184,11 @@ class LinkSpec(Model):
 
     @property
     def byte_s(self) -> float:
-        """On a serial line, with its start, parity and stop bits."""
+        """The time of one byte on a serial line, with its start, parity and stop bits."""
         return (1 + 8 + (self.parity != "none") + self.stop_bits) / self.baud
 
     def bit_timing(self) -> "BitTiming | BitTimingFd | None":
-        """None if the bit rates are enough. Raises `ValueError` if there can be no timing."""
+        """The CAN bit timing; None if the rates suffice. Raises `ValueError` if impossible."""
         from hil.links.bit_timing import derived_timing, given_timing  # slow to import
 
         given = given_timing(self.options, self.fd)
@@ -198,7 +198,7 @@ class LinkSpec(Model):
         return given
 
     def units(self, present: Units) -> Units:
-        """`present` says what `all` means."""
+        """The units that it lists, where `all` means those that are `present`."""
         return Units.gather(
             (name, number)
             for name, kind in KINDS.items()

@@ -34,7 +34,7 @@ def link_loads(
 
 
 def can_frame_s(frame: Frame, bitrate: int, data_bitrate: int | None = None) -> float:
-    """With as many stuff bits as there can be. A `data_bitrate` makes it a CAN FD frame."""
+    """A frame's time on the bus, with the most stuff bits. A `data_bitrate` means CAN FD."""
     data_bits = 8 * len(frame.data)
     if data_bitrate is None:  # Davis, Burns, Bril and Lukkien, 2007
         stuffed = (54 if frame.extended else 34) + data_bits

@@ -13,7 +13,7 @@ _RECHECK_S = 0.05  # from waiting, to see whether the link is still there
 
 
 class LockStepLink(Link):
-    """Ends each tick's frames with `Step`, and starts the next tick only on `StepDone`.
+    """A link that ends each tick's frames with `Step`, and starts the next only on `StepDone`.
 
     A unit that does not answer is waited for once. Time then runs on without it, so that its
     messages time out, and it is pinged until it is back.

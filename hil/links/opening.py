@@ -27,7 +27,7 @@ Tell = Callable[[str], None]
 
 
 def framing_of(spec: LinkSpec, folder: Path) -> MakeFraming | None:
-    """None for a link that is no stream of frames."""
+    """What makes a link's framing; None for a link that is no stream of bytes."""
     if spec.is_slcan:
         return partial(slcan.SlcanFraming, spec.fd, bool(spec.data_bitrate))
     if spec.type != "serial":
@@ -36,13 +36,13 @@ def framing_of(spec: LinkSpec, folder: Path) -> MakeFraming | None:
 
 
 def open_transport(setup: LinkSetup, tell: Tell) -> Transport:
-    """A transport that opens itself again whenever it is lost."""
+    """Open a link's transport, which reconnects whenever it is lost. Raises `BenchError`."""
     with as_bench_error(setup.spec):
         return Reconnecting(partial(open_once, setup, tell))
 
 
 def open_once(setup: LinkSetup, tell: Tell) -> Transport:
-    """`tell` is given the path of a new pseudo-terminal that the user has to connect to."""
+    """Open a link's transport, with no reconnection. `tell` gets any new pseudo-terminal's path."""
     spec = setup.spec
     port = _open_port(spec) if spec.port or spec.is_slcan else None
     transport = _open_on(setup, port)
@@ -60,7 +60,7 @@ def open_once(setup: LinkSetup, tell: Tell) -> Transport:
 
 @contextmanager
 def as_bench_error(*specs: LinkSpec) -> Iterator[None]:
-    """Makes a fault of the bench of a link that is down."""
+    """Turn a `LinkDown` inside the block into a `BenchError` that names the links."""
     try:
         yield
     except LinkDown as error:

@@ -17,7 +17,7 @@ READ_BYTES = 4000  # in one tick; just under what a terminal hands over at once
 
 
 class Port(ABC):
-    """Failures are raised as `OSError`, of which pyserial's are a kind."""
+    """A stream of bytes. Failures are raised as `OSError`, of which pyserial's are a kind."""
 
     may_block = False
 
@@ -26,7 +26,7 @@ class Port(ABC):
 
     @abstractmethod
     def write(self, data: bytes) -> int:
-        """Returns how many bytes it took."""
+        """Write what there is room for, and return how many bytes that was."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -53,7 +53,7 @@ class MemoryPort(Port):
 
 
 class DescriptorPort(Port):
-    """pyserial's own `write` spins for as long as a port is full, so the descriptor is used."""
+    """A port on a file descriptor, since pyserial's own `write` spins while a port is full."""
 
     def __init__(self, descriptor: int, close: Callable[[], None]) -> None:
         self._descriptor, self._close = descriptor, close
@@ -89,7 +89,7 @@ class DescriptorPort(Port):
 
 
 class PseudoTerminal(DescriptorPort):
-    """The unit opens `path`. It is held open here too, so that units may come and go."""
+    """A new pseudo-terminal at `path`. Both ends are held open, so units may come and go."""
 
     def __init__(self) -> None:
         if os.name != "posix":
@@ -126,7 +126,7 @@ class StandardStreams(DescriptorPort):
 
 
 class PyserialPort(Port):
-    """For those that have no descriptor: `rfc2217://`, `loop://`, and any port on Windows."""
+    """A port with no descriptor: `rfc2217://`, `loop://`, and any port on Windows."""
 
     may_block = True
 
@@ -146,8 +146,9 @@ class PyserialPort(Port):
 
 
 def open_port(url: str, baud: int, parity: str = "none", stop_bits: int = 1) -> Port:
-    """No `write_timeout` is asked for, because `rfc2217://` refuses one.
+    """Open a serial device or a pyserial URL. Raises `LinkDown`.
 
+    No `write_timeout` is asked for, because `rfc2217://` refuses one.
     A socket cannot say how many bytes are waiting, so it is read with no time-out instead.
     """
     timeout_s = 0 if url.lower().startswith(SOCKET_URL) else 0.01
@@ -170,7 +171,7 @@ def open_port(url: str, baud: int, parity: str = "none", stop_bits: int = 1) -> 
 
 
 def _send_promptly(port: serial.Serial) -> None:
-    """An FTDI adapter holds bytes back for up to 16 ms, and TCP for up to 40."""
+    """Turn off buffering: an FTDI adapter holds bytes for up to 16 ms, and TCP for up to 40."""
     if connection := getattr(port, "_socket", None):
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     with contextlib.suppress(AttributeError, NotImplementedError, ValueError):  # most lack the mode

@@ -29,7 +29,7 @@ _MOST_UNEXPECTED_SHOWN = 20
 def probe(
     setups: Sequence[LinkSetup], wiring: Wiring, listen_s: float, tell: Tell
 ) -> list[dict[str, Any]]:
-    """Of the links of some units. What is wrong is under `problems`, so one hides no other."""
+    """Listen to some links, and report on each. Problems are listed, so that one hides no other."""
     reports = {setup: _blank_report(setup) for setup in setups}
     links: dict[LinkSetup, Link] = {}
     with ExitStack() as opened:

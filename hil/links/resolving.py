@@ -1,4 +1,4 @@
-"""Everything that can be known of a bench file before a port is opened."""
+"""From a bench file to its link setups, with every check that needs no open port."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -48,7 +48,7 @@ def resolve_links(
     layout: Layout | None = None,
     end: End = "bench",
 ) -> list[LinkSetup]:
-    """The links that have units. With `spare`, trains that are not `present` are left out.
+    """A setup for each link that has units. With `spare`, trains not `present` are left out.
 
     The `layout` tells whether its signalling sends trains an authority.
     """
@@ -178,7 +178,7 @@ def _is_authority(codec: Codec, flow: Flow) -> bool:
 
 
 def _check_load(file: BenchFile, index: int, setup: LinkSetup) -> LinkSetup:
-    """Refuses a link that is overloaded, and warns of one that is busy."""
+    """Return the setup, but refuse a link that is overloaded and warn of one that is busy."""
     for key, share in setup.loads.items():
         if setup.spec.emulated and key not in setup.spec.model_fields_set:
             continue  # a link in memory has no rate unless it is given one

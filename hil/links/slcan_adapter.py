@@ -14,8 +14,9 @@ AGAIN_AFTER_S = 1.0
 
 
 class SlcanTransport(StreamTransport):
-    """Repeats the opening commands until a frame arrives, as some adapters reboot when opened.
+    """Frames through an slcan adapter, which it opens and closes.
 
+    The opening commands are repeated until a frame arrives, as some adapters reboot when opened.
     A reply does not say what it answers, and an adapter that has missed its commands refuses each
     frame. So a refusal is believed only when it comes again, with no frames on the line.
     """

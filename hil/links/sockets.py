@@ -25,7 +25,7 @@ class Endpoint(NamedTuple):
 
 
 def read_endpoint(text: str, port: int = 1) -> Endpoint:
-    """Either part of `10.0.0.5:502` may be left out. No name is looked up. Raises `ValueError`."""
+    """Parse `10.0.0.5:502`, or either part alone, with no name look-up. Raises `ValueError`."""
     host, _, number = (":" * text.isdecimal() + text.strip()).partition(":")
     try:
         address = IPv4Address(LOOPBACK if host.lower() in ("", "localhost") else host)
@@ -70,7 +70,7 @@ def connect(remote: Endpoint) -> SocketPort:
 
 
 def bound(local: Endpoint, kind: socket.SocketKind) -> socket.socket:
-    """A socket that never waits. No other can share its address."""
+    """A non-blocking socket, bound to an address that no other can share."""
     made = socket.socket(socket.AF_INET, kind)
     try:
         if kind == socket.SOCK_STREAM and os.name == "posix":  # or the last run's port would linger

@@ -18,7 +18,7 @@ class LinkDown(Exception):
 
 
 class Transport(ABC):
-    """`send` and `receive` return at once, and raise nothing but `LinkDown`."""
+    """Carries frames. `send` and `receive` return at once, and raise nothing but `LinkDown`."""
 
     garbage = 0  # things received that were not frames
     _congested = False
@@ -29,11 +29,11 @@ class Transport(ABC):
 
     @abstractmethod
     def receive(self) -> list[Frame]:
-        """What has arrived. Also sends what had to wait."""
+        """Return the frames that have arrived, and send any that had to wait."""
 
     @abstractmethod
     def close(self) -> None:
-        """Never raises."""
+        """Release the port or the adapter. Never raises."""
 
     def wait(self, seconds: float) -> None:
         """Sleep until something may have arrived, and no longer than `seconds`."""

@@ -17,7 +17,7 @@ _BUFFER_BYTES = 1 << 20
 
 
 class UdpTransport(Transport):
-    """What comes from any other address than `remote` is garbage. It may come from any port."""
+    """Frames in datagrams. Only those from `remote`'s host count, from whichever port."""
 
     def __init__(self, local: Endpoint, remote: Endpoint, header: Header) -> None:
         self._socket, self._remote, self._header = bound(local, socket.SOCK_DGRAM), remote, header

@@ -20,7 +20,7 @@ _RECHECK_S = 0.05
 
 
 class UnitServer:
-    """Steps at every `step_s` of the wall clock or, in lock-step, at every `Step` it is sent."""
+    """Runs emulated units: a step every `step_s` of real time or, in lock-step, at each `Step`."""
 
     def __init__(self, layout: Layout, ends: Mapping[LinkSetup, Transport], step_s: float) -> None:
         layout, self.units = whole_railway(layout), units_of([*ends])
@@ -35,7 +35,7 @@ class UnitServer:
         self.now_s = 0.0
 
     def serve(self, stopped: Callable[[], bool]) -> None:
-        """However it ends, the last frames sent are the safe values."""
+        """Run until `stopped`. However it ends, the last frames sent are the safe values."""
         origin = time.perf_counter()
         try:
             while not stopped():

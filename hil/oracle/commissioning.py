@@ -23,7 +23,7 @@ _FINE_COUNT_M = 0.001
 
 
 def watched_trains(configs: NDArray[Any], limits: Limits) -> Table[WatchedOnboard]:
-    """One for each row of `configs`, which holds what each unit is commissioned with."""
+    """A checker's record for each row of `configs`, the data that a unit is commissioned with."""
     watched = WatchedOnboard.table(len(configs))
     sheets = columns(watched)["sheet"]
     sheets["vehicle"], sheets["limits"] = configs["vehicle"], thresholds_of(limits)

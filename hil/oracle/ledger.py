@@ -12,7 +12,7 @@ _THREAT_MATTERS_S = 3.0  # longer than any vital time-out and the delay that fol
 
 
 class Wrong(IntEnum):
-    """What a unit did. `hil.oracle.findings` has the words."""
+    """The kinds of breach. `hil.oracle.findings` has the words for each."""
 
     NO_TRIP = 0
     TRIP_WITHOUT_CAUSE = auto()
@@ -63,7 +63,7 @@ class Timing(Record):
 
 
 class Ledger(Record):
-    """Sets of requirements, and the first breach of each."""
+    """One unit's sets of tested and failed requirements, and the first breach of each."""
 
     time: Timing
     lacking: int

@@ -22,10 +22,10 @@ _RECENT_S = 3.0
 
 
 class Listener:
-    """It hears what the bench sends after any tampering, and what the units send before any."""
+    """Overhears a link: the bench's frames after any tampering, and the units' before any."""
 
     def __init__(self, link: Link, heard: Wiring, wait_s: float, decodes_answers: bool) -> None:
-        """All listeners share the wires that are `heard`, since a unit may have several links.
+        """Tap `link`. All listeners share the `heard` wires, as a unit may have several links.
 
         Without `decodes_answers` it takes the units' answers from the bench, which is quicker.
         """
@@ -88,7 +88,7 @@ class Listener:
             self._sent += frames
 
     def _threats_in(self, frames: list[Frame]) -> int:
-        """Those that no codec counts: a damaged packet, and a frame that is for nobody here."""
+        """The rules tried by what no codec counts: a damaged packet, or a frame for nobody."""
         garbled = any(isinstance(frame, Garbled) for frame in frames)
         foreign = any((frame.id, frame.extended) not in self._known for frame in frames)
         return mask_of(*[Req.RX_2] * garbled, *[Req.RX_1] * foreign)

@@ -31,10 +31,10 @@ class _Stream:
 
 
 class SendingCheck:
-    """Of one link. A mapped message is held to its cycle, and to what its codec rejects."""
+    """Checks the frames of one link. Mapped ones are held only to their cycle and their codec."""
 
     def __init__(self, codec: Codec, wait_s: float, fresh: bool) -> None:
-        """A frame that is due may wait `wait_s`. `fresh` units have just been powered up."""
+        """Let a frame that is due wait `wait_s`. `fresh` units have just been powered up."""
         self._codec, self._wait_s, self._fresh = codec, wait_s, fresh
         self._native = isinstance(codec, NativeCodec)
         self._streams: dict[int, _Stream] = {}
@@ -53,7 +53,7 @@ class SendingCheck:
         self._rejected = codec.counts()
 
     def read(self, frames: Iterable[Frame], now_s: float, link_s: float, step_s: float) -> None:
-        """`link_s` is when they were sent, by a clock that stands while the link is not served."""
+        """Check frames sent at `link_s`, by a clock that stands while the link is not served."""
         if step_s >= self._step_s or link_s > self._step_until_s:
             self._step_s, self._step_until_s = step_s, link_s + _STEP_MATTERS_S
         for frame in frames:
@@ -66,7 +66,7 @@ class SendingCheck:
                 stream.last_s, stream.last = link_s, data
 
     def allow_silence(self, until_s: float) -> None:
-        """An onboard unit that may have heard nothing for a moment may have said nothing (OB-5)."""
+        """Let onboard units pause until then, as one that hears nothing may (OB-5)."""
         self._quiet_until_s = until_s
 
     def collect(self, now_s: float) -> Findings:
@@ -87,7 +87,7 @@ class SendingCheck:
         return found
 
     def _tx_1(self, stream: _Stream, data: int, now_s: float, gap_s: float) -> None:
-        """A silence that is long enough to time out is a matter for OB-5, ENC-6 and PTS-4."""
+        """TX-1: check the cycle. A time-out is a matter for OB-5, ENC-6 and PTS-4."""
         name, cycle_s = stream.subject.message.name, max(stream.cycle_s, self._step_s)
         may_be_silent = now_s < self._quiet_until_s and stream.subject.message.kind == "onboard"
         if gap_s >= stream.timeout_s or now_s <= 0 or may_be_silent:

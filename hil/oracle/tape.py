@@ -10,7 +10,7 @@ from railmodel.trainset import Beacon, Trainset
 
 
 class TrainState(Record):
-    """The truth about one train."""
+    """The true state of one train at one tick."""
 
     on_line: bool
     sound: bool  # it is as its data sheet says, on the track that its unit is told of

@@ -82,7 +82,7 @@ def watch_encoders(
 def watch_points(
     watched: Table[WatchedPoints], wires: Table[Table[PointsWires]], threats: Ints, times_s: Floats
 ) -> None:
-    """Judge every points controller likewise."""
+    """Judge every points controller at each of `times_s`, as `watch_encoders` does encoders."""
     for row in range(len(times_s)):
         for index in range(len(watched)):
             unit, now = watched[index], wires[row][index]
@@ -141,7 +141,7 @@ def _enc_1_to_5(unit: WatchedEncoder, track: Track, telegram: Telegram) -> None:
 
 @kernel
 def _enc_6(unit: WatchedEncoder, telegram: Telegram) -> None:
-    """Both messages come from power-up on, with the block's own figures."""
+    """ENC-6: check that both messages come from power-up on, with the block's own figures."""
     ledger, own, precision, code = unit.ledger, unit.own, unit.precision, telegram.code
     waited_s = unit.watched_s - ledger.time.grace_s
     if waited_s > 2 * precision.code.valid and not code.valid:
@@ -202,7 +202,7 @@ def _compare(
     also: int,
     wrong: Wrong,
 ) -> None:
-    """A unit may see a time-out a little sooner than the oracle does, and go to its safe value."""
+    """Check one output. A unit may see a time-out, and go safe, a little before the oracle."""
     time = ledger.time
     timely = req if req == Req.PTS_2 or req == Req.PTS_3 else Req.ENC_7
     right = answer.least - error - 1e-6 <= sent <= answer.most + error + 1e-6

@@ -39,7 +39,7 @@ def kinds_of(req: Req) -> tuple[UnitKind, ...]:
 
 
 def verdicts_of_run(found: Findings, why_not: Callable[[Req], str]) -> list[RequirementVerdict]:
-    """In a run, a requirement is tested if its condition arose for any unit."""
+    """Each requirement's verdict in a run. It is tested if its condition arose for any unit."""
 
     def verdict(req: Req) -> RequirementVerdict:
         if breach := next((b for b in found.breaches if req in b.requirements), None):

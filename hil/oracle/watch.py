@@ -43,7 +43,7 @@ _TRANSIT_S = 0.05  # of a frame, both ways, on a link that goes by the wall cloc
 
 
 class Oracle:
-    """Every unit of `wiring` is taken to be on the direct link, until `listen` says otherwise."""
+    """Judges every unit of `wiring`. Each is on the direct link until `listen` says otherwise."""
 
     def __init__(
         self, layout: Layout, wiring: Wiring, configs: NDArray[Any], limits: Limits, now_s: float
@@ -75,7 +75,7 @@ class Oracle:
         self._passes = {kind: self._pass(kind) for kind in KINDS if len(self._watched[kind])}
 
     def listen(self, link: Link, max_lag_s: float, decodes_answers: bool) -> None:
-        """From now on the units of `link` are judged on what its frames bring them."""
+        """Judge the units of `link`, from now on, by what its frames bring them."""
         delay_s = link.codec.change_wait_s() + link.delay_s
         link_s = self._link_s[link] = (max_lag_s + _TRANSIT_S) * link.paced + delay_s
         wait_s = self.limits.cycle_s + link_s
@@ -180,7 +180,7 @@ class Oracle:
         return total
 
     def verdicts(self) -> list[RequirementVerdict]:
-        """With no link there are no frames, so no rule on sending has been tested."""
+        """Each requirement's verdict so far. With no link, no rule on sending has been tested."""
         found = self.so_far()
         tested = found.tested if self._listeners else found.tested & ~group("TX")
         return verdicts_of_run(replace(found, tested=tested), self._why_not_tested)

@@ -20,7 +20,7 @@ _MOST_PAGES = 256  # keeps the search for clashes short when thousands of units 
 
 @dataclass(eq=False)
 class AddressedCarrier:
-    """One carrier of one unit."""
+    """One of the user's messages for one unit: its identifier, and its state in a codec."""
 
     carrier: Carrier
     number: int
@@ -65,7 +65,7 @@ class AddressedCarrier:
 def address_carriers(
     mapping: Mapping, wiring: Wiring, units: Units, start_s: float
 ) -> list[AddressedCarrier]:
-    """A message of constants alone is sent once for the whole link."""
+    """Each carrier for each unit. One of constants alone is sent once for the whole link."""
     carriers = [
         _addressed(carrier, number, mapping.spec.dbc is None, wiring, start_s)
         for carrier in mapping.carriers
@@ -108,7 +108,7 @@ def _clashes(carriers: list[AddressedCarrier]) -> Iterator[tuple[str, str]]:
 
 
 def _are_pages(one: AddressedCarrier, other: AddressedCarrier) -> bool:
-    """Of one multiplexed message, from one sender."""
+    """Whether both are pages of one multiplexed message, from one sender."""
     ours, theirs = one.carrier, other.carrier
     differ = any(theirs.selectors.get(name, raw) != raw for name, raw in ours.selectors.items())
     same_sender = (ours.from_bench, one.number) == (theirs.from_bench, other.number)
@@ -116,7 +116,7 @@ def _are_pages(one: AddressedCarrier, other: AddressedCarrier) -> bool:
 
 
 def classic_addresses(carriers: Sequence[AddressedCarrier]) -> frozenset[Address]:
-    """If a database marks some of the messages as CAN FD, the others are classic CAN."""
+    """The messages to send as classic CAN: the rest, if a database marks some as CAN FD."""
     if not any(addressed.carrier.original.is_fd for addressed in carriers):
         return frozenset()
     plain = (addressed for addressed in carriers if not addressed.carrier.original.is_fd)

@@ -26,7 +26,7 @@ _SHORTEST_WRAP_M, _AMPLE_WRAP_M = 2.0, 26.0
 
 
 class Binder:
-    """Gathers every problem, so that all are reported at once."""
+    """Makes the carriers of a mapping, and gathers every problem to report all at once."""
 
     def __init__(self, database: Database, folder: Path, problem: Blame) -> None:
         self._database, self._folder, self._problem = database, folder, problem
@@ -140,7 +140,7 @@ class Binder:
         guarded: frozenset[int],
         at: Location,
     ) -> set[int]:
-        """Returns the bits that are taken."""
+        """Check that the signals fit and do not overlap. Returns the bits that are taken."""
         owners = dict.fromkeys(guarded, "the counter or the checksum")
         for signal in signals:
             with self._blaming((*at, signal.name)):
@@ -211,7 +211,7 @@ def _checked(carrier: Carrier) -> Carrier:
 
 
 def _self_tested(make: Callable[[int], Protection], data_id: int, length: int) -> Protection:
-    """So that a scheme that cannot work fails now, and not in the run."""
+    """Make a protection and try it on a frame, so that a bad one fails now and not in the run."""
     try:
         protection, data = make(data_id), bytearray(length)
         protection.protect(data, 1)
@@ -240,7 +240,7 @@ def _with_start_values(
 
 
 def _times(entry: MessageMap, message: Message, wires: list[Wire]) -> tuple[float, float]:
-    """The cycle and the time-out. The bench never lengthens its own time-outs unasked."""
+    """A message's cycle and time-out in seconds. Our own time-outs are never lengthened unasked."""
     carried = [wire.message for wire in wires]
     own_cycle_s = min((m.cycle_s for m in carried), default=_CONSTANT_CYCLE_S)
     cycle_s = entry.cycle_s or max(0, message.cycle_time or 0) / 1000 or own_cycle_s

@@ -18,7 +18,7 @@ from hil.protocol.wiring import UnitKind
 
 
 class Translation(Protocol):
-    """Between some of the bench's wires and the raw values of some of the user's signals.
+    """Converts between some of the bench's wires and the raw values of some user's signals.
 
     `to_raws` and `to_wires` raise `Inexpressible`.
     """
@@ -28,11 +28,11 @@ class Translation(Protocol):
 
     @property
     def inputs(self) -> Sequence[Wire]:
-        """Those that the signals are worked out from."""
+        """The wires that the signals are worked out from."""
 
     @property
     def wires(self) -> Sequence[Wire]:
-        """Those that the signals tell."""
+        """The wires that the signals set."""
 
     def to_raws(self, values: Mapping[str, float]) -> dict[str, float]: ...
     def to_wires(self, raws: Mapping[str, float]) -> list[float]: ...
@@ -45,7 +45,7 @@ class Translation(Protocol):
 
 @dataclass(frozen=True)
 class Carrier:
-    """A whole message; or, if it is multiplexed, one page of it."""
+    """A user's message, or one page of a multiplexed one, with its translations and times."""
 
     entry: MessageMap
     original: Message
@@ -93,7 +93,7 @@ class Carrier:
 
     @property
     def kind(self) -> UnitKind | None:
-        """None for a message of constants alone."""
+        """The kind of unit that it belongs to; None for a message of constants alone."""
         return next((wire.message.kind for wire in self.inputs), None)
 
     @cached_property

@@ -57,7 +57,7 @@ class MessageSpec:
         return self.type << 16 | number
 
     def data_id(self, number: int) -> int:
-        """Seeds the CRC, so that one sender's frame does not pass for another's."""
+        """The data ID, which seeds the CRC so that one sender's frame fails as another's."""
         return ((self.type << 12) + number) & 0xFFFF
 
 
@@ -75,13 +75,13 @@ def message_spec(name: str) -> MessageSpec:
 
 
 def link_message(name: str) -> Any:
-    """A message that carries no wires, as cantools has it."""
+    """A message of the shipped DBC, as cantools has it. It may be one that carries no wires."""
     return database().get_message_by_name(name)
 
 
 @functools.cache
 def database() -> Any:
-    """As cantools has it. It is shared, so leave it unchanged."""
+    """The shipped DBC, as cantools has it. It is shared, so leave it unchanged."""
     import cantools  # slow, and a run on the direct link needs no frames
 
     return cantools.database.load_string(dbc_text(), "dbc")

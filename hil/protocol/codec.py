@@ -1,4 +1,4 @@
-"""What every protocol offers a link."""
+"""The interface of a codec, and questions about all the codecs of one unit."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -27,7 +27,7 @@ class Subject:
 
 
 class Flow(NamedTuple):
-    """A frame that comes round and round."""
+    """A cyclic frame, with its direction and its times."""
 
     name: str
     from_bench: bool
@@ -74,7 +74,7 @@ class Codec(Protocol):
         """What its mapping takes the units' outputs to be, such as `Demands.trip = 0`."""
 
     def notches(self) -> Notches | None:
-        """None unless it has the traction or the brake in few steps, or both on one lever."""
+        """Its notches; None unless traction or brake has few steps, or both share a lever."""
 
     def twin(self, wiring: Wiring, end: End) -> "Codec":
         """A new codec of the same protocol and units, for other wires."""
@@ -111,5 +111,5 @@ def can_say(codecs: Iterable[Codec], wire: str, value: float) -> bool:
 
 
 def first_due_s(start_s: float, number: int, cycle_s: float) -> float:
-    """Spreads the units' frames over each cycle, so that no tick carries them all."""
+    """When a unit's first frame is due. Units are staggered, so that no tick carries them all."""
     return start_s + (number - 1) * _PHASE_STEP_S % cycle_s

@@ -1,4 +1,4 @@
-"""Between the value on one of the bench's wires and the raw value of a user's signal."""
+"""Converts between the value on one of the bench's wires and the raw value of a user's signal."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -33,7 +33,7 @@ class Inexpressible(ValueError):
 
 @dataclass(frozen=True)
 class Conversion:
-    """The bench's value is raw × `scale` + `offset`, or is looked up in `table`.
+    """Converts one wire: its value is raw × `scale` + `offset`, or is looked up in `table`.
 
     Several `signals` are the bits of one raw value, the most significant first.
     """
@@ -74,7 +74,7 @@ class Conversion:
         return SAME_CODE if wire.is_limit else SLACK
 
     def can_say(self, wire: Wire, value: float) -> bool:
-        """Of an odometer: whether it can quote a place that lies so far behind."""
+        """Whether the signal can hold `value`; for an odometer, a place so far behind."""
         if self.wraps_at:
             return value < self.wraps_at / 2
         try:
@@ -104,7 +104,7 @@ class Conversion:
         return min(max(steps, low), high)
 
     def to_wire(self, raw: float) -> float:
-        """An odometer is returned as the user's signal counts it."""
+        """The bench's value for a raw one. An odometer still wraps as the user's does."""
         (low, high), ours = self.raw_range, self.wire.signal
         value = raw * self.scale + self.offset if self.table is None else self.table.get(raw)
         if value is None or not low <= raw <= high:
@@ -135,19 +135,19 @@ class Conversion:
         return min(raw * self.scale + self.offset for raw in self.raw_range) >= 0
 
     def _wheel_speed(self, speed_ms: float) -> float:
-        """A signal with no sign gives the magnitude, and only a wheel at rest gives 0."""
+        """The speed to send: a magnitude if the signal has no sign, and 0 only at rest."""
         if self._is_unsigned:
             speed_ms = abs(speed_ms)
         least_ms = self.wire.signal.scale if self._is_float else abs(self.scale)
         return speed_ms and math.copysign(max(abs(speed_ms), least_ms), speed_ms)
 
     def _may_be_clipped(self, value: float, steps: float) -> bool:
-        """What is only shown may be, and a restriction or an authority if that makes it tighter."""
+        """Whether clipping is safe: for a display, or if it tightens a limit or an authority."""
         nearest = min(max(steps, self.raw_range[0]), self.raw_range[1]) * self.scale + self.offset
         return self._is_loose and (not self.wire.is_limit or nearest <= value)
 
     def _rounded(self, steps: float) -> int:
-        """To the safe side, where there is one: a lower limit, or a steeper fall."""
+        """Round to the safe side, where there is one: a lower limit, or a steeper fall."""
         if not (self.wire.is_limit or self.wire.signal.name == "downgrade_permille"):
             return round(steps)
         down = (self.scale > 0) == self.wire.is_limit
@@ -166,7 +166,7 @@ class Conversion:
 
 
 def conversion(theirs: Signal, wire: Wire, how: SignalMap) -> Conversion:
-    """Raises `ValueError` with the cause."""
+    """The conversion between a user's signal and a wire. Raises `ValueError` with the cause."""
     if not theirs.scale:
         raise ValueError("has a factor of 0 in the DBC")
     if how.invert and not wire.is_flag:
@@ -231,7 +231,7 @@ def _wrap(theirs: Signal, stated: float | None) -> float:
 
 
 def constant_raw(theirs: Signal, constant: float | str) -> float:
-    """Raises `ValueError` with the cause."""
+    """The raw value of a constant, given as a number or a name. Raises `ValueError`."""
     if isinstance(constant, str):
         return _code(theirs, constant)
     raw, (low, high) = (constant - theirs.offset) / (theirs.scale or 1), _bit_range(theirs)
@@ -271,7 +271,7 @@ def _bit_range(signal: Signal) -> tuple[float, float]:
 
 
 def stated_range(signal: Signal) -> tuple[float, float]:
-    """cantools does not check it when it decodes, and units say "invalid" by exceeding it."""
+    """A signal's raw range. Units say "invalid" by exceeding it, and cantools does not check."""
     low, high = _bit_range(signal)
     if signal.minimum is None or signal.maximum is None or signal.minimum >= signal.maximum:
         return low, high

@@ -29,14 +29,14 @@ class Header(ABC):
 
     @abstractmethod
     def unwrap(self, datagram: bytes) -> Frame | None:
-        """None for one that is sound but holds no news. Raises `ValueError` for a damaged one."""
+        """The frame in a datagram; None if it holds no news. Raises `ValueError` if damaged."""
 
     def _frame(self, identifier: int, data: bytes) -> Frame:
         return Frame(identifier, data, self._extended.get(identifier, True))
 
 
 class NoHeader(Header):
-    """The messages that are heard are told apart by their lengths."""
+    """Bare data. The messages that are heard are told apart by their lengths."""
 
     def __init__(self, heard: Sequence[Frame]) -> None:
         super().__init__(heard)
@@ -77,7 +77,7 @@ class TrdpHeader(Header):
         return header + _FCS.pack(zlib.crc32(header)) + frame.data + bytes(-length % 4)
 
     def unwrap(self, datagram: bytes) -> Frame | None:
-        """A repeated or older one is dropped. So is the first from a sender that has restarted."""
+        """The frame; None if it is repeated, older, or the first of a restarted sender."""
         header, start = datagram[: _PROCESS_DATA.size], _PROCESS_DATA.size + _FCS.size
         if datagram[len(header) : start] != _FCS.pack(zlib.crc32(header)):
             raise ValueError("wrong checksum")

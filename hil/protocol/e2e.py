@@ -82,7 +82,7 @@ class LifeCounter(Protection):
     """A counter anywhere in the frame, and no checksum."""
 
     def __init__(self, bits: Sequence[int], counts: int) -> None:
-        """The `bits` are given with the least significant first."""
+        """Count in `bits`, which are given with the least significant first."""
         self._places, self.bits, self.counts = [divmod(b, 8) for b in bits], frozenset(bits), counts
 
     def protect(self, data: bytearray, count: int) -> None:

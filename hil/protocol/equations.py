@@ -18,7 +18,7 @@ _COARSEST_LIMIT = 1.0
 
 
 class Equations:
-    """A formula is in terms of physical values. Those of the user's signals come from the DBC."""
+    """A translation by formulas. They work in physical values, scaled as the DBC says."""
 
     def __init__(
         self,
@@ -26,7 +26,7 @@ class Equations:
         forth: Mapping[str, Formula],
         back: Mapping[Wire, Formula],
     ) -> None:
-        """`forth` is by the names of the user's `signals`, which include all that `back` reads."""
+        """Take formulas `forth` by signal name, and `back` by wire, reading only `signals`."""
         self._signals, self._forth, self._back = signals, forth, back
         self._ranges = {name: stated_range(signal) for name, signal in signals.items()}
         self._read = tuple(dict.fromkeys(name for f in back.values() for name in f.names))
@@ -47,7 +47,7 @@ class Equations:
         return [self._value(wire, physical) for wire in self.wires]
 
     def precision(self, wire: Wire) -> float:
-        """Where the formulas pick a few values out of many, only those count as said."""
+        """A wire's worst error. If formulas pick a few values out of many, only those count."""
         if self._errors[wire] <= _coarsest(wire):
             return max(self._errors[wire], wire.signal.scale / 2 * (wire.signal.scale < 1), SLACK)
         return SAME_CODE if wire.is_limit else SLACK
@@ -56,7 +56,7 @@ class Equations:
         return abs(self._round_trip(wire, value) - value) <= self.precision(wire) + SLACK
 
     def flaws(self) -> Iterator[tuple[Wire, str]]:
-        """Where the way back does not undo the way there.
+        """The wires whose formula back does not undo the signals' formulas, each with a cause.
 
         Rounding and clipping are allowed for: a value that has been there and back once must
         come back as it is the second time.
@@ -98,7 +98,7 @@ class Equations:
     def _round_trip(
         self, wire: Wire, value: float, others: Mapping[str, float] | None = None
     ) -> float:
-        """NaN if it cannot be sent. By default the other wires are 0, and valid."""
+        """A value after sending, or NaN if it cannot be sent. `others` default to 0 and valid."""
         quiet = {w.name: float(w.signal.name == "valid") for w in self.inputs}
         try:
             raws = self._unchecked_raws({**(others or quiet), wire.name: value})

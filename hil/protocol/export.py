@@ -10,7 +10,7 @@ from hil.protocol.wiring import Units
 
 
 def expanded_dbc(units: Units) -> str:
-    """Train 7's `Demands` is called `Demands_7`."""
+    """The DBC's text with a message for each unit: train 7's `Demands` is `Demands_7`."""
     database: Any = cantools.database.load_string(dbc_text(), "dbc")
     originals = {message.name: message for message in database.messages}
     expanded = []

@@ -42,7 +42,7 @@ _ALLOWED = (
 
 
 class Formula:
-    """Raises `ValueError`, with the cause, for a text that is not plain arithmetic."""
+    """A parsed formula. Raises `ValueError`, with the cause, unless it is plain arithmetic."""
 
     def __init__(self, text: str) -> None:
         self.text = " ".join(text.split())

@@ -1,4 +1,4 @@
-"""What a codec makes and a transport carries."""
+"""The frame: what a codec makes and a transport carries."""
 
 from typing import NamedTuple
 

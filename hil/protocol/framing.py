@@ -10,7 +10,7 @@ _EXTENDED = 1 << 31
 
 
 class Framing(ABC):
-    """One end of one stream. It must survive any bytes, and hold no more than a frame of them."""
+    """Turns frames into bytes and back. It must survive any bytes, and hold at most a frame."""
 
     rejected = 0  # stretches of the stream that were not frames
 
@@ -24,7 +24,7 @@ class Framing(ABC):
 
 
 class Delimited(Framing):
-    """Packets that end in a byte which they never contain, so that noise costs only its packet."""
+    """A framing whose packets end in a byte that they never hold, so noise costs one packet."""
 
     delimiter: bytes
     longest: int  # of a packet, without the delimiter
@@ -36,10 +36,10 @@ class Delimited(Framing):
 
     @abstractmethod
     def unpack(self, packet: bytes) -> Frame | None:
-        """None for a packet that is sound but no frame. Raises `ValueError` for a damaged one."""
+        """The frame in a packet; None if sound but no frame. Raises `ValueError` if damaged."""
 
     def encode(self, frames: Sequence[Frame]) -> bytes:
-        """The first delimiter ends whatever noise the line has picked up since the last burst."""
+        """Join the packets. A first delimiter ends any noise since the last burst."""
         return self.delimiter.join([b"", *map(self.pack, frames), b""])
 
     def decode(self, data: bytes) -> list[Frame]:

@@ -51,7 +51,7 @@ def gaps(mappings: Sequence[Mapping], kind: UnitKind, native: bool = False) -> I
 def mapping_warnings(
     mappings: Sequence[Mapping], kind: UnitKind, codes_kmh: Sequence[float]
 ) -> Iterator[Problem]:
-    """What would otherwise show only in the run, and there as a puzzle."""
+    """Warnings of omissions that would otherwise show only in the run, and there as a puzzle."""
     named = {name for m in mappings for name in (*m.wires, *(wire.name for wire in m.assumed))}
     if kind in _MISSED and _MISSED[kind][0] not in named:
         cause = "{} is neither mapped nor assumed, so {}".format(*_MISSED[kind])

@@ -144,7 +144,7 @@ class MappedCodec:
         return {name: self._counts[name] for name in _COUNTS}
 
     def _is_wanted(self, addressed: AddressedCarrier) -> bool:
-        """A message that cannot say that a wire is invalid falls silent instead."""
+        """Whether to send a message. One that cannot say a wire is invalid falls silent."""
         match addressed.carrier.entry.send:
             case "once":
                 return not addressed.frames
@@ -179,7 +179,7 @@ class MappedCodec:
         return [addressed.frame(bytes(data))]
 
     def _take(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
-        """Returns what the frame is to be counted as. A sender may pad a frame."""
+        """Check and apply a frame, which may be padded. Returns what to count it as."""
         if len(data) < (length := pages[0].carrier.layout.length):
             return "bad_length"
         fault = self._protection_fault(data := data[:length], pages, now_s)
@@ -207,8 +207,9 @@ class MappedCodec:
         return "received"  # a page that is not mapped
 
     def _protection_fault(self, data: bytes, pages: list[AddressedCarrier], now_s: float) -> str:
-        """As in the native protocol, it takes two frames in sequence to revive a message.
+        """What is wrong with a frame's checksum or counter; empty if nothing is.
 
+        As in the native protocol, it takes two frames in sequence to revive a message.
         A life counter need not move in every frame, but only one that moves keeps it alive.
         """
         address, protection = pages[0].address, pages[0].protection
@@ -233,7 +234,7 @@ class MappedCodec:
     def _convert(
         self, addressed: AddressedCarrier, raws: dict[str, float], now_s: float
     ) -> list[float]:
-        """The value of each of a carrier's tellings."""
+        """Convert raw values into the value of each of a carrier's feeds."""
         carrier = addressed.carrier
         told = [value for each in carrier.translations for value in each.to_wires(raws)]
         if carrier.counts:
@@ -255,7 +256,7 @@ class MappedCodec:
     def _distance_m(
         self, count: Wire, number: int, values: dict[str, float], wrap_m: float, since_s: float = 0
     ) -> float:
-        """A marker quotes the first wheel sensor's count."""
+        """The distance run, for a count that wraps. A marker quotes the first wheel's count."""
         if (name := count.message.name) == "Marker":
             wheel, says_m = self._odometers["WheelA", number], "Marker.stop_distance_m"
             return wheel.mark(values[count.name], wrap_m, values.get(says_m, 0.0))

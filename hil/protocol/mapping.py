@@ -50,7 +50,7 @@ class Mapping:
 
 
 def load_mapping(path: Path, variables: dict[str, Signal] | None = None) -> Mapping:
-    """Its signals are those of its database, or Modbus addresses, or a model's `variables`."""
+    """Load a mapping of a database's signals, Modbus addresses or a model's `variables`."""
     document = load_document(path)
     refuse_unsettled(document)
     spec = document.parse(MappingSpec)
@@ -58,7 +58,7 @@ def load_mapping(path: Path, variables: dict[str, Signal] | None = None) -> Mapp
 
 
 def own_mapping(file: str, variables: dict[str, Signal], kinds: Sequence[UnitKind]) -> Mapping:
-    """For a model whose variables have the names of the bench's signals."""
+    """The mapping of a model whose variables have the names of the bench's signals."""
     if not (messages := own_names(variables, kinds)):
         cause = "none has a name such as Demands.traction, so its link needs a mapping"
         raise InputError.at("its variables", cause, file)

@@ -69,7 +69,7 @@ class SignalMap(Model):
 
     @property
     def bits(self) -> int:
-        """Of its place in a Modbus table."""
+        """The width of its place in a Modbus table."""
         return 1 if self._given("coil", "discrete_input", "bit") else int(self.type[-2:])
 
     def _contradictions(self) -> Iterator[Fault]:
@@ -103,7 +103,7 @@ class PatternMap(Model):
 
 
 def _formula_or_pattern(value: Any) -> str | PatternMap:
-    """Chosen here, so that a mistake in one is not also reported as a mistake in the other."""
+    """Parse a wire's entry as one or the other, so that a mistake is not reported for both."""
     return str(value) if isinstance(value, str | int | float) else PatternMap.model_validate(value)
 
 

@@ -31,7 +31,7 @@ class Source(Protocol):
 
 @dataclass
 class _Voter:
-    """Several that tell one wire, and must agree."""
+    """Votes between the redundant channels of one wire, which must agree."""
 
     slot: int
     safe: float
@@ -47,7 +47,7 @@ class _Voter:
         return min(t.agree_within_s for *_, t in self.feeds if t.agree_within_s is not None)
 
     def vote(self, now_s: float) -> float:
-        """The value that is nearest to the safe one."""
+        """Return the value nearest to the safe one, and time any disagreement."""
         values = [source.values[index] for source, index, _ in self.feeds]
         allowed = sum(t.precision for *_, t in self.feeds if not t.wire.is_flag)
         apart = max(values) - min(values) > allowed
@@ -56,10 +56,10 @@ class _Voter:
 
 
 class MessageMerger:
-    """The message is valid only while every source is alive, on whichever link it is.
+    """Merges the sources of one message of one unit, from all its links, onto the wires.
 
-    A signal has the value that a mapping tells; else that of the bench's own protocol, if the unit
-    speaks that too; else the one that is assumed; else its safe one.
+    The message is valid only while every source is alive. A signal has the value that a mapping
+    gives; else that of the bench's own protocol; else the one that is assumed; else its safe one.
     """
 
     def __init__(self, wiring: Wiring, message: MessageSpec, number: int) -> None:
@@ -79,7 +79,7 @@ class MessageMerger:
 
     @classmethod
     def of(cls, wiring: Wiring, message: MessageSpec, number: int) -> "MessageMerger":
-        """The one that every link shares."""
+        """The merger of a message, which every link shares."""
         if (key := (message.name, number)) not in wiring.mergers:
             wiring.mergers[key] = cls(wiring, message, number)
         return wiring.mergers[key]
@@ -94,7 +94,7 @@ class MessageMerger:
         feeds: Sequence[WireFeed],
         assumed: Mapping[Wire, float | None] | None = None,
     ) -> None:
-        """A mapping has `assumed` values, and the bench's own protocol has none."""
+        """Add a source. A mapping has `assumed` values, and the bench's own protocol has none."""
         self._sources.append(source)
         for index, feed in enumerate(feeds):
             if feed.wire in self._slots and assumed is None:
@@ -107,7 +107,7 @@ class MessageMerger:
         self.publish(0.0)
 
     def publish(self, now_s: float) -> list[Subject]:
-        """Returns the message if it has just been rejected, since its channels disagree."""
+        """Write the wires. Returns the message if disagreement has just made it invalid."""
         values, self.disagreement, was_valid = self._values, "", self.valid
         for source in self._sources:
             if not source.alive:
@@ -149,7 +149,7 @@ class MessageMerger:
         self.is_timed = bool(self._voters or self._uncounted)  # so it changes with no new value
 
     def _reckon_m(self, now_s: float) -> float:
-        """A unit with no count works one out from its speed, and notes it at each new marker."""
+        """The odometer of a unit that sends none: integrated speed, noted at each new marker."""
         then_s, before, count_m = self._reckoned
         value = float(self._values[self._slots[self._wires[1]]])
         if self.message.name != "Marker":

@@ -167,6 +167,6 @@ def _message_table(
 
 
 def _on_change_mask(message: MessageSpec) -> int:
-    """As the signed 64-bit integer that the kernels hold it in."""
+    """The bits whose change sends a frame at once, as the kernels' signed 64-bit integer."""
     mask = sum(((1 << s.bits) - 1) << s.start for s in message.signals if s.on_change)
     return int.from_bytes(mask.to_bytes(8), signed=True)

@@ -22,7 +22,7 @@ def notches_of(mapping: Mapping) -> Notches | None:
 
 
 def _carried(mapping: Mapping, wire: str, traction: float, brake: float) -> float:
-    """What arrives of one of the two. If this mapping lacks it, it comes whole by another link."""
+    """What arrives of traction or brake. If this mapping lacks it, another link brings it all."""
     demands = {_TRACTION: traction, _BRAKE: brake}
     for translation in mapping.translations_of(wire):
         others = {each.name: float(each.signal.name == "valid") for each in translation.inputs}

@@ -54,7 +54,7 @@ class PackedMessage(Record):
 
 @kernel
 def next_due_s(due_s: float, cycle_s: float, now_s: float) -> float:
-    """A whole number of cycles on, so that a channel keeps its phase.
+    """When the next frame is due: a whole number of cycles on, so that it keeps its phase.
 
     It is rounded to a nanosecond, or hours of sums would drift off the ticks and lose frames.
     """
@@ -113,7 +113,7 @@ def unpack(
     frames: Ints,
     now_s: float,
 ) -> int:
-    """Take in (channel index, payload) pairs. Returns how many messages then timed out."""
+    """Take in (message index, payload) pairs. Returns how many messages then timed out."""
     for pair in range(0, len(frames), 2):
         message, payload = messages[frames[pair]], frames[pair + 1]
         if _is_sound(message, fields, values[message.slot] != 0, payload):
@@ -144,7 +144,7 @@ def fail_safe(message: PackedMessage, fields: Table[PackedSignal], values: Float
 def _is_sound(
     message: PackedMessage, fields: Table[PackedSignal], alive: bool, payload: int
 ) -> bool:
-    """After a time-out it takes two frames in sequence to revive a message, so one stray cannot."""
+    """Whether to accept a frame. After a time-out it takes two in sequence, so no stray will do."""
     if payload & 0xFFFF != frame_crc(payload, message.data_id):
         message.bad_crc += 1
         return False
@@ -170,7 +170,7 @@ def _raw(field: PackedSignal, payload: int) -> int:
 
 @kernel
 def _pack_signals(message: PackedMessage, fields: Table[PackedSignal], values: Floats) -> int:
-    """A value out of range is sent as the nearest that fits, and NaN as the safe one."""
+    """Pack a message's signals. A value out of range is clipped, and NaN becomes the safe one."""
     signals = 0
     for index in range(message.first_field, message.end_field):
         field = fields[index]

@@ -13,7 +13,7 @@ _T = TypeVar("_T")
 
 
 def load_plugin(name: str, base: Callable[..., _T], folder: Path) -> Callable[..., _T]:
-    """The class `file.py:Class` or `module:Class`. Raises `ValueError` with the cause."""
+    """Load the class `file.py:Class` or `module:Class`. Raises `ValueError` with the cause."""
     source, _, attribute = name.rpartition(":")
     if not source:
         raise ValueError(f"must be file.py:Class or module:Class, not {name!r}")

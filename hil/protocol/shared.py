@@ -11,7 +11,7 @@ from hil.protocol.wiring import Units, Wiring
 
 
 class _Message:
-    """One that is heard, as a source for its wires."""
+    """A native message that is heard, as a source for its merger."""
 
     def __init__(self, wiring: Wiring, subject: Subject) -> None:
         message, number = subject.message, subject.number
@@ -24,7 +24,7 @@ class _Message:
 
 
 class SharedCodec(NativeCodec):
-    """It hears into a copy of the wires, so that what another link tells is not written over."""
+    """A native codec that decodes into a copy of the wires, so as not to overwrite another link."""
 
     def __init__(self, wiring: Wiring, units: Units, end: End, start_s: float) -> None:
         super().__init__(wiring, units, end, start_s)

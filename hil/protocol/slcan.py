@@ -46,7 +46,7 @@ class SlcanFraming(Delimited):
         switch_rate: bool = False,
         classic: frozenset[tuple[int, bool]] = frozenset(),
     ) -> None:
-        """A frame whose (identifier, extended) is in `classic` goes as classic CAN if it fits."""
+        """Frame as CAN FD if `fd`, but as classic CAN what is in `classic` and fits."""
         self.classic = classic
         self._letter = b"B" if switch_rate else b"D" if fd else b"T"
 

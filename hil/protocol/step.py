@@ -13,7 +13,7 @@ STEP_ID, DONE_ID = _STEP.frame_id, _DONE.frame_id
 
 
 def step_frame(count: int, step_s: float) -> Frame:
-    """A step of no time is a ping."""
+    """The `Step` frame for a step of `step_s`. A step of no time is a ping."""
     return _step_frame(count % _PROTECTION.counts, round(step_s * 1e6))
 
 
@@ -25,7 +25,7 @@ def _step_frame(count: int, step_us: int) -> Frame:
 
 
 def step_length_s(frame: Frame) -> float | None:
-    """None unless the frame is a sound `Step`."""
+    """The step that a frame asks for; None unless it is a sound `Step`."""
     if frame.id != STEP_ID or len(frame.data) != _STEP.length:
         return None
     if _PROTECTION.check(frame.data) is None:

@@ -36,7 +36,7 @@ def load_dbc(path: Path, encoding: str | None = None) -> Database:
 
 
 def bits_of(signal: Signal) -> frozenset[int]:
-    """Each as 8 × byte + bit. A big-endian signal starts at its highest bit."""
+    """A signal's bits, each as 8 × byte + bit. A big-endian one starts at its highest bit."""
     if signal.byte_order == "little_endian":
         return frozenset(range(signal.start, signal.start + signal.length))
     return frozenset(((signal.start ^ 7) + step) ^ 7 for step in range(signal.length))
@@ -62,7 +62,7 @@ def flattened(message: Message, signals: Iterable[Signal]) -> Message:
 
 
 def _text_of(path: Path, encoding: str | None) -> str:
-    """A lone degree sign could be in any code page; the format's own is cp1252."""
+    """A file's text. If its encoding cannot be told, it is read in the format's own cp1252."""
     try:
         with reading(replace(read_options(), encoding=encoding)):
             return read_text(path)
@@ -75,7 +75,7 @@ def _text_of(path: Path, encoding: str | None) -> str:
 
 
 def _declared_encoding(path: Path) -> str | None:
-    """That which an XML file states, if Python reads text in it."""
+    """The encoding that an XML file states, if Python reads text in it."""
     found = _DECLARED.match(read_bytes(path))
     try:
         name = codecs.lookup(found[1].decode()).name if found else None

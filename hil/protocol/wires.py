@@ -49,7 +49,7 @@ def every_wire() -> dict[str, Wire]:
 
 
 def wire_named(name: str) -> Wire:
-    """Raises `ValueError` if there is none."""
+    """The wire of a name such as `WheelA.speed_ms`. Raises `ValueError` if there is none."""
     return every_wire()[known(name, every_wire(), "signal of the bench")]
 
 
@@ -58,7 +58,7 @@ def valid_of(message: MessageSpec) -> Wire:
 
 
 def wires_of(message: MessageSpec) -> list[Wire]:
-    """Its signals, without its `valid`."""
+    """The wires of a message's signals, without its `valid`."""
     return [every_wire()[f"{message.name}.{signal.name}"] for signal in message.signals]
 
 

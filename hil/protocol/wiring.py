@@ -63,7 +63,7 @@ class Units:
         return any(map(self.of, KINDS))
 
     def __str__(self) -> str:
-        """Such as `train 1 and blocks 3-10, 15`."""
+        """The units in words, such as `train 1 and blocks 3-10, 15`."""
         return " and ".join(
             f"{kind.key if len(numbers) > 1 else kind.owner} {_ranges(numbers)}"
             for name, kind in KINDS.items()

@@ -47,7 +47,7 @@ class Chart:
         return inline_svg(axes[0])
 
     def _mark_blocks(self, axes: Sequence[Any]) -> None:
-        """The joints are the grid, and the direction of travel is from left to right."""
+        """Draw the joints as the grid and number the blocks, with travel from left to right."""
         joints_m = [self.track[0].from_m, *(block.to_m for block in self.track)]
         for panel in axes:
             panel.set_xlim(joints_m[0], joints_m[-1])

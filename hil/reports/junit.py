@@ -14,7 +14,7 @@ _NOTHING_CHECKED = Case("any case ran", "fail", message="nothing was checked")
 
 
 def write_junit(report: Report, path: str | Path) -> None:
-    """One test suite for each group of cases."""
+    """Write a report as JUnit XML, with one test suite for each group of cases."""
     groups = report.groups()
     if report.requirements:
         groups.setdefault("Requirements", []).extend(map(_as_case, report.requirements))

@@ -10,7 +10,7 @@ _MOST_CHARTS = 40  # each takes a third of a second and 50 kB
 
 
 def write_html(report: Report, path: str | Path) -> None:
-    """The first page has the verdict, all that qualifies it, and the place to sign."""
+    """Write a report as HTML. Page one has the verdict, what qualifies it, and a place to sign."""
     from jinja2 import Environment, PackageLoader, StrictUndefined  # slow to import
 
     pages = Environment(

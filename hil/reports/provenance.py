@@ -23,7 +23,7 @@ class Provenance:
 
     @classmethod
     def now(cls, unit_ids: Sequence[str], tester: str, witness: str) -> "Provenance":
-        """With every file that the command has read."""
+        """The provenance of this command, with every file that it has read."""
         tool = f"railhil {version()} (source {code_fingerprint()[:12]})"
         return cls(tool, inputs_read(), unit_ids, tester, witness)
 
@@ -45,7 +45,7 @@ def describe_links(file: "BenchFile | None") -> Iterator[str]:
 
 
 def note_programs(file: "BenchFile") -> None:
-    """A unit that is a program is an input too, and so is any file on its command line."""
+    """Record as inputs each unit that is a program, and any file on its command line."""
     for spec in file.spec.links:
         for position, word in enumerate(spec.command):
             path = file.folder / word

@@ -23,7 +23,7 @@ class TrackBlock(NamedTuple):
 
 
 def track_of(layout: Layout, verdicts: Mapping[int, str] | None = None) -> list[TrackBlock]:
-    """`layout` is the whole railway, and `verdicts` go by block number."""
+    """The diagram's blocks for a whole railway, with `verdicts` by block number."""
     stations, works = layout.plan.line.stations, lay_trackwork(layout)
     names = {i: each.name for i, each in zip(layout.platform_indices(), stations, strict=True)}
     kinds = {
@@ -52,7 +52,7 @@ def track_of(layout: Layout, verdicts: Mapping[int, str] | None = None) -> list[
 
 
 def rows_of(track: Sequence[TrackBlock]) -> list[Sequence[TrackBlock]]:
-    """As many as fit the width of a page. Each direction begins a row."""
+    """Split the blocks into rows that fit a page. Each direction begins a row."""
     directions = [list(blocks) for _, blocks in groupby(track, lambda block: block.inbound)]
     width = BLOCKS_TO_A_ROW
     return [each[n : n + width] for each in directions for n in range(0, len(each), width)]

@@ -15,7 +15,7 @@ _DRIVERS = ("steady", "full_power", "slower")
 
 
 def _meets_the_curve(driver: str, **_: object) -> tuple[Req, ...]:
-    """Under a stop code there is no margin, so a driver at full power may be tripped at once."""
+    """ATP-11, except at full power: a stop code has no margin, so a trip may come at once."""
     return () if driver == "full_power" else (Req.ATP_11,)
 
 
@@ -353,7 +353,7 @@ def _stop_for_code(stand: OnboardStand, code: str, driver: str, gradient: str, l
 
 
 def _overpower_brake(stand: OnboardStand, ceiling_kmh: float, low: str) -> None:
-    """The force is steady long before the code, so a unit knows its acceleration well."""
+    """Push the train into a trip, with a force so long steady that the unit knows it well."""
     limits, sheet = stand.limits, stand.data_sheet
     assured_s = limits.assurance_s + 2 * sheet.service_lag_s
     spare_ms2 = (limits.emergency_margin_kmh - limits.service_margin_kmh) * KMH / (0.55 * assured_s)

@@ -308,7 +308,7 @@ def _run_to_stop(stand: OnboardStand, marker_m: float) -> None:
 def approach_with_doubt(
     stand: OnboardStand, doubt: str, wheel: str, share: float, before_m: float, marker: bool = False
 ) -> None:
-    """The wheels differ by `share` of the limit, or one is lost, `before_m` before the stop."""
+    """Run to a stop. `before_m` short, lose a wheel or offset it by `share` of the limit."""
     _set_off(stand, "manual")
     stop_m = 12 + before_m
     stand.lay_stop(stop_m, [before_m + 6, *[1.5] * marker])

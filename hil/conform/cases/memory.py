@@ -1,4 +1,4 @@
-"""What a unit must not forget: each timer, count and latch, crossed with every happening."""
+"""What a unit must not forget: each timer, count and latch, crossed with every interruption."""
 
 from hil.conform.case import Cases
 from hil.conform.cases.doors import approach_with_doubt, ask_in_vain
@@ -168,7 +168,7 @@ def _run_under_code(stand: OnboardStand, code: str, by_kmh: float) -> float:
 
 
 def _drift_towards_code(stand: OnboardStand, in_s: float) -> None:
-    """A steady force takes the train to an intervention, which is `in_s` away on return."""
+    """Push the train steadily towards an intervention, and return when that is `in_s` away."""
     limit_kmh = _run_under_code(stand, "lowest", 7)
     stand.desk(handle=0)
     stand.run_for(3)

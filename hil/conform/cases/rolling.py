@@ -111,7 +111,7 @@ def stand_still(
 
 
 def roll(stand: OnboardStand, distance_m: float) -> None:
-    """Brake and motors fail until the train has rolled so far, or been tripped. It then stands."""
+    """Fail brake and motors until the train has rolled so far or been tripped, then stop it."""
     from_m = stand.seen.x_m
     stand.weaken_brake(0)
     stand.train.most_traction = 0

@@ -238,7 +238,7 @@ def _depart(
 
 
 def _stop_error(stand: OnboardStand, stop_m: float) -> Measure:
-    """Taken as the doors open, so that a unit may inch up to the mark."""
+    """Measure the stop error as the doors open, so that a unit may inch up to the mark."""
     stand.run_until("the stop", lambda: stand.seen.x_m > stop_m - 15, stop_m - stand.seen.x_m)
     stand.mark()
     stand.need_signal("Demands.door_enable", 1)

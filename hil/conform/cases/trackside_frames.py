@@ -10,7 +10,7 @@ _CLOCK_WRAP_S = 2**32 / 1e6
 
 
 def add_frame_cases(case: Cases, safe: Req, proceed: str, time_out: str, other_unit: str) -> None:
-    """`safe` is the requirement on silence, and `proceed` the signal that silence takes to 0."""
+    """Add the cases on frames. `safe` is the rule on silence, which takes `proceed` to 0."""
 
     def fail_safe(stand: TracksideStand) -> Measure:
         waits_s = stand.cycle_s(stand.message) + stand.timeout_s(stand.message)

@@ -25,14 +25,14 @@ _BY_SIGNAL = ("ato", "manual")
 
 
 def _trips(cause: str, name: str, purpose: str, *modes: str, also: tuple[Req, ...] = ()) -> None:
-    """One cause, in every mode and at every speed."""
+    """Register a family that tries one cause in every mode and at every speed."""
 
     def procedure(stand: OnboardStand, mode: str, speed: str) -> Measure:
         get_moving(stand, mode, speed, stand.random.choice(("level", "level", "fall")))
         return trip_by(stand, cause)
 
     def ambiguous(mode: str, speed: str) -> bool:
-        """A wheel that reads far too high at a crawl leaves it open which way the train goes."""
+        """Whether a wheel that reads far too high leaves it open which way the train goes."""
         return cause.startswith("sensor") and speed in ("crawl", "backwards")
 
     procedure.__doc__ = f"{purpose} applies the emergency brake."
@@ -356,7 +356,7 @@ def assures_brake_down_to_a_walk(stand: OnboardStand) -> Measure:
 def _brake_against_push(
     stand: OnboardStand, demand: float, gradient: str, speed: str, spare_ms2: float
 ) -> None:
-    """`demand` is the share of the brake that is due, and `spare_ms2` what it gives to spare."""
+    """Ask for the share `demand` of the brake, against a push that leaves it `spare_ms2`."""
     get_moving(stand, "manual", speed, gradient)
     full_ms2, pull_ms2 = stand.data_sheet.service_ms2, -0.0098 * stand.gradient_permille
     handle = min(1.0, round(demand + pull_ms2 / full_ms2, 2))

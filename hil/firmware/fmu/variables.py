@@ -45,7 +45,7 @@ def variables_header(variables: list[ExportedVariable], guid: str) -> str:
 
 
 def _of_message(message: MessageSpec) -> list[ExportedVariable]:
-    """`valid`, then the signals in order, as `fmu/port.c` expects."""
+    """A message's variables: `valid`, then the signals in order, as `fmu/port.c` expects."""
     causality: Literal["input", "output"] = "input" if message.from_bench else "output"
     return [
         ExportedVariable(f"{message.name}.valid", "Boolean", causality, 0),

@@ -25,7 +25,7 @@ class _Instance:
             getattr(self._fmu, f"set{kind}")([reference], [value])
 
     def step(self, now_s: float, step_s: float, outputs: dict[str, list[int]]) -> list[float]:
-        """Returns the `outputs`, which are references by their type."""
+        """Advance the model, and return the values of `outputs`: references by their type."""
         outcome = self._fmu.doStep(now_s, step_s)
         if isinstance(outcome, tuple) and outcome[1]:
             raise RuntimeError("it has asked for the simulation to end")

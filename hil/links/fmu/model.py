@@ -52,7 +52,7 @@ class FmuModel:
     single: bool  # it can be instantiated only once
 
     def mapping(self, file: Path | None, units: Units) -> Mapping:
-        """Without a `file`, variables are taken for the bench's signals of the same names."""
+        """The mapping in `file`. With none, variables map to the bench's signals by name."""
         ports = {n: v for n, v in self.variables.items() if v.causality in _MAPPABLE}
         signals = {name: variable.signal for name, variable in ports.items()}
         kinds = [kind for kind in KINDS if units.of(kind)]
@@ -98,7 +98,7 @@ class FmuModel:
 
 
 def read_model(path: Path) -> FmuModel:
-    """Raises `ValueError` with the cause."""
+    """Read an FMU's description. Raises `ValueError` with the cause."""
     try:
         import fmpy
     except ImportError:

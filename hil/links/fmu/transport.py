@@ -35,7 +35,7 @@ class _Port:
 
 
 class FmuTransport(Transport):
-    """An input keeps its value between frames, and takes its safe one at a time-out."""
+    """The transport to a model. An input holds between frames, and goes safe at a time-out."""
 
     def __init__(
         self, spec: LinkSpec, model: FmuModel, carriers: Sequence[AddressedCarrier]

@@ -27,7 +27,7 @@ class _Contact:
         return self._unsettled_s == math.inf
 
     def sample(self, raw: float, now_s: float) -> float | None:
-        """None while it has no value to be believed."""
+        """Take a reading, and return the debounced value; None while none can be believed."""
         if not self._debounce_s:
             return raw
         if raw != self._latest:
@@ -53,8 +53,9 @@ class _Block:
 
 
 class Image:
-    """An output is 0, or de-energised, unless the loop has set it within its message's time-out.
+    """The values of a link's coils and registers, and the frames that stand for them.
 
+    An output is 0, or de-energised, unless the loop has set it within its message's time-out.
     An input's message is passed on only while all its points are being read or written afresh.
     """
 
@@ -85,7 +86,7 @@ class Image:
                     self.settings.update(block.cells)
 
     def watch(self, now_s: float) -> None:
-        """De-energise the outputs that are stale. At the end of time, that is all of them."""
+        """De-energise the outputs that are stale: all of them if `now_s` is infinite."""
         if now_s < self._next_expiry_s:
             return
         self._next_expiry_s = math.inf

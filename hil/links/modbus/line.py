@@ -37,7 +37,7 @@ class ModbusLine:
         self.garbage, self.flooded = 0, False
 
     def send(self, pdu: ModbusPDU) -> bool:
-        """Returns whether the port took all of it."""
+        """Send a request or a reply. Returns whether the port took all of it."""
         data = self._framer.buildFrame(pdu)
         return self.port.write(data) == len(data)
 

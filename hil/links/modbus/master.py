@@ -47,7 +47,7 @@ class _Transfer(NamedTuple):
 
 
 class Master(Transport):
-    """Each scan writes every output and reads every input, one request at a time."""
+    """A Modbus master. Each scan writes every output and reads every input, a request at a time."""
 
     def __init__(self, line: ModbusLine, image: Image, poll_s: float) -> None:
         self._line, self._image, self._poll_s = line, image, poll_s
@@ -78,7 +78,7 @@ class Master(Transport):
         return super().failure or UNANSWERED * (self._overdue_s > GRACE_S)
 
     def close(self) -> None:
-        """Every output is de-energised, as far as the devices still answer."""
+        """De-energise every output, as far as the devices still answer, and close the port."""
         self._image.watch(math.inf)
         self._transfers = deque(transfer for transfer in self._scan if transfer.writes)
         deadline_s = time.monotonic() + SHUTDOWN_S

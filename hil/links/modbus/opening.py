@@ -18,7 +18,7 @@ from railmodel.reading import warn
 
 
 def open_modbus(setup: LinkSetup, port: Port | None) -> Transport:
-    """Over TCP unless it is given a serial `port`. It must be worked between the ticks too."""
+    """Open a master or a slave, on a serial `port` or else TCP. It needs polling between ticks."""
     spec, image = setup.spec, _image(setup)
     line = ModbusLine(port, Rtu(spec.byte_s), spec.role == "slave") if port else None
     if spec.role == "master":
@@ -35,7 +35,7 @@ def line_load(setup: LinkSetup) -> dict[str, float]:
 
 
 def problems(setup: LinkSetup, mapping: Mapping) -> Iterator[Problem]:
-    """Also warns of each signal that is not safe when it is de-energised."""
+    """What is wrong with a Modbus mapping. Warns of signals that are unsafe when de-energised."""
     spec, is_bench = setup.spec, setup.end == "bench"
     places = {entry.name: ("messages", index) for index, entry in enumerate(mapping.spec.messages)}
     said, master_is_bench = set(), (spec.role == "master") == is_bench

@@ -67,7 +67,7 @@ def points_of(addressed: AddressedCarrier, device: int) -> list[ModbusPoint]:
 
 
 def runs_of(cells: Iterable[ModbusAddress]) -> list[list[ModbusAddress]]:
-    """Neighbours, as many as one request can hold. No request touches a cell that is not mapped."""
+    """Group neighbouring cells into runs of one request each, which touch no unmapped cell."""
     runs: list[list[ModbusAddress]] = []
     for cell in sorted(set(cells)):
         most = _MOST_BITS if cell.table in BIT_TABLES else _MOST_REGISTERS

@@ -29,7 +29,7 @@ _TABLES = {  # by function code
 
 
 class Slave(Transport):
-    """On one serial `line`, or for the masters that connect to a `server`."""
+    """A Modbus slave, on one serial `line` or for the masters that connect to a `server`."""
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class Slave(Transport):
 
     @property
     def failure(self) -> str:
-        """A master may connect anew for each request, so only a long absence counts."""
+        """Why frames do not pass. A master may reconnect often, so only a long absence counts."""
         return super().failure or "its master has closed the connection" * self._master_gone
 
     def close(self) -> None:
@@ -80,7 +80,7 @@ class Slave(Transport):
             self._server.close()
 
     def _accept(self) -> None:
-        """A master that has restarted may have left its old connection open, so the oldest goes."""
+        """Accept a new master. If too many, drop the stalest, which a restart may have left."""
         with contextlib.suppress(OSError):
             if self._server:
                 port = SocketPort(self._server.accept()[0])

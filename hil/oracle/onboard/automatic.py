@@ -67,7 +67,7 @@ def follow_aim(
 
 @kernel
 def ato_1(state: AtoCheck, view: View, demands: Demands, train: TrainState, ledger: Ledger) -> None:
-    """It brakes for a lower code, stays under it, and needs no help from ATP."""
+    """ATO-1: check that ATO brakes for a lower code, stays under it, and needs no help from ATP."""
     time, over = ledger.time, view.least_ms > state.aim_ms + _OVER_CODE_MS
     settled = state.steady_s >= _TURNS_WITHIN_S
     left_to_it = view.automatic and not state.disturbed and state.authority_in_hand
@@ -85,7 +85,7 @@ def ato_1(state: AtoCheck, view: View, demands: Demands, train: TrainState, ledg
 
 @kernel
 def ato_2(state: AtoCheck, sheet: DataSheet, train: TrainState, ledger: Ledger) -> None:
-    """Comfort, sampled every 0.1 s while the train moves."""
+    """ATO-2: check acceleration and jerk, sampled every 0.1 s while the train moves."""
     time, limits = ledger.time, sheet.limits
     since_s = time.now_s - state.sample_s
     if since_s < _COMFORT_SAMPLE_S - time.dt_s / 2:
@@ -103,7 +103,7 @@ def ato_2(state: AtoCheck, sheet: DataSheet, train: TrainState, ledger: Ledger) 
 
 @kernel
 def ato_5(state: AtoCheck, view: View, train: TrainState, ledger: Ledger) -> None:
-    """It never rolls back. A climb shows as a pull against the train once it has started."""
+    """ATO-5: check for roll-back. A climb shows as a pull against a train that has started."""
     if not state.composed or state.driving_s <= ledger.time.dt_s:
         state.furthest_m = train.x_m
     state.furthest_m = max(state.furthest_m, train.x_m)
@@ -115,7 +115,7 @@ def ato_5(state: AtoCheck, view: View, train: TrainState, ledger: Ledger) -> Non
 
 @kernel
 def auth_4(state: AtoCheck, view: View, sheet: DataSheet, ledger: Ledger) -> None:
-    """It keeps its distance from the end of an authority that it has had room for."""
+    """AUTH-4: check that ATO keeps short of the end of an authority that it has had room for."""
     short_m = sheet.limits.authority_stop_m
     is_near = state.authority_m < short_m + _AUTHORITY_ERROR_M
     if state.composed and state.authority_in_hand and is_near:

@@ -33,7 +33,7 @@ def ato_8(
     driving: bool,
     ledger: Ledger,
 ) -> None:
-    """Also works out whether coasting is `allowed`; where it is not, the train must make way."""
+    """ATO-8: check that the train coasts when told, and work out whether that is `allowed`."""
     time, code, order = ledger.time, inputs.code, inputs.running
     if view.signal and code.block != state.block:
         state.block, state.entered_at = code.block, view.here

@@ -141,7 +141,7 @@ def _aim(
 
 @kernel
 def _limit_creep(target: Target, view: View, creep_m: float) -> None:
-    """ATP-13. A train that is switched on under a stop code has no other target."""
+    """ATP-13: limit a stop target to the creep distance, also if switched on under a stop code."""
     if target.code_ms > 0:
         return
     if target.room_m > creep_m or (target.distance_m == 0 and not target.stood):

@@ -37,7 +37,7 @@ def atp_14(
     train: TrainState,
     ledger: Ledger,
 ) -> None:
-    """No doors but at rest at a stop that is surely known, and no traction with a door open."""
+    """ATP-14: check for doors only at rest at a known stop, and no traction with a door open."""
     time, window_m = ledger.time, limits.door_window_m
     fixed = view.at_rest and fix.known and fix.marker_m <= limits.door_marker_m + 0.005
     near = fix.least_m <= window_m and fix.most_m >= -window_m
@@ -73,7 +73,7 @@ def man_2(
     train: TrainState,
     ledger: Ledger,
 ) -> None:
-    """By hand, the doors follow the driver's button."""
+    """MAN-2: check that, in manual driving, the doors follow the driver's button."""
     time, enabled = ledger.time, demands.door_enable != 0
     asked = view.by_hand and cab.open_doors != 0
     free = doors.surely_berthed and not demands.emergency_brake

@@ -38,7 +38,7 @@ class Latch(Record):
 
 @kernel
 def ob_1(demands: Demands, sheet: DataSheet, inputs: OnboardInputs, ledger: Ledger) -> None:
-    """Asleep, the unit holds the emergency brake as `starting_up`. OB-2 has not yet freed it."""
+    """OB-1: check that a unit holds the emergency brake as `starting_up` until OB-2 frees it."""
     req = Req.OB_2 if inputs.cab.active else Req.OB_1
     also = when(inputs.code.needs_authority != 0 and inputs.cab.active != 0, Req.AUTH_1)
     check(ledger, req, also, demands.emergency_brake != 0, Wrong.RELEASED, 0.0)
@@ -48,7 +48,7 @@ def ob_1(demands: Demands, sheet: DataSheet, inputs: OnboardInputs, ledger: Ledg
 
 @kernel
 def ob_3(latch: Latch, demands: Demands, sheet: DataSheet, ledger: Ledger) -> None:
-    """With the emergency brake go the full service brake, no traction, no doors and a reason."""
+    """OB-3: check that a trip has the full service brake, no traction, no doors and a reason."""
     applied = demands.emergency_brake != 0
     matches = not applied or (is_braking_fully(demands, sheet) and not demands.door_enable)
     explained = not has_reasons(sheet) or applied == (demands.trip != wires.TRIP_NONE)
@@ -82,7 +82,7 @@ def watch_trips(
     demands: Demands,
     ledger: Ledger,
 ) -> None:
-    """Hold the emergency brake to what the hazards require and allow."""
+    """Check the emergency brake against what the hazards require and allow."""
     time, applied, reason = ledger.time, demands.emergency_brake != 0, int(demands.trip)
     speed_kmh = view.most_ms / KMH
     for req in _TRIPS:
@@ -130,7 +130,7 @@ def watch_release(
     demands: Demands,
     ledger: Ledger,
 ) -> None:
-    """OB-2 and OB-4: when the emergency brake may come off, and when it must."""
+    """OB-2 and OB-4: check that the emergency brake comes off only when it may, and in time."""
     time, limits, pressed = ledger.time, sheet.limits, inputs.cab.reset != 0
     starting, applied = not latch.released_once, demands.emergency_brake != 0
     req, within_s = (Req.OB_2, limits.start_up_s) if starting else (Req.OB_4, limits.reset_s)

@@ -81,7 +81,7 @@ def watch_hazards(
 
 @kernel
 def _time(hazard: HazardTimes, cause: Cause, tolerated_s: float, time: Timing) -> None:
-    """A unit may miss a break in the cause that is shorter than its reaction time."""
+    """Advance a hazard's timers. A unit may miss a break shorter than its reaction time."""
     surely, possibly = cause
     hazard.sure_s = lasted(hazard.sure_s, surely, time)
     hazard.absent_s = lasted(hazard.absent_s, not possibly, time)
@@ -93,7 +93,7 @@ def _time(hazard: HazardTimes, cause: Cause, tolerated_s: float, time: Timing) -
 
 @kernel
 def _wheels_differ(view: View, sheet: DataSheet) -> Cause:
-    """ATP-1."""
+    """ATP-1: whether the wheel speeds differ by more than the limit."""
     most_ms = sheet.limits.wheel_difference_ms
     surely = view.wheels and view.spread_ms * view.least_scale > most_ms + _ROUNDING
     return surely, view.spread_ms * view.most_scale > most_ms - _ROUNDING
@@ -101,27 +101,27 @@ def _wheels_differ(view: View, sheet: DataSheet) -> Cause:
 
 @kernel
 def _no_signal(view: View) -> Cause:
-    """ATP-3."""
+    """ATP-3: whether there is no signal, outside restricted mode."""
     return not (view.signal or view.maybe_restricted), not (view.signal or view.surely_restricted)
 
 
 @kernel
 def _absolute_stop(view: View, inputs: OnboardInputs) -> Cause:
-    """ATP-4."""
+    """ATP-4: whether the train moves under an absolute stop, outside restricted mode."""
     passing = view.signal and inputs.code.absolute_stop != 0 and not view.at_rest
     return passing and not view.maybe_restricted, passing and not view.surely_restricted
 
 
 @kernel
 def _open_door(view: View, inputs: OnboardInputs) -> Cause:
-    """ATP-5."""
+    """ATP-5: whether the train moves with a door open."""
     moving_open = inputs.cab.doors_closed == 0 and not view.at_rest
     return moving_open, moving_open
 
 
 @kernel
 def _roll_back(all_: Hazards, view: View, sheet: DataSheet, inputs: OnboardInputs) -> Cause:
-    """ATP-6. A reset that releases no brake may start the count afresh, and need not."""
+    """ATP-6: whether it has rolled back too far. A reset with no trip may restart the count."""
     back_m = -view.step_m * view.least_scale, -view.step_m * view.most_scale
     all_.least_rolled_m = max(0.0, all_.least_rolled_m + min(back_m) - view.step_doubt_m)
     all_.most_rolled_m = max(0.0, all_.most_rolled_m + max(back_m) + view.step_doubt_m)
@@ -142,7 +142,7 @@ def exceeds(view: View, lag_s: float, least_ms: float, most_ms: float) -> Cause:
 
 @kernel
 def _overspeed(view: View, curves: Curves, sheet: DataSheet) -> Cause:
-    """ATP-7."""
+    """ATP-7: whether the train is above the emergency curve and its margin."""
     margin_ms = sheet.limits.emergency_margin_ms
     least_ms = curves.emergency.least_ms + margin_ms * (curves.nearest.code_ms > 0)
     most_ms = curves.emergency.most_ms + margin_ms * (curves.furthest.code_ms > 0)
@@ -151,7 +151,7 @@ def _overspeed(view: View, curves: Curves, sheet: DataSheet) -> Cause:
 
 @kernel
 def _weak_brake(view: View, curves: Curves, sheet: DataSheet, demands: Demands) -> Cause:
-    """ATP-8."""
+    """ATP-8: whether the service brake gives too little of the deceleration that is due."""
     full_ms2, share = sheet.vehicle.service_ms2, sheet.limits.assurance_share
     due_ms2 = demands.service_brake * full_ms2 - pull_of(curves.downgrade_permille)
     error_ms2 = (_DEMAND_ERROR + sheet.precision.demands.service_brake) * full_ms2
@@ -168,13 +168,13 @@ def _weak_brake(view: View, curves: Curves, sheet: DataSheet, demands: Demands) 
 
 @kernel
 def _unattended(view: View, inputs: OnboardInputs) -> Cause:
-    """ATP-9."""
+    """ATP-9: whether the train is driven by hand without the vigilance device."""
     unattended = inputs.cab.vigilance == 0 and not view.at_rest
     return unattended and view.by_hand, unattended and not view.automatic
 
 
 @kernel
 def _overruns_authority(view: View, curves: Curves) -> Cause:
-    """AUTH-3."""
+    """AUTH-3: whether the train is above the emergency curve of its authority."""
     curve = curves.authority_emergency
     return exceeds(view, curves.emergency_lag_s, curve.least_ms, curve.most_ms)

@@ -38,7 +38,7 @@ def watch_intervention(
     demands: Demands,
     ledger: Ledger,
 ) -> None:
-    """Hold `intervening`, and the demands that go with it, to the two service curves."""
+    """Check `intervening`, and the demands that go with it, against the two service curves."""
     time, lag_s = ledger.time, sheet.vehicle.service_lag_s
     margin_ms = sheet.limits.service_margin_ms
     code, authority = curves.service, curves.authority_service
@@ -88,7 +88,7 @@ def watch_intervention(
 
 @kernel
 def _release_speeds(curves: Curves) -> tuple[float, float]:
-    """The code; or half the authority's curve, while that is the lower curve."""
+    """Bounds on the release speed in m/s: the code, or half the authority's curve if lower."""
     code, authority = curves.service, curves.authority_service
     least_ms, most_ms = curves.nearest.code_ms, curves.furthest.code_ms
     if authority.least_ms < code.most_ms:

@@ -37,7 +37,7 @@ def man_1(
     train: TrainState,
     ledger: Ledger,
 ) -> None:
-    """`overruled` says that ATP may be braking, or keeping traction off."""
+    """MAN-1: check force against handle. If `overruled`, ATP may be braking or cutting traction."""
     time, full_ms2, precision = ledger.time, sheet.vehicle.service_ms2, sheet.precision.demands
     also = when(view.maybe_restricted and cab.mode == wires.MODE_ATO, Req.MAN_3)
     asked_ms2 = cab.handle * (view.available_ms2 if cab.handle > 0 else full_ms2)

@@ -91,7 +91,7 @@ def _pass_marker(fix: Fix, view: View, marker: Marker, train: TrainState, time: 
 
 @kernel
 def _note_doubt(fix: Fix, view: View, limits: Thresholds, time: Timing) -> None:
-    """ATP-14: a wheel that is lost, or that disagrees, spoils the fix until the next marker."""
+    """ATP-14: put the fix in doubt until the next marker if a wheel is lost or disagrees."""
     most_ms = limits.door_difference_ms
     surely = not view.wheels or view.spread_ms * view.least_scale > most_ms + 0.005
     possibly = not view.wheels or view.spread_ms * view.most_scale > most_ms - 0.005

@@ -1,4 +1,4 @@
-"""ATO stands when it must, and makes way when nothing holds it back."""
+"""Checks that ATO stands when it must, and makes way when nothing holds it back."""
 
 from hil.oracle.ledger import Ledger, Wrong, check, lasted
 from hil.oracle.onboard.automatic import GAINING_MS2, AtoCheck
@@ -39,7 +39,7 @@ def must_stand(
     train: TrainState,
     ledger: Ledger,
 ) -> None:
-    """A train at rest stays for a stop code (ATO-1), a hold (ATO-6) and a short authority."""
+    """Check that a train stays for a stop code (ATO-1), a hold (ATO-6) and a short authority."""
     in_platform = not call.vague and (call.opened or not call.due)
     reasons = (
         when(ato.aim_ms == 0, Req.ATO_1)
@@ -70,7 +70,7 @@ def must_leave(
     demands: Demands,
     ledger: Ledger,
 ) -> None:
-    """ATO-4: the train moves when its dwell is over, and no sooner."""
+    """ATO-4: check that the train moves when its dwell is over, and no sooner."""
     limits = sheet.limits
     if state.dwell_left_s > limits.dwell_error_s and not view.at_rest and ato.driving_s > 0:
         check(ledger, Req.ATO_4, 0, False, Wrong.LEFT_EARLY, state.dwell_left_s)
@@ -100,7 +100,7 @@ def must_make_way(
     train: TrainState,
     ledger: Ledger,
 ) -> None:
-    """ATO-1: well under its codes, with nothing to stop for, a train starts or gains speed."""
+    """ATO-1: check that a train well under its codes, with nothing to stop for, gains speed."""
     limits, cab, floor_ms = sheet.limits, inputs.cab, inputs.running.coast_floor_kmh * KMH
     aim_ms = min(ato.aim_ms, floor_ms) if coasting.allowed else ato.aim_ms
     stopping = call.due and not cab.skip

@@ -1,4 +1,4 @@
-"""TX-2: a change that waits for the next cyclic frame comes sooner or later by its phase."""
+"""TX-2: finds changes that wait for the next cyclic frame, by the spread of their times."""
 
 from hil.oracle.ledger import EPSILON_S, Ledger, Wrong, check
 from hil.oracle.limits import Thresholds
@@ -20,7 +20,7 @@ class ResponseTimes(Record):
 
 @kernel
 def time_answer(answers: ResponseTimes, after_s: float, limits: Thresholds, ledger: Ledger) -> None:
-    """Note one answer. A step or a link that is too coarse could hide the wait."""
+    """Note one response time, unless the step or the link is coarse enough to hide a wait."""
     time = ledger.time
     if limits.cycle_s + time.link_s + time.dt_s >= _DEMANDS_CYCLE_S - time.dt_s + EPSILON_S:
         return

@@ -22,7 +22,7 @@ SHORTEST_DWELL_S = 6.0  # in which the doors can open and close
 
 
 class StopCheck(Record):
-    """The call at the stop that the last marker announced."""
+    """The state of the train's call at the stop that the last marker announced."""
 
     due: bool
     vague: bool  # a right unit may take it as due, or as done with
@@ -40,7 +40,7 @@ class StopCheck(Record):
 
 @kernel
 def stopping_distance_m(speed_ms: float, downgrade_permille: float, sheet: DataSheet) -> float:
-    """More than any ATO needs to come to rest."""
+    """A distance that is more than any ATO needs to come to rest."""
     brake_ms2 = sheet.vehicle.service_ms2 - pull_of(downgrade_permille)
     rate_ms2 = _PLANNED_SHARE * max(0.01, min(brake_ms2, sheet.limits.acceleration_ms2))
     return speed_ms * (_RAMPS_S + sheet.vehicle.service_lag_s) + speed_ms**2 / (2 * rate_ms2)
@@ -93,7 +93,7 @@ def follow_call(
 
 @kernel
 def ato_3(call: StopCheck, fix: Fix, sheet: DataSheet, train: TrainState, ledger: Ledger) -> None:
-    """A stop that ATO had in hand is not overrun, and the doors open only on its mark."""
+    """ATO-3: check that a stop in hand is not overrun, and that the doors open only on its mark."""
     if not call.in_hand or call.vague:
         return
     unknown_share = GAUGE_ERROR if fix.gauged else train.wheel_scale - 1
@@ -108,7 +108,7 @@ def ato_3(call: StopCheck, fix: Fix, sheet: DataSheet, train: TrainState, ledger
 def ato_4(
     call: StopCheck, fix: Fix, doors: Doors, view: View, cab: Cab, demands: Demands, ledger: Ledger
 ) -> None:
-    """In `ato` the doors open at the stop, for most of the dwell, and while it is held (ATO-6)."""
+    """ATO-4, ATO-6: check that ATO opens the doors for most of the dwell, and while held."""
     time, enabled = ledger.time, demands.door_enable != 0
     done = view.automatic and not (call.due or call.vague or cab.hold)
     call.done_s = lasted(call.done_s, done, time)

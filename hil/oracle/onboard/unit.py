@@ -86,7 +86,7 @@ def watch_onboard(
 
 @kernel
 def _watch_off_line(unit: WatchedOnboard, cab: Cab, demands: Demands) -> None:
-    """OB-1 holds in the depot too, and in the power-up, where a real unit hears an inactive cab."""
+    """Check OB-1 in the depot and in the power-up, where a real unit hears an inactive cab."""
     if unit.ever_heard:
         unit.memory, unit.ever_heard = unit.blank, False
         unit.asleep_s = unit.hearing_s = 0.0
@@ -126,7 +126,7 @@ def _watch_tick(
 
 @kernel
 def _ob_5(unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs) -> None:
-    """It speaks while it hears its train. A message may need two frames to be believed again."""
+    """OB-5: check that a unit sends while it hears its train. A revival may take two frames."""
     ledger, precision = unit.ledger, unit.sheet.precision
     hears = inputs.cab.valid != 0 or inputs.wheel_a.valid != 0 or inputs.wheel_b.valid != 0
     unit.hearing_s = lasted(unit.hearing_s, hears, ledger.time)
@@ -143,7 +143,7 @@ def _ob_5(unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs) 
 def _watch_awake(
     unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
-    """While the unit is silent, its checkers follow the inputs and book nothing."""
+    """Run the checkers of a unit that is awake. While it is silent, they book nothing."""
     memory, sheet, ledger, demands = unit.memory, unit.sheet, unit.ledger, outputs.demands
     view, curves, time = memory.estimate, memory.curves, ledger.time
     note_false_readings(view, inputs, train, time)
@@ -181,7 +181,7 @@ def _watch_protection(
 def _watch_driving(
     unit: WatchedOnboard, inputs: OnboardInputs, outputs: OnboardOutputs, train: TrainState
 ) -> None:
-    """ATO is judged only on a train that has been sound since it was switched on."""
+    """Run the checkers of driving. ATO is judged only on a train sound since its switch-on."""
     memory, sheet, ledger, demands = unit.memory, unit.sheet, unit.ledger, outputs.demands
     view, ato, call, fix = memory.estimate, memory.ato, memory.call, memory.fix
     cab, progress, coasting = inputs.cab, memory.progress, memory.coasting

@@ -106,7 +106,7 @@ def least_run_m(view: View, since: Place) -> float:
 
 @kernel
 def most_run_m(view: View, since: Place) -> float:
-    """The most, allowing for a unit that carries its position forward between readings."""
+    """The most that a right unit may think it has run, if it extrapolates between readings."""
     counted_m = view.here.counted_m - since.counted_m
     most_m = max(counted_m * view.least_scale, counted_m * view.most_scale)
     doubt_m = view.here.doubt_m - since.doubt_m + view.pulse_m
@@ -194,7 +194,7 @@ def bound_acceleration(
 
 @kernel
 def note_false_readings(view: View, inputs: OnboardInputs, train: TrainState, time: Timing) -> None:
-    """A change in a reading's error looks like acceleration, so it widens the bounds for a time."""
+    """Widen the bounds for a time when a reading's error changes, as that looks like a force."""
     forces, true_ms = view.forces, train.v_ms * train.wheel_scale
     a_ms, b_ms = inputs.wheel_a.speed_ms - true_ms, inputs.wheel_b.speed_ms - true_ms
     jolt_ms = max(abs(a_ms - forces.error_a_ms), abs(b_ms - forces.error_b_ms)) - _USUAL_ERROR_MS

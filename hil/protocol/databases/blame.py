@@ -26,7 +26,7 @@ def attribute_meant(name: str) -> str | None:
 
 
 def of_damaged(statement: Statement, definitions: Sequence[Definition]) -> Suspects:
-    """The less of the statement can be read, the more it may have been meant for."""
+    """What a damaged statement may have been meant for: the more, the less of it is legible."""
     keyword, text = statement.keyword, statement.text
     quoted = re.match(r'[^"]*"\w+"\s', text)
     attribute = _attribute_in(text)
@@ -55,7 +55,7 @@ def of_damaged(statement: Statement, definitions: Sequence[Definition]) -> Suspe
 
 
 def of_stale(kind: str, frame_id: int, signal: str, definitions: Sequence[Definition]) -> Suspects:
-    """A statement about something that is not there may be a slip for something that is."""
+    """What a statement about something undefined may have been meant for, by a slip."""
     for definition in definitions:
         if kind != TYPE and definition.id & ~EXTENDED != frame_id & ~EXTENDED:
             continue

@@ -137,7 +137,7 @@ class _Reader:
         return None
 
     def _pass_over(self, flaw: Flaw, suspects: blame.Suspects, is_start: bool) -> None:
-        """A start value is sent though its signal is not mapped, so it bars the whole message."""
+        """Bar what a flaw may touch. A start value is sent even unmapped, so bars its message."""
         self._database.flaws.append(flaw)
         for definition, signal in suspects:
             definition.blame(flaw, "" if is_start else signal)

@@ -43,7 +43,7 @@ class Definition:
         return [fields["name"] for fields in self.fields]
 
     def full_name(self, signal: str = "") -> str:
-        """A name of over 32 characters is given by an attribute."""
+        """The name of the message or a signal. An attribute gives one of over 32 characters."""
         attribute = SIGNAL_NAME if signal else MESSAGE_NAME
         return self.facts.get((signal, attribute)) or signal or self.name
 
@@ -55,7 +55,7 @@ class Definition:
         self.flaws.append((signal, flaw))
 
     def message(self, cycle_ms: str, is_fd: bool) -> Message:
-        """Raises `ValueError` with the cause. A signal that cannot be made is blamed."""
+        """Build the cantools message, blaming any bad signal. Raises `ValueError`."""
         frame_id = self.id & ~EXTENDED
         if frame_id >> 29:
             raise ValueError(f"{self.name} has the identifier {frame_id:#x}, of over 29 bits")
@@ -138,7 +138,7 @@ class Definition:
 
 
 def number(text: str, may_be_infinite: bool = False) -> float:
-    """An integer stays one, so that 64 bits keep their precision."""
+    """Parse a number. An integer stays one, so that 64 bits keep their precision."""
     if math.isfinite(value := float(text)):
         return int(text) if text.lstrip("+-").isdecimal() else value
     if may_be_infinite:

@@ -101,7 +101,7 @@ class DraftMapping:
         ]
 
     def unmapped(self) -> dict[str, list[str]]:
-        """Lines for people, under their titles."""
+        """What the draft leaves unmapped, as lines for people under their titles."""
         needed, optional = self.unmatched(needed=True), self.unmatched(needed=False)
         sections = {
             "The bench's signals with no match, to be mapped or assumed": needed,
@@ -138,7 +138,7 @@ class DraftMapping:
 
 
 def _signal(guess: Guess) -> Iterator[str]:
-    """Its entry, under comments that say what each side means."""
+    """The YAML lines of one signal, under comments that say what each side means."""
     theirs, ours, key = guess.theirs, guess.ours, _scalar(guess.theirs.name)
     meaning = _meaning(guess.spec, ours.name)
     if theirs.comment:
@@ -187,7 +187,7 @@ def _page(message: Message, signal: Signal) -> tuple[tuple[str, float], ...]:
 
 
 def _protection(message: Message) -> Iterator[str]:
-    """Hints only: a database does not say how a checksum is made."""
+    """Hints on a message's protection. A database does not say how a checksum is made."""
     crc, counter = (
         next((s for s in message.signals if word in words_of(s.name)), None)
         for word in ("crc", "counter")
@@ -219,5 +219,5 @@ def _comment(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """On one line, and with nothing that a terminal would act on."""
+    """The text on one line, and with nothing that a terminal would act on."""
     return "".join(char if char.isprintable() else " " for char in text)

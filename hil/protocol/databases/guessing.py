@@ -44,13 +44,13 @@ class NodeGuess:
 
     @property
     def score(self) -> float:
-        """What the unit must answer counts most."""
+        """How well the node fits the kind. What the unit must answer counts most."""
         vital = KINDS[self.kind].vital
         return sum(g.score * (3 if g.spec.wire == vital else 1) for g in self.guesses)
 
 
 def guess_node(database: Database, node: str | None, kind: UnitKind | None) -> NodeGuess:
-    """The node and the kind, where they are not given, are those that match best."""
+    """Guess the wires of a node, choosing the node and kind that match best if not given."""
     messages = [database[name] for name in database if not database.flaw_of(name)]
     senders = list(dict.fromkeys(n for m in messages for n in m.senders if n))
     known = dict.fromkeys([*senders, *(n for m in messages for n in sorted(m.receivers) if n)])
@@ -106,7 +106,7 @@ def _likely(database: Database, messages: list[Message], kind: UnitKind) -> Iter
 
 
 def _match(phrase: list[str], name: set[str], comment: set[str], around: set[str]) -> float:
-    """A name counts for more than a comment or a table, and for less the more else it says."""
+    """Score a phrase. A name counts more than a comment or table, and less the more it says."""
     if phrase[0] in name and set(phrase) <= name | around:
         return 1 + len(phrase) + len(name & set(phrase)) / len(name)
     return 1.0 if len(phrase) > 1 and set(phrase) <= comment else 0.0
@@ -135,7 +135,7 @@ def _flows(guess: Guess, node: str | None) -> bool:
 
 
 def _chosen(likely: list[Guess]) -> tuple[Guess, ...]:
-    """The best first: one signal to a wire, and one direction to a message."""
+    """Choose among guesses, best first: one signal to a wire, and one direction to a message."""
     company: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     for guess in sorted(likely, key=lambda guess: guess.score):
         company[guess.message.name, guess.spec.name][guess.wire] = guess.score

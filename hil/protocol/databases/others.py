@@ -30,7 +30,7 @@ Misread = Iterator[tuple[str | None, str | None, str]]  # message (None: any), s
 
 
 def read_xml(text: str, file: str) -> Database:
-    """A KCD or an ARXML file. One with a DTD is refused, so no entity is ever expanded."""
+    """Read a KCD or an ARXML file. One with a DTD is refused, so no entity is ever expanded."""
     try:
         root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
@@ -49,7 +49,7 @@ def read_xml(text: str, file: str) -> Database:
 
 
 def read_sym(text: str, file: str) -> Database:
-    """A PCAN symbol file of format version 6.0."""
+    """Read a PCAN symbol file of format version 6.0."""
     database = _read(f"{text}\n", "sym", file)
     for line, content in enumerate(text.split("\n"), 1):
         if re.search(r"\s/d:(?!0+(?:\s|$))", content.partition("//")[0]):
@@ -82,7 +82,7 @@ def _read(text: str, kind: str, file: str) -> Database:
 
 
 def _join_pages(message: Message) -> None:
-    """A signal that is listed on several pages of a multiplexer is one signal."""
+    """Make one signal of each that is listed on several pages of a multiplexer."""
     pages: dict[tuple[str, str | None], set[int]] = defaultdict(set)
     for signal in message.signals:
         pages[signal.name, signal.multiplexer_signal].update(signal.multiplexer_ids or ())
@@ -107,7 +107,7 @@ def _complaints() -> Iterator[list[logging.LogRecord]]:
 
 
 def _misread_kcd(root: Element) -> Misread:
-    """cantools takes a misspelt attribute for one that is left out."""
+    """Find misspelt KCD attributes, which cantools takes for ones that are left out."""
     for message in root.iterfind(".//{*}Message"):
         name = message.get("name")
         yield from ((name, None, f"{name} {cause}") for cause in _unknown(message, "Message"))
@@ -126,7 +126,7 @@ def _unknown(element: Element, kind: str) -> Iterator[str]:
 
 
 def _misread_arxml(root: Element) -> Misread:
-    """cantools gives each signal one factor and one offset, whatever its COMPU-METHOD says."""
+    """Find signals with a non-linear COMPU-METHOD, to which cantools gives one factor."""
     uneven = set()
     for method in root.iterfind(".//{*}COMPU-METHOD"):
         scales = method.findall("{*}COMPU-INTERNAL-TO-PHYS//{*}COMPU-RATIONAL-COEFFS")

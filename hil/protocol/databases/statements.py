@@ -1,4 +1,4 @@
-"""Cutting a DBC into statements, so that a damaged one does not spoil the next."""
+"""Cutting a DBC into statements, so that a damaged one does not affect the next."""
 
 import re
 from collections.abc import Iterator

@@ -125,7 +125,7 @@ FOREIGN = frozenset(
 
 
 def words_of(text: str | None) -> set[str]:
-    """`EmergBrk_Cmd` is emergency, brake and command."""
+    """The canonical words in a name: `EmergBrk_Cmd` is emergency, brake and command."""
     found = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", text or "")
     words = {_CANONICAL.get(word, word) for word in map(str.lower, found)}
     counts_distance = words & {"pulses", "odometer"}  # so it is no life counter
