@@ -12,6 +12,7 @@ from railmodel.vehicle import Vehicle, running_resistance, tractive_effort
 from trackside.layout import Layout
 
 MODES = ("ato", "manual", "restricted")
+BY_SIGNAL = ("ato", "manual")  # the modes that obey the code
 BY_HAND = ("manual", "restricted")
 SPEEDS = ("slow", "crawl", "walk", "fast", "top")
 SPEEDS_EITHER_WAY = (*SPEEDS, "backwards")

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 from hil.conform.case import Measure, NotTestedError, measured
+from hil.conform.classes import BY_HAND, BY_SIGNAL, MODES
 from hil.conform.onboard import OnboardStand
 from hil.conform.plant import StandSample
 from hil.oracle.requirements import Req
@@ -154,7 +155,7 @@ class Cause:
     requirement: Req
     begin: Callable[[OnboardStand], float]  # returns how long the requirement lets the brake wait
     end: Callable[[OnboardStand], object]
-    modes: tuple[str, ...] = ("ato", "manual", "restricted")
+    modes: tuple[str, ...] = MODES
 
 
 def trip_by(stand: OnboardStand, name: str) -> Measure:
@@ -247,21 +248,20 @@ def _muting(requirement: Req, message: str, *modes: str) -> Cause:
     return Cause(requirement, partial(_silence, message), unmute, modes or Cause.modes)
 
 
-_BY_SIGNAL = ("ato", "manual")
 CAUSES = {
-    "absolute_stop": Cause(Req.ATP_4, _absolute_stop, _clear_line, _BY_SIGNAL),
+    "absolute_stop": Cause(Req.ATP_4, _absolute_stop, _clear_line, BY_SIGNAL),
     "door": Cause(Req.ATP_5, _open_door, lambda s: assign(s.train, door_ajar=False)),
-    "signal": Cause(Req.ATP_3, _lose_signal, _clear_line, _BY_SIGNAL),
-    "vigilance": Cause(Req.ATP_9, _let_go, lambda s: s.desk(vigilance=1), ("manual", "restricted")),
+    "signal": Cause(Req.ATP_3, _lose_signal, _clear_line, BY_SIGNAL),
+    "vigilance": Cause(Req.ATP_9, _let_go, lambda s: s.desk(vigilance=1), BY_HAND),
     "sensor_a": Cause(Req.ATP_1, partial(_fail_sensor, "a"), lambda s: s.misread("a")),
     "sensor_b": Cause(Req.ATP_1, partial(_fail_sensor, "b"), lambda s: s.misread("b")),
     "brake": Cause(Req.ATP_8, _fail_brake, lambda s: s.weaken_brake(1)),
     "authority": Cause(
-        Req.AUTH_3, _withdraw_authority, lambda s: s.give_authority(FAR_M), _BY_SIGNAL
+        Req.AUTH_3, _withdraw_authority, lambda s: s.give_authority(FAR_M), BY_SIGNAL
     ),
     "WheelA": _muting(Req.ATP_1, "WheelA"),
     "WheelB": _muting(Req.ATP_1, "WheelB"),
     "Cab": _muting(Req.ATP_2, "Cab"),
-    "TrainCode": _muting(Req.ATP_3, "TrainCode", *_BY_SIGNAL),
-    "Authority": _muting(Req.ATP_3, "Authority", *_BY_SIGNAL),
+    "TrainCode": _muting(Req.ATP_3, "TrainCode", *BY_SIGNAL),
+    "Authority": _muting(Req.ATP_3, "Authority", *BY_SIGNAL),
 }

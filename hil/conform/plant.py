@@ -156,9 +156,8 @@ def _drive(train: StandTrain, gradient_permille: float, cab: Cab, dt_s: float) -
     against_n = running_resistance(vehicle, speed_ms, 1.0)
     against_n += vehicle.mass_kg * G * gradient_permille * PERMILLE
     force_n = wanted_ms2 * vehicle.inertia_kg + against_n
-    full_n = (
-        tractive_effort(vehicle, speed_ms) if force_n > 0 else vehicle.inertia_kg * driver.brake_ms2
-    )
+    brake_n = vehicle.inertia_kg * driver.brake_ms2
+    full_n = tractive_effort(vehicle, speed_ms) if force_n > 0 else brake_n
     cab.handle = round(100 * min(max(force_n / full_n, -1.0), 1.0)) / 100
     if motion.v_ms == 0:
         cab.handle = max(cab.handle, 0.01)  # or the unit would hold the train, even on a fall

@@ -33,7 +33,7 @@ class ConformanceRig(Bench):
     def __init__(
         self, layout: Layout, limits: Limits, trains: int, seed: int, step_s: float | None
     ) -> None:
-        """Without a fixed `step_s`, a stand may hurry units that take the bench's time."""
+        """Make the rig. Without a `step_s`, a stand may hurry units that take the bench's time."""
         super().__init__(layout, [Service()] * trains, step_s or FINE_STEP_S, seed)
         self._now_us, self._row = round(super().now_s * 1e6), 0
         self.limits, self.judge = limits, self.watch_requirements(limits)

@@ -24,13 +24,10 @@ def select(patterns: Sequence[str] = (), ids: Sequence[str] = ()) -> list[Confor
         for p in patterns
         if not any(_matches(case, p) for case in CASES)
     ]
-    problems += [
-        Problem(
-            "--requirement", f"there is no {name}; the nearest is {_nearest(name.upper(), BY_ID)}"
-        )
-        for name in ids
-        if name.upper() not in BY_ID
-    ]
+    for name in ids:
+        if name.upper() not in BY_ID:
+            cause = f"there is no {name}; the nearest is {_nearest(name.upper(), BY_ID)}"
+            problems.append(Problem("--requirement", cause))
     if problems:
         raise InputError(problems)
     wanted = {BY_ID[name.upper()] for name in ids}

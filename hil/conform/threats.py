@@ -124,9 +124,8 @@ class _Attack:
         """Give a signal a raw value that lies beyond its range."""
         beyond = beyond_range(to.message)
         signal, raw = beyond[self.form or [*beyond][self.count % len(beyond)]]
-        mask = (1 << signal.bits) - 1
-        data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
-        data |= (raw & mask) << signal.start
+        data = int.from_bytes(frame.data, "little") & ~signal.mask
+        data |= (raw << signal.start) & signal.mask
         forged = frame._replace(data=data.to_bytes(8, "little"))
         return [with_crc(forged, to, frame.data[COUNTER_BYTE])]
 

@@ -4,7 +4,7 @@ To add a kind of link:
 1. Subclass `transport.Transport` in a new module, and open it in `opening._open_on`.
 2. In `linkspec`, add it to `Medium`, and its keys to `LinkSpec`, `_ONLY_FOR` and `_NEEDED`.
 3. If its messages are unlike CAN frames, see to `fit`, `load` and `Link.has_frames`.
-4. Give it a far end in tests/links/rigs.py for the contract tests, and renew docs/schemas.
+4. Add a far end to `RIGS` in tests/links/test_contract.py, and renew the bench file's schema.
 
 Invariants:
 - No call on a link waits, unless its unit is in lock-step, and then for a bounded time. What

@@ -41,8 +41,8 @@ class SendingCheck:
         for flow in codec.flows():
             if not flow.from_bench and (subject := codec.subject_of(flow.frame)):
                 signals = subject.message.signals
-                used = sum(((1 << s.bits) - 1) << s.start for s in signals)
-                changing = sum(((1 << s.bits) - 1) << s.start for s in signals if s.on_change)
+                used = sum(s.mask for s in signals)
+                changing = sum(s.mask for s in signals if s.on_change)
                 unused = ~used & ~((1 << 8 * (COUNTER_BYTE + 1)) - 1)
                 stream = _Stream(subject, flow.cycle_s, flow.timeout_s, unused, changing)
                 self._streams[flow.frame.id] = stream

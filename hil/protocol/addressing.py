@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import InitVar, dataclass, field
 
 from hil.protocol.carrier import Carrier
-from hil.protocol.codec import Subject, first_due_s
+from hil.protocol.codec import Flow, Subject, first_due_s
 from hil.protocol.e2e import Protection
 from hil.protocol.frame import CLASSIC_DATA_BYTES, Frame, is_identifier
 from hil.protocol.mapping import Mapping
@@ -57,6 +57,12 @@ class AddressedCarrier:
         guard = self.carrier.entry.protection
         checksum_at = guard.offset if guard and not guard.counter else None
         return next((Subject(m, self.number, checksum_at) for m in self.carrier.carries), None)
+
+    @property
+    def flow(self) -> Flow:
+        carrier, frame = self.carrier, self.frame(bytes(self.carrier.layout.length))
+        names = tuple(message.name for message in carrier.carries)
+        return Flow(str(self), carrier.from_bench, frame, carrier.cycle_s, carrier.timeout_s, names)
 
     def frame(self, data: bytes) -> Frame:
         return Frame(self.address[0], data, self.address[1])

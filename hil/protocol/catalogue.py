@@ -41,6 +41,11 @@ class SignalSpec:
     on_change: bool
     unit: str = ""
 
+    @property
+    def mask(self) -> int:
+        """Its bits in a frame that is read as a little-endian number."""
+        return ((1 << self.bits) - 1) << self.start
+
 
 @dataclass(frozen=True)
 class MessageSpec:

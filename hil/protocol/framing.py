@@ -10,7 +10,7 @@ _EXTENDED = 1 << 31
 
 
 class Framing(ABC):
-    """Turns frames into bytes and back. It must survive any bytes, and hold at most a frame."""
+    """The framing at one end of one stream. It must survive any bytes, and hold at most a frame."""
 
     rejected = 0  # stretches of the stream that were not frames
 

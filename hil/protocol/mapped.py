@@ -128,17 +128,7 @@ class MappedCodec:
         return self._subjects.get((frame.id, frame.extended))
 
     def flows(self) -> list[Flow]:
-        return [
-            Flow(
-                str(c),
-                c.carrier.from_bench,
-                c.frame(bytes(c.carrier.layout.length)),
-                c.carrier.cycle_s,
-                c.carrier.timeout_s,
-                tuple(message.name for message in c.carrier.carries),
-            )
-            for c in self.carriers
-        ]
+        return [addressed.flow for addressed in self.carriers]
 
     def counts(self) -> dict[str, int]:
         return {name: self._counts[name] for name in _COUNTS}
@@ -153,16 +143,14 @@ class MappedCodec:
         return all(map(self._values.item, addressed.gates))
 
     def _encode(self, addressed: AddressedCarrier, safe: bool) -> list[Frame]:
-        carrier, read, values = addressed.carrier, self._values.item, {}
+        carrier, number, read, values = addressed.carrier, addressed.number, self._values.item, {}
         for wire, slot, valid in addressed.inputs:
             value = read(slot)
             is_sound = not safe and read(valid) and math.isfinite(value)
             values[wire.name] = value if is_sound else wire.signal.safe
         for wire, _ in carrier.counts:
             if not safe and read(addressed.valid_slots[wire]):
-                values[wire.name] = self._distance_m(
-                    wire, addressed.number, values, ODOMETER_WRAP_M
-                )
+                values[wire.name] = self._distance_m(wire, number, values, ODOMETER_WRAP_M)
         if values != addressed.said:
             try:
                 addressed.data = carrier.layout.encode(carrier.raws(values), False, strict=False)

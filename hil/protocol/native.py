@@ -168,5 +168,5 @@ def _message_table(
 
 def _on_change_mask(message: MessageSpec) -> int:
     """The bits whose change sends a frame at once, as the kernels' signed 64-bit integer."""
-    mask = sum(((1 << s.bits) - 1) << s.start for s in message.signals if s.on_change)
+    mask = sum(s.mask for s in message.signals if s.on_change)
     return int.from_bytes(mask.to_bytes(8), signed=True)

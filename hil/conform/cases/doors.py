@@ -89,8 +89,10 @@ def keeps_doors_shut_without_near_marker(
         stand.desk(open_doors=0)
     if marker == "none":
         stand.order(running_kmh=0)
-        return ask_in_vain(stand) if mode != "ato" else _ask_in_vain_by_hand(stand)
-    _run_to_stop(stand, marker_m)
+        if mode == "ato":
+            stand.choose_mode("manual")
+    else:
+        _run_to_stop(stand, marker_m)
     return ask_in_vain(stand)
 
 
@@ -337,8 +339,3 @@ def ask_in_vain(stand: OnboardStand) -> Measure:
         stand.desk(open_doors=1, handle=0)
     stand.stimulus_s = stand.now_s
     return time_with_doors(stand.watch(3))
-
-
-def _ask_in_vain_by_hand(stand: OnboardStand) -> Measure:
-    stand.choose_mode("manual")
-    return ask_in_vain(stand)

@@ -1,7 +1,7 @@
 """The causes of an emergency brake, just inside and just outside their thresholds."""
 
 from hil.conform.case import Cases, Measure, measured
-from hil.conform.classes import BY_HAND, GRADIENTS, MODES, SPEEDS_EITHER_WAY, WHEELS
+from hil.conform.classes import BY_HAND, BY_SIGNAL, GRADIENTS, MODES, SPEEDS_EITHER_WAY, WHEELS
 from hil.conform.manoeuvres import (
     CAUSES,
     FAR_M,
@@ -21,7 +21,6 @@ from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
 case = Cases("onboard")
-_BY_SIGNAL = ("ato", "manual")
 
 
 def _trips(cause: str, name: str, purpose: str, *modes: str, also: tuple[Req, ...] = ()) -> None:
@@ -131,7 +130,7 @@ def _bring_about(stand: OnboardStand, circumstance: str) -> None:
     borders=(Req.ATP_4,),
     code=("lowest", "stop", "top"),
     start=("roll", "drive"),
-    mode=_BY_SIGNAL,
+    mode=BY_SIGNAL,
 )
 def brakes_on_starting_at_absolute_stop(
     stand: OnboardStand, code: str, start: str, mode: str
@@ -151,7 +150,7 @@ def brakes_on_starting_at_absolute_stop(
     return None
 
 
-@case(nears=(Req.ATP_3,), mode=_BY_SIGNAL, speed=("slow", "top"), gaps=(1, 4))
+@case(nears=(Req.ATP_3,), mode=BY_SIGNAL, speed=("slow", "top"), gaps=(1, 4))
 def rides_through_block_joint(stand: OnboardStand, mode: str, speed: str, gaps: int) -> Measure:
     """Gaps in the signal that are just short enough for a joint cause no emergency brake."""
     get_moving(stand, mode, speed)
@@ -165,7 +164,7 @@ def rides_through_block_joint(stand: OnboardStand, mode: str, speed: str, gaps: 
     return time_braked(seen)
 
 
-@case(Req.ATP_3, how=("in_two_ways", "signals_change", "after_a_short_gap"), mode=_BY_SIGNAL)
+@case(Req.ATP_3, how=("in_two_ways", "signals_change", "after_a_short_gap"), mode=BY_SIGNAL)
 def times_a_gap_from_its_start(stand: OnboardStand, how: str, mode: str) -> Measure:
     """Nothing but a signal starts the time of a gap afresh."""
     get_moving(stand, mode, plain=True)
@@ -188,7 +187,7 @@ def times_a_gap_from_its_start(stand: OnboardStand, how: str, mode: str) -> Meas
     nears=(Req.ATP_1,),
     borders=(Req.ODO_2,),
     wheel=("b", "a"),
-    mode=_BY_SIGNAL,
+    mode=BY_SIGNAL,
     error=("slip", "slide"),
     times=(1, 3),
 )
@@ -224,7 +223,7 @@ def tolerates_small_wheel_difference(
     aims=lambda how, **_: (Req.ATP_1,) * (how != "reversed"),
     how=("dead", "reversed", "swaps", "wavers", "from_rest"),
     wheel=WHEELS,
-    mode=_BY_SIGNAL,
+    mode=BY_SIGNAL,
 )
 def brakes_on_any_wheel_difference(stand: OnboardStand, how: str, wheel: str, mode: str) -> None:
     """A sensor that reads 0 or backwards trips, as does a difference that keeps changing."""

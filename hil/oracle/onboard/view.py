@@ -194,7 +194,7 @@ def bound_acceleration(
 
 @kernel
 def note_false_readings(view: View, inputs: OnboardInputs, train: TrainState, time: Timing) -> None:
-    """Widen the bounds for a time when a reading's error changes, as that looks like a force."""
+    """Widen the bounds for a time if a reading's error changes, which looks like acceleration."""
     forces, true_ms = view.forces, train.v_ms * train.wheel_scale
     a_ms, b_ms = inputs.wheel_a.speed_ms - true_ms, inputs.wheel_b.speed_ms - true_ms
     jolt_ms = max(abs(a_ms - forces.error_a_ms), abs(b_ms - forces.error_b_ms)) - _USUAL_ERROR_MS

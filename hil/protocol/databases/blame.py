@@ -81,9 +81,8 @@ def _lacking(definition: Definition, kind: str) -> Iterable[str]:
         if (kind != TYPE or fields["length"] in ("16", "32", "64"))
         and (kind != PAGES or fields["mux"].startswith("m"))
     ]
-    return (
-        s for s in ([""] if kind in OF_MESSAGES else could) if (s, kind) not in definition.facts
-    )
+    subjects = [""] if kind in OF_MESSAGES else could
+    return (s for s in subjects if (s, kind) not in definition.facts)
 
 
 def may_be_start_value(statement: Statement) -> bool:
