@@ -52,17 +52,15 @@ def forecast(
     rehearsed: list[_Rehearsed] = []
     with open_rig(layout, _emulated(file), limits=limits, seed=seed) as rig:
         trains = rig.under_test.onboard
-        trials = [
-            t for t in schedule(rig, cases) if t[0].family.kind != "onboard" or t[1] == trains[:1]
-        ]
+        first = trains[:1]
+        trials = [t for t in schedule(rig, cases) if t[0].family.kind != "onboard" or t[1] == first]
         for case, numbers in sorted(trials, key=lambda trial: trial[0].rank):
             if case.rank and sum(min(each.took_s, _LONG_S) for each in rehearsed) > 60 * minutes:
                 break
             judged = run_case(rig, numbers, case)
             units = len(trains) if case.family.kind == "onboard" else 1
-            rehearsed.append(
-                _Rehearsed(case, judged.passed, _SLOWER * units * judged.case.duration_s)
-            )
+            took_s = _SLOWER * units * judged.case.duration_s
+            rehearsed.append(_Rehearsed(case, judged.passed, took_s))
     made = Forecast(minutes)
     for case, _, took_s in _by_worth(rehearsed):
         if made.total_s + took_s <= 60 * minutes:
@@ -73,7 +71,7 @@ def forecast(
 
 
 def _by_worth(rehearsed: list[_Rehearsed]) -> list[_Rehearsed]:
-    """The quickest case of each requirement; then the other first cases, the quickest first."""
+    """Order cases: the quickest of each requirement, then the rest by rank and time."""
     ordered = sorted(rehearsed, key=lambda each: (each.case.rank, each.took_s))
     needed: list[_Rehearsed] = []
     others: list[_Rehearsed] = []
@@ -85,7 +83,7 @@ def _by_worth(rehearsed: list[_Rehearsed]) -> list[_Rehearsed]:
 
 
 def _emulated(file: BenchFile) -> BenchFile:
-    """The same units with the same mappings, and nothing opened."""
+    """A bench file of the same units and mappings, all emulated."""
     links = [
         LinkSpec.model_validate(spec.model_dump(include=set(_KEPT)) | {"emulated": True})
         for spec in file.spec.links

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 from hil.conform.case import Measure, NotTestedError, measured
+from hil.conform.classes import BY_HAND, BY_SIGNAL, MODES
 from hil.conform.onboard import OnboardStand
 from hil.conform.plant import StandSample
 from hil.oracle.requirements import Req
@@ -23,7 +24,7 @@ def get_moving(
     gradient: str = "level",
     plain: bool = False,
 ) -> None:
-    """The usual start of a case: a sound train, running at a steady speed under the top code."""
+    """Start a case as usual: a sound train, running at a steady speed under the top code."""
     stand.prepare_train(mode, gradient="level" if speed == "backwards" else gradient, plain=plain)
     stand.start_up()
     gather_speed(stand, speed)
@@ -45,25 +46,24 @@ def gather_speed(stand: OnboardStand, speed: str) -> None:
 
 
 def _drift_back(stand: OnboardStand) -> None:
-    """With no brake, and so slowly that roll-back protection is eight seconds away."""
+    """Let the train roll back unbraked, so slowly that the protection is eight seconds away."""
     stand.order(running_kmh=0)
     stand.weaken_brake(0)
     stand.train.most_traction = 0
     stand.wait(2)
     stand.push(-0.1)
-    stand.run_until(
-        "the train to roll", lambda: stand.seen.speed_kmh * KMH < -stand.limits.roll_back_m / 9
-    )
+    rolling_ms = -stand.limits.roll_back_m / 9
+    stand.run_until("the train to roll", lambda: stand.seen.speed_kmh * KMH < rolling_ms)
     stand.push(-0.1 - stand.train.set.motion.a_ms2)
 
 
 def brake_to_rest(stand: OnboardStand) -> None:
-    """By the handle, or by a running code of 0."""
+    """Stop the train by the handle, or by a running code of 0."""
     if stand.mode == "ato":
         stand.order(running_kmh=0)
     else:
         stand.desk(handle=-1)
-    stand.run_until("the train stopping", lambda: stand.seen.speed_kmh == 0)
+    stand.run_to_rest()
     stand.wait(0.3)
 
 
@@ -80,7 +80,7 @@ def lay_leg(stand: OnboardStand, length_m: float, dwell_s: float = 8, bare_m: fl
 
 
 def trip_time(stand: OnboardStand, delay_s: float) -> Measure:
-    """From now to the emergency brake, which a requirement lets wait for `delay_s`."""
+    """Measure the time to the emergency brake, which a requirement lets wait for `delay_s`."""
     most_s = delay_s + stand.blur_s
     elapsed_s = stand.until("the emergency brake", lambda: stand.seen.emergency_brake, most_s + 2)
     stand.wait(stand.blur_s)
@@ -109,51 +109,43 @@ def fail_service_brake(stand: OnboardStand, wholly: bool) -> None:
 
     It fails `wholly` only if the emergency curve is so near that it still comes first.
     """
-    sheet, limits, pull_ms2 = (
-        stand.data_sheet,
-        stand.limits,
-        0.0098 * stand.inputs.code.downgrade_permille,
-    )
+    sheet, limits = stand.data_sheet, stand.limits
+    pull_ms2 = 0.0098 * stand.inputs.code.downgrade_permille
     emergency_ms2 = max(limits.emergency_share * sheet.emergency_ms2, sheet.service_ms2)
-    apart_s = (
-        stand.seen.speed_kmh
-        * KMH
-        / 2
-        * (1 / (sheet.service_ms2 - pull_ms2) - 1 / (emergency_ms2 - pull_ms2))
-    )
+    half_ms = stand.seen.speed_kmh * KMH / 2
+    apart_s = half_ms * (1 / (sheet.service_ms2 - pull_ms2) - 1 / (emergency_ms2 - pull_ms2))
     in_time = apart_s + sheet.service_lag_s < 0.7 * (limits.assurance_s + 2 * sheet.service_lag_s)
     pull = -0.0098 * stand.gradient_permille / sheet.service_ms2
-    stand.weaken_brake(
-        0 if wholly and in_time else pull + (1 - pull) * (limits.assurance_share + 0.17)
-    )
+    share = pull + (1 - pull) * (limits.assurance_share + 0.17)
+    stand.weaken_brake(0 if wholly and in_time else share)
 
 
 def time_with(
-    quantity: str, moments: Iterable[StandSample], holds: Callable[[StandSample], object]
+    quantity: str, samples: Iterable[StandSample], holds: Callable[[StandSample], object]
 ) -> Measure:
     """For how long something that must never happen did."""
-    total_s = sum(b.t_s - a.t_s for a, b in pairwise(moments) if holds(b))
+    total_s = sum(b.t_s - a.t_s for a, b in pairwise(samples) if holds(b))
     return measured(f"time {quantity}", total_s, "s", at_most=0)
 
 
-def time_braked(moments: Iterable[StandSample]) -> Measure:
-    return time_with("with the emergency brake", moments, lambda m: m.emergency_brake)
+def time_braked(samples: Iterable[StandSample]) -> Measure:
+    return time_with("with the emergency brake", samples, lambda m: m.emergency_brake)
 
 
-def time_released(moments: Iterable[StandSample]) -> Measure:
-    return time_with("without the emergency brake", moments, lambda m: not m.emergency_brake)
+def time_released(samples: Iterable[StandSample]) -> Measure:
+    return time_with("without the emergency brake", samples, lambda m: not m.emergency_brake)
 
 
-def time_with_doors(moments: Iterable[StandSample]) -> Measure:
-    return time_with("with the doors enabled", moments, lambda m: m.door_enable)
+def time_with_doors(samples: Iterable[StandSample]) -> Measure:
+    return time_with("with the doors enabled", samples, lambda m: m.door_enable)
 
 
-def highest_speed(moments: Iterable[StandSample], quantity: str = "highest speed") -> Measure:
-    return measured(quantity, max(moment.speed_kmh for moment in moments), "km/h")
+def highest_speed(samples: Iterable[StandSample], quantity: str = "highest speed") -> Measure:
+    return measured(quantity, max(sample.speed_kmh for sample in samples), "km/h")
 
 
-def distance_moved(moments: list[StandSample], quantity: str = "distance moved") -> Measure:
-    return measured(quantity, max(abs(m.x_m - moments[0].x_m) for m in moments), "m")
+def distance_moved(samples: list[StandSample], quantity: str = "distance moved") -> Measure:
+    return measured(quantity, max(abs(m.x_m - samples[0].x_m) for m in samples), "m")
 
 
 @dataclass(frozen=True)
@@ -163,7 +155,7 @@ class Cause:
     requirement: Req
     begin: Callable[[OnboardStand], float]  # returns how long the requirement lets the brake wait
     end: Callable[[OnboardStand], object]
-    modes: tuple[str, ...] = ("ato", "manual", "restricted")
+    modes: tuple[str, ...] = MODES
 
 
 def trip_by(stand: OnboardStand, name: str) -> Measure:
@@ -227,7 +219,7 @@ def _let_go(stand: OnboardStand) -> float:
 
 
 def _fail_sensor(wheel: str, stand: OnboardStand) -> float:
-    """It reads low where the train is fast enough, so that the other is the one supervised."""
+    """Fail a wheel sensor. It reads low if the speed allows, so that the other is supervised."""
     error_ms = stand.limits.wheel_difference_ms * 1.04 + 0.06
     is_fast = stand.seen.speed_kmh * KMH > 3 * error_ms
     stand.misread(wheel, -error_ms if is_fast else error_ms)
@@ -240,7 +232,7 @@ def _withdraw_authority(stand: OnboardStand) -> float:
 
 
 def _fail_brake(stand: OnboardStand) -> float:
-    """The oracle times this one closely, from when the demand is high enough to prove anything."""
+    """Fail the brake and ask for it. The delay returned is loose: the oracle times it closely."""
     if stand.seen.speed_kmh < 8:
         raise NotTestedError("the train is too slow for its brake to be assured")
     stand.weaken_brake(0)
@@ -251,30 +243,25 @@ def _fail_brake(stand: OnboardStand) -> float:
     return stand.limits.assurance_s + 2 * stand.data_sheet.service_lag_s + 8
 
 
-def _mend_brake(stand: OnboardStand) -> None:
-    stand.weaken_brake(1)
-
-
 def _muting(requirement: Req, message: str, *modes: str) -> Cause:
     unmute = partial(OnboardStand.mute, message=message, muted=False)
     return Cause(requirement, partial(_silence, message), unmute, modes or Cause.modes)
 
 
-_BY_SIGNAL = ("ato", "manual")
 CAUSES = {
-    "absolute_stop": Cause(Req.ATP_4, _absolute_stop, _clear_line, _BY_SIGNAL),
+    "absolute_stop": Cause(Req.ATP_4, _absolute_stop, _clear_line, BY_SIGNAL),
     "door": Cause(Req.ATP_5, _open_door, lambda s: assign(s.train, door_ajar=False)),
-    "signal": Cause(Req.ATP_3, _lose_signal, _clear_line, _BY_SIGNAL),
-    "vigilance": Cause(Req.ATP_9, _let_go, lambda s: s.desk(vigilance=1), ("manual", "restricted")),
+    "signal": Cause(Req.ATP_3, _lose_signal, _clear_line, BY_SIGNAL),
+    "vigilance": Cause(Req.ATP_9, _let_go, lambda s: s.desk(vigilance=1), BY_HAND),
     "sensor_a": Cause(Req.ATP_1, partial(_fail_sensor, "a"), lambda s: s.misread("a")),
     "sensor_b": Cause(Req.ATP_1, partial(_fail_sensor, "b"), lambda s: s.misread("b")),
-    "brake": Cause(Req.ATP_8, _fail_brake, _mend_brake),
+    "brake": Cause(Req.ATP_8, _fail_brake, lambda s: s.weaken_brake(1)),
     "authority": Cause(
-        Req.AUTH_3, _withdraw_authority, lambda s: s.give_authority(FAR_M), _BY_SIGNAL
+        Req.AUTH_3, _withdraw_authority, lambda s: s.give_authority(FAR_M), BY_SIGNAL
     ),
     "WheelA": _muting(Req.ATP_1, "WheelA"),
     "WheelB": _muting(Req.ATP_1, "WheelB"),
     "Cab": _muting(Req.ATP_2, "Cab"),
-    "TrainCode": _muting(Req.ATP_3, "TrainCode", *_BY_SIGNAL),
-    "Authority": _muting(Req.ATP_3, "Authority", *_BY_SIGNAL),
+    "TrainCode": _muting(Req.ATP_3, "TrainCode", *BY_SIGNAL),
+    "Authority": _muting(Req.ATP_3, "Authority", *BY_SIGNAL),
 }

@@ -33,7 +33,7 @@ _JUST_PASSED_M = 1.0
 
 
 class OnboardStand(Stand):
-    """Its positions are counted from where the train stood when it was switched on."""
+    """The stand of one onboard unit. Positions count from where its train was switched on."""
 
     kind = "onboard"
     classes: InputClasses
@@ -58,7 +58,7 @@ class OnboardStand(Stand):
         self._wires = rig.wiring.onboard[self._index : self._index + 1]
         self.inputs = self._wires[0].inputs
         self._profile, self._markers = Stretch.table(1), Beacon.table(_MOST_MARKERS)
-        self._moment = np.zeros(len(StandSample._fields))
+        self._sample = np.zeros(len(StandSample._fields))
         self._step_train = prepare_plant(self._wires)
         self._states, self._trains = rig.judge.tape.trains, len(rig.services)
 
@@ -129,12 +129,11 @@ class OnboardStand(Stand):
 
     def has_mode(self, mode: str) -> bool:
         signals = () if mode == "ato" else ("Cab.mode", "Cab.handle", "Cab.vigilance")
-        return not any(map(self.lacks, _MODE_NEEDS[mode])) and all(
-            self.can_say(s, 1) for s in signals
-        )
+        lacking = any(map(self.lacks, _MODE_NEEDS[mode]))
+        return not lacking and all(self.can_say(signal, 1) for signal in signals)
 
     def choose_mode(self, mode: str, attended: bool = False) -> None:
-        """If `attended`, the driver takes hold of the vigilance device too."""
+        """Select a driving mode. If `attended`, the driver holds the vigilance device too."""
         self.need(*_MODE_NEEDS[mode])
         assign(self.inputs.cab, **dict.fromkeys(self.idle_controls, 0))
         self.idle_controls = []
@@ -162,7 +161,7 @@ class OnboardStand(Stand):
         assign(self.inputs.running, **signals)
 
     def give_authority(self, ahead_m: float, downgrade_permille: float | None = None) -> None:
-        """It ends `ahead_m` from here. Its downgrade is the block's, unless one is given."""
+        """Give an authority that ends `ahead_m` from here, by default with the block's fall."""
         self.need(Req.AUTH_1)
         self.need_signal("Authority.distance_m", 0)
         self.ask_for_authority()
@@ -197,28 +196,26 @@ class OnboardStand(Stand):
         self.train.wheel_a = self.train.wheel_b = WheelFault.new()
 
     def weaken_brake(self, share: float) -> None:
-        """The service brake gives `share` of its rate."""
+        """Make the service brake give `share` of its rate."""
         self.train.vehicle.service_ms2 = share * self.data_sheet.service_ms2
         self.train.sound = False
 
     def push(self, acceleration_ms2: float) -> None:
-        """A force that the unit is not told of, such as that of motors stuck on."""
+        """Apply a force that the unit is not told of, such as that of motors stuck on."""
         vehicle = self.data_sheet
         permille = acceleration_ms2 * vehicle.inertia_kg / (vehicle.mass_kg * G * PERMILLE)
         self._profile[0].gradient_permille = self.gradient_permille - permille
         self.train.sound = False
 
     def lay_stop(self, stop_m: float, markers_m: Iterable[float], dwell_s: float = 8.0) -> None:
-        """Markers at these distances before a stop. One that lies behind the train is read now."""
+        """Lay a stop, and markers at these distances before it. One behind is read now."""
         self.need_signal("Marker.stop_distance_m", max(markers_m := sorted(markers_m)))
         body, beacons = self.train.set, columns(self._markers)
         since_m = (body.motion.x_m - stop_m + before_m for before_m in markers_m)
         if last_m := min((m for m in since_m if m > _JUST_PASSED_M), default=0.0):
             self.need_signal("Marker.odometer_m", last_m)  # a short counter cannot look so far back
-        beacons[0], body.next_marker = (
-            beacons[max(body.next_marker - 1, 0)],
-            min(body.next_marker, 1),
-        )
+        beacons[0] = beacons[max(body.next_marker - 1, 0)]
+        body.next_marker = min(body.next_marker, 1)
         beacons["x_m"][body.next_marker :] = math.inf
         for index, before_m in enumerate(reversed(markers_m), start=body.next_marker):
             beacon = assign(self._markers[index], x_m=stop_m - before_m, stop_distance_m=before_m)
@@ -236,14 +233,14 @@ class OnboardStand(Stand):
         self.run_until(f"{speed_kmh:.3g} km/h", lambda: self.seen.speed_kmh >= speed_kmh)
 
     def run_until(self, what: str, condition: Callable[[], object], more_s: float = 0) -> None:
-        """An emergency brake ends the case, for the oracle to blame or as having shown nothing."""
+        """Run until `condition` holds. A trip ends the case, as a breach or as not tested."""
         patience_s = self.classes.patience_s + more_s
         self.until(what, lambda: self.seen.emergency_brake or condition(), patience_s)
         if self.seen.emergency_brake:
             raise NotTestedError("another protection acted first")
 
     def run_for(self, duration_s: float) -> list[StandSample]:
-        """As `run_until`. Returns what was seen."""
+        """Run for a time, and return what was seen. A trip ends the case."""
         first, end_s = len(self.log), self.seen.t_s + duration_s - 1e-9
         self.run_until("the end of the case", lambda: self.seen.t_s >= end_s, duration_s)
         return self.log[first:]
@@ -259,6 +256,10 @@ class OnboardStand(Stand):
         self.need_signal("Demands.door_enable", 1)
         self.run_until("the doors", lambda: self.seen.door_enable or self.seen.x_m > or_beyond_m)
 
+    def run_to_rest(self) -> None:
+        """Run until the train stands. Unlike `come_to_rest`, a trip ends the case."""
+        self.run_until("the train stopping", lambda: self.seen.speed_kmh == 0)
+
     def come_to_rest(self) -> None:
         self.until("the train to stop", lambda: self.seen.speed_kmh == 0, self.classes.patience_s)
 
@@ -267,17 +268,9 @@ class OnboardStand(Stand):
             train, config = self.rig.plant.trains[self._index], self.rig.plant.configs[self._index]
             step_onboard(train.unit, config, train.inputs, train.outputs, step_s)
         row = row * self._trains + self._index
-        self._step_train(
-            self._bodies,
-            self._profile,
-            self._markers,
-            self._wires,
-            self._states,
-            row,
-            step_s,
-            self._moment,
-        )
-        self.log.append(StandSample._make(self._moment.tolist()))
+        tables = self._bodies, self._profile, self._markers, self._wires, self._states
+        self._step_train(*tables, row, step_s, self._sample)
+        self.log.append(StandSample._make(self._sample.tolist()))
 
     def silent(self) -> str | None:
         return None if self.log[-1].heard else "the unit"

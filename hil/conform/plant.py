@@ -38,7 +38,7 @@ class StandSample(NamedTuple):
 
 
 class WheelFault(Record):
-    """The reading's error moves to `share` of the speed plus `offset_ms`, at `rate_ms2`."""
+    """A wheel sensor's error: it moves to `share` of the speed plus `offset_ms`, at `rate_ms2`."""
 
     share: float
     offset_ms: float
@@ -47,7 +47,7 @@ class WheelFault(Record):
 
 
 class StandDriver(Record):
-    """Works the handle, to hold a speed and to draw up at a place."""
+    """A driver who works the handle, to hold a speed and to draw up at a place."""
 
     driving: bool
     speed_ms: float
@@ -63,7 +63,6 @@ class StandTrain(Record):
     now_s: float
     sound: bool
     in_service: bool  # until then it is parked, whatever its unit says
-    least_traction: float
     most_traction: float
     door_ajar: bool
     wheel_a: WheelFault
@@ -89,15 +88,15 @@ def step_train(
     states: Table[TrainState],
     row: int,
     dt_s: float,
-    moment: Floats,
+    sample: Floats,
 ) -> None:
-    """Also fills in `states[row]` for the oracle, and `moment` with the fields of a `StandSample`.
+    """Step the train. Fill in `states[row]` for the oracle, and `sample` as a `StandSample`.
 
     The train and its wires come as tables of one, which Numba takes in far sooner than records.
     """
     train, unit = trains[0], units[0]
     asked, obeyed, motion = unit.outputs.demands, train.obeyed, train.set.motion
-    obeyed.traction = min(max(asked.traction, train.least_traction), train.most_traction)
+    obeyed.traction = min(max(asked.traction, 0.0), train.most_traction)
     obeyed.service_brake = asked.service_brake
     obeyed.emergency_brake = asked.emergency_brake if train.in_service else 1.0
     obeyed.door_enable = asked.door_enable if train.in_service else 0.0
@@ -105,21 +104,21 @@ def step_train(
     _misread(train.set.sensor_a, train.wheel_a, motion.v_ms, dt_s)
     _misread(train.set.sensor_b, train.wheel_b, motion.v_ms, dt_s)
     sense(train.set, markers, unit.inputs)
-    _spoil_inputs(train, unit.inputs)
+    _inject_input_faults(train, unit.inputs)
     _drive(train, profile[0].gradient_permille, unit.inputs.cab, dt_s)
 
     states[row].on_line, states[row].sound = True, train.sound
     tape_train(states[row], train.set, markers)
     train.now_s += dt_s
-    moment[0], moment[1], moment[2] = train.now_s, motion.x_m, motion.v_ms / KMH
-    moment[3], moment[4] = unit.inputs.code.signal_kmh, train.set.doors_open
-    moment[5], moment[6], moment[7] = asked.valid, asked.traction, asked.service_brake
-    moment[8], moment[9] = asked.emergency_brake, asked.door_enable
+    sample[0], sample[1], sample[2] = train.now_s, motion.x_m, motion.v_ms / KMH
+    sample[3], sample[4] = unit.inputs.code.signal_kmh, train.set.doors_open
+    sample[5], sample[6], sample[7] = asked.valid, asked.traction, asked.service_brake
+    sample[8], sample[9] = asked.emergency_brake, asked.door_enable
 
 
 @kernel
 def _misread(sensor: WheelSensor, fault: WheelFault, v_ms: float, dt_s: float) -> None:
-    """A wheel that slides stops at 0."""
+    """Advance a wheel sensor's error by one tick. A wheel that slides stops at 0."""
     offset_ms = fault.offset_ms if fault.at_rest else max(fault.offset_ms, -abs(v_ms)) * (v_ms != 0)
     wanted_ms = fault.share * v_ms + offset_ms
     most_ms = fault.rate_ms2 * dt_s if fault.rate_ms2 and v_ms else math.inf
@@ -128,7 +127,7 @@ def _misread(sensor: WheelSensor, fault: WheelFault, v_ms: float, dt_s: float) -
 
 
 @kernel
-def _spoil_inputs(train: StandTrain, inputs: OnboardInputs) -> None:
+def _inject_input_faults(train: StandTrain, inputs: OnboardInputs) -> None:
     muted, left_m = train.muted, train.authority_end_m - train.set.motion.x_m
     inputs.cab.doors_closed *= not train.door_ajar
     inputs.authority.distance_m = min(max(left_m, 0.0), LONGEST_AUTHORITY_M)
@@ -157,9 +156,8 @@ def _drive(train: StandTrain, gradient_permille: float, cab: Cab, dt_s: float) -
     against_n = running_resistance(vehicle, speed_ms, 1.0)
     against_n += vehicle.mass_kg * G * gradient_permille * PERMILLE
     force_n = wanted_ms2 * vehicle.inertia_kg + against_n
-    full_n = (
-        tractive_effort(vehicle, speed_ms) if force_n > 0 else vehicle.inertia_kg * driver.brake_ms2
-    )
+    brake_n = vehicle.inertia_kg * driver.brake_ms2
+    full_n = tractive_effort(vehicle, speed_ms) if force_n > 0 else brake_n
     cab.handle = round(100 * min(max(force_n / full_n, -1.0), 1.0)) / 100
     if motion.v_ms == 0:
         cab.handle = max(cab.handle, 0.01)  # or the unit would hold the train, even on a fall

@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.conform.plant import prepare_plant
+from hil.links.affinity import sharing_processor
 from hil.links.benchfile import BenchFile, BenchSpec
 from hil.links.link import Link
 from hil.links.linkspec import PTY, LinkSpec
 from hil.links.lockstep import LockStepLink
-from hil.links.turns import taking_turns
 from hil.oracle.findings import Findings
 from hil.oracle.limits import Limits
 from hil.plant.service import Service
@@ -25,7 +25,7 @@ Plant = Callable[[int, float], None]  # fills in a row of the tape, having run a
 
 
 class ConformanceRig(Bench):
-    """Its links stay open for every case. Its step may change from one tick to the next."""
+    """The suite's bench. Its links stay open for every case, and its step may vary."""
 
     may_alter_answers = False
     stages = {}  # noqa: RUF012 (a stand takes the place of them all)
@@ -33,7 +33,7 @@ class ConformanceRig(Bench):
     def __init__(
         self, layout: Layout, limits: Limits, trains: int, seed: int, step_s: float | None
     ) -> None:
-        """Without a `step_s`, a stand may hurry units that take their time from the bench."""
+        """Make the rig. Without a `step_s`, a stand may hurry units that take the bench's time."""
         super().__init__(layout, [Service()] * trains, step_s or FINE_STEP_S, seed)
         self._now_us, self._row = round(super().now_s * 1e6), 0
         self.limits, self.judge = limits, self.watch_requirements(limits)
@@ -52,12 +52,9 @@ class ConformanceRig(Bench):
 
     @property
     def under_test(self) -> Units:
-        """With any external unit on the rig, only those are tested."""
-        return (
-            self.external
-            or Units.gather(unit for link in self.links for unit in link.units)
-            or self.every_unit
-        )
+        """The units to test: only the external ones, if there are any."""
+        linked = Units.gather(unit for link in self.links for unit in link.units)
+        return self.external or linked or self.every_unit
 
     def links_of(self, kind: UnitKind, numbers: tuple[int, ...]) -> list[Link]:
         return [link for link in self.links if set(numbers) & set(link.units.of(kind))]
@@ -153,17 +150,15 @@ def open_rig(
     step_s: float | None = None,
     tell: Callable[[str], None] = lambda _: None,
 ) -> Iterator[ConformanceRig]:
-    """Without a `file`, each kind of emulated unit gets a `link` of its own."""
+    """Open and power up a rig. Without a `file`, each kind of emulated unit gets its own `link`."""
     trains = max(1, file.highest("onboard") if file else 0)
     with ExitStack() as stack:
         rig = stack.enter_context(ConformanceRig(layout, limits or Limits(), trains, seed, step_s))
         prepare_plant(rig.wiring.onboard)  # before any unit is kept waiting
         if file is None and link != "direct":
             file = _emulated(rig.every_unit, link)
-        elif file and all(
-            spec.lock_step and (spec.command or spec.model) for spec in file.spec.links
-        ):
-            stack.enter_context(taking_turns(any(s.address == PTY for s in file.spec.links)))
+        elif file and all(s.lock_step and (s.command or s.model) for s in file.spec.links):
+            stack.enter_context(sharing_processor(any(s.address == PTY for s in file.spec.links)))
         attach(rig, file, tell=tell)
         rig.power_up()
         yield rig

@@ -10,7 +10,7 @@ from hil.conform.onboard import OnboardStand
 from hil.conform.rig import ConformanceRig
 from hil.conform.trial import Judged, left_out, run_case
 from hil.links.lockstep import LockStepLink
-from hil.links.survey import sends_authority
+from hil.links.resolving import sends_authority
 from hil.oracle.limits import FUNCTIONS
 from hil.oracle.requirements import Req
 from railmodel.errors import BenchError
@@ -29,12 +29,10 @@ class SuiteOutcome:
 
 
 def schedule(rig: ConformanceRig, cases: Sequence[ConformanceCase]) -> list[Trial]:
-    """Onboard units are tested in turn, and those of any other kind all at once."""
+    """Pair cases with units: onboard units in turn, and those of any other kind all at once."""
     units = rig.under_test
     trackside = [(c, units.of(c.family.kind)) for c in cases if c.family.kind != "onboard"]
-    onboard = [
-        (c, (train,)) for train in units.onboard for c in cases if c.family.kind == "onboard"
-    ]
+    onboard = [(c, (n,)) for n in units.onboard for c in cases if c.family.kind == "onboard"]
     return [trial for trial in (*trackside, *onboard) if trial[1]]
 
 
@@ -46,7 +44,7 @@ def run_suite(
     fail_fast: bool = False,
     omitted: Mapping[str, str] | None = None,
 ) -> SuiteOutcome:
-    """The cases in `omitted` are not run, for the reason given. A bench fault ends the run."""
+    """Run the cases, but for those `omitted` with a reason. A bench fault ends the run."""
     _check_lock_step(rig)
     outcome, ended, shrunk, present = SuiteOutcome(), "", 0, None
     outcome.remarks += mapping_remarks(rig)
@@ -61,9 +59,8 @@ def run_suite(
         shrunk += "shrunk to" in judged.case.message
         if faults := rig.faults:
             ended = "a fault of the bench ended the run"
-            report = replace(
-                judged.case, verdict="inconclusive", message="; ".join(map(str, faults))
-            )
+            message = "; ".join(map(str, faults))
+            report = replace(judged.case, verdict="inconclusive", message=message)
             judged = Judged(case, report, judged.measure, began_s=judged.began_s)
         elif fail_fast and judged.case.verdict == "fail":
             ended = "--fail-fast ended the run"
@@ -73,7 +70,7 @@ def run_suite(
 
 
 def _check_lock_step(rig: ConformanceRig) -> None:
-    """A unit on its own clock would fail every case, and for no fault of its own."""
+    """Refuse a lock-step unit that keeps its own time, as it would wrongly fail every case."""
     for link in rig.links:
         if isinstance(link, LockStepLink) and link.keeps_own_time():
             cause = (
@@ -86,25 +83,22 @@ def _check_lock_step(rig: ConformanceRig) -> None:
 def _settle_authority(
     rig: ConformanceRig, numbers: tuple[int, ...], case: ConformanceCase
 ) -> list[str]:
-    """On a plan that sends no authority, a unit may lack them if it takes one for no signal."""
+    """Exempt a unit from authorities if the plan sends none and it takes one for no signal."""
     lacking, knows = rig.limits.lacking, "authority" not in rig.limits.lacks
-    rig.judge.excuse(lacking, knows)
+    rig.judge.exempt(lacking, knows)
     if not knows or sends_authority(rig.layout):
         return []
     stand = OnboardStand(rig, numbers, case)
-    rig.judge.excuse(FUNCTIONS["authority"] | lacking | 1 << Req.OB_2)
+    rig.judge.exempt(FUNCTIONS["authority"] | lacking | 1 << Req.OB_2)
     try:
         stand.run(_start_up_on_authority)
     except UnmetError:
         knows = False
     except NotTestedError:
         pass
-    rig.judge.excuse(lacking | FUNCTIONS["authority"] * (not knows), knows)
-    return (
-        []
-        if knows
-        else [f"train {numbers[0]} takes an authority for no signal, and so cannot run on one"]
-    )
+    rig.judge.exempt(lacking | FUNCTIONS["authority"] * (not knows), knows)
+    remark = f"train {numbers[0]} takes an authority for no signal, and so cannot run on one"
+    return [] if knows else [remark]
 
 
 def _start_up_on_authority(stand: OnboardStand) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from hil.oracle.requirements import Req
-from hil.protocol.catalogue import MessageSpec, SignalSpec, message_spec
+from hil.protocol.catalogue import MessageSpec, SignalSpec
 from hil.protocol.codec import Subject
 from hil.protocol.e2e import Profile5
 from hil.protocol.frame import Frame, Garbled
@@ -33,7 +33,7 @@ class _Attack:
         return []
 
     def bad_crc(self, frame: Frame, to: Subject) -> list[Frame]:
-        """One wrong bit in the checksum. A message with none goes as it is, and fails its case."""
+        """Flip a bit of the checksum. A message with none goes as it is, and fails its case."""
         if to.checksum_at is None:
             return [frame]
         return [_flipped(frame, 8 * to.checksum_at + self.random.randrange(8))]
@@ -42,7 +42,7 @@ class _Attack:
         return [_flipped(frame, 8 + self.random.randrange(8))]
 
     def flipped_bit(self, frame: Frame, to: Subject) -> list[Frame]:
-        """In the counter, a signal or an unused bit, under the CRC of the sound frame."""
+        """Flip a bit of the counter, a signal or the padding, and keep the sound frame's CRC."""
         return [_flipped(frame, 16 + (self.count * 7 + to.number) % 48)]
 
     def blank_crc(self, frame: Frame, to: Subject) -> list[Frame]:
@@ -51,13 +51,13 @@ class _Attack:
 
     def other_data_id(self, frame: Frame, to: Subject) -> list[Frame]:
         other = to.number + (1, 256, 4096)[self.count % 3]
-        return [sealed(frame, replace(to, number=other), frame.data[COUNTER_BYTE])]
+        return [with_crc(frame, replace(to, number=other), frame.data[COUNTER_BYTE])]
 
     def garbled(self, frame: Frame, to: Subject) -> list[Frame]:
         return [Garbled.of(frame, self.form or Garbled.damage)]
 
     def repeated(self, frame: Frame, to: Subject) -> list[Frame]:
-        """The first frame again and again, as from a gateway that has frozen."""
+        """Send the first frame again and again, as a gateway that has frozen does."""
         return [self.first or frame]
 
     def backwards(self, frame: Frame, to: Subject) -> list[Frame]:
@@ -73,15 +73,15 @@ class _Attack:
         return self._counting_by(_LONGEST_JUMP, frame, to)
 
     def restarted(self, frame: Frame, to: Subject) -> list[Frame]:
-        return [sealed(frame, to, frame.data[COUNTER_BYTE] + 100)]
+        return [with_crc(frame, to, frame.data[COUNTER_BYTE] + 100)]
 
     def strays(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Each sound frame is followed by one from another sender, with other signals."""
+        """Follow each sound frame with one from another sender, with other signals."""
         stray = frame._replace(data=frame.data[: COUNTER_BYTE + 1] + bytes(5))
-        return [frame, sealed(stray, to, frame.data[COUNTER_BYTE] + 100)]
+        return [frame, with_crc(stray, to, frame.data[COUNTER_BYTE] + 100)]
 
     def erratic(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Now and then the counter jumps twice, the first time in a frame that may be bad.
+        """Make the counter jump twice now and then, first in a frame that may be bad.
 
         Which counter the unit has stored then decides whether it hears the frames that follow.
         """
@@ -89,31 +89,30 @@ class _Attack:
         turn = self.count % (times_out + 9)
         jump = self.random.choice(_JUMPS) if turn < 2 else 1
         self.offset += jump - 1
-        frame = sealed(frame, to, frame.data[COUNTER_BYTE] + self.offset)
+        frame = with_crc(frame, to, frame.data[COUNTER_BYTE] + self.offset)
         if turn == 0:
-            spoilers = [None, self.lost, self.bad_crc, self.other_data_id]
-            spoiler = self.random.choice(
-                spoilers + [self.out_of_range] * 3 * bool(beyond_range(to.message))
-            )
-            is_stored = spoiler in (None, self.out_of_range) and jump <= _LONGEST_JUMP
+            attacks = [None, self.lost, self.bad_crc, self.other_data_id]
+            attacks += [self.out_of_range] * 3 * bool(beyond_range(to.message))
+            attack = self.random.choice(attacks)
+            is_stored = attack in (None, self.out_of_range) and jump <= _LONGEST_JUMP
             self.ahead = 0 if is_stored else jump
-            return spoiler(frame, to) if spoiler else [frame]
+            return attack(frame, to) if attack else [frame]
         self.ahead += jump if turn == 1 else 0
         # A frame that came just as the time-out did could rightly be stored, or not.
         in_doubt = self.ahead > _LONGEST_JUMP and times_out - 2 <= turn <= times_out + 1
         return [] if in_doubt else [frame]
 
     def other_unit(self, frame: Frame, to: Subject) -> list[Frame]:
-        """Sound frames of another unit, and others that only their identifier gives away."""
+        """Send sound frames of another unit, and others that only the identifier gives away."""
         other = to.number ^ (0x100, 0x2000, 0x4000)[self.count % 3]
         moved = frame._replace(id=to.message.frame_id(other))
-        return [moved, sealed(moved, replace(to, number=other), frame.data[COUNTER_BYTE])]
+        return [moved, with_crc(moved, replace(to, number=other), frame.data[COUNTER_BYTE])]
 
     def unknown_id(self, frame: Frame, to: Subject) -> list[Frame]:
         return [frame._replace(id=frame.id | 1 << bit) for bit in (22, 24, 28)]
 
     def short_id(self, frame: Frame, to: Subject) -> list[Frame]:
-        """On a serial line, also the whole identifier without its mark as extended."""
+        """Cut the identifier to 11 bits; on a serial line, also send it whole but unmarked."""
         unmarked = [frame._replace(extended=False)] * (self.medium == "serial")
         return [Frame(frame.id & 0x7FF, frame.data, extended=False), *unmarked]
 
@@ -122,18 +121,16 @@ class _Attack:
         return [frame._replace(data=frame.data[:-1]), *longer]
 
     def out_of_range(self, frame: Frame, to: Subject) -> list[Frame]:
-        """A signal takes a raw value that lies beyond its range."""
+        """Give a signal a raw value that lies beyond its range."""
         beyond = beyond_range(to.message)
         signal, raw = beyond[self.form or [*beyond][self.count % len(beyond)]]
-        mask = (1 << signal.bits) - 1
-        data = int.from_bytes(frame.data, "little") & ~(mask << signal.start)
-        data |= (raw & mask) << signal.start
-        return [
-            sealed(frame._replace(data=data.to_bytes(8, "little")), to, frame.data[COUNTER_BYTE])
-        ]
+        data = int.from_bytes(frame.data, "little") & ~signal.mask
+        data |= (raw << signal.start) & signal.mask
+        forged = frame._replace(data=data.to_bytes(8, "little"))
+        return [with_crc(forged, to, frame.data[COUNTER_BYTE])]
 
     def _counting_by(self, step: int, frame: Frame, to: Subject) -> list[Frame]:
-        return [sealed(frame, to, (self.first or frame).data[COUNTER_BYTE] + step * self.count)]
+        return [with_crc(frame, to, (self.first or frame).data[COUNTER_BYTE] + step * self.count)]
 
 
 @dataclass(frozen=True)
@@ -162,19 +159,21 @@ THREATS = {
 }
 
 
+FOREIGN = ("other_unit", "unknown_id", "short_id", "wrong_length")
+BAD_CRC = ("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc", "garbled")
+OUT_OF_SEQUENCE = ("backwards", "jumps_17", "jumps_far")
 RULES = {  # by which a unit must reject what each threat brings
-    **dict.fromkeys(("other_unit", "unknown_id", "short_id", "wrong_length"), Req.RX_1),
-    **dict.fromkeys(("bad_crc", "bad_crc_high", "flipped_bit", "blank_crc"), Req.RX_2),
-    **dict.fromkeys(("other_data_id", "garbled"), Req.RX_2),
-    **dict.fromkeys(("repeated", "backwards", "jumps_17", "jumps_far"), Req.RX_3),
+    **dict.fromkeys(FOREIGN, Req.RX_1),
+    **dict.fromkeys((*BAD_CRC, "other_data_id"), Req.RX_2),
+    **dict.fromkeys((*OUT_OF_SEQUENCE, "repeated"), Req.RX_3),
     "out_of_range": Req.RX_5,
 }
 
 
-def sealed(frame: Frame, subject: Subject, counter: int) -> Frame:
+def with_crc(frame: Frame, subject: Subject, counter: int) -> Frame:
     """A native frame with a new counter, and the CRC that would be right for `subject`."""
     data = bytearray(frame.data)
-    Profile5(message_spec(subject.message.name).data_id(subject.number)).protect(data, counter)
+    Profile5(subject.message.data_id(subject.number)).protect(data, counter)
     return frame._replace(data=bytes(data))
 
 

@@ -162,13 +162,12 @@ class LinkSpec(Model):
 
     @property
     def near_end(self) -> Endpoint:
-        return read_endpoint(
-            self.listen or LOOPBACK, TRDP_PORT if self.type == "udp" else _MODBUS_PORT
-        )
+        port = TRDP_PORT if self.type == "udp" else _MODBUS_PORT
+        return read_endpoint(self.listen or LOOPBACK, port)
 
     @property
     def far_end(self) -> Endpoint:
-        """Two programs on one address cannot have the same UDP port."""
+        """The device's address. Its default UDP port is not ours, since a host may be shared."""
         if self.type == "udp":
             return read_endpoint(self.remote or LOOPBACK, TRDP_PORT + (not self.remote))
         return read_endpoint(self.remote or LOOPBACK, _MODBUS_PORT)
@@ -185,23 +184,21 @@ class LinkSpec(Model):
 
     @property
     def byte_s(self) -> float:
-        """On a serial line, with its start, parity and stop bits."""
+        """The time of one byte on a serial line, with its start, parity and stop bits."""
         return (1 + 8 + (self.parity != "none") + self.stop_bits) / self.baud
 
     def bit_timing(self) -> "BitTiming | BitTimingFd | None":
-        """None if the bit rates are enough. Raises `ValueError` if there can be no timing."""
+        """The CAN bit timing; None if the rates suffice. Raises `ValueError` if impossible."""
         from hil.links.bit_timing import derived_timing, given_timing  # slow to import
 
-        given, clock_hz = (
-            given_timing(self.options, self.fd),
-            adapter_of(self.interface).fd_clock_hz,
-        )
+        given = given_timing(self.options, self.fd)
+        clock_hz = adapter_of(self.interface).fd_clock_hz
         if self.fd and clock_hz and not given:
             return derived_timing(clock_hz, self.bitrate, self.data_bitrate or self.bitrate)
         return given
 
     def units(self, present: Units) -> Units:
-        """`present` says what `all` means."""
+        """The units that it lists, where `all` means those that are `present`."""
         return Units.gather(
             (name, number)
             for name, kind in KINDS.items()
@@ -231,10 +228,8 @@ class LinkSpec(Model):
             if self.near_end == self.far_end:
                 yield ("remote",), f"is {self.far_end}, where the bench itself listens"
             elif self.near_end.is_loopback and not self.far_end.is_loopback:
-                yield (
-                    ("listen",),
-                    f"must be this computer's address on the network of {self.remote}",
-                )
+                cause = f"must be this computer's address on the network of {self.remote}"
+                yield ("listen",), cause
             if self.header == "none" and (self.lock_step or not self.mapping):
                 yield ("header",), "none needs a mapping, and has no room for lock-step"
         elif self.type == "modbus":

@@ -82,7 +82,7 @@ def watch_encoders(
 def watch_points(
     watched: Table[WatchedPoints], wires: Table[Table[PointsWires]], threats: Ints, times_s: Floats
 ) -> None:
-    """Judge every points controller likewise."""
+    """Judge every points controller at each of `times_s`, as `watch_encoders` does encoders."""
     for row in range(len(times_s)):
         for index in range(len(watched)):
             unit, now = watched[index], wires[row][index]
@@ -114,12 +114,8 @@ def _pts_1_to_4(unit: WatchedPoints, call: PointsCall, state: PointsState) -> No
 
 @kernel
 def _enc_1_to_5(unit: WatchedEncoder, track: Track, telegram: Telegram) -> None:
-    ledger, code, precision, heard = (
-        unit.ledger,
-        telegram.code,
-        unit.precision.code,
-        track.valid != 0,
-    )
+    ledger, code, precision = unit.ledger, telegram.code, unit.precision.code
+    heard = track.valid != 0
     clear = _clear_in_a_row(int(track.clear_ahead))
     rank_kmh = unit.rank_kmh[min(max(clear - unit.overlap, 0), unit.top_rank)]
     limit_kmh = min(unit.civil_kmh, track.restriction_kmh)
@@ -131,30 +127,21 @@ def _enc_1_to_5(unit: WatchedEncoder, track: Track, telegram: Telegram) -> None:
 
     also = when(not heard, Req.ENC_5) | when(unit.ever_told and not heard, Req.RX_6)
     unit.ever_told = unit.ever_told or heard
-    under_train = also | when(heard and track.circuit_clear == 0, Req.ENC_4)
+    shaping = also | when(heard and track.circuit_clear == 0, Req.ENC_4)
     req = Req.ENC_1 if rank_kmh <= limit_kmh else Req.ENC_2
     error_kmh, off_kmh = precision.signal_kmh, abs(code.signal_kmh - unit.signal.due)
-    rounding = under_train | when(
-        heard and code.signal_kmh > 0 and off_kmh < 3 * error_kmh, Req.TX_4
-    )
+    misrounded = heard and code.signal_kmh > 0 and off_kmh < 3 * error_kmh
+    rounding = shaping | when(misrounded, Req.TX_4)
     _compare(unit.signal, code.signal_kmh, 0.0, error_kmh, ledger, req, rounding, Wrong.SIGNAL_CODE)
-    _compare(
-        unit.absolute_stop,
-        code.absolute_stop,
-        1.0,
-        _flag_error(precision.absolute_stop),
-        ledger,
-        Req.ENC_3,
-        under_train,
-        Wrong.ABSOLUTE_STOP,
-    )
+    stop, error = code.absolute_stop, _flag_error(precision.absolute_stop)
+    _compare(unit.absolute_stop, stop, 1.0, error, ledger, Req.ENC_3, shaping, Wrong.ABSOLUTE_STOP)
     error = _flag_error(precision.occupied)
     _compare(unit.occupied, code.occupied, 1.0, error, ledger, Req.ENC_4, also, Wrong.OCCUPIED)
 
 
 @kernel
 def _enc_6(unit: WatchedEncoder, telegram: Telegram) -> None:
-    """Both messages come from power-up on, with the block's own figures."""
+    """ENC-6: check that both messages come from power-up on, with the block's own figures."""
     ledger, own, precision, code = unit.ledger, unit.own, unit.precision, telegram.code
     waited_s = unit.watched_s - ledger.time.grace_s
     if waited_s > 2 * precision.code.valid and not code.valid:
@@ -215,7 +202,7 @@ def _compare(
     also: int,
     wrong: Wrong,
 ) -> None:
-    """A unit may see a time-out a little sooner than the oracle does, and go to its safe value."""
+    """Check one output. A unit may see a time-out, and go safe, a little before the oracle."""
     time = ledger.time
     timely = req if req == Req.PTS_2 or req == Req.PTS_3 else Req.ENC_7
     right = answer.least - error - 1e-6 <= sent <= answer.most + error + 1e-6

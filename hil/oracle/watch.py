@@ -32,13 +32,18 @@ from railmodel.kernel import prepare
 from railmodel.records import columns
 from trackside.layout import Layout
 
+_CHECKS: dict[str, Any] = {
+    "onboard": watch_onboard,
+    "encoder": watch_encoders,
+    "points": watch_points,
+}
 _TAPE_FLOATS = 500_000
 _OF_FRAMES = mask_of(Req.TX_1, Req.TX_3) | group("RX") & ~mask_of(Req.RX_6)
 _TRANSIT_S = 0.05  # of a frame, both ways, on a link that goes by the wall clock
 
 
 class Oracle:
-    """Every unit of `wiring` is taken to be on the direct link, until `listen` says otherwise."""
+    """Judges every unit of `wiring`. Each is on the direct link until `listen` says otherwise."""
 
     def __init__(
         self, layout: Layout, wiring: Wiring, configs: NDArray[Any], limits: Limits, now_s: float
@@ -62,20 +67,19 @@ class Oracle:
         self._marked = False
         for watched in self._watched.values():
             watched["ledger"]["time"]["now_s"] = now_s
-        self._unread = {
-            k: np.zeros(len(self._watched[k]), np.int64) for k in KINDS
-        }  # sets, by unit
-        self.excuse(limits.lacking)
+        self._unread = {k: np.zeros(len(w), np.int64) for k, w in self._watched.items()}  # sets
+        self.exempt(limits.lacking)
         set_precision(self._watched["onboard"]["sheet"]["precision"], "onboard", slice(None), ())
         set_precision(self._watched["encoder"]["precision"], "encoder", slice(None), ())
         self._watched["points"]["cycle_s"] = message_spec("PointsState").cycle_s
         self._passes = {kind: self._pass(kind) for kind in KINDS if len(self._watched[kind])}
 
-    def listen(self, link: Link, max_lag_s: float, own_ears: bool) -> None:
-        """From now on the units of `link` are judged on what its frames bring them."""
-        waits_s = link.codec.change_wait_s() + link.delay_s
-        link_s = self._link_s[link] = (max_lag_s + _TRANSIT_S) * link.paced + waits_s
-        self._listeners[link] = Listener(link, self._heard, self.limits.cycle_s + link_s, own_ears)
+    def listen(self, link: Link, max_lag_s: float, decodes_answers: bool) -> None:
+        """Judge the units of `link`, from now on, by what its frames bring them."""
+        delay_s = link.codec.change_wait_s() + link.delay_s
+        link_s = self._link_s[link] = (max_lag_s + _TRANSIT_S) * link.paced + delay_s
+        wait_s = self.limits.cycle_s + link_s
+        self._listeners[link] = Listener(link, self._heard, wait_s, decodes_answers)
         others = [(each, set(each.units)) for each in self._listeners if each.units & link.units]
         rows: dict[tuple[UnitKind, tuple[Link, ...]], list[int]] = {}
         for unit in link.units:
@@ -88,7 +92,7 @@ class Oracle:
         watched, codecs = self._watched[kind], [link.codec for link in links]
         watched["ledger"]["time"]["link_s"][rows] = self.link_s(links)
         self._unread[kind][rows] = reduce(or_, unread(kind, codecs).values(), 0)
-        self.excuse(self._excused)
+        self.exempt(self._exempted)
         if kind == "points":
             watched["cycle_s"][rows] = pacing(codecs, message_spec("PointsState")).cycle_s
         elif kind == "encoder":
@@ -101,9 +105,9 @@ class Oracle:
         """How far any of `links` may shift a unit's time against the bench's."""
         return max((self._link_s[link] for link in links), default=0.0)
 
-    def excuse(self, lacking: int, knows_authority: bool | None = None) -> None:
+    def exempt(self, lacking: int, knows_authority: bool | None = None) -> None:
         """Judge no unit on a set of requirements, nor any on those whose outputs are not read."""
-        self.lacking = self._excused = lacking
+        self.lacking = self._exempted = lacking
         for kind, watched in self._watched.items():
             watched["ledger"]["lacking"] = self._unread[kind] | lacking
             self.lacking |= int(np.bitwise_or.reduce(self._unread[kind]))
@@ -129,7 +133,7 @@ class Oracle:
                 for kind, number in listener.link.units:
                     self._threats[kind][row, number - 1] |= threats
                     if kind == "onboard":
-                        self._trains["tampered"][row, number - 1] = listener.own_ears
+                        self._trains["tampered"][row, number - 1] = listener.decodes_answers
 
     def read(self, rows: int, kinds: tuple[UnitKind, ...] = tuple(KINDS)) -> None:
         """Judge the first `rows` ticks of the tape, which may then be written over."""
@@ -176,7 +180,7 @@ class Oracle:
         return total
 
     def verdicts(self) -> list[RequirementVerdict]:
-        """With no link there are no frames, so no rule on sending has been tested."""
+        """Each requirement's verdict so far. With no link, no rule on sending has been tested."""
         found = self.so_far()
         tested = found.tested if self._listeners else found.tested & ~group("TX")
         return verdicts_of_run(replace(found, tested=tested), self._why_not_tested)
@@ -191,18 +195,9 @@ class Oracle:
     def _pass(self, kind: UnitKind) -> tuple[Any, ...]:
         """A compiled checker and its arguments, all but the times."""
         watched, layout = self._watched[kind], KINDS[kind].wires.layout
-        wires = np.ndarray(
-            (len(self._rows), len(watched)),
-            (np.record, layout),
-            self.tape.wires,
-            self._wiring.slot(kind, 1, KINDS[kind].greeting.partition(".")[0])
-            * self._rows.itemsize,
-            (self._rows.strides[0], layout.itemsize),
-        )
-        kernels: dict[str, Any] = {
-            "onboard": watch_onboard,
-            "encoder": watch_encoders,
-            "points": watch_points,
-        }
+        first_slot = self._wiring.slot(kind, 1, KINDS[kind].idle_input.partition(".")[0])
+        shape, strides = (len(self._rows), len(watched)), (self._rows.strides[0], layout.itemsize)
+        offset = first_slot * self._rows.itemsize
+        wires = np.ndarray(shape, (np.record, layout), self.tape.wires, offset, strides)
         more = self.tape.trains if kind == "onboard" else self._threats[kind].reshape(-1)
-        return prepare(kernels[kind], watched, wires, more, self.tape.times_s), watched, wires, more
+        return prepare(_CHECKS[kind], watched, wires, more, self.tape.times_s), watched, wires, more

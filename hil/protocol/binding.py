@@ -14,6 +14,7 @@ from hil.protocol.equations import Equations
 from hil.protocol.formula import Formula
 from hil.protocol.mappingfile import MappingSpec, MessageMap, PatternMap, ProtectionSpec
 from hil.protocol.plugins import load_plugin
+from hil.protocol.synthetic import Blame
 from hil.protocol.userdbc import Database, bits_of, flattened, is_selected
 from hil.protocol.wires import VALID, Wire, known, wire_named
 from railmodel.errors import Problem
@@ -25,30 +26,25 @@ _SHORTEST_WRAP_M, _AMPLE_WRAP_M = 2.0, 26.0
 
 
 class Binder:
-    """Gathers every problem, so that all are reported at once."""
+    """Makes the carriers of a mapping, and gathers every problem to report all at once."""
 
-    def __init__(
-        self,
-        database: Database,
-        folder: Path,
-        problem: Callable[[Location, str], Problem],
-    ) -> None:
+    def __init__(self, database: Database, folder: Path, problem: Blame) -> None:
         self._database, self._folder, self._problem = database, folder, problem
         self.problems: list[Problem] = []
 
     def carrier(self, entry: MessageMap, at: Location) -> Carrier | None:
         with self._blaming(at):
             message = self._database[known(entry.name, self._database, "message of the DBC")]
-            ways, constants = self._signals(entry, message, at)
-            ways += self._patterns(entry, message, at)
-            ways += self._equations(entry, message, at)
-            wires = [wire for way in ways for wire in (*way.inputs, *way.wires)]
+            translations, constants = self._signals(entry, message, at)
+            translations += self._patterns(entry, message, at)
+            translations += self._equations(entry, message, at)
+            wires = [wire for each in translations for wire in (*each.inputs, *each.wires)]
             if len({(w.message.kind, w.message.from_bench) for w in wires}) > 1:
                 raise ValueError("mixes the wires of two directions, or of two kinds of unit")
             if wires and entry.send != "cyclic":
                 raise ValueError(f"is sent {entry.send}, so it may hold only constants")
             protection, guarded = self._protection(entry.protection, message, (*at, "protection"))
-            used = [signal for way in ways for signal in way.signals]
+            used = [signal for translation in translations for signal in translation.signals]
             used += map(message.get_signal_by_name, constants)
             taken = self._place(used, message, constants, guarded, (*at, "signals"))
             selectors = {s.name: constants[s.name] for s in used if s.is_multiplexer}
@@ -56,7 +52,7 @@ class Binder:
             constants |= {s.name: s.raw_initial or 0 for s in defaults}
             if not self.problems:
                 layout, times = flattened(message, used + defaults), _times(entry, message, wires)
-                parts = entry, message, layout, tuple(ways), constants, selectors
+                parts = entry, message, layout, tuple(translations), constants, selectors
                 return _checked(Carrier(*parts, *times, protection))
         return None
 
@@ -89,27 +85,27 @@ class Binder:
     def _signals(
         self, entry: MessageMap, message: Message, at: Location
     ) -> tuple[list[Translation], dict[str, float]]:
-        ways: list[Translation] = []
+        translations: list[Translation] = []
         constants = {}
         for name, how in entry.signals.items():
             with self._blaming((*at, "signals", name)):
                 if how.wire is not None:
                     wire = wire_named(how.wire)
-                    ways.append(conversion(self._signal(message, name), wire, how))
+                    translations.append(conversion(self._signal(message, name), wire, how))
                 elif how.constant is not None:
                     constants[name] = constant_raw(self._signal(message, name, True), how.constant)
                 elif how.formula is None and name not in entry.otherwise_used:
                     raise ValueError("needs either a wire or a constant")
-        return ways, constants
+        return translations, constants
 
     def _patterns(self, entry: MessageMap, message: Message, at: Location) -> list[Conversion]:
-        ways = []
+        translations = []
         for name, how in entry.wires.items():
             if isinstance(how, PatternMap):
                 with self._blaming((*at, "wires", name)):
                     parts = [self._signal(message, part) for part in how.pattern]
-                    ways.append(pattern(parts, wire_named(name), how.values))
-        return ways
+                    translations.append(pattern(parts, wire_named(name), how.values))
+        return translations
 
     def _equations(self, entry: MessageMap, message: Message, at: Location) -> list[Equations]:
         signals, forth, back, before = {}, {}, {}, len(self.problems)
@@ -144,16 +140,15 @@ class Binder:
         guarded: frozenset[int],
         at: Location,
     ) -> set[int]:
-        """Returns the bits that are taken."""
+        """Check that the signals fit and do not overlap. Returns the bits that are taken."""
         owners = dict.fromkeys(guarded, "the counter or the checksum")
         for signal in signals:
             with self._blaming((*at, signal.name)):
                 bits = bits_of(signal)
                 if not is_selected(signal, message, constants):
                     ids = " or ".join(map(str, signal.multiplexer_ids or ()))
-                    raise ValueError(
-                        f"is there only when the constant {signal.multiplexer_signal} is {ids}"
-                    )
+                    multiplexer = signal.multiplexer_signal
+                    raise ValueError(f"is there only when the constant {multiplexer} is {ids}")
                 if not bits or max(bits) >= 8 * message.length:
                     raise ValueError(f"does not fit in the message's {message.length} bytes")
                 if shared := bits & owners.keys():
@@ -172,12 +167,11 @@ class Binder:
                 counter = _life_counter(self._signal(message, spec.counter), spec.counts)
                 make = lambda _: counter  # noqa: E731
             elif spec.plugin:
-                make = partial(
-                    load_plugin(spec.plugin, Protection, self._folder), offset=spec.offset
-                )
+                plugin = load_plugin(spec.plugin, Protection, self._folder)
+                make = partial(plugin, offset=spec.offset)
             elif spec.profile != 5:
                 make = partial(Profile1, offset=spec.offset, mode=spec.mode)
-            return make, _tried(make, spec.data_id or 0, message.length).bits
+            return make, _self_tested(make, spec.data_id or 0, message.length).bits
         return None, frozenset()
 
     @contextmanager
@@ -216,8 +210,8 @@ def _checked(carrier: Carrier) -> Carrier:
     return carrier
 
 
-def _tried(make: Callable[[int], Protection], data_id: int, length: int) -> Protection:
-    """So that a scheme that cannot work fails now, and not in the run."""
+def _self_tested(make: Callable[[int], Protection], data_id: int, length: int) -> Protection:
+    """Make a protection and try it on a frame, so that a bad one fails now and not in the run."""
     try:
         protection, data = make(data_id), bytearray(length)
         protection.protect(data, 1)
@@ -238,16 +232,15 @@ def _with_start_values(
     for signal in message.signals:
         bits = bits_of(signal)
         has_room = bits.isdisjoint(taken) and max(bits, default=0) < 8 * message.length
-        fits = 0 < (signal.raw_initial or 0) < 1 << signal.length - signal.is_signed or (
-            signal.is_signed and -(1 << signal.length - 1) <= (signal.raw_initial or 0) < 0
-        )
+        raw, limit = signal.raw_initial or 0, 1 << signal.length - signal.is_signed
+        fits = raw != 0 and -limit * signal.is_signed <= raw < limit
         if fits and has_room and is_selected(signal, message, constants):
             taken |= bits
             yield signal
 
 
 def _times(entry: MessageMap, message: Message, wires: list[Wire]) -> tuple[float, float]:
-    """The cycle and the time-out. The bench never lengthens its own time-outs unasked."""
+    """A message's cycle and time-out in seconds. Our own time-outs are never lengthened unasked."""
     carried = [wire.message for wire in wires]
     own_cycle_s = min((m.cycle_s for m in carried), default=_CONSTANT_CYCLE_S)
     cycle_s = entry.cycle_s or max(0, message.cycle_time or 0) / 1000 or own_cycle_s

@@ -1,4 +1,4 @@
-"""What every protocol offers a link."""
+"""The interface of a codec, and questions about all the codecs of one unit."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -20,16 +20,14 @@ class Subject:
     message: MessageSpec
     number: int
     checksum_at: int | None = field(default=0, compare=False)  # a byte of its frame, if it has one
-    lapse: str = field(
-        default="timed out", compare=False
-    )  # why it is no longer valid, if it is not
+    lapse: str = field(default="timed out", compare=False)  # why it is invalid, if it is
 
     def __str__(self) -> str:
         return f"{self.message.name} of {KINDS[self.message.kind].owner} {self.number}"
 
 
 class Flow(NamedTuple):
-    """A frame that comes round and round."""
+    """A cyclic frame, with its direction and its times."""
 
     name: str
     from_bench: bool
@@ -50,7 +48,7 @@ class Notches(NamedTuple):
 class Codec(Protocol):
     """Turns the values on the wires into frames, and frames into values."""
 
-    trouble: str  # why it could not say what it had to; empty if it always could
+    failure: str  # why it could not say what it had to; empty if it always could
 
     def frames_due(self, now_s: float) -> list[Frame]: ...
 
@@ -76,7 +74,7 @@ class Codec(Protocol):
         """What its mapping takes the units' outputs to be, such as `Demands.trip = 0`."""
 
     def notches(self) -> Notches | None:
-        """None unless it has the traction or the brake in few steps, or both on one lever."""
+        """Its notches; None unless traction or brake has few steps, or both share a lever."""
 
     def twin(self, wiring: Wiring, end: End) -> "Codec":
         """A new codec of the same protocol and units, for other wires."""
@@ -95,13 +93,12 @@ def pacing(codecs: Iterable[Codec], message: MessageSpec) -> Flow:
     If none does, it has the native times and a frame with no data.
     """
     flows = (flow for codec in codecs for flow in codec.flows() if message.name in flow.carries)
-    native = Flow(
-        message.name, message.from_bench, Frame(0, b""), message.cycle_s, message.timeout_s
-    )
+    empty = Frame(0, b"")
+    native = Flow(message.name, message.from_bench, empty, message.cycle_s, message.timeout_s)
     return max(flows, key=lambda flow: (flow.cycle_s, flow.timeout_s), default=native)
 
 
-def precision(codecs: Iterable[Codec], wire: str) -> float:
+def link_precision(codecs: Iterable[Codec], wire: str) -> float:
     """The most that the links of one unit may change a wire. Infinite if none of them has it."""
     errors = (codec.precision(wire) for codec in codecs)
     return max(filter(math.isfinite, errors), default=math.inf)
@@ -114,5 +111,5 @@ def can_say(codecs: Iterable[Codec], wire: str, value: float) -> bool:
 
 
 def first_due_s(start_s: float, number: int, cycle_s: float) -> float:
-    """Spreads the units' frames over each cycle, so that no tick carries them all."""
+    """When a unit's first frame is due. Units are staggered, so that no tick carries them all."""
     return start_s + (number - 1) * _PHASE_STEP_S % cycle_s

@@ -72,12 +72,8 @@ class Profile1(Protection):
         return counter if sound and counter < self.counts else None
 
     def _crc(self, data: bytes) -> int:
-        crc = 0
-        for byte in (
-            *self._seeds[data[self._at + 1] & 1],
-            *data[: self._at],
-            *data[self._at + 1 :],
-        ):
+        crc, seed = 0, self._seeds[data[self._at + 1] & 1]
+        for byte in (*seed, *data[: self._at], *data[self._at + 1 :]):
             crc = _CRC8[crc ^ byte]
         return crc
 
@@ -86,7 +82,7 @@ class LifeCounter(Protection):
     """A counter anywhere in the frame, and no checksum."""
 
     def __init__(self, bits: Sequence[int], counts: int) -> None:
-        """The `bits` are given with the least significant first."""
+        """Count in `bits`, which are given with the least significant first."""
         self._places, self.bits, self.counts = [divmod(b, 8) for b in bits], frozenset(bits), counts
 
     def protect(self, data: bytearray, count: int) -> None:

@@ -1,18 +1,17 @@
 """The bench's own protocol on a link whose units have a mapped link as well."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from hil.protocol.catalogue import MessageSpec
 from hil.protocol.codec import End, Subject
 from hil.protocol.frame import Frame
-from hil.protocol.hearing import Hearing, Telling
+from hil.protocol.merging import MessageMerger, WireFeed
 from hil.protocol.native import NativeCodec
 from hil.protocol.wires import valid_of, wires_of
 from hil.protocol.wiring import Units, Wiring
 
 
 class _Message:
-    """One that is heard, as a source for its wires."""
+    """A native message that is heard, as a source for its merger."""
 
     def __init__(self, wiring: Wiring, subject: Subject) -> None:
         message, number = subject.message, subject.number
@@ -20,22 +19,15 @@ class _Message:
         self.valid_slot = valid_of(message).slot(wiring, number)
         self.slots = [wire.slot(wiring, number) for wire in wires]
         self.alive, self.values = False, list[float]()
-        self.hearing = Hearing.of(wiring, message, number)
-        self.hearing.add(self, [Telling(wire, message.name) for wire in wires])
+        self.merger = MessageMerger.of(wiring, message, number)
+        self.merger.add(self, [WireFeed(wire, message.name) for wire in wires])
 
 
 class SharedCodec(NativeCodec):
-    """It hears into a copy of the wires, so that what another link tells is not written over."""
+    """A native codec that decodes into a copy of the wires, so as not to overwrite another link."""
 
-    def __init__(
-        self,
-        wiring: Wiring,
-        units: Units,
-        end: End,
-        start_s: float,
-        messages: Sequence[MessageSpec] | None = None,
-    ) -> None:
-        super().__init__(wiring, units, end, start_s, messages)
+    def __init__(self, wiring: Wiring, units: Units, end: End, start_s: float) -> None:
+        super().__init__(wiring, units, end, start_s)
         self._heard_values = wiring.values.copy()
         self._sources = {s.message.frame_id(s.number): _Message(wiring, s) for s in self.heard}
 
@@ -46,5 +38,5 @@ class SharedCodec(NativeCodec):
         for source in filter(None, map(self._sources.get, ids)):
             source.alive = bool(read(source.valid_slot))
             source.values = [read(slot) for slot in source.slots]
-            expired += source.hearing.publish(now_s)
+            expired += source.merger.publish(now_s)
         return expired

@@ -46,7 +46,7 @@ class SlcanFraming(Delimited):
         switch_rate: bool = False,
         classic: frozenset[tuple[int, bool]] = frozenset(),
     ) -> None:
-        """A frame whose (identifier, extended) is in `classic` goes as classic CAN if it fits."""
+        """Frame as CAN FD if `fd`, but as classic CAN what is in `classic` and fits."""
         self.classic = classic
         self._letter = b"B" if switch_rate else b"D" if fd else b"T"
 
@@ -57,9 +57,9 @@ class SlcanFraming(Delimited):
         address = b"%08X" % frame.id if frame.extended else b"%03X" % frame.id
         code = b"%X" % FD_LENGTHS.index(len(frame.data))
         line = letter + address + code + frame.data.hex().upper().encode()
-        return (
-            _damaged(line, 1 + len(address), frame.damage) if isinstance(frame, Garbled) else line
-        )
+        if isinstance(frame, Garbled):
+            return _damaged(line, 1 + len(address), frame.damage)
+        return line
 
     def unpack(self, packet: bytes) -> Frame | None:
         line = packet.lstrip(b"\a\n")  # an adapter refuses a command with a bare bell

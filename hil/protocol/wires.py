@@ -49,7 +49,7 @@ def every_wire() -> dict[str, Wire]:
 
 
 def wire_named(name: str) -> Wire:
-    """Raises `ValueError` if there is none."""
+    """The wire of a name such as `WheelA.speed_ms`. Raises `ValueError` if there is none."""
     return every_wire()[known(name, every_wire(), "signal of the bench")]
 
 
@@ -58,7 +58,7 @@ def valid_of(message: MessageSpec) -> Wire:
 
 
 def wires_of(message: MessageSpec) -> list[Wire]:
-    """Its signals, without its `valid`."""
+    """The wires of a message's signals, without its `valid`."""
     return [every_wire()[f"{message.name}.{signal.name}"] for signal in message.signals]
 
 
@@ -69,6 +69,5 @@ def known(name: str, names: Iterable[str], what: str) -> str:
     by_lower = {each.lower(): each for each in names}
     meant = by_lower.get(name.lower()) or by_lower.get(nearest(name, by_lower) or "")
     some = ", ".join(list(by_lower.values())[:12]) or "none"
-    raise ValueError(
-        f"{name} is no {what}; " + (f"did you mean {meant}?" if meant else f"there are {some}")
-    )
+    hint = f"did you mean {meant}?" if meant else f"there are {some}"
+    raise ValueError(f"{name} is no {what}; {hint}")

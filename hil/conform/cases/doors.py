@@ -89,8 +89,10 @@ def keeps_doors_shut_without_near_marker(
         stand.desk(open_doors=0)
     if marker == "none":
         stand.order(running_kmh=0)
-        return ask_in_vain(stand) if mode != "ato" else _ask_in_vain_by_hand(stand)
-    _run_to_stop(stand, marker_m)
+        if mode == "ato":
+            stand.choose_mode("manual")
+    else:
+        _run_to_stop(stand, marker_m)
     return ask_in_vain(stand)
 
 
@@ -233,7 +235,7 @@ def gives_no_traction_with_open_door(stand: OnboardStand, mode: str, gradient: s
     stand.mark()
     CAUSES["door"].begin(stand)
     seen += stand.watch(1.5)[round(stand.blur_s / stand.rig.step_s) + 1 :]
-    return measured("traction demand", 100 * max(moment.traction for moment in seen), "%")
+    return measured("traction demand", 100 * max(sample.traction for sample in seen), "%")
 
 
 @case(Req.MAN_2, then=("power", "rolls", "signal", "WheelA", "Cab", "switch_off", "runs_on"))
@@ -308,7 +310,7 @@ def _run_to_stop(stand: OnboardStand, marker_m: float) -> None:
 def approach_with_doubt(
     stand: OnboardStand, doubt: str, wheel: str, share: float, before_m: float, marker: bool = False
 ) -> None:
-    """The wheels differ by `share` of the limit, or one is lost, `before_m` before the stop."""
+    """Run to a stop. `before_m` short, lose a wheel or offset it by `share` of the limit."""
     _set_off(stand, "manual")
     stop_m = 12 + before_m
     stand.lay_stop(stop_m, [before_m + 6, *[1.5] * marker])
@@ -337,8 +339,3 @@ def ask_in_vain(stand: OnboardStand) -> Measure:
         stand.desk(open_doors=1, handle=0)
     stand.stimulus_s = stand.now_s
     return time_with_doors(stand.watch(3))
-
-
-def _ask_in_vain_by_hand(stand: OnboardStand) -> Measure:
-    stand.choose_mode("manual")
-    return ask_in_vain(stand)

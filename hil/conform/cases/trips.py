@@ -1,7 +1,7 @@
 """The causes of an emergency brake, just inside and just outside their thresholds."""
 
 from hil.conform.case import Cases, Measure, measured
-from hil.conform.classes import BY_HAND, GRADIENTS, MODES, SPEEDS_EITHER_WAY, WHEELS
+from hil.conform.classes import BY_HAND, BY_SIGNAL, GRADIENTS, MODES, SPEEDS_EITHER_WAY, WHEELS
 from hil.conform.manoeuvres import (
     CAUSES,
     FAR_M,
@@ -21,29 +21,23 @@ from hil.oracle.requirements import Req
 from railmodel.units import KMH
 
 case = Cases("onboard")
-_BY_SIGNAL = ("ato", "manual")
 
 
 def _trips(cause: str, name: str, purpose: str, *modes: str, also: tuple[Req, ...] = ()) -> None:
-    """One cause, in every mode and at every speed."""
+    """Register a family that tries one cause in every mode and at every speed."""
 
     def procedure(stand: OnboardStand, mode: str, speed: str) -> Measure:
         get_moving(stand, mode, speed, stand.random.choice(("level", "level", "fall")))
         return trip_by(stand, cause)
 
-    def stops_for_it(mode: str, speed: str) -> bool:
-        """A wheel that reads far too high at a crawl leaves it open which way the train goes."""
+    def ambiguous(mode: str, speed: str) -> bool:
+        """Whether a wheel that reads far too high leaves it open which way the train goes."""
         return cause.startswith("sensor") and speed in ("crawl", "backwards")
 
     procedure.__doc__ = f"{purpose} applies the emergency brake."
     requirements = CAUSES[cause].requirement, *also
-    case(
-        *requirements,
-        name=name,
-        unless=stops_for_it,
-        mode=modes or CAUSES[cause].modes,
-        speed=SPEEDS_EITHER_WAY,
-    )(procedure)
+    modes = modes or CAUSES[cause].modes
+    case(*requirements, name=name, unless=ambiguous, mode=modes, speed=SPEEDS_EITHER_WAY)(procedure)
 
 
 _trips("absolute_stop", "brakes_at_absolute_stop", "Entering an absolute stop", "ato")
@@ -53,12 +47,8 @@ _trips("signal", "brakes_on_lost_code", "A gap in the signal that is too long fo
 _trips("vigilance", "brakes_without_vigilance", "Driving by hand without the vigilance device")
 _trips("sensor_a", "brakes_on_failed_sensor_a", "A lasting error of the first wheel sensor")
 _trips("sensor_b", "brakes_on_failed_sensor_b", "A lasting error of the second wheel sensor")
-for _message, _name in (
-    ("TrainCode", "code"),
-    ("WheelA", "wheel_a"),
-    ("WheelB", "wheel_b"),
-    ("Cab", "cab"),
-):
+_TIMED_OUT = {"TrainCode": "code", "WheelA": "wheel_a", "WheelB": "wheel_b", "Cab": "cab"}
+for _message, _name in _TIMED_OUT.items():
     _trips(_message, f"times_out_{_name}", f"Silence of `{_message}`", also=(Req.RX_6,))
 
 
@@ -94,13 +84,9 @@ def _clashes(cause: str, circumstance: str) -> bool:
 def trips_whatever_else(stand: OnboardStand, cause: str, circumstance: str) -> Measure:
     """No other input, and nothing else that the unit is doing, keeps a trip from coming."""
     by_ato = circumstance in ("skip", "hold", "no_running_code") and not cannot_trip(cause, "ato")
-    mode = (
-        "restricted"
-        if circumstance == "ato_chosen"
-        else "ato"
-        if by_ato
-        else by_hand_if_possible(stand)
-    )
+    mode = "ato" if by_ato else by_hand_if_possible(stand)
+    if circumstance == "ato_chosen":
+        mode = "restricted"
     stand.prepare_train(mode, stand.classes.code_kmh("lowest"))
     stand.start_up()
     stand.drive_at(min(22, stand.classes.ceiling_kmh(stand.seen.signal_kmh, mode) - 3))
@@ -144,7 +130,7 @@ def _bring_about(stand: OnboardStand, circumstance: str) -> None:
     borders=(Req.ATP_4,),
     code=("lowest", "stop", "top"),
     start=("roll", "drive"),
-    mode=_BY_SIGNAL,
+    mode=BY_SIGNAL,
 )
 def brakes_on_starting_at_absolute_stop(
     stand: OnboardStand, code: str, start: str, mode: str
@@ -164,7 +150,7 @@ def brakes_on_starting_at_absolute_stop(
     return None
 
 
-@case(nears=(Req.ATP_3,), mode=_BY_SIGNAL, speed=("slow", "top"), gaps=(1, 4))
+@case(nears=(Req.ATP_3,), mode=BY_SIGNAL, speed=("slow", "top"), gaps=(1, 4))
 def rides_through_block_joint(stand: OnboardStand, mode: str, speed: str, gaps: int) -> Measure:
     """Gaps in the signal that are just short enough for a joint cause no emergency brake."""
     get_moving(stand, mode, speed)
@@ -178,7 +164,7 @@ def rides_through_block_joint(stand: OnboardStand, mode: str, speed: str, gaps: 
     return time_braked(seen)
 
 
-@case(Req.ATP_3, how=("in_two_ways", "signals_change", "after_a_short_gap"), mode=_BY_SIGNAL)
+@case(Req.ATP_3, how=("in_two_ways", "signals_change", "after_a_short_gap"), mode=BY_SIGNAL)
 def times_a_gap_from_its_start(stand: OnboardStand, how: str, mode: str) -> Measure:
     """Nothing but a signal starts the time of a gap afresh."""
     get_moving(stand, mode, plain=True)
@@ -201,7 +187,7 @@ def times_a_gap_from_its_start(stand: OnboardStand, how: str, mode: str) -> Meas
     nears=(Req.ATP_1,),
     borders=(Req.ODO_2,),
     wheel=("b", "a"),
-    mode=_BY_SIGNAL,
+    mode=BY_SIGNAL,
     error=("slip", "slide"),
     times=(1, 3),
 )
@@ -237,7 +223,7 @@ def tolerates_small_wheel_difference(
     aims=lambda how, **_: (Req.ATP_1,) * (how != "reversed"),
     how=("dead", "reversed", "swaps", "wavers", "from_rest"),
     wheel=WHEELS,
-    mode=_BY_SIGNAL,
+    mode=BY_SIGNAL,
 )
 def brakes_on_any_wheel_difference(stand: OnboardStand, how: str, wheel: str, mode: str) -> None:
     """A sensor that reads 0 or backwards trips, as does a difference that keeps changing."""
@@ -283,14 +269,8 @@ def tolerates_short_lapses_of_vigilance(stand: OnboardStand, mode: str, speed: s
 @case(
     Req.ATP_9,
     meanwhile=(
-        "handle",
-        "buttons",
-        "mode",
-        "new_block",
-        "marker",
-        "from_rest",
-        "from_ato",
-        "rolling",
+        *("handle", "buttons", "mode", "new_block", "marker"),
+        *("from_rest", "from_ato", "rolling"),
     ),
     mode=BY_HAND,
     unless=lambda meanwhile, mode: (meanwhile, mode) == ("from_ato", "restricted"),
@@ -375,7 +355,7 @@ def assures_brake_down_to_a_walk(stand: OnboardStand) -> Measure:
 def _brake_against_push(
     stand: OnboardStand, demand: float, gradient: str, speed: str, spare_ms2: float
 ) -> None:
-    """`demand` is the share of the brake that is due, and `spare_ms2` what it gives to spare."""
+    """Ask for the share `demand` of the brake, against a push that leaves it `spare_ms2`."""
     get_moving(stand, "manual", speed, gradient)
     full_ms2, pull_ms2 = stand.data_sheet.service_ms2, -0.0098 * stand.gradient_permille
     handle = min(1.0, round(demand + pull_ms2 / full_ms2, 2))

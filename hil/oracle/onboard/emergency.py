@@ -38,7 +38,7 @@ class Latch(Record):
 
 @kernel
 def ob_1(demands: Demands, sheet: DataSheet, inputs: OnboardInputs, ledger: Ledger) -> None:
-    """Asleep, the unit holds the emergency brake as `starting_up`. OB-2 has not yet freed it."""
+    """OB-1: check that a unit holds the emergency brake as `starting_up` until OB-2 frees it."""
     req = Req.OB_2 if inputs.cab.active else Req.OB_1
     also = when(inputs.code.needs_authority != 0 and inputs.cab.active != 0, Req.AUTH_1)
     check(ledger, req, also, demands.emergency_brake != 0, Wrong.RELEASED, 0.0)
@@ -48,7 +48,7 @@ def ob_1(demands: Demands, sheet: DataSheet, inputs: OnboardInputs, ledger: Ledg
 
 @kernel
 def ob_3(latch: Latch, demands: Demands, sheet: DataSheet, ledger: Ledger) -> None:
-    """With the emergency brake go the full service brake, no traction, no doors and a reason."""
+    """OB-3: check that a trip has the full service brake, no traction, no doors and a reason."""
     applied = demands.emergency_brake != 0
     matches = not applied or (is_braking_fully(demands, sheet) and not demands.door_enable)
     explained = not has_reasons(sheet) or applied == (demands.trip != wires.TRIP_NONE)
@@ -82,7 +82,7 @@ def watch_trips(
     demands: Demands,
     ledger: Ledger,
 ) -> None:
-    """Hold the emergency brake to what the hazards require and allow."""
+    """Check the emergency brake against what the hazards require and allow."""
     time, applied, reason = ledger.time, demands.emergency_brake != 0, int(demands.trip)
     speed_kmh = view.most_ms / KMH
     for req in _TRIPS:
@@ -90,9 +90,8 @@ def watch_trips(
             also = _rules_behind(req, view, curves, inputs, ledger)
             check(ledger, req, also, False, Wrong.NO_TRIP, speed_kmh)
 
-    renamed = (
-        applied and latch.applied and has_reasons(sheet) and latch.reason not in (reason, UNHEARD)
-    )
+    is_new_reason = has_reasons(sheet) and latch.reason not in (reason, UNHEARD)
+    renamed = applied and latch.applied and is_new_reason
     if renamed and latch.released_once and latch.barred_s >= time.grace_s:
         blame(ledger, Req.OB_3, 0, Wrong.WRONG_REASON, demands.trip)
     elif renamed and reason != wires.TRIP_STARTING_UP:
@@ -131,14 +130,13 @@ def watch_release(
     demands: Demands,
     ledger: Ledger,
 ) -> None:
-    """OB-2 and OB-4: when the emergency brake may come off, and when it must."""
+    """OB-2 and OB-4: check that the emergency brake comes off only when it may, and in time."""
     time, limits, pressed = ledger.time, sheet.limits, inputs.cab.reset != 0
     starting, applied = not latch.released_once, demands.emergency_brake != 0
     req, within_s = (Req.OB_2, limits.start_up_s) if starting else (Req.OB_4, limits.reset_s)
     latch.lit_s = lasted(latch.lit_s, not (view.signal or view.maybe_restricted), time)
-    latch.pressed_at_rest = (
-        pressed and view.at_rest and (latch.pressed_at_rest or not latch.was_pressed)
-    )
+    began_at_rest = latch.pressed_at_rest or not latch.was_pressed
+    latch.pressed_at_rest = pressed and view.at_rest and began_at_rest
     latch.was_pressed = pressed
     latch.may_have_tripped = latch.may_have_tripped or (hazards.allowed != 0 and view.at_rest)
 

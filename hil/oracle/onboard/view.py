@@ -14,7 +14,7 @@ from railmodel.wires import Demands, OnboardInputs, OnboardOutputs
 
 NOISE_MS = 0.02  # ODO-1: two standard deviations of a reading
 GAUGE_ERROR = 0.002  # of a wheel's size, measured between two markers
-_MOST_WEAR = 0.1  # that a unit might believe, once slip has spoilt its measurement
+_MOST_WEAR = 0.1  # that a unit might believe, once slip has upset its measurement
 _SAMPLE_S = 0.05  # the wheel messages' cycle
 # An estimate of acceleration may lag the truth, or model the unit's own forces and lag the rest.
 _FILTER_S, _DISTURBANCE_S = 0.25, 0.35
@@ -106,7 +106,7 @@ def least_run_m(view: View, since: Place) -> float:
 
 @kernel
 def most_run_m(view: View, since: Place) -> float:
-    """The most, allowing for a unit that carries its position forward between readings."""
+    """The most that a right unit may think it has run, if it extrapolates between readings."""
     counted_m = view.here.counted_m - since.counted_m
     most_m = max(counted_m * view.least_scale, counted_m * view.most_scale)
     doubt_m = view.here.doubt_m - since.doubt_m + view.pulse_m
@@ -121,9 +121,8 @@ def read_state(view: View, inputs: OnboardInputs, limits: Thresholds, time: Timi
     fastest_ms = max(abs(inputs.wheel_a.speed_ms), abs(inputs.wheel_b.speed_ms))
     view.at_rest = view.wheels and fastest_ms <= limits.zero_speed_ms
     view.rest_s = lasted(view.rest_s, view.at_rest, time)
-    authorised = code.needs_authority == 0 or (
-        limits.knows_authority and inputs.authority.valid != 0
-    )
+    has_authority = limits.knows_authority and inputs.authority.valid != 0
+    authorised = code.needs_authority == 0 or has_authority
     view.signal = code.valid != 0 and code.block != 0 and authorised
 
     chosen = cab.mode == wires.MODE_RESTRICTED
@@ -195,7 +194,7 @@ def bound_acceleration(
 
 @kernel
 def note_false_readings(view: View, inputs: OnboardInputs, train: TrainState, time: Timing) -> None:
-    """A change in a reading's error looks like acceleration, so it widens the bounds for a time."""
+    """Widen the bounds for a time if a reading's error changes, which looks like acceleration."""
     forces, true_ms = view.forces, train.v_ms * train.wheel_scale
     a_ms, b_ms = inputs.wheel_a.speed_ms - true_ms, inputs.wheel_b.speed_ms - true_ms
     jolt_ms = max(abs(a_ms - forces.error_a_ms), abs(b_ms - forces.error_b_ms)) - _USUAL_ERROR_MS
@@ -219,9 +218,8 @@ def _build_up(
     traction_ms2 = demands.traction * available_ms2
     service_ms2 = demands.service_brake * vehicle.service_ms2
     emergency_ms2 = demands.emergency_brake * vehicle.emergency_ms2
-    forces.traction_ms2 = min(
-        available_ms2, lagged(forces.traction_ms2, traction_ms2, vehicle.traction_lag_s, dt_s)
-    )
+    traction_ms2 = lagged(forces.traction_ms2, traction_ms2, vehicle.traction_lag_s, dt_s)
+    forces.traction_ms2 = min(available_ms2, traction_ms2)
     forces.service_ms2 = lagged(forces.service_ms2, service_ms2, vehicle.service_lag_s, dt_s)
     forces.emergency_ms2 = lagged(
         forces.emergency_ms2, emergency_ms2, vehicle.emergency_lag_s, dt_s

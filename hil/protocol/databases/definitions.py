@@ -4,7 +4,6 @@ import math
 import re
 from collections import OrderedDict
 from dataclasses import dataclass, field
-from typing import Literal
 
 from cantools.database.can import Message, Signal
 from cantools.database.conversion import BaseConversion
@@ -44,16 +43,19 @@ class Definition:
         return [fields["name"] for fields in self.fields]
 
     def full_name(self, signal: str = "") -> str:
-        """A name of over 32 characters is given by an attribute."""
-        return self.facts.get((signal, SIGNAL_NAME if signal else MESSAGE_NAME)) or (
-            signal or self.name
-        )
+        """The name of the message or a signal. An attribute gives one of over 32 characters."""
+        attribute = SIGNAL_NAME if signal else MESSAGE_NAME
+        return self.facts.get((signal, attribute)) or signal or self.name
+
+    def add_fact(self, signal: str, kind: str, value: str) -> bool:
+        """Keep the first value that is given. Returns whether this one agrees with it."""
+        return self.facts.setdefault((signal, kind), value).split() == value.split()
 
     def blame(self, flaw: Flaw, signal: str = "") -> None:
         self.flaws.append((signal, flaw))
 
     def message(self, cycle_ms: str, is_fd: bool) -> Message:
-        """Raises `ValueError` with the cause. A signal that cannot be made is blamed."""
+        """Build the cantools message, blaming any bad signal. Raises `ValueError`."""
         frame_id = self.id & ~EXTENDED
         if frame_id >> 29:
             raise ValueError(f"{self.name} has the identifier {frame_id:#x}, of over 29 bits")
@@ -93,16 +95,13 @@ class Definition:
         )
         is_float = self.facts.get((name, TYPE), "0") != "0"
         has_range = (fields["low"], fields["high"]) != ("0", "0")
-        order: Literal["big_endian", "little_endian"] = (
-            "big_endian" if fields["order"] == "0" else "little_endian"
-        )
         initial = number(self.facts[name, START]) if (name, START) in self.facts else None
         multiplexer, pages = self._pages(name, fields["mux"])
         return Signal(
             self.full_name(name),
             int(fields["start"]),
             int(fields["length"]),
-            order,
+            "big_endian" if fields["order"] == "0" else "little_endian",
             is_signed=fields["sign"] == "-",
             raw_initial=initial if is_float or initial is None else int(initial),
             conversion=BaseConversion.factory(
@@ -139,7 +138,7 @@ class Definition:
 
 
 def number(text: str, may_be_infinite: bool = False) -> float:
-    """An integer stays one, so that 64 bits keep their precision."""
+    """Parse a number. An integer stays one, so that 64 bits keep their precision."""
     if math.isfinite(value := float(text)):
         return int(text) if text.lstrip("+-").isdecimal() else value
     if may_be_infinite:

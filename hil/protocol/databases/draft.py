@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 from cantools.database.can import Message, Signal
 
-from hil.protocol.catalogue import MessageSpec, catalogue
-from hil.protocol.catalogue import database as bench_database
+from hil.protocol.catalogue import MessageSpec, catalogue, link_message
 from hil.protocol.databases.database import Database
-from hil.protocol.databases.guessing import Guess, NodeGuess, converts, is_code
+from hil.protocol.databases.guessing import Guess, NodeGuess, is_code, why_not_convertible
 from hil.protocol.databases.unsettled import UNSETTLED
 from hil.protocol.databases.vocabulary import words_of
 from hil.protocol.wiring import KINDS
@@ -42,7 +41,7 @@ class DraftMapping:
     """A mapping that its user has yet to check. It cannot be loaded as it is."""
 
     database: Database
-    reading: NodeGuess
+    node_guess: NodeGuess
 
     def text(self, dbc: str, encoding: str | None) -> str:
         """The YAML, for a database at the path `dbc` from the mapping's folder."""
@@ -63,12 +62,12 @@ class DraftMapping:
 
     @property
     def subject(self) -> str:
-        node = f"the node {self.reading.node}" if self.reading.node else "an unnamed node"
-        return f"{node}, as a unit of the kind {self.reading.kind}"
+        node = f"the node {self.node_guess.node}" if self.node_guess.node else "an unnamed node"
+        return f"{node}, as a unit of the kind {self.node_guess.kind}"
 
     def unmatched(self, needed: bool) -> list[str]:
         """The bench's wires with no signal: those that a mapping must have, or the others."""
-        kind, guessed = self.reading.kind, {guess.wire for guess in self.reading.guesses}
+        kind, guessed = self.node_guess.kind, {guess.wire for guess in self.node_guess.guesses}
         return [
             wire
             for spec in catalogue()
@@ -81,7 +80,7 @@ class DraftMapping:
         """The user's signals that have no wire, by message."""
         used = {
             (guess.message.name, name)
-            for guess in self.reading.guesses
+            for guess in self.node_guess.guesses
             for name, _ in ((guess.theirs.name, 0), *_page(guess.message, guess.theirs))
         }
         left = {
@@ -102,22 +101,21 @@ class DraftMapping:
         ]
 
     def unmapped(self) -> dict[str, list[str]]:
-        """Lines for people, under their titles."""
+        """What the draft leaves unmapped, as lines for people under their titles."""
+        needed, optional = self.unmatched(needed=True), self.unmatched(needed=False)
         sections = {
-            "The bench's signals with no match, to be mapped or assumed": self.unmatched(True),
-            "The bench's signals with no match, which keep their safe values": self.unmatched(
-                False
-            ),
+            "The bench's signals with no match, to be mapped or assumed": needed,
+            "The bench's signals with no match, which keep their safe values": optional,
             "Your signals with no wire": [f"{m}: {', '.join(s)}" for m, s in self.left().items()],
             "Barred by a flaw in the database": self.flawed(),
         }
         return {title: items for title, items in sections.items() if items}
 
     def _messages(self) -> Iterator[str]:
-        yield "messages:" if self.reading.guesses else f"messages: {UNSETTLED}"
+        yield "messages:" if self.node_guess.guesses else f"messages: {UNSETTLED}"
         for name in self.database:
             pages: dict[tuple[tuple[str, float], ...], list[Guess]] = defaultdict(list)
-            for guess in self.reading.guesses:
+            for guess in self.node_guess.guesses:
                 if guess.message.name == name:
                     pages[_page(guess.message, guess.theirs)].append(guess)
             if len(pages) > 1 and () in pages:  # what is on every page is listed with one
@@ -125,8 +123,8 @@ class DraftMapping:
                 next(iter(pages.values())).extend(everywhere)
             for page, guesses in pages.items():
                 message = guesses[0].message
-                way = "to" if guesses[0].spec.from_bench else "from"
-                yield f"  - name: {_scalar(name)}  # {way} the unit"
+                direction = "to" if guesses[0].spec.from_bench else "from"
+                yield f"  - name: {_scalar(name)}  # {direction} the unit"
                 yield from (f"    {_comment(hint)}" for hint in _protection(message))
                 yield "    signals:"
                 yield from (f"      {_scalar(multiplexer)}: {raw}" for multiplexer, raw in page)
@@ -140,25 +138,24 @@ class DraftMapping:
 
 
 def _signal(guess: Guess) -> Iterator[str]:
-    """Its entry, under comments that say what each side means."""
+    """The YAML lines of one signal, under comments that say what each side means."""
     theirs, ours, key = guess.theirs, guess.ours, _scalar(guess.theirs.name)
+    meaning = _meaning(guess.spec, ours.name)
     if theirs.comment:
         yield _comment(f"Yours: {theirs.comment[:200]}")
     if ours.bits == 1 or is_code(theirs):
-        yield _comment(f"The bench's: {_meaning(guess.spec, ours.name)}")
+        yield _comment(f"The bench's: {meaning}")
         yield from (f"{key}:", f"  wire: {guess.wire}", "  values:")
         names = {raw: str(name) for raw, name in (theirs.choices or {}).items()}
         both = {0, -1 if theirs.is_signed and theirs.length == 1 else 1} if ours.bits == 1 else ()
         for raw in sorted({*names, *both}):
             yield f"    {raw}: {UNSETTLED}" + (f"  {_comment(names[raw])}" if raw in names else "")
         return
-    if cause := converts(theirs, guess.spec, ours):
+    if cause := why_not_convertible(theirs, guess.spec, ours):
         yield _comment(f"{theirs.name} {cause}")
     if ours.name in _VITAL_NUMBERS:
         yield _comment(f"Write {guess.wire} if yours is {_VITAL_NUMBERS[ours.name]}.")
-        yield _comment(
-            f"If not, add a scale or values. The bench's: {_meaning(guess.spec, ours.name)}"
-        )
+        yield _comment(f"If not, add a scale or values. The bench's: {meaning}")
         yield f"{key}: {{wire: {UNSETTLED}}}"
     elif cause:
         yield f"{key}: {{wire: {guess.wire}, scale: {UNSETTLED}}}"
@@ -167,15 +164,13 @@ def _signal(guess: Guess) -> Iterator[str]:
 
 
 def _meaning(spec: MessageSpec, name: str) -> str:
-    signal = bench_database().get_message_by_name(spec.name).get_signal_by_name(name)
+    signal = link_message(spec.name).get_signal_by_name(name)
     if signal.choices:
         return ", ".join(f"{raw} {meaning}" for raw, meaning in signal.choices.items())
+    if signal.length == 1 and name in _SET_WHEN:
+        return f"1 if {_SET_WHEN[name]}"
     if signal.length == 1:
-        return (
-            f"1 if {_SET_WHEN[name]}"
-            if name in _SET_WHEN
-            else f"1 for {name}. {signal.comment or ''}"
-        )
+        return f"1 for {name}. {signal.comment or ''}"
     return f"{signal.minimum:g} to {signal.maximum:g} {signal.unit or ''}"
 
 
@@ -185,16 +180,14 @@ def _page(message: Message, signal: Signal) -> tuple[tuple[str, float], ...]:
     while signal.multiplexer_signal and signal.multiplexer_ids:
         if signal.multiplexer_signal in page:
             break
-        raw, signal = (
-            min(signal.multiplexer_ids),
-            message.get_signal_by_name(signal.multiplexer_signal),
-        )
+        raw = min(signal.multiplexer_ids)
+        signal = message.get_signal_by_name(signal.multiplexer_signal)
         page[signal.name] = raw * signal.scale + signal.offset
     return tuple(reversed(page.items()))
 
 
 def _protection(message: Message) -> Iterator[str]:
-    """Hints only: a database does not say how a checksum is made."""
+    """Hints on a message's protection. A database does not say how a checksum is made."""
     crc, counter = (
         next((s for s in message.signals if word in words_of(s.name)), None)
         for word in ("crc", "counter")
@@ -226,5 +219,5 @@ def _comment(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """On one line, and with nothing that a terminal would act on."""
+    """The text on one line, and with nothing that a terminal would act on."""
     return "".join(char if char.isprintable() else " " for char in text)

@@ -44,13 +44,13 @@ class NodeGuess:
 
     @property
     def score(self) -> float:
-        """What the unit must answer counts most."""
+        """How well the node fits the kind. What the unit must answer counts most."""
         vital = KINDS[self.kind].vital
         return sum(g.score * (3 if g.spec.wire == vital else 1) for g in self.guesses)
 
 
-def best_reading(database: Database, node: str | None, kind: UnitKind | None) -> NodeGuess:
-    """The node and the kind, where they are not given, are those that match best."""
+def guess_node(database: Database, node: str | None, kind: UnitKind | None) -> NodeGuess:
+    """Guess the wires of a node, choosing the node and kind that match best if not given."""
     messages = [database[name] for name in database if not database.flaw_of(name)]
     senders = list(dict.fromkeys(n for m in messages for n in m.senders if n))
     known = dict.fromkeys([*senders, *(n for m in messages for n in sorted(m.receivers) if n)])
@@ -58,20 +58,20 @@ def best_reading(database: Database, node: str | None, kind: UnitKind | None) ->
         there = f"its nodes are {', '.join(known)}" if known else "it names none"
         raise InputError.at("", f"has no node {node}; {there}", database.file)
     nodes: Sequence[str | None] = [node] if node else senders or [None]
-    readings: list[NodeGuess] = []
+    candidates: list[NodeGuess] = []
     for each in [kind] if kind else KINDS:
         likely = list(_likely(database, messages, each))
-        readings += (
+        candidates += (
             NodeGuess(each, n, _chosen([g for g in likely if _flows(g, n)])) for n in nodes
         )
-    return max(readings, key=lambda reading: reading.score)
+    return max(candidates, key=lambda candidate: candidate.score)
 
 
 def is_code(signal: Signal) -> bool:
     return bool(signal.choices) and signal.length <= _LONGEST_CODE and not signal.is_float
 
 
-def converts(theirs: Signal, spec: MessageSpec, ours: SignalSpec) -> str | None:
+def why_not_convertible(theirs: Signal, spec: MessageSpec, ours: SignalSpec) -> str | None:
     """Why the signal cannot stand for the wire as it is, or None if it can."""
     try:
         wire = wire_named(f"{spec.name}.{ours.name}")
@@ -93,11 +93,8 @@ def _likely(database: Database, messages: list[Message], kind: UnitKind) -> Iter
         for theirs in message.signals:
             told = " ".join(map(str, [theirs.comment or "", *(theirs.choices or {}).values()]))
             name, comment = words_of(theirs.name), words_of(told)
-            if (
-                theirs.is_multiplexer
-                or name & FOREIGN
-                or database.flaw_of(message.name, theirs.name)
-            ):
+            is_flawed = database.flaw_of(message.name, theirs.name)
+            if theirs.is_multiplexer or name & FOREIGN or is_flawed:
                 continue
             for spec, ours, phrases in wires:
                 score = max(_match(phrase, name, comment, around) for phrase in phrases)
@@ -109,7 +106,7 @@ def _likely(database: Database, messages: list[Message], kind: UnitKind) -> Iter
 
 
 def _match(phrase: list[str], name: set[str], comment: set[str], around: set[str]) -> float:
-    """A name counts for more than a comment or a table, and for less the more else it says."""
+    """Score a phrase. A name counts more than a comment or table, and less the more it says."""
     if phrase[0] in name and set(phrase) <= name | around:
         return 1 + len(phrase) + len(name & set(phrase)) / len(name)
     return 1.0 if len(phrase) > 1 and set(phrase) <= comment else 0.0
@@ -121,10 +118,10 @@ def _fit(theirs: Signal, spec: MessageSpec, ours: SignalSpec) -> float | None:
         return 1 if theirs.length == 1 else 0 if theirs.length == 2 or is_code(theirs) else None
     if theirs.length == 1:
         return None
-    if converts(theirs, spec, ours) is None:
+    if why_not_convertible(theirs, spec, ours) is None:
         return 2 if ours.unit else 1
-    bare = converts(theirs, spec, replace(ours, name="any"))  # the unit alone, with no other rule
-    return None if bare and (theirs.unit or "").lower() in _TELLING_UNITS else 0
+    cause = why_not_convertible(theirs, spec, replace(ours, name="any"))  # by the unit alone
+    return None if cause and (theirs.unit or "").lower() in _TELLING_UNITS else 0
 
 
 def _flows(guess: Guess, node: str | None) -> bool:
@@ -138,7 +135,7 @@ def _flows(guess: Guess, node: str | None) -> bool:
 
 
 def _chosen(likely: list[Guess]) -> tuple[Guess, ...]:
-    """The best first: one signal to a wire, and one direction to a message."""
+    """Choose among guesses, best first: one signal to a wire, and one direction to a message."""
     company: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     for guess in sorted(likely, key=lambda guess: guess.score):
         company[guess.message.name, guess.spec.name][guess.wire] = guess.score

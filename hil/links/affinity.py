@@ -1,4 +1,4 @@
-"""Makes the turns of the bench and a program in lock-step quick, on Linux.
+"""Processor affinity that speeds up lock-step between the bench and a program, on Linux.
 
 The two never run at once, so they share one processor. The kernel carries each burst across a
 pseudo-terminal on another, and a virtual machine may take a millisecond to wake that. So on a small
@@ -23,8 +23,8 @@ while os.getppid() == {parent}:
 
 
 @contextmanager
-def taking_turns(on_terminal: bool) -> Iterator[None]:
-    """Programs that are started inside it share this thread's processor. It is only ever a help."""
+def sharing_processor(on_terminal: bool) -> Iterator[None]:
+    """Pin this thread, and programs started in the block, to one processor, where possible."""
     with ExitStack() as undo:
         with suppress(AttributeError, OSError):
             allowed = os.sched_getaffinity(0)
@@ -32,10 +32,8 @@ def taking_turns(on_terminal: bool) -> Iterator[None]:
             keep_awake = on_terminal and len(allowed) <= _SMALL_MACHINE
             for processor in allowed - {present} if keep_awake else ():
                 code = _IDLE_LOOP.format(processor=processor, parent=os.getpid())
-                quiet = subprocess.DEVNULL
-                loop = subprocess.Popen(
-                    [sys.executable, "-S", "-c", code], stdout=quiet, stderr=quiet
-                )
+                command, quiet = [sys.executable, "-S", "-c", code], subprocess.DEVNULL
+                loop = subprocess.Popen(command, stdout=quiet, stderr=quiet)
                 undo.enter_context(loop)
                 undo.callback(loop.kill)
             os.sched_setaffinity(0, {present})
