@@ -1,10 +1,20 @@
-"""The one vocabulary of things that can be done to a running bench.
+"""The orders and faults that can be applied to a running bench, and their parser.
 
-Scenario files, remote commands, exercises and replays all speak it. This module imports no kernel,
+Scenario files, remote commands, exercises and replays all use them. This module imports no kernel,
 so the API's process can use it; `hil.bench.apply` carries an action out.
 
-To add an action: declare its model beside its like, list it in `Action`, and register its
-effect in `hil.bench.effects`.
+To add a fault (an order needs only steps 1, 2 and 6):
+
+1. Declare its model in `faults.py` (points: `routes.py`; links: `threats.py`), and list it in
+   `_AnyAction` below.
+2. Register what it sets with `take_effect`, in `hil/bench/effects.py`.
+3. If that is new state, add a field in `hil/plant/faults.py` and act on it in the plant: in
+   `hil/plant/train_faults.py` for a train, or in the stage that it disturbs for the track.
+4. Record that it took effect, or a scenario fails it as having none. For a train, log an
+   `Influence` in `hil/plant/influence.py` and map it in `hil/scenario/history.py`; for the track,
+   see `last_effect` in `hil/bench/apply.py`. `hil/scenario/causes.py` says what it can explain.
+5. Give it a `Recipe` in `RECIPES`, in `hil/campaign/draws.py`. Campaigns draw each recipe in turn.
+6. Describe it in docs/faults.md, and run `railhil schema scenario -o docs/schemas/scenario.json`.
 """
 
 from typing import Annotated, Any, get_args
@@ -20,7 +30,7 @@ from railmodel.errors import Problem
 from railmodel.files.document import validate
 from railmodel.schema import Location, reject
 
-_Any = (
+_AnyAction = (
     orders.Cab
     | orders.Hold
     | orders.SkipStop
@@ -60,12 +70,12 @@ _Any = (
     | threats.Masquerade
 )
 ACTIONS: dict[str, type[BaseAction]] = {
-    model.model_fields["do"].default: model for model in get_args(_Any)
+    model.model_fields["do"].default: model for model in get_args(_AnyAction)
 }
 
 
-def _known_words(data: Any) -> Any:
-    """Pydantic would list every action, and every key of every action."""
+def _check_names(data: Any) -> Any:
+    """Rejects an unknown action or key. Pydantic's own error would list every one of them."""
     if not isinstance(data, dict):
         return data
     if "do" not in data:
@@ -80,7 +90,7 @@ def _known_words(data: Any) -> Any:
     return data
 
 
-Action = Annotated[_Any, Field(discriminator="do"), BeforeValidator(_known_words)]
+Action = Annotated[_AnyAction, Field(discriminator="do"), BeforeValidator(_check_names)]
 
 
 class _Parsed(RootModel[Action]):
@@ -88,7 +98,7 @@ class _Parsed(RootModel[Action]):
 
 
 def parse_action(data: object, extent: Extent | None = None) -> BaseAction:
-    """The action that `data` spells, checked against `extent` if given; else an `InputError`."""
+    """Parses an action, and checks it against `extent` if given. Raises `InputError`."""
 
     def locate(location: Location, cause: str) -> Problem:
         return Problem(".".join(map(str, location)) or "action", cause)

@@ -1,4 +1,4 @@
-"""What every action has in common, and the names that one may use on a given line."""
+"""The base classes of actions, and the look-up of a line's trains, blocks and stations."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -36,7 +36,7 @@ Place = Annotated[int | str, BeforeValidator(_number_or_name)]  # a number from 
 
 
 def unknown(what: str, word: object, known: Iterable[str]) -> str:
-    """The cause for a name that is not one of `known`, with the nearest that is."""
+    """Returns the error text for a name that is not in `known`, with the nearest that is."""
     names, typed = {name.casefold(): name for name in known}, str(word)[:80]
     wanted = typed.casefold()
     close = get_close_matches(wanted, names, n=1) or [name for name in names if wanted in name]
@@ -46,7 +46,7 @@ def unknown(what: str, word: object, known: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Extent:
-    """What there is to name on a bench. The look-ups return indices, or raise `LookupError`."""
+    """The trains and places of a bench. The look-ups return indices, or raise `LookupError`."""
 
     trains: int
     blocks: int
@@ -60,7 +60,7 @@ class Extent:
 
     @classmethod
     def of(cls, layout: "Layout", trains: int) -> Self:
-        """Of the whole railway, whichever part of it `layout` is."""
+        """Returns the extent of the whole railway, whichever part of it `layout` is."""
         from trackside.railway import whole_railway  # these import the compiler
         from trackside.trackwork import all_points
 
@@ -69,20 +69,17 @@ class Extent:
         legs = columns(layout.blocks)["leg"].tolist()
         last_of_leg = {leg: index for index, leg in enumerate(legs)}
         announced = columns(layout.markers)["station"].tolist()
+        junctions = tuple((junction.arrival, junction.departure) for junction in layout.junctions)
+        terminals = [arrival for arrival, departure in junctions if arrival != departure]
         return cls(
             trains=trains,
             blocks=len(layout.blocks),
             stations=names,
             platforms=tuple(last_of_leg[station - 1] for station in range(len(names))),
             markers=tuple(map(announced.count, range(len(names)))),
-            junctions=tuple(
-                (junction.arrival, junction.departure) for junction in layout.junctions
-            ),
+            junctions=junctions,
             points_names=tuple(f"{junction.name} {name}" for junction, name in all_points(layout)),
-            line_ends=(
-                *(y.arrival for y in layout.junctions if y.arrival != y.departure),
-                len(names) - 1,
-            ),
+            line_ends=(*terminals, len(names) - 1),
             layout=layout,
         )
 
@@ -100,7 +97,7 @@ class Extent:
         return _find("points", place, self.points_names)
 
     def junction(self, place: int | str) -> int:
-        """By its station. A terminal answers to either direction's."""
+        """Finds a junction by its station. A terminal is found by either direction's."""
         station = self.station(place)
         for index, stations in enumerate(self.junctions):
             if station in stations:
@@ -109,7 +106,7 @@ class Extent:
         raise LookupError(f"{self.stations[station]} has no junction; those that do: {known}")
 
     def block(self, place: int | str) -> int:
-        """A station's name stands for its platform block."""
+        """Finds a block by number, or a platform block by its station's name."""
         if isinstance(place, int):
             return _index("block", place, self.blocks)
         if place.strip().isdecimal() and place not in self.stations:
@@ -117,7 +114,7 @@ class Extent:
         return self.platforms[self.station(place)]
 
     def same_rails(self, place: int | str) -> set[int]:
-        """The block; and at a terminal's platforms, their block of the other direction too."""
+        """Returns the block; at a terminal's platforms, with the other direction's block too."""
         block = self.block(place)
         pairs = ({self.platforms[station] for station in pair} for pair in self.junctions)
         return next((pair for pair in pairs if block in pair), {block})
@@ -149,7 +146,7 @@ _extent: ContextVar[Extent | None] = ContextVar("extent", default=None)
 
 @contextmanager
 def checked_against(extent: Extent | None) -> Iterator[None]:
-    """Within the block, a model's misfits are reported along with its other validation errors."""
+    """Makes models that are parsed within it report `validate_for`'s problems as errors too."""
     token = _extent.set(extent)
     try:
         yield
@@ -161,7 +158,7 @@ class OnLine(Model):
     """A model that names things on a line, by keys that end in one of `_NAMED`."""
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        """What keeps it from being used on a bench of this extent."""
+        """Yields the problems that keep it from being used on a bench of this extent."""
         for key, value in self:
             kind = key.rpartition("_")[2]
             if value is not None and kind in _NAMED:
@@ -171,14 +168,14 @@ class OnLine(Model):
                     yield (key,), str(error)
 
     @model_validator(mode="after")
-    def _fits(self) -> Self:
+    def _check_against_extent(self) -> Self:
         if extent := _extent.get():
             reject(self.validate_for(extent))
         return self
 
 
 class BaseAction(OnLine):
-    """Trains, blocks and stations are counted from 1."""
+    """An order or a fault. Trains, blocks and stations are counted from 1."""
 
     role: ClassVar[Role] = "instructor"  # who may issue it, besides the instructor
     is_fault: ClassVar[bool] = False
@@ -192,7 +189,7 @@ class BaseAction(OnLine):
 
 
 class Persistent(BaseAction):
-    """Holds until the same action, on the same subject, is given with `active: false`."""
+    """An action that holds until it is given again, on the same subject, with `active: false`."""
 
     subject_keys: ClassVar[tuple[str, ...]] = ("train", "block", "station", "points")
     active: bool = True
@@ -201,7 +198,7 @@ class Persistent(BaseAction):
         return self.model_copy(update={"active": False})
 
     def subject(self, extent: Extent) -> tuple[object, ...]:
-        """A later action with the same subject replaces this one."""
+        """Returns what it acts on. A later action with the same subject replaces this one."""
         named = [(key, getattr(self, key, None)) for key in self.subject_keys]
         return self.do, *(getattr(extent, k)(v) if k in _NAMED and v else v for k, v in named)
 

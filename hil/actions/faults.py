@@ -17,7 +17,7 @@ class BlockFault(_Fault):
     block: Place
 
     def blocks(self, extent: Extent) -> set[int]:
-        """The indices of those that it acts on."""
+        """Returns the indices of the blocks that it acts on."""
         return {extent.block(self.block)}
 
 
@@ -82,8 +82,8 @@ class SwappedWiring(BlockFault):
         return set(self.pair(extent))
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := list(super().validate_for(extent)))
-        if not validate_for and self.pair(extent)[1] in (extent.block(self.block), extent.blocks):
+        yield from (problems := list(super().validate_for(extent)))
+        if not problems and self.pair(extent)[1] in (extent.block(self.block), extent.blocks):
             yield ("with_block",), "must be another block of the line"
 
 
@@ -97,10 +97,10 @@ class MissingMarker(_Fault):
     """Counted back from the stop, so 1 is the last. By default, all of them."""
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := list(super().validate_for(extent)))
-        if not validate_for and (count := extent.markers[extent.station(self.station)]) < (
-            self.marker or 1
-        ):
+        yield from (problems := list(super().validate_for(extent)))
+        if problems:
+            return
+        if (count := extent.markers[extent.station(self.station)]) < (self.marker or 1):
             yield ("marker" if count else "station",), f"this station has {count} markers"
 
 

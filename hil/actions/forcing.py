@@ -1,4 +1,4 @@
-"""Forcing a wire: the test engineer's way to say what no named fault does."""
+"""The action that forces a wire to a value, for what no named fault does."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar, Literal
@@ -39,8 +39,8 @@ class ForceWire(UnitFault):
         return {f"{m.name}.{signal.name}": (m, signal) for m in own for signal in m.signals}
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := list(super().validate_for(extent)))
-        if validate_for:
+        yield from (problems := list(super().validate_for(extent)))
+        if problems:
             return
         if self.wire not in (specs := self.specs()):
             yield ("wire",), unknown(f"{self.kind} wire", self.wire, specs)

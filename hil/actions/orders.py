@@ -59,8 +59,8 @@ class RestrictSpeed(_Order, Persistent):
         return self.do, self.blocks(extent)
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := list(super().validate_for(extent)))
-        if not validate_for and not self.blocks(extent):
+        yield from (problems := list(super().validate_for(extent)))
+        if not problems and not self.blocks(extent):
             yield ("to_block",), "must not lie in rear of `block`"
 
 

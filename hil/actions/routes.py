@@ -9,7 +9,7 @@ from railmodel.junction import PLATFORMS, Move
 
 
 def route_index(move: Move, platform: int) -> int:
-    """In the order of `railmodel.junction.PATHS`."""
+    """Returns a route's index in `railmodel.junction.PATHS`."""
     return PLATFORMS * (move == "depart") + platform - 1
 
 

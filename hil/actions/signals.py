@@ -1,4 +1,4 @@
-"""What a condition can look at, by name. All of it is ground truth, or on a unit's wires."""
+"""The signals that a condition can read. Each is ground truth, or on a unit's wires."""
 
 from enum import IntEnum
 from typing import Literal
@@ -7,7 +7,7 @@ from railmodel import wires
 
 
 class Signal(IntEnum):
-    """Grouped by owner, in the order of `owner`."""
+    """A signal's number. They are grouped by `owner`, which relies on this order."""
 
     SPEED_KMH = 0
     POSITION_M = 1

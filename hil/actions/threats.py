@@ -23,8 +23,8 @@ class LinkFault(UnitFault):
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
         from hil.protocol.catalogue import catalogue  # reading the DBC is slow
 
-        yield from (validate_for := list(super().validate_for(extent)))
-        if not validate_for and self.message is not None:
+        yield from (problems := list(super().validate_for(extent)))
+        if not problems and self.message is not None:
             to_unit = {m.name: m.from_bench for m in catalogue() if m.kind == self.kind}
             if self.message not in to_unit:
                 yield ("message",), unknown(f"{self.kind} message", self.message, to_unit)

@@ -1,4 +1,4 @@
-"""Does each block show no more than the trains ahead of it allow?"""
+"""Checks that each block shows no higher code than the trains ahead of it allow."""
 
 import math
 
@@ -14,7 +14,7 @@ _AGAIN_AFTER_S = 0.1
 
 @kernel
 def note_telegram(monitor: Monitor, index: int, now_s: float) -> None:
-    """Call whenever what is in a block's rails may have changed.
+    """Schedules a block's check. Call it whenever the code in its rails may have changed.
 
     A lineside signal stands at the start of the next block, so that one is judged again too.
     """
@@ -59,15 +59,15 @@ def _judge(monitor: Monitor, rails: Table[Telegram], index: int, clear: int, now
     barred = at_red or not open_to_trains
     block.barred_since_s = min(block.barred_since_s, now_s) if barred else math.inf
     most_kmh = block.civil_kmh
-    if block.restricted_kmh < most_kmh and _counts(monitor, index, block.ordered_s, now_s):
+    if block.restricted_kmh < most_kmh and _is_overdue(monitor, index, block.ordered_s, now_s):
         most_kmh = block.restricted_kmh
     if open_to_trains:
         rank = min(max(clear - rules.overlap, 0), len(monitor.rank_kmh) - 1)
         excess_kmh = code.signal_kmh - min(monitor.rank_kmh[rank], most_kmh)
         if not excess_kmh <= CODE_TOLERANCE_KMH:
-            _find(monitor, index, now_s, ViolationKind.CODE_TOO_HIGH, excess_kmh)
+            _report_code(monitor, index, now_s, ViolationKind.CODE_TOO_HIGH, excess_kmh)
         elif clear < rules.overlap:
-            _find(monitor, index, now_s, ViolationKind.ABSOLUTE_STOP_NOT_SHOWN, 0.0)
+            _report_code(monitor, index, now_s, ViolationKind.ABSOLUTE_STOP_NOT_SHOWN, 0.0)
 
 
 @kernel
@@ -78,12 +78,11 @@ def _reach(monitor: Monitor) -> int:
 
 @kernel
 def _clear_beyond(monitor: Monitor, index: int, now_s: float) -> int:
-    """Nothing beyond the last block counts, nor beyond a platform whose buffers are protected."""
+    """Counts the clear blocks ahead, up to the last block or a platform with buffer protection."""
     clear = reach = _reach(monitor)
     for ahead in range(min(index + reach, len(monitor.blocks) - 1), index, -1):
-        clear = _clear_from(
-            monitor, ahead, reach if monitor.blocks[ahead].buffered else clear, now_s
-        )
+        beyond = reach if monitor.blocks[ahead].buffered else clear
+        clear = _clear_from(monitor, ahead, beyond, now_s)
     return clear
 
 
@@ -91,19 +90,19 @@ def _clear_beyond(monitor: Monitor, index: int, now_s: float) -> int:
 def _clear_from(monitor: Monitor, index: int, beyond: int, now_s: float) -> int:
     """How many blocks count as clear from this one on. Moving-block codes ignore the trains."""
     block = monitor.blocks[index]
-    if block.closed and _counts(monitor, index, block.ordered_s, now_s):
+    if block.closed and _is_overdue(monitor, index, block.ordered_s, now_s):
         return 0
     if monitor.system.moving_block:
         return beyond + 1
-    if block.unrouted and _counts(monitor, index, block.unrouted_s, now_s):
+    if block.unrouted and _is_overdue(monitor, index, block.unrouted_s, now_s):
         return 0
-    if block.trains > 0 and _counts(monitor, index, block.occupied_since_s, now_s):
+    if block.trains > 0 and _is_overdue(monitor, index, block.occupied_since_s, now_s):
         return int(monitor.system.half_overlap and block.half_clear)
     return beyond + 1
 
 
 @kernel
-def _counts(monitor: Monitor, index: int, since_s: float, now_s: float) -> bool:
+def _is_overdue(monitor: Monitor, index: int, since_s: float, now_s: float) -> bool:
     """Whether the codes have had their time to follow. If not, the block is judged again then."""
     counts_from_s = since_s + monitor.status.rules.code_change_s
     if now_s < counts_from_s:
@@ -112,8 +111,10 @@ def _counts(monitor: Monitor, index: int, since_s: float, now_s: float) -> bool:
 
 
 @kernel
-def _find(monitor: Monitor, index: int, now_s: float, kind: ViolationKind, value: float) -> None:
-    """The block is judged again and again, so that the finding lasts as long as the wrong code."""
+def _report_code(
+    monitor: Monitor, index: int, now_s: float, kind: ViolationKind, value: float
+) -> None:
+    """Reports a wrong code, and schedules another check so the finding lasts as long as it does."""
     judge_at(monitor, index, now_s + _AGAIN_AFTER_S)
     at = monitor.status.block_at
     at.block, at.t_s, at.x_m = index + 1, now_s, monitor.blocks[index].start_m

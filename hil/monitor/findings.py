@@ -1,4 +1,4 @@
-"""What the monitor can find, and the ledger that it writes in."""
+"""The kinds of violation, and the table in which the monitor records them."""
 
 from enum import IntEnum
 
@@ -55,9 +55,9 @@ class FindingRecord(Record):
 
 
 class FindingCounts(Record):
-    """The table of findings is bounded. It has room for the first of every kind, and tells of loss.
+    """Counts of the findings. Their table is bounded, but keeps the first of every kind.
 
-    So no number of findings that a scenario tolerates can hide one that it does not.
+    Any loss is flagged, so findings that a scenario tolerates cannot hide one that it does not.
     """
 
     written: int
@@ -67,7 +67,7 @@ class FindingCounts(Record):
 
 
 class Sighting(Record):
-    """Who is being judged, where and when."""
+    """The train or block that is being checked, with the place and the time."""
 
     train: int
     block: int

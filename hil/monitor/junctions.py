@@ -1,4 +1,4 @@
-"""Are the points safe: lying right, standing still, and under one train at a time?"""
+"""Checks that points lie right, do not move under a train, and carry one train at a time."""
 
 from hil.monitor.codes import judge_at
 from hil.monitor.findings import ViolationKind
@@ -12,7 +12,7 @@ from trackside.trackwork import Trackwork, sections_under
 
 @kernel
 def note_path(monitor: Monitor, index: int, junction: int, path: int) -> None:
-    """The way that the points have sent a train; −1 for both once it is clear of them."""
+    """Records the path that the points have given a train; −1 for both once it is clear."""
     watched = monitor.trains[index]
     watched.in_junction, watched.junction, watched.path = junction >= 0, junction, path
 
@@ -50,7 +50,7 @@ def note_rejoining(monitor: Monitor, index: int, block: int, v_ms: float) -> Non
 
 @kernel
 def watch_junction(monitor: Monitor, work: Trackwork, junction: int, now_s: float) -> None:
-    """Call every 0.1 s, with `monitor.blades` up to date."""
+    """Checks a junction's points and trains. Call every 0.1 s, with `monitor.blades` up to date."""
     normal = reverse = moved = 0
     for own in range(work.points):
         blade = monitor.blades[work.first_points + own]
@@ -82,25 +82,21 @@ def _check_train(
 ) -> None:
     under = _under(monitor, work, watched)
     if under & moved:
-        _wreck(monitor, watched, ViolationKind.POINTS_MOVED_UNDER_TRAIN)
+        _report_accident(monitor, watched, ViolationKind.POINTS_MOVED_UNDER_TRAIN)
     elif under & wrong:
-        _wreck(monitor, watched, ViolationKind.RAN_THROUGH_POINTS)
+        _report_accident(monitor, watched, ViolationKind.RAN_THROUGH_POINTS)
     if watched.berthed and watched.code_kmh > 0 and wrong:
         find(monitor, watched, ViolationKind.ROUTE_NOT_PROVEN, watched.code_kmh)
 
     beyond_end = watched.head == work.arrival_block and watched.at.x_m >= work.platform_end_m
     if beyond_end and watched.at.x_m >= work.buffers_m:
-        _wreck(monitor, watched, ViolationKind.HIT_BUFFERS)
+        _report_accident(monitor, watched, ViolationKind.HIT_BUFFERS)
     elif beyond_end and watched.speed_ms > MOVING_MS:
         find(monitor, watched, ViolationKind.PASSED_ABSOLUTE_STOP, watched.speed_ms / KMH)
 
     for other in monitor.trains:
-        if (
-            other.present
-            and other.in_junction
-            and other.junction == watched.junction
-            and other.at.train != watched.at.train
-        ):
+        same_junction = other.in_junction and other.junction == watched.junction
+        if other.present and same_junction and other.at.train != watched.at.train:
             _check_pair(monitor, work, watched, other)
 
 
@@ -108,33 +104,20 @@ def _check_train(
 def _check_pair(
     monitor: Monitor, work: Trackwork, watched: WatchedTrain, other: WatchedTrain
 ) -> None:
-    """Two trains on one path are following, which the blocks judge, until they share a platform."""
-    arriving, same_platform = (
-        watched.path < PLATFORMS,
-        watched.path % PLATFORMS == other.path % PLATFORMS,
-    )
+    """Checks two trains for a conflict. On one path the blocks judge them, up to the platform."""
+    same_platform = watched.path % PLATFORMS == other.path % PLATFORMS
+    arriving_there = watched.path < PLATFORMS and same_platform
     if watched.path != other.path and _under(monitor, work, watched) & _under(monitor, work, other):
         opposed = work.terminal and same_platform
-        _wreck(
-            monitor,
-            watched,
-            ViolationKind.HEAD_ON_CONFLICT if opposed else ViolationKind.FLANK_CONFLICT,
-        )
-    elif (
-        arriving
-        and same_platform
-        and other.berthed
-        and watched.at.x_m >= work.entry_m + work.points_m
-    ):
-        _wreck(
-            monitor,
-            watched,
-            ViolationKind.HEAD_ON_CONFLICT if work.terminal else ViolationKind.COLLISION,
-        )
-    elif arriving and same_platform and other.path >= PLATFORMS and not work.terminal:
+        kind = ViolationKind.HEAD_ON_CONFLICT if opposed else ViolationKind.FLANK_CONFLICT
+        _report_accident(monitor, watched, kind)
+    elif arriving_there and other.berthed and watched.at.x_m >= work.entry_m + work.points_m:
+        kind = ViolationKind.HEAD_ON_CONFLICT if work.terminal else ViolationKind.COLLISION
+        _report_accident(monitor, watched, kind)
+    elif arriving_there and other.path >= PLATFORMS and not work.terminal:
         tail_m = other.at.x_m - monitor.status.rules.length_m  # it may be only half-way out
         if watched.at.x_m >= tail_m:
-            _wreck(monitor, watched, ViolationKind.COLLISION)
+            _report_accident(monitor, watched, ViolationKind.COLLISION)
 
 
 @kernel
@@ -145,7 +128,7 @@ def _under(monitor: Monitor, work: Trackwork, watched: WatchedTrain) -> int:
 
 
 @kernel
-def _wreck(monitor: Monitor, watched: WatchedTrain, kind: ViolationKind) -> None:
-    """The plant has no model of what follows, so the run ends here."""
+def _report_accident(monitor: Monitor, watched: WatchedTrain, kind: ViolationKind) -> None:
+    """Reports an accident and ends the run, since the plant has no model of what follows."""
     find(monitor, watched, kind, watched.speed_ms / KMH)
     monitor.status.collided = True

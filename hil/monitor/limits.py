@@ -1,4 +1,4 @@
-"""What the monitor holds a run to, in words for a report."""
+"""The limit of each of the monitor's checks, as text for a report."""
 
 from hil.monitor import service, trains
 from hil.monitor.findings import ViolationKind
@@ -43,8 +43,5 @@ OF_TWO_TRAINS = (
     ViolationKind.FLANK_CONFLICT,
 )
 OF_STOPS = (ViolationKind.STOP_ERROR, ViolationKind.MISSED_STOP)
-OF_JUNCTIONS = tuple(
-    kind
-    for kind in ViolationKind
-    if ViolationKind.HEAD_ON_CONFLICT <= kind <= ViolationKind.ROUTE_NOT_PROVEN
-)
+_FIRST, _LAST = ViolationKind.HEAD_ON_CONFLICT, ViolationKind.ROUTE_NOT_PROVEN
+OF_JUNCTIONS = tuple(kind for kind in ViolationKind if _FIRST <= kind <= _LAST)

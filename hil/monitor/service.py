@@ -1,4 +1,4 @@
-"""Is the running normal: comfortable, and on the mark at every stop?"""
+"""Checks normal running: ride comfort, stopping accuracy and holds."""
 
 from hil.monitor.findings import ViolationKind
 from hil.monitor.state import Monitor
@@ -16,7 +16,7 @@ HOLD_TAKES_S = 3.0  # a train that is already releasing its brake cannot be kept
 
 @kernel
 def watch_comfort(monitor: Monitor, index: int, motion: Motion, emergency: bool) -> None:
-    """Call every 0.1 s. Starting, coming to rest and an emergency stop are not judged."""
+    """Checks acceleration and jerk, every 0.1 s; not in starting, halting or an emergency stop."""
     watched = monitor.trains[index]
     moving = motion.v_ms > 0 and not emergency
     if moving and watched.sampled_moving:
@@ -42,7 +42,7 @@ def watch_arrival(monitor: Monitor, index: int, log: LegLog, told_to_skip: bool)
 
 @kernel
 def watch_halt(monitor: Monitor, index: int, stop_m: float) -> None:
-    """Call while a train stands that is due at `stop_m`. Beyond the mark, it can never reach it."""
+    """Reports an overshoot of `stop_m`, which is final. Call it while a train due there stands."""
     watched = monitor.trains[index]
     if watched.at.x_m > stop_m + MOST_STOP_ERROR_M and not watched.overshot:
         watched.overshot = True

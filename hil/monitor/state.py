@@ -1,4 +1,4 @@
-"""The monitor's own picture of the railway."""
+"""The monitor's state: its own record of the blocks, trains and points."""
 
 import math
 from typing import NamedTuple

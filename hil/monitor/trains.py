@@ -1,4 +1,4 @@
-"""Is each train safe: apart from the others, within its limits, and shut while it moves?"""
+"""Checks each train's separation, speed, roll-back and doors."""
 
 import math
 
@@ -29,7 +29,7 @@ def find(monitor: Monitor, watched: WatchedTrain, kind: ViolationKind, value: fl
 
 @kernel
 def admit(monitor: Monitor, index: int, x_m: float, v_ms: float, now_s: float) -> None:
-    """A train has been put on the line. A code below its speed is one that has just dropped."""
+    """Starts to watch a train put on the line. A code below its speed counts as just dropped."""
     watched, blocks = monitor.trains[index], monitor.blocks
     watched.present, watched.code_kmh = True, v_ms / KMH
     watched.at.train, watched.at.t_s, watched.at.x_m = index + 1, now_s, x_m
@@ -46,7 +46,7 @@ def admit(monitor: Monitor, index: int, x_m: float, v_ms: float, now_s: float) -
 
 @kernel
 def dismiss(monitor: Monitor, index: int) -> None:
-    """A train has been taken off the line."""
+    """Stops watching a train that has been taken off the line."""
     watched = monitor.trains[index]
     watched.present = False
     for block in range(watched.tail, watched.head + 1):
@@ -57,7 +57,7 @@ def dismiss(monitor: Monitor, index: int) -> None:
 def watch_train(
     monitor: Monitor, index: int, train: Trainset, code: Code, restricted: bool, now_s: float
 ) -> None:
-    """`code` is what was in the rails under the train's head during the step just made.
+    """Checks a train after a step. `code` is what was in the rails under its head in that step.
 
     `restricted` is whether the desk is set to that mode.
     """
@@ -98,14 +98,14 @@ def watch_train(
 
 @kernel
 def _note_standing(watched: WatchedTrain, restricted: bool) -> None:
-    """A train at rest has nothing left to brake for, and no earlier code to go by."""
+    """Clears the braking allowance and the earlier codes of a train at rest."""
     watched.best_code_kmh, watched.braking_until_m = watched.code_kmh, watched.at.x_m
     watched.driven_on_sight = restricted
 
 
 @kernel
 def _watch_red_signal(monitor: Monitor, watched: WatchedTrain) -> None:
-    """A wait counts only at the red signal itself, and lapses if that clears."""
+    """Grants leave to pass a permissive signal after a wait at it, until that signal clears."""
     ahead = monitor.blocks[min(watched.head + 1, len(monitor.blocks) - 1)]
     at_red = ahead.barred_since_s < math.inf and not (ahead.protects_points or watched.berthed)
     waited = watched.at.t_s - watched.moved_s >= PERMISSIVE_WAIT_S - 1
@@ -138,7 +138,7 @@ def _follow_blocks(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None
 
 @kernel
 def _enter_next_block(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
-    """A block is barred by a train in its overlap, or by an absolute stop shown in good time."""
+    """Checks entry to a block, which a train in its overlap or a timely absolute stop bars."""
     blocks, surprised = monitor.blocks, is_surprised(watched)
     excess_ms = v_ms - watched.best_code_kmh * KMH
     if excess_ms > CODE_TOLERANCE_MS and not (watched.on_sight or surprised):
@@ -225,7 +225,7 @@ def _zone_at(monitor: Monitor, x_m: float, zone: int) -> int:
 
 @kernel
 def _check_open_doors(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None:
-    """A real unit takes a crawl for rest, so the doors may start to open as the train draws up."""
+    """Checks open doors. They may open as it draws up, as a real unit takes a crawl for rest."""
     if not watched.doors_were_open:
         watched.draws_up_to_m = watched.at.x_m + DRAWING_UP_M
     if v_ms <= 0:

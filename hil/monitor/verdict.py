@@ -60,7 +60,7 @@ def violations(monitor: Monitor, first: int = 0) -> list[Violation]:
 
 
 def unwritten(monitor: Monitor, now_s: float) -> list[Violation]:
-    """One for each kind of which more were found than could be kept. It names no train or place."""
+    """Returns a violation, with no train or place, for each kind that overflowed the table."""
     words = "more findings of {} were made than can be listed"
     return [
         Violation(kind.name.lower(), kind.is_safety, now_s, words.format(kind.name.lower()))

@@ -17,7 +17,7 @@ _LONGEST_GRACE_M = 5000.0  # where no brake holds the gradient
 
 @kernel
 def note_code_drop(monitor: Monitor, watched: WatchedTrain, code_kmh: float, v_ms: float) -> None:
-    """A train that was already too fast gains nothing by it."""
+    """Allows a train its braking distance after a code drop, but none for earlier overspeed."""
     x_m, rules = watched.at.x_m, monitor.status.rules
     excused = is_surprised(watched)
     from_ms = v_ms if x_m < watched.braking_until_m else min(v_ms, watched.code_kmh * KMH)

@@ -145,8 +145,8 @@ class Tolerance(Breach):
         return in_time and super().covers(violation, extent)
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := list(super().validate_for(extent)))
-        if self.to_block and not validate_for and not (self.block and self._blocks(extent)):
+        yield from (problems := list(super().validate_for(extent)))
+        if self.to_block and not problems and not (self.block and self._blocks(extent)):
             yield ("to_block",), "needs a `block` in rear of it"
 
     def _lies_here(self, violation: Violation, extent: Extent) -> bool:

@@ -52,8 +52,8 @@ class ScenarioTrain(OnLine):
         )
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := [*super().validate_for(extent), *self._misplaced_keys(extent)])
-        if validate_for or not (layout := extent.layout):
+        yield from (problems := [*super().validate_for(extent), *self._misplaced_keys(extent)])
+        if problems or not (layout := extent.layout):
             return
         if self.speed_kmh > (top_kmh := layout.plan.train.top_speed_kmh):
             yield ("speed_kmh",), f"is above the train's top speed of {top_kmh:g} km/h"

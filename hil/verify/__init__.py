@@ -1,4 +1,4 @@
-"""Is a signalling installation right? Static checks of its plan, then commissioning tests.
+"""Verifies a signalling installation: static checks of its plan, then commissioning tests.
 
 Invariants:
 

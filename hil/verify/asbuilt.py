@@ -1,4 +1,4 @@
-"""The blocks to verify: the plan's, or those of an as-built schedule. And the control table."""
+"""Loads the installation to verify: a plan, with any as-built schedule and control table."""
 
 import math
 from collections.abc import Sequence
@@ -39,12 +39,10 @@ def planned_installation(plan: Plan) -> Installation:
     layout, sections = whole_railway(build_layout(plan)), list[InstalledBlock]()
     for direction, own in enumerate(direction_layouts(layout)):
         rows = columns(own.blocks)[["leg", "start_m", "end_m", "civil_kmh", "running_kmh"]].tolist()
-        for leg, start_m, end_m, civil_kmh, running_kmh in rows:
+        for leg, *ends_and_codes in rows:
             if leg < len(plan.legs) or not plan.line.has_terminals:  # terminals have no run-out
-                number = len(sections) + 1
-                sections.append(
-                    InstalledBlock(number, leg, start_m, end_m, civil_kmh, running_kmh, direction)
-                )
+                fields = len(sections) + 1, leg, *ends_and_codes, direction
+                sections.append(InstalledBlock(*fields))
     junctions = tuple(InstalledJunction(**vars(junction)) for junction in layout.junctions)
     return _with_class_codes(Installation(plan, tuple(sections), junctions))
 
@@ -62,12 +60,10 @@ def load_installation(plan: str, schedule: Path | None, control_table: Path | No
 
 
 def load_survey(plan: Plan, schedule: Path) -> Survey:
-    """An as-built schedule to run trains on. It may be unsafe, but must be possible to lay."""
+    """Loads an as-built schedule for a run. It may be unsafe, but must be possible to lay."""
     installation = _with_schedule(planned_installation(plan), schedule)
     checked = [check(installation) for check in (static.continuity, junctions.platform_joints)]
-    findings = [
-        finding for each in checked if isinstance(each, Result) for finding in each.findings
-    ]
+    findings = [found for each in checked if isinstance(each, Result) for found in each.findings]
     if findings:
         raise InputError(Problem(f"block {f.block}", f.message, str(schedule)) for f in findings)
     return [astuple(section) for section in installation.sections]
@@ -88,12 +84,8 @@ def layout_as_built(installation: Installation) -> Layout:
     if installation.scheduled is not None:
         _rebuild(installation, layout, installation.sections, layout.mirror.offset_m)
         for direction, own in enumerate(layout.directions):
-            _rebuild(
-                installation,
-                own,
-                [block for block in installation.sections if block.direction == direction],
-                0.0,
-            )
+            sections = [block for block in installation.sections if block.direction == direction]
+            _rebuild(installation, own, sections, 0.0)
     return layout
 
 
@@ -104,12 +96,10 @@ def _rebuild(
     inbound_shift_m: float,
 ) -> None:
     start_m = sections[0].start_m  # the bench has no track between two blocks
-    terminals = (
-        junction for junction in installation.junctions if junction.spec.kind == "terminal"
-    )
     buffers_m = {
         installation.platforms[junction.arrival].number: installation.buffers_m(junction)
-        for junction in terminals
+        for junction in installation.junctions
+        if junction.spec.kind == "terminal"
     }
     for block, built in zip(layout.blocks, sections, strict=False):
         end_m = min(built.end_m, buffers_m.get(built.number, math.inf))  # nor any beyond buffers
@@ -119,13 +109,12 @@ def _rebuild(
 
 
 def _with_class_codes(installation: Installation) -> Installation:
-    """The better class's codes are those that the bench will give it on these blocks."""
+    """Adds the codes that the bench will give the better-braked class on these blocks."""
     if installation.plan.signalling.good_brakes is None:
         return installation
     table = for_good_brakes(layout_as_built(installation)).table
-    return replace(
-        installation, class_codes_kmh=tuple(table.rank_kmh[table.top_rank :: -1].tolist())
-    )
+    codes_kmh = tuple(table.rank_kmh[table.top_rank :: -1].tolist())
+    return replace(installation, class_codes_kmh=codes_kmh)
 
 
 def _with_schedule(installation: Installation, path: Path) -> Installation:
@@ -133,15 +122,14 @@ def _with_schedule(installation: Installation, path: Path) -> Installation:
     table, rows = read_table(path, _SCHEDULE, strict=False), dict[int, Row]()
     sections = {section.number: section for section in installation.sections}
     for row in table.rows:
-        number = _whole(table, row, "block", len(sections))
+        number = _block_number(table, row, "block", len(sections))
         if number in rows:
             _refuse(table, row, "block", f"block {number} is already in row {rows[number].number}")
         elif number and None not in (row["start"], row["end"], row["civil"]):
             rows[number] = row
             sections[number] = _as_built(table, row, sections[number])
-    installation = replace(
-        installation, sections=tuple(sections.values()), scheduled=frozenset(rows)
-    )
+    built = tuple(sections.values())
+    installation = replace(installation, sections=built, scheduled=frozenset(rows))
     for behind, block in installation.neighbours():
         if block.start_m < block.end_m <= behind.end_m:
             cause = f"block {block.number} must end beyond block {behind.number}"
@@ -154,7 +142,7 @@ def _with_control_table(installation: Installation, path: Path) -> Installation:
     table, lines = read_table(path, _CONTROL, strict=False), dict[int, ControlLines]()
     for row in table.rows:
         block, first, last = (
-            _whole(table, row, column, len(installation.sections))
+            _block_number(table, row, column, len(installation.sections))
             for column in ("block", "first clear block", "last clear block")
         )
         if not (block and last) or row["signal code"] is None:
@@ -187,7 +175,7 @@ def _as_built(table: SheetTable, row: Row, planned: InstalledBlock) -> Installed
     )
 
 
-def _whole(table: SheetTable, row: Row, column: str, high: int) -> int | None:
+def _block_number(table: SheetTable, row: Row, column: str, high: int) -> int | None:
     if row[column] in range(1, high + 1):
         return int(row[column])
     if row[column] is not None:

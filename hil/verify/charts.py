@@ -1,4 +1,4 @@
-"""The line around a finding."""
+"""Charts the line around a finding."""
 
 from collections.abc import Sequence
 
@@ -21,10 +21,8 @@ def block_chart(
     if finding.block is None:
         return None
     found = installation.sections[finding.block - 1]
-    line, own = (
-        installation.lines[found.direction],
-        [b for b in installation.sections if b.direction == found.direction],
-    )
+    line = installation.lines[found.direction]
+    own = [block for block in installation.sections if block.direction == found.direction]
     near = [block for block in own if abs(block.number - found.number) <= _BLOCKS_EITHER_SIDE]
     window = slice(near[0].number - 1, near[-1].number)
 
@@ -45,9 +43,6 @@ def block_chart(
         shown = shown_aspects(next(r for r in readings if r.shunted == finding.shunted))[window]
         codes_kmh = [aspect.code_kmh if aspect else 0.0 for aspect in shown]
         speeds.append(by_block(f"shown, block {finding.shunted} shunted", codes_kmh))
-    panels = {
-        "Speed (km/h)": speeds,
-        "Gradient (‰)": [series("track", line.gradient_spans())],
-    }
+    panels = {"Speed (km/h)": speeds, "Gradient (‰)": [series("track", line.gradient_spans())]}
     middle_m = found.chainage_m((found.start_m + found.end_m) / 2)
     return Chart("Chainage (m)", panels, middle_m, track[window])

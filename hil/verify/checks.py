@@ -94,7 +94,7 @@ class Verification:
         return {key: value for each in self.checked for key, value in each.result.figures.items()}
 
     def cases(self, track: Sequence[TrackBlock] = ()) -> list[Case]:
-        """One for each check that passed or was skipped, and one for each finding."""
+        """Returns a case for each finding, and for each check that passed or was skipped."""
         cases = []
         for each in self.checked:
             stated = each.group, each.requirement, each.limit, each.result.measured
@@ -108,31 +108,25 @@ class Verification:
                 )
                 for finding in each.result.findings
             ] or [Case(each.name, each.verdict, *stated, message=each.skipped)]
-        return cases + [
-            Case("bench", "inconclusive", "commissioning", message=f) for f in self.bench_faults
-        ]
+        faults = self.bench_faults
+        return cases + [Case("bench", "inconclusive", "commissioning", message=f) for f in faults]
 
     def remarks(self, external: Units) -> list[str]:
-        """What a pass does not speak for."""
+        """Returns remarks on what a pass does not cover."""
         installation, remarks = self.installation, []
         if installation.plan.line.is_level:
             remarks.append(NO_GRADIENTS.capitalize())
-        if emulated := tuple(
-            b.number for b in installation.sections if b.number not in external.encoder
-        ):
+        numbers = [block.number for block in installation.sections]
+        if emulated := tuple(n for n in numbers if n not in external.encoder):
             remarks.append(f"Emulated, and no test of real encoders: {Units(encoder=emulated)}")
         if installation.scheduled is None:
             remarks.append("No as-built schedule was given: the joints are those of the plan")
-        elif unlisted := tuple(
-            b.number for b in installation.sections if b.number not in installation.scheduled
-        ):
-            remarks.append(
-                f"Not in the schedule, and taken from the plan: {Units(encoder=unlisted)}"
-            )
+        elif unlisted := tuple(n for n in numbers if n not in installation.scheduled):
+            blocks = Units(encoder=unlisted)
+            remarks.append(f"Not in the schedule, and taken from the plan: {blocks}")
         if installation.junctions:
-            remarks.append(
-                "Not tested: the pointwork's track circuits, and the starting signals' codes"
-            )
+            untested = "the pointwork's track circuits, and the starting signals' codes"
+            remarks.append(f"Not tested: {untested}")
         return remarks
 
     def _location(self, finding: Finding) -> dict[str, Any]:
@@ -146,18 +140,14 @@ class Verification:
         elif block.leg < len(self.installation.plan.legs):
             part = line.leg_name(block.leg)
         place = f"{'inbound, ' * block.direction}{part}, block {block.number}"
-        return {
-            "block": finding.block,
-            "from_m": from_m,
-            "to_m": to_m,
-            "place": f"{place} ({from_m:.1f} to {to_m:.1f} m)",
-        }
+        place += f" ({from_m:.1f} to {to_m:.1f} m)"
+        return {"block": finding.block, "from_m": from_m, "to_m": to_m, "place": place}
 
 
 def verify(
     installation: Installation, bench: Bench, progress: Callable[[int], None] = lambda _: None
 ) -> Verification:
-    """`bench` has no trains. After a bench fault, nothing is said of the encoders."""
+    """Runs every check on a bench with no trains; after a bench fault, only the static ones."""
     evidence = shunt_test(bench, progress)
     faults = [str(fault) for fault in bench.faults]
     checked = [*_checked("static", STATIC, installation)]

@@ -1,4 +1,4 @@
-"""What the shunt test shows. Each docstring is the requirement that a report states.
+"""Checks of the shunt test's readings. Each docstring is the requirement that a report states.
 
 Reports are compared with the shunts, and codes with the reports, so that a fault is found in its
 own block and not in every block that it leads astray.
@@ -18,11 +18,8 @@ from hil.verify.shunting import Evidence, ShuntReading
 def route_setting(installation: Installation, evidence: Evidence) -> Result | Skipped:
     """Each route moves its points to where the track needs them, detects them, and clears."""
     findings = [finding for route in evidence.routes for finding in route.faults()]
-    return (
-        Result(findings, f"{len(evidence.routes)} routes")
-        if installation.junctions
-        else NO_JUNCTIONS
-    )
+    measured = f"{len(evidence.routes)} routes"
+    return Result(findings, measured) if installation.junctions else NO_JUNCTIONS
 
 
 def track_circuit(installation: Installation, evidence: Evidence) -> Result:
@@ -49,10 +46,8 @@ def telegram(installation: Installation, evidence: Evidence) -> Result:
                 cause = "has no code in its rails"
             elif code["block"] != block.number:
                 cause = f"carries the telegram of block {code['block']:g}"
-            elif code["downgrade_permille"] < fall:
-                cause = (
-                    f"tells of a fall of {code['downgrade_permille']:g} ‰, and has one of {fall} ‰"
-                )
+            elif (told := code["downgrade_permille"]) < fall:
+                cause = f"tells of a fall of {told:g} ‰, and has one of {fall} ‰"
             elif not running["valid"] or abs(running["running_kmh"] - block.running_kmh) > 0.005:
                 sent_kmh = running["running_kmh"] if running["valid"] else 0
                 cause = f"sends a running code of {sent_kmh:g}, and not {block.running_kmh:g} km/h"
@@ -73,29 +68,22 @@ def signal_code(installation: Installation, evidence: Evidence) -> Result:
                 message = f"shows {shown} {_state(reading)}, {side} than the {due} that is due"
                 findings.append((not shown.exceeds(due), Finding(number, message, reading.shunted)))
     unsafe_first = (finding for _, finding in sorted(findings, key=lambda pair: pair[0]))
-    return Result(
-        _first_of_each(unsafe_first), f"{len(evidence.readings) * len(installation.sections)} codes"
-    )
+    codes = len(evidence.readings) * len(installation.sections)
+    return Result(_first_of_each(unsafe_first), f"{codes} codes")
 
 
 def code_change_time(installation: Installation, evidence: Evidence) -> Result:
     """Every code and report has settled within the plan's code change time."""
     most_s, findings = installation.plan.signalling.code_change_s, []
     for reading in evidence.readings:
-        findings += [
-            Finding(
-                number,
-                f"is still changing after {settled_s:.2f} s {_state(reading)}; the plan allows "
-                f"{most_s:g} s",
-                reading.shunted,
-            )
-            for number, settled_s in enumerate(reading.settled_s.tolist(), start=1)
-            if settled_s > most_s + 1e-6
-        ]
+        for number, settled_s in enumerate(reading.settled_s.tolist(), start=1):
+            if settled_s > most_s + 1e-6:
+                late = f"is still changing after {settled_s:.2f} s {_state(reading)}"
+                message = f"{late}; the plan allows {most_s:g} s"
+                findings.append(Finding(number, message, reading.shunted))
     slowest_s = round(float(max(reading.settled_s.max() for reading in evidence.readings)), 3)
-    return Result(
-        _first_of_each(findings), f"slowest {slowest_s:.2f} s", {"code_change_s": slowest_s}
-    )
+    measured = f"slowest {slowest_s:.2f} s"
+    return Result(_first_of_each(findings), measured, {"code_change_s": slowest_s})
 
 
 def silence(installation: Installation, evidence: Evidence) -> Result:
@@ -104,11 +92,9 @@ def silence(installation: Installation, evidence: Evidence) -> Result:
 
 
 def shown_aspects(reading: ShuntReading) -> list[Aspect | None]:
-    """None where the rails carry no code."""
-    code = reading.rails["code"][["valid", "signal_kmh", "absolute_stop"]]
-    return [
-        Aspect(round(kmh, 2), bool(stop)) if valid else None for valid, kmh, stop in code.tolist()
-    ]
+    """Returns the aspect that each block showed; None where its rails carried no code."""
+    codes = reading.rails["code"][["valid", "signal_kmh", "absolute_stop"]].tolist()
+    return [Aspect(round(kmh, 2), bool(stop)) if valid else None for valid, kmh, stop in codes]
 
 
 def due_aspects(installation: Installation, reading: ShuntReading) -> Iterator[Aspect]:

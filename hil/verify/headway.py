@@ -12,32 +12,21 @@ def headway(installation: Installation) -> Result:
     """A train runs the whole line, and no place keeps the next beyond the required headway."""
     by_blocks = installation.plan.signalling.rules == OVERLAP and not installation.junctions
     try:
-        return _of_blocks(installation) if by_blocks else _of_places(installation)
+        layout = layout_as_built(installation)
+        if by_blocks:
+            run = evaluate(layout)
+            headway_s, critical = run.headway_s, f"block {run.critical_block}"
+            places = [(Finding(n, ""), s) for n, s in enumerate(run.blocking_s, start=1)]
+        else:
+            found = railway_headways(layout)
+            headway_s, critical = found.headway_s, found.critical.place
+            places = [(Finding(None, "", place=c.place), c.headway_s) for c in found.cases]
     except InfeasibleError as error:
         return Result([Finding(None, f"no headway can be worked out: {error}")], "nothing")
-
-
-def _of_blocks(installation: Installation) -> Result:
-    run, most_s = evaluate(layout_as_built(installation)), installation.most_headway_s
+    most_s = installation.most_headway_s
     findings = [
-        Finding(number, _missed(headway_s, most_s))
-        for number, headway_s in enumerate(run.blocking_s, start=1)
-        if most_s is not None and headway_s > most_s
+        place._replace(message=f"allows a headway of {own_s:.2f} s, and {most_s:g} s is required")
+        for place, own_s in places
+        if most_s is not None and own_s > most_s
     ]
-    measured = f"{run.headway_s:.2f} s, at block {run.critical_block}"
-    return Result(findings, measured, {"headway_s": run.headway_s})
-
-
-def _of_places(installation: Installation) -> Result:
-    found, most_s = railway_headways(layout_as_built(installation)), installation.most_headway_s
-    findings = [
-        Finding(None, _missed(case.headway_s, most_s), place=case.place)
-        for case in found.cases
-        if most_s is not None and case.headway_s > most_s
-    ]
-    measured = f"{found.headway_s:.2f} s, at {found.critical.place}"
-    return Result(findings, measured, {"headway_s": found.headway_s})
-
-
-def _missed(headway_s: float, most_s: float) -> str:
-    return f"allows a headway of {headway_s:.2f} s, and {most_s:g} s is required"
+    return Result(findings, f"{headway_s:.2f} s, at {critical}", {"headway_s": headway_s})

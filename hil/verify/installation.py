@@ -1,4 +1,4 @@
-"""What is being verified, and the form of what is found."""
+"""The installation under verification, and the types of a check's results."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -33,7 +33,7 @@ class InstalledBlock:
     direction: int = 0  # 1 is inbound
 
     def chainage_m(self, x_m: float) -> float:
-        """Also its own inverse."""
+        """Converts a position to chainage, or chainage to a position."""
         return 0 - x_m if self.direction else x_m
 
 
@@ -63,29 +63,25 @@ class Installation:
 
     @cached_property
     def lines(self) -> list[Line]:
-        """By direction, with the speed limits of points and buffer stops."""
+        """The line in each direction, with the speed limits of points and buffer stops."""
         return [direction.line for direction in self.plan.directions()]
 
     @cached_property
     def stops_m(self) -> list[float]:
-        """By station, through both directions."""
+        """The stopping point of each station, through both directions."""
         return [stop_m for line in self.lines for stop_m in line.stops_m]
 
     @cached_property
     def platforms(self) -> list[InstalledBlock]:
-        """As `stops_m`."""
+        """The platform block of each station, in the order of `stops_m`."""
         last_of_leg = {(block.direction, block.leg): block for block in self.sections}
         return [block for block in last_of_leg.values() if block.leg < len(self.plan.legs)]
 
     @cached_property
     def buffered(self) -> frozenset[int]:
         """The platform blocks of junctions. No code in rear of one looks beyond it."""
-        stations = (
-            station
-            for junction in self.junctions
-            for station in (junction.arrival, junction.departure)
-        )
-        return frozenset(self.platforms[station].number for station in stations)
+        pairs = map(self.platforms_of, self.junctions)
+        return frozenset(block.number for pair in pairs for block in pair)
 
     @cached_property
     def classes(self) -> list["Installation"]:
@@ -111,27 +107,25 @@ class Installation:
         return [(self.sequence(block), self.horizon(block)) for block in self.sections]
 
     def fall_permille(self, section: InstalledBlock) -> float:
-        """The steepest under a train whose head is in the block. A climb earns no credit."""
+        """Returns the steepest fall under a train whose head is in the block; 0 on a climb."""
         spans, length_m = self.lines[section.direction].gradient_spans(), self.plan.train.length_m
         return max(0.0, -extremes_under_train(spans, length_m, section.start_m, section.end_m)[0])
 
     def sequence(self, section: InstalledBlock) -> list[Aspect]:
         return code_sequence(self.plan.signalling, section.civil_kmh)
 
+    def platforms_of(self, junction: InstalledJunction) -> tuple[InstalledBlock, InstalledBlock]:
+        return self.platforms[junction.arrival], self.platforms[junction.departure]
+
     def neighbours(self) -> list[tuple[InstalledBlock, InstalledBlock]]:
-        """Each block with the next in its direction."""
-        return [
-            (one, ahead)
-            for one, ahead in pairwise(self.sections)
-            if one.direction == ahead.direction
-        ]
+        """Pairs each block with the next in its direction."""
+        return [(a, b) for a, b in pairwise(self.sections) if a.direction == b.direction]
 
     def approach(self, section: InstalledBlock) -> tuple[InstalledBlock, ...]:
         """The blocks whose codes can depend on `section`, and the one before them."""
         reach = len(self.sequence(section))
-        first = max(
-            0, section.number - 1 - reach, *(n for n in self.buffered if n < section.number)
-        )
+        buffered = (number for number in self.buffered if number < section.number)
+        first = max(0, section.number - 1 - reach, *buffered)
         return self.sections[first : section.number - 1]
 
     def horizon(self, section: InstalledBlock) -> int:
@@ -144,11 +138,11 @@ class Installation:
         return tail_m - PLATFORM_MARGIN_M - junction.spec.points_m
 
     def platform_end_m(self, station: int) -> float:
-        """Where the track lays it, whatever a survey says of the joint. Points begin there."""
+        """Returns where a platform ends and points begin, whatever a survey says of the joint."""
         return self.stops_m[station] + PLATFORM_MARGIN_M
 
     def buffers_m(self, junction: InstalledJunction) -> float:
-        """As an arriving train meets them."""
+        """Returns the position of the buffer stops, for an arriving train."""
         return self.platform_end_m(junction.arrival) + junction.spec.overrun_m
 
     def entry(self, junction: InstalledJunction) -> InstalledBlock:

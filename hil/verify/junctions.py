@@ -13,55 +13,36 @@ def pointwork(installation: Installation) -> Result | Skipped:
     """Points lie beyond the signal that protects them, with room for a train to stand before it."""
     findings = []
     for junction in installation.junctions:
-        platform, points_m = (
-            installation.platforms[junction.arrival],
-            installation.points_m(junction),
-        )
-        behind = installation.platforms[junction.arrival - 1]
-        left = next(
-            (y.spec for y in installation.junctions if y.departure == junction.arrival - 1), None
-        )
+        platform = installation.platforms[junction.arrival]
+        points_m, before = installation.points_m(junction), junction.arrival - 1
+        behind = installation.platforms[before]
+        left = next((j.spec for j in installation.junctions if j.departure == before), None)
         clear_m = behind.end_m + (left.points_m + installation.plan.train.length_m if left else 0)
         if platform.start_m <= points_m:
             findings.append(Finding(platform.number, "reaches back over all the points"))
         if points_m < clear_m:
             message = f"its points begin {clear_m - points_m:.1f} m too near the station before"
             findings.append(Finding(platform.number, message))
-    return (
-        Result(findings, f"{len(installation.junctions)} junctions")
-        if installation.junctions
-        else NO_JUNCTIONS
-    )
+    return _junction_result(installation, findings)
 
 
 def platform_joints(installation: Installation) -> Result | Skipped:
     """The joints of a junction's platforms lie short of its buffers, and of its points."""
     findings = []
     for junction in installation.junctions:
-        arrival, departure = (
-            installation.platforms[junction.arrival],
-            installation.platforms[junction.departure],
-        )
-        overreach = [
-            (departure, departure.end_m - installation.platform_end_m(junction.departure), "points")
-        ]
+        arrival, departure = installation.platforms_of(junction)
+        points_m = installation.platform_end_m(junction.departure)
+        overreach = [(departure, departure.end_m - points_m, "points")]
         if junction.spec.kind == "terminal":
+            buffers_m = installation.buffers_m(junction)
+            overreach += [(arrival, arrival.end_m - buffers_m, "buffers")]
             # The other direction's positions are negated.
-            rear_m = -installation.buffers_m(junction)
-            overreach += [(arrival, arrival.end_m - installation.buffers_m(junction), "buffers")]
-            overreach += [(departure, rear_m - departure.start_m, "buffers")]
-        findings += [
-            Finding(
-                block.number, f"has a joint {over_m:.2f} m beyond the {what} of {junction.name}"
-            )
-            for block, over_m, what in overreach
-            if over_m > TOLERANCE_M
-        ]
-    return (
-        Result(findings, f"{len(installation.junctions)} junctions")
-        if installation.junctions
-        else NO_JUNCTIONS
-    )
+            overreach += [(departure, -buffers_m - departure.start_m, "buffers")]
+        for block, over_m, what in overreach:
+            if over_m > TOLERANCE_M:
+                message = f"has a joint {over_m:.2f} m beyond the {what} of {junction.name}"
+                findings.append(Finding(block.number, message))
+    return _junction_result(installation, findings)
 
 
 def route_table(installation: Installation) -> Result | Skipped:
@@ -108,13 +89,15 @@ def interlocking(installation: Installation) -> Result | Skipped:
     return Result(findings, f"{states} states", {"explored_states": states})
 
 
+def _junction_result(installation: Installation, findings: list[Finding]) -> Result | Skipped:
+    count = len(installation.junctions)
+    return Result(findings, f"{count} junctions") if count else NO_JUNCTIONS
+
+
 def _stopping_s(installation: Installation, junction: InstalledJunction) -> float:
-    """From a cancellation, at the highest code and on the steepest fall around the junction."""
+    """Returns the time to stop after a cancellation, at the highest code and steepest fall near."""
     entry = installation.entry(junction)
-    arrival, departure = (
-        installation.platforms[junction.arrival],
-        installation.platforms[junction.departure],
-    )
+    arrival, departure = installation.platforms_of(junction)
     near = [
         *installation.approach(entry),
         *installation.sections[entry.number - 1 : arrival.number],

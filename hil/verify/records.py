@@ -11,14 +11,20 @@ from hil.verify.installation import Installation, InstalledBlock
 from hil.verify.shunting import ShuntReading
 
 Row = dict[str, Any]
+_RUNAWAY_CHECKS = ("runaway", "authority", "buffer_stop")
+_LAID_COLUMNS = {
+    "planned_end_m": "Joint planned",
+    "end_m": "Joint tested",
+    "least_length_m": "Length needed",
+    "length_m": "Length",
+    "runaway_margin_m": "Runaway margin",
+}
 
 
 def block_rows(verification: Verification, planned: Installation) -> list[Row]:
-    """Codes in rear are listed from the nearest block back. After a bench fault there are none."""
-    installation, faulty = (
-        verification.installation,
-        {found["block"] for found in verification.findings()},
-    )
+    """Returns each block's record. Codes in rear come nearest first; none after a bench fault."""
+    installation = verification.installation
+    faulty = {found["block"] for found in verification.findings()}
     margins_m = {each.name: each.result.margins_m for each in verification.checked}
     sound = not verification.bench_faults
     shunts = {r.shunted: r for r in verification.readings if r.shunted and not r.half and sound}
@@ -28,9 +34,7 @@ def block_rows(verification: Verification, planned: Installation) -> list[Row]:
     for block, drawn in zip(installation.sections, planned.sections, strict=True):
         number, length_m = block.number, block.end_m - block.start_m
         spare_m = margins_m["braking_distance"].get(number)
-        tested = [
-            margins_m.get(name, {}).get(number) for name in ("runaway", "authority", "buffer_stop")
-        ]
+        tested = [margins_m.get(name, {}).get(number) for name in _RUNAWAY_CHECKS]
         row: Row = {
             "block": number,
             "planned_end_m": round(drawn.chainage_m(drawn.end_m), 2),
@@ -62,64 +66,42 @@ def route_rows(verification: Verification) -> list[Row]:
 
 
 def records(blocks: list[Row], routes: list[Row], code_change_s: float) -> list[ObservationTable]:
-    """The same rows, as the tables of a report."""
-    laid = ("planned_end_m", "end_m", "least_length_m", "length_m", "runaway_margin_m")
-    shunted = [row for row in blocks if "clear_line" in row]
+    """Returns the block and route records as the tables of a report."""
+    laid = [(b["block"], *(_metres(b[key]) for key in _LAID_COLUMNS), b["verdict"]) for b in blocks]
+    route_header = ("Route", *_both("Points"), *_both("Signal"), "Verdict")
     return [
         ObservationTable(
             "Each block as laid",
-            (
-                "Block",
-                "Joint planned",
-                "Joint tested",
-                "Length needed",
-                "Length",
-                "Runaway margin",
-                "Verdict",
-            ),
-            [
-                (row["block"], *(_metres(row[key]) for key in laid), row["verdict"])
-                for row in blocks
-            ],
+            ("Block", *_LAID_COLUMNS.values(), "Verdict"),
+            laid,
             "In metres. The joint is the block's far end. A runaway's margin must be at least 0. "
             "The verdict is that of every check of the block.",
         ),
         ObservationTable(
             "Each block shunted",
             ("Block", *_both("Clear line"), "Reports", *_both("In rear"), "Settled s", "Verdict"),
-            [
-                (
-                    row["block"],
-                    *(_words(codes) for codes in row["clear_line"].values()),
-                    row["reports"]["observed"],
-                    *(_words(codes) for codes in row["in_rear"].values()),
-                    f"{row['settled_s']:.2f}",
-                    row["verdict"],
-                )
-                for row in shunted
-            ],
+            [_shunted_cells(row) for row in blocks if "clear_line" in row],
             "Codes in km/h; A is an absolute stop, and – no code. Those in rear are listed from "
             "the nearest block back. A shunted block must report occupied, and every block must "
             f"settle within {code_change_s:g} s. The verdict is as above.",
         ),
-        ObservationTable(
-            "Each route",
-            ("Route", *_both("Points"), *_both("Signal"), "Verdict"),
-            [
-                (
-                    row["route"],
-                    *map(_lies, row["points"].values()),
-                    *row["signal"].values(),
-                    row["verdict"],
-                )
-                for row in routes
-            ],
-        ),
+        ObservationTable("Each route", route_header, [_route_cells(row) for row in routes]),
     ]
 
 
+def _shunted_cells(row: Row) -> tuple[object, ...]:
+    clear_line, in_rear = (map(_words, row[key].values()) for key in ("clear_line", "in_rear"))
+    reports, settled = row["reports"]["observed"], f"{row['settled_s']:.2f}"
+    return row["block"], *clear_line, reports, *in_rear, settled, row["verdict"]
+
+
+def _route_cells(row: Row) -> tuple[object, ...]:
+    points = map(_lies, row["points"].values())
+    return row["route"], *points, *row["signal"].values(), row["verdict"]
+
+
 def surveyed_track(installation: Installation, track: Iterable[TrackBlock]) -> list[TrackBlock]:
-    """With each joint where the schedule has it, even where no bench could."""
+    """Returns `track` with each joint where the schedule has it, even where no bench could."""
     return [
         drawn._replace(from_m=block.chainage_m(block.start_m), to_m=block.chainage_m(block.end_m))
         for drawn, block in zip(track, installation.sections, strict=True)
@@ -128,11 +110,10 @@ def surveyed_track(installation: Installation, track: Iterable[TrackBlock]) -> l
 
 def _shunted(installation: Installation, block: InstalledBlock, reading: ShuntReading) -> Row:
     codes, clear = _codes(installation, reading), reading.reports_clear[block.number - 1]
+    in_rear = [codes[each.number - 1] for each in reversed(installation.approach(block))]
     return {
         "reports": {"expected": "occupied", "observed": "clear" if clear else "occupied"},
-        "in_rear": _pair(
-            [codes[each.number - 1] for each in reversed(installation.approach(block))]
-        ),
+        "in_rear": _pair(in_rear),
         "settled_s": round(float(reading.settled_s.max()), 3),
     }
 
@@ -145,10 +126,8 @@ def _pair(codes: list[tuple[Aspect, Aspect | None]]) -> Row:
     def short(aspect: Aspect | None) -> str:
         if aspect is None:
             return "–"
-        return (
-            f"{aspect.code_kmh:g}".removeprefix("0" * aspect.absolute_stop)
-            + "A" * aspect.absolute_stop
-        )
+        code = f"{aspect.code_kmh:g}"
+        return code.removeprefix("0") + "A" if aspect.absolute_stop else code
 
     return {"expected": [short(due) for due, _ in codes], "observed": [short(s) for _, s in codes]}
 

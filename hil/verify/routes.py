@@ -30,7 +30,7 @@ class RouteReading(NamedTuple):
 
 
 def route_test(bench: Bench) -> list[RouteReading]:
-    """Ends with the route into platform 1 set everywhere, so that the blocks can show codes."""
+    """Sets and reads every route, ending with those into platform 1, so that blocks show codes."""
     readings = list[RouteReading]()
     if not (junctions := bench.layout.junctions):
         return readings
@@ -42,24 +42,21 @@ def route_test(bench: Bench) -> list[RouteReading]:
         _await_release(bench)
         for box in bench.plant.wayside.boxes:
             request_route(box.interlocking, box.routes, box.field, route)
-        bench.advance_to(
-            bench.now_s + max(junction.spec.throw_s for junction in junctions) + _SPARE_S
-        )
+        throw_s = max(junction.spec.throw_s for junction in junctions)
+        bench.advance_to(bench.now_s + throw_s + _SPARE_S)
         readings += _read_routes(bench, route)
     return readings
 
 
 def _await_release(bench: Bench) -> None:
-    """A route is held for its release time if a block before it fails to report clear."""
+    """Waits out the release time, which holds a route if a block before it is not clear."""
     held_s = max(box.interlocking.timer_s.max() for box in bench.plant.wayside.boxes)
     bench.advance_to(bench.now_s + held_s + 1)
 
 
 def _read_routes(bench: Bench, route: int) -> Iterator[RouteReading]:
-    wayside = bench.plant.wayside
-    for junction, box, work in zip(
-        bench.layout.junctions, wayside.boxes, wayside.works, strict=True
-    ):
+    junctions, wayside = bench.layout.junctions, bench.plant.wayside
+    for junction, box, work in zip(junctions, wayside.boxes, wayside.works, strict=True):
         path, names = PATHS[junction.spec.kind][route], points_of(junction.spec.kind)
         lies, observed = dict[str, str](lies_of(path)), {}
         for name in lies:

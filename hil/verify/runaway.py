@@ -17,10 +17,9 @@ from railmodel.profile import Profile, build_profile, find_stretch
 from railmodel.records import Floats
 from railmodel.units import KMH, PERMILLE, G
 from railmodel.vehicle import Vehicle, build_vehicle, tractive_effort
-from railmodel.wires import Demands
+from railmodel.wires import OVERSPEED_TRIP_KMH, Demands
 from trackside.moving_block import SAFETY_MARGIN_M
 
-OVERSPEED_KMH = 4.0  # the most that ATP lets pass with no emergency brake
 TRIP_S = 0.25  # more than a conforming unit takes to brake for an absolute stop
 _TRUSTED_SHARE, _LINK_DELAY_S = 0.85, 0.15  # of the emergency curve that the interface requires
 _STEP_S = 0.01
@@ -51,10 +50,7 @@ def authority(installation: Installation, evidence: Evidence) -> Result | Skippe
         return Skipped("it is for moving block")
     runaways, margins_m = _Runaways(installation, evidence), dict[int, float]()
     obstacles = [(block, block.start_m) for block in installation.sections]
-    obstacles += [
-        (installation.entry(junction), installation.points_m(junction))
-        for junction in installation.junctions
-    ]
+    obstacles += [(installation.entry(j), installation.points_m(j)) for j in installation.junctions]
     for block, obstacle_m in obstacles:
         blocks, end_m = [*installation.approach(block), block], obstacle_m - SAFETY_MARGIN_M
         stop_m = runaways.stop_m(blocks, evidence.clear_line, authority_m=end_m)
@@ -73,9 +69,8 @@ def buffer_stop(installation: Installation, evidence: Evidence) -> Result | Skip
     runaways, findings, margins_m = _Runaways(installation, evidence), [], {}
     for junction in installation.junctions:
         platform = installation.platforms[junction.arrival]
-        stop_m = runaways.stop_m(
-            [*installation.approach(platform), platform], clear_line, trip_s=TRIP_S
-        )
+        blocks = [*installation.approach(platform), platform]
+        stop_m = runaways.stop_m(blocks, clear_line, trip_s=TRIP_S)
         shown = shown_aspects(clear_line)[platform.number - 1]
         if stop_m is None or not (shown and shown.code_kmh):
             findings.append(Finding(platform.number, "shows no code to test its buffers at"))
@@ -115,16 +110,12 @@ class _Course(NamedTuple):
 
 
 class _Runaways:
-    """Every class of train, empty and fully loaded."""
+    """Simulates runaways of every class of train, empty and fully loaded."""
 
     def __init__(self, installation: Installation, evidence: Evidence) -> None:
-        self._codes_kmh, self._falls = (
-            installation.plan.signalling.codes_kmh,
-            evidence.authority_falls,
-        )
-        self._profiles = [
-            build_profile(line, installation.plan.train.length_m) for line in installation.lines
-        ]
+        plan = installation.plan
+        self._codes_kmh, self._falls = plan.signalling.codes_kmh, evidence.authority_falls
+        self._profiles = [build_profile(line, plan.train.length_m) for line in installation.lines]
         self._trains = [
             (each, build_vehicle(each.plan.train, load))
             for each in installation.classes
@@ -138,7 +129,7 @@ class _Runaways:
         trip_s: float | None = None,
         authority_m: float = math.inf,
     ) -> float | None:
-        """The furthest that any runs, over `blocks` and on. None if none could set out."""
+        """Returns the furthest stop of any runaway over `blocks`; None if none could set out."""
         shown = shown_aspects(reading)
         read = [(b, aspect.code_kmh if (aspect := shown[b.number - 1]) else 0.0) for b in blocks]
         read = list(dropwhile(lambda pair: pair[1] == 0, read))
@@ -161,14 +152,14 @@ class _Runaways:
 def _run(
     motion: Motion, demands: Demands, vehicle: Vehicle, profile: Profile, course: _Course
 ) -> float:
-    """Where the train stops.
+    """Simulates one runaway, and returns where it stops.
 
     It runs under full power at the most that ATP lets pass. On a lower code it keeps its power for
     the reaction time, and then has its emergency brake until it is down to that most again. Above
     its authority's emergency curve it keeps its power for `TRIP_S`, and is then braked to rest.
     """
     ends_m, codes_kmh = course.ends_m, course.codes_kmh
-    motion.x_m, most_ms = ends_m[0], (codes_kmh[0] + OVERSPEED_KMH) * KMH
+    motion.x_m, most_ms = ends_m[0], (codes_kmh[0] + OVERSPEED_TRIP_KMH) * KMH
     motion.v_ms = min(most_ms, _emergency_curve_ms(vehicle, course, 0, motion.x_m))
     motion.stretch = find_stretch(profile, motion.x_m)
     motion.traction_n = tractive_effort(vehicle, motion.v_ms)
@@ -178,7 +169,7 @@ def _run(
         while block < len(ends_m) and motion.x_m >= ends_m[block]:
             block += 1
             code_kmh = codes_kmh[block] if block < len(ends_m) else 0.0
-            most_ms = (code_kmh + OVERSPEED_KMH) * KMH if code_kmh > 0 else 0.0
+            most_ms = (code_kmh + OVERSPEED_TRIP_KMH) * KMH if code_kmh > 0 else 0.0
         over_s = over_s + _STEP_S if motion.v_ms > most_ms else 0.0
         if tripped_s or motion.v_ms > _emergency_curve_ms(vehicle, course, block, motion.x_m):
             tripped_s += _STEP_S
@@ -194,7 +185,7 @@ def _run(
 
 @kernel
 def _emergency_curve_ms(vehicle: Vehicle, course: _Course, block: int, x_m: float) -> float:
-    """AUTH-3, less its margin. It comes from the data sheet, whatever the rail can really carry."""
+    """Returns AUTH-3's emergency curve less its margin, from the data sheet and not adhesion."""
     if course.authority_m == math.inf:
         return math.inf
     pull_ms2 = G * PERMILLE * course.falls_permille[min(block, len(course.ends_m) - 1)]

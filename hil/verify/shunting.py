@@ -23,7 +23,7 @@ _SETTLING_S = 3.0  # beyond the bench's own, for a real encoder's slowest messag
 
 @dataclass(frozen=True)
 class ShuntReading:
-    """Every block, once the line has had its time to answer a shunt or its removal."""
+    """The state of every block, once the line has settled after a shunt or its removal."""
 
     shunted: int | None  # a block's number
     rails: NDArray[Any]  # `Telegram` records
@@ -59,7 +59,7 @@ def empty_line(
 
 
 def shunt_test(bench: Bench, progress: Callable[[int], None] = lambda _: None) -> Evidence:
-    """Readings of the clear line, and of each shunt and its removal. A bench fault ends it."""
+    """Reads the clear line, then each shunt and its removal. A bench fault ends the test."""
     events = list[Event]()
     bench.on_event.append(events.append)
     bench.advance_to(_SETTLING_S)

@@ -15,15 +15,12 @@ TOLERANCE_M = 0.011  # schedules are written to the centimetre
 
 def continuity(installation: Installation) -> Result:
     """Each block begins where the one before it ends, and an as-built schedule lists them all."""
-    findings = [
-        Finding(
-            block.number,
-            f"begins at {block.chainage_m(block.start_m):.2f} m, but the block before ends at "
-            f"{block.chainage_m(behind.end_m):.2f} m",
-        )
-        for behind, block in installation.neighbours()
-        if abs(block.start_m - behind.end_m) > TOLERANCE_M
-    ]
+    findings = []
+    for behind, block in installation.neighbours():
+        if abs(block.start_m - behind.end_m) > TOLERANCE_M:
+            start_m, end_m = block.chainage_m(block.start_m), block.chainage_m(behind.end_m)
+            message = f"begins at {start_m:.2f} m, but the block before ends at {end_m:.2f} m"
+            findings.append(Finding(block.number, message))
     if installation.scheduled is not None:
         findings += [
             Finding(block.number, "is not in the as-built schedule")
@@ -82,12 +79,9 @@ def train_class(installation: Installation) -> Result | Skipped:
 
 def running_code(installation: Installation) -> Result:
     """No running code is above its block's civil code."""
+    message = "its running code of {:g} km/h is above its civil code of {:g} km/h"
     findings = [
-        Finding(
-            block.number,
-            f"its running code of {block.running_kmh:g} km/h is above its civil code of "
-            f"{block.civil_kmh:g} km/h",
-        )
+        Finding(block.number, message.format(block.running_kmh, block.civil_kmh))
         for block in installation.sections
         if block.running_kmh > block.civil_kmh
     ]
@@ -137,10 +131,8 @@ def gradient(installation: Installation) -> Result:
         steepest = max(steepest, slope)
         for action, permille, most in ("start", climb, starts_on), ("stand", slope, stands_on):
             if permille >= most:
-                message = (
-                    f"a train cannot {action} on its {permille:.1f} ‰; the most is {most:.1f} ‰"
-                )
-                findings.append(Finding(block.number, message))
+                cannot = f"a train cannot {action} on its {permille:.1f} ‰"
+                findings.append(Finding(block.number, f"{cannot}; the most is {most:.1f} ‰"))
     return Result(findings, f"steepest {steepest:.1f} ‰")
 
 
@@ -150,15 +142,12 @@ def control_table(installation: Installation) -> Result | Skipped:
         return Skipped("no as-built control table was given")
     findings = list[Finding]()
     for block in installation.sections:
+        on_a_leg = 0 <= block.leg < len(installation.plan.legs)
         if built := installation.control_table.get(block.number):
-            due = control_lines(
-                installation.sequence(block), block.number, installation.horizon(block)
-            )
+            sequence, horizon = installation.sequence(block), installation.horizon(block)
+            due = control_lines(sequence, block.number, horizon)
             findings += [Finding(block.number, cause) for cause in _control_faults(built, due)]
-        elif (
-            0 <= block.leg < len(installation.plan.legs)
-            and block.number not in installation.buffered
-        ):
+        elif on_a_leg and block.number not in installation.buffered:
             findings.append(Finding(block.number, "is not in the as-built control table"))
     return Result(findings, f"{sum(map(len, installation.control_table.values()))} control lines")
 
@@ -166,11 +155,8 @@ def control_table(installation: Installation) -> Result | Skipped:
 def _civil_faults(
     installation: Installation, block: InstalledBlock, ahead: InstalledBlock | None
 ) -> Iterator[str]:
-    line, train, code_kmh = (
-        installation.lines[block.direction],
-        installation.plan.train,
-        block.civil_kmh,
-    )
+    line, train = installation.lines[block.direction], installation.plan.train
+    code_kmh = block.civil_kmh
     if code_kmh not in installation.plan.signalling.levels_kmh(line):
         yield "is not in the code table"
     if code_kmh > train.top_speed_kmh:
@@ -186,14 +172,10 @@ def _civil_faults(
 def _late_braking(
     installation: Installation, block: InstalledBlock, ahead: InstalledBlock
 ) -> Iterator[str]:
-    line, train, code_kmh = (
-        installation.lines[block.direction],
-        installation.plan.train,
-        block.civil_kmh,
-    )
+    line, train = installation.lines[block.direction], installation.plan.train
     for start_m, _, limit_kmh in limits_met(line, train.length_m, ahead.start_m, ahead.end_m):
         fall, room_m = installation.fall_permille(ahead), max(0.0, start_m - ahead.start_m)
-        needed_m = braking_distance_m(code_kmh, limit_kmh + 1e-6, installation.braking, fall)
+        needed_m = braking_distance_m(block.civil_kmh, limit_kmh + 1e-6, installation.braking, fall)
         if needed_m > room_m + TOLERANCE_M:
             yield (
                 f"leaves {room_m:.2f} m to brake for the limit of {limit_kmh:g} km/h at "

@@ -1,4 +1,4 @@
-"""The line as a train meets it, and how far that train needs to brake.
+"""Works out the gradients and limits under a train, and its braking distance.
 
 This repeats, on purpose and by other means, what `railmodel` and `trackside` work out: a mistake
 in either must show as a finding, and not cancel.

@@ -1,4 +1,4 @@
-"""Every state that a terminal or a loop can reach, with the real interlocking in charge of it.
+"""Searches every state that a terminal or a loop can reach under the real interlocking.
 
 What is safe is read from the track, `railmodel.junction.PATHS`, and never from the route table.
 """

@@ -44,7 +44,7 @@ class Points(NamedTuple):
 
 
 class Circuits(NamedTuple):
-    """The first fields of a `FieldInputs`."""
+    """The track circuits' states: the first fields of a `FieldInputs`."""
 
     clear: int
     platform_clear: int
@@ -76,7 +76,7 @@ class Equipment:
         self.run_out = cache(self._run_out)
 
     def _step(self, locking: Locking, circuits: Circuits, detection: Detection) -> Locking:
-        """No time passes: timers end in `run_out`."""
+        """Runs one interlocking cycle. No time passes: timers end in `run_out`."""
         self._load(locking)
         self._step_interlocking(self._box, self._table, _field(circuits, detection), 0.0)
         return self._saved()
@@ -84,7 +84,7 @@ class Equipment:
     def _orders(
         self, locking: Locking, circuits: Circuits, detection: Detection
     ) -> list[tuple[str, Locking]]:
-        """Every request and cancellation is tried. These are the ones that change anything."""
+        """Tries every route request and cancellation, and returns those that change anything."""
         field, outcomes = _field(circuits, detection), []
         for (done, act), (route, name) in product(self._acts.items(), enumerate(self._track.names)):
             self._load(locking)
@@ -115,7 +115,7 @@ class Equipment:
     def _drive(
         self, points: Points, called_reverse: int, clear: int
     ) -> tuple[Points, Detection, tuple[int, ...]]:
-        """Points that are driven leave their place at once. Also, which of them can arrive."""
+        """Drives points, which leave their lie at once. Also returns detection, and which move."""
         blades, normal, reverse, moving = list(points.blades), 0, 0, []
         for n, blade in enumerate(points.blades):
             called = called_reverse >> n & 1

@@ -1,4 +1,4 @@
-"""What must never be so. Each function gives the breaches of its rules, in words."""
+"""The safety rules of the state search. Each function yields the breaches of its rules, as text."""
 
 from collections.abc import Iterator
 from itertools import combinations

@@ -26,7 +26,10 @@ class Exploration(NamedTuple):
 
 
 def explore(junction: Junction, stopping_s: float, logic: ModuleType = real_logic) -> Exploration:
-    """A train is at rest `stopping_s` after its route is cancelled. `logic` has the kernels."""
+    """Searches every state of a junction under the interlocking whose kernels are in `logic`.
+
+    A train is at rest `stopping_s` after its route is cancelled.
+    """
     model = _Model(junction, stopping_s, logic)
     reached: dict[State, tuple[State, str] | None] = {model.start: None}
     waiting = deque([model.start])
@@ -53,7 +56,7 @@ def _history(reached: dict[State, tuple[State, str] | None], state: State) -> tu
 
 
 class _Model:
-    """One thing happens, and then the points controllers and the interlocking have a cycle."""
+    """The transitions: one event, then a cycle of the points controllers and the interlocking."""
 
     def __init__(self, junction: Junction, stopping_s: float, logic: ModuleType) -> None:
         self.track, self._stopping_s = JunctionTrack(junction.kind), stopping_s

@@ -9,7 +9,7 @@ APPROACH, LINE = "the approach", "the line"
 
 
 class ExploredTrain(NamedTuple):
-    """It covers the places of its route from `tail` to `head`. Place 0 is behind the signal."""
+    """A train on its route's places from `tail` to `head`. Place 0 is behind the signal."""
 
     route: int
     tail: int = 0
@@ -48,7 +48,7 @@ class JunctionTrack:
                 yield words, trains - {train} | ({after} if after else set())
 
     def see_signals(self, trains: Trains, proceed: int) -> Trains:
-        """A train at a proceed signal is committed to its route from that instant."""
+        """Commits each train that stands at a proceed signal to its route, from that instant."""
 
         def seeing(train: ExploredTrain) -> ExploredTrain:
             ways = range(PLATFORMS) if train.route < PLATFORMS else [train.route]
@@ -59,7 +59,7 @@ class JunctionTrack:
         return frozenset(map(seeing, trains))
 
     def stop(self, trains: Trains, route: int) -> Trains:
-        """The trains on `route` have come to rest. One on the approach may take either route."""
+        """Brings the trains on `route` to rest. One on the approach may then take either route."""
 
         def at_rest(train: ExploredTrain) -> ExploredTrain:
             approaching = train.head == 0 and route < PLATFORMS
@@ -68,7 +68,7 @@ class JunctionTrack:
         return frozenset(at_rest(train) if train.route == route else train for train in trains)
 
     def _moves_of(self, train: ExploredTrain) -> Iterator[tuple[str, ExploredTrain | None]]:
-        """Once past its signal, a train may go on whatever it is shown, as if on an order."""
+        """Yields a train's moves. Past its signal it may go on whatever it is shown."""
         places, who = self.places[train.route], f"the train to {self.names[train.route]}"
         last = len(places) - 1
         if train.head < last and (train.head > 0 or train.committed):
