@@ -34,7 +34,7 @@ __all__ = [
     "save",
 ]
 # Quickest to import first, so that a plug-in does not wait for the optimiser.
-_HOMES = (
+_MODULES = (
     "railmodel.errors",
     "hil.protocol.framing",
     "hil.protocol.e2e",
@@ -46,7 +46,7 @@ _HOMES = (
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return next(getattr(home, name) for home in map(import_module, _HOMES) if hasattr(home, name))
+    return next(getattr(each, name) for each in map(import_module, _MODULES) if hasattr(each, name))
 
 
 def __dir__() -> list[str]:

@@ -65,7 +65,7 @@ def bench(request: pytest.FixtureRequest) -> Iterator["BenchSession"]:
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, Any]:
-    """The monitor's findings fail the test itself, and not its teardown."""
+    """Judges the bench after the test's body, so that findings fail the test, not its teardown."""
     if _SESSION not in item.stash:
         return (yield)
     session = item.stash[_SESSION]
@@ -83,7 +83,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, Any]:
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
-    """What was waived or not tested is said beside the verdict."""
+    """Lists what was waived or not tested, beside the verdict."""
     reports = [r for key in ("passed", "failed") for r in terminalreporter.stats.get(key, ())]
     for heading in ("waived", "not tested"):
         lines = [f"{r.nodeid}: {v}" for r in reports for k, v in r.user_properties if k == heading]
@@ -94,7 +94,7 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
 
 @contextmanager
 def _forgotten_awaits() -> Iterator[list[str]]:
-    """Python only warns of a coroutine that was never run, such as a test's own helper."""
+    """Collects the warnings of coroutines that were never awaited, which Python lets pass."""
     forgotten: list[str] = []
     with warnings.catch_warnings():
         show_other = warnings.showwarning

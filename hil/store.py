@@ -24,7 +24,7 @@ def run_numbers(store: Path) -> list[int]:
 
 
 def claim_folder(store: Path) -> Path:
-    """Make the next run's folder. That is atomic, so runs that start together cannot share one."""
+    """Makes the next run's folder atomically, so runs that start together cannot share one."""
     store.mkdir(parents=True, exist_ok=True)
     number = max(run_numbers(store), default=0)
     while True:

@@ -1,4 +1,4 @@
-"""Which railhil this is."""
+"""The installed version of railhil."""
 
 from importlib import metadata
 

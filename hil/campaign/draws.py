@@ -1,4 +1,4 @@
-"""The faults that a campaign draws, where and how badly.
+"""Draws the place and the severity of each fault that a campaign injects.
 
 The ordinary ranges are those that the signalling claims to survive. `severe` widens them to take
 in what it cannot, which docs/faults.md lists with the reasons.
@@ -18,7 +18,7 @@ from trackside.plan import Plan
 from trackside.trackwork import all_points
 
 UNDETECTED_DELAY_S = 0.2  # no time-out can be relied on to catch it, so it has to be lived with
-_WITHIN_TRIP_MARGIN = ("overspeed", "code_overrun")  # the emergency brake waits for 4 km/h more
+_OVERSPEEDS = ("overspeed", "code_overrun")  # the emergency brake waits for 4 km/h more
 _WRONG_CODES = ("code_too_high", "absolute_stop_not_shown")
 
 
@@ -37,17 +37,16 @@ class Scene:
     under_tails: frozenset[int]  # by a train whose head is, or is about to be, in another
 
     def between(self, low: float, high: float, severe: float | None = None) -> float:
-        """`severe` stretches the range to that value."""
+        """Draws a number from a range, which a severe campaign stretches to `severe`."""
         ends = [low, high, *([severe] if self.severe and severe is not None else [])]
         return round(self.draw.uniform(min(ends), max(ends)), 3)
 
     def block(self, first: int, reach: int = 5, avoid: frozenset[int] = frozenset()) -> int:
-        """One of the next `reach` blocks. Only a severe fault falls on one to be avoided."""
+        """Draws one of the next `reach` blocks. Only a severe fault falls on one in `avoid`."""
         count = self.extent.blocks - 1
         onward = [(first - 1 + step) % count + 1 for step in range(count)]
-        return self.draw.choice(
-            [b for b in onward if self.severe or b not in avoid][:reach] or onward
-        )
+        allowed = [block for block in onward if self.severe or block not in avoid]
+        return self.draw.choice(allowed[:reach] or onward)
 
     @property
     def berths(self) -> frozenset[int]:
@@ -56,11 +55,9 @@ class Scene:
         return frozenset(self.extent.platforms[station] + 1 for station in stations)
 
     def points(self) -> Script:
-        """Of the next junction."""
-        junctions, last = self.layout.junctions, self.station - 2
-        junction = min(
-            junctions, key=lambda each: (each.arrival - last - 1) % len(self.extent.stations)
-        )
+        """Draws a set of points of the next junction."""
+        last, count = self.station - 2, len(self.extent.stations)
+        junction = min(self.layout.junctions, key=lambda each: (each.arrival - last - 1) % count)
         own = [n for n, (at, _) in enumerate(all_points(self.layout), start=1) if at is junction]
         return {"points": self.draw.choice(own)}
 
@@ -88,12 +85,12 @@ def _detects_by_blocks(plan: Plan) -> bool:
 
 
 def _loss_of_shunt(scene: Scene) -> Script:
-    """Beginning under the tail alone, it looks just like the tail leaving."""
+    """Draws a block, but none under a tail alone: there it looks just like the tail leaving."""
     return {"block": scene.block(scene.head - 1, 5, scene.under_tails)}
 
 
 def _wrong_code(scene: Scene) -> Script:
-    """Read-back keeps trains out of the block, but cannot help one that is already in it."""
+    """Draws an empty block and a code. Read-back cannot help a train already in the block."""
     codes_kmh = scene.layout.plan.signalling.codes_kmh
     block = scene.block(scene.head, 2 if scene.severe else 5, scene.occupied | scene.berths)
     civil_kmh = float(scene.layout.blocks[block - 1].civil_kmh)
@@ -101,7 +98,7 @@ def _wrong_code(scene: Scene) -> Script:
 
 
 def _swapped_wiring(scene: Scene) -> Script:
-    """Wiring is crossed on empty track, as by a night's work."""
+    """Draws wiring to cross on empty track, as a night's work might."""
     in_use = frozenset(b - rear for b in scene.occupied | scene.berths for rear in (0, 1))
     wires = scene.draw.choice(["circuits", "feeds"])
     return {"block": scene.block(scene.head, 3, in_use), "wires": wires}
@@ -113,7 +110,7 @@ def _missing_marker(scene: Scene) -> Script:
 
 
 def _low_adhesion(scene: Scene) -> Script:
-    """Down to what an empty train needs for the deceleration that its blocks were sized for."""
+    """Draws adhesion, down to what an empty train needs for its blocks' design deceleration."""
     empty = build_vehicle(scene.layout.plan.train, load=0)
     needed = float(scene.layout.braking.deceleration_ms2 * empty.inertia_kg / (empty.mass_kg * G))
     return scene.own(adhesion=scene.between(needed, 1.3 * needed, 0.02))
@@ -131,9 +128,9 @@ def _brake(scene: Scene, **details: object) -> Script:
 def _on_link(scene: Scene, **details: object) -> Script:
     draw = scene.draw
     units = [("onboard", scene.own()), ("encoder", scene.ahead())]
-    kind, unit = draw.choice(
-        [*units, ("points", scene.points())] if scene.layout.junctions else units
-    )
+    if scene.layout.junctions:
+        units.append(("points", scene.points()))
+    kind, unit = draw.choice(units)
     messages = [{"message": message.name} for message in catalogue() if message.kind == kind]
     which = draw.choice([*messages, {}, {"direction": "to_unit"}, {"direction": "from_unit"}])
     return unit | which | {"share": draw.choice([1, 1, scene.between(0.05, 0.95)])} | details
@@ -161,11 +158,9 @@ RECIPES = {
     "lost_detection": Recipe(Scene.points, acts_on=_has_points),
     "low_adhesion": Recipe(_low_adhesion),
     "failed_sensor": Recipe(_failed_sensor),
-    "weak_brakes": Recipe(lambda s: _brake(s, share=s.between(0, 0.9)), _WITHIN_TRIP_MARGIN),
-    "slow_brakes": Recipe(
-        lambda s: _brake(s, extra_lag_s=s.between(0.3, 5, 15)), _WITHIN_TRIP_MARGIN
-    ),
-    "stuck_traction": Recipe(lambda s: s.own(share=s.between(0.1, 1)), _WITHIN_TRIP_MARGIN),
+    "weak_brakes": Recipe(lambda s: _brake(s, share=s.between(0, 0.9)), _OVERSPEEDS),
+    "slow_brakes": Recipe(lambda s: _brake(s, extra_lag_s=s.between(0.3, 5, 15)), _OVERSPEEDS),
+    "stuck_traction": Recipe(lambda s: s.own(share=s.between(0.1, 1)), _OVERSPEEDS),
     "door_open": Recipe(Scene.own, ("moving_with_doors_open", "doors_open_off_platform")),
     "reboot": Recipe(lambda s: s.own(down_s=s.between(0.5, 20))),
     "restrict_speed": Recipe(lambda s: s.ahead() | {"limit_kmh": s.draw.randint(10, 60)}),

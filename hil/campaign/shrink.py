@@ -1,4 +1,4 @@
-"""From a run that fails to the least scenario that still fails in the same way."""
+"""Shrinks a failing run to the smallest scenario that still fails in the same way."""
 
 import copy
 import math
@@ -14,7 +14,7 @@ _KEPT_AFTER_S = 5  # so that a plot shows what followed
 
 
 def shrink(layout: Layout, script: Script, kind: str) -> tuple[Script, dict[str, Any]]:
-    """Greedily, until no one simplification keeps a violation of `kind`. Returns that too."""
+    """Simplifies greedily while a violation of `kind` remains. Returns the script and that."""
     violation = _violation(layout, script, kind)
     assert violation, "a run is repeatable"
     while True:
@@ -35,7 +35,7 @@ def _violation(layout: Layout, script: Script, kind: str) -> dict[str, Any] | No
 
 
 def _simplifications(script: Script, failed_s: float) -> Iterator[Script]:
-    """The boldest first. Each removes something or rounds a number, so shrinking ends."""
+    """Yields simpler scripts, boldest first. Each removes or rounds something, so it all ends."""
     yield script | {"duration_s": min(script["duration_s"], math.ceil(failed_s) + _KEPT_AFTER_S)}
     events, trains = script["events"], script["trains"]
     for number in range(len(trains), 0, -1) if len(trains) > 1 else ():
@@ -56,7 +56,7 @@ def _rows(script: Script) -> list[Script]:
 
 
 def _changed(script: Script, place: int, key: str, value: float | None) -> Script:
-    """None leaves the key to its default."""
+    """Returns a copy with one key changed. None leaves the key to its default."""
     changed = copy.deepcopy(script)
     row = _rows(changed)[place]
     if value is None:

@@ -1,9 +1,8 @@
-"""Running a campaign's trials, and adding them up."""
+"""Runs a campaign's trials, and adds up their results."""
 
 import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,20 +14,21 @@ from hil.campaign.trial import Campaign, Trial, run_trial
 from hil.oracle.requirements import Req
 from hil.oracle.verdicts import RequirementVerdict, summary
 from hil.reports import Case, Chart, Report, fingerprint, line_title, trace_chart
+from hil.scenario.report import MOST_CHARTS
 from railmodel.files import atomic_write
 from trackside.layout import build_layout
 
 Map = Callable[[Callable[[int], Trial], Sequence[int]], Iterable[Trial]]
-_MOST_CHARTS = 20
+_REPLAY_COMMAND = "railhil run PLAN --fast --requirements --scenario THIS_FILE"
 
 
 def run_trials(campaign: Campaign, runs: int, map_: Map = map) -> Iterable[Trial]:
-    """Trials 1 to `runs`, in order."""
+    """Runs trials 1 to `runs`, and returns them in order."""
     return map_(functools.partial(run_trial, campaign), range(1, runs + 1))
 
 
 class Summary:
-    """Saves each failure in `folder` as it comes, so an interrupted campaign loses none."""
+    """Adds up trials, and saves each failure in `folder` at once, so an interruption loses none."""
 
     def __init__(self, campaign: Campaign, runs: int, folder: Path) -> None:
         self._campaign, self._asked, self._folder = campaign, runs, folder
@@ -56,7 +56,7 @@ class Summary:
             self._save(trial)
 
     def as_json(self) -> dict[str, Any]:
-        """`runs` counts only those whose fault took effect, and `found` counts runs."""
+        """Returns the totals. `runs` counts those whose fault took effect; `found` counts runs."""
         counts, found = sum(self._counts.values(), Counter()), sum(self._found.values(), Counter())
         return {
             "verdict": self.report(charts=False).verdict,
@@ -86,31 +86,27 @@ class Summary:
                 verdict="fail",
                 group="Shrunk failures",
                 message=f"{(trial.violation or {})['message']}; see {self._file(trial)}",
-                chart=self._chart(trial) if charts and index < _MOST_CHARTS else None,
+                chart=self._chart(trial) if charts and index < MOST_CHARTS else None,
             )
             for index, trial in enumerate(self._failures)
         ]
-        cases += [
-            Case(
-                f"{each['kind']} after {each['fault']}",
-                "waived",
-                "Waived",
-                measured=f"in {each['runs']} runs",
-                message=each["reason"],
-            )
-            for each in self._waivers()
-        ]
+        for each in self._waivers():
+            name, runs = f"{each['kind']} after {each['fault']}", f"in {each['runs']} runs"
+            cases.append(Case(name, "waived", "Waived", measured=runs, message=each["reason"]))
         if self.done < self._asked:
             message = f"stopped after {self.done} of {self._asked} runs"
             cases.append(Case("completed", "fail", message=message))
-        campaign = self._campaign
-        facts = {"runs": self.done, "severe": campaign.severe}
-        report = Report(
-            "Campaign", cases, fingerprint(campaign.plan), seed=campaign.seed, facts=facts
+        campaign, requirements = self._campaign, self._requirements()
+        return Report(
+            "Campaign",
+            cases,
+            fingerprint(campaign.plan),
+            seed=campaign.seed,
+            facts={"runs": self.done, "severe": campaign.severe},
+            line=line_title(campaign.plan),
+            requirements=requirements,
+            remarks=summary(requirements, {}),
         )
-        requirements = self._requirements()
-        report = replace(report, line=line_title(campaign.plan))
-        return replace(report, requirements=requirements, remarks=summary(requirements, {}))
 
     def _waivers(self) -> list[dict[str, Any]]:
         def reason(fault: str, kind: str) -> str:
@@ -136,17 +132,14 @@ class Summary:
         return [verdict(req).as_json() for req in Req]
 
     def _file(self, trial: Trial) -> str:
-        return str(
-            self._folder / f"seed-{self._campaign.seed}-run-{trial.number}-{trial.fault}.yaml"
-        )
+        name = f"seed-{self._campaign.seed}-run-{trial.number}-{trial.fault}.yaml"
+        return str(self._folder / name)
 
     def _save(self, trial: Trial) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
         script = {"name": (trial.violation or {})["message"], **(trial.script or {})}
         with atomic_write(self._file(trial)) as file:
-            file.write(
-                "# To see it again: railhil run PLAN --fast --requirements --scenario THIS_FILE\n"
-            )
+            file.write(f"# To see it again: {_REPLAY_COMMAND}\n")
             file.write(f"# The plan's SHA-256 is {fingerprint(self._campaign.plan)}\n")
             yaml.safe_dump(script, file, sort_keys=False, default_flow_style=None, width=100)
 
@@ -158,7 +151,7 @@ class Summary:
 
 
 def _tally(fault: str, counts: Counter[str]) -> Case:
-    """A fault that never took effect has not been shown to be survived."""
+    """Returns a fault's case. It fails if the fault never took effect, as nothing was shown."""
     message = f"{counts['failures']} runs failed" if counts["runs"] else "it never took effect"
     passed = counts["runs"] and not counts["failures"]
     return Case(

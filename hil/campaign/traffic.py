@@ -31,7 +31,7 @@ class TracedRun:
 
 
 def draw_traffic(layout: Layout, draw: random.Random, into_junction: bool = False) -> Script:
-    """One leg of the line, so that a trial costs the same however long the line is."""
+    """Draws two trains on one leg, so that a trial costs the same however long the line is."""
     stops_m = layout.plan.line.stops_m
     extent = Extent.of(layout, FOLLOWER)
     starts = [each for each in range(len(stops_m)) if each not in extent.line_ends]
@@ -55,7 +55,7 @@ def draw_traffic(layout: Layout, draw: random.Random, into_junction: bool = Fals
 
 
 def _draw_train(draw: random.Random) -> Script:
-    """Within what a fleet in good order spans (assumed)."""
+    """Draws a train's load and condition, within what a fleet in good order spans (assumed)."""
     return {
         "load": round(draw.random(), 2),
         "wheel_wear": round(draw.uniform(0, 0.04), 3),

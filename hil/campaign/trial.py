@@ -1,4 +1,4 @@
-"""One unit of a campaign's work."""
+"""Runs one trial of a campaign: draws a fault, injects it, and shrinks any failure."""
 
 import functools
 import random
@@ -22,7 +22,7 @@ WATCHED_S = 120  # after the fault strikes
 WATCHED_ON_LINK_S = 60  # frames cost far more than the plant
 RESETS_AFTER_S = (30, 50)  # the driver releases any emergency brake, fault or no fault
 _ABOUT_TO_S = 1.0  # longer than a track circuit takes to pick up
-_GRAVEST_FIRST = ("collision", "two_trains_in_block", "passed_absolute_stop")
+_WORST_FIRST = ("collision", "two_trains_in_block", "passed_absolute_stop")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Trial:
 
 
 def run_trial(campaign: Campaign, number: int) -> Trial:
-    """Draw until the fault changes something. The faults take turns, so each gets its share."""
+    """Runs a trial, drawing until its fault takes effect. Trials take the faults in turn."""
     layout, fault = _layout(campaign.plan), campaign.faults[(number - 1) % len(campaign.faults)]
     turn, of_points = (number - 1) // len(campaign.faults), issubclass(ACTIONS[fault], PointsFault)
     for draws in range(1, MOST_DRAWS + 1):
@@ -59,9 +59,10 @@ def run_trial(campaign: Campaign, number: int) -> Trial:
             script = _with_fault(script, fault, *_draw_scene(layout, sound, draw, campaign.severe))
             run = run_script(layout, script)
         found = frozenset(v["kind"] for v in run.result["violations"] + run.result["observations"])
-        judged = *_requirements(run), frozenset(each["kind"] for each in run.result["waived"])
+        waived = frozenset(each["kind"] for each in run.result["waived"])
+        judged = _requirements(run, "pass"), _requirements(run, "fail"), waived
         if run.result["violations"]:
-            kind = min((v["kind"] for v in run.result["violations"]), key=_gravity)
+            kind = min((v["kind"] for v in run.result["violations"]), key=_severity)
             script, violation = shrink(layout, script, kind)
             return Trial(number, fault, draws, True, found, violation, script, *judged)
         if _took_effect(fault, sound, run):
@@ -69,12 +70,8 @@ def run_trial(campaign: Campaign, number: int) -> Trial:
     return Trial(number, fault, MOST_DRAWS, False, frozenset())
 
 
-def _requirements(run: TracedRun) -> tuple[frozenset[str], frozenset[str]]:
-    passed, failed = (
-        frozenset(each["id"] for each in run.result["requirements"] if each["verdict"] == verdict)
-        for verdict in ("pass", "fail")
-    )
-    return passed, failed
+def _requirements(run: TracedRun, verdict: str) -> frozenset[str]:
+    return frozenset(row["id"] for row in run.result["requirements"] if row["verdict"] == verdict)
 
 
 @functools.lru_cache(maxsize=1)
@@ -86,21 +83,21 @@ def _layout(plan: Plan) -> Layout:
 def _traffic(
     campaign: Campaign, turn: int, draws: int, into_junction: bool
 ) -> tuple[Script, TracedRun]:
-    """All the faults of one turn fall on the same traffic, so its sound run is made only once."""
+    """Returns a turn's traffic and its fault-free run, which all the faults of the turn share."""
     layout = _layout(campaign.plan)
     draw = random.Random(f"traffic {campaign.seed}/{turn}/{draws}")
     script = draw_traffic(layout, draw, into_junction)
     return script, run_script(layout, script)
 
 
-def _gravity(kind: str) -> tuple[int, str]:
-    return (*_GRAVEST_FIRST, kind).index(kind), kind
+def _severity(kind: str) -> tuple[int, str]:
+    return (*_WORST_FIRST, kind).index(kind), kind
 
 
 def _draw_scene(
     layout: Layout, sound: TracedRun, draw: random.Random, severe: bool
 ) -> tuple[float, Scene]:
-    """Mostly the follower, and mostly while it moves, since that is where the danger is."""
+    """Draws a fault's time and train: mostly the moving follower, as the danger is there."""
     rows, train, moving = sound.samples, draw.choice([LEADER, *[FOLLOWER] * 3]), draw.random() < 0.8
     likely = rows[(rows["train"] == train) & (rows["v_ms"] >= moving)]
     likely = likely if len(likely) else rows
@@ -127,7 +124,7 @@ def _draw_scene(
 
 
 def _blocks_under(layout: Layout, sample: Any, trace_has_ended: bool) -> range:
-    """A trace ends at the last stop. Its train is then there, or anywhere in the run-out."""
+    """Returns a train's blocks. After its trace ends it is at the last stop, or in the run-out."""
     ends_m = columns(layout.blocks)["end_m"]
     inbound = ends_m[sample["block"] - 1] > layout.mirror.from_m
     head_m = layout.mirror.offset_m - sample["x_m"] if inbound else sample["x_m"]
@@ -158,7 +155,7 @@ def _with_fault(traffic: Script, fault: str, at_s: float, scene: Scene) -> Scrip
 
 
 def _took_effect(fault: str, sound: TracedRun, faulty: TracedRun) -> bool:
-    """Frames were spoilt; or else a train, its code or the monitor shows a difference."""
+    """Whether frames were tampered with, or a train, its code or the monitor shows a difference."""
     if fault.startswith("link_"):
         return bool(faulty.result["events"][1]["verdict"] == "pass")
     shared = min(len(sound.samples), len(faulty.samples))

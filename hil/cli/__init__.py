@@ -24,7 +24,7 @@ from railmodel.errors import InputError, RailhilError
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
-class _WholeHelp(TyperGroup):
+class _CommandsByJob(TyperGroup):
     """Lists commands by job, each with its whole first paragraph, which Typer would cut off."""
 
     def __init__(self, **settings: Any) -> None:
@@ -57,7 +57,10 @@ def _root(version: Annotated[bool, _VERSION] = False) -> None:
 def build_app(invoked: str = "") -> typer.Typer:
     """Builds the command that is `invoked`, or else all of them, since each takes time to build."""
     app = typer.Typer(
-        cls=_WholeHelp, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+        cls=_CommandsByJob,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
     )
     app.callback()(_root)
     names = [name for job in BY_JOB.values() for name in job]
@@ -65,7 +68,7 @@ def build_app(invoked: str = "") -> typer.Typer:
         file = name.replace("-", "_") + "_" * keyword.iskeyword(name)
         module = importlib.import_module(f"hil.cli.commands.{file}")
         if hasattr(module, "group"):
-            app.add_typer(module.group, name=name, cls=_WholeHelp)
+            app.add_typer(module.group, name=name, cls=_CommandsByJob)
         else:
             app.command(name)(module.command)
     return app

@@ -1,4 +1,4 @@
-"""Prints what `conform` has to say: how long it will take, its progress, and its findings."""
+"""Prints the forecast duration, the progress and the results of `conform`."""
 
 import json
 import time
@@ -122,24 +122,20 @@ def print_outcome(
     if as_json:
         for line in not_run:
             note(f"warning: {line}")
-        print_json(
-            report.as_json()
-            | {
-                "cases": [j.as_json() for j in outcome.judged if j.case.verdict != "skipped"],
-                "not_run": [*dict.fromkeys(case.name for case in skipped), *absent],
-                "not_run_reasons": {case.name: case.message for case in skipped},
-                "requirements": report.requirements,
-                "limits": limits.departures(),
-                "remarks": report.remarks,
-            }
-        )
+        results = {
+            "cases": [j.as_json() for j in outcome.judged if j.case.verdict != "skipped"],
+            "not_run": [*dict.fromkeys(case.name for case in skipped), *absent],
+            "not_run_reasons": {case.name: case.message for case in skipped},
+            "requirements": report.requirements,
+            "limits": limits.departures(),
+            "remarks": report.remarks,
+        }
+        print_json(report.as_json() | results)
         return
     for subject in report.groups():
         _print_families(subject, [each for each in outcome.judged if each.case.group == subject])
-    print_verdict(
-        replace(report, remarks=[*(f"Cases: {line}" for line in not_run), *report.remarks]),
-        _MOST_FAILURES_SHOWN,
-    )
+    remarks = [*(f"Cases: {line}" for line in not_run), *report.remarks]
+    print_verdict(replace(report, remarks=remarks), _MOST_FAILURES_SHOWN)
 
 
 def _print_families(subject: str, judged: Sequence[Judged]) -> None:
@@ -151,7 +147,6 @@ def _print_families(subject: str, judged: Sequence[Judged]) -> None:
     for name, members in families.items():
         counts, first = Counter(each.case.verdict for each in members), members[0].case
         verdict = next(v for v in ("inconclusive", "fail", "pass", "skipped") if counts[v])
-        rows.append(
-            (name, first.limit, first.measured, f"{counts['pass']} of {len(members)}", verdict)
-        )
+        passed = f"{counts['pass']} of {len(members)}"
+        rows.append((name, first.limit, first.measured, passed, verdict))
     print_table(subject.capitalize(), ("Case", "Limit", "Measured", "Passed", "Verdict"), rows)

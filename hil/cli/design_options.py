@@ -10,6 +10,7 @@ from railmodel.errors import InputError
 
 DEFAULT_MIN_SPEED_KMH = 40.0
 
+AspectsOption = Annotated[int, typer.Option(min=2, max=20, help="Codes, stop included.")]
 OverlapOption = Annotated[int, typer.Option(min=0, max=4, help="Blocks of margin.")]
 MinSpeedOption = Annotated[
     float | None, number("--min-speed", "Average km/h on each leg; 40 by default.", 0, 320)

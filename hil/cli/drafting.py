@@ -28,18 +28,10 @@ def write_draft(
         file.write(draft.text(_path_from(output, source), read_options().encoding))
     guessed = {g.wire: f"{g.message.name}.{g.theirs.name}" for g in node_guess.guesses}
     if as_json:
-        print_json(
-            {
-                "output": str(output),
-                "node": node_guess.node,
-                "kind": node_guess.kind,
-                "guessed": dict(sorted(guessed.items())),
-                "needed": draft.unmatched(needed=True),
-                "optional": draft.unmatched(needed=False),
-                "left": draft.left(),
-                "flawed": draft.flawed(),
-            }
-        )
+        unit = {"output": str(output), "node": node_guess.node, "kind": node_guess.kind}
+        to_do = {"needed": draft.unmatched(needed=True), "optional": draft.unmatched(needed=False)}
+        to_do |= {"left": draft.left(), "flawed": draft.flawed()}
+        print_json({**unit, "guessed": dict(sorted(guessed.items())), **to_do})
         return
     lines = [f"Wrote {output} for {draft.subject}. Wires guessed: {len(guessed)}."]
     if node is None or kind is None:

@@ -3,7 +3,7 @@
 import copy
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any, get_args
 
 import typer
@@ -13,6 +13,7 @@ from railmodel import reading
 from railmodel.inputs import sparing_inputs
 
 _LISTED_BY = "import"  # the other commands' help only points there
+_POINTER = f"The options for ambiguous files apply too: see `railhil {_LISTED_BY} --help`."
 
 
 def _option(name: str, description: str, metavar: str, convert: Any = str) -> Any:
@@ -43,11 +44,9 @@ def _encoding(name: str) -> str:
 
 
 def _train_length(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 1 <= float(text) <= 2000:
             return float(text)
-    except ValueError:
-        pass
     raise typer.BadParameter("must be a number of metres from 1 to 2000")
 
 
@@ -59,12 +58,8 @@ _GRADIENT = _choice("--gradient-unit", "Of gradients that have no unit.", readin
 _CHAINAGE = _choice("--chainage", "In the direction of travel.", reading.Chainage)
 _TRAIN_LENGTH = _option("--train-length", "Of a train whose file has none.", "M", _train_length)
 _SELECT = _option("--select", "The train, path or track of a file that has several.", "ID", tuple)
-_COLUMN = _option(
-    "--column",
-    "What an alignment's column holds: 'Steigung=gradient (%)'.",
-    "HEADING=MEANING",
-    tuple,
-)
+_COLUMN_HELP = "What an alignment's column holds: 'Steigung=gradient (%)'."
+_COLUMN = _option("--column", _COLUMN_HELP, "HEADING=MEANING", tuple)
 _IGNORE = _option("--ignore", "An alignment's column, table or sheet to leave out.", "NAME", tuple)
 
 
@@ -95,10 +90,7 @@ def add_file_options(root: Any) -> None:
             option.hidden = command.name != _LISTED_BY
         command.params += added
         if any(param.metavar in {"LINE", "TRAIN", "PLAN"} for param in command.params):
-            pointer = (
-                f"The options for ambiguous files apply too: see `railhil {_LISTED_BY} --help`."
-            )
-            command.epilog = "\n\n".join(filter(None, [command.epilog, pointer]))
+            command.epilog = "\n\n".join(filter(None, [command.epilog, _POINTER]))
 
 
 def _commands(parent: Any) -> Iterator[Any]:

@@ -51,11 +51,8 @@ def _print_line(line: Line) -> None:
     columns: dict[str, Sequence[object]] = {"Station": [s.name for s in line.stations]}
     if line.equations or line.negated:
         columns["Chainage m"] = [line.chainage_m(stop_m) for stop_m in line.stops_m]
-    columns |= {
-        "Stop m": line.stops_m,
-        "Leg m": legs,
-        "Dwell s": [s.dwell_s for s in line.stations],
-    }
+    dwells_s = [station.dwell_s for station in line.stations]
+    columns |= {"Stop m": line.stops_m, "Leg m": legs, "Dwell s": dwells_s}
     print_table(line.name, list(columns), zip(*columns.values(), strict=True))
     values = {
         "Limits, km/h": [limit.limit_kmh for limit in line.limits],
@@ -70,11 +67,8 @@ def _print_line(line: Line) -> None:
 
 def _print_summary(line: Line) -> None:
     summary = summarise(line)
-    counts = (
-        f"{n} {key[:-1] if n == 1 else key}"
-        for key, n in summary.counts.items()
-        if n or key != "equations"
-    )
+    listed = {key: n for key, n in summary.counts.items() if n or key != "equations"}
+    counts = (f"{n} {key[:-1] if n == 1 else key}" for key, n in listed.items())
     print(f"Read {summary.length_m:.10g} m of line: {', '.join(counts)}.")
     if line.is_level:
         print(f"{NO_GRADIENTS.capitalize()}.")

@@ -7,8 +7,9 @@ import typer
 from hil.cli.output import print_json, print_table
 from hil.cli.reporting import EXIT_STATUS
 from hil.cli.theory import print_records
-from hil.runs.reports import Row, remarks_on
+from hil.runs.reports import remarks_on
 from hil.runs.suites import suite_overview
+from hil.scenario.report import Row
 
 _MOST_VIOLATIONS_SHOWN = 20
 

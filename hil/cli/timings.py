@@ -33,9 +33,8 @@ def open_running_times(
     line, train = open_line_and_train(source, train_source)
     with errors_in_file(source):
         legs_s = [leg.running_time_s for leg in run_curve(line, train).legs]
-    return RunningTimes(
-        line, legs_s, _dwells_s(line, _USUAL_DWELL_S if dwell_s is None else dwell_s)
-    )
+    usual_s = _USUAL_DWELL_S if dwell_s is None else dwell_s
+    return RunningTimes(line, legs_s, _dwells_s(line, usual_s))
 
 
 def _dwells_s(line: Line, usual_s: float) -> list[float]:

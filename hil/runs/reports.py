@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from hil.bench.bench import Bench
 from hil.links.benchfile import BenchFile
@@ -11,10 +10,8 @@ from hil.oracle.verdicts import summary
 from hil.plant.logs import Sample
 from hil.reports import Case, Report, fingerprint, line_title, track_of
 from hil.reports.provenance import describe_links, note_programs
-from hil.scenario.report import block_record, block_verdicts, monitor_record, run_cases
+from hil.scenario.report import Row, block_record, block_verdicts, monitor_record, run_cases
 from railmodel.records import Table, columns
-
-Row = dict[str, Any]
 
 
 def bench_report(
@@ -59,23 +56,17 @@ def run_report(
     )
     if samples is None:
         return report
-    entered = set(columns(samples)["block"].tolist())
-    entered |= {
-        n for n, s in enumerate(bench.plant.headways["entered_s"], start=1) if s > -math.inf
-    }
+    entered, entered_s = set(columns(samples)["block"].tolist()), bench.plant.headways["entered_s"]
+    entered |= {number for number, t_s in enumerate(entered_s, start=1) if t_s > -math.inf}
     track = track_of(bench.layout, block_verdicts([result], entered, len(bench.layout.blocks)))
-    return replace(
-        report, track=track, records=[*report.records, block_record(bench, samples, track)]
-    )
+    records = [*report.records, block_record(bench, samples, track)]
+    return replace(report, track=track, records=records)
 
 
 def remarks_on(result: Row) -> list[str]:
     """Returns the remarks that must be read with a verdict, apart from the waivers."""
     own = result.get("traceability", ())
-    untested = [each for each in own if each["verdict"] == "not_tested"]
+    untested = (each for each in own if each["verdict"] == "not_tested")
+    gaps = [f"Not tested, as {each['reason']}: {each['id']}" for each in untested]
     oracle = summary(result["requirements"], result["limits"]) if "requirements" in result else []
-    return [
-        *result["remarks"],
-        *(f"Not tested, as {r['reason']}: {r['id']}" for r in untested),
-        *oracle,
-    ]
+    return [*result["remarks"], *gaps, *oracle]

@@ -87,10 +87,8 @@ def run_once(layout: Layout, services: Sequence[Service], options: RunOptions) -
         if scenario and not (fast or bench.real_time):  # else `attach` has done it
             rehearse(layout)
         clock = LockStep() if fast else RealTime(step_s, options.speed, options.halt_after)
-        inputs = {
-            "scenario": scenario and scenario.model_dump(mode="json"),
-            "survey": options.survey,
-        }
+        dumped = scenario and scenario.model_dump(mode="json")
+        inputs = {"scenario": dumped, "survey": options.survey}
         observer.watch(bench, clock, options.bench, **{k: v for k, v in inputs.items() if v})
         batches = [Sample.table(0)]
         if options.report_files.html:
@@ -107,9 +105,9 @@ def run_once(layout: Layout, services: Sequence[Service], options: RunOptions) -
             result["timing"] = clock.timing() | clock.histograms()
         result = observer.finish(options.annotate(result))
         samples = np.concatenate([*map(columns, batches)]) if options.report_files.html else None
-        if not options.report_files.wanted:
-            return ReportedRun(result, None)
-        return ReportedRun(result, run_report(bench, result, options.bench, samples))
+        wanted = options.report_files.wanted
+        report = run_report(bench, result, options.bench, samples) if wanted else None
+        return ReportedRun(result, report)
 
 
 def _run_to_its_end(running: Coroutine[None, None, Ending]) -> Ending:

@@ -14,7 +14,7 @@ from hil.reports import Case, ObservationTable, Report
 from hil.runs.reports import remarks_on
 from hil.runs.single import ReportedRun, RunOptions, run_once
 from hil.scenario.loading import services_of
-from hil.scenario.report import block_verdicts, monitor_record
+from hil.scenario.report import Row, block_verdicts, monitor_record
 from hil.scenario.suite import Suite, Variant, load_suite
 from hil.scenario.traceability import Played, traceability
 from hil.verify.asbuilt import surveyed_layout
@@ -24,9 +24,8 @@ from railmodel.files.text import Source
 from trackside.layout import Layout
 from trackside.plan import Plan
 
-Row = dict[str, Any]
 _LOOK_EVERY_S = 0.2
-_GRAVEST_FIRST = ("inconclusive", "fail", "pass")
+_WORST_FIRST = ("inconclusive", "fail", "pass")
 
 
 def open_suite(source: Source, layout: Layout, trains: int, given: Mapping[str, object]) -> Suite:
@@ -125,9 +124,8 @@ def _run_in_parallel(work: Sequence[tuple[Any, ...]], workers: int) -> Iterator[
                     return
                 yield future.result()
     except BrokenExecutor:
-        raise BenchError.at(
-            "workers", "one died, perhaps for lack of memory; try fewer --jobs"
-        ) from None
+        cause = "one died, perhaps for lack of memory; try fewer --jobs"
+        raise BenchError.at("workers", cause) from None
 
 
 def _run_variant(
@@ -166,7 +164,7 @@ def _result(suite: Suite, runs: Sequence[ReportedRun]) -> Row:
 
     made = [Played(v.name, v.scenario, _as_evidence(result)) for v, result in pairs]
     return {
-        "verdict": next(verdict for verdict in _GRAVEST_FIRST if verdict in verdicts),
+        "verdict": next(verdict for verdict in _WORST_FIRST if verdict in verdicts),
         "suite": suite.source,
         "interrupted": any(r["ended"] == "interrupted" or _was_skipped(r) for _, r in pairs),
         "bench_faults": [f"{v.name}: {fault}" for v, r in pairs for fault in r["bench_faults"]],

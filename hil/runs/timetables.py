@@ -67,9 +67,8 @@ def _as_run(name: str, train: Result, result: Result, origin_s: float) -> Trip:
     arrivals_s = [None, *(origin_s + leg["arrived_s"] for leg in train["legs"])]
     departures_s = [origin_s + leg["departed_s"] for leg in train["legs"]]
     under_way_s = train["running_time_s"] - sum(leg["running_time_s"] for leg in train["legs"])
-    departures_s.append(
-        origin_s + result["duration_s"] - under_way_s if under_way_s > 1e-6 else None
-    )
+    last_departure_s = origin_s + result["duration_s"] - under_way_s
+    departures_s.append(last_departure_s if under_way_s > 1e-6 else None)
     return Trip(name, tuple(map(Call, arrivals_s, departures_s)))
 
 
@@ -111,12 +110,6 @@ class DelayStudy:
         for index, train in enumerate(result["trains"]):
             due_s = self.evaluation.legs[-1].arrived_s + index * self.headway_s
             late_s = round(train["legs"][-1]["arrived_s"] - due_s, 2) if train["finished"] else None
-            rows.append(
-                {
-                    "train": train["train"],
-                    "calculated_s": calculated_s[index],
-                    "measured_s": late_s,
-                    "restricted_s": train["restricted_s"],
-                }
-            )
+            delays = {"calculated_s": calculated_s[index], "measured_s": late_s}
+            rows.append({"train": train["train"], **delays, "restricted_s": train["restricted_s"]})
         return rows

@@ -1,4 +1,4 @@
-"""Which of a run's orders and faults can have caused a breach.
+"""Works out which of a run's orders and faults can have caused a violation.
 
 An action counts only if it is of a sort that can lead to that breach, and the train really felt it
 shortly before. All of this is decided from typed facts, never from a message's words.
@@ -36,7 +36,7 @@ class Sense(Flag):
 NOTHING, ANY = Sense(0), ~Sense(0)
 _RUNNING = Sense.MOTION | Sense.WHEELS | Sense.SIGNAL
 _STOPPING = Sense.MOTION | Sense.WHEELS | Sense.MARKERS | Sense.POWER | Sense.DESK
-_OF_FELT = {
+_OF_INFLUENCE = {
     Influence.SERVICE_BRAKE: Sense.MOTION,
     Influence.EMERGENCY_BRAKE: Sense.MOTION,
     Influence.TRACTION: Sense.MOTION,
@@ -52,7 +52,7 @@ _OF_MESSAGE = {
     **dict.fromkeys(("Marker", "Stop"), Sense.MARKERS),
     "Cab": Sense.DESK | Sense.MOTION | Sense.DOORS | Sense.POWER,
     "Display": NOTHING,
-}  # the demands are all that a unit does, so spoiling them can lead to anything
+}  # the demands are all that a unit does, so a fault in them can lead to anything
 _FOR_TRIP = {
     wires.TRIP_STARTING_UP: Sense.POWER | Sense.WHEELS | Sense.CARRIER,
     wires.TRIP_OVERSPEED: _RUNNING,
@@ -84,10 +84,10 @@ class Causes:
         self.reach = int(table.top_rank + table.overlap) + 2  # the codes, and a train's length
 
     def of(self, violation: Violation) -> list[ActionSpan]:
-        """For a finding of the monitor."""
+        """Returns the actions that can have caused a finding of the monitor."""
         train, block, t_s = violation.train, (violation.block or 1) - 1, violation.t_s
         if train is None:
-            return self._of_a_code(block, t_s) if violation.block else []
+            return self._of_wrong_code(block, t_s) if violation.block else []
         if violation.kind == "emergency_brake":
             return self.of_trip(train, block, t_s)
         if violation.kind not in _AT_A_STOP:
@@ -99,19 +99,19 @@ class Causes:
         return list(dict.fromkeys(self.felt(train, block, _STOPPING, since_s, t_s) + tripped))
 
     def of_trip(self, train: int, block: int, t_s: float) -> list[ActionSpan]:
-        """For a train's last emergency brake up to `t_s`, by the reason that its unit gave."""
+        """Returns the causes of a train's last emergency brake up to `t_s`, by its trip reason."""
         trips = [trip for trip in self.history.trips[train] if trip[0] <= t_s]
         at_s, reason = trips[-1] if trips else (t_s, wires.TRIP_STARTING_UP)
         return self.felt(train, block, _FOR_TRIP.get(reason, ANY), at_s - MEMORY_S, at_s)
 
     def of_time_out(self, time_out: TimeOut) -> list[ActionSpan]:
-        """Faults of that very link. A unit that hears nothing may say nothing."""
+        """Returns the faults of a time-out's link. A unit that hears nothing may fall silent."""
         subject, found = time_out.subject, []
         for span in self.history.spans:
             if not isinstance(fault := span.action, threats.LinkFault) or not self._disrupts(span):
                 continue
             own = (fault.kind, fault.number(self._extent)) == (subject.message.kind, subject.number)
-            silences = fault.message in (None, subject.message.name) or _is_heard(fault.message)
+            silences = fault.message in (None, subject.message.name) or _goes_to_unit(fault.message)
             until_s = span.ended_s + RECOVERY_S + getattr(fault, "delay_s", 0)
             if own and silences and span.began_s <= time_out.t_s <= until_s:
                 found.append(span)
@@ -131,7 +131,7 @@ class Causes:
         """Whether an action on the track is placed to change what a train in `block` is shown."""
         if not isinstance(span.action, _OF_THE_TRACK) or getattr(span.action, "train", None):
             return False
-        places = self._place(span.action)
+        places = self._blocks_of(span.action)
         return not places or any(
             self.blocks_ahead(block, place) <= self.reach
             or self.blocks_ahead(place, block) <= _BLOCKS_BEHIND
@@ -139,7 +139,7 @@ class Causes:
         )
 
     def blocks_ahead(self, head: int, block: int) -> float:
-        """Between terminals the line is a ring."""
+        """Returns how many blocks `block` lies ahead of `head`. Between terminals it is a ring."""
         if self._extent.double_track:
             return (block - head) % self._extent.blocks
         return block - head if block >= head else math.inf
@@ -151,8 +151,8 @@ class Causes:
         lasted_s = span.ended_s + RECOVERY_S + getattr(action, "delay_s", 0)
         window = max(from_s, span.began_s), min(to_s, lasted_s)
 
-        def if_felt(way: Influence, senses: Sense) -> Sense:
-            return senses if history.felt(train, way, *window) else NOTHING
+        def if_felt(influence: Influence, senses: Sense) -> Sense:
+            return senses if history.felt(train, influence, *window) else NOTHING
 
         if isinstance(action, faults.MissingMarker):
             own = self._extent.platforms[self._extent.station(action.station)]
@@ -160,12 +160,11 @@ class Causes:
             acted = ahead and block <= own + 1 and history.took_effect(span)
             return if_felt(Influence.MARKER, Sense.MARKERS) if acted else NOTHING
         if self.touches(span, block):
-            way = Influence.RESTRICTION if isinstance(action, _RESTRICTIONS) else Influence.SIGNAL
-            senses = Sense.SIGNAL | (
-                Sense.CARRIER if isinstance(action, _CUT_THE_CODE) else NOTHING
-            )
+            restricts = isinstance(action, _RESTRICTIONS)
+            influence = Influence.RESTRICTION if restricts else Influence.SIGNAL
+            carrier = Sense.CARRIER if isinstance(action, _CUT_THE_CODE) else NOTHING
             acted = not action.is_fault or history.took_effect(span)
-            return if_felt(way, senses) if acted else NOTHING
+            return if_felt(influence, Sense.SIGNAL | carrier) if acted else NOTHING
         if getattr(action, "train", None) != train or window[0] > window[1]:
             return NOTHING
         if isinstance(action, orders.Cab) and action.mode:
@@ -176,16 +175,16 @@ class Causes:
         if isinstance(action, threats.LinkFault) and self._disrupts(span):
             return _OF_MESSAGE.get(action.message or "", ANY)
         senses = NOTHING
-        for way in influences_of(action):
-            senses |= if_felt(way, _OF_FELT[way])
+        for influence in influences_of(action):
+            senses |= if_felt(influence, _OF_INFLUENCE[influence])
         return senses
 
     def _disrupts(self, span: ActionSpan) -> bool:
-        """A receiver has to reject a stray frame and carry on, so one explains nothing."""
+        """Whether a link fault acted. Insertion never counts: a receiver must reject it and go on."""
         return not isinstance(span.action, threats.Insertion) and self.history.took_effect(span)
 
-    def _of_a_code(self, block: int, t_s: float) -> list[ActionSpan]:
-        """Faults that can make a block show too much: of its own code, or of what lies ahead."""
+    def _of_wrong_code(self, block: int, t_s: float) -> list[ActionSpan]:
+        """Returns the faults that can raise a block's code: of that code, or of blocks ahead."""
         found = []
         for span in self.history.spans:
             fault = span.action
@@ -193,12 +192,12 @@ class Causes:
             if not (in_force and fault.is_fault and self.touches(span, block)):
                 continue
             reach = 0 if isinstance(fault, faults.WrongCode | faults.StuckCode) else self.reach
-            if any(self.blocks_ahead(block, place) <= reach for place in self._place(fault)):
+            if any(self.blocks_ahead(block, place) <= reach for place in self._blocks_of(fault)):
                 found.append(span)
         return found
 
-    def _place(self, action: BaseAction) -> set[int]:
-        """The indices of its blocks; none for an action on the whole line."""
+    def _blocks_of(self, action: BaseAction) -> set[int]:
+        """Returns the indices of an action's blocks; none for an action on the whole line."""
         extent = self._extent
         if isinstance(action, orders.RestrictSpeed | faults.BlockFault):
             return set(action.blocks(extent))
@@ -207,13 +206,12 @@ class Causes:
         if points := getattr(action, "points", None):
             junction, _ = list(all_points(self.history.bench.layout))[extent.points(points)]
             return extent.same_rails(extent.platforms[junction.arrival] + 1)
-        station = getattr(action, "station", None) or getattr(action, "junction", None)
-        return (
-            extent.same_rails(extent.platforms[extent.station(station)] + 1) if station else set()
-        )
+        if station := getattr(action, "station", None) or getattr(action, "junction", None):
+            return extent.same_rails(extent.platforms[extent.station(station)] + 1)
+        return set()
 
 
-def _is_heard(message: str | None) -> bool:
+def _goes_to_unit(message: str | None) -> bool:
     """Whether a message goes to a unit."""
     from hil.protocol.catalogue import message_spec  # reading the DBC is slow
 

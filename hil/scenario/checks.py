@@ -1,4 +1,4 @@
-"""Following one expectation through a run."""
+"""Judges one expectation through a run."""
 
 import math
 from collections.abc import Sequence
@@ -45,7 +45,7 @@ class End(NamedTuple):
 
 
 class Check:
-    """An expectation. Each subclass follows one kind."""
+    """Judges an expectation. Each subclass judges one kind."""
 
     def __init__(self, expectation: Expectation) -> None:
         self.expectation, self.cue = expectation, Cue(expectation)
@@ -61,34 +61,34 @@ class Check:
             return Reported(expectation)
         return _Response(expectation) if expectation.then else _Invariant(expectation)
 
-    def look(self, moment: CueContext) -> None:
-        if fired := self.cue.fires(moment):
-            self.fired_s.append(moment.now_s)
+    def look(self, context: CueContext) -> None:
+        if fired := self.cue.fires(context):
+            self.fired_s.append(context.now_s)
         if not self._failure:
-            self._follow(moment, fired)
+            self._follow(context, fired)
         if self._failure:
             self.until_s = math.inf
 
     def outcome(self, end: End) -> Outcome:
         if not self.fired_s:
-            return self._says("fail", f"its trigger never fired: {self.expectation.cue()}", None)
+            return self._outcome("fail", f"its trigger never fired: {self.expectation.cue()}", None)
         if self._failure:
             return self._failure
         if self.until_s < math.inf:
             return self._too_soon(end, self.until_s)
         return self._conclude(end)
 
-    def _follow(self, moment: CueContext, fired: bool) -> None:
-        """Called whenever a condition has changed or a time is up."""
+    def _follow(self, context: CueContext, fired: bool) -> None:
+        """Updates the check. It is called whenever a condition has changed or a time is up."""
 
     def _conclude(self, end: End) -> Outcome:
         raise NotImplementedError
 
     def _too_soon(self, end: End, due_s: float) -> Outcome:
         early = f"{due_s - end.t_s:.2f} s too soon" if due_s < math.inf else "before its trains had"
-        return self._says("fail", f"the run ended {early}", end.t_s)
+        return self._outcome("fail", f"the run ended {early}", end.t_s)
 
-    def _says(self, verdict: str, message: str, t_s: float | None, *took_s: float) -> Outcome:
+    def _outcome(self, verdict: str, message: str, t_s: float | None, *took_s: float) -> Outcome:
         expectation = self.expectation
         requirement = f"on {expectation.cue()}: {expectation.demand()}"
         trains = [c.train for c in (*self.conditions, *self.cue.conditions) if c.train]
@@ -113,16 +113,16 @@ class Check:
 
 
 class _Response(Check):
-    """`then`. Every firing has its own deadline, and the slowest response is the one measured."""
+    """Judges `then`. Each firing has its own deadline, and the slowest response is measured."""
 
     def __init__(self, expectation: Expectation) -> None:
         super().__init__(expectation)
         self._since_s, self._held = 0.0, False
         self._responses: list[tuple[float, float]] = []  # how long each took, and when
 
-    def _follow(self, moment: CueContext, fired: bool) -> None:
-        now_s, within_s = moment.now_s, self.expectation.within_s or 0
-        held, self._held = self._held, bool(moment.watcher.holds(self.conditions))
+    def _follow(self, context: CueContext, fired: bool) -> None:
+        now_s, within_s = context.now_s, self.expectation.within_s or 0
+        held, self._held = self._held, bool(context.watcher.holds(self.conditions))
         already = self._held and (held or now_s == 0) and not self.expectation.not_before_s
         if fired and not already and self.until_s == math.inf:
             self._since_s, self.until_s = now_s, now_s + within_s
@@ -131,26 +131,26 @@ class _Response(Check):
         took_s, trigger = now_s - self._since_s, f"its trigger at {self._since_s:.2f} s"
         if self._held and self._is_early(took_s):
             message = f"met too soon, {took_s:.2f} s after {trigger}"
-            self._failure = self._says("fail", message, now_s, took_s)
+            self._failure = self._outcome("fail", message, now_s, took_s)
         elif self._held and now_s <= self.until_s + _ROUNDING_S:
             self._responses.append((took_s, now_s))
-            self._caveat = self._caveat or moment.watcher.imposed(self.conditions)
+            self._caveat = self._caveat or context.watcher.imposed(self.conditions)
             self.until_s = math.inf
-        elif moment.has_reached(self.until_s):
-            message = f"not met {within_s:g} s after {trigger}{_readings(moment, self.conditions)}"
-            self._failure = self._says("fail", message, now_s)
+        elif context.has_reached(self.until_s):
+            message = f"not met {within_s:g} s after {trigger}{_readings(context, self.conditions)}"
+            self._failure = self._outcome("fail", message, now_s)
 
     def _conclude(self, end: End) -> Outcome:
         if not self._responses:
             message = "it was already so when its trigger fired, which shows no response"
-            return self._says("fail", message, self.fired_s[0])
+            return self._outcome("fail", message, self.fired_s[0])
         slowest_s, at_s = max(self._responses)
         took_s = [each for each, _ in self._responses]
-        return self._says("pass", f"met after {slowest_s:.2f} s", at_s, *took_s)
+        return self._outcome("pass", f"met after {slowest_s:.2f} s", at_s, *took_s)
 
 
 class _Invariant(Check):
-    """A lasting demand. It is judged while its signals have values, and needs enough of that."""
+    """Judges `always`, `never` and the like, while their signals have values: for long enough."""
 
     def __init__(self, expectation: Expectation) -> None:
         super().__init__(expectation)
@@ -159,28 +159,28 @@ class _Invariant(Check):
         self._opened_s: float | None = None  # the window that is running
         self._looked_s = self._held_s = 0.0
         self._judged_s = dict.fromkeys(self._parts, 0.0)  # in this window
-        self._blind: set[tuple[Condition, ...]] = set()  # the parts that now have no value,
+        self._unreadable: set[tuple[Condition, ...]] = set()  # the parts that now have no value,
         self._why = ""  # and why one last had none
 
-    def _follow(self, moment: CueContext, fired: bool) -> None:
-        now_s, was_open = moment.now_s, self._opened_s is not None
+    def _follow(self, context: CueContext, fired: bool) -> None:
+        now_s, was_open = context.now_s, self._opened_s is not None
         for part in self._parts:
-            judged = was_open and part not in self._blind
+            judged = was_open and part not in self._unreadable
             self._judged_s[part] += (now_s - self._looked_s) * judged
         if fired:
             self._opened_s = self._opened_s if was_open else now_s
             self.until_s = now_s + (self.expectation.for_s or math.inf)
-        self._looked_s, self._blind = now_s, set()
+        self._looked_s, self._unreadable = now_s, set()
         for part in self._parts if self._opened_s is not None else ():
-            if (holds := moment.watcher.holds(part)) is None:
-                self._blind.add(part)
-                self._why = _no_value(moment, part)
+            if (holds := context.watcher.holds(part)) is None:
+                self._unreadable.add(part)
+                self._why = _no_value(context, part)
             elif holds != bool(self.expectation.always):
-                message = f"broken at {now_s:.2f} s{_readings(moment, part)}"
-                self._failure = self._says("fail", message, now_s)
+                message = f"broken at {now_s:.2f} s{_readings(context, part)}"
+                self._failure = self._outcome("fail", message, now_s)
             else:
-                self._caveat = self._caveat or moment.watcher.imposed(part) * bool(holds)
-        if moment.has_reached(self.until_s):
+                self._caveat = self._caveat or context.watcher.imposed(part) * bool(holds)
+        if context.has_reached(self.until_s):
             least_s = min((self.expectation.for_s or 0) / 2, now_s - (self._opened_s or 0))
             self._failure = self._failure or self._close(least_s)
 
@@ -194,7 +194,7 @@ class _Invariant(Check):
             if condition.signal == "time_s" and end.t_s < condition.bounds[0]:
                 return self._too_soon(end, condition.bounds[0])
         blind = "; at other times a signal had no value" * bool(self._why)
-        return self._says("pass", f"held for {self._held_s:.2f} s{blind}", self.fired_s[0])
+        return self._outcome("pass", f"held for {self._held_s:.2f} s{blind}", self.fired_s[0])
 
     def _close(self, least_s: float) -> Outcome | None:
         """End the window. Returns its failure, if any part was judged for less than `least_s`."""
@@ -204,18 +204,20 @@ class _Invariant(Check):
         if judged_s >= least_s - _ROUNDING_S:
             return None
         why = self._why or "the run then ended"
-        return self._says("fail", f"it could be judged for only {judged_s:.2f} s: {why}", opened_s)
+        return self._outcome(
+            "fail", f"it could be judged for only {judged_s:.2f} s: {why}", opened_s
+        )
 
 
 class Reported(Check):
-    """`violation`. Each firing claims one finding, which no other firing can then be met by."""
+    """Judges `violation`. Each firing claims one finding, which then meets no other firing."""
 
     def __init__(self, expectation: Expectation) -> None:
         super().__init__(expectation)
         self._seen: list[tuple[float, Violation]] = []  # how long each took to come
 
     def claim(self, waivers: Waivers, extent: Extent, claimed: dict[Violation, float]) -> None:
-        """`claimed` has the time of the firing that each finding answers."""
+        """Matches each firing to a finding. `claimed` has the firing time of each match."""
         breach, most_s = self.expectation.violation, self.expectation.within_s or math.inf
         alike = [each for each in waivers.found if breach and breach.covers(each, extent)]
         for fired_s in (round(each, 3) for each in self.fired_s):
@@ -223,26 +225,25 @@ class Reported(Check):
             seen = min(later, key=lambda v: (v.t_s > fired_s + most_s, v in claimed), default=None)
             if seen and (not self._seen or seen.t_s - fired_s <= most_s + _ROUNDING_S):
                 self._seen.append((seen.t_s - fired_s, seen))
-                for each in waivers.expect(
-                    seen, self.expectation.name or self.expectation.demand()
-                ):
+                name = self.expectation.name or self.expectation.demand()
+                for each in waivers.expect(seen, name):
                     claimed.setdefault(each, fired_s)
 
     def _conclude(self, end: End) -> Outcome:
         if not self._seen:
-            return self._says("fail", "the monitor did not report it", self.fired_s[0])
+            return self._outcome("fail", "the monitor did not report it", self.fired_s[0])
         (took_s, first), all_s = self._seen[0], [each for each, _ in self._seen]
         late = took_s > (self.expectation.within_s or math.inf) + _ROUNDING_S
         verdict = "fail" if late or self._is_early(min(all_s)) else "pass"
-        return self._says(verdict, f"{first.message}, after {took_s:.2f} s", first.t_s, *all_s)
+        return self._outcome(verdict, f"{first.message}, after {took_s:.2f} s", first.t_s, *all_s)
 
 
-def _no_value(moment: CueContext, conditions: Sequence[Condition]) -> str:
-    blind = next(each for each in conditions if math.isnan(moment.watcher.value(each)))
-    return f"{blind.subject} had no value, as {moment.watcher.why_no_value(blind)}"
+def _no_value(context: CueContext, conditions: Sequence[Condition]) -> str:
+    blind = next(each for each in conditions if math.isnan(context.watcher.value(each)))
+    return f"{blind.subject} had no value, as {context.watcher.why_no_value(blind)}"
 
 
-def _readings(moment: CueContext, conditions: Sequence[Condition]) -> str:
-    if moment.watcher.holds(conditions) is None:
-        return f"; {_no_value(moment, conditions)}"
-    return "".join(f"; {c.signal} was {moment.watcher.value(c):.6g}" for c in conditions)
+def _readings(context: CueContext, conditions: Sequence[Condition]) -> str:
+    if context.watcher.holds(conditions) is None:
+        return f"; {_no_value(context, conditions)}"
+    return "".join(f"; {c.signal} was {context.watcher.value(c):.6g}" for c in conditions)

@@ -41,10 +41,10 @@ def one_of(what: str, names: Any) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _plain(value: Any) -> Any:
+def _parse_value(value: Any) -> Any:
     if isinstance(value, str):
         with suppress(ValueError):
-            return _plain(float(value))
+            return _parse_value(float(value))
         return {"yes": True, "no": False}.get(value.lower(), value)
     if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
         raise ValueError("must be true, false, a number or the name of a trip")
@@ -64,7 +64,7 @@ class Reading(OnLine):
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """Inclusive."""
+        """The least and the greatest value that satisfy it, inclusive."""
         return -math.inf, math.inf
 
     @property
@@ -73,7 +73,7 @@ class Reading(OnLine):
         return " ".join([self.signal, *owner])
 
     def index(self, extent: Extent) -> int:
-        """Of whatever the signal belongs to."""
+        """Returns the index of the train, block, points or route that the signal belongs to."""
         if self.junction and self.move and self.platform:
             return ROUTES * extent.junction(self.junction) + route_index(self.move, self.platform)
         if self.block or self.points:
@@ -95,7 +95,7 @@ class Condition(Reading):
 
     above: float | None = None
     below: float | None = None
-    equals: Annotated[bool | float | str | None, BeforeValidator(_plain)] = None
+    equals: Annotated[bool | float | str | None, BeforeValidator(_parse_value)] = None
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -117,7 +117,7 @@ class Condition(Reading):
         return self.bounds[0] <= least and most <= self.bounds[1]
 
     def misses_every_code(self, extent: Extent, injected_kmh: Iterable[float]) -> Iterator[Fault]:
-        """A code is one of a few. An open bound is let be, since a faulty unit may pass it."""
+        """Refuses bounds that hold no code. An open bound may stay: a faulty unit can pass it."""
         (low, high), codes_kmh = self.bounds, {*codes_of(extent), *injected_kmh}
         closed = SIGNALS[self.signal] in _CODES and -math.inf < low and high < math.inf
         if closed and not any(low <= code_kmh <= high for code_kmh in codes_kmh):
@@ -141,7 +141,7 @@ class Condition(Reading):
             yield ("below",), "must be greater than `above`"
 
     def _never_holds(self, extent: Extent) -> Iterator[Fault]:
-        """A value that the signal never has, or has only between two ticks."""
+        """Refuses a value that the signal never has, or has only between two ticks."""
         signal, (low, high) = SIGNALS[self.signal], self.bounds
         least, most = range_of(signal, extent)
         if high < least or low > most:
@@ -169,9 +169,8 @@ Conditions = Annotated[tuple[Condition, ...], LISTED]  # all of which must hold
 def contradiction(conditions: Sequence[Condition], extent: Extent) -> str:
     """Why some conditions cannot all hold at once, if two of them plainly exclude each other."""
     for one, other in combinations(conditions, 2):
-        (signal, low, high), (other_signal, other_low, other_high) = (
-            _as_bounds(each, extent) for each in (one, other)
-        )
+        signal, low, high = _as_bounds(one, extent)
+        other_signal, other_low, other_high = _as_bounds(other, extent)
         alike = (signal, one.index(extent)) == (other_signal, other.index(extent))
         if alike and max(low, other_low) > min(high, other_high):
             return f"`{one}` and `{other}` cannot hold together"
@@ -179,7 +178,7 @@ def contradiction(conditions: Sequence[Condition], extent: Extent) -> str:
 
 
 def _as_bounds(condition: Condition, extent: Extent) -> tuple[Signal, float, float]:
-    """Standing is a bound on speed, and a head block is one on position."""
+    """Returns a signal and bounds, with standing put as a speed and a head block as a position."""
     signal, (low, high) = SIGNALS[condition.signal], condition.bounds
     if signal == Signal.STANDING and high > 1:
         return Signal.SPEED_KMH, 0.0, 0.0

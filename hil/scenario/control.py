@@ -1,4 +1,4 @@
-"""The control run: would a breach have happened without the actions that are to excuse it?"""
+"""Control runs, which show whether a violation happens without the actions that excuse it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +13,7 @@ _LATER_S = 120.0  # a train may reach the same place this much later without the
 
 
 class Controls:
-    """Runs on emulated units, with each other action up to the breach given when it really was."""
+    """Repeats a run on emulated units, with only the other actions given before a violation."""
 
     def __init__(self, history: History, found: Sequence[Violation]) -> None:
         self._history = history

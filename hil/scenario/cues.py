@@ -1,4 +1,4 @@
-"""Following one trigger through a run."""
+"""Evaluates one trigger through a run."""
 
 import math
 from collections.abc import Mapping
@@ -15,32 +15,32 @@ class CueContext(NamedTuple):
     happened: Mapping[str, float]  # the named events so far
 
     def has_reached(self, time_s: float) -> bool:
-        """To the nearest tick, as the bench's alarm does."""
+        """Whether it is `time_s` yet, to the nearest tick, as the bench's alarm counts."""
         return self.now_s >= time_s - self.step_s / 2
 
 
 class Cue:
-    """A trigger. It fires each time that all it names comes true."""
+    """A trigger's state. It fires each time that all it names comes true."""
 
     def __init__(self, trigger: Trigger) -> None:
         self._trigger, self.conditions = trigger, trigger.conditions()
         self._held = False
         self._due_s: list[float] = []
 
-    def fires(self, moment: CueContext) -> bool:
+    def fires(self, context: CueContext) -> bool:
         trigger = self._trigger
         holds = bool(
-            moment.has_reached(trigger.at_s or 0)
-            and (trigger.after is None or trigger.after in moment.happened)
-            and moment.watcher.holds(self.conditions)
+            context.has_reached(trigger.at_s or 0)
+            and (trigger.after is None or trigger.after in context.happened)
+            and context.watcher.holds(self.conditions)
         )
         if holds and not self._held:
-            self._due_s.append(moment.now_s + trigger.delay_s)
+            self._due_s.append(context.now_s + trigger.delay_s)
         self._held = holds
-        waiting = [due_s for due_s in self._due_s if not moment.has_reached(due_s)]
+        waiting = [due_s for due_s in self._due_s if not context.has_reached(due_s)]
         fired, self._due_s = len(waiting) < len(self._due_s), waiting
         return fired
 
-    def wake_at_s(self, moment: CueContext) -> float:
+    def wake_at_s(self, context: CueContext) -> float:
         at_s = self._trigger.at_s or 0
-        return min([math.inf if moment.has_reached(at_s) else at_s, *self._due_s])
+        return min([math.inf if context.has_reached(at_s) else at_s, *self._due_s])

@@ -23,7 +23,7 @@ from hil.scenario.watcher import ConditionWatcher
 from railmodel.errors import InputError
 
 
-class _Act:
+class _EventState:
     """One event's progress."""
 
     def __init__(self, event: ScenarioEvent) -> None:
@@ -31,22 +31,25 @@ class _Act:
         self.began_s: float | None = None
         self.ends_s = math.inf
         self.refusal = ""
-        self.spans: list[
-            ActionSpan
-        ] = []  # more than one, if another event stood in its place a while
+        self.spans: list[ActionSpan] = []  # several, if another event replaced it for a time
+
+    def wake_at_s(self, context: CueContext) -> float:
+        return self.cue.wake_at_s(context) if self.began_s is None else self.ends_s
 
 
 class Director:
-    """Give `direct` to `run_bench` as one of its `between_ticks`, and then ask for the `result`."""
+    """Plays a scenario. Give `direct` to `run_bench` in `between_ticks`, then read `result`."""
 
     def __init__(self, bench: Bench, scenario: Scenario, duration_s: float | None = None) -> None:
         """`duration_s` stands in place of the scenario's own."""
         self._bench, self._scenario, self._watcher = bench, scenario, ConditionWatcher(bench)
         self._duration_s = duration_s or scenario.duration_s or math.inf
-        self._acts = [_Act(event) for event in scenario.events]
+        self._acts = [_EventState(event) for event in scenario.events]
         self._checks = [Check.of(expectation) for expectation in scenario.expect]
         self._happened: dict[str, float] = {}
-        self._in_force: dict[object, list[_Act]] = {}  # by subject; the last is the one that holds
+        self._in_force: dict[
+            object, list[_EventState]
+        ] = {}  # by subject; the last is the one that holds
         self._replaced: list[str] = []
         self._alarm_s, self._history = math.inf, History(bench)
         self._awaited_s = max(service.start_s for service in bench.services)
@@ -95,46 +98,39 @@ class Director:
         return result | {"traceability": traceability([Played(scenario.name, scenario, result)])}
 
     def _look(self, acting: bool = True) -> None:
-        moment = CueContext(self._bench.now_s, self._bench.step_s, self._watcher, self._happened)
+        context = CueContext(self._bench.now_s, self._bench.step_s, self._watcher, self._happened)
         for act in self._acts if acting else ():
-            self._play(act, moment)
+            self._play(act, context)
         for check in self._checks:
-            check.look(moment)
-        alarms_s = [
-            *(
-                act.cue.wake_at_s(moment) if act.began_s is None else act.ends_s
-                for act in self._acts
-            ),
-            *(min(check.cue.wake_at_s(moment), check.until_s) for check in self._checks),
-        ]
+            check.look(context)
+        alarms_s = [act.wake_at_s(context) for act in self._acts]
+        alarms_s += [min(check.cue.wake_at_s(context), check.until_s) for check in self._checks]
         self._alarm_s = min(alarms_s, default=math.inf)
         self._bench.plant.sleep_until(self._alarm_s)
 
-    def _play(self, act: _Act, moment: CueContext) -> None:
+    def _play(self, act: _EventState, context: CueContext) -> None:
         event = act.event
-        if act.began_s is None and act.cue.fires(moment):
-            act.began_s = self._happened[event.name] = moment.now_s
-            act.ends_s = moment.now_s + (event.for_s or math.inf)
+        if act.began_s is None and act.cue.fires(context):
+            act.began_s = self._happened[event.name] = context.now_s
+            act.ends_s = context.now_s + (event.for_s or math.inf)
             self._begin(act)
-        elif moment.has_reached(act.ends_s) and isinstance(event.action, Persistent):
+        elif context.has_reached(act.ends_s) and isinstance(event.action, Persistent):
             act.ends_s = math.inf
             self._end(act, event.action)
 
-    def _begin(self, act: _Act) -> None:
+    def _begin(self, act: _EventState) -> None:
         action = act.event.action
         self._apply(act, action)
         if isinstance(action, Persistent):
             stack = self._in_force.setdefault(action.subject(self._history.extent), [])
             if stack and action.active:
                 until = "for a time" if act.event.for_s else "from then on"
-                earlier = stack[-1].event.action
-                self._replaced.append(
-                    f"At {act.began_s:.2f} s {action} took the place of {earlier}, {until}"
-                )
+                replaced = f"{action} took the place of {stack[-1].event.action}"
+                self._replaced.append(f"At {act.began_s:.2f} s {replaced}, {until}")
             stack[:] = [*stack, act] if action.active else []
 
-    def _end(self, act: _Act, action: Persistent) -> None:
-        """An earlier event that it had taken the place of is in force again."""
+    def _end(self, act: _EventState, action: Persistent) -> None:
+        """Ends an event's action, and restores any earlier event that it had replaced."""
         stack = self._in_force[action.subject(self._history.extent)]
         was_in_force = stack[-1:] == [act]
         stack[:] = [other for other in stack if other is not act]
@@ -143,7 +139,7 @@ class Director:
         elif not stack:
             self._apply(act, action.ended())
 
-    def _apply(self, act: _Act, action: BaseAction) -> None:
+    def _apply(self, act: _EventState, action: BaseAction) -> None:
         try:
             apply(self._bench, action)
         except InputError as error:
@@ -151,16 +147,16 @@ class Director:
         else:
             act.spans += filter(None, [self._history.given[-1].span])
 
-    def _is_idle(self, act: _Act) -> bool:
+    def _had_no_effect(self, act: _EventState) -> bool:
         """Whether it is a fault that has made no difference."""
         is_fault = bool(act.spans and act.event.action.is_fault)
         return is_fault and not any(map(self._history.took_effect, act.spans))
 
-    def _outcome(self, act: _Act) -> Outcome:
+    def _outcome(self, act: _EventState) -> Outcome:
         event, action, failure = act.event, act.event.action, act.refusal
         if act.began_s is None:
             failure = f"its trigger never fired: {event.cue()}"
-        elif not (failure or event.latent) and self._is_idle(act):
+        elif not (failure or event.latent) and self._had_no_effect(act):
             failure = "it met no frame" if isinstance(action, LinkFault) else NO_EFFECT
         return Outcome(
             name=event.name or str(action),
@@ -169,11 +165,11 @@ class Director:
             message=failure or f"happened at {act.began_s:.2f} s",
             t_s=None if act.began_s is None else round(act.began_s, 3),
             train=getattr(action, "train", None),
-            caveat="it had no effect" * (event.latent and self._is_idle(act)),
+            caveat="it had no effect" * (event.latent and self._had_no_effect(act)),
         )
 
     def _shortfalls(self, ending: Ending) -> Iterator[Violation]:
-        """What keeps the run from being the one that the scenario asks for. None is ever waived."""
+        """Yields the ways in which the run fell short of the scenario. None is ever waived."""
         now_s = round(self._bench.now_s, 3)
         if ending == "stalled" and self._duration_s < math.inf:
             message = (
@@ -187,9 +183,7 @@ class Director:
     def _waive(self, found: list[Violation], ending: Ending) -> Waivers:
         scenario, waivers = self._scenario, Waivers(self._history, found)
         claimed: dict[Violation, float] = {}
-        reported = [
-            check for check in self._checks if isinstance(check, Reported) and check.fired_s
-        ]
+        reported = [each for each in self._checks if isinstance(each, Reported) and each.fired_s]
         for check in sorted(reported, key=lambda each: each.fired_s[0]):
             check.claim(waivers, self._history.extent, claimed)
         waivers.tolerate(scenario.tolerate)
@@ -212,7 +206,7 @@ class Director:
             yield f"The scenario asks for {own_s:g} s, and the run was limited to {asked_s:g} s"
         yield from self._replaced
         for act in self._acts:
-            if act.event.latent and self._is_idle(act):
+            if act.event.latent and self._had_no_effect(act):
                 yield f"Not tested, as the latent fault had no effect: {act.spans[0]}"
 
 
@@ -221,11 +215,6 @@ async def play(
 ) -> dict[str, Any]:
     """Play a scenario to its end, as fast as the bench's units allow."""
     director = Director(bench, scenario)
-    ending = await run_bench(
-        bench,
-        LockStep(),
-        duration_s=scenario.duration_s or math.inf,
-        between_ticks=[director.direct],
-        stop=stop,
-    )
+    until_s, hooks = scenario.duration_s or math.inf, [director.direct]
+    ending = await run_bench(bench, LockStep(), duration_s=until_s, between_ticks=hooks, stop=stop)
     return director.result(ending)

@@ -1,4 +1,4 @@
-"""What was done to a bench, and what each train felt of it, as typed facts."""
+"""Records the actions applied to a bench, and their influence on each train."""
 
 import math
 from collections import Counter, defaultdict
@@ -16,6 +16,7 @@ _FADES_S = 0.25  # an influence is logged as over only at a later sample
 _MOST_ALIKE = 1000  # time-outs that are kept, so that a flapping link cannot fill the memory
 _BEGINS_A_LEG = (EventKind.PLACED, EventKind.DEPARTED, EventKind.RAN_THROUGH)
 
+_Intervals = list[list[float]]  # from and to
 _BRAKES = {"service": Influence.SERVICE_BRAKE, "emergency": Influence.EMERGENCY_BRAKE}
 _INFLUENCES = {
     faults.LowAdhesion: Influence.GRIP,
@@ -26,12 +27,12 @@ _INFLUENCES = {
 
 
 def influences_of(action: BaseAction) -> list[Influence]:
-    """How a train feels a fault of its own. Any other action has none."""
+    """Returns the influences that a train's own fault has on it; none for any other action."""
     if isinstance(action, faults.WeakBrakes | faults.SlowBrakes):
         return [_BRAKES[brake] for brake in action.brakes]
     if isinstance(action, faults.FailedSensor):
         return [Influence.SENSOR_A if action.sensor == "a" else Influence.SENSOR_B]
-    return [way for kind, way in _INFLUENCES.items() if isinstance(action, kind)]
+    return [influence for kind, influence in _INFLUENCES.items() if isinstance(action, kind)]
 
 
 @dataclass(eq=False)
@@ -55,7 +56,7 @@ class GivenAction(NamedTuple):
 
 
 class History:
-    """Follows a bench. Make it before time 0."""
+    """Records a bench's actions, trips, time-outs and influences. Make it before time 0."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench, self.extent = bench, extent_of(bench)
@@ -64,10 +65,8 @@ class History:
         self.more_time_outs = False  # than were kept
         self.trips: dict[int, list[tuple[float, int]]] = defaultdict(list)  # when, and the reason
         self._legs_s: dict[int, list[float]] = defaultdict(list)
-        self._felt: dict[tuple[int, Influence], list[list[float]]] = defaultdict(
-            list
-        )  # from and to
-        self._lasting: dict[object, ActionSpan] = {}
+        self._felt: dict[tuple[int, Influence], _Intervals] = defaultdict(list)
+        self._in_force: dict[object, ActionSpan] = {}
         self._alike = Counter[object]()
         bench.on_event.append(self._note_event)
         bench.on_record.append(self._note_record)
@@ -76,22 +75,21 @@ class History:
     def spans(self) -> list[ActionSpan]:
         return [span for _, _, span in self.given if span]
 
-    def felt(self, train: int, way: Influence, from_s: float, to_s: float) -> bool:
+    def felt(self, train: int, influence: Influence, from_s: float, to_s: float) -> bool:
         """Whether a train felt an influence at some time between these."""
         return from_s <= to_s and any(
             start_s <= to_s and (start_s > from_s or end_s > from_s + _FADES_S)
-            for start_s, end_s in self._felt[train, way]
+            for start_s, end_s in self._felt[train, influence]
         )
 
     def took_effect(self, span: ActionSpan) -> bool:
         """Whether a fault has made any difference: to its train, to the track, or to a frame."""
-        if ways := influences_of(span.action):
+        if influences := influences_of(span.action):
             train, to_s = getattr(span.action, "train", 0), span.ended_s + self.bench.step_s
-            return any(self.felt(train, way, span.began_s, to_s) for way in ways)
-        after = (
-            last_effect(self.bench, span.action) if span.trace_after is None else span.trace_after
-        )
-        return after > span.trace_before
+            return any(self.felt(train, influence, span.began_s, to_s) for influence in influences)
+        if span.trace_after is None:
+            return last_effect(self.bench, span.action) > span.trace_before
+        return span.trace_after > span.trace_before
 
     def leg_began_s(self, train: int, t_s: float) -> float:
         """When the train set out on the leg that it was on just before `t_s`."""
@@ -109,12 +107,12 @@ class History:
 
     def _note_action(self, action: BaseAction, t_s: float) -> None:
         subject, on = _switch(action, self.extent)
-        if earlier := self._lasting.pop(subject, None):
+        if earlier := self._in_force.pop(subject, None):
             earlier.ended_s, earlier.trace_after = t_s, last_effect(self.bench, earlier.action)
         ended_s = math.inf if subject else t_s + getattr(action, "down_s", 0)
         span = ActionSpan(action, t_s, ended_s, last_effect(self.bench, action)) if on else None
         if span and subject:
-            self._lasting[subject] = span
+            self._in_force[subject] = span
         self.given.append(GivenAction(t_s, action, span))
 
     def _note_record(self, record: EventRecord) -> None:
@@ -124,11 +122,11 @@ class History:
         elif record.kind in _BEGINS_A_LEG:
             self._legs_s[train].append(t_s)
         elif record.kind in (EventKind.FELT, EventKind.WITHDRAWN):
-            for way in Influence:
-                _extend(self._felt[train, way], t_s, bool(record.value >> way & 1))
+            for influence in Influence:
+                _extend(self._felt[train, influence], t_s, bool(record.value >> influence & 1))
 
 
-def _extend(intervals: list[list[float]], t_s: float, present: bool) -> None:
+def _extend(intervals: _Intervals, t_s: float, present: bool) -> None:
     is_open = bool(intervals) and intervals[-1][1] == math.inf
     if present and not is_open:
         intervals.append([t_s, math.inf])

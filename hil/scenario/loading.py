@@ -1,4 +1,4 @@
-"""Reading scenarios, and refusing one that does not fit its line."""
+"""Reads scenarios, and refuses one that does not fit its line."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ S = TypeVar("S", bound=Scenario)
 
 
 def read_as(model: type[S], document: Document, layout: Layout, trains: int = 1) -> S:
-    """Any kind of scenario, its parameters filled in. `trains` will run if it lists none."""
+    """Parses a scenario whose parameters are filled in. `trains` will run if it lists none."""
     problems, listed = list[Problem](), document.root.child("trains")
     if listed and isinstance(listed.value, list) and listed.value:
         trains = len(listed.value)
@@ -48,7 +48,7 @@ def services_of(
 
 
 def _bad_references(data: Any) -> Iterator[Fault]:
-    """Reads the file as it came, so that these are reported along with its other faults."""
+    """Finds bad event names in the raw data, so they are reported with the file's other errors."""
     names: list[str] = []
     for key in ("events", "expect"):
         rows = data.get(key) if isinstance(data, dict) else None

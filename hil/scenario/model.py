@@ -1,4 +1,4 @@
-"""The scenario file."""
+"""The models of a scenario file."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -158,8 +158,8 @@ class Tolerance(Breach):
         return range(extent.block(first) + 1, extent.block(last) + 2)
 
 
-def _or_a_kind(model: type[Breach]) -> BeforeValidator:
-    """Lets a schema say that a word will do."""
+def _or_kind_name(model: type[Breach]) -> BeforeValidator:
+    """Makes the JSON Schema accept a kind's name in place of `model`."""
     return BeforeValidator(lambda value: value, json_schema_input_type=model | str)
 
 
@@ -182,7 +182,7 @@ class Expectation(Trigger):
     """None of them may hold."""
     for_s: Interval | None = None
     """How long a lasting demand is judged. By default, to the end of the run."""
-    violation: Annotated[Breach, _or_a_kind(Breach)] | None = None
+    violation: Annotated[Breach, _or_kind_name(Breach)] | None = None
     """The monitor must report this, which then does not fail the run."""
 
     @property
@@ -252,7 +252,7 @@ class Scenario(OnLine):
     """By default, those that the command line asks for."""
     events: Annotated[tuple[ScenarioEvent, ...], _OR_EMPTY] = ()
     expect: Annotated[tuple[Expectation, ...], _OR_EMPTY] = ()
-    tolerate: Annotated[tuple[Annotated[Tolerance, _or_a_kind(Tolerance)], ...], LISTED] = ()
+    tolerate: Annotated[tuple[Annotated[Tolerance, _or_kind_name(Tolerance)], ...], LISTED] = ()
     normal_running: bool | None = None
     """Whether comfort and stopping accuracy count. By default, where no event explains a lapse."""
 
@@ -272,7 +272,7 @@ class Scenario(OnLine):
                             yield (section, number, key, index, *at), cause
 
     def warnings(self) -> list[str]:
-        """What is easily misread in it."""
+        """Returns a warning for each part of the scenario that is easily misread."""
         return [
             f"In {each.name or each.demand()!r}, `never` forbids only the whole list at once. "
             "Write `never_together` if that is meant, or `neither` to forbid each condition"

@@ -1,4 +1,4 @@
-"""A parameter table: one scenario file that stands for several runs."""
+"""Expands a scenario file's parameter table into one document for each run."""
 
 import math
 import re
@@ -18,7 +18,7 @@ Row = dict[str, Node]
 
 
 def expand(document: Document) -> list[tuple[dict[str, object], Document]]:
-    """Each row's values, and the document with those in place. With no table, itself alone."""
+    """Returns each row's values with its filled-in document; with no table, the document alone."""
     if not (table := document.root.child(_KEY)):
         return [({}, document)]
     rest = {key: node for key, node in document.root.value.items() if fold(key) != _KEY}
@@ -60,7 +60,7 @@ def _is_plain(value: object) -> bool:
 
 
 def _fill(node: Node, row: Row, used: set[str], file: str) -> Node:
-    """A value that is one parameter alone keeps its type. Within a text, it is text."""
+    """Substitutes parameters. One that is a whole value keeps its type; within text it is text."""
 
     def value_of(use: re.Match[str]) -> Node:
         if not (name := use[1] or use[2]):

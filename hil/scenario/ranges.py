@@ -14,7 +14,7 @@ _OVERRUN_M = 1000.0  # beyond the blocks: the most that any buffer stop lies
 
 
 def range_of(signal: Signal, extent: Extent) -> tuple[float, float]:
-    """The least and the greatest, however faulty the units."""
+    """Returns a signal's least and greatest value, however faulty the units."""
     shares = (Signal.TRACTION, Signal.SERVICE_BRAKE, Signal.POINTS_POSITION)
     first_m, last_m = _ends_m(extent)
     fastest_kmh = _RUNAWAY * extent.layout.plan.train.top_speed_kmh if extent.layout else math.inf

@@ -1,4 +1,4 @@
-"""A run's result as the cases and the records of a report."""
+"""Turns a run's result into the cases and the tables of a report."""
 
 import math
 from collections import Counter
@@ -15,12 +15,15 @@ from railmodel.records import Table, columns
 from railmodel.units import KMH
 
 Row = dict[str, Any]
-_MOST_CHARTS = 20
+MOST_CHARTS = 20
 _LIMIT_OF_KIND = {kind.name.lower(): limit for kind, limit in LIMITS.items()}
+_UNTESTED_NOTE = (
+    "Not tested are those that need a second train, a junction or a stop, where there was none."
+)
 
 
 def run_cases(result: Row, samples: Table[Sample] | None = None) -> list[Case]:
-    """They pass together exactly when the run does. With `samples`, failures get a plot."""
+    """Returns cases that all pass exactly when the run does. `samples` gives failures a plot."""
     charts = 0
 
     def chart(found: Row) -> Chart | None:
@@ -28,9 +31,7 @@ def run_cases(result: Row, samples: Table[Sample] | None = None) -> list[Case]:
         if samples is None or found["t_s"] is None or found.get("verdict") == "pass":
             return None
         charts += 1
-        return (
-            trace_chart(samples, found["t_s"], found["train"]) if charts <= _MOST_CHARTS else None
-        )
+        return trace_chart(samples, found["t_s"], found["train"]) if charts <= MOST_CHARTS else None
 
     cases = [
         _outcome_case(outcome, group, chart)
@@ -47,11 +48,8 @@ def run_cases(result: Row, samples: Table[Sample] | None = None) -> list[Case]:
         for v in result["waived"]
     ]
     clean = "nothing found but what is waived" if waived else "no violation"
-    return (
-        cases
-        + (found or [Case(clean, "pass", "Monitor", limit="see the monitor's checks")])
-        + waived
-    )
+    found = found or [Case(clean, "pass", "Monitor", limit="see the monitor's checks")]
+    return cases + found + waived
 
 
 def monitor_record(results: Sequence[Row], has_junctions: bool) -> ObservationTable:
@@ -70,16 +68,12 @@ def monitor_record(results: Sequence[Row], has_junctions: bool) -> ObservationTa
         clean = "pass" if sound and kind not in untried else "not_tested"
         verdict = "fail" if counted[name] else "waived" if waived[name] else clean
         rows.append((name, limit, counted[name], waived[name], verdict))
-    note = (
-        "Not tested are those that need a second train, a junction or a stop, where there was none."
-    )
-    return ObservationTable(
-        "The monitor's checks", ("Check", "Limit", "Not waived", "Waived", "Verdict"), rows, note
-    )
+    header = ("Check", "Limit", "Not waived", "Waived", "Verdict")
+    return ObservationTable("The monitor's checks", header, rows, _UNTESTED_NOTE)
 
 
 def block_verdicts(results: Sequence[Row], entered: set[int], blocks: int) -> dict[int, str]:
-    """By number. A block that no train has entered is not tested."""
+    """Returns each block's verdict by number. One that no train has entered is not tested."""
     verdicts = {n: "pass" if n in entered else "not_tested" for n in range(1, blocks + 1)}
     for key, verdict in ("waived", "waived"), ("violations", "fail"):
         found = (each for result in results for each in result.get(key, ()))
@@ -96,16 +90,13 @@ def block_record(
     most = np.zeros((2, len(track) + 1))
     np.maximum.at(most[0], trace["block"], trace["signal_code_kmh"])
     np.maximum.at(most[1], trace["block"], trace["v_ms"] / KMH)
-    for block, planned, least_s in zip(
-        track, bench.layout.blocks, bench.plant.headways["min_headway_s"], strict=True
-    ):
+    headways_s = bench.plant.headways["min_headway_s"]
+    for block, planned, least_s in zip(track, bench.layout.blocks, headways_s, strict=True):
         observed = [f"{most[0, block.number]:g}", f"{most[1, block.number]:.1f}"]
         code, speed = ["–", "–"] if block.number not in traced else observed
         headway = f"{least_s:.1f}" if least_s < math.inf else "–"
-        civil, running = f"{planned.civil_kmh:g}", f"{planned.running_kmh:g}"
-        rows.append(
-            (block.number, block.platform, civil, code, running, speed, headway, block.verdict)
-        )
+        speeds = f"{planned.civil_kmh:g}", code, f"{planned.running_kmh:g}", speed
+        rows.append((block.number, block.platform, *speeds, headway, block.verdict))
     header = ["Block", "Platform", "Civil code", "Highest code shown", "Running code"]
     header += ["Highest speed", "Shortest headway s", "Verdict"]
     note = "In km/h. A code is a target for the end of its block, so a train may enter faster."

@@ -27,14 +27,14 @@ _TICKS_BETWEEN_TURNS = 1000  # of the event loop; with a real-time unit, it turn
 
 
 class BenchSession:
-    """Time passes only in `wait`, `until` and `holds`. Signals and actions are a scenario's."""
+    """Drives a bench by a scenario's signals and actions. `wait`, `until` and `holds` pass time."""
 
     def __init__(self, bench: Bench) -> None:
         self._bench, self._watcher, self._history = bench, ConditionWatcher(bench), History(bench)
         self._tolerated: list[Tolerance] = []
         self._latent: list[ActionSpan] = []
         self._unfinished: list[str] = []  # the calls that have been made, and not awaited
-        self._failed_aside: list[str] = []
+        self._task_errors: list[str] = []
         self._running = False
         self.events: list[Event] = []
         bench.on_event.append(self.events.append)
@@ -55,7 +55,7 @@ class BenchSession:
         return [asdict(v) | {"reason": reason} for v, reason in self._judge().reasons.items()]
 
     def untested(self) -> list[str]:
-        """What a pass of the test does not speak for."""
+        """Returns remarks on what a pass of the test does not cover."""
         idle = (span for span in self._latent if not self._history.took_effect(span))
         remarks = [f"the latent fault had no effect: {span}" for span in idle]
         return remarks + ["no time passed on the bench"] * (self.now_s == 0)
@@ -67,7 +67,7 @@ class BenchSession:
             self._latent += filter(None, [self._history.given[-1].span])
 
     def read(self, signal: str, /, **whose: Any) -> float:
-        """A flag reads 0 or 1. A signal that has no value fails the test."""
+        """Returns a signal's value; 0 or 1 for a flag. One that has no value fails the test."""
         reading = self._parse(Reading, {"signal": signal, **whose})
         self._watcher.watch([reading])
         if math.isnan(value := self._watcher.value(reading)):
@@ -75,7 +75,7 @@ class BenchSession:
         return value
 
     def tolerate(self, *kinds: str, **scope: Any) -> None:
-        """Breaches of safety and time-outs fail the test, unless they are of these kinds."""
+        """Allows these kinds of safety violation or time-out, which otherwise fail the test."""
         self._tolerated += [self._parse(Tolerance, {"kind": kind, **scope}) for kind in kinds]
 
     def wait(self, seconds: float) -> Coroutine[None, None, None]:
@@ -98,21 +98,20 @@ class BenchSession:
         """Raise if the bench has failed, or if the test is not the evidence that it seems to be."""
         if self._bench.faults:
             raise BenchError(self._bench.faults)
-        if complaints := list(self._complaints()):
+        if complaints := list(self._failures()):
             raise AssertionError("\n".join(complaints))
 
-    def _complaints(self) -> Iterator[str]:
-        """The bench brakes the train of a silent unit, which could pass for its answer."""
+    def _failures(self) -> Iterator[str]:
+        """Yields why the test fails. Time-outs count, as the bench brakes a silent unit's train."""
         yield from (f"bench.{call} was never awaited" for call in self._unfinished)
-        yield from self._failed_aside
+        yield from self._task_errors
         waivers = self._judge()
         for each in waivers.found:
             if each not in waivers.reasons:
                 yield f"{each.t_s:.2f} s {each.kind}: {each.message}"
         for span in self._history.spans:
-            if span.action.is_fault and not (
-                span in self._latent or self._history.took_effect(span)
-            ):
+            must_act = span.action.is_fault and span not in self._latent
+            if must_act and not self._history.took_effect(span):
                 yield f"{span}: {NO_EFFECT}"
 
     def _judge(self) -> Waivers:
@@ -125,7 +124,7 @@ class BenchSession:
     def _awaited(
         self, call: str, work: Callable[..., Coroutine[None, None, _T]], *arguments: object
     ) -> Coroutine[None, None, _T]:
-        """The call counts as unfinished until it is seen through. Only one may run at a time."""
+        """Wraps a call to note whether it is awaited to its end. Only one may run at a time."""
         self._unfinished.append(call)
         caller = _task()
 
@@ -140,9 +139,7 @@ class BenchSession:
                 raise
             except Exception as failure:
                 if caller and caller is not _task():  # nobody need ever ask that task how it went
-                    self._failed_aside.append(
-                        f"bench.{call} failed in a task of its own: {failure}"
-                    )
+                    self._task_errors.append(f"bench.{call} failed in a task of its own: {failure}")
                 raise
             finally:
                 self._running = False
@@ -164,9 +161,8 @@ class BenchSession:
         if not await self._run(most_s, watched, False):
             raise AssertionError(f"not within {most_s:g} s: {watched}; {self._reading(watched)}")
         if (took_s := round(self.now_s - start_s, 6)) < least_s:
-            raise AssertionError(
-                f"{watched} after {took_s:g} s, and must not be before {least_s:g} s"
-            )
+            too_soon = f"{watched} after {took_s:g} s, and must not be before {least_s:g} s"
+            raise AssertionError(too_soon)
         return took_s
 
     async def _holds(self, signal: str, keys: dict[str, Any], for_s: float) -> None:
@@ -190,9 +186,8 @@ class BenchSession:
 
     def _reading(self, watched: Reading) -> str:
         if math.isnan(value := self._watcher.value(watched)):
-            return (
-                f"at {self.now_s:.2f} s it had no value, as {self._watcher.why_no_value(watched)}"
-            )
+            why = self._watcher.why_no_value(watched)
+            return f"at {self.now_s:.2f} s it had no value, as {why}"
         return f"at {self.now_s:.2f} s it was {value:.6g}"
 
     async def _run(self, seconds: float, watched: Condition | None, held: bool | None) -> bool:
@@ -204,12 +199,10 @@ class BenchSession:
         while not (watched and bool(self._watcher.holds([watched])) != held):
             if bench.faults:
                 raise BenchError(bench.faults)
-            if plant.tick >= last:
+            if plant.tick >= last or (bench.over and not watched):
                 return False
-            if bench.over and watched:
-                raise AssertionError(f"the run was over at {self.now_s:.2f} s, before: {watched}")
             if bench.over:
-                return False
+                raise AssertionError(f"the run was over at {self.now_s:.2f} s, before: {watched}")
             self._bench.plant.sleep_until(math.inf)
             bench.advance(min(1 if bench.real_time else _TICKS_BETWEEN_TURNS, last - plant.tick))
             await asyncio.sleep(0)

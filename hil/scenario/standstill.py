@@ -1,4 +1,4 @@
-"""What keeps each train where it stands, as the line now is."""
+"""Finds the actions that keep each train at a standstill."""
 
 import math
 
@@ -19,7 +19,7 @@ class Standstill:
         self._now_s = round(causes.history.bench.now_s, 3)
 
     def causes_of(self, violation: Violation) -> list[ActionSpan]:
-        """For a stall, or a train that never got away. A stall needs one for every train."""
+        """Returns the causes of a failed start, or of a stall, which needs one for every train."""
         on_line = [index for index, train in enumerate(self._plant.trains) if train.on_line]
         if violation.train:
             return self._keeping(violation.train - 1) if violation.train - 1 in on_line else []

@@ -37,7 +37,7 @@ class Suite:
 
 
 def load_suite(source: Source, layout: Layout, trains: int = 1) -> Suite:
-    """Everything is checked before anything runs. `trains` run where a file lists none."""
+    """Loads and checks every scenario before any runs. `trains` run where a file lists none."""
     if not Path(source).is_dir():
         variants = _variants(load_document(source), layout, trains)
         return Suite(str(source), _named(variants), is_one_run=not variants[0].parameters)
@@ -58,7 +58,7 @@ def load_suite(source: Source, layout: Layout, trains: int = 1) -> Suite:
 
 
 def _files_in(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    """Links to folders are followed, each once."""
+    """Yields the files under a folder. Links to folders are followed, each once."""
     visited.add(folder.resolve())
     for path in sorted(each for each in folder.iterdir() if not each.name.startswith(".")):
         if not path.is_dir():
@@ -68,29 +68,28 @@ def _files_in(folder: Path, visited: set[Path]) -> Iterator[Path]:
 
 
 def _other_format(document: Document) -> str:
-    """Anything else is read as a scenario, so that a misspelt one is refused, and not missed."""
+    """Returns a file's known other format, or "". So a misspelt scenario is refused, not missed."""
     stated = document.root.child("format")
     others = (kind for kind in _OTHER_FORMATS if stated and fold(stated.text) == f"railhil_{kind}")
     return next(others, "")
 
 
 def _variants(document: Document, layout: Layout, trains: int) -> list[Variant]:
-    """Of a table's faulty rows, only the first is reported."""
+    """Returns a variant for each row of parameters. Only the first faulty row is reported."""
     variants = []
     for values, filled in expand(document):
         try:
-            variants.append(
-                Variant(document.file, read_as(Scenario, filled, layout, trains), values)
-            )
+            scenario = read_as(Scenario, filled, layout, trains)
         except InputError as error:
-            row = f" (with {_spelt(values)})" * bool(values)
+            row = f" (with {_format_row(values)})" * bool(values)
             raise InputError(replace(p, cause=p.cause + row) for p in error.problems) from None
+        variants.append(Variant(document.file, scenario, values))
     return variants
 
 
 def _named(variants: list[Variant]) -> list[Variant]:
     def name(variant: Variant) -> str:
-        row = f" [{_spelt(variant.parameters)}]" * bool(variant.parameters)
+        row = f" [{_format_row(variant.parameters)}]" * bool(variant.parameters)
         return (variant.scenario.name or Path(variant.file).stem) + row
 
     counts, seen, named = Counter(map(name, variants)), Counter[str](), []
@@ -100,5 +99,5 @@ def _named(variants: list[Variant]) -> list[Variant]:
     return named
 
 
-def _spelt(values: dict[str, object]) -> str:
+def _format_row(values: dict[str, object]) -> str:
     return ", ".join(f"{name}={value}" for name, value in values.items())

@@ -7,7 +7,7 @@ from hil.oracle.requirements import TITLES
 from hil.scenario.model import Scenario
 
 Row = dict[str, Any]
-_OF_THE_INTERFACE = {str(req): title for req, title in TITLES.items()}
+_INTERFACE_TITLES = {str(req): title for req, title in TITLES.items()}
 
 
 class Played(NamedTuple):
@@ -27,12 +27,11 @@ def traceability(runs: Sequence[Played]) -> list[Row]:
             tests.setdefault(name, []).append(test)
     rows = []
     for name in dict.fromkeys([*titles, *tests]):
-        row = _sum(tests.get(name, []))
-        if titles and name not in titles and name not in _OF_THE_INTERFACE:
+        row = _combined_verdict(tests.get(name, []))
+        if titles and name not in titles and name not in _INTERFACE_TITLES:
             row["reason"] += "; it is not among the requirements that are described"
-        rows.append(
-            {"id": name, "title": titles.get(name) or _OF_THE_INTERFACE.get(name, ""), **row}
-        )
+        title = titles.get(name) or _INTERFACE_TITLES.get(name, "")
+        rows.append({"id": name, "title": title, **row})
     return rows
 
 
@@ -60,13 +59,13 @@ def _doubt(name: str, result: Row, outcomes: Sequence[Row]) -> str:
         return "a fault of its test had no effect"
     if not (outcomes or any(train["legs"] for train in result["trains"])):
         return "its test expects nothing, and no train made a stop"
-    if name in _OF_THE_INTERFACE and any(outcome["caveat"] for outcome in outcomes):
+    if name in _INTERFACE_TITLES and any(outcome["caveat"] for outcome in outcomes):
         return "what its test saw was not the unit's own answer"
     judged = {each["id"]: each["verdict"] for each in result.get("requirements", ())}
     return "the oracle did not see its condition arise" * (judged.get(name) == "not_tested")
 
 
-def _sum(tests: list[Row]) -> Row:
+def _combined_verdict(tests: list[Row]) -> Row:
     failures = sum(test["verdict"] == "fail" for test in tests)
     doubts = [test["reason"] for test in tests if test["reason"]]
     if failures:

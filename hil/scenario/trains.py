@@ -79,7 +79,7 @@ class ScenarioTrain(OnLine):
         return f"; to go back, start from {extent.stations[departure or 0]!r}" * turns
 
     def _head_m(self, extent: Extent, layout: Layout) -> float:
-        """On the bench's axis."""
+        """Returns the position of the train's head, on the bench's axis."""
         if self.at_m is None:
             return layout.plan.line.stops_m[extent.station(self.from_station)]
         return layout.mirror.offset_m - self.at_m if self.inbound else self.at_m

@@ -19,10 +19,10 @@ _MOST_CAUSES_NAMED = 3
 
 
 class Waivers:
-    """`reasons` holds those granted so far. The first reason that a finding is given stands."""
+    """The waivers of a run, in `reasons`. A finding keeps the first reason that it is given."""
 
     def __init__(self, history: History, found: Sequence[Violation]) -> None:
-        """The time-outs are listed one by one, in place of each link's count of them."""
+        """Lists the time-outs one by one, in place of each link's count of them."""
         self._history, self._causes = history, Causes(history)
         self._time_outs = {
             Violation("time_out", False, each.t_s, each.message, each.train, each.block): each
@@ -43,9 +43,7 @@ class Waivers:
     def expect(self, first: Violation, by: str) -> list[Violation]:
         """Waive a finding, and its repeats for as long as only the same causes are at work."""
         causes = set(self.causes_of(first))
-        alike = (
-            each for each in self.found if (each.kind, each.train) == (first.kind, first.train)
-        )
+        alike = (v for v in self.found if (v.kind, v.train) == (first.kind, first.train))
         later = (each for each in alike if each.t_s >= first.t_s and each != first)
         covered = [first, *(each for each in later if set() < set(self.causes_of(each)) <= causes)]
         for each in covered:

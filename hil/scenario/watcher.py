@@ -14,7 +14,7 @@ _DEMANDS = ("traction", "service_brake", "door_enable", "intervening", "trip")
 
 
 class ConditionWatcher:
-    """Owns a bench's watches and its alarm, so a bench has one at a time."""
+    """Watches signals. It owns a bench's watches and its alarm, so a bench has one at a time."""
 
     def __init__(self, bench: Bench) -> None:
         self._bench, self._plant, self._extent = bench, bench.plant, extent_of(bench)
@@ -44,7 +44,7 @@ class ConditionWatcher:
         return "no train is ahead" if reading.signal == "gap_m" else "its unit is silent"
 
     def imposed(self, readings: Sequence[Reading]) -> str:
-        """Says so if one of a unit's answers now comes from the bench, and not from the unit."""
+        """Returns a caveat if a watched demand now comes from the bench, and not from its unit."""
         for reading in (each for each in readings if each.signal in (*_DEMANDS, "emergency_brake")):
             number = reading.train or 1
             slot = self._bench.wiring.slot("onboard", number, f"outputs.demands.{reading.signal}")
@@ -55,13 +55,10 @@ class ConditionWatcher:
         return ""
 
     def _refuse_if_unmapped(self, reading: Reading) -> None:
-        """A wire that the unit's mapping leaves out keeps one value, whatever the unit does."""
+        """Refuses a demand that the unit's mapping leaves out, since its value never changes."""
         wire = f"Demands.{reading.signal}"
         links = [link for link in self._bench.links if reading.train in link.units.onboard]
-        if (
-            links
-            and reading.signal in _DEMANDS
-            and link_precision([k.codec for k in links], wire) == math.inf
-        ):
+        codecs = [link.codec for link in links]
+        if links and reading.signal in _DEMANDS and link_precision(codecs, wire) == math.inf:
             cause = f"has no value, since link {links[0].name} does not map {wire}"
             raise InputError.at(reading.subject, cause)

@@ -46,14 +46,11 @@ def command(
     source = open_layout(plan).source
     known = faults_for(source)
     faults = tuple(dict.fromkeys(fault or known))
-    problems = [
-        Problem(
-            "--fault",
-            f"{f} cannot act on this plan" if f in RECIPES else unknown("fault", f, RECIPES),
-        )
-        for f in faults
-        if f not in known
-    ]
+    problems = []
+    for name in (name for name in faults if name not in known):
+        unfit = f"{name} cannot act on this plan"
+        cause = unfit if name in RECIPES else unknown("fault", name, RECIPES)
+        problems.append(Problem("--fault", cause))
     if not next(path for path in (output, *output.parents) if path.exists()).is_dir():
         problems.append(Problem("--output", f"{output} cannot be a folder: a file is in the way"))
     untried = ", ".join(faults[runs:])  # they take turns

@@ -60,10 +60,8 @@ def command(
     cases, layout = select(patterns or (), ids or ()), open_layout(plan)
     file, own = load_bench(bench) if bench else None, load_limits(limits) if limits else Limits()
     forecast = forecast_duration(layout, file, cases, own, seed, minutes)
-    step_s = step / 1000 if step else None
-    with open_rig(
-        layout, file, link or "can", limits=own, seed=seed, step_s=step_s, tell=note
-    ) as rig:
+    step_s, link = step / 1000 if step else None, link or "can"
+    with open_rig(layout, file, link, limits=own, seed=seed, step_s=step_s, tell=note) as rig:
         progress = Progress(schedule(rig, cases), forecast)
         omitted = forecast.omitted if forecast else None
         outcome = run_suite(rig, cases, progress.tell, fail_fast=fail_fast, omitted=omitted)

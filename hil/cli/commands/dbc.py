@@ -35,9 +35,8 @@ def command(
     elif plan is not None and (draft, node, kind) == (None, None, None):
         _write_dbc(plan, output, trains, as_json)
     else:
-        raise typer.BadParameter(
-            "give either PLAN, with --trains, or --draft FILE, with --node and --kind"
-        )
+        usage = "give either PLAN, with --trains, or --draft FILE, with --node and --kind"
+        raise typer.BadParameter(usage)
 
 
 def _write_dbc(plan: str, output: Path, trains: int, as_json: bool) -> None:

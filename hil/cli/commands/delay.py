@@ -35,9 +35,8 @@ def command(
     if plot:
         from raildesign.theory.diagrams import plot_train_diagram
 
-        plot_train_diagram(
-            evaluation.layout.plan.line, study.undisturbed(), plot, study.as_run(result)
-        )
+        line = evaluation.layout.plan.line
+        plot_train_diagram(line, study.undisturbed(), plot, study.as_run(result))
     figures = {
         "verdict": result["verdict"],
         "headway_s": technical_s,

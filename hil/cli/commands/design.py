@@ -19,7 +19,7 @@ def command(
     line: LineArgument,
     train: TrainOption,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="PLAN", help="File to write.")],
-    aspects: Annotated[int, typer.Option(min=2, max=20, help="Codes, stop included.")] = 5,
+    aspects: shared.AspectsOption = 5,
     codes: Annotated[
         str | None, typer.Option(help="Your own code table in km/h, such as 80,65,45,25,0.")
     ] = None,
@@ -72,9 +72,8 @@ def command(
 
     signalled = codes or good_brakes or (system, aspects, overlap) != ("overlap", 5, None)
     if keep_blocks and (blocks or signalled or method == "equal"):
-        raise InputError.at(
-            "--keep-blocks", "keeps the plan's blocks and signalling; leave out what sets them"
-        )
+        cause = "keeps the plan's blocks and signalling; leave out what sets them"
+        raise InputError.at("--keep-blocks", cause)
     with sparing_inputs():  # in a block of its own, so that a plan can be retuned in place
         built = load_model(keep_blocks, Plan) if keep_blocks else None
     constraints = Constraints(
@@ -89,9 +88,8 @@ def command(
         seed=seed,
     )
     check_destinations(output, report)
-    table = codes or aspects
     inputs = open_inputs(
-        line, train, table, system=system, overlap=overlap, load=load, dwell_s=dwell
+        line, train, codes or aspects, system=system, overlap=overlap, load=load, dwell_s=dwell
     )
     if inputs.line.is_level:
         note(f"warning: {line}: {NO_GRADIENTS}")

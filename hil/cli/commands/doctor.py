@@ -58,10 +58,8 @@ def _wiring(file: "BenchFile", layout: "Layout | None", trains: int) -> "Wiring"
     trains = max(trains, file.highest("onboard"))
     if layout:
         return wiring_for(layout, trains)
-    listed = [
-        text.strip().lower() for link in file.spec.links for text in (link.blocks, link.points)
-    ]
-    if "all" in listed:
+    listed = [text for link in file.spec.links for text in (link.blocks, link.points)]
+    if any(text.strip().lower() == "all" for text in listed):
         raise InputError.at("--plan", "is needed to tell how many blocks or points `all` is")
     return Wiring(trains, file.highest("encoder"), file.highest("points"))
 
@@ -81,9 +79,8 @@ def _print_report(report: dict[str, Any]) -> None:
 
 
 def _print_link(link: dict[str, Any]) -> None:
-    print(
-        f"\nLink {link['name']}: {link['units']}, {'emulated' if link['emulated'] else 'external'}"
-    )
+    end = "emulated" if link["emulated"] else "external"
+    print(f"\nLink {link['name']}: {link['units']}, {end}")
     for key, share in link["planned_load"].items():
         measured = f", {link['measured_load'][key]:.1%} now" if link["measured_load"] else ""
         print(f"Load on its {key}: {share:.1%} in a run{measured}")

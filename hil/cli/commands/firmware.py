@@ -34,16 +34,10 @@ def export(
         note(f"warning: {folder / name} differs from railhil's, and was kept")
     fmus = build_fmus(folder, compiler) if compiler else {}
     if as_json:
-        print_json(
-            {
-                "output": str(folder),
-                "blocks": blocks,
-                "written": done.written,
-                "kept": done.kept,
-                "fmus": {kind: path.name for kind, path in fmus.items()},
-                "fmu_bench": BENCH_FILE if fmus else None,
-            }
-        )
+        written = {"written": done.written, "kept": done.kept}
+        names = {kind: path.name for kind, path in fmus.items()}
+        compiled = {"fmus": names, "fmu_bench": BENCH_FILE if fmus else None}
+        print_json({"output": str(folder), "blocks": blocks, **written, **compiled})
     else:
         print(f"Wrote {len(done.written)} files to {folder}, for {plan} and its {blocks} blocks.")
         print(f"In that folder, run `make`, then `railhil run {plan} --bench bench.yaml --fast`.")

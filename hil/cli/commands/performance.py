@@ -1,3 +1,4 @@
+from contextlib import suppress
 from itertools import groupby
 from typing import Annotated, Any
 
@@ -71,12 +72,10 @@ def command(
 
 
 def _numbers(option: str, text: str, most: int, low: float, high: float) -> tuple[float, ...]:
-    try:
+    with suppress(ValueError):
         numbers = tuple(map(float, text.split(",")))
         if len(numbers) <= most and all(low <= value <= high for value in numbers):
             return numbers
-    except ValueError:
-        pass
     raise InputError.at(option, f"takes up to {most} numbers from {low} to {high}, between commas")
 
 

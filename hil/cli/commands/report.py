@@ -30,13 +30,10 @@ def command(
     from hil.store import store_folder
 
     with open_run(store_folder(store), run) as stored:
-        export.check_targets(stored, [path for path in (bus, mdf, csv, html) if path])
-        for path, write in [
-            (bus, export.write_bus_log),
-            (mdf, export.write_mdf),
-            (csv, export.write_tables),
-            (html, export.write_page),
-        ]:
+        paths = bus, mdf, csv, html
+        export.check_targets(stored, [path for path in paths if path])
+        writers = export.write_bus_log, export.write_mdf, export.write_tables, export.write_page
+        for path, write in zip(paths, writers, strict=True):
             if path:
                 write(stored, path)
         report = run_report(stored)

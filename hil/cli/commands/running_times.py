@@ -22,6 +22,5 @@ def command(
     if as_json:
         print_json({**totals, "legs": legs})
     else:
-        theory.print_records(
-            "Standard running times", [*legs, {"from": "Whole line", "to": "", **totals}]
-        )
+        whole = {"from": "Whole line", "to": "", **totals}
+        theory.print_records("Standard running times", [*legs, whole])

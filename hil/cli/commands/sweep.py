@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated, TypeVar
 
@@ -77,11 +78,9 @@ def command(
 
 
 def _numbers(flag: str, text: str, kind: Callable[[str], _N], low: int, high: int) -> list[_N]:
-    try:
+    with suppress(ValueError):
         numbers = sorted({*map(kind, text.split(","))})
         if all(low <= number <= high for number in numbers):
             return numbers
-    except ValueError:
-        pass
     sort = "whole numbers" if kind is int else "numbers"
     raise InputError.at(flag, f"must be {sort} from {low} to {high}, with commas between them")

@@ -1,9 +1,6 @@
 from dataclasses import asdict, astuple
-from typing import Annotated
 
-import typer
-
-from hil.cli.design_options import DwellOption
+from hil.cli.design_options import AspectsOption, DwellOption
 from hil.cli.options import JsonOption, LineArgument, LoadOption, TrainOption
 from hil.cli.output import print_json, print_table
 
@@ -11,7 +8,7 @@ from hil.cli.output import print_json, print_table
 def command(
     line: LineArgument,
     train: TrainOption,
-    aspects: Annotated[int, typer.Option(min=2, max=20, help="Codes, stop included.")] = 5,
+    aspects: AspectsOption = 5,
     dwell: DwellOption = 30,
     load: LoadOption = 1.0,
     as_json: JsonOption = False,

@@ -51,10 +51,8 @@ def command(
     from hil.verify.shunting import empty_line
 
     report_files = ReportFiles(junit, html, tester, witness, unit_id)
-    installation = load_installation(plan, schedule, control_table)
-    installation = replace(
-        installation, least_overlap=overlap, most_headway_s=headway, explore=explore
-    )
+    loaded = load_installation(plan, schedule, control_table)
+    installation = replace(loaded, least_overlap=overlap, most_headway_s=headway, explore=explore)
     file = load_bench(bench) if bench else None
     with empty_line(layout_as_built(installation), file, link, note) as line:
 
@@ -81,8 +79,7 @@ def command(
         print_json(report.as_json() | found | verification.figures() | recorded)
     else:
         keys = ("name", "verdict", "limit", "measured", "findings")
-        print_table(
-            "Checks", ("Check", *map(str.title, keys[1:])), [[c[k] for k in keys] for c in checks]
-        )
+        rows = [[check[key] for key in keys] for check in checks]
+        print_table("Checks", ("Check", *map(str.title, keys[1:])), rows)
         print_verdict(report)
     write_reports_and_exit(report, report_files)
