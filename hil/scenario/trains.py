@@ -52,8 +52,8 @@ class ScenarioTrain(OnLine):
         )
 
     def validate_for(self, extent: Extent) -> Iterator[Fault]:
-        yield from (validate_for := [*super().validate_for(extent), *self._misplaced_keys(extent)])
-        if validate_for or not (layout := extent.layout):
+        yield from (problems := [*super().validate_for(extent), *self._misplaced_keys(extent)])
+        if problems or not (layout := extent.layout):
             return
         if self.speed_kmh > (top_kmh := layout.plan.train.top_speed_kmh):
             yield ("speed_kmh",), f"is above the train's top speed of {top_kmh:g} km/h"
@@ -79,7 +79,7 @@ class ScenarioTrain(OnLine):
         return f"; to go back, start from {extent.stations[departure or 0]!r}" * turns
 
     def _head_m(self, extent: Extent, layout: Layout) -> float:
-        """On the bench's axis."""
+        """Returns the position of the train's head, on the bench's axis."""
         if self.at_m is None:
             return layout.plan.line.stops_m[extent.station(self.from_station)]
         return layout.mirror.offset_m - self.at_m if self.inbound else self.at_m
