@@ -4,7 +4,9 @@ import os
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
+Row = dict[str, Any]  # a row of a run's tables, or any other JSON object
 DATABASE = "run.sqlite"
 LOCK = "recording.lock"
 

@@ -25,26 +25,26 @@ class Refusal(Exception):
 
 @dataclass(frozen=True)
 class Access:
-    """With no tokens, which only loopback allows, everyone is an instructor."""
+    """Who may call the server. With no tokens, which only loopback allows, all are instructors."""
 
     host: str = "127.0.0.1"
     tokens: Mapping[Role, str] = field(default_factory=dict)
     names: Sequence[str] = ()  # by which the server may be called, besides its addresses
-    made_up: Sequence[Role] = ()  # whose tokens the user has yet to be told
+    generated: Sequence[Role] = ()  # whose tokens the user has yet to be told
 
     @classmethod
     def for_host(cls, host: str) -> Self:
-        """Tokens come from the environment. Beyond loopback, those not given there are made up."""
+        """Reads the tokens from the environment. Beyond loopback, it generates missing ones."""
         tokens = _given_tokens()
         names = os.environ.get("RAILHIL_HOST_NAMES", "").lower().replace(",", " ").split()
         if not is_loopback(host):
             names += [host.lower(), socket.gethostname().lower()]
-        made_up = [role for role in ROLES if names and role not in tokens]
-        tokens.update({role: secrets.token_urlsafe(18) for role in made_up})
-        return cls(host, tokens, names, made_up)
+        generated = [role for role in ROLES if names and role not in tokens]
+        tokens.update({role: secrets.token_urlsafe(18) for role in generated})
+        return cls(host, tokens, names, generated)
 
     def check_source(self, host: str, origin: str | None) -> None:
-        """Keeps out other sites' pages, whether they call us by our name or rebind their own."""
+        """Refuses other sites' pages, whether they use our host name or rebind their own."""
         name = _host_name(host)
         by_address = _address(name) is not None and not is_loopback(self.host)
         if not (is_loopback(name) or by_address or name in self.names):
@@ -69,7 +69,7 @@ def is_loopback(host: str) -> bool:
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Port 0 takes any free port."""
+    """Opens the server's socket. Port 0 takes any free port."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)

@@ -41,7 +41,7 @@ def build_app(settings: ServerSettings, live: Live) -> FastAPI:
 
 
 def _describe_commands(app: FastAPI, settings: ServerSettings) -> None:
-    """The bench checks commands, so it is the bench that knows their schema."""
+    """Adds the commands' schema to OpenAPI. It comes from the bench, which checks them."""
     schemas = app.openapi().setdefault("components", {}).setdefault("schemas", {})
     command = dict(settings.command_schema)
     schemas.update(command.pop("$defs", {}), Command=command)

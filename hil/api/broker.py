@@ -24,7 +24,7 @@ class Broker:
 
     @classmethod
     def from_options(cls, url: str | None, role: Role | None = None) -> Self | None:
-        """`url` is `[mqtt[s]://][USER@]HOST[:PORT][/PREFIX][?client_id=ID]`.
+        """Parses `url`, which is `[mqtt[s]://][USER@]HOST[:PORT][/PREFIX][?client_id=ID]`.
 
         Errors never repeat a password.
         """

@@ -1,4 +1,4 @@
-"""The gate before every route: host name, origin, token and size."""
+"""Checks every request before it reaches a route: host name, origin, token and size."""
 
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
@@ -19,7 +19,7 @@ _HEADERS = [
 
 
 class Gate:
-    """Static files hold no data, and need no token. Routes find the role in `state.role`."""
+    """Admits a request and sets `state.role`. Static files hold no data, and need no token."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access

@@ -1,4 +1,4 @@
-"""The server's picture of the bench, and its way back to it. All of it is bounded."""
+"""The server's copy of the live run's state, and its channel to the bench. All of it is bounded."""
 
 import asyncio
 import itertools
@@ -11,17 +11,10 @@ from typing import Any
 
 from hil.api.access import Refusal
 from hil.bench.snapshot import Layouts, Snapshot, decode_snapshot
-from hil.bench.snapshot_rows import (
-    Row,
-    Tables,
-    block_rows,
-    figure,
-    junction_rows,
-    meter_row,
-    train_rows,
-)
+from hil.bench.snapshot_rows import Tables, block_rows, figure, junction_rows, meter_row, train_rows
 from hil.jobs.channel import Message, MessageChannel
 from hil.recording.figures import ENERGIES, energies, headways
+from hil.store import Row
 
 COMMAND_TIMEOUT_S = 2.0
 STALE_AFTER_S = 3.0  # with no word from the bench
@@ -39,13 +32,13 @@ class Subscriber:
         self._dropped, self._name = dropped, name
         self._news: deque[tuple[str, str]] = deque(maxlen=MOST_WAITING_NEWS)
         self._state: tuple[str, str] | None = None
-        self._something = asyncio.Event()
+        self._has_news = asyncio.Event()
         self._stopped = False
 
     def stop(self) -> None:
-        """Once all that is waiting has been got, `get` gives "stop"."""
+        """Ends the queue: `get` gives "stop" once all that is waiting has been taken."""
         self._stopped = True
-        self._something.set()
+        self._has_news.set()
 
     def abandon(self) -> None:
         self._dropped[f"{self._name}_events"] += len(self._news)
@@ -57,7 +50,7 @@ class Subscriber:
         else:
             self._dropped[f"{self._name}_events"] += len(self._news) == MOST_WAITING_NEWS
             self._news.append((kind, text))
-        self._something.set()
+        self._has_news.set()
 
     async def get(self) -> tuple[str, str]:
         while not self._news:
@@ -66,8 +59,8 @@ class Subscriber:
                 return state
             if self._stopped:
                 return "stop", ""
-            self._something.clear()
-            await self._something.wait()
+            self._has_news.clear()
+            await self._has_news.wait()
         return self._news.popleft()
 
 
@@ -80,9 +73,7 @@ class Live:
         self.epoch = 0  # counts the benches that have been served
         self.layout: Row | None = None
         self.state: Row | None = None
-        self.kept: dict[str, deque[Row]] = {
-            kind: deque(maxlen=MOST_KEPT) for kind in ("event", "violation", "leg")
-        }
+        self.kept = {kind: deque[Row](maxlen=MOST_KEPT) for kind in ("event", "violation", "leg")}
         self.history: deque[tuple[Any, ...]] = deque(maxlen=MOST_HISTORY_POINTS)
         self._bench, self._heard_at = bench, time.monotonic()
         self._health: Row = {}
@@ -104,7 +95,7 @@ class Live:
 
     @contextmanager
     def listening(self, name: str) -> Iterator[Subscriber]:
-        """The listener starts with the layout and the present state."""
+        """Subscribes a client. Its queue starts with the layout and the present state."""
         listener = Subscriber(self.dropped, name)
         for kind, row in (("layout", self.layout), ("state", self.state)):
             if row:
@@ -125,8 +116,8 @@ class Live:
         answer = asyncio.get_running_loop().create_future()
         self._send("command", number, role, command, time.time() + 0.75 * COMMAND_TIMEOUT_S)
         try:
-            async with asyncio.timeout(COMMAND_TIMEOUT_S) as patience:
-                self._pending[number] = answer, patience
+            async with asyncio.timeout(COMMAND_TIMEOUT_S) as timeout:
+                self._pending[number] = answer, timeout
                 status, outcome = await answer
         except TimeoutError:
             raise Refusal(504, "the bench did not take the command in time") from None
@@ -140,7 +131,7 @@ class Live:
         self._send("cab", train, present)
 
     def tell_user(self, message: str) -> None:
-        """On the bench's console."""
+        """Prints a message on the bench's console."""
         self._send("tell", message)
 
     @property
@@ -148,7 +139,7 @@ class Live:
         return bool(self._tables)
 
     def running(self) -> tuple[Row, Row]:
-        """The layout and the state."""
+        """Returns the layout and the state, or refuses if no run is live."""
         if not (self.layout and self.state and self.has_run):
             raise Refusal(404, "no run is live; past runs are under /api/v1/runs")
         return self.layout, self.state
@@ -177,25 +168,23 @@ class Live:
         }
 
     def energy(self) -> Row:
-        layout, _ = self.running()
         trains = [{"train": train, **meter} for train, meter in sorted(self._meters.items())]
-        return energies(self.kept["leg"], trains, _names(layout), layout["plan"])
+        return energies(self.kept["leg"], trains, self.running()[0])
 
     def headway(self) -> Row:
         layout, _ = self.running()
+        measured = self._tables["equipment"][["headway_s", "min_headway_s"]].tolist()
         blocks = [
             {"block": number, "last_headway_s": figure(last), "min_headway_s": figure(least)}
-            for number, (last, least) in enumerate(
-                self._tables["equipment"][["headway_s", "min_headway_s"]].tolist(), start=1
-            )
+            for number, (last, least) in enumerate(measured, start=1)
         ]
-        return headways(self.kept["leg"], blocks, _names(layout), layout["plan"])
+        return headways(self.kept["leg"], blocks, layout)
 
     def _send(self, *message: Any) -> None:
         self._bench.put(*message, room=1 << 18)
         self._bench.flush()
 
-    def _spread(self, kind: str, row: Row) -> None:
+    def _broadcast(self, kind: str, row: Row) -> None:
         if self.listeners:
             text = encode(kind, row)
             for listener in self.listeners:
@@ -206,7 +195,7 @@ class Live:
         self.kept[kind].append(row)
         if kind == "violation":
             self._findings["safety" if row["safety"] else "service"] += 1
-        self._spread(kind, row)
+        self._broadcast(kind, row)
 
     def _take_bench(self, layout: Row, layouts: Layouts) -> None:
         self.epoch += 1
@@ -216,7 +205,7 @@ class Live:
         self.history.clear()
         for kept in self.kept.values():
             kept.clear()
-        self._spread("layout", self.layout)
+        self._broadcast("layout", self.layout)
 
     def _take_snapshot(self, snapshot: Snapshot | None, extras: Row) -> None:
         t_s, trains, blocks, junctions = None, [], [], []
@@ -225,7 +214,7 @@ class Live:
             t_s = round(float(tables["clock"]["now_s"][0]), 3)
             trains, blocks = train_rows(tables, self.layout), block_rows(tables, self.layout)
             junctions = junction_rows(tables, self.layout)
-            self._remember(t_s, trains)
+            self._add_to_history(t_s, trains)
         self.state = {
             "epoch": self.epoch,
             "t_s": t_s,
@@ -237,9 +226,9 @@ class Live:
             "health": self.health(),
             **extras,
         }
-        self._spread("state", self.state)
+        self._broadcast("state", self.state)
 
-    def _remember(self, t_s: float, trains: list[Row]) -> None:
+    def _add_to_history(self, t_s: float, trains: list[Row]) -> None:
         self._meters.update({row["train"]: {key: row[key] for key in ENERGIES} for row in trains})
         if not self.history or t_s >= self.history[-1][0] + 1:
             self.history.extend((t_s, row["train"], *map(row.get, HISTORY_KEYS)) for row in trains)
@@ -254,16 +243,16 @@ class Live:
         self.stopped = True
 
     def _take_result(self, result: Row) -> None:
-        self._spread("result", result)
+        self._broadcast("result", result)
 
     def _take_health(self, health: Row) -> None:
         self._health = health
 
     def _take_taken(self, number: int) -> None:
-        """It will be carried out now, however long that takes: it may have kernels to compile."""
-        answer, patience = self._pending.get(number, (None, None))
-        if answer and patience and not answer.done():
-            patience.reschedule(None)
+        """Lifts a command's time-out once the bench has it: it may have kernels to compile."""
+        answer, timeout = self._pending.get(number, (None, None))
+        if answer and timeout and not answer.done():
+            timeout.reschedule(None)
 
     def _take_outcome(self, number: int, status: int, outcome: Any) -> None:
         answer, _ = self._pending.get(number, (None, None))
@@ -276,7 +265,7 @@ def encode(kind: str, row: Row) -> str:
 
 
 def decode(text: str | bytes) -> Any:
-    """A client's JSON."""
+    """Parses a client's JSON, or refuses it."""
 
     def refuse(constant: str) -> None:
         raise ValueError(f"{constant} is not a number")
@@ -285,7 +274,3 @@ def decode(text: str | bytes) -> Any:
         return json.loads(text, parse_constant=refuse)
     except (ValueError, RecursionError) as error:
         raise Refusal(400, f"this is not JSON: {error}") from None
-
-
-def _names(layout: Row) -> list[str]:
-    return [station["name"] for station in layout["stations"]]

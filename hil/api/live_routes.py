@@ -8,7 +8,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from hil.api.live import HISTORY_KEYS, MOST_KEPT, Live, decode
 from hil.api.metrics import metrics_text
 from hil.api.stream import serve_stream
-from hil.bench.snapshot_rows import Row
+from hil.store import Row
 
 Last = Annotated[int, Query(ge=1, le=MOST_KEPT, description="How many of the newest.")]
 

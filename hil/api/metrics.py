@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from hil.api.live import Live
-from hil.bench.snapshot_rows import Row
+from hil.store import Row
 from railmodel.units import KMH, KWH
 
 Samples = Iterable[tuple[tuple[object, ...], float | None]]  # the labels' values, and the value

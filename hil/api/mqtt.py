@@ -11,14 +11,14 @@ from contextlib import asynccontextmanager, suppress
 import aiomqtt
 
 from hil.api.broker import Broker
-from hil.api.conversation import Conversation
+from hil.api.client import ClientSession
 from hil.api.live import Live, Subscriber, encode
 
 _RETRY_S = 1.0
 _ANSWER_S = 3.0
 _KEEP_ALIVE_S = 5
 _FIGURES_EVERY_S = 1.0
-_MOST_DESKS = 64
+_MOST_SESSIONS = 64
 _MOST_WAITING_COMMANDS = 100
 _TOPICS = {"event": "events", "violation": "violations", "leg": "legs", "result": "result"}
 
@@ -29,18 +29,18 @@ class _Bridge:
         # Every broker must take up to 23 letters and digits. Some refuse an empty ID.
         self._client_id = broker.client_id or f"railhil{secrets.token_hex(8)}"
         self._unsent: tuple[str, str] | None = None  # survives a lost connection
-        self._desks: dict[str, Conversation] = {}
+        self._sessions: dict[str, ClientSession] = {}
         self._figures_due = 0.0
         self.tried = asyncio.Event()
 
     async def run(self) -> None:
-        """Until the listener is given `stop`. aiomqtt does not reconnect by itself."""
+        """Connects, and reconnects since aiomqtt does not, until the listener gets `stop`."""
         while True:
             try:
                 async with self._client() as client, asyncio.TaskGroup() as tasks:
-                    await self._greet(client)
-                    hearing = tasks.create_task(self._hear(client))
-                    await self._speak(client)
+                    await self._announce(client)
+                    hearing = tasks.create_task(self._receive_commands(client))
+                    await self._send_news(client)
                     hearing.cancel()
                     return
             except* (aiomqtt.MqttError, OSError, ValueError) as errors:
@@ -63,8 +63,8 @@ class _Bridge:
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
 
-    async def _greet(self, client: aiomqtt.Client) -> None:
-        """A restarted broker may have forgotten what was retained."""
+    async def _announce(self, client: aiomqtt.Client) -> None:
+        """Subscribes, and publishes what is retained, which a restarted broker may have lost."""
         if self._broker.role:
             await client.subscribe(self._topic("commands/+"))
         await client.publish(self._topic("status"), "online", qos=1, retain=True)
@@ -72,7 +72,7 @@ class _Bridge:
             await self._publish(client, "layout", encode("layout", self._live.layout))
         self._report("connected")
 
-    async def _speak(self, client: aiomqtt.Client) -> None:
+    async def _send_news(self, client: aiomqtt.Client) -> None:
         while (news := self._unsent or await self._listener.get())[0] != "stop":
             self._unsent = None if news[0] == "state" else news
             await self._publish(client, *news)
@@ -99,20 +99,20 @@ class _Bridge:
         for name, row in figures.items():
             await client.publish(self._topic(name), encode(name, row), retain=True)
 
-    async def _hear(self, client: aiomqtt.Client) -> None:
-        """Also notices a lost connection. A retained command is an old one, and is ignored."""
+    async def _receive_commands(self, client: aiomqtt.Client) -> None:
+        """Answers commands, but not retained ones, which are old. Notices a lost connection."""
         async for message in client.messages:
             if self._broker.role and not message.retain:
                 name = message.topic.value.rpartition("/")[2]
-                desk = self._desks.pop(name, None) or Conversation(self._live, self._broker.role)
-                self._desks[name] = desk
-                if len(self._desks) > _MOST_DESKS:
-                    del self._desks[next(iter(self._desks))]  # the one heard longest ago
-                if outcome := await desk.answer(message.payload):
+                session = self._sessions.pop(name, None)
+                self._sessions[name] = session or ClientSession(self._live, self._broker.role)
+                if len(self._sessions) > _MOST_SESSIONS:
+                    del self._sessions[next(iter(self._sessions))]  # the one heard longest ago
+                if outcome := await self._sessions[name].answer(message.payload):
                     await client.publish(self._topic(f"outcomes/{name}"), outcome)
 
     def _report(self, state: str) -> None:
-        """Only a change between connected and not is worth the user's attention."""
+        """Notes the connection's state, and tells the user only when it is made or lost."""
         if self._live.mqtt is None or (state == "connected") != (self._live.mqtt == "connected"):
             warning = "" if state == "connected" else "warning: "
             self._live.tell_user(f"{warning}MQTT {self._broker.host}:{self._broker.port} {state}")
@@ -125,7 +125,7 @@ class _Bridge:
 
 @asynccontextmanager
 async def bridging(broker: Broker, live: Live) -> AsyncIterator[None]:
-    """Waits for the first attempt to connect, and at the end for what is still to be sent."""
+    """Runs the MQTT bridge. Waits for its first attempt to connect, and at the end to flush."""
     with live.listening("mqtt") as listener:
         bridge = _Bridge(broker, live, listener)
         running = asyncio.create_task(bridge.run())

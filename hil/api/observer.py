@@ -4,20 +4,19 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
 from hil.api.access import Access
 from hil.api.broker import Broker
 from hil.api.roles import Role
-from hil.api.rota import Rota
+from hil.api.scheduler import DutyScheduler
 from hil.bench.bench import Bench
 from hil.bench.clock import Clock, RealTime
 from hil.links.benchfile import BenchFile
-from hil.recording.journal import Journal, Reader, Row
+from hil.recording.journal import Journal, Reader
 from hil.recording.recorder import Recorder
 from hil.recording.tables import describe_losses
-from hil.store import store_folder
+from hil.store import Row, store_folder
 
 if TYPE_CHECKING:
     from hil.api.publisher import Publisher
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Observing:
-    """With no port there is no HTTP, and with no broker no MQTT."""
+    """The options for recording and monitoring. No port means no HTTP, and no broker no MQTT."""
 
     record: bool = True
     store: Path | None = None
@@ -41,7 +40,7 @@ def _to_stderr(message: str) -> None:
 
 
 class RunObserver:
-    """`watch` a bench, `poll` between its ticks and while it is paused, and `finish` it."""
+    """Records and publishes runs: `watch` one, `poll` between ticks and in pauses, `finish` it."""
 
     def __init__(self, options: Observing, tell: Callable[[str], None] = _to_stderr) -> None:
         self._options, self._tell = options, tell
@@ -49,12 +48,12 @@ class RunObserver:
         self.publisher = self._start_publisher(store)
         self._recorder = Recorder(store, tell) if options.record else None
         self._watched: tuple[Bench, Clock | None, Journal] | None = None
-        self._rota = Rota({self._tell_violations: 0.2, self._tell_health: 3.0})
+        self._scheduler = DutyScheduler({self._tell_violations: 0.2, self._tell_health: 3.0})
         if recorder := self._recorder:
-            self._rota.add({recorder.send_samples: 0.25, recorder.exchange: 0.15})
-            self._rota.add({recorder.send_frames: 0.1, recorder.send_progress: 0.4})
+            self._scheduler.add({recorder.send_samples: 0.25, recorder.exchange: 0.15})
+            self._scheduler.add({recorder.send_frames: 0.1, recorder.send_progress: 0.4})
         if publisher := self.publisher:
-            self._rota.add({publisher.take_snapshot: 0.1, publisher.exchange: 0.05})
+            self._scheduler.add({publisher.take_snapshot: 0.1, publisher.exchange: 0.05})
 
     def watch(
         self, bench: Bench, clock: Clock | None = None, file: BenchFile | None = None, **inputs: Any
@@ -78,9 +77,9 @@ class RunObserver:
         self._tell_health()
 
     def poll(self) -> None:
-        """Never waits."""
+        """Do the recording and monitoring duties that are due. It never waits."""
         clock = self._watched and self._watched[1]
-        self._rota.turn(clock.worked_s() if isinstance(clock, RealTime) else 0.0)
+        self._scheduler.turn(clock.worked_s() if isinstance(clock, RealTime) else 0.0)
 
     def finish(self, result: Row) -> Row:
         """Store the result, and return it with `recording`: the run's number and what it lost."""
@@ -98,9 +97,7 @@ class RunObserver:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, _: type[BaseException] | None, error: BaseException | None, __: TracebackType | None
-    ) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         try:
             if isinstance(error, Exception):
                 self._end("fault", {"error": str(error)})
@@ -141,6 +138,5 @@ class RunObserver:
         if self._recorder:
             self._recorder.send_health(health)
         if self.publisher:
-            self.publisher.send_health(
-                {**health, "recording": self._recorder and self._recorder.status}
-            )
+            recording = self._recorder and self._recorder.status
+            self.publisher.send_health({**health, "recording": recording})

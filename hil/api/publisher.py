@@ -8,14 +8,14 @@ from typing import Any
 
 from hil.api.access import Access, address_of, listen
 from hil.api.broker import Broker
-from hil.api.desk import Desk, command_schema
+from hil.api.commands import CommandGateway, command_schema
 from hil.api.roles import Role
 from hil.api.settings import ServerSettings
 from hil.bench.bench import Bench
 from hil.bench.snapshot import SnapshotTaker
 from hil.jobs.channel import SideProcess
-from hil.recording.journal import Row
 from hil.recording.layout import describe_layout, predict
+from hil.store import Row
 
 _MOST_WAITING_BYTES = 1 << 20
 _BEHIND_BYTES = 1 << 16
@@ -32,7 +32,7 @@ class Publisher:
         broker: Broker | None,
         tell: Callable[[str], None],
     ) -> None:
-        self.access, self.desk = access, Desk()
+        self.access, self.gateway = access, CommandGateway()
         self.address: str | None = None
         self.extras: dict[str, Callable[[], Any]] = {}  # more keys for the state: plain JSON values
         self.lost = False  # the server's process has died
@@ -47,13 +47,13 @@ class Publisher:
             self.address = address_of(listener)
             self._server = SideProcess("hil.api.server", settings, listener)
         tell(f"Control room at {self.address}/ and API at {self.address}/api/v1")
-        for role in access.made_up:
+        for role in access.generated:
             tell(f"  as {role}: {self.address}/?token={access.tokens[role]}")
 
     def watch(self, bench: Bench) -> None:
         snapshots = SnapshotTaker(bench.plant)
         self._watched = bench, snapshots
-        self.desk.serve(bench)
+        self.gateway.serve(bench)
         layout = {
             **describe_layout(bench.layout),
             "plan": predict(bench.layout),
@@ -64,22 +64,22 @@ class Publisher:
             ],
         }
         self._server.put("bench", layout, snapshots.layouts)
-        self._send("in_force", self.desk.in_force())
+        self._send("in_force", self.gateway.in_force())
         self._await_server()
         self.take_snapshot()
 
     def tell(self, kind: str, row: Row) -> None:
-        """A `Journal`'s reader. A train that leaves takes its meter out of the snapshots."""
+        """Sends a `Journal`'s row, and a withdrawn train's meter, which snapshots now lack."""
         self._send(kind, row)
         if row.get("kind") in ("order", "fault"):
-            self._send("in_force", self.desk.in_force())
+            self._send("in_force", self.gateway.in_force())
         elif self._watched and row.get("kind") == "withdrawn":
             meter = self._watched[0].plant.trains[row["train"] - 1].motion.energy
             joules = map(float, (meter.drawn_j, meter.regenerated_j, meter.auxiliary_j))
             self._send("meter", row["train"], *joules)
 
     def take_snapshot(self) -> None:
-        """For a server that is behind it is skipped: the next says all that it did."""
+        """Sends a snapshot, unless the server is behind: the next one will replace it."""
         if self._server.waiting_bytes > _BEHIND_BYTES:
             self._dropped["snapshots"] += 1
             return
@@ -92,9 +92,8 @@ class Publisher:
     def send_result(self, result: Row) -> None:
         self._server.drain(1.0)
         self.take_snapshot()
-        self._send(
-            "result", {key: result.get(key) for key in ("verdict", "ended", "duration_s", "waived")}
-        )
+        keys = "verdict", "ended", "duration_s", "waived"
+        self._send("result", {key: result.get(key) for key in keys})
 
     def exchange(self, wait_s: float = 0.0) -> None:
         """Hand over what is waiting, and carry out the commands that have come."""
@@ -105,29 +104,27 @@ class Publisher:
             elif name == "command":
                 self._answer(*arguments)
             elif name == "cab":
-                self.desk.hear_cab(*arguments)
+                self.gateway.hear_cab(*arguments)
             elif name == "tell":
                 self._tell(*arguments)
-        self.desk.watch_cabs()
+        self.gateway.watch_cabs()
         if self._server.closed and not self.lost:
             self.lost = True
             self._tell("warning: the monitoring process has gone; the run goes on without it")
 
     def close(self) -> None:
-        """Gives the server a moment to say its goodbyes."""
-        self._server.put("stop")
-        deadline = time.monotonic() + _STOPPING_S
-        self._server.drain(1.0)
-        while not (self._server.closed or self._server.waiting_bytes):
-            if time.monotonic() > deadline:
-                break
-            for name, *arguments in self._server.receive(0.1):
+        """Stops the server, and gives it a moment to send its last messages."""
+        server, deadline = self._server, time.monotonic() + _STOPPING_S
+        server.put("stop")
+        server.drain(1.0)
+        while not (server.closed or server.waiting_bytes) and time.monotonic() <= deadline:
+            for name, *arguments in server.receive(0.1):
                 if name == "tell":
                     self._tell(*arguments)
-        self._server.close()
+        server.close()
 
     def _await_server(self) -> None:
-        """So that its imports do not compete with the first ticks."""
+        """Waits for the server to start, so that its imports do not slow the first ticks."""
         deadline = time.monotonic() + _STARTING_S
         while not (self._ready or self.lost) and time.monotonic() < deadline:
             self.exchange(0.05)
@@ -137,9 +134,9 @@ class Publisher:
             self._dropped["events"] += 1
 
     def _answer(self, number: int, role: Role, command: Row, expires: float) -> None:
-        """A command whose sender has been told that it timed out is never carried out."""
+        """Carries out a command, unless its sender has been told that it timed out."""
         if time.time() < expires:
             self._server.put("taken", number)
             self._server.flush()
-            self._server.put("outcome", number, *self.desk.carry_out(role, command))
+            self._server.put("outcome", number, *self.gateway.carry_out(role, command))
             self._server.flush()

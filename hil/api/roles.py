@@ -1,4 +1,4 @@
-"""Who may do what."""
+"""The roles of clients, and what each may do."""
 
 from typing import Literal, get_args
 
@@ -7,5 +7,5 @@ ROLES: tuple[Role, ...] = get_args(Role)
 
 
 def may_act_as(role: str, needed: str) -> bool:
-    """An instructor may do anything. A driver and a dispatcher may not do each other's jobs."""
+    """Whether a role covers another. An instructor's covers all, and all cover a viewer's."""
     return role in (needed, "instructor") or needed == "viewer"

@@ -1,6 +1,6 @@
 """The routes and pages of stored runs. They read the disk, so each runs in a thread."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,8 +14,8 @@ from hil.api.access import Refusal
 from hil.api.live import Live
 from hil.recording.pages import report_page, runs_page
 from hil.recording.report import run_energy, run_headway, run_layout, run_report
-from hil.recording.store import Row, StoredRun, summaries
-from hil.store import DATABASE
+from hil.recording.store import StoredRun, summaries
+from hil.store import DATABASE, Row
 from railmodel.errors import InputError
 
 Number = Annotated[int, InPath(ge=1, le=10**12)]
@@ -33,29 +33,17 @@ def run_routes(store: Path) -> APIRouter:
         """Newest first."""
         return _page(summaries(store, offset, limit + 1), offset, limit)
 
-    @api.get("/{run}")
-    def report(run: Number) -> Row:
-        """As `railhil report --json`."""
-        with _opened(store, run) as stored:
-            return run_report(stored)
+    def serve(path: str, name: str, read: Callable[[StoredRun], Row], description: str) -> None:
+        @api.get(path, name=name, description=description)
+        def figures(run: Number) -> Row:
+            with _opened(store, run) as stored:
+                return read(stored)
 
-    @api.get("/{run}/layout")
-    def layout(run: Number) -> Row:
-        """The line, its blocks and the plan's figures."""
-        with _opened(store, run) as stored:
-            return run_layout(stored)
-
-    @api.get("/{run}/energy")
-    def energy(run: Number) -> Row:
-        """Each train's completed legs, and each leg against the plan."""
-        with _opened(store, run) as stored:
-            return run_energy(stored)
-
-    @api.get("/{run}/headway")
-    def headway(run: Number) -> Row:
-        """At each station and block, against the plan."""
-        with _opened(store, run) as stored:
-            return run_headway(stored)
+    serve("/{run}", "report", run_report, "As `railhil report --json`.")
+    serve("/{run}/layout", "layout", run_layout, "The line, its blocks and the plan's figures.")
+    of_energy = "Each train's completed legs, and each leg against the plan."
+    serve("/{run}/energy", "energy", run_energy, of_energy)
+    serve("/{run}/headway", "headway", run_headway, "At each station and block, against the plan.")
 
     @api.get("/{run}/samples")
     def samples(
@@ -134,7 +122,7 @@ def _opened(store: Path, number: int) -> Iterator[StoredRun]:
 
 
 def _page(items: list[Row], offset: int, limit: int) -> Row:
-    """`items` has one more than `limit`, if there are more."""
+    """Returns one page of a list. `items` has one more than `limit`, if there are more."""
     return {"items": items[:limit], "next_offset": offset + limit if len(items) > limit else None}
 
 

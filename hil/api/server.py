@@ -21,14 +21,14 @@ from hil.recording.tables import describe_losses
 # Looking on a timer spares the bench the cost of waking this process with each message. Looking
 # often has a snapshot dealt with before the next tick, which may share its core.
 _LOOK_EVERY_S = 0.003
-_LAST_WORDS_S = 0.01
+_LAST_SEND_S = 0.01
 _NICENESS = 5
 
 
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """Signals are for the bench."""
+        """Installs no signal handlers, since the bench handles signals."""
         yield
 
 
@@ -86,6 +86,6 @@ async def _serving(
     try:
         yield
     finally:
-        await asyncio.sleep(_LAST_WORDS_S)  # for the streams to send the result
+        await asyncio.sleep(_LAST_SEND_S)  # for the streams to send the result
         server.should_exit = server.force_exit = True
         await asyncio.wait([serving], timeout=0.5)

@@ -1,4 +1,4 @@
-"""The WebSocket: news out; commands and a cab's signs of life in."""
+"""The WebSocket: it sends the live run's updates, and takes commands and a cab's heartbeats."""
 
 import asyncio
 from contextlib import suppress
@@ -6,7 +6,7 @@ from contextlib import suppress
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from hil.api.access import Refusal
-from hil.api.conversation import Conversation
+from hil.api.client import ClientSession
 from hil.api.gate import refuse
 from hil.api.live import Live, Subscriber
 
@@ -19,20 +19,20 @@ async def serve_stream(socket: WebSocket, live: Live) -> None:
         await socket.send_denial_response(refuse(refusal))
         return
     await socket.accept()
-    conversation = Conversation(live, socket.state.role)
+    session = ClientSession(live, socket.state.role)
     with live.listening("stream") as listener:
-        speaking = asyncio.create_task(_speak(socket, listener))
+        speaking = asyncio.create_task(_send_news(socket, listener))
         try:
             while (message := await socket.receive())["type"] == "websocket.receive":
                 said = message.get("text") or message.get("bytes") or ""
-                if outcome := await conversation.answer(said):
+                if outcome := await session.answer(said):
                     listener.put("outcome", outcome)
         finally:
             speaking.cancel()
-            conversation.take_cab(None)
+            session.take_cab(None)
 
 
-async def _speak(socket: WebSocket, listener: Subscriber) -> None:
+async def _send_news(socket: WebSocket, listener: Subscriber) -> None:
     with suppress(WebSocketDisconnect, RuntimeError):  # closed while we were sending
         while True:
             await socket.send_text((await listener.get())[1])

@@ -1,8 +1,8 @@
-"""The plant, and the loop that steps it.
+"""Runs the plant against its units: the loop, its clocks, the links, actions and the result.
 
 Invariants:
 
-- Everything that changes is in the `World`'s arrays, and a tick is a pure function of them.
-- Within a tick, every train senses before any moves, so their order does not matter.
-- The first train is due at time 0. Before that the trackside powers up, on an empty line.
+- Actions are applied between ticks. One that is refused changes nothing.
+- One loop serves both clocks, and it never skips a tick.
+- If the bench itself fails, the run is inconclusive: it neither passes nor fails a unit.
 """

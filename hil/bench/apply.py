@@ -1,4 +1,4 @@
-"""Carrying out an action on a bench, between two ticks."""
+"""Applies an action to a bench, between two ticks."""
 
 from contextlib import suppress
 
@@ -8,8 +8,6 @@ from pydantic import TypeAdapter
 from hil.actions import Action, BaseAction, Extent, Persistent, faults, routes, threats
 from hil.actions.forcing import ForceWire
 from hil.actions.orders import RestrictSpeed
-from hil.actions.routes import CancelRoute, SetRoute
-from hil.actions.threats import Deletion
 from hil.bench.bench import Bench
 from hil.bench.effects import ActionTarget, markers_of, take_effect
 from hil.bench.events import Event
@@ -27,12 +25,12 @@ def extent_of(bench: Bench) -> Extent:
 
 
 def apply(bench: Bench, action: BaseAction) -> Event:
-    """Do it and announce it, or raise an `InputError` and change nothing."""
+    """Applies an action and announces it, or raises an `InputError` and changes nothing."""
     target = ActionTarget(bench.plant.world, bench.layout, bench.wiring)
     if refusals := list(action.validate_for(target.extent)):
         raise InputError(Problem(f"{action.do}.{key}", cause) for (key, *_), cause in refusals)
     if isinstance(action, Persistent):
-        _change_what_is_in_force(bench, target, action)
+        _update_in_force(bench, target, action)
     else:
         take_effect(action, target)
     bench.plant.world.clock.acted_on = True
@@ -51,12 +49,14 @@ def apply(bench: Bench, action: BaseAction) -> Event:
 
 
 def rehearse(layout: Layout) -> None:
-    """Load all that actions need, on a spare bench. It takes seconds, which no tick can spare."""
-    actions: list[BaseAction] = [Deletion(block=1), RestrictSpeed(block=2)]
+    """Loads the code that actions need, on a spare bench. It takes seconds, too long for a tick."""
+    actions: list[BaseAction] = [threats.Deletion(block=1), RestrictSpeed(block=2)]
     with Bench(layout, [Service()]) as spare:
         for arrival, _ in extent_of(spare).junctions[:1]:
             route = {"junction": arrival + 1, "move": "arrive", "platform": 1}
-            actions += [order.model_validate(route) for order in (SetRoute, CancelRoute)]
+            actions += [
+                each.model_validate(route) for each in (routes.SetRoute, routes.CancelRoute)
+            ]
         spare.advance_to(-1.0)  # the circuits have picked up, and no train is in the way
         for action in actions:
             with suppress(InputError):  # a route table under test may refuse
@@ -64,31 +64,29 @@ def rehearse(layout: Layout) -> None:
 
 
 def in_force(bench: Bench) -> list[Persistent]:
-    """The orders and faults that have begun and not ended, oldest first."""
+    """Returns the orders and faults that have begun and not ended, oldest first."""
     stored = bench.plant.world.in_force.tobytes().partition(b"\0")[0]
     return [a for a in _ACTIONS.validate_json(stored or b"[]") if isinstance(a, Persistent)]
 
 
-def _change_what_is_in_force(bench: Bench, target: ActionTarget, action: Persistent) -> None:
-    """They are kept in the world, so that a copy of its arrays is the whole state of a run."""
+def _update_in_force(bench: Bench, target: ActionTarget, action: Persistent) -> None:
+    """Starts or ends an action. The list is in the world, whose arrays are a run's whole state."""
+    world = bench.plant.world
     subject, before = action.subject(target.extent), in_force(bench)
     after = [other for other in before if other.subject(target.extent) != subject]
     if action.active:
         after.append(action)
     elif len(after) == len(before):
         standing = "; ".join(str(other) for other in before if other.do == action.do) or "none"
-        raise InputError.at(
-            action.do, f"cannot be ended, as it is not in force (there: {standing})"
-        )
+        cause = f"cannot be ended, as it is not in force (there: {standing})"
+        raise InputError.at(action.do, cause)
     text = f"[{','.join(other.model_dump_json() for other in after)}]\0".encode()
-    if len(text) > len(bench.plant.world.in_force):
+    if len(text) > len(world.in_force):
         raise InputError.at(action.do, f"{len(before)} orders and faults are in force; end some")
-    if sum(isinstance(other, ForceWire) for other in after) > len(bench.plant.world.forces):
-        raise InputError.at(
-            action.do, f"{len(bench.plant.world.forces)} wires are forced; end some"
-        )
-    bench.plant.world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
-    target.impose_afresh(action, after)
+    if sum(isinstance(other, ForceWire) for other in after) > len(world.forces):
+        raise InputError.at(action.do, f"{len(world.forces)} wires are forced; end some")
+    world.in_force[: len(text)] = np.frombuffer(text, np.uint8)
+    target.reimpose(action, after)
     impose_on_links(bench, target.extent, after)
 
 
@@ -103,9 +101,8 @@ def last_effect(bench: Bench, action: BaseAction) -> float:
         return float(world.markers_missed_s[markers_of(action, bench.layout)].max())
     if isinstance(action, routes.PointsFault):
         machine = world.machines[extent_of(bench).points(action.points)]
-        return float(
-            machine.jammed_s if isinstance(action, routes.JammedPoints) else machine.blind_s
-        )
+        jammed = isinstance(action, routes.JammedPoints)
+        return float(machine.jammed_s if jammed else machine.blind_s)
     if isinstance(action, faults.BlockFault):
         blocks = sorted(action.blocks(extent_of(bench)))
         return float(columns(world.equipment)["acted"][action.do][blocks].max())

@@ -1,4 +1,4 @@
-"""Putting a bench's units on the links that a bench file names."""
+"""Puts a bench's units on the links that a bench file names."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -52,7 +52,6 @@ def attach(
             spec, pair = setup.spec, serial_pair(setup.framing) if setup.framing else memory_pair()
             if spec.type == "can":
                 pair = virtual_pair(spec.fd)
-            bench.emulate(
-                spec.name, setup.units, *pair, setup.codec, spec.type, emulator
-            ).fd = spec.fd
+            near = bench.emulate(spec.name, setup.units, *pair, setup.codec, spec.type, emulator)
+            near.fd = spec.fd
     connect_external(bench, [setup for setup in setups if not setup.spec.emulated], tell)

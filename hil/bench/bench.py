@@ -1,7 +1,6 @@
 """The bench: the plant, the links to its units, and whoever is listening."""
 
 from collections.abc import Callable, Mapping, Sequence
-from types import TracebackType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -34,7 +33,7 @@ if TYPE_CHECKING:
 
 
 class Bench:
-    """Steps in lock-step, as fast as it is asked to. `hil.bench.loop` ties it to a clock."""
+    """Steps the plant and its links as fast as asked. `hil.bench.loop` ties it to a clock."""
 
     may_alter_answers = True  # a fault may come between what a unit sends and the bench's wires
     stages: ClassVar[Mapping[str, Stage]] = STAGES
@@ -81,7 +80,7 @@ class Bench:
 
     @property
     def faults(self) -> list[Problem]:
-        """Failures of the bench itself. With any, the run neither passes nor fails a unit."""
+        """The failures of the bench itself. With any, the run neither passes nor fails a unit."""
         faults = {f"link {link.name}": link.codec.failure for link in self._link_ends()}
         faults |= {f"link {w.link.name}": w.fault for w in self._supervisors if w.fault}
         return [*(Problem(*fault) for fault in faults.items() if fault[1]), *self.pace.faults()]
@@ -102,9 +101,8 @@ class Bench:
         if external:
             self.external |= units
             self._supervisors.append(LinkSupervisor(link, self.wiring, self.announce))
-            self._cabs += [
-                (n - 1, self.wiring.slot("onboard", n, "inputs.cab")) for n in units.onboard
-            ]
+            for number in units.onboard:
+                self._cabs.append((number - 1, self.wiring.slot("onboard", number, "inputs.cab")))
         if self.oracle:
             self.oracle.listen(link, self.pace.max_lag_s, self.may_alter_answers)
         if link.paced:
@@ -146,7 +144,7 @@ class Bench:
         self.on_sample_bytes(copy)
 
     def on_sample_bytes(self, listener: Callable[[memoryview], None]) -> None:
-        """The same, as a view of the buffer, which the next tick writes over."""
+        """Hand the samples to `listener` as a view of the buffer, which the next tick reuses."""
         self._on_samples.append(listener)
         self._clock.sampling = True
 
@@ -166,7 +164,7 @@ class Bench:
         self.advance(round(time_s / self.step_s) - self.plant.tick)
 
     def close(self) -> None:
-        """The last that an external unit hears is the safe value of everything."""
+        """Send every external unit the safe value of each signal, and close the links."""
         for supervisor in self._supervisors:
             supervisor.link.leave_safe()
         for link in self._link_ends():
@@ -176,9 +174,7 @@ class Bench:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
     def _link_ends(self) -> list[Link]:
@@ -192,7 +188,7 @@ class Bench:
         return ticks
 
     def _linked_tick(self, now_s: float, links: list[Link], emulators: list[Emulator]) -> bool:
-        """One tick, from the frames that have arrived to those that are due. False if none ran."""
+        """Receive frames, run one tick and send the frames that are due. False if none ran."""
         if self.real_time:
             self.pace.keep(now_s)
         for link in links:
@@ -206,7 +202,7 @@ class Bench:
         if self.oracle:
             self.oracle.hear(links, self._taped() - 1, now_s, self.step_s)
         for supervisor in self._supervisors:
-            supervisor.look(now_s)
+            supervisor.check(now_s)
         for emulator in emulators:
             emulator.step(now_s, self.step_s)
         return True
@@ -215,32 +211,30 @@ class Bench:
         return int(self._clock.taped)
 
     def _switch_off_idle_units(self) -> None:
-        """A real unit hears an inactive cab, not silence, so that it forgets its last journey."""
+        """Send an inactive cab to real units off the line, so that they forget their journey."""
         for index, slot in self._cabs:
             if not self._on_line[index]:
                 self.wiring.values[slot] = 1
 
     def _report_silence(self, link: Link, subject: Subject, now_s: float) -> None:
-        """A train that has left the line is meant to fall silent, and so may a unit at power-up."""
+        """Announce a time-out, unless the train is off the line or the units are powering up."""
         onboard, number = subject.message.kind == "onboard", subject.number
         if now_s < 0 or (onboard and not self._on_line[number - 1]):
             return
         link.timeouts += 1
-        train, block = (
-            (number if onboard else None),
-            (number if subject.message.kind == "encoder" else None),
-        )
+        train = number if onboard else None
+        block = number if subject.message.kind == "encoder" else None
         message = f"link {link.name}: {subject} {subject.lapse}"
         self.announce(TimeOut(round(now_s, 3), "time_out", message, train, block, subject=subject))
 
-    def _pass_on(self, record: EventRecord) -> None:
+    def _publish_record(self, record: EventRecord) -> None:
         for reader in self.on_record:
             reader(record)
         if record.kind != EventKind.FELT:
             self.announce(describe_event(record, self.layout.plan.line))
 
     def _empty_buffers(self) -> bool:
-        """Returns whether they held anything."""
+        """Pass the tape, events and samples to their readers. Returns whether there were any."""
         world, clock = self.plant.world, self._clock
         events, samples = int(clock.events), int(clock.samples)
         if self.oracle and (taped := self._taped()):
@@ -251,7 +245,7 @@ class Bench:
         if events:
             clock.events = 0
             for record in world.events[:events] if self.on_event or self.on_record else ():
-                self._pass_on(record)
+                self._publish_record(record)
         if samples:
             clock.samples = 0
             for listener in self._on_samples:

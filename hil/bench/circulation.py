@@ -10,7 +10,7 @@ from railmodel.junction import PLATFORMS
 
 
 def trip_times_s(headways: Headways, headway_s: float) -> tuple[float, float]:
-    """Out and back, each with the stay that keeps crossing moves apart at its far end."""
+    """Returns the times out and back, each with the layover that keeps crossing moves apart."""
     stays_s = [
         working.stay_s(headway_s)
         for working in headways.workings
@@ -24,7 +24,7 @@ def trip_times_s(headways: Headways, headway_s: float) -> tuple[float, float]:
 
 
 def trips_within(headways: Headways, duration_s: float) -> int:
-    """Enough that no train runs out of them."""
+    """Returns a number of trips that no train can complete within `duration_s`."""
     quickest_s = min(run.evaluation.running_time_s for run in headways.runs)
     return math.ceil(duration_s / quickest_s) + 1
 
@@ -32,7 +32,7 @@ def trips_within(headways: Headways, duration_s: float) -> int:
 def circulating_service(
     headways: Headways, trains: int, headway_s: float, trips: int
 ) -> list[Service]:
-    """Every train enters service at the first station."""
+    """Returns trains that enter service at the first station, and turn back at the terminals."""
     if len(headways.runs) < 2:
         raise InputError.at("--trips", "trains can turn back only on a line with terminals")
     # A queueing train takes up two blocks, a stop and an overlap. A full circle could never move.

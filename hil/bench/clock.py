@@ -1,4 +1,4 @@
-"""The two clocks. Each tells the loop how many ticks to run next, and when."""
+"""The lock-step and real-time clocks. Each tells the loop how many ticks to run next, and when."""
 
 import asyncio
 import math
@@ -26,7 +26,7 @@ class Clock(Protocol):
 
 
 class LockStep:
-    """Never waits. It only lets the event loop turn, every 20 ms or so."""
+    """A clock that never waits. It only lets the event loop run, every 20 ms or so."""
 
     def __init__(self) -> None:
         self._ticks, self._asked_at = 1, -math.inf
@@ -58,8 +58,7 @@ class Histogram:
     def quantile_us(self, share: float) -> float:
         """The upper edge of the bin that holds the quantile."""
         counts = np.cumsum(self._counts)
-        index = int(np.searchsorted(counts, share * counts[-1]))
-        return self._edge_us(index)
+        return self._edge_us(int(np.searchsorted(counts, share * counts[-1])))
 
     def bins(self) -> list[tuple[float, int]]:
         """The upper edge in microseconds, and the count, of each bin that is not empty."""
@@ -70,7 +69,7 @@ class Histogram:
 
 
 class RealTime:
-    """Absolute deadlines, so that lateness never accumulates. `speed` above 1 is faster than life.
+    """A clock with absolute deadlines, so lateness never adds up. `speed` above 1 runs faster.
 
     An overrun is a step whose work ended after the next was due. The steps after it are run at
     once, none skipped, until the clock has caught up. With `halt_after`, that many end the run.
@@ -108,7 +107,7 @@ class RealTime:
         return self._ticks
 
     def worked_s(self) -> float:
-        """In the present step, so far."""
+        """Returns how long the present step has taken so far."""
         return time.perf_counter() - self._woke_at
 
     def timing(self) -> dict[str, Any]:

@@ -12,18 +12,20 @@ import numpy as np
 
 from hil.actions import faults, forcing, orders, routes, threats
 from hil.actions.base import BaseAction, Extent, Persistent
-from hil.bench import route_orders
 from hil.plant.faults import ForcedWire, SensorFailure, TrackFaults, TrainFaults
 from hil.plant.world import World
 from hil.protocol.wiring import Wiring
 from railmodel import wires
 from railmodel.errors import InputError
+from railmodel.junction import PATHS, route_name
 from railmodel.records import Ints, assign, columns
+from trackside.interlocking import logic
 from trackside.layout import Layout
 from trackside.restrictions import restricted_codes
 from trackside.signal_box import SignalBox
 
 RESET_PRESSED_S = 1.0
+_ROUTES = [route_name(path.move, path.platform) for path in PATHS["terminal"]]  # as at a loop
 _MODES = {
     "ato": wires.MODE_ATO,
     "manual": wires.MODE_MANUAL,
@@ -38,7 +40,7 @@ _FAILURES = {
 
 
 class ActionTarget:
-    """A world, and the means to find things in it."""
+    """The world that an action changes, with the means to find trains, blocks and wires in it."""
 
     def __init__(self, world: World, layout: Layout, wiring: Wiring) -> None:
         self.world, self.layout, self.wiring = world, layout, wiring
@@ -46,14 +48,14 @@ class ActionTarget:
         self.extent = Extent.of(layout, len(world.trains))
         self.limits_kmh = np.full(len(layout.blocks), math.inf)
 
-    def impose_afresh(self, changed: Persistent, in_force: list[Persistent]) -> None:
-        """A train that none of these names is left alone."""
+    def reimpose(self, changed: Persistent, in_force: list[Persistent]) -> None:
+        """Clears the faults and applies those in force again. Trains not named are left alone."""
         self.changed = changed
-        self._make_track_sound()
+        self._clear_track_faults()
         columns(self.world.forces)["active"] = False
         for action in (changed, *in_force):
             if isinstance(action, faults.TrainFault | orders.Hold | orders.Authorise):
-                self._make_train_sound(action.train - 1)
+                self._clear_train_faults(action.train - 1)
         for action in in_force:
             take_effect(action, self)
         self._post_restrictions()
@@ -68,23 +70,22 @@ class ActionTarget:
         return self.world.wayside.boxes[self.extent.junction(junction)]
 
     def force(self, action: forcing.ForceWire) -> ForcedWire:
-        """The row of a wire that is or was forced; or else a free one, made ready for it."""
+        """Returns the row of a wire that is or was forced; or else a free one, made ready."""
         message, signal = action.specs()[action.wire]
-        slot = self.wiring.slot(
-            action.kind, action.number(self.extent), f"{message.wire}.{signal.name}"
-        )
+        wire = f"{message.wire}.{signal.name}"
+        slot = self.wiring.slot(action.kind, action.number(self.extent), wire)
         clock, forces = self.world.clock, self.world.forces
         if own := [force for force in forces[: clock.forces] if force.slot == slot]:
             return own[0]
         clock.forces = min(clock.forces + 1, len(forces))
         force = next(row for row in list(forces[: clock.forces])[::-1] if not row.active)
         train = (action.train or 0) - 1
-        return assign(force, slot=slot, to_unit=message.from_bench, train=train, pressed=False)
+        return assign(force, slot=slot, to_unit=message.from_bench, train=train, imposed=False)
 
     def restrict(self, blocks: Any, limit_kmh: float) -> None:
         self.limits_kmh[blocks] = np.minimum(self.limits_kmh[blocks], limit_kmh)
 
-    def _make_track_sound(self) -> None:
+    def _clear_track_faults(self) -> None:
         columns(self.world.equipment)["faults"] = TrackFaults.new()
         columns(self.world.wayside.states)["closed"] = False
         columns(self.world.railway.markers)["station"] = columns(self.layout.markers)["station"]
@@ -92,7 +93,7 @@ class ActionTarget:
         machines["jammed"] = machines["blind"] = False
         self.limits_kmh[:] = math.inf
 
-    def _make_train_sound(self, index: int) -> None:
+    def _clear_train_faults(self, index: int) -> None:
         world = self.world
         assign(world.trains[index].faults, injected=TrainFaults.new())
         world.trains[index].held = world.monitor.trains[index].authorised = False
@@ -100,14 +101,13 @@ class ActionTarget:
         assign(world.vehicles[index], **{name: sound[name] for name in sound.dtype.names})
 
     def _post_restrictions(self) -> None:
-        """The encoders get the codes. The monitor gets the orders, and judges the codes by them."""
+        """Gives the encoders the restricted codes, and the monitor the orders to judge them by."""
         world, limits_kmh = self.world, self.limits_kmh
         states, watched = columns(world.wayside.states), columns(world.monitor.blocks)
         codes_kmh = restricted_codes(self.layout, limits_kmh.tolist())
         states["restriction_kmh"] = np.minimum(codes_kmh, wires.UNRESTRICTED_KMH)
-        tightened = (limits_kmh < watched["restricted_kmh"]) | (
-            states["closed"] > watched["closed"]
-        )
+        newly_closed = states["closed"] > watched["closed"]
+        tightened = newly_closed | (limits_kmh < watched["restricted_kmh"])
         watched["ordered_s"][tightened] = world.clock.now_s
         watched["restricted_kmh"], watched["closed"] = limits_kmh, states["closed"]
         world.monitor.status.restricted = bool(np.isfinite(limits_kmh).any())
@@ -120,13 +120,9 @@ def take_effect(action: BaseAction, target: ActionTarget) -> None:
 
 
 @take_effect.register
-def _work_cab(action: orders.Cab, target: ActionTarget) -> None:
-    train = target.world.trains[action.train - 1]
-    cab = (
-        train.start.desk
-        if train.start.rolling
-        else target.world.onboard[action.train - 1].inputs.cab
-    )
+def _set_cab_controls(action: orders.Cab, target: ActionTarget) -> None:
+    train, onboard = target.world.trains[action.train - 1], target.world.onboard[action.train - 1]
+    cab = train.start.desk if train.start.rolling else onboard.inputs.cab
     switches = action.model_dump(include={"handle", "open_doors", "vigilance"}, exclude_none=True)
     assign(cab, **switches)
     if action.mode:
@@ -172,7 +168,7 @@ def _reset_section(action: orders.ResetSection, target: ActionTarget) -> None:
 
 @take_effect.register
 def _close_platform(action: orders.PlatformStop, target: ActionTarget) -> None:
-    """A terminal's platforms are the same ones for arriving and for departing trains."""
+    """Closes a station's platforms; at a junction, for both arriving and departing trains."""
     extent, station = target.extent, target.extent.station(action.station)
     for each in next((pair for pair in extent.junctions if station in pair), (station,)):
         target.world.wayside.states[extent.platforms[each]].closed = True
@@ -181,12 +177,26 @@ def _close_platform(action: orders.PlatformStop, target: ActionTarget) -> None:
 
 @take_effect.register
 def _set_route(order: routes.SetRoute, target: ActionTarget) -> None:
-    route_orders.request(target.box(order.junction), order)
+    box = target.box(order.junction)
+    route, states = routes.route_index(order.move, order.platform), box.interlocking.state
+    answer = logic.request_route(box.interlocking, box.routes, box.field, route)
+    if answer == logic.GRANTED:
+        return
+    locked = ", ".join(name for name, state in zip(_ROUTES, states, strict=True) if state)
+    causes = {
+        logic.ALREADY_SET: f"it is {logic.STATE_NAMES[states[route]]} already",
+        logic.CONFLICT: f"it conflicts with a route that is locked ({locked})",
+        logic.OCCUPIED: "its track or its platform shows occupied",
+    }
+    raise InputError.at(order.do, f"{_ROUTES[route]} is refused: {causes[answer]}")
 
 
 @take_effect.register
 def _cancel_route(order: routes.CancelRoute, target: ActionTarget) -> None:
-    route_orders.cancel(target.box(order.junction), order)
+    box, route = target.box(order.junction), routes.route_index(order.move, order.platform)
+    if box.interlocking.state[route] == logic.FREE:
+        raise InputError.at(order.do, f"{_ROUTES[route]} is not set")
+    logic.cancel_route(box.interlocking, box.routes, box.field, route)
 
 
 @take_effect.register
@@ -225,7 +235,7 @@ def _fail_block(fault: faults.BlockFault, target: ActionTarget) -> None:
 
 @take_effect.register
 def _force_wire(action: forcing.ForceWire, target: ActionTarget) -> None:
-    """A ramp carries on from where it has got to, whatever else begins or ends."""
+    """Forces a wire. A ramp goes on from where it is, whatever other action begins or ends."""
     world, force = target.world, target.force(action)
     force.active = True
     if action is target.changed:
@@ -294,13 +304,13 @@ def _open_door(fault: faults.DoorOpen, target: ActionTarget) -> None:
 
 
 @take_effect.register
-def _leave_to_the_links(_: threats.LinkFault, target: ActionTarget) -> None:
-    """It acts on frames, which are not the plant's: see `hil.bench.link_faults`."""
+def _ignore_link_fault(_: threats.LinkFault, target: ActionTarget) -> None:
+    """Does nothing to the plant: `hil.bench.link_faults` applies these to the frames."""
 
 
 @take_effect.register
 def _reboot(fault: faults.Reboot, target: ActionTarget) -> None:
-    """A unit on a link is switched off by its cab's `active`, which makes it forget too."""
+    """Wipes a unit's memory. One on a link is switched off by its cab's `active`, and forgets."""
     world, index = target.world, fault.train - 1
     assign(world.trains[index].faults, present=True, down_until_s=world.clock.now_s + fault.down_s)
     world.onboard[index].inputs.cab.active = 0

@@ -1,4 +1,4 @@
-"""What happened during a run, in words."""
+"""The events of a run, and their messages."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any

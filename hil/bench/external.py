@@ -1,4 +1,4 @@
-"""Opening the links to external units, and waiting for them to come up."""
+"""Opens the links to external units, and waits for the units to answer."""
 
 import time
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ def open_link(setup: LinkSetup, codec: Codec, step_s: float, tell: Tell) -> Link
 
 
 def exchange(links: Sequence[Link], now_s: float, step_s: float) -> None:
-    """One tick of the links of some units, while the bench's own clock stands at `now_s`."""
+    """Run one tick of some links, while the bench's own clock stands at `now_s`."""
     for link in links:
         if isinstance(link, LockStepLink) and not link.in_step:
             link.transport.wait(step_s)
@@ -72,20 +72,20 @@ def await_units(
             if (failure := link.transport.failure) not in ("", CONGESTED, FLOODED, UNANSWERED):
                 raise BenchError.at(f"link {link.name}", failure)
         if time.monotonic() > deadline:
-            link = min((each for each in links if each.units & silent), key=_signs_of_life)
+            link = min((each for each in links if each.units & silent), key=_responsiveness)
             cause = f"no answer from {silent} in {patience_s:g} s: {_why_silent(link)}"
             raise BenchError.at(f"link {link.name}", cause)
         exchange(links, now_s, step_s)
 
 
 def rejections(link: Link) -> str:
-    """Such as `3 bad_crc, 1 bad_counter`; empty if no frame has been rejected."""
+    """Returns the rejected frames, such as `3 bad_crc, 1 bad_counter`; empty if there are none."""
     counts = link.codec.counts().items()
     return ", ".join(f"{count} {key}" for key, count in counts if key.startswith("bad_") and count)
 
 
 def _await_model(link: Link, step_s: float, patience_s: float) -> None:
-    """A model answers from its first step, so it must not miss the first frames."""
+    """Wait for a model to start. It answers from its first step, so it must miss no frame."""
     deadline = time.monotonic() + patience_s
     while link.failure:
         if link.transport.failure or time.monotonic() > deadline:
@@ -94,7 +94,7 @@ def _await_model(link: Link, step_s: float, patience_s: float) -> None:
         exchange([link], 0.0, step_s)
 
 
-def _signs_of_life(link: Link) -> tuple[bool, bool, int]:
+def _responsiveness(link: Link) -> tuple[bool, bool, int]:
     is_mute = all(flow.from_bench for flow in link.codec.flows())
     return not link.failure, is_mute, link.codec.counts()["received"]
 
@@ -103,20 +103,16 @@ def _why_silent(link: Link) -> str:
     if rejected := rejections(link):
         return f"frames were rejected ({rejected})"
     if link.transport.garbage:
-        settings = (
-            "the header and the addresses"
-            if link.medium == "udp"
-            else "the bit rate and the framing"
-        )
-        return f"garbage arrived; check {settings}"
+        if link.medium == "udp":
+            return "garbage arrived; check the header and the addresses"
+        return "garbage arrived; check the bit rate and the framing"
     if link.medium == "modbus":
         advice = "a master must write every input in every cycle"
         return f"{link.failure or advice}; check the wiring, the settings and the device's address"
     if link.medium == "fmu" and not link.failure:
         return "its model steps, but what it says is not valid"
-    if link.paced and not link.failure:
-        return (
-            "check the wiring, the power and the units' numbers. A unit that runs in lock-step "
-            "waits for Step, and needs lock_step: true on its link"
-        )
-    return link.failure or "check the wiring, the power and the units' numbers"
+    advice = "check the wiring, the power and the units' numbers"
+    if link.paced:
+        advice += ". A unit that runs in lock-step waits for Step, "
+        advice += "and needs lock_step: true on its link"
+    return link.failure or advice

@@ -1,4 +1,4 @@
-"""What this computer has to offer a bench: its ports, its adapters and its timing."""
+"""Lists this computer's serial ports and CAN adapters, and measures its timing."""
 
 import asyncio
 import logging
@@ -32,7 +32,7 @@ def can_adapters() -> list[dict[str, str]]:
 
 
 def host_timing(step_s: float, for_s: float) -> dict[str, Any]:
-    """How the real-time clock fares with no work to do."""
+    """Returns the timing figures of the real-time clock when it has no work to do."""
     clock = RealTime(step_s)
 
     async def idle() -> None:

@@ -1,4 +1,4 @@
-"""Gives each link fault a link to act on. A unit on `direct` has no frames, so it is lent some."""
+"""Applies link faults to links. A unit on `direct` has no frames, so it is given a link first."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def impose_on_links(bench: Bench, extent: Extent, in_force: Sequence[Persistent]
     faults = [(f, f.number(extent)) for f in in_force if isinstance(f, LinkFault)]
     for fault, number in faults:
         links = [link for link in bench.links if number in link.units.of(fault.kind)]
-        for link in links or [_lend_link(bench, fault.kind, number)]:
+        for link in links or [_add_memory_link(bench, fault.kind, number)]:
             if not any(isinstance(each, Tamperer) for each in link.interceptors):
                 link.interceptors.append(Tamperer(link, bench.seed))
     for tamperer in _tamperers(bench):
@@ -26,15 +26,15 @@ def impose_on_links(bench: Bench, extent: Extent, in_force: Sequence[Persistent]
 
 
 def frames_tampered(bench: Bench, fault: LinkFault) -> int:
-    return sum(tamperer.spoilt[fault] for tamperer in _tamperers(bench))
+    return sum(tamperer.affected[fault] for tamperer in _tamperers(bench))
 
 
 def _tamperers(bench: Bench) -> list[Tamperer]:
     return [i for link in bench.links for i in link.interceptors if isinstance(i, Tamperer)]
 
 
-def _lend_link(bench: Bench, kind: UnitKind, number: int) -> Link:
-    """The unit keeps its memory, and both ends hear everything once, so it notices nothing."""
+def _add_memory_link(bench: Bench, kind: UnitKind, number: int) -> Link:
+    """Moves a unit to an in-memory link. It keeps its state and inputs, so it notices nothing."""
     values, now_s = bench.wiring.values.copy(), bench.now_s
     link = bench.emulate(
         f"of {KINDS[kind].owner} {number}",

@@ -1,4 +1,4 @@
-"""Listening to the units of a bench file with no train running. They are told only safe values."""
+"""Tests the links of a bench file with no train running. The units are sent only safe values."""
 
 import math
 import statistics

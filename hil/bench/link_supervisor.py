@@ -18,8 +18,8 @@ class LinkSupervisor:
         self._early_failure = ""
         self._failure, self._garbage, self._quiet_until_s = "", 0, -math.inf
 
-    def look(self, now_s: float) -> None:
-        """Trouble that has passed by time 0 belongs to starting up, unless a unit is silent."""
+    def check(self, now_s: float) -> None:
+        """Reports changes in the link. Failures before time 0 count only if a unit stays silent."""
         link = self.link
         if now_s < 0:
             self._garbage = link.transport.garbage

@@ -1,4 +1,4 @@
-"""The one loop that both clocks drive."""
+"""The loop that runs a bench under either clock."""
 
 import asyncio
 import math
@@ -67,7 +67,7 @@ async def run_bench(
 
 @contextmanager
 def stop_on_signal() -> Iterator[asyncio.Event]:
-    """Ctrl-C and SIGTERM end the run on a tick boundary, with its files and summary complete."""
+    """Yields an event that Ctrl-C and SIGTERM set, so that a run ends cleanly between ticks."""
     stop = asyncio.Event()
     hears_signals = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if hears_signals else ()

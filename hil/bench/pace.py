@@ -10,7 +10,7 @@ _SETTLED_S = -1.0  # a hold-up earlier in the power-up is over before the first 
 
 
 class Pace:
-    """The bench is held back if it is early, whichever clock drives it."""
+    """Holds the bench back when it is early, under either clock, and notes its worst lag."""
 
     def __init__(self) -> None:
         self.max_lag_s = 0.1
@@ -31,7 +31,7 @@ class Pace:
             self.worst_lag_s, self._worst_at_s = lag_s, now_s
 
     def freeze_heap(self) -> None:
-        """A full collection among the compiler's objects would hold the loop for many steps."""
+        """Exempts existing objects from garbage collection, which would take many steps."""
         gc.freeze()
         self._frozen = True
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
-from hil.bench.shortfalls import left_untried, shortfalls
+from hil.bench.shortfalls import coverage_remarks, shortfalls
 from hil.monitor.verdict import Violation, unwritten, violations
 from hil.oracle.requirements import group
 from railmodel.leg_figures import LegFigures, leg_figures
@@ -15,14 +15,14 @@ from railmodel.units import KWH
 
 
 def findings(bench: Bench, ending: Ending) -> list[Violation]:
-    """All that stands against a run, unless it is waived."""
+    """Returns every violation found in a run, before any is waived."""
     monitor = bench.plant.monitor
     lost = unwritten(monitor, round(bench.now_s, 3))
     return [*violations(monitor), *lost, *shortfalls(bench, ending), *_breaches(bench)]
 
 
 def run_result(bench: Bench, ending: Ending) -> dict[str, Any]:
-    """A run passes only if it was safe, was seen through, and ran normally."""
+    """Returns a run's result. It passes only if it was safe, complete and ran normally."""
     return judged_result(bench, ending, findings(bench, ending), {})
 
 
@@ -36,24 +36,27 @@ def judged_result(
     """
     faults = bench.faults
     counted = [violation for violation in found if violation not in waived and not faults]
-    return {
+    result: dict[str, Any] = {
         "verdict": "inconclusive" if faults else "fail" if counted else "pass",
         "bench_faults": [str(fault) for fault in faults],
         "violations": [asdict(v) for v in counted],
         "waived": [asdict(v) | {"reason": waived[v]} for v in found if v in waived],
         "observations": [asdict(v) for v in found if v in waived or faults],
-        "remarks": left_untried(bench),
+        "remarks": coverage_remarks(bench),
         "ended": ending,
         "duration_s": round(bench.now_s, 3),
         "min_headway_s": min_headway_s(bench),
         "trains": [train_result(bench, index) for index in range(len(bench.services))],
         "links": [link.health() for link in bench.links],
-        **_requirements(bench),
     }
+    if oracle := bench.oracle:
+        result["requirements"] = [each.as_json() for each in oracle.verdicts()]
+        result["limits"] = oracle.limits.departures()
+    return result
 
 
 def _breaches(bench: Bench) -> list[Violation]:
-    """What the oracle has found, if it is watching."""
+    """Returns the breaches of requirements that the oracle has found, if it is watching."""
     return [
         Violation(
             kind="requirement",
@@ -65,15 +68,6 @@ def _breaches(bench: Bench) -> list[Violation]:
         )
         for breach in (bench.oracle.so_far().breaches if bench.oracle else ())
     ]
-
-
-def _requirements(bench: Bench) -> dict[str, Any]:
-    if not (oracle := bench.oracle):
-        return {}
-    return {
-        "requirements": [each.as_json() for each in oracle.verdicts()],
-        "limits": oracle.limits.departures(),
-    }
 
 
 def min_headway_s(bench: Bench) -> float | None:
@@ -88,7 +82,7 @@ def legs_run(bench: Bench, index: int) -> list[LegFigures]:
 
 
 def train_result(bench: Bench, index: int) -> dict[str, Any]:
-    """Totals up to the last stop, or up to now for a train that is still on its way."""
+    """Returns a train's totals up to its last stop, or up to now if it is still on its way."""
     train, legs = bench.plant.world.trains[index], legs_run(bench, index)
     finished = bool(train.logged > train.last_log)
     energy = bench.plant.world.legs[train.last_log] if finished else train.body.motion.energy

@@ -1,4 +1,4 @@
-"""What makes a run with no finding of the monitor still no evidence that the equipment works."""
+"""Finds why a run with no finding of the monitor may still not show that the equipment works."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _LONGEST_START_S = 15.0  # from being free to go until the wheels turn; assumed
 
 
 def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
-    """A run that was stopped, a stall, a silent unit, and a train that never got going."""
+    """Returns violations for an interruption, a stall, a time-out and a failed start."""
     now_s = round(bench.now_s, 3)
     if ending == "interrupted":
         return [Violation("interrupted", False, now_s, "the run was stopped before its end")]
@@ -34,11 +34,10 @@ def shortfalls(bench: Bench, ending: Ending) -> list[Violation]:
     return found
 
 
-def left_untried(bench: Bench) -> list[str]:
-    """What must be read with the verdict: the trains that took no part, and what was not read."""
-    unplaced = tuple(
-        n for n, t in enumerate(bench.plant.world.trains, start=1) if not t.start.placed
-    )
+def coverage_remarks(bench: Bench) -> list[str]:
+    """Returns remarks on the verdict: the trains that took no part, and the signals not read."""
+    trains = enumerate(bench.plant.world.trains, start=1)
+    unplaced = tuple(number for number, train in trains if not train.start.placed)
     idle = [f"Not tested, as never put on the line: {Units(onboard=unplaced)}"] * bool(unplaced)
     return [*idle, *mapping_remarks(bench)]
 
@@ -46,11 +45,8 @@ def left_untried(bench: Bench) -> list[str]:
 def mapping_remarks(bench: Bench) -> Iterator[str]:
     for link in bench.links:
         others = [other.codec for other in bench.links if other.units == link.units]
-        assumed = (
-            each
-            for each in link.codec.assumptions()
-            if link_precision(others, each.split()[0]) == math.inf
-        )
+        assumptions = link.codec.assumptions()
+        assumed = (a for a in assumptions if link_precision(others, a.split()[0]) == math.inf)
         if listed := ", ".join(assumed):
             yield f"Assumed, and not read from {link.units}: {listed}"
         if link.far and not isinstance(link.codec, NativeCodec):
@@ -61,7 +57,7 @@ def mapping_remarks(bench: Bench) -> Iterator[str]:
 
 
 def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:
-    """The whole line has been at a standstill, or else one train has that was free to go."""
+    """Yields a stall of the whole line, or else of each train that stood while free to go."""
     now_s, patience_s = round(bench.now_s, 3), stalls_after_s(bench)
     idle_s = bench.now_s - bench.plant.world.clock.last_activity_s
     if ending == "stalled" or idle_s >= patience_s:
@@ -75,7 +71,7 @@ def _stalls(bench: Bench, ending: Ending) -> Iterator[Violation]:
 
 
 def _wrong_start(train: TrainInService, now_s: float) -> str:
-    """A train that is to start between stations is part of a set piece, so it must be exact."""
+    """Says how a start between stations differed from the one asked for, which must be exact."""
     start = train.start
     if start.en_route and not start.placed and now_s > train.start_s:
         return "was never put on the line, since another train was too near its place"

@@ -1,4 +1,4 @@
-"""The bench's state as raw bytes: cheap to take in the loop, and put into words elsewhere."""
+"""Copies the bench's state as raw bytes, which is cheap in the loop, and decodes it elsewhere."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -52,7 +52,7 @@ def decode_snapshot(snapshot: Snapshot, layouts: Layouts) -> dict[str, NDArray[A
 
 
 def _as_array(table: Any) -> NDArray[Any]:
-    """A single record is a view of a table of one."""
+    """Returns a table as an array. A single record is a view of a table of one."""
     return columns(table if table.ndim else table.base)
 
 

@@ -1,4 +1,4 @@
-"""A snapshot, in the words and units of the API."""
+"""Turns a snapshot into the rows of the API, in its names and units."""
 
 import math
 from collections.abc import Mapping
@@ -6,18 +6,16 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from hil.store import Row
 from railmodel import wires
 from railmodel.units import KMH, KW, KWH
 
-Row = dict[str, Any]
 Tables = Mapping[str, NDArray[Any]]
 
 
 def _names(prefix: str) -> dict[float, str]:
-    constants = vars(wires).items()
-    return {
-        v: name.removeprefix(prefix).lower() for name, v in constants if name.startswith(prefix)
-    }
+    constants = {name: value for name, value in vars(wires).items() if name.startswith(prefix)}
+    return {value: name.removeprefix(prefix).lower() for name, value in constants.items()}
 
 
 # By the numbers that the kernels use. Their modules are too slow to import here.
@@ -28,17 +26,20 @@ _MODES, _TRIPS = _names("MODE_"), _names("TRIP_")
 
 def train_rows(tables: Tables, layout: Row) -> list[Row]:
     """The trains that are on the line, in order of number."""
+    on_line = zip(tables["roster"], tables["trains"], tables["onboard"], strict=True)
     rows = [
-        {"train": int(index) + 1, **_truth(train, layout), **_cab(onboard, train)}
-        for index, train, onboard in zip(
-            tables["roster"], tables["trains"], tables["onboard"], strict=True
-        )
+        {
+            "train": int(index) + 1,
+            **_ground_truth(train, layout),
+            **_onboard_signals(onboard, train),
+        }
+        for index, train, onboard in on_line
     ]
     return sorted(rows, key=lambda row: row["train"])
 
 
 def block_rows(tables: Tables, layout: Row) -> list[Row]:
-    """`occupied` is what the signalling believes, and `trains` is the truth."""
+    """Returns each block's state. `occupied` is as the signalling sees it, `trains` the truth."""
     code, states = tables["rails"]["code"], tables["states"]
     silent, restriction_kmh = code["valid"] == 0, states["restriction_kmh"].tolist()
     values = {
@@ -66,14 +67,12 @@ def block_rows(tables: Tables, layout: Row) -> list[Row]:
 
 
 def junction_rows(tables: Tables, layout: Row) -> list[Row]:
-    """As each interlocking knows its junction."""
+    """Returns each junction's routes, points and occupancy, as its interlocking sees them."""
     return [
         {
             "yard": junction["yard"],
             "automatic": bool(box.automatic),
-            "routes": [
-                _route(box.interlocking, junction, i) for i in range(len(junction["routes"]))
-            ],
+            "routes": [_route(box, junction, index) for index in range(len(junction["routes"]))],
             "points": [_points(box, junction, index) for index in range(len(junction["points"]))],
             "occupied": [
                 *_of_bits(junction["sections"], ~box["field"].clear),
@@ -94,11 +93,12 @@ def meter_row(drawn_j: float, regenerated_j: float, auxiliary_j: float) -> Row:
 
 
 def figure(value: float) -> float | None:
-    """JSON has no infinity and no NaN."""
+    """Rounds a number for JSON. Infinity and NaN, which JSON lacks, become None."""
     return round(float(value), 3) if math.isfinite(value) else None
 
 
-def _route(interlocking: Any, junction: Row, index: int) -> Row:
+def _route(box: Any, junction: Row, index: int) -> Row:
+    interlocking = box.interlocking
     return {
         **junction["routes"][index],
         "state": ROUTE_STATES[interlocking.state[index]],
@@ -121,7 +121,7 @@ def _of_bits(names: list[str], bits: int) -> list[str]:
     return [name for index, name in enumerate(names) if bits >> index & 1]
 
 
-def _truth(train: Any, layout: Row) -> Row:
+def _ground_truth(train: Any, layout: Row) -> Row:
     motion, stations = train.body.motion, layout["stations"]
     next_stop = stations[train.journey.leg + 1] if train.journey.leg + 1 < len(stations) else {}
     location, mirror = train.location, layout["mirror"]
@@ -155,8 +155,8 @@ def _truth(train: Any, layout: Row) -> Row:
     }
 
 
-def _cab(onboard: Any, train: Any) -> Row:
-    """What is on the unit's wires. A display that is silent shows nothing."""
+def _onboard_signals(onboard: Any, train: Any) -> Row:
+    """Returns what is on an onboard unit's wires. A display that is silent shows nothing."""
     cab, demands, display = onboard.inputs.cab, onboard.outputs.demands, onboard.outputs.display
     authority, binds = onboard.inputs.authority, onboard.inputs.code.needs_authority
     shown = ("permitted_kmh", "target_kmh", "stop_distance_m")

@@ -1,4 +1,4 @@
-"""Link faults at work on a link's frames."""
+"""Injects link faults into a link's frames."""
 
 import heapq
 import random
@@ -10,15 +10,19 @@ from hil.actions.threats import LinkFault
 from hil.links.link import Direction, Link
 from hil.protocol.frame import Frame
 
-_WITHOUT_FRAMES = (threats.Deletion, threats.Delay, threats.Repetition)  # these can befall signals
+_WITHOUT_FRAMES = (
+    threats.Deletion,
+    threats.Delay,
+    threats.Repetition,
+)  # these also apply to signals
 _DIRECTIONS = {"sent": "to_unit", "received": "from_unit"}
 
 
 class Tamperer:
-    """A link's interceptor. Frames that it has delayed still arrive after their fault has ended."""
+    """A link's interceptor that injects faults. Delayed frames arrive even after a fault ends."""
 
     def __init__(self, link: Link, seed: int) -> None:
-        self.spoilt: Counter[LinkFault] = Counter()  # how many frames each fault has befallen
+        self.affected: Counter[LinkFault] = Counter()  # how many frames each fault has hit
         self._link, self._draw = link, random.Random(seed)
         self._faults: Sequence[tuple[LinkFault, int]] = ()
         self._on_id: dict[tuple[Direction, int], list[LinkFault]] = {}
@@ -29,8 +33,8 @@ class Tamperer:
     def impose(self, faults: Sequence[tuple[LinkFault, int]]) -> None:
         """Replace the faults in force. Each comes with the number of its unit."""
         self._faults, self._on_id = faults, {}
-        lasting = {fault for fault, _ in faults}
-        self._kept = {key: frame for key, frame in self._kept.items() if key[0] in lasting}
+        in_force = {fault for fault, _ in faults}
+        self._kept = {key: frame for key, frame in self._kept.items() if key[0] in in_force}
 
     def __call__(self, direction: Direction, frames: list[Frame], now_s: float) -> list[Frame]:
         passed, late = [], self._late[direction]
@@ -41,7 +45,7 @@ class Tamperer:
         for frame in frames:
             outcome = [frame]
             for fault in self._faults_on(direction, frame):
-                outcome = [f for old in outcome for f in self._spoil(fault, old, direction, now_s)]
+                outcome = [f for old in outcome for f in self._inject(fault, old, direction, now_s)]
             passed += outcome
             self._latest.pop(frame.id, None)
             self._latest[frame.id] = frame
@@ -61,8 +65,8 @@ class Tamperer:
             ]
         return self._on_id[direction, frame.id]
 
-    def _spoil(self, fault: LinkFault, frame: Frame, way: Direction, now_s: float) -> list[Frame]:
-        """What arrives in place of `frame`."""
+    def _inject(self, fault: LinkFault, frame: Frame, way: Direction, now_s: float) -> list[Frame]:
+        """Returns the frames that arrive in place of `frame`."""
         key = fault, frame.id
         if isinstance(fault, threats.Resequencing) and key in self._kept:
             return [frame, self._kept.pop(key)]
@@ -71,7 +75,7 @@ class Tamperer:
             if isinstance(fault, threats.Repetition):
                 self._kept[key] = frame
             return [frame]
-        self.spoilt[fault] += 1
+        self.affected[fault] += 1
         match fault:
             case threats.Repetition():
                 return [self._kept[key]]
@@ -84,11 +88,12 @@ class Tamperer:
             case threats.Resequencing():
                 self._kept[key] = frame
             case threats.Delay():
-                heapq.heappush(self._late[way], (now_s + fault.delay_s, self.spoilt.total(), frame))
+                due_s = now_s + fault.delay_s
+                heapq.heappush(self._late[way], (due_s, self.affected.total(), frame))
         return []
 
     def _impostor(self, frame: Frame) -> Frame:
-        """The newest sound data of another message: best the same message of another unit."""
+        """Returns `frame` with another's newest data: at best, the same message of another unit."""
         own = self._link.codec.subject_of(frame)
 
         def is_alike(other: Frame) -> bool:

@@ -17,7 +17,7 @@ _MOST_WAITING_BATCHES = 600  # a minute of real time; only then does a stalled d
 
 @contextmanager
 def trace_writer(path: Path, line: Line) -> Iterator[Callable[[Table[Sample]], None]]:
-    """A listener for `Bench.on_samples`. It hands its rows to a thread, and never drops one."""
+    """Yields a listener for `Bench.on_samples`. A thread writes its rows, and none is dropped."""
     with atomic_write(path) as file:
         file.write(",".join(Sample.layout.names or ()) + "\n")
         room = BoundedSemaphore(_MOST_WAITING_BATCHES)

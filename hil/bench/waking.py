@@ -1,4 +1,4 @@
-"""Waking up on time, and asking the system for the means to."""
+"""Waits precisely for a deadline, and asks the system for real-time priority and a processor."""
 
 import asyncio
 import ctypes
@@ -29,7 +29,7 @@ def best_waker() -> Waker:
 
 
 async def wake_portably(deadline: float) -> None:
-    """The event loop's timers are coarse, so it is held up for the end of the wait."""
+    """Waits until `deadline`. The event loop's timers are coarse, so the last part blocks it."""
     await asyncio.sleep(max(0.0, deadline - _EVENT_LOOP_S - time.perf_counter()))
     _block_until(deadline)
 
@@ -45,8 +45,8 @@ class Lead:
     """How long before a deadline to stop sleeping, learnt from how late the waits have ended.
 
     A processor that has been let go can take milliseconds to come back: from a deep sleep state,
-    another task or a virtual machine's host. It starts by assuming the worst, and a prompt machine
-    earns its rest.
+    another task or a virtual machine's host. It starts by assuming the worst, and shrinks while
+    the machine wakes on time.
     """
 
     def __init__(self, now: float) -> None:
@@ -100,7 +100,7 @@ class TimerWaker:
 
 @contextmanager
 def favoured(priority: int | None = None, cpu: int | None = None) -> Iterator[None]:
-    """Run this thread at a SCHED_FIFO `priority`, and on one `cpu`. Neither is quietly left out."""
+    """Run this thread at a SCHED_FIFO `priority` and on one `cpu`, or raise a `BenchError`."""
     with ExitStack() as undo:
         try:
             if cpu is not None:

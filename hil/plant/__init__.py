@@ -1,4 +1,4 @@
-"""The plant, and the loop that steps it.
+"""The simulated trains and track, stepped one tick at a time by compiled kernels.
 
 Invariants:
 

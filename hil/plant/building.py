@@ -56,12 +56,11 @@ def build_world(
     well_braked = for_good_brakes(layout) if any(s.good_brakes for s in services) else layout
     logs = 0
     for index, service in enumerate(services):
-        logs = _roster_train(trains[index], service, layout, logs)
+        logs = _fill_in_train(trains[index], service, layout, logs)
         trains[index].seed = trains[index].random = (seed * 65_537 + index) % 2**24
         train = (well_braked if service.good_brakes else layout).plan.train
-        columns(configs)[index] = configure_onboard(
-            train, plan.load if service.load is None else service.load
-        )
+        load = plan.load if service.load is None else service.load
+        columns(configs)[index] = configure_onboard(train, load)
     equipment, machines = BlockEquipment.table(blocks), PointMachine.table(len(wiring.points))
     unmeasured = {"entered_s": -math.inf, "headway_s": math.inf, "min_headway_s": math.inf}
     columns(equipment)[:] = BlockEquipment.new(direct=True, **unmeasured)
@@ -97,11 +96,11 @@ def build_world(
         onboard=wiring.onboard,
         wires=wiring.values,
         forces=ForcedWire.table(MOST_FORCES),
-        queues=_queues(layout, services, trains),
+        queues=_dispatch_queues(layout, services, trains),
         rollers=np.zeros(len(run_ups_s), np.int64),
         roster=np.zeros(count, np.int64),
         markers_missed_s=np.zeros(len(layout.markers)),
-        waits=_waits(layout, services),
+        waits=_station_waits(layout, services),
         legs=LegLog.table(logs),
         events=EventRecord.table(_BUFFERED_RECORDS + len(EventKind) * count + blocks),
         samples=Sample.table(_BUFFERED_RECORDS + count),
@@ -112,7 +111,7 @@ def build_world(
     )
 
 
-def _roster_train(train: TrainInService, service: Service, layout: Layout, first_log: int) -> int:
+def _fill_in_train(train: TrainInService, service: Service, layout: Layout, first_log: int) -> int:
     """Fills in a train from its service. Returns where the next train's leg logs begin."""
     legs, directions = len(layout.plan.legs), max(1, len(layout.directions))
     stations = (legs + 1) // directions
@@ -138,8 +137,10 @@ def _roster_train(train: TrainInService, service: Service, layout: Layout, first
     return first_log + (laps + 1) * legs
 
 
-def _queues(layout: Layout, services: Sequence[Service], trains: Table[TrainInService]) -> Ints:
-    """Give each train its start. Returns the first train of each place, the furthest first."""
+def _dispatch_queues(
+    layout: Layout, services: Sequence[Service], trains: Table[TrainInService]
+) -> Ints:
+    """Queues each train at its start. Returns the first train of each place, furthest first."""
     stops_m, platforms = layout.plan.line.stops_m, layout.platform_indices()
     ends_m, firsts = columns(layout.blocks)["end_m"], dict[tuple[float, int], int]()
     for index in sorted(range(len(services)), key=lambda i: (services[i].start_s, i), reverse=True):
@@ -148,10 +149,8 @@ def _queues(layout: Layout, services: Sequence[Service], trains: Table[TrainInSe
         x_m = stops_m[service.from_station] if service.start_m is None else service.start_m
         train.location.head = train.location.tail = platforms[service.from_station]
         if en_route:
-            under_m = [x_m - layout.plan.train.length_m, x_m]
-            train.location.tail, train.location.head = ends_m.searchsorted(
-                under_m, "right"
-            ).tolist()
+            under = ends_m.searchsorted([x_m - layout.plan.train.length_m, x_m], "right")
+            train.location.tail, train.location.head = under.tolist()
         place = -x_m, index if en_route else -1  # each needs rollers of its own
         assign(train.start, x_m=x_m, speed_ms=service.start_kmh * KMH, en_route=en_route)
         train.start.next_in_queue, firsts[place] = firsts.get(place, -1), index
@@ -172,7 +171,7 @@ def _real_vehicles(
     return vehicles
 
 
-def _waits(layout: Layout, services: Sequence[Service]) -> Table[StationWait]:
+def _station_waits(layout: Layout, services: Sequence[Service]) -> Table[StationWait]:
     stations = len(layout.plan.line.stations)
     waits = StationWait.table(len(services) * stations)
     for index, service in enumerate(services):

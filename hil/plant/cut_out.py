@@ -15,8 +15,8 @@ _FADES_OVER_MS = 1.5  # the governor takes the power off over this much speed
 
 
 @kernel
-def follow_switch(train: TrainInService, cab: Cab, now_s: float) -> None:
-    """The switch acts at rest. A unit that is cut in again starts up afresh."""
+def apply_cut_out_switch(train: TrainInService, cab: Cab, now_s: float) -> None:
+    """Cuts the unit out or in once the train is at rest. A unit that is cut in starts afresh."""
     cut_out = train.faults.cut_out
     if cut_out.isolated != cut_out.selected and train.body.motion.v_ms == 0:
         cut_out.isolated, cab.active = cut_out.selected, not cut_out.selected
@@ -27,7 +27,7 @@ def follow_switch(train: TrainInService, cab: Cab, now_s: float) -> None:
 
 @kernel
 def drive_by_handle(train: TrainInService, cab: Cab) -> None:
-    """Set what the train obeys from the desk alone."""
+    """Sets the demands that the train obeys from the driver's controls alone."""
     cut_out, applied, speed_ms = train.faults.cut_out, train.faults.applied, train.body.motion.v_ms
     cut_out.unattended = speed_ms != 0 and (cut_out.unattended or not cab.vigilance)
     powers = cab.handle > 0 and cab.vigilance != 0 and cab.doors_closed != 0 and not cab.open_doors

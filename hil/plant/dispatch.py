@@ -1,9 +1,9 @@
-"""Holds trains for their time, and takes them off the line at the end."""
+"""Holds trains until their departure time, and takes them off the line after their last trip."""
 
 import math
 
 from hil.monitor.trains import dismiss
-from hil.plant.junctions.transit import has_stood_its_time
+from hil.plant.junctions.transit import dwell_is_over
 from hil.plant.logbook import log_event
 from hil.plant.logs import EventKind
 from hil.plant.occupancy import unshunt
@@ -32,7 +32,7 @@ def must_wait(world: World, index: int) -> bool:
 
 @kernel
 def note_arrival(world: World, index: int, arrived_s: float, dwell_s: float) -> None:
-    """Settle how long the train will stand at the station that it is now at."""
+    """Sets how long the train will stand at the station that it is now at."""
     train = world.trains[index]
     wait = wait_at(world, index, train.journey.leg)
     train.random = (train.random * 2654435761 + 1013904223) & 0x7FFFFFFF
@@ -44,20 +44,18 @@ def note_arrival(world: World, index: int, arrived_s: float, dwell_s: float) -> 
 
 @kernel
 def withdraw_finished(world: World) -> None:
-    """A train leaves at the end of the run-out, or from the platform of its last terminal."""
+    """Removes finished trains: at the end of the run-out, or from their last terminal."""
     clock, blocks = world.clock, world.wayside.blocks
     for place in range(clock.on_line - 1, -1, -1):
         index = world.roster[place]
         train = world.trains[index]
         if train.logged <= train.last_log:
             continue
-        if (
-            train.location.phase == OPEN_LINE
-            and train.body.motion.x_m >= blocks[len(blocks) - 1].end_m
-        ):
-            for block in range(train.location.tail, train.location.head + 1):
+        at = train.location
+        if at.phase == OPEN_LINE and train.body.motion.x_m >= blocks[len(blocks) - 1].end_m:
+            for block in range(at.tail, at.head + 1):
                 unshunt(world, block)
-        elif not (train.location.phase == BERTHED and has_stood_its_time(world, train)):
+        elif not (at.phase == BERTHED and dwell_is_over(world, train)):
             continue
         train.on_line = False
         clock.on_line -= 1

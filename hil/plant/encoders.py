@@ -23,7 +23,7 @@ from trackside.wayside import (
 
 @kernel
 def step_trackside(world: World) -> None:
-    """Steps the blocks that are due, and those in rear for as long as the news spreads.
+    """Steps the blocks that are due, and those in rear for as far as a change spreads.
 
     It goes against the direction of travel, so that one pass settles the direct encoders.
     `clock.trackside_due_s` makes every block due, as an order or a fault must.
@@ -37,11 +37,8 @@ def step_trackside(world: World) -> None:
     for index in range(len(due_s) - 1, -1, -1):
         if everything or spreading or clock.now_s >= due_s[index]:
             due_s[index] = _step_block(world, index)
-            meant, dead = (
-                world.encoders[index].telegram.code,
-                world.equipment[index].faults.dead_encoder,
-            )
-            spreading = report_to_rear(world.wayside, index, meant, not dead)
+            code, faults = world.encoders[index].telegram.code, world.equipment[index].faults
+            spreading = report_to_rear(world.wayside, index, code, not faults.dead_encoder)
             note_telegram(world.monitor, index, clock.now_s)
         if due_s[index] < next_s:
             next_s = due_s[index]
@@ -50,13 +47,10 @@ def step_trackside(world: World) -> None:
 
 @kernel
 def _step_block(world: World, index: int) -> float:
-    """Goes from the rails to the encoder and back. Returns when the block next needs a step."""
+    """Steps a block's circuit and encoder, and feeds its rails. Returns when it is next due."""
     wayside, wires, now_s = world.wayside, world.encoders[index], world.clock.now_s
-    state, faults, direct = (
-        wayside.states[index],
-        world.equipment[index].faults,
-        world.equipment[index].direct,
-    )
+    state, equipment = wayside.states[index], world.equipment[index]
+    faults, direct = equipment.faults, equipment.direct
     due_s = step_circuit(state.circuit, _is_shunted(world, index), now_s)
     wires.track.valid = 1
     wires.track.circuit_clear = _is_proved_clear(world, index)
@@ -75,9 +69,8 @@ def _step_block(world: World, index: int) -> float:
     if faults.feed_offset or faults.circuit_offset or faults.forced or not direct:
         due_s = now_s  # what it depends on is elsewhere, and may change at any tick
     if wayside.system.half_overlap:
-        return min(
-            due_s, step_circuit(state.first_half, _is_first_half_shunted(world, index), now_s)
-        )
+        shunted = _is_first_half_shunted(world, index)
+        return min(due_s, step_circuit(state.first_half, shunted, now_s))
     if wayside.system.lineside_signals:
         return min(due_s, take_in_aspect(state, wayside.rails[index].code.signal_kmh, now_s))
     return due_s
@@ -86,12 +79,8 @@ def _step_block(world: World, index: int) -> float:
 @kernel
 def _note_effects(world: World, index: int) -> None:
     """Notes which of a block's faults now make a difference to its circuit or its rails."""
-    faults, acted, now_s = (
-        world.equipment[index].faults,
-        world.equipment[index].acted,
-        world.clock.now_s,
-    )
-    states = world.wayside.states
+    faults, acted = world.equipment[index].faults, world.equipment[index].acted
+    states, now_s = world.wayside.states, world.clock.now_s
     occupied = states[index].trains > 0
     crossed = (states[index + faults.circuit_offset].trains > 0) != occupied
     sound = reads_back(world.encoders[index].telegram.code, world.wayside.rails[index].code)
@@ -116,7 +105,7 @@ def _is_shunted(world: World, index: int) -> bool:
 
 @kernel
 def _is_first_half_shunted(world: World, index: int) -> bool:
-    """Whether that circuit is down: whenever the block's is, but for a train that has gone by."""
+    """Whether a block's first half is down: as the whole block is, unless the train has gone by."""
     state, faults = world.wayside.states[index], world.equipment[index].faults
     gone_by = state.half_clear and not (faults.false_occupancy or faults.broken_rail)
     return state.sequence.latched or (_is_shunted(world, index) and not gone_by)

@@ -1,4 +1,4 @@
-"""What can be wrong with a train or with a block's equipment. All zero is sound."""
+"""The fault state of trains, blocks and forced wires. All zero means no fault."""
 
 from enum import IntEnum
 
@@ -14,7 +14,7 @@ class SensorFailure(IntEnum):
 
 
 class TrainFaults(Record):
-    """Brakes and adhesion are not here: they are changed in the train's own `Vehicle`."""
+    """The faults injected into a train. Those of brakes and adhesion change its `Vehicle`."""
 
     slippery: bool
     sensor_a: int  # a `SensorFailure`
@@ -23,7 +23,7 @@ class TrainFaults(Record):
     door_open: bool
 
 
-class Stopping(Record):
+class BrakingFigures(Record):
     """The figures of a `Vehicle` that a fault can change."""
 
     adhesion: float
@@ -44,7 +44,7 @@ class FaultState(Record):
 
     present: bool  # False lets the tick skip all of it
     injected: TrainFaults
-    sound: Stopping  # as they are with no fault
+    sound: BrakingFigures  # as they are with no fault
     cut_out: CutOut
     unheard: bool  # its unit fell silent on the move, and it has not stood since
     down_until_s: float
@@ -90,7 +90,7 @@ class ForcedWire(Record):
     to: float
     began_s: float
     ramp_s: float
-    pressed: bool
-    value: float  # as last pressed,
+    imposed: bool
+    value: float  # as last imposed,
     own: float  # and what its sender had written
     acted_s: float  # when the two last differed

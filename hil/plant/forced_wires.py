@@ -1,4 +1,4 @@
-"""Wires that are held at a value, or taken along a ramp, whatever their sender says.
+"""Holds wires at a value, or takes them along a ramp, whatever their sender writes.
 
 A force lies between a wire's sender and its reader. It is put on once the sender has written,
 and released once the reader has read. So the monitor still sees the rails, the oracle still sees
@@ -16,11 +16,11 @@ def force_wires(world: World, to_unit: bool) -> None:
     for force in world.forces[: clock.forces]:
         if not force.active or force.to_unit != to_unit:
             continue
-        if not force.pressed or wires[force.slot] != force.value:
+        if not force.imposed or wires[force.slot] != force.value:
             force.own = wires[force.slot]
         done = min((clock.now_s - force.began_s) / force.ramp_s, 1.0) if force.ramp_s else 1.0
         force.value = wires[force.slot] = force.to - (force.to - force.start) * (1 - done)
-        force.pressed = True
+        force.imposed = True
         if force.value != force.own and (force.train < 0 or world.trains[force.train].on_line):
             force.acted_s = clock.now_s
 
@@ -29,15 +29,15 @@ def force_wires(world: World, to_unit: bool) -> None:
 def release_wires(world: World, to_unit: bool) -> None:
     """Give the wires their senders' values again, unless they have since been written."""
     for force in world.forces[: world.clock.forces]:
-        if force.pressed and force.to_unit == to_unit:
-            force.pressed = False
+        if force.imposed and force.to_unit == to_unit:
+            force.imposed = False
             if world.wires[force.slot] == force.value:
                 world.wires[force.slot] = force.own
 
 
 @kernel
 def force_outputs(world: World) -> None:
-    """The stage after the units have read their inputs and written their outputs."""
+    """Releases the units' inputs and forces their outputs, once the units have been stepped."""
     release_wires(world, True)
     force_wires(world, False)
 

@@ -21,15 +21,15 @@ _RUNNING_TOLERANCE_KMH = 0.5  # a mapping may round the running code
 def note_influences(world: World) -> None:
     """Logs what each train feels, whenever that changes. An influence ends only at a sample."""
     for place in range(world.clock.on_line):
-        _note(world, world.roster[place], world.clock.at_sample)
+        _note_train(world, world.roster[place], world.clock.at_sample)
 
 
 @kernel
-def _note(world: World, index: int, sampling: bool) -> None:
+def _note_train(world: World, index: int, sampling: bool) -> None:
     train = world.trains[index]
-    felt = _of_the_line(world, index) | _of_the_desk(world, index)
+    felt = _line_influences(world, index) | _cab_influences(world, index)
     if train.faults.present:
-        felt |= _of_brakes(world, index) | _of_faults(world, index)
+        felt |= _brake_influences(world, index) | _fault_influences(world, index)
     train.felt_lately |= felt
     felt = train.felt_lately if sampling else train.felt | felt
     if felt != train.felt:
@@ -45,18 +45,17 @@ def _bit(felt: Influence, present: bool) -> int:
 
 
 @kernel
-def _of_the_line(world: World, index: int) -> int:
-    """A signal that the traffic does not account for, a restriction, and a missing marker."""
+def _line_influences(world: World, index: int) -> int:
+    """Returns the bits for a code that traffic cannot explain, a restriction and a lost marker."""
     train, inputs, railway = world.trains[index], world.onboard[index].inputs, world.railway
-    due_kmh, motion = code_for_traffic(world.monitor, train.location.head), train.body.motion
-    running_kmh = world.wayside.blocks[train.location.head].running_kmh
-    odd = abs(train.signal_kmh - due_kmh) > CODE_TOLERANCE_KMH
-    odd = odd or abs(inputs.running.running_kmh - running_kmh) > _RUNNING_TOLERANCE_KMH
-    odd = odd or inputs.code.block != train.location.head + 1 or inputs.code.absolute_stop != 0
+    head, motion = train.location.head, train.body.motion
+    due_kmh = code_for_traffic(world.monitor, head)
+    running_kmh = world.wayside.blocks[head].running_kmh
+    wrong = abs(train.signal_kmh - due_kmh) > CODE_TOLERANCE_KMH
+    wrong = wrong or abs(inputs.running.running_kmh - running_kmh) > _RUNNING_TOLERANCE_KMH
+    wrong = wrong or inputs.code.block != head + 1 or inputs.code.absolute_stop != 0
     wanted_kmh = min(due_kmh, max(running_kmh, motion.v_ms / KMH))
-    restricted = (
-        world.wayside.states[train.location.head].restriction_kmh < wanted_kmh - CODE_TOLERANCE_KMH
-    )
+    restricted = world.wayside.states[head].restriction_kmh < wanted_kmh - CODE_TOLERANCE_KMH
 
     last = train.body.next_marker - 1
     missed = last >= 0 and railway.markers[last].station < 0
@@ -64,27 +63,26 @@ def _of_the_line(world: World, index: int) -> int:
     if missed:
         world.markers_missed_s[last] = world.clock.now_s
     return (
-        _bit(Influence.SIGNAL, odd)
+        _bit(Influence.SIGNAL, wrong)
         | _bit(Influence.RESTRICTION, restricted)
         | _bit(Influence.MARKER, missed)
     )
 
 
 @kernel
-def _of_the_desk(world: World, index: int) -> int:
-    """A driver at work, and a forced wire."""
+def _cab_influences(world: World, index: int) -> int:
+    """Returns the bits for manual driving and for a forced wire."""
     train, clock, forced = world.trains[index], world.clock, False
     by_hand = world.onboard[index].inputs.cab.mode != MODE_ATO
     by_hand = by_hand or world.monitor.trains[index].driven_on_sight
     for force in world.forces[: clock.forces]:
         forced |= force.train == index and force.acted_s > clock.now_s - 1.5 * clock.dt_s
-    return _bit(Influence.DRIVER, by_hand and train.body.motion.v_ms != 0) | _bit(
-        Influence.FORCE, forced
-    )
+    driven = by_hand and train.body.motion.v_ms != 0
+    return _bit(Influence.DRIVER, driven) | _bit(Influence.FORCE, forced)
 
 
 @kernel
-def _of_brakes(world: World, index: int) -> int:
+def _brake_influences(world: World, index: int) -> int:
     train, real = world.trains[index], world.vehicles[index]
     motion, sound, applied = train.body.motion, train.faults.sound, train.faults.applied
     if motion.v_ms == 0:
@@ -99,7 +97,7 @@ def _of_brakes(world: World, index: int) -> int:
 
 
 @kernel
-def _of_faults(world: World, index: int) -> int:
+def _fault_influences(world: World, index: int) -> int:
     train, asked = world.trains[index], world.onboard[index].outputs.demands
     faults, injected, applied = train.faults, train.faults.injected, train.faults.applied
     pulls = injected.stuck_traction > asked.traction and not applied.emergency_brake

@@ -1,4 +1,4 @@
-"""Events and samples, written to buffers that the loop empties between ticks."""
+"""Writes events, samples and the oracle's tape to buffers that the bench empties between ticks."""
 
 from hil.oracle.tape import tape_train, tape_wires
 from hil.plant.logs import EventKind, Influence
@@ -12,9 +12,8 @@ _EVENT_KINDS = len(EventKind)
 @kernel
 def has_room_for_a_tick(world: World) -> bool:
     clock, trains = world.clock, len(world.trains)
-    events_fit = clock.events + _EVENT_KINDS * trains + len(world.wayside.states) <= len(
-        world.events
-    )
+    most_events = _EVENT_KINDS * trains + len(world.wayside.states)
+    events_fit = clock.events + most_events <= len(world.events)
     tape_is_full = 0 < len(world.tape.times_s) <= clock.taped
     return events_fit and not tape_is_full and clock.samples + trains <= len(world.samples)
 
@@ -35,7 +34,7 @@ def log_at_block(world: World, kind: EventKind, train: int, block: int, value: i
 
 @kernel
 def log_sample(world: World, index: int) -> None:
-    """A train is sampled from its first departure until its doors open at the last stop."""
+    """Logs a row of the trace, from the first departure until the doors open at the last stop."""
     train, clock = world.trains[index], world.clock
     journey, motion = train.journey, train.body.motion
     if train.traced_to_the_end or (_is_on_first_leg(train) and not journey.under_way):
@@ -57,7 +56,7 @@ def log_sample(world: World, index: int) -> None:
 
 @kernel
 def log_wires(world: World) -> None:
-    """Tape this tick for the oracle."""
+    """Records this tick's wires and trains on the oracle's tape."""
     clock, trains = world.clock, len(world.trains)
     tape_wires(world.tape, clock.taped, clock.now_s)
     for index in range(trains):
@@ -72,16 +71,12 @@ def log_wires(world: World) -> None:
 @kernel
 def _is_sound(world: World, index: int) -> bool:
     """Whether a train does as its unit asks, and as its data sheet says."""
-    faults, real, sheet = (
-        world.trains[index].faults,
-        world.vehicles[index],
-        world.configs[index].vehicle,
-    )
-    injected = faults.injected
+    train, real, sheet = world.trains[index], world.vehicles[index], world.configs[index].vehicle
+    faults, injected = train.faults, train.faults.injected
     return (
         not (injected.slippery or injected.stuck_traction or injected.door_open or faults.unheard)
         and not (injected.sensor_a or injected.sensor_b or faults.cut_out.isolated)
-        and not world.trains[index].felt >> Influence.FORCE.value & 1
+        and not train.felt >> Influence.FORCE.value & 1
         and real.service_ms2 == sheet.service_ms2
         and real.service_lag_s == sheet.service_lag_s
         and real.adhesion == sheet.adhesion

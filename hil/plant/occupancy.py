@@ -1,4 +1,4 @@
-"""Which blocks have wheels on them."""
+"""Keeps track of which blocks are occupied by trains."""
 
 import math
 
@@ -52,7 +52,7 @@ def shunt(world: World, block: int, trains: int) -> None:
 
 @kernel
 def unshunt(world: World, block: int) -> None:
-    """Takes a train's wheels off a block by arrangement, so that it does not count as vanished."""
+    """Takes a train's wheels off a block on purpose, so that the block does not latch."""
     shunt(world, block, -1)
     state = world.wayside.states[block]
     state.sequence.holds_train = state.sequence.holds_train and state.trains > 0
@@ -60,7 +60,7 @@ def unshunt(world: World, block: int) -> None:
 
 @kernel
 def mark_changed(world: World, block: int) -> None:
-    """Has a block stepped in this tick."""
+    """Makes a block due to be stepped in this tick."""
     world.blocks_due_s[block] = world.clock.next_block_s = -math.inf
 
 

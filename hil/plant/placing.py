@@ -9,7 +9,7 @@ from hil.plant.junctions.transit import free_platform
 from hil.plant.logbook import log_event
 from hil.plant.logs import EventKind
 from hil.plant.occupancy import shunt
-from hil.plant.rollers import dismount, mount, run_up_s
+from hil.plant.rollers import put_on_rollers, run_up_s, take_off_rollers
 from hil.plant.world import TrainInService, World, wait_at
 from railmodel.kernel import kernel
 from railmodel.sensors import odometer_reading
@@ -24,16 +24,16 @@ def place_due(world: World) -> None:
     if clock.now_s >= clock.placing_due_s:
         clock.placing_due_s = math.inf
         for queue in range(len(world.queues)):
-            clock.placing_due_s = min(clock.placing_due_s, _serve(world, queue))
+            clock.placing_due_s = min(clock.placing_due_s, _place_from_queue(world, queue))
     if clock.on_line == 0 and clock.now_s < clock.placing_due_s < math.inf:
         clock.last_activity_s = clock.now_s
 
 
 @kernel
 def announce_stop(world: World, index: int) -> None:
-    """Tell a train that began between stations what the markers behind it would have."""
+    """Gives a train that started between stations the data of the last marker behind it."""
     train, inputs, markers = world.trains[index], world.onboard[index].inputs, world.railway.markers
-    train.start.owed_marker, last = False, train.body.next_marker - 1
+    train.start.needs_marker, last = False, train.body.next_marker - 1
     if last >= 0 and markers[last].station == train.from_station + 1:
         stop_m = world.railway.stops_m[train.from_station + 1]
         distance_m = float(math.ceil(stop_m - train.body.motion.x_m))
@@ -44,8 +44,8 @@ def announce_stop(world: World, index: int) -> None:
 
 
 @kernel
-def _serve(world: World, queue: int) -> float:
-    """Returns when the queue next needs a look."""
+def _place_from_queue(world: World, queue: int) -> float:
+    """Places the trains of one queue that are due. Returns when the queue is next due."""
     clock = world.clock
     while world.queues[queue] >= 0:
         index = world.queues[queue]
@@ -61,7 +61,7 @@ def _serve(world: World, queue: int) -> float:
         if not train.start.rolling:
             _switch_on(world, index)
         if mounts:
-            mount(world, index)
+            put_on_rollers(world, index)
         else:
             _place(world, index)
             world.queues[queue] = train.start.next_in_queue
@@ -69,21 +69,19 @@ def _serve(world: World, queue: int) -> float:
 
 
 @kernel
-def _junction_of(world: World, train: TrainInService) -> int:
-    """The junction in whose platform a train starts; else −1."""
-    for junction in range(len(world.wayside.works)):
-        if (
-            world.wayside.works[junction].departure == train.from_station
-            and not train.start.en_route
-        ):
+def _starting_junction(world: World, train: TrainInService) -> int:
+    """Returns the junction in whose platform a train starts; else −1."""
+    works = world.wayside.works
+    for junction in range(len(works)):
+        if works[junction].departure == train.from_station and not train.start.en_route:
             return junction
     return -1
 
 
 @kernel
 def _has_room(world: World, train: TrainInService) -> bool:
-    """A train in a platform needs its overlaps. One that is already running needs to brake."""
-    junction = _junction_of(world, train)
+    """Whether a train can be placed: it needs clear overlaps, and running trains room to brake."""
+    junction = _starting_junction(world, train)
     if junction >= 0:
         return free_platform(world, junction) >= 0
     table, trains = world.wayside.table, 0
@@ -109,17 +107,17 @@ def _switch_on(world: World, index: int) -> None:
 def _place(world: World, index: int) -> None:
     clock, train = world.clock, world.trains[index]
     if train.start.rolling:
-        dismount(world, index)
+        take_off_rollers(world, index)
     train.on_line = train.start.placed = True
     train.placed_s = clock.last_activity_s = clock.now_s
     train.restricted_s = clock.now_s - train.start_s if train.restricted_s else 0.0
     train.journey.leg = train.from_station
     if train.start.en_route:
-        train.journey.under_way = train.start.owed_marker = True
+        train.journey.under_way = train.start.needs_marker = True
         world.legs[train.logged].departed_s = clock.now_s
     note_arrival(world, index, clock.now_s, 0.0)
     admit(world.monitor, index, train.start.x_m, train.body.motion.v_ms, clock.now_s)
-    junction = _junction_of(world, train)
+    junction = _starting_junction(world, train)
     if junction >= 0:
         _place_in_junction(world, index, junction)
     else:
@@ -133,7 +131,7 @@ def _place(world: World, index: int) -> None:
 
 @kernel
 def _place_in_junction(world: World, index: int, junction: int) -> None:
-    """It is ready to leave as soon as its route can be set."""
+    """Berths a new train in a free platform, ready to leave as soon as its route can be set."""
     train, box = world.trains[index], world.wayside.boxes[junction]
     location = train.location
     wait = wait_at(world, index, train.from_station)

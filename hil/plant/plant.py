@@ -12,7 +12,7 @@ from hil.monitor.verdict import Violation, violations
 from hil.oracle.tape import Tape
 from hil.plant.occupancy import shunt, unshunt
 from hil.plant.probes import check_watches
-from hil.plant.stages import LATE, Stage
+from hil.plant.stages import ON_DEMAND, Stage
 from hil.plant.tick import is_over, run_ticks
 from hil.plant.train import TrainView
 from hil.plant.world import World
@@ -33,10 +33,8 @@ class Plant:
         self.machines = world.machines
         self._bundle = by_reference(world)
         self.arrange_stages()
-        self._run, self._is_over = (
-            prepare(run_ticks, self._bundle, 1),
-            prepare(is_over, self._bundle),
-        )
+        self._run = prepare(run_ticks, self._bundle, 1)
+        self._is_over = prepare(is_over, self._bundle)
 
     @cached_property
     def trains(self) -> list[TrainView]:
@@ -71,11 +69,11 @@ class Plant:
         return violations(self.monitor, since)
 
     def run(self, ticks: int) -> int:
-        """Returns how many ticks it ran: fewer if a log fills, a watch fires or the run is over."""
+        """Runs ticks and returns how many: fewer if a log fills, a watch fires or the run ends."""
         return self._run(self._bundle, ticks)
 
     def arrange_stages(self) -> None:
-        """Has each tick call the stages that the world now needs, and compiles any that are new."""
+        """Selects the stages that each tick now needs, and compiles any that are new."""
         stages = [stage for stage in self._stages.values() if stage.needed(self.world)]
         calls = columns(self.world.stages)[: len(stages)]
         calls["address"] = stage_addresses([stage.step for stage in stages], self._bundle)
@@ -89,25 +87,24 @@ class Plant:
 
     def prepare_for_actions(self) -> None:
         """Compiles the stages that an order or a fault may need, which no real-time tick could."""
-        late = [stage.step for name, stage in self._stages.items() if name in LATE]
+        late = [stage.step for name, stage in self._stages.items() if name in ON_DEMAND]
         stage_addresses(late, self._bundle)
 
     def record_on(self, tape: Tape) -> None:
-        """Has every tick written on an oracle's tape."""
+        """Records every tick from now on on an oracle's tape."""
         self.world = self.world._replace(tape=tape)
         self._bundle = by_reference(self.world)
         self.arrange_stages()
 
     def set_direct(self, units: Units, direct: bool) -> None:
-        """Has the tick step these units, or leave their output wires to a link or a test."""
+        """Sets whether the tick steps these units, or leaves their outputs to a link or a test."""
         tables = self.world.trains, self.world.equipment, self.world.machines
-        for table, numbers in zip(
-            tables, (units.onboard, units.encoder, units.points), strict=True
-        ):
+        by_kind = units.onboard, units.encoder, units.points
+        for table, numbers in zip(tables, by_kind, strict=True):
             columns(table)["direct"][np.array(numbers, int) - 1] = direct
 
     def rescan(self) -> None:
-        """Has every block stepped in the next tick, after a change from outside."""
+        """Makes every block due in the next tick, after a change from outside."""
         self.world.clock.trackside_due_s = -math.inf
 
     def shunt(self, block: int, trains: int = 1, second_half: bool = False) -> None:

@@ -13,7 +13,7 @@ from trackside.wayside import BERTHED, OPEN_LINE
 
 @kernel
 def check_watches(world: World) -> None:
-    """Sets `clock.woken`, and no tick runs until whoever set the watches has cleared it."""
+    """Reads the watched signals. A crossed bound sets `clock.woken`, which stops the ticks."""
     clock = world.clock
     for watch in world.watches[: clock.watches]:
         watch.value = read_signal(world, watch.signal, watch.index)
@@ -24,26 +24,26 @@ def check_watches(world: World) -> None:
 
 @kernel
 def read_signal(world: World, signal: int, index: int) -> float:
-    """`index` counts trains, blocks, routes or points. A signal with no value reads NaN."""
+    """Returns a signal's value, or NaN. `index` counts trains, blocks, routes or points."""
     if signal == Signal.TIME_S.value:
         return world.clock.now_s
     if signal == Signal.SAFETY_VIOLATIONS.value:
         return float(world.monitor.status.ledger.safety)
     if signal >= Signal.ROUTE_LOCKED.value:
-        return _of_junction(world, signal, index)
+        return _junction_signal(world, signal, index)
     if signal >= Signal.OCCUPIED.value:
-        return _of_block(world, signal, index)
+        return _block_signal(world, signal, index)
     if signal == Signal.ON_LINE.value:
         return 1.0 * world.trains[index].on_line
     if not world.trains[index].on_line:
         return math.nan
     if signal >= Signal.CAB_CODE_KMH.value:
-        return _of_unit(world, signal, index)
-    return _of_train(world, signal, index)
+        return _onboard_signal(world, signal, index)
+    return _train_signal(world, signal, index)
 
 
 @kernel
-def _of_train(world: World, signal: int, index: int) -> float:
+def _train_signal(world: World, signal: int, index: int) -> float:
     train = world.trains[index]
     motion = train.body.motion
     if signal == Signal.SPEED_KMH.value:
@@ -71,7 +71,7 @@ def _of_train(world: World, signal: int, index: int) -> float:
 
 
 @kernel
-def _of_unit(world: World, signal: int, index: int) -> float:
+def _onboard_signal(world: World, signal: int, index: int) -> float:
     train, wires = world.trains[index], world.onboard[index]
     demands = wires.outputs.demands
     if signal == Signal.CAB_CODE_KMH.value:
@@ -94,7 +94,7 @@ def _of_unit(world: World, signal: int, index: int) -> float:
 
 
 @kernel
-def _of_block(world: World, signal: int, index: int) -> float:
+def _block_signal(world: World, signal: int, index: int) -> float:
     section, code = world.wayside.states[index], world.wayside.rails[index].code
     if signal == Signal.OCCUPIED.value:
         return 1.0 * (section.trains > 0 or _holds_berthed_train(world, index))
@@ -110,7 +110,7 @@ def _of_block(world: World, signal: int, index: int) -> float:
 
 @kernel
 def _holds_berthed_train(world: World, block: int) -> bool:
-    """A terminal's platforms have one number for arriving trains, and another for departing."""
+    """Whether a train is berthed at this block, by the platforms' arrival or departure number."""
     for index in world.roster[: world.clock.on_line]:
         location = world.trains[index].location
         if location.phase == BERTHED:
@@ -121,7 +121,7 @@ def _holds_berthed_train(world: World, block: int) -> bool:
 
 
 @kernel
-def _of_junction(world: World, signal: int, index: int) -> float:
+def _junction_signal(world: World, signal: int, index: int) -> float:
     if signal == Signal.POINTS_POSITION.value:
         return world.machines[index].position
     if signal == Signal.POINTS_DETECTED.value:
@@ -135,7 +135,7 @@ def _of_junction(world: World, signal: int, index: int) -> float:
 
 @kernel
 def _gap_m(world: World, head_m: float) -> float:
-    """To the tail of the train ahead on the same running line. With none, there is no gap."""
+    """Returns the distance to the tail of the train ahead on the same running line; else NaN."""
     gap_m, mirror_m = math.inf, world.clock.mirror_from_m
     for index in world.roster[: world.clock.on_line]:
         other = world.trains[index]

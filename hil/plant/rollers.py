@@ -21,13 +21,13 @@ _CODE_ABOVE_KMH = 2.0
 
 @kernel
 def run_up_s(speed_ms: float) -> float:
-    """How long a train spends on the rollers before its start."""
+    """Returns how long a train spends on the rollers before its start."""
     return _SETTLING_S + speed_ms / _GATHERING_MS2 if speed_ms > 0 else 0.0
 
 
 @kernel
-def mount(world: World, index: int) -> None:
-    """Put a train that has just been switched on onto the rollers."""
+def put_on_rollers(world: World, index: int) -> None:
+    """Puts a train that has just been switched on onto the rollers."""
     train = world.trains[index]
     train.start.rolling, train.start.desk = True, world.onboard[index].inputs.cab
     world.rollers[world.clock.on_rollers] = index
@@ -38,11 +38,11 @@ def mount(world: World, index: int) -> None:
 def turn_rollers(world: World) -> None:
     """Puts back each train on the rollers once it has moved, and drives it. Its wheels count on."""
     for place in range(world.clock.on_rollers):
-        _turn(world, world.rollers[place])
+        _run_on_rollers(world, world.rollers[place])
 
 
 @kernel
-def _turn(world: World, index: int) -> None:
+def _run_on_rollers(world: World, index: int) -> None:
     train, inputs = world.trains[index], world.onboard[index].inputs
     body, run_m = train.body, train.body.motion.x_m - train.start.x_m
     body.motion.x_m = train.start.x_m
@@ -54,8 +54,8 @@ def _turn(world: World, index: int) -> None:
 
 
 @kernel
-def dismount(world: World, index: int) -> None:
-    """Hand the desk back. The run-up is no part of the train's account of energy."""
+def take_off_rollers(world: World, index: int) -> None:
+    """Restores the driver's controls, and zeroes the energy that the run-up has used."""
     train, cab, clock = world.trains[index], world.onboard[index].inputs.cab, world.clock
     start, motion, energy = train.start, train.body.motion, train.body.motion.energy
     start.rolling, start.reached_ms = False, motion.v_ms
@@ -73,7 +73,7 @@ def dismount(world: World, index: int) -> None:
 
 @kernel
 def _drive(train: TrainInService, cab: Cab, traction: float, dt_s: float) -> None:
-    """Where full power is too little, as on a steep climb, the rollers help."""
+    """Works the handle to reach the start speed. The rollers help if full power is too little."""
     start, motion = train.start, train.body.motion
     error_ms = start.speed_ms - motion.v_ms
     if abs(error_ms) < _TRIMS_WITHIN_MS:
@@ -87,7 +87,7 @@ def _drive(train: TrainInService, cab: Cab, traction: float, dt_s: float) -> Non
 
 @kernel
 def _show_code(world: World, train: TrainInService, inputs: OnboardInputs) -> None:
-    """The lowest of the plan's codes that leaves room, since a mapped unit may know no others."""
+    """Shows the plan's lowest code that leaves a margin. A mapped unit may know no other codes."""
     block, table = world.wayside.blocks[train.location.head], world.wayside.table
     speed_kmh = train.start.speed_ms / KMH
     code_kmh = max(table.level_kmh[table.levels - 1], speed_kmh)

@@ -37,7 +37,7 @@ def _read_sensors(world: World, index: int) -> None:
     train = world.trains[index]
     if train.faults.present:
         inject_into_sensors(world, index)
-    if train.start.owed_marker and train.body.motion.v_ms > 0:
+    if train.start.needs_marker and train.body.motion.v_ms > 0:
         announce_stop(world, index)
     sense(train.body, world.railway.markers, world.onboard[index].inputs)
     if train.faults.present:

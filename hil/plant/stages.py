@@ -56,4 +56,4 @@ STAGES = {
     "tape": Stage(log_wires, lambda world: len(world.tape.times_s)),
 }
 # Those that an action or a condition may call for in the middle of a run.
-LATE = "forced outputs", "influences", "forced inputs", "watches", "unforced outputs"
+ON_DEMAND = "forced outputs", "influences", "forced inputs", "watches", "unforced outputs"

@@ -9,7 +9,7 @@ from railmodel.kernel.stages import call_stage
 
 @kernel
 def run_ticks(world: World, ticks: int) -> int:
-    """Returns how many ticks it ran: fewer if a buffer fills, a watch fires or the run is over."""
+    """Runs ticks and returns how many: fewer if a buffer fills, a watch fires or the run ends."""
     clock = world.clock
     for done in range(ticks):
         if is_over(world) or clock.woken or not has_room_for_a_tick(world):

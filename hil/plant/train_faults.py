@@ -1,6 +1,6 @@
-"""How a train's faults come between it and its onboard unit."""
+"""Injects a train's faults into the signals between it and its onboard unit."""
 
-from hil.plant.cut_out import drive_by_handle, follow_switch
+from hil.plant.cut_out import apply_cut_out_switch, drive_by_handle
 from hil.plant.faults import SensorFailure
 from hil.plant.world import TrainInService, World
 from railmodel.kernel import kernel
@@ -17,7 +17,10 @@ TRAILER_SLIDE = 0.5  # assumed: of the motored axle's. Sensor B's axle is braked
 
 @kernel
 def inject_into_demands(train: TrainInService, wires: OnboardWires, now_s: float) -> Demands:
-    """A unit that is down lets the emergency brake on. That brake cuts even stuck traction."""
+    """Returns the demands that a faulty train really obeys.
+
+    A unit that is down lets the emergency brake on. That brake cuts even stuck traction.
+    """
     faults = train.faults
     faults.applied = wires.outputs.demands
     applied, isolated = faults.applied, faults.cut_out.isolated
@@ -37,21 +40,21 @@ def inject_into_demands(train: TrainInService, wires: OnboardWires, now_s: float
 
 @kernel
 def inject_into_sensors(world: World, index: int) -> None:
-    """Call before the train senses."""
+    """Sets the errors of the wheel sensors. Call it before the train senses."""
     train, inputs, dt_s = world.trains[index], world.onboard[index].inputs, world.clock.dt_s
     faults, body, v_ms = train.faults, train.body, train.body.motion.v_ms
     creep = _creep(world, index) if faults.injected.slippery else 0.0
     faults.creep = lagged(faults.creep, creep, CREEP_LAG_S, dt_s)
     trailer_creep = TRAILER_SLIDE * min(faults.creep, 0.0)
-    _misread(body.sensor_a, faults.injected.sensor_a, inputs.wheel_a, v_ms, faults.creep)
-    _misread(body.sensor_b, faults.injected.sensor_b, inputs.wheel_b, v_ms, trailer_creep)
+    _set_sensor_error(body.sensor_a, faults.injected.sensor_a, inputs.wheel_a, v_ms, faults.creep)
+    _set_sensor_error(body.sensor_b, faults.injected.sensor_b, inputs.wheel_b, v_ms, trailer_creep)
     body.sensor_a.error_m += body.sensor_a.error_ms * dt_s
     body.sensor_b.error_m += body.sensor_b.error_ms * dt_s
 
 
 @kernel
 def inject_into_inputs(world: World, index: int) -> None:
-    """Call after the train has sensed."""
+    """Applies silent sensors, reboot, reset and cut-out. Call it after the train has sensed."""
     faults, inputs = world.trains[index].faults, world.onboard[index].inputs
     if faults.injected.sensor_a == SensorFailure.SILENT.value:
         inputs.wheel_a.valid = 0
@@ -63,12 +66,12 @@ def inject_into_inputs(world: World, index: int) -> None:
     if faults.reset_until_s:
         inputs.cab.reset = world.clock.now_s < faults.reset_until_s
         faults.reset_until_s *= inputs.cab.reset
-    follow_switch(world.trains[index], inputs.cab, world.clock.now_s)
+    apply_cut_out_switch(world.trains[index], inputs.cab, world.clock.now_s)
 
 
 @kernel
 def _creep(world: World, index: int) -> float:
-    """The wheels let go when they are asked for more force than the rail can take."""
+    """Returns the wheels' slip or slide, which begins when the force exceeds the adhesion."""
     train, vehicle = world.trains[index], world.vehicles[index]
     motion, grip_n = train.body.motion, vehicle.adhesion * vehicle.mass_kg * G
     if max(motion.service_n, motion.emergency_n) > grip_n:
@@ -80,7 +83,9 @@ def _creep(world: World, index: int) -> float:
 
 
 @kernel
-def _misread(sensor: WheelSensor, failure: int, last: Wheel, v_ms: float, creep: float) -> None:
+def _set_sensor_error(
+    sensor: WheelSensor, failure: int, last: Wheel, v_ms: float, creep: float
+) -> None:
     sensor.frozen_ms = sensor.frozen_ms if sensor.frozen else last.speed_ms / sensor.scale
     sensor.frozen = failure == SensorFailure.FROZEN.value
     if sensor.frozen:

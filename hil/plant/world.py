@@ -68,7 +68,7 @@ class Start(Record):
     desk: Cab  # with its driver's settings kept here,
     trim: float  # and the handle that holds its speed
     reached_ms: float
-    owed_marker: bool
+    needs_marker: bool
 
 
 class SignalWatch(Record):

@@ -1,4 +1,4 @@
-"""Every run, kept: its inputs, samples, events, bus traffic and verdict.
+"""Records every run, with its inputs, samples, events, frames and verdict, and reads it back.
 
 Invariants:
 

@@ -1,4 +1,4 @@
-"""Sends units the frames that they were sent before, and sets their answers against the old."""
+"""Sends units the frames of a recorded run, and compares their answers with the recorded ones."""
 
 import math
 from collections import deque
@@ -24,7 +24,8 @@ from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import KINDS, UnitKind, Units, Wiring
 from hil.recording.chunks import LoggedFrame
 from hil.recording.divergence import Divergence
-from hil.recording.store import Row, StoredRun
+from hil.recording.store import StoredRun
+from hil.store import Row
 from railmodel.errors import BenchError, Problem
 from railmodel.records import Floats
 from trackside.trackwork import count_points
@@ -36,8 +37,8 @@ LOOSE_TOLERANCE = 0.05
 Until = dict[tuple[UnitKind, int], float]  # how long each unit is compared
 
 
-class Feed:
-    """One link's share of the recording: what it is to send, and what it once heard."""
+class RecordedLink:
+    """Feeds one link with the frames recorded for it, and decodes the recorded answers."""
 
     def __init__(self, run: StoredRun, link: Link, codec: MakeCodec, heard: Wiring) -> None:
         self.link = link
@@ -46,15 +47,15 @@ class Feed:
             for index, recorded in enumerate(run.inputs["links"])
             if set(link.units) & set(_units(recorded))
         }
-        namesakes = {i: each for i, each in self.sources.items() if each["name"] == link.name}
-        if any(_units(each) == link.units for each in namesakes.values()):
-            self.sources = namesakes  # its units may have had other links as well
+        same_name = {i: each for i, each in self.sources.items() if each["name"] == link.name}
+        if any(_units(each) == link.units for each in same_name.values()):
+            self.sources = same_name  # its units may have had other links as well
         recorded = set(chain.from_iterable(map(_units, self.sources.values())))
         if missing := Units.gather(set(link.units) - recorded):
             raise run.refuse(f"holds no frames of {missing}, which had no link")
         if any(s["native"] != isinstance(link.codec, NativeCodec) for s in self.sources.values()):
             raise run.refuse(f"was not recorded in link {link.name}'s protocol: give its --bench")
-        self._ear = codec(heard, link.units, "bench", 0.0)
+        self._decoder = codec(heard, link.units, "bench", 0.0)
         self._due: list[Frame] = []
         link.interceptors.append(self._swap)
 
@@ -67,9 +68,9 @@ class Feed:
         sent, heard = self._due, list[Frame]()
         for each in logged:
             frame = Frame(each.id, each.data, each.extended)
-            if each.link in self.sources and self._ear.subject_of(frame):
+            if each.link in self.sources and self._decoder.subject_of(frame):
                 (sent if each.sent else heard).append(frame)
-        self._ear.accept(heard, now_s)
+        self._decoder.accept(heard, now_s)
 
     def _swap(self, direction: Direction, frames: list[Frame], _: float) -> list[Frame]:
         if direction == "sent":
@@ -77,8 +78,8 @@ class Feed:
         return frames
 
 
-class Answers:
-    """Each side's value must lie among those that the other side has within the window.
+class AnswerComparison:
+    """Checks that each side's value lies among those that the other has within a time window.
 
     The tolerance is for quantities. A flag, a cause or a block's number has none.
     """
@@ -101,7 +102,7 @@ class Answers:
         self.judged = False  # anything at all
 
     def add(self, now_s: float, before: Floats, after: Floats) -> Divergence | None:
-        """Judges the tick in the middle of the window."""
+        """Adds a tick's answers, and compares those of the tick in the middle of the window."""
         self._recent.append((now_s, before[self._slots], after[self._slots]))
         if len(self._recent) <= self._window:
             return None
@@ -132,10 +133,11 @@ def replay_frames(
     tolerance: float | None,
     tell: Callable[[str], None],
 ) -> tuple[Units, float, Divergence | None]:
-    """The units compared, until when, and where they first diverge. The plant stands still."""
+    """Replays with the plant at rest. Returns the units, the time reached and any divergence."""
     before = Wiring(len(bench.services), len(bench.layout.blocks), count_points(bench.layout))
     codecs = _connect(run, bench, file, tell)
-    if not (feeds := [Feed(run, link, codecs[link.name], before) for link in bench.links]):
+    feeds = [RecordedLink(run, link, codecs[link.name], before) for link in bench.links]
+    if not feeds:
         raise run.refuse("has none of the units that the bench file lists")
     placed = {event["train"] for event in run.rows("events") if event["kind"] == "placed"}
     if idle := Units.gather(("onboard", n) for n in bench.external.onboard if n not in placed):
@@ -145,8 +147,8 @@ def replay_frames(
     within_s = (0.0 if exact else LOOSE_WITHIN_S) if within_s is None else within_s
     tolerance = (0.0 if exact else LOOSE_TOLERANCE) if tolerance is None else tolerance
     units = Units.gather(chain.from_iterable(link.units for link in bench.links))
-    until_s = _untampered(run, bench, units, tell)
-    answers = Answers(before, until_s, round(within_s / bench.step_s), tolerance)
+    until_s = _comparable_until(run, bench, units, tell)
+    answers = AnswerComparison(before, until_s, round(within_s / bench.step_s), tolerance)
 
     now_s, divergence = bench.now_s, None
     for now_s, logged in _ticks(run, bench):
@@ -165,7 +167,7 @@ def replay_frames(
 def _connect(
     run: StoredRun, bench: Bench, file: BenchFile | None, tell: Callable[[str], None]
 ) -> dict[str, MakeCodec]:
-    """Only the units of the bench file; without one, emulated units on every recorded link."""
+    """Connects the bench file's units; without a file, emulated ones on every recorded link."""
     if file:
         attach(bench, file, spare=True, tell=tell)
         return {s.spec.name: s.codec for s in resolve_links(file, bench.every_unit, True)}
@@ -174,8 +176,10 @@ def _connect(
     return {link.name: NativeCodec for link in bench.links}
 
 
-def _untampered(run: StoredRun, bench: Bench, units: Units, tell: Callable[[str], None]) -> Until:
-    """Once a link fault has spoilt a unit's answers, the recording no longer has what it said."""
+def _comparable_until(
+    run: StoredRun, bench: Bench, units: Units, tell: Callable[[str], None]
+) -> Until:
+    """Returns when a link fault first changed each unit's answers, which are lost from then on."""
     until_s = dict.fromkeys(units, math.inf)
     for t_s, action in run.actions():
         fault = parse_action(action)
@@ -200,7 +204,7 @@ def _ticks(run: StoredRun, bench: Bench) -> Iterator[tuple[float, list[LoggedFra
 
 
 def _exchange(bench: Bench, now_s: float) -> None:
-    """The links' part of a tick."""
+    """Runs the links' part of a tick."""
     if bench.real_time:
         bench.pace.keep(now_s)
     for link in bench.links:

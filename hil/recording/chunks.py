@@ -1,4 +1,4 @@
-"""Samples and frames are stored in compressed chunks: a row each would slow a fast run down."""
+"""Packs samples and frames in compressed chunks, since a row each would slow a fast run down."""
 
 import struct
 import zlib
@@ -19,7 +19,7 @@ class LoggedFrame(NamedTuple):
 
 
 def pack_samples(rows: bytes, row_size: int) -> bytes:
-    """The first byte of every row, then the second, and so on: like bytes compress together."""
+    """Compresses rows byte column by byte column, since like bytes compress better together."""
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
     return packer.compress(b"".join(rows[i::row_size] for i in range(row_size))) + packer.flush()
 

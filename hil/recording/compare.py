@@ -1,25 +1,26 @@
-"""Two runs side by side, say before and after a change of firmware."""
+"""Compares two stored runs, such as before and after a change of firmware."""
 
 from collections import Counter
 from dataclasses import asdict
 
 from hil.recording.divergence import first_divergence
 from hil.recording.figures import ENERGIES
-from hil.recording.store import Row, StoredRun
+from hil.recording.store import StoredRun
+from hil.store import Row
 
 _SETTINGS = ("plan", "services", "step_s", "seed", "links", "scenario")
 _OF_TRAINS = ("emergency_brakes", "interventions", "restricted_s")
 
 
 def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) -> Row:
-    """The second is worse if it has not passed, unless the first failed in all the same ways."""
+    """Compares two runs. The second must pass, or fail only in ways in which the first did."""
     if before.path.samefile(after.path):
         raise before.refuse("would be compared with itself; name two runs")
     runs = before, after
     kinds = [Counter(found["kind"] for found in run.violations) + _unmet(run) for run in runs]
     verdicts = [run.summary["verdict"] for run in runs]
     alike = verdicts == ["fail", "fail"] and kinds[1] <= kinds[0]
-    no_worse = verdicts[1] == "pass" or (alike and not _saw_less(after, before))
+    no_worse = verdicts[1] == "pass" or (alike and not _ended_sooner(after, before))
     divergence = first_divergence(before.samples(), after.samples(), tolerance)
     old, new = map(_figures, runs)
     return {
@@ -35,15 +36,15 @@ def compare_runs(before: StoredRun, after: StoredRun, tolerance: float = 0.0) ->
     }
 
 
-def _saw_less(run: StoredRun, other: StoredRun) -> bool:
-    """A run that was cut short has fewer findings for want of looking."""
+def _ended_sooner(run: StoredRun, other: StoredRun) -> bool:
+    """Whether a run was cut short, so that it may have fewer findings only for that reason."""
     sooner = run.summary["duration_s"] < other.summary["duration_s"]
     ended = run.result.get("ended")
     return ended == "interrupted" or (ended != "finished" and sooner)
 
 
 def _unmet(run: StoredRun) -> Counter[str]:
-    """A scenario can fail with no violation."""
+    """Counts a scenario's steps that did not pass. They can fail a run that has no violation."""
     outcomes = (*run.result.get("events", ()), *run.result.get("expectations", ()))
     return Counter(f"not met: {each['name']}" for each in outcomes if each["verdict"] != "pass")
 

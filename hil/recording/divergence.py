@@ -1,4 +1,4 @@
-"""Where two traces first part."""
+"""Finds where two traces first differ."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ ROUNDING = 1e-9  # two processors may differ by this much
 
 @dataclass(frozen=True)
 class Divergence:
-    """A value is None where that side has none."""
+    """The first difference between two runs. A value is None where that side has none."""
 
     t_s: float
     unit: str
@@ -22,14 +22,14 @@ class Divergence:
     after: float | str | None
 
     def __str__(self) -> str:
-        before, after = map(_words, (self.before, self.after))
+        before, after = map(_format_value, (self.before, self.after))
         return f"at {self.t_s:.3f} s, {self.signal} of {self.unit} was {before}, and is now {after}"
 
 
 def first_divergence(
     before: Batches, after: Batches, tolerance: float = 0.0, *, cut_short: bool = False
 ) -> Divergence | None:
-    """With `cut_short`, `after` may go on where `before` ends."""
+    """Returns the first difference, if any. With `cut_short`, `after` may outlast `before`."""
     old, new = _next_rows(before), _next_rows(after)
     while len(old) and len(new):
         count = min(len(old), len(new))
@@ -49,7 +49,7 @@ def _next_rows(batches: Batches) -> NDArray[Any]:
 
 
 def _in_rows(old: NDArray[Any], new: NDArray[Any], tolerance: float) -> Divergence | None:
-    """Of the signals that part in the same row, it names the one that parts furthest."""
+    """Finds the first row that differs, and names the signal that differs most in it."""
     names = [name for name in old.dtype.names or () if name in (new.dtype.names or ())]
     allowed = {name: 0.0 if name in ("t_s", "train") else tolerance for name in names}
     apart = {
@@ -71,5 +71,5 @@ def _at(row: Any, signal: str, before: float | None, after: float | None) -> Div
     return Divergence(round(float(row["t_s"]), 3), f"train {row['train']}", signal, before, after)
 
 
-def _words(value: float | str | None) -> str:
+def _format_value(value: float | str | None) -> str:
     return "absent" if value is None else repr(value) if isinstance(value, str) else f"{value:.10g}"

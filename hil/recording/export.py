@@ -1,4 +1,4 @@
-"""A stored run in the formats of other tools."""
+"""Exports a stored run in the formats of other tools."""
 
 import json
 import tempfile
@@ -10,21 +10,21 @@ from typing import Any
 
 import numpy as np
 
+from hil.recording.figures import station_names
 from hil.recording.pages import report_page
-from hil.recording.report import run_headway, station_names
-from hil.recording.store import Row, StoredRun
-from hil.store import DATABASE
+from hil.recording.report import run_headway, run_layout
+from hil.recording.store import StoredRun
+from hil.store import DATABASE, Row
 from railmodel.errors import InputError, Problem
 from railmodel.files import atomic_write, write_csv, write_workbook
 from railmodel.reading import warn
 
 _BUS_WRITERS = {".blf": "BLFWriter", ".asc": "ASCWriter", ".log": "CanutilsLogWriter"}
 _UNITS = {"m": "m", "ms": "m/s", "ms2": "m/s²", "n": "N", "kmh": "km/h", "kwh": "kWh"}
-_HEADWAYS = ("last_headway_s", "min_headway_s")
 
 
 def check_targets(run: StoredRun, paths: Sequence[Path]) -> None:
-    """No export may take the place of a stored run, or of another export."""
+    """Refuses a path that would overwrite a stored run or another export."""
     targets = [path.resolve() for path in paths]
     for path, target in zip(paths, targets, strict=True):
         if target == run.path.resolve() or target.name.startswith(DATABASE):
@@ -34,23 +34,21 @@ def check_targets(run: StoredRun, paths: Sequence[Path]) -> None:
 
 
 def write_tables(run: StoredRun, folder: Path) -> None:
-    """As CSV files in a folder; or, but for the samples, as the sheets of an xlsx workbook."""
-    names, headway = station_names(run), run_headway(run)
+    """Writes the tables as CSV files in a folder, or without the samples as an xlsx workbook."""
+    names, headway = station_names(run_layout(run)), run_headway(run)
     legs = [
         {**leg, "from": names[leg["from_station"] - 1], "to": names[leg["to_station"] - 1]}
         for leg in run.rows("legs")
     ]
     events = [{**e, "action": e["action"] and json.dumps(e["action"])} for e in run.rows("events")]
+    gaps = [f"{word}_headway_s" for word in ("last", "min", "mean", "max")]
     tables: dict[str, tuple[list[str], list[Row]]] = {
         "events": (run.columns("events"), events),
         "violations": (run.columns("violations"), run.rows("violations")),
         "waived": ([*run.columns("violations"), "reason"], run.waived),
         "legs": ([*run.columns("legs"), "from", "to"], legs),
         "blocks": ([*run.columns("blocks"), "planned_headway_s"], headway["blocks"]),
-        "stations": (
-            ["station", "name", "towards", "trains", *_HEADWAYS, "mean_headway_s", "max_headway_s"],
-            headway["stations"],
-        ),
+        "stations": (["station", "name", "towards", "trains", *gaps], headway["stations"]),
     }
     sheets = {
         n: (keys, [[row[k] for k in keys] for row in rows]) for n, (keys, rows) in tables.items()
@@ -71,7 +69,7 @@ def write_page(run: StoredRun, path: Path) -> None:
 
 
 def write_bus_log(run: StoredRun, path: Path) -> None:
-    """Each link is a channel. The first frame is stamped with the time at which the run started."""
+    """Writes a CAN log with a channel for each link. It begins at the run's starting time."""
     import can
 
     if path.suffix.lower() not in _BUS_WRITERS:
@@ -80,9 +78,8 @@ def write_bus_log(run: StoredRun, path: Path) -> None:
         raise run.refuse("holds no bus traffic: every unit was on the direct link")
     suffix, links = path.suffix.lower(), run.inputs["links"]
     on_a_bus = [link.get("medium", "can") in ("can", "serial") for link in links]
-    if others := ", ".join(
-        link["name"] for link, on in zip(links, on_a_bus, strict=True) if not on
-    ):
+    left_out = [link["name"] for link, on in zip(links, on_a_bus, strict=True) if not on]
+    if others := ", ".join(left_out):
         if not any(on_a_bus):
             raise run.refuse("holds no frames of a CAN or serial link, which a bus log is for")
         warn(Problem("--bus", f"leaves out the links that are neither CAN nor serial: {others}"))
@@ -105,7 +102,7 @@ def write_bus_log(run: StoredRun, path: Path) -> None:
 
 
 def write_mdf(run: StoredRun, path: Path) -> None:
-    """MDF 4.10, with one channel group for each train."""
+    """Writes the samples as MDF 4.10, with one channel group for each train."""
     try:
         from asammdf import MDF, Signal
     except ImportError:

@@ -1,4 +1,4 @@
-"""All that it takes to set a run up again."""
+"""Stores the inputs of a run, and sets up the same bench again from them."""
 
 import json
 from dataclasses import asdict
@@ -9,16 +9,15 @@ from hil.bench.bench import Bench
 from hil.plant.logs import Sample
 from hil.plant.service import Service
 from hil.protocol.native import NativeCodec
+from hil.store import Row
 from hil.verify.asbuilt import surveyed_layout
 from hil.version import version
 from trackside.layout import Layout
 from trackside.plan import Plan
 
-Row = dict[str, Any]
-
 
 def describe_run(bench: Bench, label: str, more_inputs: Row) -> Row:
-    """The first row of a run's database."""
+    """Returns the header row of a run's database."""
     inputs: Row = {
         "plan": bench.layout.source.model_dump(mode="json"),
         "services": [asdict(service) for service in bench.services],
@@ -54,7 +53,7 @@ def recorded_layout(inputs: Row) -> Layout:
 
 
 def recorded_bench(inputs: Row) -> Bench:
-    """With every unit on the direct link."""
+    """Returns the bench of a stored run, with every unit on the direct link."""
     services = [
         Service(**{key: _from_json(value) for key, value in service.items()})
         for service in inputs["services"]
@@ -63,12 +62,12 @@ def recorded_bench(inputs: Row) -> Bench:
 
 
 def _from_json(value: Any) -> Any:
-    """JSON has turned a mapping's keys into text, and a tuple into a list."""
+    """Restores the whole-number keys and the tuples that JSON has turned into text and lists."""
     if isinstance(value, list):
         return tuple(value)
     return {int(key): each for key, each in value.items()} if isinstance(value, dict) else value
 
 
 def _storable(text: str) -> str:
-    """A command line can hold bytes that are no UTF-8."""
+    """Replaces what is not valid UTF-8, which a command line can hold."""
     return text.encode(errors="replace").decode()

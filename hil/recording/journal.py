@@ -1,15 +1,14 @@
-"""What happens on a bench, as plain rows for whoever is keeping or showing them."""
+"""Passes a bench's events, violations and completed legs to readers, as plain rows."""
 
 from collections.abc import Callable
 from dataclasses import asdict, fields
-from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.events import Event
+from hil.store import Row
 from railmodel.journey import LegLog
 from railmodel.leg_figures import leg_figures
 
-Row = dict[str, Any]
 Reader = Callable[[str, Row], None]  # is given "event", "violation" or "leg", and the row
 
 
@@ -18,7 +17,9 @@ class Journal:
         self._bench, self._readers = bench, readers
         self._ledger = bench.plant.monitor.status.ledger
         self._violations = 0
-        self._told: dict[int, tuple[int, int, list[LegLog]]] = {}  # the count, and the last leg
+        self._last_legs: dict[
+            int, tuple[int, int, list[LegLog]]
+        ] = {}  # the count, and the last leg
         bench.on_event.append(self._tell_event)
 
     def tell_violations(self) -> None:
@@ -37,11 +38,11 @@ class Journal:
             self._tell_legs(event.train)
 
     def _tell_legs(self, number: int) -> None:
-        """Tells of a train's new legs only, since a train may circulate all day."""
-        count, last, before = self._told.get(number, (0, -1, []))
+        """Passes on a train's new legs. Old ones are not read again: it may circulate all day."""
+        count, last, before = self._last_legs.get(number, (0, -1, []))
         for place, log in self._bench.plant.trains[number - 1].completed_legs(after=last):
             figures = leg_figures([*before, log])[-1]
-            self._told[number] = count, last, before = count + 1, place, [log]
+            self._last_legs[number] = count, last, before = count + 1, place, [log]
             station = place % len(self._bench.layout.plan.legs) + 1
             ends = {"from_station": station, "to_station": station + 1}
             self._tell("leg", {"train": number, "number": count, **ends, **vars(figures)})

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from hil.recording.figures import ENERGIES, Row
+from hil.recording.figures import leg_totals
+from hil.store import Row
 from raildesign.evaluate import Evaluation, evaluate
 from raildesign.headway.railway import railway_headways
 from railmodel.errors import InfeasibleError
@@ -18,7 +19,7 @@ _BLOCK_KEYS = ("start_m", "end_m", "civil_kmh", "running_kmh", "coast_from_m", "
 
 
 def describe_layout(layout: Layout) -> Row:
-    """Of a whole railway. Positions are on its axis, unless they are called chainage."""
+    """Describes a whole railway. Positions are on its axis, unless they are called chainage."""
     plan, line = layout.plan, layout.plan.line
     start_m, end_m = float(layout.blocks[0].start_m), float(layout.blocks[-1].end_m)
     return {
@@ -47,7 +48,7 @@ def describe_layout(layout: Layout) -> Row:
 
 
 def predict(layout: Layout) -> Row | None:
-    """Totals over every direction, and each leg's figures. None if no train can run the plan."""
+    """Returns the plan's totals over all directions and its legs; None if no train can run it."""
     try:
         if layout.junctions or layout.plan.signalling.rules != OVERLAP:
             headways = railway_headways(layout)
@@ -58,12 +59,9 @@ def predict(layout: Layout) -> Row | None:
             headway_s, blocking_s = directions[0].headway_s, directions[0].blocking_s
     except InfeasibleError:
         return None
-    legs = [
-        leg for index, direction in enumerate(directions) for leg in _planned_legs(direction, index)
-    ]
+    legs = [leg for index, each in enumerate(directions) for leg in _planned_legs(each, index)]
     return {
-        **{key: sum(leg[key] for leg in legs) for key in (*ENERGIES, "running_time_s")},
-        "peak_power_mw": max(leg["peak_power_mw"] for leg in legs),
+        **leg_totals(legs),
         "headway_s": headway_s,
         "block_headways_s": [time_s if math.isfinite(time_s) else None for time_s in blocking_s],
         "legs": legs,
@@ -71,11 +69,10 @@ def predict(layout: Layout) -> Row | None:
 
 
 def _planned_legs(direction: Evaluation, index: int) -> Iterator[Row]:
-    """Times count from when a train is placed at the start of this direction."""
+    """Yields a direction's planned legs, timed from when a train is placed at its start."""
     first = index * (len(direction.legs) + 1) + 1
-    for station, (row, leg) in enumerate(
-        zip(direction.as_json()["legs"], direction.legs, strict=True), first
-    ):
+    legs = zip(direction.as_json()["legs"], direction.legs, strict=True)
+    for station, (row, leg) in enumerate(legs, first):
         ends = {"from_station": station, "to_station": station + 1}
         yield {**row, **ends, "departed_s": leg.departed_s, "arrived_s": leg.arrived_s}
 
@@ -106,9 +103,8 @@ def _direction(layout: Layout, x_m: float) -> str:
 
 
 def _junctions(layout: Layout) -> Iterator[Row]:
-    for index, (junction, work) in enumerate(
-        zip(layout.junctions, lay_trackwork(layout), strict=True)
-    ):
+    works = lay_trackwork(layout)
+    for index, (junction, work) in enumerate(zip(layout.junctions, works, strict=True)):
         kind = junction.spec.kind
         yield {
             "yard": index + 1,

@@ -10,8 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from numpy.typing import NDArray
 
 from hil.recording.report import run_report
-from hil.recording.store import Row, StoredRun
+from hil.recording.store import StoredRun
 from hil.recording.tables import ReportTable, report_facts, report_tables, runs_table
+from hil.store import Row
 from railmodel.units import KMH
 
 _MOST_POINTS = 20_000
@@ -40,7 +41,7 @@ def _render(title: str, tables: list[ReportTable], **more: Any) -> str:
 
 
 def _picture(run: StoredRun) -> str:
-    """The train graph, and the first train's speed against its codes."""
+    """Draws the train graph, and the first train's speed against its codes."""
     from raildesign.plots import BLUE, GREY, ORANGE, inline_svg, plotting
 
     if not (count := run.count("samples")):
@@ -68,7 +69,7 @@ def _picture(run: StoredRun) -> str:
 
 
 def _thinned(run: StoredRun, every: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Every `every`th instant of all trains, and the first train's first trip in full."""
+    """Returns every `every`th instant of all trains, and the first train's first trip in full."""
     everyone, first, kept, train = [], [], 0, 0
     for rows in run.samples():
         everyone.append(rows[np.round(rows["t_s"] * 10) % every == 0])

@@ -1,11 +1,11 @@
 """The bench's side of recording: it hands everything to the writer's process."""
 
 import json
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from hil.jobs.channel import MOST_WAITING_BYTES, SideProcess
 from hil.plant.logs import Sample
 from hil.protocol.frame import Frame
 from hil.recording.inputs import describe_run
-from hil.recording.journal import Row
+from hil.store import Row
 
 PATIENCE_S = 3.0  # a writer that takes nothing for this long has stalled
 _CLOSING_S = 10.0  # closing a long run makes the system write it all out
@@ -25,30 +25,30 @@ _ROOM_FOR_ROWS = 2 * MOST_WAITING_BYTES  # samples and frames are the first to b
 
 
 class Recorder:
-    """In real time it never waits. In lock-step it waits for a writer that is making progress."""
+    """Sends a run to the writer. It waits only in lock-step, for a writer that makes progress."""
 
     def __init__(self, store: Path, warn: Callable[[str], None]) -> None:
         self._writer = SideProcess("hil.recording.writer", str(store))
         self._warn = warn
         self._bench: Bench | None = None
         self._runs = 0
-        self._patient = False
+        self._may_wait = False
         self._samples = bytearray()
         self._bursts: list[tuple[float, int, bool, Sequence[Frame]]] = []
         self._headways: list[NDArray[Any]] = []
         self._dropped: Counter[str] = Counter()
-        self._told: Row = {}  # by the writer
+        self._reported: Row = {}  # by the writer
         self._error: str | None = None
 
     @property
     def status(self) -> Row:
         """The run's number, what has been lost, and why."""
-        dropped = self._dropped + Counter(self._told.get("dropped"))
-        return {"run": self._told.get("run"), "dropped": dict(dropped), "error": self._error}
+        dropped = self._dropped + Counter(self._reported.get("dropped"))
+        return {"run": self._reported.get("run"), "dropped": dict(dropped), "error": self._error}
 
     def begin(self, bench: Bench, real_time: bool, label: str, inputs: Row) -> None:
-        self._bench, self._patient = bench, not real_time
-        self._dropped, self._told, self._error = Counter(), {}, None
+        self._bench, self._may_wait = bench, not real_time
+        self._dropped, self._reported, self._error = Counter(), {}, None
         self._runs += 1
         self._headways = [bench.plant.headways[key] for key in ("headway_s", "min_headway_s")]
         header = describe_run(bench, label, {"real_time": real_time, **inputs})
@@ -59,7 +59,7 @@ class Recorder:
             link.taps.append(partial(self._add_frames, self._runs, index))
 
     def tell(self, kind: str, row: Row) -> None:
-        """A `Journal`'s reader."""
+        """Records a row from a `Journal`."""
         if row.get("action"):
             row = {**row, "action": json.dumps(row["action"])}
         self._put(f"{kind}s", 1, "row", f"{kind}s", row, room=_ROOM_FOR_ROWS)
@@ -80,24 +80,24 @@ class Recorder:
             self._put("samples", len(rows) // Sample.layout.itemsize, "samples", rows)
 
     def send_frames(self) -> None:
-        """As plain tuples, which are pickled several times faster than named ones."""
+        """Sends the frames as plain tuples, which pickle several times faster than named ones."""
         if self._bursts:
             bursts = [(t_s, link, sent, [*map(tuple, fs)]) for t_s, link, sent, fs in self._bursts]
             self._put("frames", sum([len(burst[3]) for burst in bursts]), "frames", bursts)
             self._bursts = []
 
     def exchange(self, wait_s: float = 0.0) -> None:
-        """Hand over what is waiting, hear how the writer is doing, and say at once if badly."""
+        """Sends what is waiting, reads the writer's status, and warns at once of any loss."""
         self._writer.flush()
         for (news,) in self._writer.receive(wait_s):
             if news["sequence"] == self._runs:
-                self._told = news
-        if self._told.get("error"):
-            self._complain(self._told["error"])
+                self._reported = news
+        if self._reported.get("error"):
+            self._warn_once(self._reported["error"])
         elif self._writer.closed:
-            self._complain("the writer's process has gone")
+            self._warn_once("the writer's process has gone")
         elif self._dropped:
-            self._complain("the disk is not keeping up")
+            self._warn_once("the disk is not keeping up")
 
     def end(self, status: str, result: Row | None, wait: bool = True) -> None:
         if not self._bench:
@@ -109,19 +109,19 @@ class Recorder:
         self._writer.put("end", status, result, room=2 * _ROOM_FOR_ROWS)
         self._writer.flush()
         if wait and self._writer.drain(PATIENCE_S):
-            deadline = time.monotonic() + _CLOSING_S
-            while not (self._told.get("ended") or self._writer.closed):
-                if time.monotonic() > deadline:
-                    break
+            deadline = monotonic() + _CLOSING_S
+            while not (
+                self._reported.get("ended") or self._writer.closed or monotonic() > deadline
+            ):
                 self.exchange(0.1)
-        if wait and not self._told.get("ended"):
+        if wait and not self._reported.get("ended"):
             self.exchange()
-            self._complain("the disk is not answering")
+            self._warn_once("the disk is not answering")
 
     def close(self) -> None:
         self._writer.close()
 
-    def _complain(self, cause: str) -> None:
+    def _warn_once(self, cause: str) -> None:
         if not self._error:
             self._error = cause
             self._warn(f"warning: this run is NOT being recorded in full: {cause}")
@@ -146,5 +146,5 @@ class Recorder:
             self._dropped[what] += count
         if writer.waiting_bytes > _BATCH_BYTES:
             writer.flush()
-            if self._patient and writer.waiting_bytes > MOST_WAITING_BYTES / 2:
-                self._patient = writer.drain(PATIENCE_S)
+            if self._may_wait and writer.waiting_bytes > MOST_WAITING_BYTES / 2:
+                self._may_wait = writer.drain(PATIENCE_S)

@@ -1,4 +1,4 @@
-"""A recorded run's inputs, fed to a unit again."""
+"""Feeds a recorded run's inputs to its units again, and compares the outcome."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
@@ -16,8 +16,9 @@ from hil.plant.logs import EventKind
 from hil.recording.busreplay import replay_frames
 from hil.recording.divergence import Divergence, first_divergence
 from hil.recording.inputs import recorded_bench
-from hil.recording.store import Row, StoredRun
+from hil.recording.store import StoredRun
 from hil.recording.tables import describe_losses
+from hil.store import Row
 from railmodel.records import columns
 
 _STRIDE_S = 60.0
@@ -31,7 +32,7 @@ def replay(
     tolerance: float | None = None,
     tell: Callable[[str], None] = lambda _: None,
 ) -> Row:
-    """From its frames if it has any. Otherwise the plant, which is repeatable, makes the inputs."""
+    """Replays a run from its frames. With none, the plant, which is repeatable, runs again."""
     if lost := describe_losses(run.summary["dropped"]):
         raise run.refuse(f"cannot be replayed, since it lost {lost}")
     if run.summary["status"] == "running":
@@ -55,7 +56,7 @@ def replay(
 
 
 def _run_again(run: StoredRun, bench: Bench, tolerance: float) -> Divergence | None:
-    """Until a unit answers differently, the plant gives it exactly the inputs that it had."""
+    """Runs the plant again. It gives the same inputs until a unit answers differently."""
     if not run.count("samples"):
         raise run.refuse("has nothing to replay: no train had left")
     events: list[Event] = []
@@ -79,7 +80,7 @@ def _trace(run: StoredRun, bench: Bench) -> Iterator[NDArray[Any]]:
 
 
 def _first_other_event(rows: list[Row], events: list[Event], cut_short: bool) -> Divergence | None:
-    """Doors and brakes at rest leave no mark in the trace."""
+    """Finds the first event that differs, as doors and brakes at rest do not show in the trace."""
     before = [(e["t_s"], e["train"], e["kind"]) for e in rows if e["kind"] in _OF_THE_PLANT]
     after = [(e.t_s, e.train, e.kind) for e in events if e.kind in _OF_THE_PLANT]
     for was, now in zip_longest(before, after[: len(before)] if cut_short else after):

@@ -2,14 +2,14 @@
 
 import functools
 import json
-from collections import defaultdict
 
-from hil.recording.figures import ENERGIES, energies, headways
-from hil.recording.store import Row, StoredRun
+from hil.recording.figures import energies, group_legs, headways, leg_totals
+from hil.recording.store import StoredRun
+from hil.store import Row
 
 
 def run_report(run: StoredRun) -> Row:
-    """Only a run that was seen through has a verdict. Its other figures are those so far."""
+    """Returns a run's report. An unfinished run has its figures so far, and no verdict."""
     return {
         **run.summary,
         "violations": run.violations,
@@ -24,33 +24,19 @@ def run_report(run: StoredRun) -> Row:
 
 
 def run_energy(run: StoredRun) -> Row:
-    """Of the legs completed."""
-    legs, by_train = run.rows("legs"), defaultdict(list)
-    for leg in legs:
-        by_train[leg["train"]].append(leg)
-    trains = [
-        {
-            "train": train,
-            "legs": len(own),
-            **{key: sum(leg[key] for leg in own) for key in (*ENERGIES, "running_time_s")},
-            "peak_power_mw": max(leg["peak_power_mw"] for leg in own),
-        }
-        for train, own in sorted(by_train.items())
-    ]
-    return energies(legs, trains, station_names(run), run_layout(run)["plan"])
+    """Returns the energy report of the legs that were completed."""
+    legs = run.rows("legs")
+    by_train = group_legs(legs, "train")
+    trains = [{"train": train, "legs": len(own), **leg_totals(own)} for train, own in by_train]
+    return energies(legs, trains, run_layout(run))
 
 
 def run_headway(run: StoredRun) -> Row:
-    plan = run_layout(run)["plan"]
-    return headways(run.rows("legs"), run.rows("blocks"), station_names(run), plan)
-
-
-def station_names(run: StoredRun) -> list[str]:
-    return [station["name"] for station in run_layout(run)["stations"]]
+    return headways(run.rows("legs"), run.rows("blocks"), run_layout(run))
 
 
 def run_layout(run: StoredRun) -> Row:
-    """The plan's figures are worked out now, since a run should not have to wait for them."""
+    """Returns the layout and the plan's figures, computed here so that no run waits for them."""
     return _layout_of(json.dumps({key: run.inputs.get(key) for key in ("plan", "survey")}))
 
 

@@ -1,4 +1,4 @@
-"""Reading stored runs, whether they have ended, are going on, or were cut short."""
+"""Reads stored runs, whether they have ended, are going on, or were cut short."""
 
 import json
 import math
@@ -16,10 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.recording.chunks import LoggedFrame, unpack_frames, unpack_samples
-from hil.store import DATABASE, LOCK, is_being_recorded, open_to_read, run_numbers
+from hil.store import DATABASE, LOCK, Row, is_being_recorded, open_to_read, run_numbers
 from railmodel.errors import InputError
 
-Row = dict[str, Any]
 RowTable = Literal["events", "violations", "legs", "blocks"]
 SCHEMA_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"RHIL")
@@ -64,19 +63,19 @@ class StoredRun:
 
     @cached_property
     def result(self) -> Row:
-        """What the run printed. Of one that was cut short, the last links and timing."""
+        """The result that the run printed; if it was cut short, its last links and timing."""
         result = self._document("result") or {}
         return result if "verdict" in result else {**self._document("health"), **result}
 
     @cached_property
     def violations(self) -> list[Row]:
-        """Those that the verdict counted. With no verdict, all that were found."""
+        """The violations that the verdict counted. With no verdict, all that were found."""
         counted = self.result.get("violations")
         return self.rows("violations") if counted is None else list(counted)
 
     @cached_property
     def waived(self) -> list[Row]:
-        """What the verdict let pass, each with its `reason`. The first release stored none."""
+        """The waived violations, each with its `reason`. The first release stored no reasons."""
         if "waived" in self.result or self.result.get("bench_faults"):
             return list(self.result.get("waived", ()))
         unexplained = {"reason": "excused by the scenario; the reason was not recorded"}
@@ -111,7 +110,7 @@ class StoredRun:
             return int(self._database.execute(f"SELECT total(count) FROM {table}").fetchone()[0])
 
     def samples(self, from_s: float = -math.inf, to_s: float = math.inf) -> Iterator[NDArray[Any]]:
-        """In order of time, a batch at a time. Bounds are inclusive, to the millisecond."""
+        """Yields batches of samples in order of time. Bounds are inclusive, to the millisecond."""
         from_s, to_s = from_s - 0.0005, to_s + 0.0005
         query = "SELECT data FROM samples WHERE to_s >= ? AND from_s <= ? ORDER BY rowid"
         with self._reading():
@@ -154,12 +153,12 @@ class StoredRun:
 
 
 def stored_numbers(store: Path) -> list[int]:
-    """Newest first."""
+    """Returns the numbers of the runs that have a database, newest first."""
     return [number for number in run_numbers(store) if (store / str(number) / DATABASE).exists()]
 
 
 def open_run(store: Path, name: str) -> StoredRun:
-    """`name` is a number, `last`, or the path of a run's folder or database."""
+    """Opens a run by its number, by `last`, or by the path of its folder or database."""
     if name != "last" and not name.isdecimal():
         path = Path(name) / DATABASE if Path(name).is_dir() else Path(name)
         if not path.is_file():
@@ -174,14 +173,13 @@ def open_run(store: Path, name: str) -> StoredRun:
 
 
 def summaries(store: Path, offset: int, limit: int) -> list[Row]:
-    """A run that cannot be read is listed as such, and hides no other."""
+    """Lists runs, newest first. One that cannot be read is listed as such, and hides no other."""
     rows = []
     for number in stored_numbers(store)[offset : offset + limit]:
         try:
             with StoredRun(store / str(number) / DATABASE) as run:
-                rows.append(
-                    {**run.summary, "waivers": len(run.waived), "bytes": run.path.stat().st_size}
-                )
+                size = run.path.stat().st_size
+                rows.append({**run.summary, "waivers": len(run.waived), "bytes": size})
         except (InputError, OSError) as error:
             rows.append({"run": number, "status": "unreadable", "error": str(error)})
     return rows

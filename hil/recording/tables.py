@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-Row = dict[str, Any]
+from hil.store import Row
+
 _ENERGY = {
     "energy_kwh": "Energy kWh",
     "regenerated_kwh": "Regen kWh",
@@ -45,7 +46,7 @@ def runs_table(summaries: Sequence[Row]) -> ReportTable:
 
 
 def report_tables(report: Row) -> list[ReportTable]:
-    """Those that have rows."""
+    """Returns those tables of a report that have rows."""
     energy, headway, result = report["energy"], report["headway"], report["result"]
     legs = [{**leg, "leg": f"{leg['from']} to {leg['to']}"} for leg in energy["legs"]]
     times = {"running_time_s": "Time s", "planned_running_time_s": "Planned s"}
@@ -55,32 +56,27 @@ def report_tables(report: Row) -> list[ReportTable]:
     links = result.get("links") or []
     found = {"message": "Violation", "t_s": "At s", "block": "Block", "safety": "Safety"}
     outcomes = [*result.get("events", ()), *result.get("expectations", ())]
+    of_trains = {"train": "Train", "legs": "Legs", "running_time_s": "Time s", **_ENERGY}
+    of_legs = {"leg": "Leg", "runs": "Runs", **times, **planned, **_ENERGY}
+    of_links = {key: key.replace("_", " ").capitalize() for key in (links[0] if links else ())}
     tables = [
         _table("Scenario", outcomes, {"name": "Step", "message": "Found", "verdict": "Verdict"}),
         _table("Violations", report["violations"], found),
         _table("Waived", report["waived"], {**found, "kind": "Kind", "reason": "Reason"}),
-        _table(
-            "Each train, over the legs that it completed",
-            energy["trains"],
-            {"train": "Train", "legs": "Legs", "running_time_s": "Time s", **_ENERGY},
-        ),
-        _table(
-            "Each leg's mean", legs, {"leg": "Leg", "runs": "Runs", **times, **planned, **_ENERGY}
-        ),
+        _table("Each train, over the legs that it completed", energy["trains"], of_trains),
+        _table("Each leg's mean", legs, of_legs),
         _table("Headway", stations, {"name": "Station", "trains": "Trains", **gaps}),
-        _table(
-            "Links", links, {key: key.replace("_", " ").capitalize() for key in (*links, {})[0]}
-        ),
+        _table("Links", links, of_links),
     ]
     return [table for table in tables if table.rows]
 
 
 def report_facts(report: Row) -> dict[str, str]:
-    """What goes above the tables."""
+    """Returns the facts that a report shows above its tables."""
     headway, result = report["headway"], report["result"]
     least_s, planned_s = headway["min_headway_s"], headway["planned_headway_s"]
     allowed = f"; the plan allows {planned_s:.1f} s" if planned_s else ""
-    timing, debrief = result.get("timing"), result.get("debrief")
+    timing, debrief, waived = result.get("timing"), result.get("debrief"), report["waived"]
     facts = {
         "Line": report["line"],
         "Label": report["label"],
@@ -95,8 +91,7 @@ def report_facts(report: Row) -> dict[str, str]:
         "{overruns} overruns".format_map(timing),
         "Score": debrief and "; ".join([f"{debrief['score']} out of 100", *debrief["failures"]]),
         "Remarks": "; ".join(result.get("remarks", ())),
-        "Waived": report["waived"]
-        and f"{len(report['waived'])} breaches, each listed with its reason",
+        "Waived": waived and f"{len(waived)} breaches, each listed with its reason",
         "Verdict": report["verdict"] or "none",
     }
     return {name: fact for name, fact in facts.items() if fact}

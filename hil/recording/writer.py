@@ -13,9 +13,8 @@ from typing import Any
 
 from hil.jobs.channel import Message, MessageChannel, join_bench
 from hil.recording.chunks import pack_frames, pack_samples
-from hil.store import DATABASE, RecordingLock, claim_folder
+from hil.store import DATABASE, RecordingLock, Row, claim_folder
 
-Row = dict[str, Any]
 _COMMIT_EVERY_S = 0.25
 _LARGEST_CHUNK_BYTES = 1 << 20
 # Looking on a timer spares a real-time bench the cost of waking this process with each message.
@@ -24,7 +23,7 @@ _TIME = struct.Struct("<d")  # the first column of a sample
 
 
 class RunWriter:
-    """What a failed commit held is counted as dropped. The next commit is tried all the same."""
+    """Writes one run's database. A failed commit counts as dropped, and the next is still tried."""
 
     def __init__(self, store: Path, header: Row, row_size: int) -> None:
         self.folder: Path | None = None
@@ -39,7 +38,7 @@ class RunWriter:
         self._headways: list[tuple[int, float | None, float | None]] = []
         self._dropped_by_bench: Counter[str] = Counter()
         self._committed_at = time.monotonic()
-        with self._surviving():
+        with self._noting_errors():
             self._create(header)
 
     @property
@@ -57,24 +56,25 @@ class RunWriter:
 
     def add_row(self, table: str, row: Row) -> None:
         self._rows[table].append(row)
-        self._reach(row.get("t_s", 0.0))
+        self._extend_duration(row.get("t_s", 0.0))
 
     def add_samples(self, rows: bytes) -> None:
         self._samples += rows
-        self._reach(_TIME.unpack_from(rows, len(rows) - self._row_size)[0])
+        self._extend_duration(_TIME.unpack_from(rows, len(rows) - self._row_size)[0])
 
     def add_frames(self, bursts: list[tuple[float, int, bool, list[Any]]]) -> None:
         for t_s, link, sent, frames in bursts:
             self._frames += [(t_s, link, sent, *frame) for frame in frames]
-            self._reach(t_s)
+            self._extend_duration(t_s)
 
     def add_health(self, health: Row) -> None:
         self._run["health"] = json.dumps(health)
 
     def add_progress(self, t_s: float, dropped: Row, *headways: bytes) -> None:
-        self._reach(t_s)
+        self._extend_duration(t_s)
         self._dropped_by_bench = Counter(dropped)
-        last, least = ([s if s < math.inf else None for s in _floats(h)] for h in headways)
+        columns = [memoryview(column).cast("d") for column in headways]
+        last, least = ([s if s < math.inf else None for s in column] for column in columns)
         self._headways = list(zip(range(1, len(last) + 1), last, least, strict=True))
 
     def commit(self) -> None:
@@ -82,15 +82,17 @@ class RunWriter:
         held = {table: len(rows) for table, rows in self._rows.items()}
         held.update(samples=len(self._samples) // self._row_size, frames=len(self._frames))
         if self._database:
-            with self._surviving():
+            with self._noting_errors():
                 with self._database:
                     self._write(self._database)
                 held = {}
         self.dropped += Counter(held)
-        self._forget()
+        self._rows.clear()
+        self._samples.clear()
+        self._frames.clear()
 
     def end(self, status: str, result: Row | None) -> None:
-        """The verdict has a commit to itself, which a nearly full disk may still take."""
+        """Closes the run. The verdict has its own commit, which a nearly full disk may take."""
         self.commit()
         self._run.update(status=status, verdict=result and result.get("verdict"))
         self._run["result"] = result and json.dumps(result)
@@ -106,7 +108,7 @@ class RunWriter:
                 self._lock.release()
 
     def _create(self, header: Row) -> None:
-        """A reader never sees a database without its header."""
+        """Creates the database as a draft and renames it, so that no reader sees it headerless."""
         self.folder = claim_folder(self._store)
         self._lock = RecordingLock(self.folder)
         draft = sqlite3.connect(self.folder / "draft")
@@ -137,16 +139,11 @@ class RunWriter:
         database.execute(f"UPDATE run SET {', '.join(f'{key} = :{key}' for key in run)}", run)
         self._headways = []
 
-    def _forget(self) -> None:
-        self._rows.clear()
-        self._samples.clear()
-        self._frames.clear()
-
-    def _reach(self, t_s: float) -> None:
+    def _extend_duration(self, t_s: float) -> None:
         self._run["duration_s"] = max(self._run["duration_s"], round(t_s, 3))
 
     @contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _noting_errors(self) -> Iterator[None]:
         try:
             yield
         except (OSError, sqlite3.Error) as error:
@@ -155,23 +152,19 @@ class RunWriter:
 
 
 def _insert(database: sqlite3.Connection, table: str, rows: list[Row]) -> None:
-    """Takes the table's own columns from each row."""
+    """Inserts rows, taking only the table's own columns from each."""
     names = [c[1] for c in database.execute(f"PRAGMA table_info({table})") if c[1] in rows[0]]
     values = ", ".join(f":{name}" for name in names)
     database.executemany(f"INSERT INTO {table} ({', '.join(names)}) VALUES ({values})", rows)
 
 
-def _floats(data: bytes) -> list[float]:
-    return [value for (value,) in struct.iter_unpack("d", data)]
-
-
-class _Clerk:
+class _WriterLoop:
     """Writes one run after another, and tells the bench how it is going."""
 
     def __init__(self, channel: MessageChannel, store: Path) -> None:
         self._channel, self._store = channel, store
         self._run: RunWriter | None = None
-        self._told: Row = {}
+        self._reported: Row = {}
         self._runs = 0
         self._real_time = False
 
@@ -203,12 +196,12 @@ class _Clerk:
 
     def _report(self, run: RunWriter, ended: bool = False) -> None:
         news = {"sequence": self._runs, "ended": ended, **run.status}
-        if news != self._told:
-            self._told = news
+        if news != self._reported:
+            self._reported = news
             self._channel.put(news)
             self._channel.flush()
 
 
 def main() -> None:
     channel, store, first, _ = join_bench()
-    _Clerk(channel, Path(store)).work(first)
+    _WriterLoop(channel, Path(store)).work(first)

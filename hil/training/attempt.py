@@ -1,4 +1,4 @@
-"""One go at an exercise, and the evidence that it is scored on."""
+"""One attempt at an exercise, and the evidence that it is scored on."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,8 +10,9 @@ from hil.actions.base import Extent
 from hil.bench.bench import Bench
 from hil.bench.loop import Ending
 from hil.plant.logs import Sample
-from hil.recording.journal import Journal, Row
+from hil.recording.journal import Journal
 from hil.scenario.loading import services_of
+from hil.store import Row
 from hil.training.exercise import Exercise
 from hil.training.session import Session
 from railmodel.records import columns
@@ -47,7 +48,7 @@ class Attempt(Session):
         return "finished" if self.share_done == 1 else super().ending
 
     def count(self, kind: str) -> int:
-        """How often this kind of event befell the scored trains. A quick run of them is one."""
+        """Counts the events of a kind on the scored trains. A quick series counts as one."""
         episodes = 0
         for train in self.legs_to_run:
             times_s = [e["t_s"] for e in self.events if (e["kind"], e["train"]) == (kind, train)]
@@ -55,7 +56,7 @@ class Attempt(Session):
         return episodes
 
     def findings(self, *kinds: str) -> int:
-        """How many of these kinds the monitor has made about the scored trains."""
+        """Counts the monitor's findings of these kinds about the scored trains."""
         found = self.bench.plant.violations()
         return sum(each.kind in kinds and each.train in self.legs_to_run for each in found)
 

@@ -1,4 +1,4 @@
-"""What the rig can be told, besides orders and faults."""
+"""The commands of the training rig, besides orders and faults."""
 
 from typing import ClassVar, Literal
 
@@ -14,7 +14,7 @@ class RigCommand(Model):
 
 
 class StartExercise(RigCommand):
-    """It starts paused, so that the trainee can read the briefing."""
+    """Start an exercise, paused, so that the trainee can read the briefing."""
 
     do: Literal["start_exercise"] = "start_exercise"
     name: str | None = None
@@ -22,7 +22,7 @@ class StartExercise(RigCommand):
 
 
 class EndExercise(RigCommand):
-    """Score it as it stands."""
+    """End the exercise, and score it as it stands."""
 
     do: Literal["end_exercise"] = "end_exercise"
 
@@ -40,7 +40,7 @@ class SaveMoment(RigCommand):
 
 
 class GoBack(RigCommand):
-    """To a saved moment, paused."""
+    """Go back to a saved moment, and pause there."""
 
     do: Literal["go_back"] = "go_back"
     moment: int = Field(strict=True)

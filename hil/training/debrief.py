@@ -1,10 +1,10 @@
-"""An attempt beside the model run: the score, and all that explains it."""
+"""Builds the debrief: an attempt's score beside the model run, and all that explains it."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from hil.recording.journal import Row
+from hil.store import Row
 from hil.training.attempt import Attempt
 from hil.training.exercise import Exercise
 from hil.training.score import PASS_MARK, marks, score
@@ -18,7 +18,7 @@ _UNFINISHED = {"collision": "two trains collided", "duration": "time ran out"}
 
 
 def model_run(layout: Layout, exercise: Exercise) -> Attempt:
-    """An exercise is refused if its own answer would fail it."""
+    """Runs an exercise with ATO and its own answer. It is refused if that would fail it."""
     model = Attempt(layout, exercise.answered())
     place = f"exercise {exercise.name!r}"
     if not model.legs_to_run:
@@ -62,7 +62,7 @@ def debrief(attempt: Attempt, model: Attempt) -> Row:
 
 
 def _failures(attempt: Attempt, result: Row) -> Iterator[str]:
-    """What fails an attempt whatever its score."""
+    """Yields the causes that fail an attempt whatever its score."""
     if attempt.share_done < 1:
         cause = _UNFINISHED.get(attempt.ending or "", "it was ended early")
         yield f"the exercise was not finished: {cause}"
@@ -71,9 +71,8 @@ def _failures(attempt: Attempt, result: Row) -> Iterator[str]:
 
 
 def _tasks(attempt: Attempt, result: Row) -> list[Row]:
-    tasks = [
-        {"name": each["name"], "done": each["verdict"] == "pass"} for each in result["expectations"]
-    ]
+    expected = result["expectations"]
+    tasks = [{"name": each["name"], "done": each["verdict"] == "pass"} for each in expected]
     exercise, given = attempt.exercise, [c.action for c in attempt.commands if c.action]
     if exercise.role == "driver":
         left_to_ato = any(a.get("mode") == "ato" and a["train"] == exercise.train for a in given)

@@ -1,9 +1,9 @@
 """Exercises for drivers."""
 
-from hil.training.ground import Ground, Words, of_train
+from hil.training.exercise_line import ExerciseLine, Fragment, of_train
 
 
-def station_to_station(line: Ground) -> Words:
+def station_to_station(line: ExerciseLine) -> Fragment:
     return {
         "name": "Station to station",
         "role": "driver",
@@ -13,7 +13,7 @@ def station_to_station(line: Ground) -> Words:
     }
 
 
-def time_and_energy(line: Ground) -> Words:
+def time_and_energy(line: ExerciseLine) -> Fragment:
     last = min(4, line.stations)
     return {
         "name": "Keep time, save energy",
@@ -24,23 +24,22 @@ def time_and_energy(line: Ground) -> Words:
     }
 
 
-def slippery_rail(line: Ground) -> Words:
-    """ATO is not told of the rail and would overrun, so the model run has it dry."""
+def slippery_rail(line: ExerciseLine) -> Fragment:
+    """A stop on wet rail. ATO is not told and would overrun, so the model run has it dry."""
     wet = {"do": "low_adhesion", "train": 1, "adhesion": 0.08}
+    half_way_m = line.chainage_before(2, 0.5)
     return {
         "name": "Slippery rail",
         "role": "driver",
         "briefing": f"The rail is wet on the second half of the way to {line.name(2)}. There, "
         "power spins the wheels and a heavy brake slides them, so coast, and brake early.",
         "to_station": 2,
-        "events": [
-            {"name": "wet", "at_m": line.chainage_before(2, 0.5), "train": 1, "action": wet}
-        ],
+        "events": [{"name": "wet", "at_m": half_way_m, "train": 1, "action": wet}],
         "answer": [{"after": "wet", "action": {**wet, "active": False}}],
     }
 
 
-def behind_a_late_train(line: Ground) -> Words:
+def behind_a_late_train(line: ExerciseLine) -> Fragment:
     return {
         "name": "Behind a late train",
         "role": "driver",
@@ -52,46 +51,27 @@ def behind_a_late_train(line: Ground) -> Words:
     }
 
 
-def emergency_stop(line: Ground) -> Words:
+def emergency_stop(line: ExerciseLine) -> Fragment:
     tripped = [of_train(1, "emergency_brake"), of_train(1, "standing")]
+    opens = {"at_m": line.chainage_before(2, 0.35), "train": 1, "for_s": 5}
+    released = {"then": of_train(1, "emergency_brake", equals=False), "within_s": 57}
+    reset = {"do": "cab", "train": 1, "reset": True}
+    task = "Release the emergency brake within a minute"
     return {
         "name": "Emergency stop and recovery",
         "role": "driver",
         "briefing": f"Drive to {line.name(2)}. If the emergency brake comes on, read why, wait for "
         "the cause to clear, reset the brake at rest and go on.",
         "to_station": 2,
-        "events": [
-            {
-                "name": "door",
-                "at_m": line.chainage_before(2, 0.35),
-                "train": 1,
-                "action": {"do": "door_open", "train": 1},
-                "for_s": 5,
-            }
-        ],
+        "events": [{"name": "door", "action": {"do": "door_open", "train": 1}, **opens}],
         "tolerate": ["moving_with_doors_open", "doors_open_off_platform"],
-        "expect": [
-            {
-                "name": "Release the emergency brake within a minute",
-                "after": "door",
-                "delay_s": 3,
-                "then": of_train(1, "emergency_brake", equals=False),
-                "within_s": 57,
-            }
-        ],
-        "answer": [
-            {
-                "after": "door",
-                "when": tripped,
-                "delay_s": 8,
-                "action": {"do": "cab", "train": 1, "reset": True},
-            }
-        ],
+        "expect": [{"name": task, "after": "door", "delay_s": 3, **released}],
+        "answer": [{"after": "door", "when": tripped, "delay_s": 8, "action": reset}],
     }
 
 
-def on_sight(line: Ground) -> Words:
-    """ATO cannot drive on sight, so the model run has the fault lifted and 25 km/h imposed."""
+def on_sight(line: ExerciseLine) -> Fragment:
+    """Driving on sight. ATO cannot, so the model run has the fault lifted and 25 km/h imposed."""
     platform = line.platform(2)
     failed = {"do": "false_occupancy", "block": max(platform - 1, 2)}
     at_stop_code = [of_train(1, "standing"), of_train(1, "cab_code_kmh", equals=0)]

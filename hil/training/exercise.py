@@ -50,7 +50,7 @@ class Exercise(Scenario):
         return self.model_copy(update={"events": (*self.events, *self.answer)})
 
     def legs_to_run(self, extent: Extent) -> dict[int, int]:
-        """How many, for each train that is scored. Turning back is no leg."""
+        """Returns how many legs each scored train has to run. Turning back is not a leg."""
         starts = [train.service(extent).from_station for train in self.trains] or [0]
         end = extent.station(self.to_station)
         return {

@@ -11,7 +11,7 @@ _IDLE_S = 0.01
 
 
 class PausableClock:
-    """Nobody can see a step come a millisecond late, so it keeps no core busy to prevent that."""
+    """A clock that can pause. It keeps no core busy: nobody sees a step a millisecond late."""
 
     def __init__(self, step_s: float) -> None:
         self.running, self.speed = False, 1.0
@@ -19,7 +19,7 @@ class PausableClock:
         self._step_s, self._clock = step_s, RealTime(step_s)
 
     def set(self, running: bool, speed: float | None = None, until_s: float | None = None) -> None:
-        """Deadlines start afresh, so that a pause is not caught up."""
+        """Starts or pauses the clock. Deadlines start afresh, so that a pause is not caught up."""
         self.running, self.speed = running, speed or self.speed
         self.until_s = math.inf if until_s is None else until_s
         if running:

@@ -9,17 +9,17 @@ from typing import Any
 from hil.actions.base import unknown
 from hil.actions.orders import Cab
 from hil.api.access import Refusal
-from hil.api.desk import CAB_SILENT_AFTER_S, Handler
+from hil.api.commands import CAB_SILENT_AFTER_S, Handler
 from hil.api.observer import RunObserver
 from hil.bench.apply import apply
 from hil.bench.bench import Bench
-from hil.recording.journal import Row
 from hil.scenario.model import Scenario
+from hil.store import Row
 from hil.training import commands
 from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
 from hil.training.exercise import Exercise
-from hil.training.ground import Ground
+from hil.training.exercise_line import ExerciseLine
 from hil.training.pausable_clock import PausableClock
 from hil.training.session import SavePoint, Session
 from raildesign.evaluate import BENCH_STEP_S
@@ -33,19 +33,19 @@ _SUMMARY = ("number", "name", "role", "score", "verdict", "run")
 
 class TrainingRig:
     def __init__(
-        self, ground: Ground, exercises: Sequence[Exercise], observer: RunObserver
+        self, line: ExerciseLine, exercises: Sequence[Exercise], observer: RunObserver
     ) -> None:
         assert observer.publisher
         self.debriefs: list[Row] = []
-        self._layout, self._day_service = ground.layout, ground.day_service()
+        self._layout, self._day_service = line.layout, line.day_service()
         self._observer = observer
         self._exercises = {exercise.name: exercise for exercise in exercises}
         self._models: dict[str, Attempt] = {}
-        self._desk, self._clock = observer.publisher.desk, PausableClock(BENCH_STEP_S)
+        self._gateway, self._clock = observer.publisher.gateway, PausableClock(BENCH_STEP_S)
         self._rewinds, self._over = 0, False
         self._next: Callable[[], None] | None = None  # slow work, done once its command is answered
         self._session = self._open(_PRACTICE)
-        self._moments = [self._moment()]
+        self._save_points = [self._save_point()]
         self._run_clock(True)
         observer.publisher.extras["training"] = self._describe
         handlers: dict[type[commands.RigCommand], Callable[[Any], Row | None]] = {
@@ -58,7 +58,9 @@ class TrainingRig:
         }
         for model, handler in handlers.items():
             carry_out = partial(self._carry_out, model, handler)
-            self._desk.handlers[model.model_fields["do"].default] = Handler(model.role, carry_out)
+            self._gateway.handlers[model.model_fields["do"].default] = Handler(
+                model.role, carry_out
+            )
 
     async def run(self, stop: asyncio.Event) -> None:
         while not stop.is_set():
@@ -99,7 +101,7 @@ class TrainingRig:
         self._session = self._open(scenario)
         if isinstance(scenario, Exercise) and scenario.role == "driver":
             apply(self._session.bench, Cab(train=scenario.train, mode="manual", handle=-1))
-        self._moments, self._rewinds = [self._moment()], 0
+        self._save_points, self._rewinds = [self._save_point()], 0
         self._run_clock(False, speed=1)
 
     def _end(self, _: commands.EndExercise) -> None:
@@ -113,22 +115,24 @@ class TrainingRig:
 
     def _save(self, _: commands.SaveMoment) -> None:
         self._refuse_if_over()
-        if len(self._moments) >= MOST_MOMENTS:
+        if len(self._save_points) >= MOST_MOMENTS:
             raise Refusal(409, f"{MOST_MOMENTS} moments are already saved")
-        self._moments.append(self._moment())
+        self._save_points.append(self._save_point())
 
-    def _moment(self) -> SavePoint:
-        return self._session.moment()._replace(cabs=self._desk.cabs)
+    def _save_point(self) -> SavePoint:
+        return self._session.moment()._replace(cabs=self._gateway.cabs)
 
     def _go_back(self, command: commands.GoBack) -> None:
-        self._next = partial(self._return_to, _numbered("moment", self._moments, command.moment))
+        self._next = partial(
+            self._return_to, _numbered("moment", self._save_points, command.moment)
+        )
 
     def _return_to(self, moment: SavePoint) -> None:
         self._session.bench.close()
         self._session = self._open(self._session.scenario)
         self._session.return_to(moment)
         for train in moment.cabs:  # its driver may have gone since, leaving the handle at power
-            self._desk.hear_cab(train, present=True)
+            self._gateway.hear_cab(train, present=True)
         self._rewinds += 1
         self._run_clock(False)
 
@@ -159,13 +163,12 @@ class TrainingRig:
     def _run_clock(
         self, running: bool, speed: float | None = None, until_s: float | None = None
     ) -> None:
-        """A cab may be silent through a pause, and a step too short for it to answer in."""
+        """Sets the clock. A cab may be silent in a pause, or a run too short to answer in."""
         clock = self._clock
         clock.set(running, speed, until_s)
         lasts_s = (clock.until_s - self._session.bench.now_s) / clock.speed if running else 0
-        self._desk.cab_silent_after_s = (
-            CAB_SILENT_AFTER_S if lasts_s > CAB_SILENT_AFTER_S else math.inf
-        )
+        watched = lasts_s > CAB_SILENT_AFTER_S
+        self._gateway.cab_silent_after_s = CAB_SILENT_AFTER_S if watched else math.inf
 
     def _refuse_if_over(self) -> None:
         if self._over:
@@ -178,16 +181,16 @@ class TrainingRig:
             "name": self._session.scenario.name,
             "status": "preparing" if self._next else status,
             "speed": self._clock.speed,
-            "moments_s": [round(moment.t_s, 3) for moment in self._moments],
+            "moments_s": [round(moment.t_s, 3) for moment in self._save_points],
             "exercises": [
                 {"name": name, "role": exercise.role, "briefing": exercise.briefing}
                 for name, exercise in self._exercises.items()
             ],
             "debriefs": [summary(report) for report in self.debriefs[-MOST_MOMENTS:]],
-            **(self._brief(self._session) if isinstance(self._session, Attempt) else {}),
+            **(self._describe_attempt(self._session) if isinstance(self._session, Attempt) else {}),
         }
 
-    def _brief(self, attempt: Attempt) -> Row:
+    def _describe_attempt(self, attempt: Attempt) -> Row:
         exercise, now_s = attempt.exercise, attempt.bench.now_s
         times = ("train", "from_station", "to_station", "departed_s", "arrived_s")
         legs = self._models[exercise.name].legs.values()

@@ -1,10 +1,10 @@
-"""Marks out of 100. Whatever the model run could not avoid costs the trainee nothing."""
+"""Scores an attempt out of 100. What the model run could not avoid costs the trainee nothing."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-from hil.recording.journal import Row
+from hil.store import Row
 from hil.training.attempt import Attempt
 
 PASS_MARK = 70
@@ -33,7 +33,7 @@ def marks(attempt: Attempt, model: Attempt) -> list[Mark]:
 
 
 def score(given: Iterable[Mark], share_done: float) -> int:
-    """Standing still provokes no intervention and uses no energy, so it must earn nothing."""
+    """Returns the weighted marks times the share done, so that standing still earns nothing."""
     return round(share_done * sum(mark.points * mark.weight for mark in given) / 100)
 
 
@@ -42,7 +42,7 @@ def sliding(value: float, full: float, none: float) -> float:
 
 
 def off_time_s(leg: Row, model: Row) -> float:
-    """Passengers lose by a late arrival, and by an early departure."""
+    """Returns how late a leg arrived or how early it left, since passengers lose by both."""
     late_s, early_s = leg["arrived_s"] - model["arrived_s"], model["departed_s"] - leg["departed_s"]
     return float(max(late_s, early_s, 0.0))
 
@@ -51,7 +51,7 @@ _Judgement = tuple[float, str, str]  # points, what was found, and the rule
 
 
 def _stop_accuracy(attempt: Attempt, _: Attempt) -> _Judgement:
-    """A stop that the driver was ordered to run through does not count."""
+    """Marks the stopping errors. A stop that the driver was ordered to skip does not count."""
     errors_m = (leg["stop_error_m"] for leg in attempt.legs.values())
     made = [abs(error_m) for error_m in errors_m if error_m is not None]
     missed = attempt.findings("missed_stop")
@@ -104,11 +104,8 @@ def _energy(attempt: Attempt, model: Attempt) -> _Judgement:
 
 def _flow(attempt: Attempt, model: Attempt) -> _Judgement:
     count = max(0, attempt.stands_between_stations() - model.stands_between_stations())
-    return (
-        max(0, 100 - STAND * count),
-        f"avoidable stands between stations: {count}",
-        f"each costs {STAND}",
-    )
+    found = f"avoidable stands between stations: {count}"
+    return max(0, 100 - STAND * count), found, f"each costs {STAND}"
 
 
 _MEASURES: dict[str, list[tuple[str, int, Callable[[Attempt, Attempt], _Judgement]]]] = {

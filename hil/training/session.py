@@ -9,9 +9,9 @@ from hil.bench.bench import Bench
 from hil.bench.events import Event
 from hil.bench.loop import Ending
 from hil.plant.service import Service
-from hil.recording.journal import Row
 from hil.scenario.director import Director
 from hil.scenario.model import Scenario
+from hil.store import Row
 from raildesign.evaluate import BENCH_STEP_S
 from trackside.layout import Layout
 
@@ -32,7 +32,7 @@ class Session:
         services: Sequence[Service],
         watch: Callable[[Bench], None],
     ) -> None:
-        """`watch` is shown the bench before its first tick."""
+        """Sets up the bench, and shows it to `watch` before its first tick."""
         self.scenario = scenario
         self.bench = Bench(layout, services, BENCH_STEP_S, scenario.seed or 0)
         self.bench.plant.prepare_for_actions()
@@ -53,7 +53,7 @@ class Session:
         return round(time_s / self.bench.step_s) - self.bench.plant.tick
 
     def run_to(self, time_s: float) -> None:
-        """Or to the session's ending, if that comes first."""
+        """Runs until `time_s`, or until the session ends if that comes first."""
         while not self.ending and (ticks := self.ticks_until(time_s)) > 0:
             self.bench.advance(min(ticks, round(_STRIDE_S / self.bench.step_s)))
             self._directing = True
@@ -64,7 +64,7 @@ class Session:
         return SavePoint(self.bench.now_s, tuple(self.commands))
 
     def return_to(self, moment: SavePoint) -> None:
-        """For a session that has not yet run."""
+        """Replays the commands up to a saved moment. The session must not have run yet."""
         for command in moment.commands:
             self.run_to(command.t_s)
             apply(self.bench, parse_action(command.action))

@@ -8,13 +8,13 @@ from hil.scenario.loading import read_as
 from hil.training import dispatching, driving
 from hil.training.debrief import model_run
 from hil.training.exercise import Exercise
-from hil.training.ground import Ground
+from hil.training.exercise_line import ExerciseLine
 from railmodel.errors import InputError, Problem
 from railmodel.files import load_document
 from trackside.layout import Layout
 
 # Each with the fewest stations that it needs.
-_EXERCISES: tuple[tuple[Callable[[Ground], dict[str, Any]], int], ...] = (
+_EXERCISES: tuple[tuple[Callable[[ExerciseLine], dict[str, Any]], int], ...] = (
     (driving.station_to_station, 2),
     (driving.time_and_energy, 3),
     (driving.slippery_rail, 2),
@@ -28,12 +28,12 @@ _EXERCISES: tuple[tuple[Callable[[Ground], dict[str, Any]], int], ...] = (
 )
 
 
-def syllabus(ground: Ground, files: Sequence[Path] = ()) -> list[Exercise]:
-    """The user's own come first, and take the place of any bundled one with the same name."""
-    own = _load(files, ground.layout)
-    bundled = [write(ground) for write, stations in _EXERCISES if stations <= ground.stations]
-    if ground.layout.source.line.has_terminals:
-        bundled.append(dispatching.points_failure(ground))
+def syllabus(line: ExerciseLine, files: Sequence[Path] = ()) -> list[Exercise]:
+    """Lists the exercises. The user's come first, and replace bundled ones of the same name."""
+    own = _load(files, line.layout)
+    bundled = [write(line) for write, stations in _EXERCISES if stations <= line.stations]
+    if line.layout.source.line.has_terminals:
+        bundled.append(dispatching.points_failure(line))
     return [*own.values(), *(Exercise(**each) for each in bundled if each["name"] not in own)]
 
 

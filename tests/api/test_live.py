@@ -7,7 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from hil.actions import parse_action
-from hil.api.desk import Handler
+from hil.api.commands import Handler
 from hil.api.live import COMMAND_TIMEOUT_S
 from hil.bench.apply import apply
 from hil.bench.events import Event
@@ -156,7 +156,7 @@ def test_a_cab_that_cannot_be_watched_is_not_worked(live, train):
 @pytest.mark.parametrize("t_s", [0, 1000], ids=["in the depot", "withdrawn"])
 def test_a_lost_cab_of_a_train_that_is_off_the_line_ends_no_run(live, t_s):
     live.advance_to(t_s)
-    desk = live.observer.publisher.desk
+    desk = live.observer.publisher.gateway
     live.do(lambda: [desk.hear_cab(2, present) for present in (True, False)])
     assert live.state_at(t_s + 1)
 
@@ -170,7 +170,7 @@ def test_a_link_that_has_timed_out_degrades_the_health(live):
 
 
 def test_a_cab_that_keeps_speaking_keeps_its_train(live, monkeypatch):
-    monkeypatch.setattr(live.observer.publisher.desk, "cab_silent_after_s", 1.5)
+    monkeypatch.setattr(live.observer.publisher.gateway, "cab_silent_after_s", 1.5)
     with live.stream() as socket:
         for _ in range(20):
             socket.send(json.dumps({"cab": 1}))
@@ -180,7 +180,9 @@ def test_a_cab_that_keeps_speaking_keeps_its_train(live, monkeypatch):
 
 def test_extra_commands_and_state_can_be_added(live):
     publisher, paused = live.observer.publisher, []
-    publisher.desk.handlers["pause"] = Handler("instructor", lambda c: paused.append(c) or {"a": 1})
+    publisher.gateway.handlers["pause"] = Handler(
+        "instructor", lambda c: paused.append(c) or {"a": 1}
+    )
     publisher.extras["paused"] = lambda: bool(paused)
     assert live.http.post("/commands", json={"do": "pause"}).json() == {"a": 1}
     eventually(lambda: live.http.get("/state").json().get("paused"))
@@ -195,7 +197,7 @@ def test_a_command_that_timed_out_is_never_carried_out(live):
 
 def test_a_slow_command_that_was_taken_in_time_is_not_said_to_have_timed_out(live):
     slow = Handler("instructor", lambda _: time.sleep(COMMAND_TIMEOUT_S + 0.2) or {})
-    live.observer.publisher.desk.handlers["slow"] = slow
+    live.observer.publisher.gateway.handlers["slow"] = slow
     assert live.http.post("/commands", json={"do": "slow"}).status_code == 200
 
 

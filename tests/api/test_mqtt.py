@@ -71,7 +71,7 @@ def test_a_desk_drives_in_its_role_and_its_silence_brakes(broker):
     stale = {"command": {"do": "cab", "train": 2, "mode": "restricted"}}
     client.publish("railhil/commands/old", json.dumps(stale), 1, True).wait_for_publish()
     with observed(mqtt=broker.url, mqtt_role="driver") as live:
-        desk = live.observer.publisher.desk
+        desk = live.observer.publisher.gateway
         desk.cab_silent_after_s = 1e3
         live.watch(short_bench())
         live.advance_to(1)

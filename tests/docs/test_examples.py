@@ -13,7 +13,6 @@ from hil.cli.commands.schema import MODELS
 from hil.cli.file_options import add_file_options, reading_files
 from hil.runs.plans import open_layout
 from hil.scenario.parameters import expand
-from hil.training.ground import survey
 from hil.training.syllabus import syllabus
 from railmodel.files.document import Document
 from tests.conftest import ROOT

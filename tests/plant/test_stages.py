@@ -5,7 +5,7 @@ import pytest
 from hil.actions import parse_action
 from hil.bench.apply import apply
 from hil.plant import plant
-from hil.plant.stages import LATE, STAGES
+from hil.plant.stages import ON_DEMAND, STAGES
 from railmodel.kernel import kernel
 from tests.runs import make_bench
 from tests.scenario.plays import layout
@@ -43,9 +43,9 @@ def test_a_stage_is_replaced_on_one_bench_alone():
 
 def test_a_run_compiles_only_the_stages_that_it_needs(asked):
     bench = make_bench(layout().plan)
-    assert set(STAGES) - asked == {"rollers", "transit", "junctions", "tape", *LATE}
+    assert set(STAGES) - asked == {"rollers", "transit", "junctions", "tape", *ON_DEMAND}
     apply(bench, parse_action({"do": "hold", "train": 1}))
-    assert asked & set(LATE) == {"influences"}
+    assert asked & set(ON_DEMAND) == {"influences"}
     make_bench(railway().source)
     assert {"transit", "junctions"} <= asked
 

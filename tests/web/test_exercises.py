@@ -9,7 +9,7 @@ from hil.bench.apply import apply
 from hil.bench.snapshot import SnapshotTaker
 from hil.training.attempt import Attempt
 from hil.training.debrief import debrief, model_run
-from hil.training.ground import survey
+from hil.training.exercise_line import exercise_line
 from hil.training.score import Mark, off_time_s, score, sliding
 from hil.training.syllabus import syllabus
 from railmodel.errors import InputError
@@ -36,7 +36,7 @@ events:
 
 @functools.cache
 def metro():
-    ground = survey(build_layout(metro_plan()))
+    ground = exercise_line(build_layout(metro_plan()))
     return ground.layout, {each.name: each for each in syllabus(ground)}
 
 
@@ -146,7 +146,7 @@ def test_going_back_restores_the_plant_and_the_scenario():
 
 def test_an_exercise_of_ones_own_is_offered_first(tmp_path):
     (file := tmp_path / "own.yaml").write_text(OWN)
-    exercises = syllabus(survey(build_layout(metro_plan())), [file])
+    exercises = syllabus(exercise_line(build_layout(metro_plan())), [file])
     assert exercises[0].name == "Weak brakes"
     assert len(model_run(metro()[0], exercises[0]).legs) == 1
 
@@ -163,7 +163,7 @@ def test_an_exercise_of_ones_own_is_offered_first(tmp_path):
 def test_a_bad_exercise_is_refused(tmp_path, wrong, right, cause):
     (file := tmp_path / "own.yaml").write_text(OWN.replace(right, wrong))
     with pytest.raises(InputError, match=cause) as refusal:
-        syllabus(survey(build_layout(metro_plan())), [file])
+        syllabus(exercise_line(build_layout(metro_plan())), [file])
     assert "own.yaml" in str(refusal.value)
 
 

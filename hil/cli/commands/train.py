@@ -31,7 +31,7 @@ def command(
     from hil.cli.output import note, print_json, print_table
     from hil.cli.progress import showing_progress
     from hil.runs.plans import errors_in_file, open_layout
-    from hil.training.ground import survey
+    from hil.training.exercise_line import exercise_line
     from hil.training.rig import TrainingRig, summary
     from hil.training.syllabus import syllabus
     from raildesign.optimise import Constraints, design
@@ -42,7 +42,7 @@ def command(
         with showing_progress() as progress:
             layout = design(example_inputs(), Constraints(), progress).layout
     with errors_in_file(plan or "example:metro"):
-        ground = survey(layout)
+        ground = exercise_line(layout)
     exercises = syllabus(ground, exercise or [])
 
     options = Observing(record, store, label, host, port, mqtt, mqtt_commands)

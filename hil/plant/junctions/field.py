@@ -65,7 +65,7 @@ def _is_approached(world: World, box: SignalBox, work: Trackwork) -> bool:
 
 @kernel
 def _move_points(world: World, box: SignalBox, work: Trackwork, dt_s: float) -> None:
-    """Moves and detects the blades. Those whose controller is silent are neither."""
+    """Moves the blades and reads their detection, unless their controller is silent."""
     box.field.normal = box.field.reverse = 0
     for own in range(work.points):
         machine = world.machines[work.first_points + own]

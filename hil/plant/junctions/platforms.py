@@ -48,6 +48,6 @@ def shunts_platform(world: World, train: TrainInService, work: Trackwork) -> boo
 
 @kernel
 def dropped_platforms(world: World, work: Trackwork) -> int:
-    """The bits of the platform circuits that a fault holds down."""
+    """Returns the bits of the platform circuits that a fault holds down."""
     faults = world.equipment[work.arrival_block].faults
     return (1 << PLATFORMS) - 1 if faults.false_occupancy or faults.broken_rail else 0

@@ -22,48 +22,41 @@ BRAKE_RELEASE_S = 0.7  # ATO starts to release its brakes this long before its d
 def follow_transits(world: World) -> None:
     """Takes each train through its phases, once it has moved and its journey is logged."""
     for place in range(world.clock.on_line):
-        _follow(world, world.roster[place])
+        _advance_phase(world, world.roster[place])
 
 
 @kernel
-def _follow(world: World, index: int) -> None:
-    train, location = world.trains[index], world.trains[index].location
-    x_m = train.body.motion.x_m
-    if location.phase == OPEN_LINE:
-        location.junction = world.wayside.states[train.location.head].junction_ahead
-        if location.junction < 0:
+def _advance_phase(world: World, index: int) -> None:
+    train, at = world.trains[index], world.trains[index].location
+    x_m, journey, length_m = train.body.motion.x_m, train.journey, world.vehicles[index].length_m
+    if at.phase == OPEN_LINE:
+        at.junction = world.wayside.states[at.head].junction_ahead
+        if at.junction < 0:
             return
-    work = world.wayside.works[location.junction]
-    if location.phase == OPEN_LINE and x_m >= work.entry_m:
-        location.phase = ARRIVING
-        location.platform = world.machines[work.first_points].position > 0.5
-        note_path(world.monitor, index, location.junction, location.platform)
-    elif (
-        location.phase == ARRIVING
-        and train.journey.leg == work.arrival
-        and not train.journey.under_way
-    ):
-        for block in range(train.location.tail, train.location.head + 1):
+    work = world.wayside.works[at.junction]
+    if at.phase == OPEN_LINE and x_m >= work.entry_m:
+        at.phase = ARRIVING
+        at.platform = world.machines[work.first_points].position > 0.5
+        note_path(world.monitor, index, at.junction, at.platform)
+    elif at.phase == ARRIVING and journey.leg == work.arrival and not journey.under_way:
+        for block in range(at.tail, at.head + 1):
             unshunt(world, block)
         berth(world, index, train.arrived_s)
-    elif location.phase == BERTHED and not location.facing_out:
+    elif at.phase == BERTHED and not at.facing_out:
         _change_cab(world, index, work)
-    elif location.phase == BERTHED and x_m >= work.exit_m and _way_out_is_open(world, train, work):
-        location.phase = DEPARTING
-        train.location.head = train.location.tail = work.departure_block + 1
-        enter_block(world, train.location.head)
-        note_rejoining(world.monitor, index, train.location.head, train.body.motion.v_ms)
-    elif (
-        location.phase == DEPARTING
-        and x_m - world.vehicles[index].length_m >= work.exit_m + work.points_m
-    ):
-        location.phase = OPEN_LINE
+    elif at.phase == BERTHED and x_m >= work.exit_m and _way_out_is_open(world, train, work):
+        at.phase = DEPARTING
+        at.head = at.tail = work.departure_block + 1
+        enter_block(world, at.head)
+        note_rejoining(world.monitor, index, at.head, train.body.motion.v_ms)
+    elif at.phase == DEPARTING and x_m - length_m >= work.exit_m + work.points_m:
+        at.phase = OPEN_LINE
         note_path(world.monitor, index, -1, -1)
 
 
 @kernel
 def berth(world: World, index: int, since_s: float) -> None:
-    """The train has come to rest in a platform, and is off the running line."""
+    """Takes a train that has stopped in a platform off the running line, and times its leaving."""
     train, location = world.trains[index], world.trains[index].location
     box, work = world.wayside.boxes[location.junction], world.wayside.works[location.junction]
     location.phase, location.facing_out, train.cleared = BERTHED, not work.terminal, False
@@ -80,7 +73,7 @@ def berth(world: World, index: int, since_s: float) -> None:
 
 
 @kernel
-def has_stood_its_time(world: World, train: TrainInService) -> bool:
+def dwell_is_over(world: World, train: TrainInService) -> bool:
     """Whether a train at a terminal has set down its passengers and shut its doors."""
     stood = world.clock.now_s >= train.arrived_s + train.stand_s and not train.held
     return stood and train.body.doors_open == 0 and train.body.motion.v_ms == 0
@@ -88,7 +81,7 @@ def has_stood_its_time(world: World, train: TrainInService) -> bool:
 
 @kernel
 def free_platform(world: World, junction: int) -> int:
-    """The next platform in turn that nothing stands in or is routed to; −1 if there is none."""
+    """Returns the next platform in turn that is empty and has no route set; else −1."""
     box = world.wayside.boxes[junction]
     taken = ~box.field.platform_clear
     for place in range(world.clock.on_line):
@@ -105,7 +98,7 @@ def free_platform(world: World, junction: int) -> int:
 
 @kernel
 def _way_out_is_open(world: World, train: TrainInService, work: Trackwork) -> bool:
-    """At a loop, trailing points that lie for the other platform lead this one to its overrun."""
+    """Whether the points lie for this train. At a loop, if not, they lead it to its overrun."""
     lies_for = int(world.machines[work.first_points + 1].position > 0.5)
     return work.terminal or lies_for == train.location.platform
 
@@ -113,12 +106,8 @@ def _way_out_is_open(world: World, train: TrainInService, work: Trackwork) -> bo
 @kernel
 def _change_cab(world: World, index: int, work: Trackwork) -> None:
     train, location, now_s = world.trains[index], world.trains[index].location, world.clock.now_s
-    cab = world.onboard[index].inputs.cab
-    if (
-        train.cab_off_until_s == 0
-        and location.ready_s < math.inf
-        and has_stood_its_time(world, train)
-    ):
+    cab, leaves_again = world.onboard[index].inputs.cab, location.ready_s < math.inf
+    if train.cab_off_until_s == 0 and leaves_again and dwell_is_over(world, train):
         train.cab_off_until_s = now_s + CAB_OFF_S
         cab.active = 0
         train.started_up, train.placed_s = False, train.cab_off_until_s
@@ -130,7 +119,7 @@ def _change_cab(world: World, index: int, work: Trackwork) -> None:
 
 @kernel
 def _turn_back(world: World, index: int, work: Trackwork) -> None:
-    """What was the tail is now the head, so the stopping error changes sign."""
+    """Reverses a train. Its tail becomes its head, so the stopping error changes sign."""
     train, railway, motion = world.trains[index], world.railway, world.trains[index].body.motion
     motion.x_m = railway.stops_m[work.departure] - (motion.x_m - railway.stops_m[work.arrival])
     motion.stretch = find_stretch(railway.profile, motion.x_m)

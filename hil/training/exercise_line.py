@@ -1,4 +1,4 @@
-"""A line as the writer of an exercise needs it. Stations and blocks are counted from 1."""
+"""The facts of a line that exercises are built from. Stations and blocks are counted from 1."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,12 +11,12 @@ from raildesign.theory.handbook import planned_headway_s
 from trackside.layout import Layout
 from trackside.railway import whole_railway
 
-Words = dict[str, Any]  # part of an exercise, as its file would spell it
+Fragment = dict[str, Any]  # part of an exercise, as its file would spell it
 _PRACTICE_S = 8 * 3600
 
 
 @dataclass(frozen=True)
-class Ground:
+class ExerciseLine:
     layout: Layout
     extent: Extent
     headways: Headways
@@ -27,11 +27,11 @@ class Ground:
 
     @property
     def stations(self) -> int:
-        """In one direction."""
+        """The number of stations in one direction."""
         return len(self.layout.source.line.stations)
 
     def day_service(self) -> list[Service]:
-        """With terminals, one train fewer than would fill the circle, so that it has slack."""
+        """Returns a day's trains. With terminals, one fewer than fills the circle, for slack."""
         headways, headway_s = self.headways, self.headway_s
         if not self.layout.source.line.has_terminals:
             return regular_service(round(_PRACTICE_S / headway_s), headway_s)
@@ -45,26 +45,26 @@ class Ground:
         return self.extent.platforms[station - 1] + 1
 
     def block_before(self, station: int) -> int:
-        """Half-way from the station before."""
+        """Returns the block half-way between a station and the one before."""
         return (self.platform(station - 1) + self.platform(station) + 1) // 2
 
     def chainage_before(self, station: int, share: float) -> float:
-        """After `share` of the way from the station before."""
+        """Returns the chainage at `share` of the way to a station from the one before."""
         start_m, end_m = self.layout.plan.line.stops_m[station - 2 : station]
         return start_m + share * (end_m - start_m)
 
-    def trains(self, count: int, spacing: float = 1.0) -> list[Words]:
+    def trains(self, count: int, spacing: float = 1.0) -> list[Fragment]:
         return [{"start_s": round(number * spacing * self.headway_s)} for number in range(count)]
 
 
-def survey(layout: Layout) -> Ground:
+def exercise_line(layout: Layout) -> ExerciseLine:
     whole = whole_railway(layout)
-    return Ground(whole, Extent.of(whole, 0), railway_headways(layout))
+    return ExerciseLine(whole, Extent.of(whole, 0), railway_headways(layout))
 
 
-def of_train(train: int, signal: str, **bounds: Any) -> Words:
+def of_train(train: int, signal: str, **bounds: Any) -> Fragment:
     return {"signal": signal, "train": train, **bounds}
 
 
-def of_block(block: int, signal: str, **bounds: Any) -> Words:
+def of_block(block: int, signal: str, **bounds: Any) -> Fragment:
     return {"signal": signal, "block": block, **bounds}

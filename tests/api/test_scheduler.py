@@ -1,10 +1,10 @@
-"""The rota against a pretended wall clock, ticking every 10 ms."""
+"""The scheduler against a pretended wall clock, ticking every 10 ms."""
 
 from types import SimpleNamespace
 
 import pytest
 
-from hil.api import rota
+from hil.api import scheduler
 
 
 @pytest.fixture
@@ -13,8 +13,8 @@ def done(monkeypatch):
 
     def run(worked_s):
         ticks, now = {"often": [], "seldom": []}, SimpleNamespace(tick=0)
-        monkeypatch.setattr(rota, "time", SimpleNamespace(perf_counter=lambda: now.tick / 100))
-        duties = rota.Rota({lambda: ticks["often"].append(now.tick): 0.05})
+        monkeypatch.setattr(scheduler, "time", SimpleNamespace(perf_counter=lambda: now.tick / 100))
+        duties = scheduler.DutyScheduler({lambda: ticks["often"].append(now.tick): 0.05})
         duties.add({lambda: ticks["seldom"].append(now.tick): 0.1})
         for now.tick, each_s in enumerate(worked_s):
             duties.turn(each_s)

@@ -1,4 +1,4 @@
-"""What a client may say over a WebSocket or MQTT: commands, and a cab's signs of life."""
+"""Handles the messages of a WebSocket or MQTT client: commands, and a cab's heartbeats."""
 
 from typing import Any
 
@@ -8,16 +8,16 @@ from hil.api.live import Live, decode, encode
 from hil.api.roles import may_act_as
 
 
-class Conversation:
+class ClientSession:
     def __init__(self, live: Live, role: str) -> None:
         self._live, self._role = live, role
         self.cab: int | None = None  # the train that this client drives
 
     async def answer(self, text: str | bytes) -> str | None:
-        """The outcome. A sign of life has none, unless it is refused."""
+        """Handles a message and returns its outcome. A heartbeat has none, unless refused."""
         asked: dict[str, Any] = {}
         try:
-            asked = _understand(text)
+            asked = _parse_message(text)
             self.take_cab(asked.get("cab", self.cab))
             if "command" not in asked:
                 return None
@@ -27,7 +27,7 @@ class Conversation:
         return encode("outcome", {"id": asked.get("id"), **outcome})
 
     def take_cab(self, train: Any) -> None:
-        """None leaves the cab."""
+        """Makes this client the driver of a train, or with None of no train."""
         if train is not None:
             self._check_cab(train)
             self._live.tell_cab(train, True)
@@ -36,7 +36,7 @@ class Conversation:
         self.cab = train
 
     async def _command(self, command: Any) -> dict[str, Any]:
-        """A cab that could not be watched is refused before any of its controls has moved."""
+        """Sends a command. A cab that cannot be watched is refused before its controls move."""
         if not isinstance(command, dict) or command.get("do") != "cab":
             return await self._live.command(self._role, command)
         self._check_cab(command.get("train"))
@@ -54,7 +54,7 @@ class Conversation:
             raise Refusal(422, f"cab: there is no train {train}")
 
 
-def _understand(text: str | bytes) -> dict[str, Any]:
+def _parse_message(text: str | bytes) -> dict[str, Any]:
     if len(text) > MOST_REQUEST_BYTES:
         raise Refusal(413, f"a message may hold at most {MOST_REQUEST_BYTES} bytes")
     asked = decode(text)

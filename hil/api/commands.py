@@ -1,4 +1,4 @@
-"""Where commands from outside meet the bench, and where a cab that falls silent is noticed."""
+"""Carries out clients' commands on the bench, and brakes a train whose cab falls silent."""
 
 import time
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from hil.api.roles import Role, may_act_as
 from hil.bench.apply import apply, in_force
 from hil.bench.bench import Bench
 from hil.bench.events import Event
-from hil.recording.journal import Row
+from hil.store import Row
 from railmodel import wires
 from railmodel.errors import InputError
 
@@ -21,13 +21,13 @@ CAB_SILENT_AFTER_S = 1.0
 
 
 class Handler(NamedTuple):
-    """A command that is no action. It may raise an `InputError` or a `Refusal`."""
+    """Carries out a command that is not an action. It may raise an `InputError` or a `Refusal`."""
 
     role: Role
     carry_out: Callable[[Row], Row]
 
 
-class Desk:
+class CommandGateway:
     def __init__(self) -> None:
         self.handlers: dict[str, Handler] = {}  # by the command's `do`
         self.cab_silent_after_s = CAB_SILENT_AFTER_S
@@ -48,7 +48,7 @@ class Desk:
         return [{**each.model_dump(exclude_none=True), "fault": each.is_fault} for each in actions]
 
     def carry_out(self, role: Role, command: Row) -> tuple[int, Any]:
-        """An HTTP status, with the outcome or the cause."""
+        """Carries out a command. Returns an HTTP status, with the outcome or the cause."""
         try:
             return 200, self._carry_out(role, command)
         except Refusal as refusal:
@@ -63,7 +63,7 @@ class Desk:
             self._lose_cab(train, "has disconnected")
 
     def watch_cabs(self) -> None:
-        """The bench keeps this watch itself, so that it holds when the server is what failed."""
+        """Brakes trains whose cabs are silent. It runs on the bench, in case the server fails."""
         for train, heard_at in [*self._cabs.items()]:
             if time.monotonic() - heard_at > self.cab_silent_after_s:
                 self._lose_cab(train, "has fallen silent")
@@ -81,7 +81,7 @@ class Desk:
         return {"t_s": event.t_s, "message": event.message}
 
     def _lose_cab(self, train: int, how: str) -> None:
-        """Full service brake, and the vigilance device let go. ATO would ignore the handle."""
+        """Applies full service brake and drops vigilance, in manual: ATO ignores the handle."""
         del self._cabs[train]
         if not (bench := self._bench) or train > len(bench.services):
             return
@@ -89,10 +89,8 @@ class Desk:
         bench.announce(Event(round(bench.now_s, 3), "cab_lost", message, train))
         automatic = bench.wiring.onboard[train - 1].inputs.cab.mode == wires.MODE_ATO
         mode = {"mode": "manual"} if automatic else {}
-        apply(
-            bench,
-            Cab.model_validate({"train": train, "handle": -1, "vigilance": False, **mode}),
-        )
+        controls = {"train": train, "handle": -1, "vigilance": False, **mode}
+        apply(bench, Cab.model_validate(controls))
 
 
 def command_schema() -> Row:

@@ -9,7 +9,7 @@ _MOST_DELAY_S = 0.04  # where light ticks are few, duties have to take what ther
 _RISE, _FALL = 1.03, 0.98  # these balance where three ticks in five are light
 
 
-class Rota:
+class DutyScheduler:
     def __init__(self, duties: Duties) -> None:
         self._queue: list[tuple[float, int, float, Callable[[], None]]] = []
         self._light_s = 0.001
@@ -20,7 +20,7 @@ class Rota:
             heapq.heappush(self._queue, (0.0, len(self._queue), every_s, duty))
 
     def turn(self, worked_s: float = 0.0) -> None:
-        """`worked_s` is what the tick has taken so far, where there is a deadline to meet."""
+        """Runs the duties that are due. `worked_s` is the tick's time so far, in real time."""
         now, queue, busy = time.perf_counter(), self._queue, worked_s > self._light_s
         if worked_s:
             self._light_s *= _RISE if busy else _FALL
