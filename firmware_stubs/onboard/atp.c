@@ -143,6 +143,7 @@ void atp_enforce(const atp_t *atp, const situation_t *now, demands_t *demands)
     if (demands->emergency_brake || demands->intervening || !now->in->cab.doors_closed) {
         demands->traction = 0;
     }
+    /* ATP-14 */
     const bool berthed = now->at_rest && now->odometry->knows_stop &&
                          now->odometry->fixed_at_m <= DOOR_FIX_M &&
                          fabsf(now->odometry->to_stop_m) <= DOOR_WINDOW_M;

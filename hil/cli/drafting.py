@@ -30,8 +30,8 @@ def write_draft(
     if as_json:
         unit = {"output": str(output), "node": node_guess.node, "kind": node_guess.kind}
         to_do = {"needed": draft.unmatched(needed=True), "optional": draft.unmatched(needed=False)}
-        to_do |= {"left": draft.left(), "flawed": draft.flawed()}
-        print_json({**unit, "guessed": dict(sorted(guessed.items())), **to_do})
+        unused = {"left": draft.left(), "flawed": draft.flawed()}
+        print_json({**unit, "guessed": dict(sorted(guessed.items())), **to_do, **unused})
         return
     lines = [f"Wrote {output} for {draft.subject}. Wires guessed: {len(guessed)}."]
     if node is None or kind is None:

@@ -180,7 +180,7 @@ class Causes:
         return senses
 
     def _disrupts(self, span: ActionSpan) -> bool:
-        """Whether a link fault acted. Insertion never counts: a receiver must reject it and go on."""
+        """Whether a link fault acted. Insertion never counts: a receiver must just reject it."""
         return not isinstance(span.action, threats.Insertion) and self.history.took_effect(span)
 
     def _of_wrong_code(self, block: int, t_s: float) -> list[ActionSpan]:

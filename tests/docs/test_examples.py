@@ -13,6 +13,7 @@ from hil.cli.commands.schema import MODELS
 from hil.cli.file_options import add_file_options, reading_files
 from hil.runs.plans import open_layout
 from hil.scenario.parameters import expand
+from hil.training.exercise_line import exercise_line
 from hil.training.syllabus import syllabus
 from railmodel.files.document import Document
 from tests.conftest import ROOT
@@ -100,5 +101,5 @@ def test_every_whole_file_is_valid(page):
 def test_the_rig_accepts_the_guides_exercise(tmp_path):
     (block,) = [b for b in blocks(ROOT / "docs/guides/training-an-operator.md") if b.file]
     (path := tmp_path / block.file).write_text(block.text, "utf-8")
-    offered = syllabus(survey(open_layout("example:two-stations-published")), [path])
+    offered = syllabus(exercise_line(open_layout("example:two-stations-published")), [path])
     assert offered[0].name == "Wet rail"
