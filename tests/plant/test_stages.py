@@ -38,7 +38,9 @@ def test_a_stage_is_replaced_on_one_bench_alone():
     replaced.plant.replace_stage("dynamics", glide)
     for bench in replaced, other:
         bench.advance_to(1.0)
-    assert [b.plant.trains[0].motion.x_m for b in (replaced, other)] == pytest.approx([2.0, 0.0])
+    assert other.plant.trains[0].motion.v_ms == 0
+    ahead_m = replaced.plant.trains[0].motion.x_m - other.plant.trains[0].motion.x_m
+    assert ahead_m == pytest.approx(2.0)
 
 
 def test_a_run_compiles_only_the_stages_that_it_needs(asked):
