@@ -25,7 +25,7 @@ Lie = Literal["normal", "reverse"]
 Move = Literal["arrive", "depart"]
 
 
-class Stage(NamedTuple):
+class PathPart(NamedTuple):
     """One track section of a path, with its extent as shares of the length of the points."""
 
     section: str
@@ -40,15 +40,15 @@ class Path(NamedTuple):
 
     move: Move
     platform: int
-    stages: tuple[Stage, ...]
+    parts: tuple[PathPart, ...]
     overlap: tuple[tuple[str, Lie], ...] = ()  # points beyond the platform
 
 
-_DIAMOND = Stage("diamond", 0.25, 0.75)
+_DIAMOND = PathPart("diamond", 0.25, 0.75)
 
 
-def _over(points: str, lie: Lie, start: float, end: float) -> Stage:
-    return Stage(f"{points}T", start, end, points, lie)
+def _over(points: str, lie: Lie, start: float, end: float) -> PathPart:
+    return PathPart(f"{points}T", start, end, points, lie)
 
 
 # Always in this order: arrive at 1, arrive at 2, depart from 1, depart from 2.
@@ -76,16 +76,16 @@ MOST_SECTIONS = 5  # in one route
 
 
 def points_of(kind: Kind) -> list[str]:
-    return sorted({stage.points for path in PATHS[kind] for stage in path.stages if stage.points})
+    return sorted({part.points for path in PATHS[kind] for part in path.parts if part.points})
 
 
 def sections_of(kind: Kind) -> list[str]:
     """The section that holds each set of points, in the points' order, then any other."""
-    return sorted({stage.section for path in PATHS[kind] for stage in path.stages})
+    return sorted({part.section for path in PATHS[kind] for part in path.parts})
 
 
 def lies_of(path: Path) -> dict[str, Lie]:
-    return {stage.points: stage.lie for stage in path.stages if stage.points} | dict(path.overlap)
+    return {part.points: part.lie for part in path.parts if part.points} | dict(path.overlap)
 
 
 def route_name(move: Move, platform: int) -> str:
@@ -135,7 +135,7 @@ class Junction(Model):
                 move=path.move,
                 platform=path.platform,
                 points=lies_of(path),
-                sections=tuple(stage.section for stage in path.stages),
+                sections=tuple(part.section for part in path.parts),
             )
             for path in PATHS[self.kind]
         )
@@ -166,7 +166,7 @@ class Junction(Model):
                 yield ("routes",), f"platform {path.platform} cannot be {fate}: no route to {name}"
             for row in rows[1:]:
                 yield ("routes", row), f"a second route to {name}"
-            for stage in path.stages if rows else ():
-                if self.routes[rows[0]].points.get(stage.points, stage.lie) != stage.lie:
-                    cause = f"platform {path.platform} cannot be {fate} unless it is {stage.lie}"
-                    yield ("routes", rows[0], "points", stage.points), cause
+            for part in path.parts if rows else ():
+                if self.routes[rows[0]].points.get(part.points, part.lie) != part.lie:
+                    cause = f"platform {path.platform} cannot be {fate} unless it is {part.lie}"
+                    yield ("routes", rows[0], "points", part.points), cause

@@ -10,7 +10,7 @@ from trackside.directions import PLATFORM_MARGIN_M, entry_zone
 from trackside.layout import Layout, PlacedJunction
 
 CHANGING_CAB_S = 10.0  # assumed: the least that a turnback takes beyond the dwell
-MOST_STAGES = 3
+MOST_PARTS = 3
 
 
 class Trackwork(Record):
@@ -31,10 +31,10 @@ class Trackwork(Record):
     points: int
     normal: Annotated[Ints, ROUTES]  # by path: bits of the points that must lie so
     reverse: Annotated[Ints, ROUTES]
-    stages: Annotated[Ints, ROUTES]
-    section: Annotated[Ints, ROUTES * MOST_STAGES]  # by path, then stage
-    from_m: Annotated[Floats, ROUTES * MOST_STAGES]  # into the points
-    to_m: Annotated[Floats, ROUTES * MOST_STAGES]
+    parts: Annotated[Ints, ROUTES]
+    section: Annotated[Ints, ROUTES * MOST_PARTS]  # by path, then part
+    from_m: Annotated[Floats, ROUTES * MOST_PARTS]  # into the points
+    to_m: Annotated[Floats, ROUTES * MOST_PARTS]
 
 
 def lay_trackwork(layout: Layout) -> Table[Trackwork]:
@@ -71,11 +71,11 @@ def _lay_paths(work: Trackwork, junction: PlacedJunction) -> None:
     for index, path in enumerate(PATHS[junction.spec.kind]):
         for name, lie in lies_of(path).items():
             (work.normal if lie == "normal" else work.reverse)[index] |= 1 << points.index(name)
-        work.stages[index] = len(path.stages)
-        for slot, stage in enumerate(path.stages, start=index * MOST_STAGES):
-            work.section[slot] = sections.index(stage.section)
-            work.from_m[slot] = stage.start * work.points_m
-            work.to_m[slot] = stage.end * work.points_m
+        work.parts[index] = len(path.parts)
+        for slot, part in enumerate(path.parts, start=index * MOST_PARTS):
+            work.section[slot] = sections.index(part.section)
+            work.from_m[slot] = part.start * work.points_m
+            work.to_m[slot] = part.end * work.points_m
 
 
 @kernel
@@ -83,7 +83,7 @@ def sections_under(work: Trackwork, path: int, head_m: float, length_m: float) -
     """The bits of the sections that a train on `path` stands on."""
     into_m = head_m - (work.entry_m if path < PLATFORMS else work.exit_m)
     sections = 0
-    for slot in range(path * MOST_STAGES, path * MOST_STAGES + work.stages[path]):
+    for slot in range(path * MOST_PARTS, path * MOST_PARTS + work.parts[path]):
         if work.from_m[slot] <= into_m < work.to_m[slot] + length_m:
             sections |= 1 << work.section[slot]
     return sections

@@ -111,9 +111,9 @@ _CROSSING = PATHS["terminal"][1], PATHS["terminal"][2]  # arriving at 2, departi
 
 def _shared_part(path: Path, wanted: Path) -> float:
     """How far over the points, as a share, `path` holds a section or points that `wanted` needs."""
-    sections, lies = {stage.section for stage in wanted.stages}, lies_of(wanted)
+    sections, lies = {part.section for part in wanted.parts}, lies_of(wanted)
     return max(
-        stage.end
-        for stage in path.stages
-        if stage.section in sections or lies.get(stage.points, stage.lie) != stage.lie
+        part.end
+        for part in path.parts
+        if part.section in sections or lies.get(part.points, part.lie) != part.lie
     )

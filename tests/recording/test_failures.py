@@ -21,13 +21,13 @@ resource = pytest.importorskip("resource", reason="needs POSIX signals and limit
 # Prints its writer's process, and then the bench's time as it passes.
 _RUN = """
 import asyncio
-from hil.api.observer import Observer, Observing
+from hil.api.observer import Observing, RunObserver
 from hil.bench.clock import RealTime
 from hil.bench.loop import run_bench
 from tests.observed import short_bench
 
 bench, clock = short_bench(), RealTime(0.01)
-with Observer(Observing()) as observer:
+with RunObserver(Observing()) as observer:
     observer.watch(bench, clock)
     print(observer._recorder._writer.process.pid)
     bench.advance_to(150)

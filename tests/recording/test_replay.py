@@ -11,7 +11,7 @@ from hil.bench.attach import attach
 from hil.bench.bench import Bench
 from hil.plant.service import Service
 from hil.protocol.wiring import Wiring
-from hil.recording.busreplay import Answers
+from hil.recording.busreplay import AnswerComparison
 from hil.recording.divergence import Divergence, first_divergence
 from railmodel.files import save_model
 from railmodel.records import columns
@@ -188,5 +188,5 @@ def test_compare_fails_a_run_that_misses_an_expectation_that_the_first_met(
 def test_no_tolerance_hides_a_flag(signal, diverges):
     before, after = Wiring(1, 0), Wiring(1, 0)
     after.values[after.slot("onboard", 1, f"outputs.demands.{signal}")] = 1
-    answers = Answers(before, {("onboard", 1): 9.0}, window=0, tolerance=2.0)
+    answers = AnswerComparison(before, {("onboard", 1): 9.0}, window=0, tolerance=2.0)
     assert bool(answers.add(1.0, before.values, after.values)) == diverges

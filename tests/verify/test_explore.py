@@ -72,16 +72,16 @@ def test_any_points_missing_from_any_route_are_found(kind, index, missing):
 
 @pytest.mark.parametrize(
     ("index", "missing"),
-    [deep_if(i > 1, i, s.section) for k, i, p in ROUTES if k == "terminal" for s in p.stages],
+    [deep_if(i > 1, i, s.section) for k, i, p in ROUTES if k == "terminal" for s in p.parts],
 )
 def test_any_section_missing_from_any_route_is_found(index, missing):
-    sections = [s.section for s in PATHS["terminal"][index].stages if s.section != missing]
+    sections = [s.section for s in PATHS["terminal"][index].parts if s.section != missing]
     assert explore(with_route("terminal", index, sections=sections), STOPPING_S).history
 
 
 @pytest.mark.parametrize("index", [deep_if(index > 1, index) for index in range(4)])
 def test_sections_in_the_wrong_order_are_found(index):
-    sections = [stage.section for stage in reversed(PATHS["terminal"][index].stages)]
+    sections = [part.section for part in reversed(PATHS["terminal"][index].parts)]
     found = explore(with_route("terminal", index, sections=sections), STOPPING_S)
     assert "stays locked behind the train" in found.breach
 

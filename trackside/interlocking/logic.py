@@ -125,12 +125,12 @@ def _release_behind_train(
     """Release each section that the train has left for the next. One that loses it stays locked."""
     box.visited[route] |= table.sections[route] & ~field.clear
     arriving = route < PLATFORMS
-    for stage in range(table.stages[route]):
-        section = 1 << table.section[route * MOST_SECTIONS + stage]
+    for nth in range(table.section_count[route]):
+        section = 1 << table.section[route * MOST_SECTIONS + nth]
         if not box.held_sections[route] & section:
             continue
-        if stage + 1 < table.stages[route]:
-            moved_on = box.visited[route] >> table.section[route * MOST_SECTIONS + stage + 1] & 1
+        if nth + 1 < table.section_count[route]:
+            moved_on = box.visited[route] >> table.section[route * MOST_SECTIONS + nth + 1] & 1
         else:
             moved_on = not (arriving and field.platform_clear >> route & 1)
         if not (moved_on and box.visited[route] & field.clear & section):

@@ -24,7 +24,7 @@ def claims_of(track: JunctionTrack, trains: Trains, proceed: int) -> list[Claim]
         route: int, train: ExploredTrain | None, places: tuple[str, ...], overlap: bool
     ) -> Claim:
         path = track.paths[route]
-        lies = tuple((s.points, s.lie) for s in path.stages if s.points and s.section in places)
+        lies = tuple((s.points, s.lie) for s in path.parts if s.points and s.section in places)
         return Claim(route, train, places, lies + path.overlap * overlap)
 
     signals = [claim(r, None, track.places[r][1:], True) for r in range(ROUTES) if proceed >> r & 1]

@@ -30,7 +30,7 @@ class JunctionTrack:
         self.names = [route_name(path.move, path.platform) for path in self.paths]
         self.places: list[tuple[str, ...]] = []  # by route, in running order
         for path in self.paths:
-            over, platform = (s.section for s in path.stages), platform_name(path.platform)
+            over, platform = (s.section for s in path.parts), platform_name(path.platform)
             arrives = path.move == "arrive"
             self.places.append((APPROACH, *over, platform) if arrives else (platform, *over, LINE))
 
