@@ -141,7 +141,8 @@ def _hazards(
 def _time_hazards(atp: Atp, hazards: tuple[Hazard, ...], dt_s: float) -> int:
     """Time each hazard, and return the reason of the first that has lasted too long."""
     cause = wires.TRIP_NONE
-    for row, hazard in enumerate(hazards):
+    for row in range(HAZARD_COUNT):  # a constant count lets the compiler unroll it
+        hazard = hazards[row]
         atp.lasted_s[row] = atp.lasted_s[row] + dt_s if hazard.present else 0.0
         if hazard.present and atp.lasted_s[row] > hazard.tolerated_s and cause == wires.TRIP_NONE:
             cause = hazard.trip

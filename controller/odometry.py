@@ -100,7 +100,8 @@ def _is_fresh(odometry: Odometry, marker: Marker) -> bool:
     change_m = abs(marker.stop_distance_m - heard.stop_distance_m)
     change_m += abs(_unwrapped(marker.odometer_m - heard.odometer_m))
     changed = marker.valid != 0 and heard.valid != 0 and change_m > SAME_MARKER_M
-    odometry.heard = marker
+    heard.valid, heard.odometer_m = marker.valid, marker.odometer_m
+    heard.stop_distance_m = marker.stop_distance_m
     return changed and marker.stop_distance_m > 0  # 0 means that there has been none
 
 

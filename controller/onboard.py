@@ -66,7 +66,8 @@ def step_onboard(
     step_observer(train.observer, config.vehicle, train.odometry, demands, dt_s)
     step_atp(unit.atp, config, train, inputs, demands, dt_s)
     if inputs.stop.valid:
-        unit.stop.announced = inputs.stop
+        unit.stop.dwell_s = inputs.stop.dwell_s
+        unit.stop.downgrade_permille = inputs.stop.downgrade_permille
     if is_driven_by_hand(unit.atp, inputs):
         _drive_by_hand(unit, config, inputs, demands, dt_s)
     else:
@@ -113,7 +114,7 @@ def _drive_automatically(
         demand_ms2 = max(demand_ms2, FIRST_START_MS2)
     due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
     if due_to_stop:
-        to_stop_m, downgrade = train.odometry.to_stop_m, unit.stop.announced.downgrade_permille
+        to_stop_m, downgrade = train.odometry.to_stop_m, unit.stop.downgrade_permille
         demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, to_stop_m, downgrade))
     held = inputs.cab.hold != 0 and not due_to_stop  # ATO-6
     if inputs.code.needs_authority:

@@ -3,7 +3,7 @@
 from controller.odometry import Odometry
 from railmodel.kernel import kernel
 from railmodel.records import Record
-from railmodel.wires import Demands, OnboardInputs, Stop
+from railmodel.wires import Demands, OnboardInputs
 
 INCH_BEYOND_M = 0.2  # further short of the mark than this, ATO inches up to it
 GIVE_UP_M = 5.0  # further past the mark than this, the stop is missed
@@ -12,7 +12,8 @@ DOORS_OPEN_UNTIL_S = 1.0  # however short the dwell
 
 
 class StationStop(Record):
-    announced: Stop  # as last heard
+    dwell_s: float  # as last announced
+    downgrade_permille: float
     served_at_marker: int  # the stop that this marker announced is done with
     dwelling: bool
     arrived_at_marker: int  # a later marker ends the dwell: the train has rolled away
@@ -41,7 +42,7 @@ def step_dwell(
         return
 
     stop.dwelt_s += dt_s
-    leave_s = stop.announced.dwell_s - release_s
+    leave_s = stop.dwell_s - release_s
     close_s = max(leave_s - DOORS_CLOSE_S, DOORS_OPEN_UNTIL_S)
     stop.doors_wanted = stop.dwelt_s < close_s or inputs.cab.hold != 0
     if stop.dwelt_s >= leave_s and not stop.doors_wanted and inputs.cab.doors_closed:
