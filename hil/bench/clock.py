@@ -34,7 +34,7 @@ class LockStep:
     async def next_ticks(self) -> int:
         await asyncio.sleep(0)
         now = time.perf_counter()
-        growth = min(4.0, _TURN_EVERY_S / max(now - self._asked_at, 1e-9))
+        growth = min(64.0, _TURN_EVERY_S / max(now - self._asked_at, 1e-9))
         self._ticks = max(1, min(round(self._ticks * growth), _MOST_TICKS))
         self._asked_at = now
         return self._ticks

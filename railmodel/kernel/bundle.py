@@ -2,9 +2,13 @@
 
 Numba passes a tuple as all its members, and an array as seven numbers. For the bench's world that
 is some 300 arguments to every call, which takes longer to compile than all the railway does.
+
+A bundled array takes no negative index: to count from the end would cost a tenth of each tick.
+With `NUMBA_BOUNDSCHECK=1` one raises, as an index that is too large does.
 """
 
 import hashlib
+import operator
 from collections.abc import Iterator
 from typing import Any, TypeVar, cast
 
@@ -15,7 +19,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, unbox
-from numba.np.arrayobj import populate_array
+from numba.np.arrayobj import getitem_arraynd_intp, populate_array
 
 from railmodel.kernel import form_of
 
@@ -63,10 +67,15 @@ class _BundleType(types.Type):  # type: ignore[misc]
         self.words = 0
         for name, member in contents._asdict().items():
             kind = _BundleType(member) if isinstance(member, tuple) else numba.typeof(member)
+            kind = _Rows(kind.dtype, 1, "C") if isinstance(kind, types.Array) else kind
             self.members[name] = self.words, kind
             self.words += kind.words if isinstance(kind, _BundleType) else 2
         layout = hashlib.sha256(repr(self.members).encode()).hexdigest()[:16]
         super().__init__(f"{type(contents).__name__}_{layout}")
+
+
+class _Rows(types.Array):  # type: ignore[misc]
+    """The type of a bundled array."""
 
 
 @numba.extending.register_model(_BundleType)
@@ -100,6 +109,12 @@ def _load_member(context: Any, builder: Any, bundle: _BundleType, table: Any, na
     return populate_array(array, data, [length], [size], size, None)._getvalue()
 
 
+def _load_row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    unsigned = signature.return_type(signature.args[0], types.uintp)
+    return getitem_arraynd_intp(context, builder, unsigned, (arguments[0], row))
+
+
 def _unbox(_: _BundleType, bundle: Any, boxing: Any) -> Any:
     address = boxing.pyapi.object_getattr_string(bundle, "address")
     table = boxing.pyapi.long_as_voidptr(address)
@@ -109,3 +124,5 @@ def _unbox(_: _BundleType, bundle: Any, boxing: Any) -> Any:
 
 lower_getattr_generic(_BundleType)(_load_member)
 unbox(_BundleType)(_unbox)
+numba.extending.register_model(_Rows)(models.ArrayModel)
+numba.extending.lower_builtin(operator.getitem, _Rows, types.Integer)(_load_row)

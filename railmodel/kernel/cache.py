@@ -36,7 +36,8 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         function, target = self._function, registry.cpu_target.target_context
         machine = sys.version, numba.__version__, np.__version__, target.codegen().magic_tuple()
         source = source_hash(Path(function.__code__.co_filename), function.__module__)
-        key = source, function.__module__, function.__qualname__, [*map(str, signature)], machine
+        called = function.__module__, function.__qualname__, [*map(str, signature)]
+        key = source, called, machine, numba.config.BOUNDSCHECK
         name = f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
         return cache_folder() / name
 
