@@ -13,7 +13,7 @@ from hil.jobs.checkpoint import Checkpoint
 from hil.jobs.identity import code_fingerprint, job_key
 from hil.jobs.workers import cluster_workers, local_workers
 from hil.store import store_folder
-from raildesign.optimise.designer import usable_cores
+from railmodel.cores import usable_cores
 from railmodel.errors import BenchError
 
 _U = TypeVar("_U")

@@ -18,7 +18,7 @@ from hil.scenario.report import Row, block_verdicts, monitor_record
 from hil.scenario.suite import Suite, Variant, load_suite
 from hil.scenario.traceability import Played, traceability
 from hil.verify.asbuilt import surveyed_layout
-from raildesign.optimise.designer import usable_cores
+from railmodel.cores import usable_cores
 from railmodel.errors import BenchError, InputError, RailhilError
 from railmodel.files.text import Source
 from trackside.layout import Layout

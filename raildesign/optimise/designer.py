@@ -1,7 +1,6 @@
 """From inputs and constraints to a plan that meets them, or to why none was found."""
 
 import math
-import os
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -18,6 +17,7 @@ from raildesign.optimise.prices import Goal
 from raildesign.optimise.search import Progress
 from raildesign.optimise.shortfall import headway_shortfalls, junction_shortfalls, time_shortfalls
 from raildesign.optimise.start import starting_plan
+from railmodel.cores import usable_cores
 from railmodel.errors import InfeasibleError, InputError
 from trackside.directions import entry_zone
 from trackside.plan import Plan
@@ -94,10 +94,6 @@ def _approaches(before: Headways, direction: int, headway_s: float) -> tuple[App
             longest_s = max(working.approach_s + spare_s, working.approach_s / 2)
             approaches.append(Approach(working.arrival - 1, points_m, longest_s))
     return tuple(approaches)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

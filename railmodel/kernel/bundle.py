@@ -3,7 +3,7 @@
 Numba passes a tuple as all its members, and an array as seven numbers. For the bench's world that
 is some 300 arguments to every call, which takes longer to compile than all the railway does.
 
-A bundled array takes no negative index: to count from the end would cost a tenth of each tick.
+A bundled array is never read by a negative index: to allow for one would cost a tenth of a tick.
 With `NUMBA_BOUNDSCHECK=1` one raises, as an index that is too large does.
 """
 

@@ -42,7 +42,6 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         return cache_folder() / name
 
     def load_overload(self, signature: Any, target: Any) -> Any:
-        target.refresh()
         with suppress(OSError):
             stored = self.path(signature).read_bytes()
             if hashlib.sha256(code := stored[32:]).digest() == stored[:32]:

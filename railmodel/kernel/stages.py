@@ -22,6 +22,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
+from railmodel.cores import usable_cores
 from railmodel.kernel import Kernel, announce_compiling
 from railmodel.kernel.cache import cache_folder
 
@@ -41,7 +42,7 @@ def stage_addresses(stages: Sequence[Callable[[_T], None]], bundle: _T) -> list[
     missing = deque(stage for stage in unloaded if not stage.cache.path(signature).exists())
     if missing:
         announce_compiling()
-    count = min(_processors(), len(missing), _MOST_WORKERS + 1) - 1
+    count = min(usable_cores(), len(missing), _MOST_WORKERS + 1) - 1
     workers = [Thread(target=_employ, args=(missing, signature)) for _ in range(count)]
     for worker in workers:
         worker.start()
@@ -112,10 +113,6 @@ def _take(next_one: Callable[[], _T]) -> Iterator[_T]:
     with suppress(IndexError):
         while True:
             yield next_one()
-
-
-def _processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 if __name__ == "__main__":

@@ -82,10 +82,11 @@ def test_the_dbc_command(railhil, tmp_path):
     assert "Demands_3" not in names
 
 
-def test_a_run_on_the_direct_link_imports_no_library_for_frames_or_pages():
+def test_a_run_on_the_direct_link_imports_no_library_for_frames_pages_or_optimising():
+    heavy = {"can", "cantools", "jinja2", "scipy.optimize"}
     code = (
         "import atexit, sys; from hil.cli import main; "
-        "atexit.register(lambda: print({'can', 'cantools', 'jinja2'} & sys.modules.keys())); "
+        f"atexit.register(lambda: print({heavy} & sys.modules.keys())); "
         "main(['run', 'example:two-stations-published', '--fast', '--duration', '1'])"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

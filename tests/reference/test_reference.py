@@ -1,6 +1,9 @@
 """Today's runs against the recorded ones. Keys may be added, but nothing may go or change."""
 
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -27,3 +30,12 @@ def test_a_run_is_as_it_was_recorded(name, tmp_path):
     for place, value in recorded.items():
         expected = pytest.approx(value, rel=1e-6, abs=1e-4) if isinstance(value, float) else value
         assert today[place] == expected, place
+
+
+@pytest.mark.long
+def test_no_kernel_indexes_outside_a_table_in_those_runs():
+    """Kernels check no index unless Numba is told to. `tests/kernel` shows that it then does."""
+    command = sys.executable, "-m", "pytest", "-q", "-m", "not long", __file__
+    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    ran = subprocess.run(command, env=checked, capture_output=True, text=True, timeout=900)
+    assert ran.returncode == 0, ran.stdout
