@@ -15,8 +15,8 @@ from benchmarks.figures import Unavailable, table
 from railmodel.files import atomic_write
 
 NAMES = (
-    "release",
     "peer",
+    "release",
     "scaling",
     "realtime",
     "links",

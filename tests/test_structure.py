@@ -43,7 +43,7 @@ def test_no_code_tells_the_signalling_systems_apart_by_name():
         if isinstance(node, ast.Compare)
         and any(getattr(part, "value", None) in names for part in ast.walk(node))
     ]
-    assert comparing == ["trackside/systems.py"]
+    assert set(comparing) == {"trackside/systems.py"}
 
 
 def test_a_run_lays_each_direction_out_once(railhil, monkeypatch):

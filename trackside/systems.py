@@ -1,9 +1,13 @@
 """The signalling systems, each as one set of rules.
 
-To add a system, give it a name in `SystemName` and a row in `SYSTEMS`. If it needs a new rule, add
-that to `SignallingSystem`, and act on it in three places: `trackside.cab_signal` or
-`trackside.wayside` for what trains are told, `raildesign.headway.needs` for its headway, and
-`hil.monitor` for what counts as a breach.
+To add a system:
+
+1. Give it a name in `SystemName` and a row in `SYSTEMS`. The tests of every system then run it.
+2. If it needs a new rule, add that to `SignallingSystem`, and act on it where it matters:
+   `trackside.cab_signal` and `trackside.wayside` for what trains are told, `hil.plant.occupancy`
+   and `hil.plant.encoders` for how they are detected, `raildesign.headway.needs` for the headway,
+   `hil.monitor` for what counts as a breach, and `hil.verify` for the checks of a line.
+3. Describe it in the manual, and run `railhil schema plan -o docs/schemas/plan.json`.
 """
 
 from typing import Literal, NamedTuple
@@ -60,6 +64,11 @@ SYSTEMS: dict[SystemName, SignallingSystem] = {
     "closing-in": SignallingSystem(moving_block=True),
     "lineside": SignallingSystem(lineside_signals=True),
 }
+
+
+def shown_name(name: str) -> str:
+    """Returns a system's name as a table shows it."""
+    return "moving block" if name == "closing-in" else name
 
 
 def stored_name(name: SystemName) -> SystemName:

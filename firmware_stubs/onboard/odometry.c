@@ -91,7 +91,7 @@ void odometry_step(odometry_t *odometry, const inputs_t *in, float expected_ms, 
     odometry->passed_marker = false;
     odometry->sample_age_s += dt_s;
     if (!has_wheels(in) || odometry->spread_ms > DOUBTFUL_SPREAD_MS) {
-        odometry->fixed_at_m = INFINITY;
+        odometry->fixed_at_m = INFINITY; /* ATP-14: no doors until the next marker */
     }
     if (!has_wheels(in)) {
         odometry->marker.alive = false;

@@ -10,11 +10,13 @@ To add a fault (an order needs only steps 1, 2 and 6):
 2. Register what it sets with `take_effect`, in `hil/bench/effects.py`.
 3. If that is new state, add a field in `hil/plant/faults.py` and act on it in the plant: in
    `hil/plant/train_faults.py` for a train, or in the stage that it disturbs for the track.
-4. Record that it took effect, or a scenario fails it as having none. For a train, log an
-   `Influence` in `hil/plant/influence.py` and map it in `hil/scenario/history.py`; for the track,
-   see `last_effect` in `hil/bench/apply.py`. `hil/scenario/causes.py` says what it can explain.
+   List a train's fault in `_is_sound` (`hil/plant/logbook.py`), or the oracle blames the unit.
+4. Record that it took effect, or a scenario fails it as having none. For the track, see
+   `last_effect` in `hil/bench/apply.py`. For a train, add an `Influence` in `hil/plant/logs.py`,
+   set it in `hil/plant/influence.py`, and list it in `hil/scenario/history.py` and `causes.py`.
 5. Give it a `Recipe` in `RECIPES`, in `hil/campaign/draws.py`. Campaigns draw each recipe in turn.
-6. Describe it in docs/faults.md, and run `railhil schema scenario -o docs/schemas/scenario.json`.
+6. Add it to the tables of docs/faults.md, with when it takes effect. Then run
+   `railhil schema scenario -o docs/schemas/scenario.json`.
 """
 
 from typing import Annotated, Any, get_args

@@ -80,7 +80,7 @@ def _open_on(setup: LinkSetup, port: Port | None) -> Transport:
     spec, paced = setup.spec, not setup.spec.lock_step
     if setup.model:
         return FmuTransport(spec, setup.model, setup.carriers)
-    if spec.header:
+    if spec.type == "udp" and spec.header:
         header = HEADERS[spec.header]([flow.frame for flow in setup.heard])
         return UdpTransport(spec.near_end, spec.far_end, header)
     if spec.type == "modbus":

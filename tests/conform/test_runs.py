@@ -21,6 +21,7 @@ from tests.conform import defects
 from tests.conform.rigs import EXAMPLE, PLAN, verdicts
 from tests.lines import make_line, railway_plan, with_junctions
 from trackside.layout import build_layout
+from trackside.systems import SYSTEMS
 
 FAST = "--fast", "--no-record", "--json"
 SILENCE = """
@@ -29,7 +30,7 @@ duration_s: 40
 """
 
 
-@pytest.mark.parametrize("system", ["overlap", "half-overlap", "closing-in", "lineside"])
+@pytest.mark.parametrize("system", SYSTEMS)
 def test_normal_running_breaks_no_requirement(railhil, tmp_path, system):
     line = with_junctions(make_line([0, 1500, 3000]), S1="terminal", S3="terminal")
     save_model(railway_plan(line, system), plan := tmp_path / "plan.json")

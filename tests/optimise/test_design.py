@@ -14,6 +14,7 @@ from railmodel.files import load_line, load_model, save_model
 from tests.lines import make_inputs, make_line, random_line, with_junctions
 from trackside.plan import Plan
 from trackside.safety import safe_layout
+from trackside.systems import SYSTEMS
 
 TWO_STATIONS = ("example:two-stations", "--train", "example:c371")
 PUBLISHED = "example:two-stations-published"
@@ -211,7 +212,7 @@ def test_a_terminal_that_misses_the_headway_is_named(railhil, tmp_path, method, 
     assert re.search(r"S2 \(terminal, .*misses the headway of 120 s", outcome.err)
 
 
-@pytest.mark.parametrize("system", ["half-overlap", "closing-in", "lineside"])
+@pytest.mark.parametrize("system", [name for name in SYSTEMS if name != "overlap"])
 def test_each_system_is_designed_to_its_own_headway(railhil, tmp_path, system):
     path = tmp_path / "plan.json"
     figures = railhil("design", *TWO_STATIONS, "-o", path, "--system", system, "--json").json

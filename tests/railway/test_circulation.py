@@ -9,6 +9,7 @@ from railmodel.files import load_line, save_model
 from tests.lines import make_line, railway_plan, with_junctions
 from tests.runs import finish, make_bench, run_plan
 from trackside.safety import safe_layout
+from trackside.systems import SYSTEMS
 
 DAY_S = 18 * 3600
 HILL = make_line([0, 1500, 3000], gradients=[(300, 20), (1100, 0)])
@@ -44,7 +45,7 @@ def test_trains_circulate_on_a_double_track_yizhuang_for_eighteen_hours(public_d
     assert min(len(train["legs"]) for train in result["trains"]) > 300
 
 
-@pytest.mark.parametrize("system", ["overlap", "half-overlap", "closing-in", "lineside"])
+@pytest.mark.parametrize("system", SYSTEMS)
 def test_a_crowded_line_with_long_delays_never_locks_up(system):
     result = circulate(railway_plan(SMALL, system), 9, 5000, mean_delay_s=30)
     assert all(train["restricted_s"] > 0 for train in result["trains"])

@@ -8,8 +8,8 @@ from raildesign.headway.railway import railway_headways
 from tests.lines import changed, make_line, railway_plan, with_junctions
 from tests.runs import run_plan
 from trackside.safety import safe_layout
+from trackside.systems import SYSTEMS
 
-SYSTEMS = ["overlap", "half-overlap", "closing-in", "lineside"]
 GRADIENTS = [(300, 10), (900, -10), (1300, 0)]
 
 

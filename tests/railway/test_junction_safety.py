@@ -7,6 +7,7 @@ from railmodel.records import assign
 from tests.lines import make_line, railway_plan, with_junctions
 from tests.runs import advance_until, finish, make_bench, take_over
 from trackside.interlocking import logic
+from trackside.systems import SYSTEMS
 from trackside.wayside import ARRIVING, BERTHED, DEPARTING
 
 PLAN = railway_plan(with_junctions(make_line([0, 1500]), S1="terminal", S2="terminal"))
@@ -89,7 +90,7 @@ def test_jammed_points_send_the_train_to_the_other_platform():
     assert finish(terminal.bench).result["verdict"] == "pass"
 
 
-@pytest.mark.parametrize("system", ["overlap", "half-overlap", "closing-in", "lineside"])
+@pytest.mark.parametrize("system", SYSTEMS)
 def test_points_that_are_not_detected_stop_the_train(system):
     terminal = Terminal(plan=railway_plan(PLAN.line, system))
     terminal.points[0].blind = True

@@ -11,10 +11,11 @@ from railmodel.records import assign
 from tests.lines import c371, changed, make_line, railway_plan, random_line
 from tests.runs import advance_until, assert_normal_running, finish, make_bench, run_plan
 from trackside.safety import safe_layout
+from trackside.systems import SYSTEMS
 from trackside.train_class import for_good_brakes
 
 LINE = make_line([0, 1500, 3000])
-OTHERS = ["half-overlap", "closing-in", "lineside"]
+OTHERS = [name for name in SYSTEMS if name != "overlap"]
 
 
 def queue(system, dwell_s):

@@ -13,6 +13,7 @@ from hil.campaign.traffic import draw_traffic, run_script
 from hil.campaign.trial import Campaign, _draw_scene
 from tests.lines import make_line, railway_plan, with_junctions
 from tests.scenario.plays import PLAN, PLATFORM, layout
+from trackside.systems import SYSTEMS
 
 
 def test_every_fault_is_drawn_but_a_forced_wire():
@@ -61,7 +62,7 @@ def test_an_unknown_fault_is_refused(railhil):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("system", ["overlap", "half-overlap", "closing-in", "lineside"])
+@pytest.mark.parametrize("system", SYSTEMS)
 def test_single_faults_are_survived_at_junctions_under_every_system(system):
     line = with_junctions(make_line([0, 1300, 2700]), S1="terminal", S2="loop", S3="terminal")
     plan = railway_plan(line, system)

@@ -11,10 +11,11 @@ from hil.scenario.director import play
 from hil.scenario.loading import services_of
 from hil.scenario.model import Scenario
 from tests.lines import make_line, railway_plan, with_junctions
+from trackside import systems
 from trackside.railway import whole_railway
 from trackside.safety import safe_layout
 
-SYSTEMS = ["overlap", "half-overlap", "closing-in", "lineside"]
+SYSTEMS = [*systems.SYSTEMS]
 _LINE = make_line([0, 1500, 3000, 4500], [(0, 80), (2000, 60), (2400, 80)], [(1900, 20), (2600, 0)])
 LINE = with_junctions(_LINE, S1="terminal", S2="loop", S4="terminal")
 

@@ -15,8 +15,8 @@ from tests.lines import c371, changed, make_line, metro_plan, railway_plan, with
 from tests.verify.test_explore import with_route
 from tests.verify.test_verify import found, located, static_findings, write
 from trackside.plan import Plan
+from trackside.systems import SYSTEMS
 
-SYSTEMS = ["overlap", "half-overlap", "closing-in", "lineside"]
 PLAIN = make_line([0, 1500, 3000], gradients=[(600, -20), (1000, 0)])
 LINE = with_junctions(PLAIN, S1="terminal", S2="loop", S3="terminal")
 

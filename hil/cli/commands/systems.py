@@ -17,7 +17,7 @@ def command(
     from hil.cli.design_inputs import open_inputs
     from hil.runs.plans import errors_in_file
     from raildesign.comparison import compare_systems
-    from trackside.systems import SYSTEMS
+    from trackside.systems import shown_name
 
     inputs = open_inputs(line, train, aspects, overlap=1, load=load, dwell_s=dwell)
     with errors_in_file(line):
@@ -26,8 +26,5 @@ def command(
         print_json({"systems": [asdict(figures) for figures in systems]})
         return
     header = ["System", "Headway s", "Set at", "Trains/h", "Time s", "Energy kWh", "Track circuits"]
-    rows = [
-        ("moving block" if SYSTEMS[name].moving_block else name, *figures)
-        for name, *figures in map(astuple, systems)
-    ]
+    rows = [(shown_name(name), *figures) for name, *figures in map(astuple, systems)]
     print_table("Equal blocks at the civil codes", header, rows)
