@@ -5,9 +5,10 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from operator import methodcaller
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,8 +18,12 @@ COMMIT = "44ef745"
 ROOT = Path(__file__).resolve().parent.parent
 PLAN = "example:two-stations-published"
 JUNCTIONS = str(ROOT / "tests" / "released" / "plan-1-junctions.json")
-ROUNDS = 5
-_FAST = "from benchmarks.peer import railhil_s; print(min(railhil_s({}, {{}}) for _ in range({})))"
+_FAST_RUNS = """
+import sys
+from benchmarks.peer import railhil_s
+for trains in sys.stdin:
+    print(railhil_s(int(trains), {}), flush=True)
+"""
 
 
 @dataclass(frozen=True)
@@ -26,31 +31,43 @@ class Tree:
     source: Path
     cache: Path
 
-    def python(self, *arguments: str, cache: Path | None = None) -> str:
-        places = {"RAILHIL_CACHE": str(cache or self.cache), "PYTHONPATH": str(self.source)}
+    def python(self, *arguments: str) -> subprocess.Popen:
+        places = {"RAILHIL_CACHE": str(self.cache), "PYTHONPATH": str(self.source)}
         environment = os.environ | places | {"PYTHONDONTWRITEBYTECODE": ""}  # as once installed
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         command = [sys.executable, *arguments]
-        ran = subprocess.run(command, cwd=self.source, env=environment, capture_output=True)
-        assert ran.returncode == 0, ran.stderr.decode()
-        return ran.stdout.decode()
+        return subprocess.Popen(command, cwd=self.source, env=environment, text=True, **pipes)
 
-    def run(self, *options: str, cache: Path | None = None) -> dict:
-        words = "-m", "hil", "run", *options, "--no-record", "--json"
-        return json.loads(self.python(*words, cache=cache))
+    def run(self, *options: str) -> dict:
+        with self.python("-m", "hil", "run", *options, "--no-record", "--json") as process:
+            result = json.load(process.stdout)
+        assert process.returncode == 0, result
+        return result
+
+    def command_s(self, *options: str) -> float:
+        """Times a whole `run --fast` by the wall clock."""
+        started = time.perf_counter()
+        self.run(*options, "--fast")
+        return time.perf_counter() - started
 
     def first_run_s(self, plan: str) -> float:
-        """By the wall clock, for the whole of one train's run."""
         with TemporaryDirectory() as empty:
-            started = time.perf_counter()
-            self.run(plan, "--fast", cache=Path(empty))
-            return time.perf_counter() - started
-
-    def fast_run_ms(self, trains: int, rounds: int) -> float:
-        """As the benchmark `peer` times it."""
-        return 1000 * float(self.python("-c", _FAST.format(trains, rounds)))
+            return Tree(self.source, Path(empty)).command_s(plan)
 
     def tick_work_us(self, link: str) -> float:
         return self.run(PLAN, "--link", link, "--duration", "10")["timing"]["work_p99_us"]
+
+
+def fast_run_ms(process: subprocess.Popen, trains: int) -> float:
+    """Has a process that runs `_FAST_RUNS` time one more."""
+    print(trains, file=process.stdin, flush=True)
+    return 1000 * float(process.stdout.readline())
+
+
+def compare(name: str, trial: Callable, pair: Sequence, unit: str, rounds: int) -> Figure:
+    ours, theirs = least_of_rounds(rounds, *(partial(trial, each) for each in pair))
+    detail = f"{ours:.3g} {unit} against {theirs:.3g} {unit}"
+    return Figure(name, ours / theirs, "times", detail, at_most=1)
 
 
 def extract(folder: Path) -> Path:
@@ -66,18 +83,20 @@ def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as scratch:
         today = Tree(ROOT, Path(scratch, "today"))
         first = Tree(extract(Path(scratch, "source")), Path(scratch, "first"))
-
-        def compare(name: str, trial: partial, unit: str, rounds: int, most: float) -> Figure:
-            ours, theirs = least_of_rounds(rounds, partial(trial, today), partial(trial, first))
-            detail = f"{ours:.3g} {unit} against {theirs:.3g} {unit}"
-            return Figure(name, ours / theirs, "times", detail, at_most=most)
-
-        for trains, rounds in (1, 15), (20, 3), (100, 1):
-            trial = partial(Tree.fast_run_ms, trains=trains, rounds=rounds)
-            yield compare(f"Fast run, {trains} on the line", trial, "ms", ROUNDS, 1)
+        trees = today, first
+        with today.python("-c", _FAST_RUNS) as ours, first.python("-c", _FAST_RUNS) as theirs:
+            for trains, rounds in (1, 500), (20, 60), (100, 15):
+                name, trial = f"Ticks of {trains} on the line", partial(fast_run_ms, trains=trains)
+                yield compare(name, trial, (ours, theirs), "ms", rounds)
+        for trains in "1", "200":
+            trial = methodcaller("command_s", PLAN, "--trains", trains)
+            yield compare(f"A whole `run --fast --trains {trains}`", trial, trees, "s", 7)
         for link in "direct", "can":
-            trial = partial(Tree.tick_work_us, link=link)
-            yield compare(f"p99 work in a tick, on `{link}`", trial, "µs", 3, 1)
+            trial = methodcaller("tick_work_us", link)
+            yield compare(f"p99 work in a tick, on `{link}`", trial, trees, "µs", 3)
         for name, plan in ("plain line", PLAN), ("with junctions", JUNCTIONS):
-            trial = partial(Tree.first_run_s, plan=plan)
-            yield compare(f"First `run` on an empty cache, {name}", trial, "s", 1, 0.5)
+            name, trial = (
+                f"First `run` on an empty cache, {name}",
+                methodcaller("first_run_s", plan),
+            )
+            yield replace(compare(name, trial, trees, "s", 2), at_most=0.5)

@@ -46,10 +46,12 @@ def code_speed(inputs: OnboardInputs) -> float:
 
 
 @kernel
-def cruising_demand(ato: Ato, vehicle: Vehicle, train: Supervised, inputs: OnboardInputs) -> float:
+def cruising_demand(
+    ato: Ato, vehicle: Vehicle, train: Supervised, inputs: OnboardInputs, code_ms: float
+) -> float:
     """The acceleration that follows the codes (ATO-1) and the coasting order (ATO-8)."""
     speed_ms = _settling_speed(vehicle, train)
-    code_ms = min(code_speed(inputs), vehicle.top_speed_ms)
+    code_ms = min(code_ms, vehicle.top_speed_ms)
     coasting = _is_coasting(ato, train, inputs)  # it follows the blocks under a stop code too
     if code_ms == 0:
         return closing_rate(-BELOW_ZERO_MS - speed_ms)

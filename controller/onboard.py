@@ -107,9 +107,9 @@ def _drive_automatically(
     unit: Onboard, config: OnboardConfig, inputs: OnboardInputs, dt_s: float
 ) -> None:
     """Drive to the codes, the stop and the authority (AUTH-4), or hold the train (ATO-1)."""
-    vehicle, train = config.vehicle, unit.train
+    vehicle, train, code_ms = config.vehicle, unit.train, code_speed(inputs)
     step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
-    demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs)
+    demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs, code_ms)
     if train.odometry.standing and not unit.drive.has_moved:
         demand_ms2 = max(demand_ms2, FIRST_START_MS2)
     due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
@@ -123,7 +123,7 @@ def _drive_automatically(
         demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, room_m, downgrade))
         held = held or room_m < WORTH_STARTING_M
 
-    waiting = held or unit.stop.dwelling or code_speed(inputs) == 0
+    waiting = held or unit.stop.dwelling or code_ms == 0
     if train.odometry.standing and (waiting or not inputs.cab.doors_closed):
         apply_holding_brake(unit.drive, vehicle, train, dt_s)
     else:

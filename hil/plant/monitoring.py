@@ -24,6 +24,7 @@ START_UP_S = 3.0  # an emergency brake that is still on this long after placing 
 def monitor_trains(world: World) -> None:
     """Judges each train's move, and logs its brakes, departures and arrivals."""
     clock = world.clock
+    clock.finishing = False
     for place in range(clock.on_line):
         index = world.roster[place]
         train, wires = world.trains[index], world.onboard[index]
@@ -32,6 +33,7 @@ def monitor_trains(world: World) -> None:
         watch_train(world.monitor, index, train.body, wires.inputs.code, restricted, clock.now_s)
         _log_brakes(world, index, demands)
         _log_journey(world, index)
+        clock.finishing |= train.logged > train.last_log
 
 
 @kernel

@@ -15,7 +15,7 @@ from hil.plant.probes import check_watches
 from hil.plant.stages import ON_DEMAND, Stage
 from hil.plant.tick import is_over, run_ticks
 from hil.plant.train import TrainView
-from hil.plant.world import World
+from hil.plant.world import When, World
 from hil.protocol.wiring import Units
 from railmodel.errors import InputError
 from railmodel.kernel import prepare
@@ -77,12 +77,14 @@ class Plant:
         stages = [stage for stage in self._stages.values() if stage.needed(self.world)]
         calls = columns(self.world.stages)[: len(stages)]
         calls["address"] = stage_addresses([stage.step for stage in stages], self._bundle)
-        calls["sampled"] = [stage.sampled for stage in stages]
+        calls["when"] = [stage.when for stage in stages]
         self.world.clock.stages = len(stages)
 
     def replace_stage(self, name: str, step: Callable[[World], None]) -> None:
         """Puts another kernel in the place of one of `hil.plant.stages.STAGES`."""
-        self._stages[name] = self._stages[name]._replace(step=step)
+        old = self._stages[name]
+        when = When.ALWAYS if old.when == When.WORK_DUE else old.when  # its work is not known
+        self._stages[name] = Stage(step, old.needed, when)
         self.arrange_stages()
 
     def prepare_for_actions(self) -> None:

@@ -16,7 +16,7 @@ from hil.plant.placing import place_due
 from hil.plant.probes import check_watches
 from hil.plant.rollers import turn_rollers
 from hil.plant.sensing import present_inputs
-from hil.plant.world import World
+from hil.plant.world import When, World
 
 
 class Stage(NamedTuple):
@@ -24,7 +24,7 @@ class Stage(NamedTuple):
 
     step: Callable[[World], None]
     needed: Callable[[World], object] = lambda _: True  # else it is neither compiled nor called
-    sampled: bool = False  # it runs only every 0.1 s
+    when: When = When.ALWAYS
 
 
 def _has_junctions(world: World) -> bool:
@@ -42,12 +42,12 @@ STAGES = {
     "rollers": Stage(turn_rollers, lambda world: len(world.rollers)),
     "monitor": Stage(monitoring.monitor_trains),
     "transit": Stage(follow_transits, _has_junctions),
-    "samples": Stage(monitoring.sample_trains, sampled=True),
-    "junctions": Stage(step_junctions, _has_junctions, sampled=True),
-    "withdrawal": Stage(withdraw_finished),
-    "placing": Stage(place_due),
-    "trackside": Stage(step_trackside),
-    "code monitor": Stage(monitoring.monitor_codes),
+    "samples": Stage(monitoring.sample_trains, when=When.AT_SAMPLE),
+    "junctions": Stage(step_junctions, _has_junctions, when=When.AT_SAMPLE),
+    "withdrawal": Stage(withdraw_finished, when=When.WORK_DUE),
+    "placing": Stage(place_due, when=When.WORK_DUE),
+    "trackside": Stage(step_trackside, when=When.WORK_DUE),
+    "code monitor": Stage(monitoring.monitor_codes, when=When.WORK_DUE),
     "sensing": Stage(present_inputs),
     "influences": Stage(note_influences, lambda world: world.clock.acted_on),
     "forced inputs": Stage(forced_wires.force_inputs, _has_forces),

@@ -1,5 +1,6 @@
 """All the state of a run, as records that the kernels update in place."""
 
+from enum import IntEnum
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ class TickState(Record):
     last_activity_s: float  # a train moved, or was waiting for its time
     awaited_s: float  # a scenario still had something to come
     dispatched: int  # trains put on the line so far
+    finishing: bool  # a train on the line has ended its last leg
     placing_due_s: float  # when the queues next need a look
     on_rollers: int
     on_line: int  # how much of the roster is in use
@@ -155,9 +157,17 @@ class PointMachine(Record):
     blind_s: float
 
 
+class When(IntEnum):
+    """In which ticks a stage is called."""
+
+    ALWAYS = 0
+    AT_SAMPLE = 1  # every 0.1 s
+    WORK_DUE = 2  # not while it is known to have nothing to do, which is in most ticks
+
+
 class StageCall(Record):
     address: int
-    sampled: bool
+    when: int
 
 
 class Railway(NamedTuple):
