@@ -26,7 +26,11 @@ def interlock_doors(
         doors.in_doubt = True
     if not inputs.cab.doors_closed:
         demands.traction = 0
+    demands.door_enable = wanted and not doors.in_doubt and _is_held_at_the_mark(odometry, demands)
+
+
+@kernel
+def _is_held_at_the_mark(odometry: Odometry, demands: Demands) -> bool:
     fixed = odometry.markers > 0 and odometry.marker.stop_distance_m <= DOOR_FIX_M
     berthed = odometry.standing and fixed and abs(odometry.to_stop_m) <= DOOR_WINDOW_M
-    held = demands.traction == 0 and demands.service_brake > 0
-    demands.door_enable = wanted and berthed and held and not doors.in_doubt
+    return berthed and demands.traction == 0 and demands.service_brake > 0

@@ -110,27 +110,26 @@ def _drive_automatically(
     vehicle, train, code_ms = config.vehicle, unit.train, code_speed(inputs)
     step_dwell(unit.stop, train.odometry, inputs, release_time(unit.drive, train), dt_s)
     demand_ms2 = cruising_demand(unit.ato, vehicle, train, inputs, code_ms)
-    if train.odometry.standing and not unit.drive.has_moved:
-        demand_ms2 = max(demand_ms2, FIRST_START_MS2)
     due_to_stop = is_due_to_stop(unit.stop, train.odometry, inputs)
+    room_m = inputs.authority.distance_m - wires.SHORT_OF_AUTHORITY_M
+    if train.odometry.standing:
+        held = inputs.cab.hold != 0 and not due_to_stop  # ATO-6
+        no_room = code_ms == 0 or (inputs.code.needs_authority != 0 and room_m < WORTH_STARTING_M)
+        if held or no_room or unit.stop.dwelling or not inputs.cab.doors_closed:
+            apply_holding_brake(unit.drive, vehicle, train, dt_s)
+            return
+        prepare_start(unit.drive, vehicle, train)
+        if not unit.drive.has_moved:
+            demand_ms2 = max(demand_ms2, FIRST_START_MS2)
+
     if due_to_stop:
         to_stop_m, downgrade = train.odometry.to_stop_m, unit.stop.downgrade_permille
         demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, to_stop_m, downgrade))
-    held = inputs.cab.hold != 0 and not due_to_stop  # ATO-6
     if inputs.code.needs_authority:
-        room_m = inputs.authority.distance_m - wires.SHORT_OF_AUTHORITY_M
         downgrade = inputs.authority.downgrade_permille
         demand_ms2 = min(demand_ms2, stopping_demand(vehicle, train, room_m, downgrade))
-        held = held or room_m < WORTH_STARTING_M
-
-    waiting = held or unit.stop.dwelling or code_ms == 0
-    if train.odometry.standing and (waiting or not inputs.cab.doors_closed):
-        apply_holding_brake(unit.drive, vehicle, train, dt_s)
-    else:
-        if train.odometry.standing:
-            prepare_start(unit.drive, vehicle, train)
-        demand_ms2 = within_comfort(demand_ms2, vehicle, train.observer.speed_ms)
-        apply_force(unit.drive, vehicle, train, demand_ms2 - train.observer.drift_ms2, dt_s)
+    demand_ms2 = within_comfort(demand_ms2, vehicle, train.observer.speed_ms)
+    apply_force(unit.drive, vehicle, train, demand_ms2 - train.observer.drift_ms2, dt_s)
 
 
 @kernel

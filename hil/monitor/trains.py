@@ -123,8 +123,9 @@ def _follow_blocks(monitor: Monitor, watched: WatchedTrain, v_ms: float) -> None
     while watched.tail < watched.head and tail_m >= blocks[watched.tail].end_m:
         blocks[watched.tail].trains -= 1
         watched.tail += 1
-    last = blocks[watched.tail]
-    last.half_clear = last.trains == 1 and 2 * tail_m >= last.start_m + last.end_m
+    if monitor.system.half_overlap:
+        last = blocks[watched.tail]
+        last.half_clear = last.trains == 1 and 2 * tail_m >= last.start_m + last.end_m
     while watched.tail > 0 and tail_m < blocks[watched.tail].start_m:
         if blocks[watched.tail - 1].buffered:
             break
@@ -203,8 +204,8 @@ def _limit_ms(monitor: Monitor, watched: WatchedTrain) -> float:
     rules, head_m = monitor.status.rules, watched.at.x_m
     watched.head_zone = _zone_at(monitor, head_m, watched.head_zone)
     watched.tail_zone = _zone_at(monitor, head_m - rules.length_m, watched.tail_zone)
-    limit_ms = rules.top_speed_ms
-    for zone in range(watched.tail_zone, watched.head_zone + 1):
+    limit_ms = min(rules.top_speed_ms, monitor.zones[watched.head_zone].limit_ms)
+    for zone in range(watched.tail_zone, watched.head_zone):
         limit_ms = min(limit_ms, monitor.zones[zone].limit_ms)
     if monitor.status.restricted and head_m >= watched.braking_until_m:
         for block in monitor.blocks[watched.tail : watched.head + 1]:

@@ -75,7 +75,9 @@ def _call_by_address(_: Any, address: Any, bundle: Any) -> Any:
 
 
 _call = intrinsic(_call_by_address)
-overload(call_stage)(lambda address, bundle: lambda address, bundle: _call(address, bundle))
+overload(call_stage, inline="always")(
+    lambda address, bundle: lambda address, bundle: _call(address, bundle)
+)
 
 
 @functools.cache
