@@ -97,8 +97,6 @@ def _load_member(context: Any, builder: Any, bundle: _BundleType, table: Any, na
     if isinstance(kind, _BundleType):
         return cgutils.gep_inbounds(builder, table, first)
     value, length = (builder.load(cgutils.gep_inbounds(builder, table, first + n)) for n in (0, 1))
-    for word in value, length:  # which no store can change, so LLVM may keep it in a register
-        word.set_metadata("invariant.load", builder.module.add_metadata([]))
     if isinstance(kind, types.Boolean):
         return builder.trunc(value, ir.IntType(1))
     if isinstance(kind, types.Record):
