@@ -55,7 +55,7 @@ class Tree:
             return Tree(self.source, Path(empty)).command_s(plan)
 
     def tick_work_us(self, link: str) -> float:
-        return self.run(PLAN, "--link", link, "--duration", "10")["timing"]["work_p99_us"]
+        return self.run(PLAN, "--link", link, "--duration", "5")["timing"]["work_p99_us"]
 
 
 def fast_run_ms(process: subprocess.Popen, trains: int) -> float:
@@ -93,7 +93,7 @@ def measure() -> Iterator[Figure]:
             yield compare(f"A whole `run --fast --trains {trains}`", trial, trees, "s", 7)
         for link in "direct", "can":
             trial = methodcaller("tick_work_us", link)
-            yield compare(f"p99 work in a tick, on `{link}`", trial, trees, "µs", 3)
+            yield compare(f"p99 work in a tick, on `{link}`", trial, trees, "µs", 10)
         for name, plan in ("plain line", PLAN), ("with junctions", JUNCTIONS):
             name, trial = (
                 f"First `run` on an empty cache, {name}",

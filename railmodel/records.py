@@ -73,6 +73,11 @@ def columns(table: Table[Record]) -> NDArray[Any]:
     return cast(NDArray[Any], table)
 
 
+def field_view(record: Record, name: str) -> "memoryview[Any]":
+    """Returns a live view of a field of a `new` record. `view[0]` is far quicker than its name."""
+    return cast("memoryview[Any]", cast(Any, record).base[name].data)
+
+
 def _layout(kind: Any) -> Any:
     if get_origin(kind) is Annotated:
         array, length = get_args(kind)

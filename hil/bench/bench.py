@@ -22,7 +22,7 @@ from hil.protocol.native import NativeCodec
 from hil.protocol.wiring import Units, Wiring
 from raildesign.evaluate import BENCH_STEP_S
 from railmodel.errors import Problem
-from railmodel.records import Table, columns
+from railmodel.records import Table, columns, field_view
 from trackside.layout import Layout
 from trackside.railway import whole_railway
 from trackside.trackwork import count_points
@@ -63,6 +63,7 @@ class Bench:
         self.on_record: list[Callable[[EventRecord], None]] = []  # as the kernel has logged them
         self._on_samples: list[Callable[[memoryview], None]] = []
         self._sample_bytes = columns(world.samples).view(np.uint8).data
+        self._events, self._samples = (field_view(world.clock, n) for n in ("events", "samples"))
         self._run_ticks = self.plant.run
 
     @property
@@ -235,19 +236,20 @@ class Bench:
 
     def _empty_buffers(self) -> bool:
         """Pass the tape, events and samples to their readers. Returns whether there were any."""
-        world, clock = self.plant.world, self._clock
-        events, samples = int(clock.events), int(clock.samples)
+        events, samples = self._events[0], self._samples[0]
         if self.oracle and (taped := self._taped()):
-            clock.taped = 0
+            self._clock.taped = 0
             self.oracle.read(taped)
             if not (events or samples):
                 return True
         if events:
-            clock.events = 0
-            for record in world.events[:events] if self.on_event or self.on_record else ():
+            self._events[0] = 0
+            for record in (
+                self.plant.world.events[:events] if self.on_event or self.on_record else ()
+            ):
                 self._publish_record(record)
         if samples:
-            clock.samples = 0
+            self._samples[0] = 0
             for listener in self._on_samples:
                 listener(self._sample_bytes[: samples * Sample.layout.itemsize])
         return bool(events or samples)

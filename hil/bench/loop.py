@@ -41,7 +41,7 @@ async def run_bench(
     if isinstance(clock, RealTime):
         bench.pace.freeze_heap()
     bench.advance_to(0.0)
-    tick = stalls_at = int(state.tick)
+    tick = stalls_at = bench.plant.tick
     while not bench.over:
         if tick >= last_tick:
             return "duration"
@@ -61,7 +61,7 @@ async def run_bench(
         bench.advance(min(due, last_tick - tick, stalls_at - tick))
         for callback in between_ticks:
             callback()
-        tick = int(state.tick)
+        tick = bench.plant.tick
     return "collision" if bench.plant.collided else "finished"
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railmodel.records import columns
+from railmodel.records import columns, field_view
 
 if TYPE_CHECKING:
     from hil.plant.plant import Plant
@@ -28,7 +28,7 @@ class SnapshotTaker:
         self._whole = [_as_bytes(tables[name]) for name in whole]
         self._by_train = [(_as_bytes(tables[n]), tables[n].itemsize) for n in _BY_TRAIN]
         self._roster = world.roster.data
-        self._on_line = tables["clock"]["on_line"].data
+        self._on_line = field_view(world.clock, "on_line")
 
     def take(self) -> Snapshot:
         roster = self._roster[: self._on_line[0]]

@@ -21,7 +21,7 @@ from railmodel.errors import InputError
 from railmodel.kernel import prepare
 from railmodel.kernel.bundle import by_reference
 from railmodel.kernel.stages import stage_addresses
-from railmodel.records import assign, columns
+from railmodel.records import assign, columns, field_view
 
 
 class Plant:
@@ -31,7 +31,7 @@ class Plant:
         self.world, self._stages = world, dict(stages)
         self.wayside, self.monitor, self.configs = world.wayside, world.monitor, world.configs
         self.machines = world.machines
-        self._bundle = by_reference(world)
+        self._bundle, self._tick = by_reference(world), field_view(world.clock, "tick")
         self.arrange_stages()
         self._run = prepare(run_ticks, self._bundle, 1)
         self._is_over = prepare(is_over, self._bundle)
@@ -43,7 +43,7 @@ class Plant:
     @property
     def tick(self) -> int:
         """How many ticks have run since time 0."""
-        return int(self.world.clock.tick)
+        return int(self._tick[0])
 
     @property
     def over(self) -> bool:
