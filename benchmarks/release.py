@@ -90,7 +90,7 @@ def measure() -> Iterator[Figure]:
                 yield compare(name, trial, (ours, theirs), "ms", rounds)
         for trains in "1", "200":
             trial = methodcaller("command_s", PLAN, "--trains", trains)
-            yield compare(f"A whole `run --fast --trains {trains}`", trial, trees, "s", 7)
+            yield compare(f"A whole `run --fast --trains {trains}`", trial, trees, "s", 25)
         for link in "direct", "can":
             trial = methodcaller("tick_work_us", link)
             yield compare(f"p99 work in a tick, on `{link}`", trial, trees, "µs", 10)
@@ -99,4 +99,4 @@ def measure() -> Iterator[Figure]:
                 f"First `run` on an empty cache, {name}",
                 methodcaller("first_run_s", plan),
             )
-            yield replace(compare(name, trial, trees, "s", 2), at_most=0.5)
+            yield replace(compare(name, trial, trees, "s", 3), at_most=0.5)
