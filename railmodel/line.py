@@ -69,7 +69,7 @@ class Span(Model):
         return to_m
 
 
-def _overlaps(spans: Sequence[Any]) -> Iterator[Fault]:
+def overlapping_spans(spans: Sequence[Any]) -> Iterator[Fault]:
     for index, (before, span) in enumerate(pairwise(spans), start=1):
         end_m, start_m = number_in(before, "to_m"), number_in(span, "from_m")
         if end_m is not None and start_m is not None and start_m < end_m:
@@ -121,8 +121,8 @@ class Line(Model):
     stations: Annotated[tuple[Station, ...], Field(min_length=2), ascending("stop_m")]
     limits: Annotated[tuple[Limit, ...], Field(min_length=1), ascending("from_m")]
     gradients: Annotated[tuple[Gradient, ...], ascending("from_m")] = ()
-    curves: Annotated[tuple[Curve, ...], across_rows(_overlaps)] = ()
-    tunnels: Annotated[tuple[Tunnel, ...], across_rows(_overlaps)] = ()
+    curves: Annotated[tuple[Curve, ...], across_rows(overlapping_spans)] = ()
+    tunnels: Annotated[tuple[Tunnel, ...], across_rows(overlapping_spans)] = ()
     end_m: Position | None = None
     """Where the last gradient ends; by default, at the last stop."""
     negated: bool = False
