@@ -13,6 +13,7 @@ from hil.scenario.loading import read_as
 from hil.training.debrief import debrief, model_run
 from hil.training.exercise import Exercise
 from railmodel.files import load_document, load_model
+from tests.released.derived import derived_from
 
 HERE = Path(__file__).parent
 PLAN = HERE / "plan-1.yaml"
@@ -57,6 +58,12 @@ def test_a_plan_still_runs(railhil, plan, options, stops):
     result = railhil("run", HERE / plan, "--fast", "--no-record", "--json", "--trains", 2, *options)
     assert result.json["verdict"] == "pass"
     assert [len(train["stop_errors_m"]) for train in result.json["trains"]] == [stops, stops]
+
+
+@pytest.mark.parametrize("plan", ["plan-1.yaml", "plan-1-junctions.json"])
+def test_a_plan_keeps_its_derived_numbers_and_codes(plan):
+    released = json.loads((HERE / "derived-1.json").read_text("utf-8"))
+    assert derived_from(open_layout(str(HERE / plan))) == released[plan]
 
 
 def test_the_scenario_still_passes(railhil):
