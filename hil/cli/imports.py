@@ -1,13 +1,15 @@
-"""Converts a line or a train, and tells its user what was understood."""
+"""Converts a line, a train or a layout, and tells its user what was understood."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
 
+from hil.cli.networks import network_counts, print_network
 from hil.cli.output import print_json, print_table
 from railmodel.errors import InputError
 from railmodel.files import save_model
+from railmodel.files.layouts import load_network
 from railmodel.files.loading import load_line_or_train
 from railmodel.inputs import refuse_if_input
 from railmodel.line import Line
@@ -17,8 +19,7 @@ from railmodel.train import Train
 
 
 def convert(sources: Sequence[str], output: Path | None, plot: Path | None, as_json: bool) -> None:
-    if output and output.suffix.lower() not in {".yaml", ".yml", ".json"}:
-        raise InputError.at("", "the output's name must end in .yaml or .json", str(output))
+    _check_suffix(output)
     with recording_warnings() as assumptions:
         model = load_line_or_train(sources)
     if output:
@@ -37,6 +38,29 @@ def convert(sources: Sequence[str], output: Path | None, plot: Path | None, as_j
     for path in filter(None, written.values()):
         print(f"Wrote {path}")
     _print_line(model) if isinstance(model, Line) else _print_train(model)
+
+
+def convert_layout(source: str, output: Path | None, plot: Path | None, as_json: bool) -> None:
+    _check_suffix(output)
+    if plot:
+        raise InputError.at("--plot", "draws a line or a train, and this is a layout")
+    with recording_warnings() as unused:
+        network = load_network(source)
+    if output:
+        save_model(network, output, comments=unused)
+    if as_json:
+        print_json(
+            {**network_counts(network), "warnings": unused, "output": output and str(output)}
+        )
+        return
+    if output:
+        print(f"Wrote {output}")
+    print_network(network)
+
+
+def _check_suffix(output: Path | None) -> None:
+    if output and output.suffix.lower() not in {".yaml", ".yml", ".json"}:
+        raise InputError.at("", "the output's name must end in .yaml or .json", str(output))
 
 
 def _as_json(model: Line | Train) -> dict[str, object]:

@@ -51,14 +51,14 @@ class _Builder(ContentHandler):
         self._parser, self._skipped_lines = parser, skipped_lines
         self.open = [XmlElement("", {}, 0)]
 
-    def startElement(self, name: str, attrs: Any) -> None:  # noqa: N802
+    def startElement(self, name: str, attrs: Any) -> None:
         own = {key.rpartition(":")[2]: value for key, value in attrs.items()}
         line = self._parser.getLineNumber() + self._skipped_lines
         element = XmlElement(name.rpartition(":")[2], own, line)
         self.open[-1].children.append(element)
         self.open.append(element)
 
-    def endElement(self, name: str) -> None:  # noqa: N802
+    def endElement(self, name: str) -> None:
         self.open.pop()
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from railmodel.network.elements import End, Track
+from railmodel.network.elements import End, SurveyedTrack
 from railmodel.network.graph import TrackGraph
 from railmodel.network.groups import connected_groups
 from railmodel.schema import Fault, Location
@@ -20,7 +20,8 @@ NAME_SPACES = (  # tables whose names are used in the same places
     ("sections",),
     ("platforms",),
 )
-_PLACES = {  # by table: each key that names a track, with the keys of positions on that track
+# By table: each key that names a track, with the keys of positions on that track.
+_PLACES: dict[str, dict[str, list[str]]] = {
     **{key: {"track": ["at_m"]} for key in ("derailers", "signals", "joints", "sections")},
     "ends": {"track": []},
     "links": {"track": [], "other_track": []},
@@ -55,7 +56,7 @@ def _repeated_names(network: "Network") -> Iterator[Fault]:
                     first_in.setdefault(name, table)
 
 
-def _off_the_track(network: "Network", tracks: dict[str, Track]) -> Iterator[Fault]:
+def _off_the_track(network: "Network", tracks: dict[str, SurveyedTrack]) -> Iterator[Fault]:
     for table, keys in _PLACES.items():
         for index, row in enumerate(getattr(network, table)):
             for key, positions in keys.items():
@@ -79,7 +80,7 @@ def _claims_on_ends(network: "Network") -> Iterator[tuple[Location, str, End, st
         yield ("points", index, "branch"), points.branch, points.joined_end, f"points {points.name}"
 
 
-def _unsound_ends(network: "Network", tracks: dict[str, Track]) -> Iterator[Fault]:
+def _unsound_ends(network: "Network", tracks: dict[str, SurveyedTrack]) -> Iterator[Fault]:
     joined: dict[tuple[str, End], str] = {}
     for location, name, end, by in _claims_on_ends(network):
         if name in tracks and (name, end) in joined:
@@ -92,14 +93,14 @@ def _unsound_ends(network: "Network", tracks: dict[str, Track]) -> Iterator[Faul
                 yield ("tracks", index, key), f"{cause}: give it points, a link or an end"
 
 
-def _unreachable_platforms(network: "Network", tracks: dict[str, Track]) -> Iterator[Fault]:
+def _unreachable_platforms(network: "Network", tracks: dict[str, SurveyedTrack]) -> Iterator[Fault]:
     """A platform must be connected to another platform or to an open end."""
     joins = [(link.track, link.other_track) for link in network.links]
     joins += [(points.track, points.branch) for points in network.points]
     joins += [(each.track, each.other_track) for each in network.crossings if each.slips]
     group = connected_groups(tracks, (pair for pair in joins if set(pair) <= tracks.keys()))
-    places = [*network.platforms, *(end for end in network.ends if end.kind == "open")]
-    counts = Counter(group.get(place.track) for place in places)
+    counts = Counter(group.get(platform.track) for platform in network.platforms)
+    counts.update(group.get(end.track) for end in network.ends if end.kind == "open")
     for index, platform in enumerate(network.platforms):
         if platform.track in tracks and counts[group[platform.track]] == 1:
             cause = f"no train can reach {platform.name} from another platform or an open end"

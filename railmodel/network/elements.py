@@ -1,6 +1,6 @@
 """The rows of a network file: tracks, what joins them, and what stands beside them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -12,22 +12,25 @@ Direction = Literal["up", "down"]
 End = Literal["start", "end"]
 Label = Annotated[str, Field(min_length=1, max_length=200)]
 OverlapLength = Annotated[float, Field(ge=0, le=2000)]
+UNLESS_EMPTY: Any = Field(default=(), exclude_if=lambda rows: not rows)
 
 
-class Track(Span):
+class Named(Model):
+    name: Label
+
+
+class SurveyedTrack(Span, Named):
     """A length of track with its own chainage. Its gradients are positive uphill going up."""
 
-    name: Label
-    limits: Annotated[tuple[Limit, ...], ascending("from_m")] = ()
-    gradients: Annotated[tuple[Gradient, ...], ascending("from_m")] = ()
-    curves: Annotated[tuple[Curve, ...], across_rows(overlapping_spans)] = ()
-    tunnels: Annotated[tuple[Tunnel, ...], across_rows(overlapping_spans)] = ()
+    limits: Annotated[tuple[Limit, ...], ascending("from_m")] = UNLESS_EMPTY
+    gradients: Annotated[tuple[Gradient, ...], ascending("from_m")] = UNLESS_EMPTY
+    curves: Annotated[tuple[Curve, ...], across_rows(overlapping_spans)] = UNLESS_EMPTY
+    tunnels: Annotated[tuple[Tunnel, ...], across_rows(overlapping_spans)] = UNLESS_EMPTY
 
 
-class TrackEnd(Model):
+class TrackEnd(Named):
     """A buffer stop, or an open end where trains enter and leave the network."""
 
-    name: Label
     track: Label
     end: End
     kind: Literal["buffer", "open"] = "buffer"
@@ -42,13 +45,12 @@ class TrackLink(Model):
     other_end: End = "start"
 
 
-class OnTrack(Model):
-    name: Label
+class OnTrack(Named):
     track: Label
     at_m: Position
 
 
-class Points(OnTrack):
+class Turnout(OnTrack):
     """A set of points, at which the end of another track leaves this one."""
 
     facing: Direction
@@ -71,7 +73,7 @@ class Crossing(OnTrack):
     other_at_m: Position
     opposed: bool = False
     """Going up on one track is nearly going down on the other."""
-    slips: frozenset[Direction] = frozenset()
+    slips: tuple[Direction, ...] = UNLESS_EMPTY
     """The directions in which a train on `track` can turn off it. Both make a double slip."""
 
     @property
@@ -104,7 +106,6 @@ class SectionName(OnTrack):
     """Names the section that holds this place."""
 
 
-class Platform(Span):
-    name: Label
+class PlatformEdge(Span, Named):
     track: Label
     station: Label | None = None

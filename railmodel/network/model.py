@@ -6,17 +6,18 @@ from pydantic import Field, model_validator
 
 from railmodel.network.checks import network_faults
 from railmodel.network.elements import (
+    UNLESS_EMPTY,
     Crossing,
     Derailer,
     LinesideSignal,
     OverlapLength,
-    Platform,
-    Points,
+    PlatformEdge,
     SectionJoint,
     SectionName,
-    Track,
+    SurveyedTrack,
     TrackEnd,
     TrackLink,
+    Turnout,
 )
 from railmodel.schema import Model, Name, reject
 
@@ -27,17 +28,17 @@ class Network(Model):
     name: Name = ""
     overlap_m: OverlapLength = 50.0
     """How much track is kept clear beyond a main signal, where the signal does not say."""
-    tracks: tuple[Track, ...] = Field(min_length=1)
-    ends: tuple[TrackEnd, ...] = ()
-    links: tuple[TrackLink, ...] = ()
-    points: tuple[Points, ...] = ()
-    crossings: tuple[Crossing, ...] = ()
-    derailers: tuple[Derailer, ...] = ()
-    signals: tuple[LinesideSignal, ...] = ()
-    joints: tuple[SectionJoint, ...] = ()
-    sections: tuple[SectionName, ...] = ()
+    tracks: tuple[SurveyedTrack, ...] = Field(min_length=1)
+    ends: tuple[TrackEnd, ...] = UNLESS_EMPTY
+    links: tuple[TrackLink, ...] = UNLESS_EMPTY
+    points: tuple[Turnout, ...] = UNLESS_EMPTY
+    crossings: tuple[Crossing, ...] = UNLESS_EMPTY
+    derailers: tuple[Derailer, ...] = UNLESS_EMPTY
+    signals: tuple[LinesideSignal, ...] = UNLESS_EMPTY
+    joints: tuple[SectionJoint, ...] = UNLESS_EMPTY
+    sections: tuple[SectionName, ...] = UNLESS_EMPTY
     """A section that is not listed is named after its points, or else after its track."""
-    platforms: tuple[Platform, ...] = ()
+    platforms: tuple[PlatformEdge, ...] = UNLESS_EMPTY
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:

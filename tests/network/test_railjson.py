@@ -10,7 +10,7 @@ import pytest
 
 from railmodel.errors import InputError
 from railmodel.files.layouts import load_network
-from railmodel.network.graph import Port, TrackGraph
+from railmodel.network.graph import NodePort, TrackGraph
 from railmodel.network.model import Network
 
 UP, DOWN = "START_TO_STOP", "STOP_TO_START"
@@ -100,7 +100,7 @@ def walk(graph, leaving, met=(), barred=()):
 def journeys(network):
     graph = TrackGraph(network)
     ends = [node for node in graph.nodes if node.kind in ("buffer", "open")]
-    return sorted(way for end in ends for way in walk(graph, Port(end, "out"), (end.name,)))
+    return sorted(way for end in ends for way in walk(graph, NodePort(end, "out"), (end.name,)))
 
 
 def both_ways(ways):
@@ -291,7 +291,7 @@ def test_whatever_is_not_read_is_listed_unless_it_is_empty(read):
     gauged = [track(name, loading_gauge_limits=[{"category": "G1"}]) for name in "TU"]
     _, said = read(infra(*gauged, catenaries=[], **{key: [{"id": "x"}] for key in tables}))
     assert all(f"not used: the {key}" in said for key in tables)
-    assert "not used: the loading_gauge_limits of track_sections, and 1 more" in said
+    assert "not used: the loading_gauge_limits of track_sections (and 1 more)" in said
     assert "catenaries" not in said
 
 

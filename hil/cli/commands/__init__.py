@@ -6,7 +6,7 @@ A command is offered once it is listed in `BY_JOB`, whose order is that of `--he
 
 BY_JOB = {
     "Test a unit": ("conform", "doctor", "unit", "dbc", "firmware"),
-    "Verify and run a line": ("demo", "verify", "run", "campaign", "train"),
+    "Verify and run a line": ("demo", "routes", "verify", "run", "campaign", "train"),
     "Design the signalling": ("codes", "design", "evaluate", "headway", "sweep", "systems"),
     "Running theory": ("curve", "performance", "running-times", "capacity"),
     "Timetables and delays": ("timetable", "headway-diagram", "delay"),

@@ -11,6 +11,7 @@ from railmodel.errors import InputError
 MODELS = {
     "line": "railmodel.line:Line",
     "train": "railmodel.train:Train",
+    "network": "railmodel.network.model:Network",
     "plan": "trackside.plan:Plan",
     "bench": "hil.links.benchfile:BenchSpec",
     "scenario": "hil.scenario.model:Scenario",

@@ -3,13 +3,31 @@
 Each importer fills a `NetworkDraft`. Whatever it cannot use, it lists as a warning.
 """
 
+import re
+from pathlib import Path
+
 from railmodel.errors import InputError
 from railmodel.files.document import Document
 from railmodel.files.layouts import railjson, railml2, railml3
 from railmodel.files.layouts.draft import NetworkDraft
-from railmodel.files.text import Source, read_text
+from railmodel.files.text import Source, read_bytes, read_text
 from railmodel.files.xml import XmlElement, parse_xml
 from railmodel.network.model import Network
+
+_LAYOUT = re.compile(
+    r"<(\w+:)?(rail[mM][lL]|infrastructure)[\s>]|railhil-network|^tracks:\s*[-\[]", re.MULTILINE
+)
+
+
+def is_layout(source: Source) -> bool:
+    """Whether a file holds a layout, and not a line or a train. It does not consume a pipe."""
+    try:
+        is_file = Path(source).is_file() or str(source).lower().startswith("example:")
+        content = read_bytes(source) if is_file else b""
+    except (InputError, OSError):
+        return False
+    text = content.replace(b"\0", b"").decode("ascii", "ignore")  # the same in any encoding
+    return bool(_LAYOUT.search(text)) or railjson.is_railjson(text)
 
 
 def load_network(source: Source) -> Network:

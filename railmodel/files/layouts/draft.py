@@ -42,7 +42,7 @@ class NetworkDraft:
         self._tables: dict[str, list[_Row]] = defaultdict(list)
         self._ends_m: dict[EndOf, float] = {}
         self._problems: list[Problem] = []
-        self._unused: dict[str, list[str]] = defaultdict(list)
+        self._remarks: dict[str, list[str]] = defaultdict(list)
 
     def add(self, table: str, origin: Origin, **fields: Any) -> None:
         """Adds a row to one of `Network`'s tables. Give no `name`: it comes from the origin."""
@@ -96,13 +96,17 @@ class NetworkDraft:
 
     def leave_out(self, what: str, place: str) -> None:
         """Notes something that the network cannot hold, such as "a distant signal"."""
-        self._unused[what].append(place)
+        self._remarks[f"not used: {what}"].append(place)
+
+    def assume(self, what: str, place: str) -> None:
+        """Notes something that the file does not say, and that is taken to be so."""
+        self._remarks[f"assumed: {what}"].append(place)
 
     def finish(self) -> Network:
-        """Returns the network, and warns once of each kind of thing that was left out."""
-        for what, places in self._unused.items():
-            more = f", and {len(places) - 1} more" if len(places) > 1 else ""
-            warn(Problem(places[0], f"not used: {what}{more}", self.file))
+        """Returns the network, and warns once of each kind of thing left out or assumed."""
+        for what, places in self._remarks.items():
+            more = f" (and {len(places) - 1} more)" if len(places) > 1 else ""
+            warn(Problem(places[0], what + more, self.file))
         data: dict[str, Any] = {"name": self.name[:200], "tracks": []}
         names = self._names()
         tracks = {row.origin.id: names[id(row)] for row in self._tables["tracks"]}
@@ -128,4 +132,7 @@ class NetworkDraft:
     def _locate(self, location: Location, cause: str) -> Problem:
         if len(location) < 2:
             return Problem(".".join(map(str, location)), cause, self.file)
-        return Problem(self._tables[str(location[0])][int(location[1])].origin.place, cause, self.file)
+        table, index, *keys = location
+        if cause.startswith("must") and keys:  # a fault of one value, which the cause does not name
+            cause = f"{keys[-1]} {cause}"
+        return Problem(self._tables[str(table)][int(index)].origin.place, cause, self.file)

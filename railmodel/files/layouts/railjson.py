@@ -39,14 +39,13 @@ def read_layout(text: str, draft: NetworkDraft) -> None:
     _check_version(document)
     file = OsrdFile(document, draft)
     if not file.infra.version.startswith(("2.", "3.")):
-        file.assume("the file has the shape of RailJSON 3", file.place("version"))
+        draft.assume("the file has the shape of RailJSON 3", file.place("version"))
     layout = _Layout(file)
     layout.add_tracks()
     join_tracks(file)
     layout.add_detectors()
     layout.add_signals()
     file.list_unread_keys()
-    file.warn_of_assumptions()
 
 
 def _check_version(document: Document) -> None:
@@ -109,13 +108,13 @@ class _Layout:
             if end in closing:
                 self.draft.add("ends", closing[end].origin, track=track.id, end=end)
             elif EndOf(track.id, end) not in self._joined:
-                self.file.assume("a track end with no switch or buffer stop is open", track.place)
+                self.draft.assume("a track end with no switch or buffer stop is open", track.place)
                 origin = Origin(f"{track.id}.{end}", "", track.place)
                 self.draft.add("ends", origin, track=track.id, end=end, kind="open")
 
     def _can_show_stop(self, signal: OsrdSignal, place: str) -> bool:
         if signal.logical_signals is None:
-            self.file.assume("a signal that does not say what it shows is a main signal", place)
+            self.draft.assume("a signal that does not say what it shows is a main signal", place)
             return True
         if all(each.is_distant for each in signal.logical_signals):
             what = "a distant signal" if signal.logical_signals else "a signal that shows nothing"
@@ -129,7 +128,6 @@ class _Layout:
             return
         from_m, to_m = self._extents_m[row.track]
         if from_m <= at_m <= to_m:
-            at_m = self._clear_of_switches(row.track, at_m, origin.place)
             self.draft.add(table, origin, track=row.track, at_m=at_m, **fields)
         else:
             self.draft.leave_out(f"{what} behind a buffer stop", origin.place)
@@ -144,16 +142,6 @@ class _Layout:
         else:
             return min(row.position, length_m)
         return None
-
-    def _clear_of_switches(self, track: str, at_m: float, place: str) -> float:
-        """Keeps an object on its own track: at the very end, it could fall beyond the switch."""
-        from_m, to_m = self._extents_m[track]
-        step_m = min(ROUNDING_M, (to_m - from_m) / 2)
-        for end, end_m, inwards_m in zip(_ENDS, (from_m, to_m), (step_m, -step_m), strict=True):
-            if at_m == end_m and self._joined.get(EndOf(track, end), 0) > 2:
-                self.file.assume("a signal or detector at a switch is 1 mm clear of it", place)
-                return round(at_m + inwards_m, 9)
-        return at_m
 
 
 def _match_stops(

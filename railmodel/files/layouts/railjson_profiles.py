@@ -64,7 +64,9 @@ class OsrdProfiles:
             draft.refuse(place, f"its limit of {speed_ms:.10g} m/s is less than 1 km/h")
         else:
             if limit_kmh > FASTEST_KMH:
-                self._file.assume(f"a limit over {FASTEST_KMH} km/h is {FASTEST_KMH} km/h", place)
+                self._file.draft.assume(
+                    f"a limit over {FASTEST_KMH} km/h is {FASTEST_KMH} km/h", place
+                )
             return min(limit_kmh, FASTEST_KMH)
         return None
 
@@ -76,14 +78,14 @@ class OsrdProfiles:
                 self._file.draft.leave_out("the part of a speed section beyond its track", place)
             self._speeds[part.track].append(_Stretch(part.begin, part.end, limit_kmh))
         if any(part.applicable_directions != "BOTH" for part in section.track_ranges):
-            self._file.assume("a limit for one direction holds in both", place)
+            self._file.draft.assume("a limit for one direction holds in both", place)
 
     def _limits(self, track: OsrdTrack, from_m: float, to_m: float, place: str) -> _Rows:
         """Where speed sections overlap, the lowest holds. Where there is none, nothing binds."""
         lowest_last = sorted(self._speeds[track.id], key=attrgetter("value"), reverse=True)
         limits = [*_flatten(lowest_last, from_m, to_m, 0.0)]
         if not all(limit.value for limit in limits):
-            self._file.assume(f"track with no speed section allows {FASTEST_KMH} km/h", place)
+            self._file.draft.assume(f"track with no speed section allows {FASTEST_KMH} km/h", place)
         return [{"from_m": at, "limit_kmh": value or FASTEST_KMH} for at, _, value in limits]
 
     def _note_misfits(
@@ -92,7 +94,9 @@ class OsrdProfiles:
         if any(each.to_m > length_m + ROUNDING_M for each in stretches):
             self._file.draft.leave_out(f"the part of a {what} beyond its track", place)
         if any(one.to_m > other.from_m + ROUNDING_M for one, other in pairwise(sorted(stretches))):
-            self._file.assume(f"where two {what}s overlap, the later in the file holds", place)
+            self._file.draft.assume(
+                f"where two {what}s overlap, the later in the file holds", place
+            )
 
 
 def _flatten(

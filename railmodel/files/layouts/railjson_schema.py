@@ -1,16 +1,13 @@
 """The parts of a RailJSON infrastructure that are read, and the file that holds them."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
-from railmodel.errors import Problem
 from railmodel.files.document import Document
 from railmodel.files.foreign import Foreign
 from railmodel.files.layouts.draft import EndOf, NetworkDraft, Origin
-from railmodel.reading import warn
 from railmodel.schema import Location
 
 ROUNDING_M = 0.001  # positions that differ by no more are one place
@@ -164,12 +161,11 @@ Row = TypeVar("Row", bound=OsrdObject)
 
 
 class OsrdFile:
-    """A parsed file, with the draft that it fills and the assumptions made on the way."""
+    """A parsed file, with the draft that it fills."""
 
     def __init__(self, document: Document, draft: NetworkDraft) -> None:
         self.document, self.draft = document, draft
         self.infra = document.parse(_Infrastructure)
-        self._assumed: dict[str, list[str]] = defaultdict(list)
 
     def place(self, *location: str | int) -> str:
         return self.document.problem(location, "").place
@@ -183,14 +179,6 @@ class OsrdFile:
                 yield Origin(row.id, row.name, place), row
             else:
                 self.draft.refuse(place, f"has the same id as {seen[row.id]}")
-
-    def assume(self, what: str, place: str) -> None:
-        self._assumed[what].append(place)
-
-    def warn_of_assumptions(self) -> None:
-        for what, places in self._assumed.items():
-            more = f" (and in {len(places) - 1} more)" if len(places) > 1 else ""
-            warn(Problem(places[0], f"assumed: {what}{more}", self.draft.file))
 
     def list_unread_keys(self) -> None:
         """Leaves out each table, and each key of an object, that says something and is not read."""

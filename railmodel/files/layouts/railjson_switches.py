@@ -55,7 +55,7 @@ def _patterns(file: OsrdFile) -> dict[str, _Pattern | None]:
         for origin, custom in file.each(table, getattr(file.infra, table)):
             patterns[custom.id] = _equivalent(custom)
             if not all(way.bidirectional for group in custom.groups.values() for way in group):
-                file.assume("a one-way connection can be run over both ways", origin.place)
+                file.draft.assume("a one-way connection can be run over both ways", origin.place)
     return patterns
 
 
@@ -94,7 +94,7 @@ def _add_switch(file: OsrdFile, origin: Origin, kind: str, ends: list[EndOf]) ->
     if kind == "link":
         file.draft.link(origin, *ends)
     elif kind == "point_switch":
-        file.assume("points lie normal for port B1, or their type's first leg", origin.place)
+        file.draft.assume("points lie normal for port B1, or their type's first leg", origin.place)
         file.draft.points(origin, *ends)
     else:
         a1, b1, a2, b2 = ends

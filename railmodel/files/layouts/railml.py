@@ -13,7 +13,9 @@ def origin_of(element: XmlElement) -> Origin:
     return Origin(element.get("id", f"{element.tag} at line {element.line}"), name, element.place)
 
 
-def number(draft: NetworkDraft, element: XmlElement, key: str, default: float | None = None) -> float:
+def number(
+    draft: NetworkDraft, element: XmlElement, key: str, default: float | None = None
+) -> float:
     """Returns an attribute as a number. If it is not one, that is noted as a fault, and 0 given."""
     text = element.get(key)
     if not text and default is not None:
@@ -23,5 +25,7 @@ def number(draft: NetworkDraft, element: XmlElement, key: str, default: float | 
             return value
     except ValueError:
         pass
-    draft.refuse(element.place, f"{key} must be a number, not {text!r}" if text else f"has no {key}")
+    draft.refuse(
+        element.place, f"{key} must be a number, not {text!r}" if text else f"has no {key}"
+    )
     return 0.0
