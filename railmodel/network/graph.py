@@ -35,6 +35,7 @@ class TrackNode:
 
     kind: NodeKind
     name: str
+    in_slip: bool = False
     barred: dict[str, "NodePort"] = field(default_factory=dict)  # in a single slip: see `_lay_slip`
 
 
@@ -43,6 +44,11 @@ class NodePort(NamedTuple):
 
     node: TrackNode
     name: str
+
+    @property
+    def is_facing_signal(self) -> bool:
+        """Whether a train that comes in here meets a signal that governs it."""
+        return self.node.kind in ("main", "shunt") and self.name == "in"
 
     def ways_on(self) -> list["NodePort"]:
         """Returns the ports by which a train that comes in here can leave, the normal first."""
@@ -150,6 +156,7 @@ class TrackGraph:
     def _lay_slip(self, slip: Crossing) -> None:
         """Each set lies normal for `track`. In a single slip, one pair of lies leads nowhere."""
         a, b = (self._node("points", name) for name in slip.machines)
+        a.in_slip = b.in_slip = True
         self._placed[slip.track].append(
             _Placed(slip.at_m, _TOE_DOWN, NodePort(a, "normal"), NodePort(b, "normal"))
         )

@@ -10,7 +10,7 @@ import pytest
 
 from railmodel.errors import InputError
 from railmodel.files.layouts import load_network
-from railmodel.network.graph import Port, TrackGraph
+from railmodel.network.graph import NodePort, TrackGraph
 from railmodel.network.model import Network
 
 HALT = (Path(__file__).parent / "railml3" / "halt.xml").read_text("utf-8")
@@ -67,7 +67,7 @@ def spot(track, at_m, direction="both"):
 def journeys(network, start):
     """Returns, by the end that it reaches, what a train from the end `start` passes and obeys."""
     graph, found = TrackGraph(network), {}
-    waiting = [(Port(next(n for n in graph.nodes if n.name == start), "out"), [], [])]
+    waiting = [(NodePort(next(n for n in graph.nodes if n.name == start), "out"), [], [])]
     while waiting:
         port, passed, barred = waiting.pop()
         arrival = graph.follow(port)[1]
@@ -81,7 +81,7 @@ def journeys(network, start):
                 step = [f"{node.name}:{lie[0].upper()}"]
             elif node.kind in ("main", "shunt") and arrival.name == "in":
                 step = [node.name]
-            if Port(node, lie) not in barred:
+            if NodePort(node, lie) not in barred:
                 waiting.append((way, passed + step, [*barred, node.barred.get(lie)]))
     return found
 

@@ -48,12 +48,20 @@ def test_any_one_omission_is_found_and_located(source, request):
         ({"flank_points": {"P1": "reverse"}}, [(2, "flank_points", "P1")]),
         ({"sections": ("P1T", "Main/2", "1T")}, [(2, "sections", "")]),
         ({"exit": "D1"}, [(2, "exit", "D1")]),
+        ({"flank_points": {"P9": "normal"}}, [(2, "flank_points", "P9")]),
+        ({"flank_signals": ("D2", "d1")}, [(2, "flank_signals", "d1")]),
         ({"name": "A(M)", "flank_points": {"P3": "reverse"}}, []),
     ],
 )
 def test_a_wrong_row_fails_and_a_stricter_one_does_not(change, found):
     derived = routes_of(loop_data())
     assert failures([replace(derived["A-B1"], **change)], [*derived.values()]) == found
+
+
+def test_an_extra_lock_may_not_oppose_a_route_that_can_be_set_with_it():
+    derived = routes_of(loop_data())
+    given = [replace(derived["A-B1"], flank_points={"P3": "normal"}), derived["B2-Buffer"]]
+    assert failures(given, [*derived.values()]) == [(2, "flank_points", "P3")]
 
 
 def test_one_route_listed_twice_must_conflict_with_itself():

@@ -97,6 +97,38 @@ def test_a_derailer_protects_a_flank_and_is_cleared_for_a_route_over_it():
     assert routes["B0-B1"].points == {"D": R}
 
 
+def signal(name, track, at_m, facing="up"):
+    return {"name": name, "track": track, "at_m": at_m, "facing": facing}
+
+
+def test_an_overlap_ends_at_a_derailer_and_runs_straight_through_a_slip():
+    data = two_tracks(crossings=[CROSSING | {"slips": ["up", "down"]}])
+    data["signals"] = [signal("S", "B", 380)]
+    assert routes_of(data)["B0-S"].overlap_points == {"Xa": R, "Xb": R}
+    data["derailers"] = [{"name": "D", "track": "B", "at_m": 390}]
+    assert routes_of(data)["B0-S"].overlap_points == {}
+
+
+def test_a_siding_with_no_trap_is_an_open_flank():
+    data = loop_data()
+    data["signals"].remove(row_named(data, "signals", "S"))
+    assert routes_of(data)["B2-East"].open_flanks == ("Buffer",)
+
+
+def test_opposing_routes_conflict_where_both_signals_stand_for_one_joint():
+    signals = [signal("U", "A", 281), signal("D", "A", 319, "down")]
+    routes = routes_of(
+        two_tracks(signals=signals, joints=[{"name": "J", "track": "A", "at_m": 300}])
+    )
+    assert "D-A0" in routes["U-A1"].conflicts
+
+
+def test_a_train_can_have_every_route_past_signals_that_are_closer_than_an_overlap():
+    signals = [signal("S1", "A", 100), signal("S2", "A", 140)]
+    joints = [{"name": each["name"], "track": "A", "at_m": each["at_m"]} for each in signals]
+    assert routes_of(two_tracks(signals=signals, joints=joints))["A0-S1"].conflicts == ("A1-A0",)
+
+
 def test_a_ring_has_a_route_from_its_one_signal_to_itself():
     ring = {
         "tracks": [{"name": "O", "from_m": 0, "to_m": 900}],
@@ -161,7 +193,7 @@ def test_no_vehicle_from_a_track_end_reaches_a_protected_flank(seed):
     for route in routes_of(data).values():
         lies = {**route.flank_points, **route.overlap_points, **route.points}
         for end in data["ends"]:
-            if end["kind"] == "open" and end["name"] not in route.open_flanks:
+            if end["name"] not in route.open_flanks:
                 sign = 1 if end["end"] == "start" else -1
                 reached = rolls_over(
                     data, end["track"], -sign * 1e9, sign, lies, route.flank_signals

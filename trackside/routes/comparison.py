@@ -23,6 +23,33 @@ class RouteDifference:
     fails: bool
 
 
+class _Spare:
+    """Judges what a row lists and does not need. Each verdict is a message and whether it fails."""
+
+    def __init__(self, given: Sequence[SignalRoute], derived: Sequence[SignalRoute]) -> None:
+        self._locks = {route.name: _locks(route) for route in given}
+        sections = {name for r in derived for name in (*r.sections, *r.overlap_sections)}
+        self._known = {
+            "points": {name for route in derived for name in _locks(route)},
+            "sections": sections,
+            "overlap_sections": sections,
+            "flank_signals": {name for r in derived for name in (r.entry, *r.flank_signals)},
+            "conflicts": {route.name for route in (*given, *derived)},
+        }
+
+    def judge(self, column: str, name: str) -> tuple[str, bool]:
+        if name in self._known[column]:
+            return f"{name} is not needed here", False
+        meant = sorted(each for each in self._known[column] if each.casefold() == name.casefold())
+        return f"{name} is unknown" + "".join(f"; did you mean {each}?" for each in meant[:1]), True
+
+    def judge_lock(self, own: SignalRoute, name: str, lie: str) -> tuple[str, bool]:
+        for other, locks in self._locks.items():
+            if locks.get(name, lie) != lie and other not in own.conflicts:
+                return f"{other} needs {name} {locks[name]}, and is not among the conflicts", True
+        return self.judge("points", name)
+
+
 def compare_tables(
     given: Sequence[TableRoute], derived: Sequence[SignalRoute]
 ) -> list[RouteDifference]:
@@ -37,7 +64,7 @@ def compare_tables(
     own_names = defaultdict(list)
     for name, match in matches.items():
         own_names[match and match.name].append(name)
-    differences = []
+    differences, spare = [], _Spare([own for own, _ in given], derived)
     for own, row in given:
         if (match := matches[own.name]) is None:
             message = f"no route runs from {own.entry} to {own.exit}"
@@ -45,7 +72,7 @@ def compare_tables(
             continue
         rivals = [n for name in (*match.conflicts, match.name) for n in own_names.get(name, ())]
         rivals.remove(own.name)
-        found = *_lie_differences(own, match), *_name_differences(own, match, rivals)
+        found = *_lie_differences(own, match, spare), *_name_differences(own, match, rivals, spare)
         differences += [RouteDifference(own.name, row, *each) for each in found]
     unlisted = "the track allows this route, and the table does not list it"
     return differences + [
@@ -61,8 +88,8 @@ def _likeness(own: SignalRoute, derived: SignalRoute) -> tuple[int, int]:
     return -points, -len({*own.sections} ^ {*derived.sections})
 
 
-def _lie_differences(own: SignalRoute, derived: SignalRoute) -> _Found:
-    needed = {name: lie for key in LIE_COLUMNS for name, lie in getattr(derived, key).items()}
+def _lie_differences(own: SignalRoute, derived: SignalRoute, spare: _Spare) -> _Found:
+    needed = _locks(derived)
     for column in LIE_COLUMNS:
         listed, wanted = getattr(own, column), getattr(derived, column)
         for name in (name for name in wanted if name not in listed):
@@ -71,17 +98,21 @@ def _lie_differences(own: SignalRoute, derived: SignalRoute) -> _Found:
             if needed.get(name, lie) != lie:
                 yield column, name, f"{name} must be {needed[name]}, not {lie}", True
             elif name not in wanted:
-                yield column, name, f"{name} is not needed here", False
+                yield column, name, *spare.judge_lock(own, name, lie)
 
 
-def _name_differences(own: SignalRoute, derived: SignalRoute, conflicts: list[str]) -> _Found:
+def _name_differences(
+    own: SignalRoute, derived: SignalRoute, conflicts: list[str], spare: _Spare
+) -> _Found:
     for column in NAME_COLUMNS:
         listed = getattr(own, column)
         wanted = conflicts if column == "conflicts" else getattr(derived, column)
         yield from ((column, n, f"{n} is missing", True) for n in wanted if n not in listed)
-        yield from (
-            (column, n, f"{n} is not needed here", False) for n in listed if n not in wanted
-        )
+        yield from ((column, n, *spare.judge(column, n)) for n in listed if n not in wanted)
     in_order = [name for name in derived.sections if name in own.sections]
     if [name for name in own.sections if name in derived.sections] != in_order:
         yield "sections", "", f"must be in running order: {', '.join(derived.sections)}", True
+
+
+def _locks(route: SignalRoute) -> dict[str, str]:
+    return {name: lie for key in LIE_COLUMNS for name, lie in getattr(route, key).items()}

@@ -5,17 +5,21 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from trackside.routes.route import SignalRoute
+from trackside.routes.ways import Way
 
 
-def conflicts_among(routes: Sequence[SignalRoute]) -> list[tuple[str, ...]]:
-    """Returns, for each route, the names of those that conflict with it, in the table's order."""
-    users = defaultdict(list)
+def conflicts_among(routes: Sequence[SignalRoute], ways: Sequence[Way]) -> list[tuple[str, ...]]:
+    """Returns, for each route, the names of those that conflict with it, in the table's order.
+
+    Routes over the same rails conflict even where their signals count as being at one joint.
+    """
+    rails, users = [{e for e in way.edges if e.length_m} for way in ways], defaultdict(list)
     for index, route in enumerate(routes):
-        for element in _elements(route):
+        for element in *_elements(route), *rails[index]:
             users[element].append(index)
     found: list[set[int]] = [set() for _ in routes]
     for one, other in {pair for near in users.values() for pair in combinations(near, 2)}:
-        if in_conflict(routes[one], routes[other]):
+        if rails[one] & rails[other] or in_conflict(routes[one], routes[other]):
             found[one].add(other)
             found[other].add(one)
     return [tuple(routes[index].name for index in sorted(each)) for each in found]

@@ -23,6 +23,7 @@ def derive_routes(graph: TrackGraph) -> list[SignalRoute]:
         for signal in network.signals
     }
     routes: dict[str, SignalRoute] = {}
+    ways = []
     for entry in (node for node in graph.nodes if node.kind in ("open", "main", "shunt")):
         for way in _bounded(entry, ways_from(graph, entry)):
             route = _route(graph, entry, way, overlaps_m.get(way.port.node.name))
@@ -30,8 +31,9 @@ def derive_routes(graph: TrackGraph) -> list[SignalRoute]:
             while name in routes:
                 name = f"{route.name}/{(number := number + 1)}"
             routes[name] = replace(route, name=name)
-    table = list(routes.values())
-    return [replace(r, conflicts=c) for r, c in zip(table, conflicts_among(table), strict=True)]
+            ways.append(way)
+    conflicts = conflicts_among([*routes.values()], ways)
+    return [replace(r, conflicts=c) for r, c in zip(routes.values(), conflicts, strict=True)]
 
 
 def _bounded(entry: TrackNode, ways: Iterable[Way]) -> list[Way]:
@@ -47,11 +49,13 @@ def _route(graph: TrackGraph, entry: TrackNode, way: Way, overlap_m: float | Non
     if entry.kind != "open" and side_of_its_joint(graph, entry) == "out" and len(sections) > 1:
         sections = _sections_of(_after_first_joint(way))  # the train stands in the first
     beyond: tuple[str, ...] = ()
+    onward: tuple[str, ...] = () if overlap_m is None else (exit_.name,)
     if overlap_m is not None and side_of_its_joint(graph, exit_) == "in" and len(sections) > 1:
         sections, beyond = sections[:-1], sections[-1:]
     if overlap_m and entry.kind != "shunt":
         overlap = overlap_beyond(graph, exit_, overlap_m, locked)
         beyond, locked = (*beyond, *_sections_of(overlap.edges)), locked | dict(overlap.lies)
+        onward += tuple(port.node.name for port, _ in overlap.passed if port.is_facing_signal)
     flanks = flank_protection(graph, way, locked)
     return SignalRoute(
         name=f"{entry.name}-{exit_.name}",
@@ -65,8 +69,8 @@ def _route(graph: TrackGraph, entry: TrackNode, way: Way, overlap_m: float | Non
         overlap_sections=tuple(name for name in dict.fromkeys(beyond) if name not in sections),
         flank_points=flanks.points,
         flank_signals=tuple(flanks.signals),
-        open_flanks=tuple(flanks.open_ends),
-        leaves_network=exit_.kind == "open",
+        open_flanks=tuple(flanks.unguarded_ends),
+        onward_signals=onward,
     )
 
 

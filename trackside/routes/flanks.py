@@ -15,7 +15,7 @@ from trackside.routes.ways import Way
 class Flanks:
     points: dict[str, Lie] = field(default_factory=dict)
     signals: list[str] = field(default_factory=list)
-    open_ends: list[str] = field(default_factory=list)
+    unguarded_ends: list[str] = field(default_factory=list)
 
 
 def flank_protection(graph: TrackGraph, way: Way, locked: Lies) -> Flanks:
@@ -38,8 +38,8 @@ def flank_protection(graph: TrackGraph, way: Way, locked: Lies) -> Flanks:
             flanks.points |= {} if node.name in way.lies else {node.name: away}
         elif node.kind in ("main", "shunt") and port.name == "out":
             flanks.signals.append(node.name)
-        elif node.kind == "open":
-            flanks.open_ends.append(node.name)
+        elif node.kind in ("open", "buffer"):
+            flanks.unguarded_ends.append(node.name)
         else:
             for out in port.ways_on():
                 heapq.heappush(waiting, (distance_m + edge.length_m, next(order), out))

@@ -24,10 +24,10 @@ class SignalRoute:
     overlap_sections: tuple[str, ...] = ()
     flank_points: Lies = field(default_factory=dict)
     flank_signals: tuple[str, ...] = ()  # held at stop
-    open_flanks: tuple[str, ...] = ()  # open ends from which nothing protects it
+    open_flanks: tuple[str, ...] = ()  # track ends from which nothing protects it
     conflicts: tuple[str, ...] = ()
-    leaves_network: bool = False  # its exit is an open end
+    onward_signals: tuple[str, ...] = ()  # its exit signal, and those that its overlap passes
 
     def leads_into(self, other: "SignalRoute") -> bool:
-        """Whether a train runs straight on from this route into the other."""
-        return self.exit == other.entry and not self.leaves_network
+        """Whether the other route is ahead of this one, and so replaces its overlap."""
+        return other.entry in self.onward_signals

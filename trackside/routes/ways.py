@@ -35,13 +35,17 @@ class Way:
         return {a.node.name: lie for a, b in self.passed if (lie := _lie_for(a, b))}
 
     def continuations(self, graph: TrackGraph) -> Iterator["Way"]:
-        """Yields each way that is one edge longer, the normal first. None passes a place twice."""
+        """Yields each way that is one edge longer. None passes a place twice.
+
+        The first is the normal one at points, and straight on in a slip.
+        """
         came_by = self.passed[-1][0] if self.passed else None
         barred = came_by and came_by.node.barred.get(came_by.name)
-        for out in self.port.ways_on():
-            if out != barred and not any(
-                out in ports or self.port in ports for ports in self.passed
-            ):
+        outs, used = self.port.ways_on(), {port for ports in self.passed for port in ports}
+        if came_by and self.port.node.in_slip:
+            outs.sort(key=lambda out: out.name != came_by.name)
+        for out in outs:
+            if out != barred and used.isdisjoint((out, self.port)):
                 edge, arrival = graph.follow(out)
                 passed = (*self.passed, (self.port, out))
                 yield replace(self, port=arrival, edges=(*self.edges, edge), passed=passed)
@@ -66,9 +70,9 @@ def ways_from(graph: TrackGraph, entry: TrackNode) -> Iterator[Way]:
 
 
 def overlap_beyond(graph: TrackGraph, signal: TrackNode, length_m: float, locked: Lies) -> Way:
-    """Returns the way past a signal, for at least a length. It takes facing points as normal."""
+    """Returns the way past a signal, for at least a length, or up to a derailer or a track end."""
     way = Way.leaving(graph, NodePort(signal, "out"))
-    while way.length_m < length_m:
+    while way.length_m < length_m and way.port.node.kind != "derailer":
         free = (
             longer
             for longer in way.continuations(graph)
