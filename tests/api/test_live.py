@@ -161,6 +161,7 @@ def test_a_lost_cab_of_a_train_that_is_off_the_line_ends_no_run(live, t_s):
     assert live.state_at(t_s + 1)
 
 
+@pytest.mark.long
 def test_a_link_that_has_timed_out_degrades_the_health(live):
     assert eventually(lambda: live.http.get("/health").json()["status"] == "ok")
     live.state_at(5)

@@ -93,6 +93,7 @@ def test_a_desk_drives_in_its_role_and_its_silence_brakes(broker):
     ("demand", "query"),
     [("allow_zero_length_clientid false", ""), ("clientid_prefixes rig/2", "?client_id=rig%2F2")],
 )
+@pytest.mark.long
 def test_a_broker_that_needs_a_client_id_is_given_one(tmp_path, demand, query):
     with Mosquitto(tmp_path, f"{demand}\n") as strict, observed(mqtt=strict.url + query) as live:
         eventually(lambda: any(line.endswith(f"{strict.port} connected") for line in live.said))

@@ -53,6 +53,7 @@ def test_a_train_is_followed_through_a_terminal():
 
 
 @pytest.mark.parametrize("system", ["overlap", "closing-in"])
+@pytest.mark.long
 def test_every_lap_is_stored_reported_and_replayed(railhil, store, tmp_path, system):
     bench = shuttle(2, system)
     record(bench, store, until_s=1800)

@@ -14,6 +14,7 @@ def queue_behind_a_held_train(link="direct"):
 
 
 @pytest.mark.parametrize("link", ["direct", "can"])
+@pytest.mark.long
 def test_a_held_train_stops_those_behind_it_and_they_restart(link):
     plan, bench = queue_behind_a_held_train(link)
     run = finish(bench)

@@ -51,6 +51,7 @@ def test_a_signal_that_is_not_mapped_is_named(railhil, tmp_path):
         ('Speed : 23|24@0- (0.1,0) [0|0] "km/h"', "stops_on_the_mark_uphill"),
     ],
 )
+@pytest.mark.long
 def test_a_speed_with_no_sign_or_a_coarse_step_will_do(railhil, tmp_path, speed, case):
     bench = acme(tmp_path, speed)
     assert railhil("conform", "--bench", bench, "--case", case).status == 0
@@ -126,6 +127,7 @@ def test_a_unit_that_runs_on_the_code_alone_fails_on_any_plan():
     assert judged.case.verdict == "fail"
 
 
+@pytest.mark.long
 def test_a_real_time_run_is_fitted_into_its_time_and_the_rest_is_listed(tmp_path):
     bench = load_bench(write_bench(tmp_path, type="serial", port="pty", trains="1-2", blocks=9))
     cases = select()

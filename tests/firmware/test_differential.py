@@ -157,6 +157,7 @@ def assert_agreement(twins, journey):
     return demands[:end]
 
 
+@pytest.mark.long
 def test_the_units_agree_on_any_journey(twins):
     trips, acts = set(), set()
 

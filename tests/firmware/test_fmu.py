@@ -205,6 +205,7 @@ def test_a_wrong_or_unsupported_call_is_an_error(encoder):
             call()
 
 
+@pytest.mark.long
 def test_an_export_is_reproducible_and_an_edit_shows_in_it(railhil, fmus, tmp_path):
     done = railhil("firmware", "export", tmp_path, "--fmu", "--json").json
     assert done["fmus"] == {"onboard": "onboard.fmu", "encoder": "encoder.fmu"}

@@ -85,6 +85,7 @@ def test_the_exported_bench_file_runs_as_it_is(railhil, published):
     run_normally(railhil, PUBLISHED, published.folder / "bench.yaml", *FAST, stops=1)
 
 
+@pytest.mark.long
 def test_the_units_start_a_train_in_real_time(railhil, hills):
     """A busy machine may starve a unit past a time-out, so it has three tries."""
     bench = hills.bench(

@@ -105,6 +105,7 @@ def test_what_would_spoil_a_run_is_warned_of_on_loading(notched, old, new, words
 @pytest.mark.parametrize(
     "case", ["speaks_while_it_hears_its_train", "drives_at_random/theme=stations"]
 )
+@pytest.mark.long
 def test_a_case_that_the_mapping_cannot_carry_blames_no_unit(railhil, case):
     run = railhil("conform", "--bench", EXAMPLES / "trdp/bench.yaml", "--case", case, "--json")
     assert "fail" not in verdicts(run).values()
@@ -204,6 +205,7 @@ def opens_its_doors(below_kmh):
 
 
 @pytest.mark.parametrize(("kmh", "found"), [(0.9, []), (1.5, ["moving_with_doors_open"])])
+@pytest.mark.long
 def test_doors_that_open_just_before_rest_make_a_stop(kmh, found):
     with new_bench(0.02) as bench:
         attach(bench, link="can")

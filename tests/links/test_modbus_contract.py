@@ -54,6 +54,7 @@ def test_unplugging(wired):
     assert wired.verdict() == "inconclusive"
 
 
+@pytest.mark.long
 def test_a_silent_module_is_the_benchs_fault_and_a_silent_plc_the_units(wired):
     wired.far_works = False
     wired.run(DEMANDS_TIMEOUT_S + 0.03)
@@ -70,6 +71,7 @@ def test_garbage_in_place_of_frames(wired):
     assert wired.verdict() != "pass"
 
 
+@pytest.mark.long
 def test_the_watchdog_de_energises_the_outputs_if_the_loop_hangs(wired):
     wired.run(WHEEL_TIMEOUT_S - 0.1, loop_hangs=True)
     assert all(wired.shows(*OUTPUTS))

@@ -102,6 +102,7 @@ def bench():
 
 
 @pytest.mark.parametrize(("flaw", "status"), [(SOUND, 0), (WRONG, 1)])
+@pytest.mark.long
 def test_a_model_is_held_to_the_requirements(railhil, link, tmp_path, flaw, status):
     save_model(plan_with_points(), plan := tmp_path / "plan.json")
     (path := tmp_path / "bench.json").write_text(json.dumps({"links": [link(flaw)]}))
@@ -121,6 +122,7 @@ def test_a_model_is_held_to_the_requirements(railhil, link, tmp_path, flaw, stat
         (NO_NUMBER, "fail", ""),
     ],
 )
+@pytest.mark.long
 def test_a_model_that_fails_leaves_safe_values_and_never_hangs_the_loop(
     bench, link, flaw, verdict, words
 ):

@@ -72,6 +72,7 @@ def test_a_sample_depends_on_its_seed_and_not_on_the_order_of_lines(candidates):
     assert sample(candidates, 0) == sample(candidates[::-1], 0) != sample(candidates, 1)
 
 
+@pytest.mark.long
 def test_a_small_sample_starts_a_larger_one_and_all_its_code_differs(workshop):
     sample = draw(workshop, 5, 0)
     assert draw(workshop, 2, 0) == sample[:2]

@@ -135,6 +135,7 @@ def test_kept_blocks_keep_their_joints_and_a_civil_code_set_low():
         ({"run_time_s": 30, "headway_s": 300}, "--run-time", "s"),
     ],
 )
+@pytest.mark.long
 def test_an_impossible_limit_is_named_with_a_value_that_can_be_had(asked, flag, unit):
     with pytest.raises(InfeasibleError, match=r"leg 1 \(S1 to S2\)") as refused:
         design(short_inputs(), Constraints(**asked))
@@ -213,6 +214,7 @@ def test_a_terminal_that_misses_the_headway_is_named(railhil, tmp_path, method, 
 
 
 @pytest.mark.parametrize("system", [name for name in SYSTEMS if name != "overlap"])
+@pytest.mark.long
 def test_each_system_is_designed_to_its_own_headway(railhil, tmp_path, system):
     path = tmp_path / "plan.json"
     figures = railhil("design", *TWO_STATIONS, "-o", path, "--system", system, "--json").json

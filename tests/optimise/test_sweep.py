@@ -35,6 +35,7 @@ def test_a_point_is_unbeaten_unless_another_is_as_good_in_everything():
     assert [point.unbeaten for point in marked] == [True, True, False, True, False]
 
 
+@pytest.mark.long
 def test_the_command_tabulates_and_plots_what_can_and_cannot_be_had(railhil, tmp_path):
     save_model(make_line([0, 800]), tmp_path / "line.json")
     sweeping = ("sweep", tmp_path / "line.json", "--train", "example:c371", "--aspects", 5)

@@ -46,6 +46,7 @@ def test_trains_circulate_on_a_double_track_yizhuang_for_eighteen_hours(public_d
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.long
 def test_a_crowded_line_with_long_delays_never_locks_up(system):
     result = circulate(railway_plan(SMALL, system), 9, 5000, mean_delay_s=30)
     assert all(train["restricted_s"] > 0 for train in result["trains"])

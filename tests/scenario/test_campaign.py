@@ -22,12 +22,14 @@ def test_every_fault_is_drawn_but_a_forced_wire():
     assert faults - draws.RECIPES.keys() == {"force_wire"}
 
 
+@pytest.mark.long
 def test_single_faults_cause_no_collision_and_no_passed_absolute_stop(railhil, tmp_path):
     outcome = railhil("campaign", PLAN, "--runs", 78, "--seed", 1, "-o", tmp_path, "--json")
     figures = [outcome.json[key] for key in ("runs", "collisions", "passed_absolute_stops")]
     assert (outcome.status, figures, outcome.json["failures"]) == (0, [78, 0, 0], [])
 
 
+@pytest.mark.long
 def test_a_failure_is_shrunk_to_a_file_that_reproduces_it(railhil, tmp_path):
     options = ["--severe", "--fault", "weak_brakes", "--html", tmp_path / "r.html", "-o", tmp_path]
     outcome = railhil("campaign", PLAN, "--runs", 30, *options, "--json")

@@ -286,6 +286,7 @@ HARMLESS = st.one_of(
 
 @settings(max_examples=120)
 @given(st.sampled_from(FAILING), HARMLESS, st.floats(0, 25), st.booleans())
+@pytest.mark.long
 def test_a_failing_scenario_still_fails_with_a_harmless_action(script, harmless, at_s, repeated):
     """The action is latent, so that it cannot fail the run by having had no effect."""
     if harmless.get("train") == -1:

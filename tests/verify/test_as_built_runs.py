@@ -39,6 +39,7 @@ def surveyed(tmp_path, **cells):
         ({"to_m_15": 2718, "from_m_16": 2718}, {("platform_joints", 15)}),
     ],
 )
+@pytest.mark.long
 def test_a_joint_that_moves_takes_no_buffer_or_points_with_it(railhil, tmp_path, cells, findings):
     result = railhil("verify", HILL, "--schedule", surveyed(tmp_path, **cells), "--json").json
     assert {(each["check"], each["block"]) for each in result["findings"]} == findings

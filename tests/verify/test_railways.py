@@ -81,6 +81,7 @@ def test_an_inbound_error_is_located_by_the_benchs_number_and_in_chainage(comman
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.long
 def test_a_wrong_code_inbound_is_located(system):
     installation = planned_installation(sound(system))
     block = installation.platforms[3].number + 3
@@ -116,6 +117,7 @@ def test_the_release_time_must_cover_the_stopping_time():
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.long
 def test_a_platform_code_too_high_for_the_overrun_is_found_by_the_runaway(system):
     installation = planned_installation(sound(system))
     plan = with_junction(sound(system), 2, overrun_m=50).model_dump()
@@ -162,6 +164,7 @@ def test_half_overlap_is_tested_with_a_train_in_the_second_half():
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.long
 def test_a_second_class_of_train_is_checked_with_its_own_brakes(system):
     weak, good = changed(c371(), brakes={"service_ms2": 0.6}), c371().brakes.model_dump()
     mixed = changed(railway_plan(LINE, system, weak), signalling={"good_brakes": good})
@@ -209,6 +212,7 @@ def test_as_built_tables_cover_both_directions(command, tmp_path):
         lambda: railway_plan(with_junctions(PLAIN, S2="loop")),
     ],
 )
+@pytest.mark.long
 def test_the_tables_that_a_design_exports_are_read_back_and_pass(railhil, command, tmp_path, make):
     plan, blocks, lines = (tmp_path / name for name in ("p.json", "blocks.csv", "lines.csv"))
     save_model(make(), plan)
@@ -227,6 +231,7 @@ def test_linked_units_are_numbered_through_the_whole_railway(command, tmp_path):
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.long
 def test_conform_takes_a_railway(railhil, tmp_path, system):
     save_model(sound(system), tmp_path / "p.json")
     cases = ("--case", "encoder.", "--case", "brakes_on_lost_code")

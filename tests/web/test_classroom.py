@@ -20,6 +20,7 @@ def rig(tmp_path_factory):
         yield running
 
 
+@pytest.mark.long
 def test_a_dispatcher_routes_a_train_round_jammed_points(rig, visit):
     rig.start(POINTS_FAILURE)
     page = visit(f"{rig.address}/?token={TOKENS['dispatcher']}")
@@ -59,6 +60,7 @@ def test_leaving_the_routes_to_the_machine_fails_the_exercise(rig):
     assert "not done: Set every route by hand" in report["failures"]
 
 
+@pytest.mark.long
 def test_a_trainee_can_neither_inject_faults_nor_work_the_rig(rig, visit):
     rig.start()
     page = visit(f"{rig.address}/instructor?token={TOKENS['driver']}")

@@ -55,6 +55,7 @@ def test_an_overspeed_is_heard_and_atp_intervenes_and_hands_back(rig, visit):
     expect(trainee.page.locator("#lamp-atp")).not_to_have_class("alarm")
 
 
+@pytest.mark.long
 def test_an_unattended_cab_is_tripped_and_recovers_after_a_reset(rig, visit):
     trainee = seated(rig, visit)
     trainee.select("P2")
@@ -84,6 +85,7 @@ def test_a_cab_that_disconnects_brakes_its_train(rig, visit):
     assert train["x_m"] < 200
 
 
+@pytest.mark.long
 def test_going_back_does_not_hand_a_train_to_a_driver_who_has_gone(rig, visit):
     trainee = seated(rig, visit)
     trainee.select("P4")
@@ -96,6 +98,7 @@ def test_going_back_does_not_hand_a_train_to_a_driver_who_has_gone(rig, visit):
     rig.state(lambda state: state["trains"][0]["handle"] == -1)
 
 
+@pytest.mark.long
 def test_a_gamepad_drives_and_brakes_when_unplugged(rig, visit):
     pad = "window.pads = [{axes: [0, 0], buttons: []}]; navigator.getGamepads = () => pads;"
     page = seated(rig, visit, pad).page
@@ -105,6 +108,7 @@ def test_a_gamepad_drives_and_brakes_when_unplugged(rig, visit):
     rig.state(lambda state: state["trains"][0]["handle"] == -1)
 
 
+@pytest.mark.long
 def test_an_instructor_injects_a_fault_goes_back_and_reads_the_score(rig, visit):
     page = visit(f"{rig.address}/instructor")
     rig.renewed(button(page, "Start A section stays occupied").click)
@@ -144,6 +148,7 @@ def test_an_instructor_injects_a_fault_goes_back_and_reads_the_score(rig, visit)
     expect(stored.locator("#name")).to_contain_text("A section")
 
 
+@pytest.mark.long
 def test_a_dispatcher_gives_each_order(rig, visit):
     rig.start()
     page = visit(rig.address)
@@ -169,6 +174,7 @@ def test_a_dispatcher_gives_each_order(rig, visit):
     expect(page.locator("#notices")).to_contain_text("imit_kmh")
 
 
+@pytest.mark.long
 def test_a_station_called_script_stays_text(rig, visit):
     name = AWKWARD_NAMES[0]
     rig.start()

@@ -210,6 +210,7 @@ def assert_is(line, truth, sign):
 
 @settings(max_examples=40)
 @given(st.integers(0, 2**32))
+@pytest.mark.long
 def test_a_line_reads_back_and_no_garbled_heading_makes_another(tmp_path_factory, seed):
     chance, path = random.Random(seed), tmp_path_factory.getbasetemp() / "random line"
     truth = random_line(chance)
