@@ -93,10 +93,10 @@ def measure() -> Iterator[Figure]:
             yield compare(f"A whole `run --fast --trains {trains}`", trial, trees, "s", 25)
         for link in "direct", "can":
             trial = methodcaller("tick_work_us", link)
-            yield compare(f"p99 work in a tick, on `{link}`", trial, trees, "µs", 10)
+            yield compare(f"p99 work in a tick, on `{link}`", trial, trees, "µs", 6)
         for name, plan in ("plain line", PLAN), ("with junctions", JUNCTIONS):
             name, trial = (
                 f"First `run` on an empty cache, {name}",
                 methodcaller("first_run_s", plan),
             )
-            yield replace(compare(name, trial, trees, "s", 3), at_most=0.5)
+            yield replace(compare(name, trial, trees, "s", 2), at_most=0.5)

@@ -35,6 +35,7 @@ class Model(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
+        defer_build=True,  # a command uses few of the models, and starts sooner
     )
 
 

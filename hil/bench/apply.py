@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from pydantic import TypeAdapter
 
-from hil.actions import Action, BaseAction, Extent, Persistent, faults, routes, threats
+from hil.actions import ACTIONS, Action, BaseAction, Extent, Persistent, faults, routes, threats
 from hil.actions.forcing import ForceWire
 from hil.actions.orders import RestrictSpeed
 from hil.bench.bench import Bench
@@ -50,6 +50,8 @@ def apply(bench: Bench, action: BaseAction) -> Event:
 
 def rehearse(layout: Layout) -> None:
     """Loads the code that actions need, on a spare bench. It takes seconds, too long for a tick."""
+    for model in ACTIONS.values():
+        model.model_rebuild()
     actions: list[BaseAction] = [threats.Deletion(block=1), RestrictSpeed(block=2)]
     with Bench(layout, [Service()]) as spare:
         for arrival, _ in extent_of(spare).junctions[:1]:

@@ -1,5 +1,6 @@
 """Sets up the world for a run."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -54,13 +55,13 @@ def build_world(
     tick = -math.ceil(lead_s / dt_s)
     trains, configs = TrainInService.table(count), OnboardConfig.table(count)
     well_braked = for_good_brakes(layout) if any(s.good_brakes for s in services) else layout
-    logs = 0
+    logs, configure = 0, functools.cache(configure_onboard)
     for index, service in enumerate(services):
         logs = _fill_in_train(trains[index], service, layout, logs)
         trains[index].seed = trains[index].random = (seed * 65_537 + index) % 2**24
         train = (well_braked if service.good_brakes else layout).plan.train
         load = plan.load if service.load is None else service.load
-        columns(configs)[index] = configure_onboard(train, load)
+        columns(configs)[index] = configure(train, load)
     equipment, machines = BlockEquipment.table(blocks), PointMachine.table(len(wiring.points))
     unmeasured = {"entered_s": -math.inf, "headway_s": math.inf, "min_headway_s": math.inf}
     columns(equipment)[:] = BlockEquipment.new(direct=True, **unmeasured)
