@@ -20,7 +20,8 @@ class Journal:
         self._last_legs: dict[
             int, tuple[int, int, list[LegLog]]
         ] = {}  # the count, and the last leg
-        bench.on_event.append(self._tell_event)
+        if readers:  # else the bench need not even put its events into words
+            bench.on_event.append(self._tell_event)
 
     def tell_violations(self) -> None:
         if self._ledger["written"] > self._violations:  # type: ignore[index]
@@ -30,7 +31,8 @@ class Journal:
 
     def close(self) -> None:
         self.tell_violations()
-        self._bench.on_event.remove(self._tell_event)
+        if self._readers:
+            self._bench.on_event.remove(self._tell_event)
 
     def _tell_event(self, event: Event) -> None:
         self._tell("event", {field.name: getattr(event, field.name) for field in fields(Event)})
