@@ -6,6 +6,8 @@ import pytest
 
 from railmodel.errors import InputError
 from tests.network.networks import loop_data, random_network, routes_of, row_named, two_tracks
+from trackside.routes.conflicts import in_conflict
+from trackside.routes.route import SignalRoute
 
 N, R = "normal", "reverse"
 CROSSING = {"name": "X", "track": "A", "at_m": 500, "other_track": "B", "other_at_m": 400}
@@ -47,6 +49,21 @@ def test_the_passing_loops_table():
 def test_conflicts(one, other, conflict):
     routes = routes_of(loop_data())
     assert (other in routes[one].conflicts, one in routes[other].conflicts) == (conflict, conflict)
+
+
+@pytest.mark.parametrize(
+    ("needs", "conflict"),
+    [
+        ({"flank_points": {"P": N}}, False),
+        ({"flank_points": {"P": R}}, True),
+        ({"overlap_points": {"P": R}}, True),
+        ({"flank_signals": ("A",)}, True),
+    ],
+)
+def test_routes_on_separate_track_conflict_by_their_locks(needs, conflict):
+    one = SignalRoute("one", "A", "B", points={"P": N}, sections=("1T",))
+    other = SignalRoute("other", "C", "D", sections=("2T",), **needs)
+    assert (in_conflict(one, other), in_conflict(other, one)) == (conflict, conflict)
 
 
 def test_without_overlaps_two_trains_can_enter_the_loop_at_once():
