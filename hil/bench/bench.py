@@ -244,10 +244,9 @@ class Bench:
                 return True
         if events:
             self._events[0] = 0
-            for record in (
-                self.plant.world.events[:events] if self.on_event or self.on_record else ()
-            ):
-                self._publish_record(record)
+            if self.on_event or self.on_record:
+                for record in self.plant.world.events[:events]:
+                    self._publish_record(record)
         if samples:
             self._samples[0] = 0
             for listener in self._on_samples:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from railmodel.network.elements import End, SurveyedTrack
+from railmodel.network.elements import ENDS, End, SurveyedTrack
 from railmodel.network.graph import TrackGraph
 from railmodel.network.groups import connected_groups
 from railmodel.schema import Fault, Location
@@ -29,7 +29,6 @@ _PLACES: dict[str, dict[str, list[str]]] = {
     "crossings": {"track": ["at_m"], "other_track": ["other_at_m"]},
     "platforms": {"track": ["from_m", "to_m"]},
 }
-_ENDS: tuple[End, End] = "start", "end"
 
 
 def network_faults(network: "Network") -> list[Fault]:
@@ -87,7 +86,7 @@ def _unsound_ends(network: "Network", tracks: dict[str, SurveyedTrack]) -> Itera
             yield location, f"the {end} of track {name} is already joined to {joined[name, end]}"
         joined.setdefault((name, end), by)
     for index, track in enumerate(network.tracks):
-        for end, key in zip(_ENDS, ("from_m", "to_m"), strict=True):
+        for end, key in zip(ENDS, ("from_m", "to_m"), strict=True):
             if (track.name, end) not in joined:
                 cause = f"the {end} of track {track.name} is loose"
                 yield ("tracks", index, key), f"{cause}: give it points, a link or an end"

@@ -10,6 +10,7 @@ from railmodel.schema import Model, Position, Speed, across_rows, ascending
 
 Direction = Literal["up", "down"]
 End = Literal["start", "end"]
+ENDS: tuple[End, End] = "start", "end"
 Label = Annotated[str, Field(min_length=1, max_length=200)]
 OverlapLength = Annotated[float, Field(ge=0, le=2000)]
 UNLESS_EMPTY: Any = Field(default=(), exclude_if=lambda rows: not rows)

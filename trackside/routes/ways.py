@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 from railmodel.junction import Lie
@@ -29,7 +30,7 @@ class Way:
     def length_m(self) -> float:
         return sum(edge.length_m for edge in self.edges)
 
-    @property
+    @cached_property
     def lies(self) -> Lies:
         """How the points and derailers that it has passed must lie."""
         return {a.node.name: lie for a, b in self.passed if (lie := _lie_for(a, b))}

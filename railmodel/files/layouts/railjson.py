@@ -19,9 +19,7 @@ from railmodel.files.layouts.railjson_schema import (
     OsrdTrack,
 )
 from railmodel.files.layouts.railjson_switches import join_tracks, joined_ends
-from railmodel.network.elements import End
-
-_ENDS: tuple[End, End] = "start", "end"
+from railmodel.network.elements import ENDS, End
 
 
 class _Stop(NamedTuple):
@@ -96,7 +94,7 @@ class _Layout:
 
     def _closing_stops(self, track: OsrdTrack, stops: list[_Stop]) -> dict[End, _Stop]:
         """Returns the stop that closes each free end of a track, and leaves out the others."""
-        free = [end for end in _ENDS if EndOf(track.id, end) not in self._joined]
+        free = [end for end in ENDS if EndOf(track.id, end) not in self._joined]
         closing = dict(_match_stops(track.length, free, stops))
         for stop in stops:
             if stop not in closing.values():
@@ -104,7 +102,7 @@ class _Layout:
         return closing
 
     def _add_ends(self, track: Origin, closing: dict[End, _Stop]) -> None:
-        for end in _ENDS:
+        for end in ENDS:
             if end in closing:
                 self.draft.add("ends", closing[end].origin, track=track.id, end=end)
             elif EndOf(track.id, end) not in self._joined:
